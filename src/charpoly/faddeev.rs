@@ -1,0 +1,56 @@
+//! The Faddeev-LeVerrier recursion for det(tI - A).
+
+use crate::budget;
+use crate::error::{Error, Result};
+use crate::matrix::Matrix;
+use crate::ring::{DivideByInteger, Field, Sign, divide};
+
+/// The coefficients c₀ … cₖ, and the matrix Nₖ.
+pub(crate) type Recursion<T> = (Vec<T>, Matrix<T>);
+
+/// Returns the state after k = `steps` rounds of
+///
+/// N₁ = I,  cₖ = -tr(A Nₖ)/k,  Nₖ₊₁ = A Nₖ + cₖ I.
+pub(crate) fn recursion<R: DivideByInteger>(
+    ring: &R,
+    a: &Matrix<R::Element>,
+    steps: usize,
+) -> Result<Recursion<R::Element>> {
+    let (mut c, mut n) = (vec![ring.one()], Matrix::identity(ring, a.square_size()?));
+    budget::guard(|| {
+        for k in 1..=steps {
+            c.push(ring.neg(&divide(ring, &a.trace_of_product(ring, &n), k)?));
+            if k < steps {
+                n = a.times(ring, &n).plus_diagonal(ring, &c[k]);
+            }
+        }
+        Ok((c, n))
+    })
+}
+
+/// Returns the characteristic polynomial from n matrix products, dividing only by the integers up to n.
+pub fn faddeev<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<Vec<R::Element>> {
+    Ok(recursion(ring, a, a.rows())?.0)
+}
+
+/// Returns the adjugate (-1)ⁿ⁻¹ Nₙ, which satisfies A adj A = det A · I.
+pub fn adjugate<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
+    let (_, n) = recursion(ring, a, a.rows())?;
+    Ok(n.map(|x| Sign::of_parity(a.rows() + 1).apply(ring, x.clone())))
+}
+
+/// Returns the inverse -Nₙ/cₙ, or an error if the matrix is singular.
+pub fn inverse<R: DivideByInteger + Field>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
+    let (c, n) = recursion(ring, a, a.rows())?;
+    budget::guard(|| over(ring, &n, &ring.neg(&c[a.rows()])))
+}
+
+/// Returns the matrix divided by a determinant or a Pfaffian, whose vanishing means that there is no inverse.
+pub(crate) fn over<R: Field>(ring: &R, a: &Matrix<R::Element>, divisor: &R::Element) -> Result<Matrix<R::Element>> {
+    let factor = reciprocal(ring, divisor)?;
+    Ok(a.map(|x| ring.mul(x, &factor)))
+}
+
+pub(crate) fn reciprocal<R: Field>(ring: &R, determinant: &R::Element) -> Result<R::Element> {
+    if ring.is_zero(determinant) { Err(Error::singular()) } else { ring.inverse(determinant) }
+}

@@ -1,0 +1,200 @@
+//! The error type: a kind to match on, the cause, the place and the cure.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// The result of every operation that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, for programs to match on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text does not parse.
+    Syntax,
+    /// The text has two readings.
+    Ambiguous,
+    /// The input parses, but does not describe what was asked for.
+    Invalid,
+    /// A matrix that must be skew is not.
+    NotSkew,
+    /// A matrix has no inverse, or a metric is degenerate.
+    Singular,
+    /// A denominator is zero, perhaps only after simplification.
+    DivisionByZero,
+    /// The value may exist, but this algorithm or this version cannot compute it.
+    Unsupported,
+    /// An integral diverges, or its numeric evaluation does not converge.
+    Divergent,
+    /// Parameters need values before the work can go on.
+    NeedsValues,
+    /// A limit on size was reached.
+    Limit,
+    /// The work was cancelled through its [`Budget`](crate::Budget).
+    Cancelled,
+    /// A file could not be read.
+    Io,
+}
+
+/// A named text that errors point into.
+#[derive(Debug)]
+pub(crate) struct Source {
+    name: String,
+    text: String,
+}
+
+/// A range of bytes in a source.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    source: Arc<Source>,
+    range: Range<usize>,
+}
+
+impl Place {
+    /// Returns the place that covers all of `text`.
+    pub(crate) fn whole(name: &str, text: &str) -> Self {
+        Self { source: Arc::new(Source { name: name.into(), text: text.into() }), range: 0..text.len() }
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text[self.range.clone()]
+    }
+
+    /// Returns a part of this place; `range` counts from its start.
+    pub(crate) fn part(&self, range: Range<usize>) -> Self {
+        let at = |offset: usize| self.source.text.floor_char_boundary((self.range.start + offset).min(self.range.end));
+        Self { source: self.source.clone(), range: at(range.start)..at(range.end.max(range.start)) }
+    }
+
+    /// Returns the line and the column, both from 1.
+    fn position(&self) -> (usize, usize) {
+        let before = &self.source.text[..self.range.start];
+        (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or("").chars().count() + 1)
+    }
+}
+
+/// An error that names its cause, marks the place where it has one, and suggests a cure.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    place: Option<Place>,
+}
+
+impl Error {
+    /// Returns an error of the given kind, as a ring of your own may need to.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), help: None, place: None }))
+    }
+
+    /// Returns the kind of the error.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Returns the cause alone, without place or cure.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Returns the suggested cure.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Returns the line and column in the input, both counted from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.0.place.as_ref().map(Place::position)
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    pub(crate) fn syntax(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Syntax, message)
+    }
+
+    pub(crate) fn unsupported(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn division_by_zero() -> Self {
+        Self::new(ErrorKind::DivisionByZero, "division by zero")
+    }
+
+    pub(crate) fn singular() -> Self {
+        Self::new(ErrorKind::Singular, "the matrix is singular, so it has no inverse")
+            .with_help("its adjugate exists all the same")
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Marks the place, unless a narrower one is marked already.
+    pub(crate) fn at<'a>(mut self, place: impl Into<Option<&'a Place>>) -> Self {
+        self.0.place = self.0.place.take().or_else(|| place.into().cloned());
+        self
+    }
+
+    /// Says in words where the error is.
+    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.message())?;
+        if let Some(Place { source, range }) = &self.0.place {
+            let marked = AnnotationKind::Primary.span(range.clone());
+            let snippet = Snippet::source(source.text.as_str()).path(source.name.as_str()).annotation(marked);
+            let report = Renderer::plain().render(&[Level::ERROR.primary_title("").element(snippet)]);
+            report.lines().skip(1).try_for_each(|line| write!(f, "\n{line}"))?;
+        }
+        self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Returns advice for an unknown `name`: the nearest of the `known` ones, or else all of them.
+pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let name = excerpt(name).to_lowercase();
+    let distance = |candidate: &str| strsim::damerau_levenshtein(&name, &candidate.to_lowercase());
+    match known.iter().min_by_key(|candidate| distance(candidate)) {
+        Some(near) if distance(near) <= near.len() / 3 => format!("did you mean `{near}`?"),
+        Some(_) => format!("choose from {}", known.join(", ")),
+        None => "there is none to choose from".into(),
+    }
+}
+
+/// Returns the start of a value's text, short enough for a message.
+pub(crate) fn excerpt(value: impl fmt::Display) -> String {
+    let text = value.to_string();
+    match text.char_indices().nth(100) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}

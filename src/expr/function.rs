@@ -1,0 +1,84 @@
+//! The known functions of one argument.
+
+macro_rules! functions {
+    ($($variant:ident $name:literal $doc:literal,)*) => {
+        /// A known function of one argument.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Function {
+            $(#[doc = $doc] $variant,)*
+        }
+
+        impl Function {
+            /// Returns the name, which is also SymPy's.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// Returns the function of that name.
+            pub fn from_name(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+functions! {
+    Sin "sin" "The sine.",
+    Cos "cos" "The cosine.",
+    Tan "tan" "The tangent.",
+    Cot "cot" "The cotangent.",
+    Sec "sec" "The secant.",
+    Csc "csc" "The cosecant.",
+    Sinh "sinh" "The hyperbolic sine.",
+    Cosh "cosh" "The hyperbolic cosine.",
+    Tanh "tanh" "The hyperbolic tangent.",
+    Coth "coth" "The hyperbolic cotangent.",
+    Sech "sech" "The hyperbolic secant.",
+    Csch "csch" "The hyperbolic cosecant.",
+    Exp "exp" "The exponential.",
+    Log "log" "The natural logarithm.",
+    Asin "asin" "The inverse sine.",
+    Acos "acos" "The inverse cosine.",
+    Atan "atan" "The inverse tangent.",
+    Asinh "asinh" "The inverse hyperbolic sine.",
+    Acosh "acosh" "The inverse hyperbolic cosine.",
+    Atanh "atanh" "The inverse hyperbolic tangent.",
+    Abs "Abs" "The absolute value.",
+    Sign "sign" "The sign.",
+}
+
+impl Function {
+    pub(crate) fn real(self, x: f64) -> f64 {
+        match self {
+            Self::Sin => x.sin(),
+            Self::Cos => x.cos(),
+            Self::Tan => x.tan(),
+            Self::Cot => 1.0 / x.tan(),
+            Self::Sec => 1.0 / x.cos(),
+            Self::Csc => 1.0 / x.sin(),
+            Self::Sinh => x.sinh(),
+            Self::Cosh => x.cosh(),
+            Self::Tanh => x.tanh(),
+            Self::Coth => 1.0 / x.tanh(),
+            Self::Sech => 1.0 / x.cosh(),
+            Self::Csch => 1.0 / x.sinh(),
+            Self::Exp => x.exp(),
+            Self::Log => x.ln(),
+            Self::Asin => x.asin(),
+            Self::Acos => x.acos(),
+            Self::Atan => x.atan(),
+            Self::Asinh => x.asinh(),
+            Self::Acosh => x.acosh(),
+            Self::Atanh => x.atanh(),
+            Self::Abs => x.abs(),
+            Self::Sign if x == 0.0 => 0.0,
+            Self::Sign => x.signum(),
+        }
+    }
+}

@@ -1,0 +1,341 @@
+//! Expression trees and their constructors.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::Function;
+use crate::budget::MAX_DEPTH;
+use crate::error::{Error, Place, Result};
+use crate::ring::Scaled;
+use crate::ring::rat::Rat;
+
+pub(crate) type Name = Arc<str>;
+
+/// The most nodes in an expression once its abbreviations are written out.
+const MAX_NODES: u32 = 20_000_000;
+
+/// A scalar expression: an immutable tree that is cheap to clone.
+///
+/// Operators only fold numbers. `==` compares trees; [`Expr::equals`] compares values.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+struct Node {
+    kind: Kind,
+    size: u32,
+    depth: u16,
+    has_differential: bool,
+    /// Whether it may be undefined, so that even a product with zero has to keep it.
+    partial: bool,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Kind {
+    Number(Rat),
+    /// A rounded result, kept apart from exact numbers so that it prints as a decimal.
+    Decimal(Scaled<f64>),
+    Pi,
+    ImaginaryUnit,
+    Infinity,
+    Symbol(Name),
+    /// The differential of the coordinate of this name.
+    Differential(Name),
+    Sum(Vec<Expr>),
+    /// A numeric factor comes first; the others keep their order.
+    Product(Vec<Expr>),
+    Power([Expr; 2]),
+    Call(Function, Expr),
+    Unknown(Box<Unknown<Expr>>),
+    Wedge([Expr; 2]),
+    Tensor([Expr; 2]),
+}
+
+/// A partial derivative of an unknown function, at some arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Unknown<T> {
+    pub(crate) name: Name,
+    pub(crate) orders: Vec<u32>,
+    pub(crate) arguments: Vec<T>,
+}
+
+impl<T> Unknown<T> {
+    pub(crate) fn with_arguments<U>(&self, arguments: Vec<U>) -> Unknown<U> {
+        Unknown { name: self.name.clone(), orders: self.orders.clone(), arguments }
+    }
+
+    pub(crate) fn differentiated(&self, slot: usize) -> Self
+    where
+        T: Clone,
+    {
+        let mut derivative = self.clone();
+        derivative.orders[slot] += 1;
+        derivative
+    }
+}
+
+impl Kind {
+    pub(crate) fn children(&self) -> &[Expr] {
+        match self {
+            Self::Sum(children) | Self::Product(children) => children,
+            Self::Power(pair) | Self::Wedge(pair) | Self::Tensor(pair) => pair,
+            Self::Call(_, argument) => std::slice::from_ref(argument),
+            Self::Unknown(unknown) => &unknown.arguments,
+            _ => &[],
+        }
+    }
+}
+
+impl From<Kind> for Expr {
+    fn from(kind: Kind) -> Self {
+        Self::placed(kind, None)
+    }
+}
+
+impl Expr {
+    fn placed(kind: Kind, place: Option<Box<Place>>) -> Self {
+        let mut node = Node { size: 1, depth: 1, has_differential: false, partial: false, place, kind };
+        for Self(child) in node.kind.children() {
+            node.size = node.size.saturating_add(child.size);
+            node.depth = node.depth.max(child.depth.saturating_add(1));
+            node.has_differential |= child.has_differential;
+            node.partial |= child.partial;
+        }
+        match &node.kind {
+            Kind::Differential(_) => node.has_differential = true,
+            Kind::Infinity => node.partial = true,
+            Kind::Power([_, exponent]) => node.partial |= exponent.as_number().is_none_or(Rat::is_negative),
+            Kind::Call(function, _) => {
+                node.partial |= !matches!(function, Function::Sin | Function::Cos | Function::Exp)
+            }
+            _ => {}
+        }
+        Self(Arc::new(node))
+    }
+
+    /// Returns the real symbol of that name.
+    pub fn symbol(name: &str) -> Self {
+        Kind::Symbol(name.into()).into()
+    }
+
+    /// Returns π.
+    pub fn pi() -> Self {
+        Kind::Pi.into()
+    }
+
+    /// Returns the imaginary unit.
+    pub fn i() -> Self {
+        Kind::ImaginaryUnit.into()
+    }
+
+    /// Returns ∞, which can only be the end of an interval.
+    pub fn infinity() -> Self {
+        Kind::Infinity.into()
+    }
+
+    /// Returns an unknown function at these arguments, such as a(t).
+    pub fn unknown(name: &str, arguments: impl IntoIterator<Item = Self>) -> Self {
+        let arguments: Vec<_> = arguments.into_iter().collect();
+        Unknown { name: name.into(), orders: vec![0; arguments.len()], arguments }.into()
+    }
+
+    /// Returns a known function of the expression.
+    pub fn apply(&self, function: Function) -> Self {
+        Kind::Call(function, self.clone()).into()
+    }
+
+    /// Returns the sum of the terms.
+    pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        let (mut flat, mut constant) = (Vec::new(), None::<(usize, Rat)>);
+        for term in terms {
+            let parts = if let Kind::Sum(parts) = term.kind() { parts } else { std::slice::from_ref(&term) };
+            for part in parts {
+                match (part.as_number(), &mut constant) {
+                    (Some(q), Some((_, sum))) => *sum = &*sum + q,
+                    (Some(q), None) => constant = Some((flat.len(), q.clone())),
+                    (None, _) => flat.push(part.clone()),
+                }
+            }
+        }
+        if let Some((position, sum)) = constant.filter(|(_, sum)| !sum.is_zero()) {
+            flat.insert(position, Self::number(sum));
+        }
+        if flat.len() > 1 { Kind::Sum(flat).into() } else { flat.pop().unwrap_or_else(|| 0.into()) }
+    }
+
+    /// Returns the product of the factors.
+    pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        let (mut flat, mut constant) = (Vec::new(), Rat::ONE);
+        for factor in factors {
+            for part in factor.factors() {
+                match part.as_number() {
+                    // Long numbers are left for the field to multiply, under a budget.
+                    Some(q) if constant.bits() < 4096 => constant = &constant * q,
+                    _ => flat.push(part.clone()),
+                }
+            }
+        }
+        if constant.is_zero() && !flat.iter().any(|factor| factor.0.partial) {
+            flat.clear();
+        }
+        if !constant.is_one() {
+            flat.insert(0, Self::number(constant));
+        }
+        if flat.len() > 1 { Kind::Product(flat).into() } else { flat.pop().unwrap_or_else(|| 1.into()) }
+    }
+
+    /// Returns the expression to a power. A fractional power is the principal one.
+    pub fn pow(&self, exponent: impl Into<Self>) -> Self {
+        let exponent = exponent.into();
+        let integer = exponent.as_number().and_then(Rat::integer).and_then(|k| i16::try_from(k).ok());
+        match (self.as_number(), integer) {
+            (_, Some(1)) => self.clone(),
+            (_, Some(0)) if !self.0.partial => 1.into(),
+            (Some(q), Some(k))
+                if (k > 0 || !q.is_zero()) && (k == -1 || q.bits() * u64::from(k.unsigned_abs()) < 4096) =>
+            {
+                Self::number(q.pow(k.into()))
+            }
+            _ => Kind::Power([self.clone(), exponent]).into(),
+        }
+    }
+
+    /// Returns the square root.
+    pub fn sqrt(&self) -> Self {
+        self.pow(Self::ratio(1, 2))
+    }
+
+    /// Returns the names of the symbols that occur, sorted.
+    pub fn symbols(&self) -> Vec<String> {
+        let mut names = BTreeSet::new();
+        self.visit(&mut |e| names.extend(e.as_symbol().cloned()));
+        names.iter().map(|name| name.to_string()).collect()
+    }
+
+    /// Returns the expression with `value` in place of the symbol `name`.
+    pub fn substitute(&self, name: &str, value: &Self) -> Self {
+        self.rewrite(&|e| e.as_symbol().is_some_and(|symbol| **symbol == *name).then(|| value.clone()))
+    }
+
+    pub(crate) fn number(q: impl Into<Rat>) -> Self {
+        Kind::Number(q.into()).into()
+    }
+
+    pub(crate) fn ratio(num: i64, den: i64) -> Self {
+        Self::number(Rat::ratio(num, den))
+    }
+
+    pub(crate) fn differential(coordinate: &str) -> Self {
+        Kind::Differential(coordinate.into()).into()
+    }
+
+    pub(crate) fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    pub(crate) fn as_number(&self) -> Option<&Rat> {
+        if let Kind::Number(q) = self.kind() { Some(q) } else { None }
+    }
+
+    pub(crate) fn as_symbol(&self) -> Option<&Name> {
+        if let Kind::Symbol(name) = self.kind() { Some(name) } else { None }
+    }
+
+    /// Returns the factors of a product, or else the expression alone.
+    pub(crate) fn factors(&self) -> &[Self] {
+        if let Kind::Product(factors) = self.kind() { factors } else { std::slice::from_ref(self) }
+    }
+
+    pub(crate) fn is_literal_zero(&self) -> bool {
+        self.as_number().is_some_and(Rat::is_zero)
+    }
+
+    pub(crate) fn has_differential(&self) -> bool {
+        self.0.has_differential
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.0.size as usize
+    }
+
+    /// Returns a key for memoising, if the node is shared and so may be met again.
+    pub(crate) fn shared_identity(&self) -> Option<usize> {
+        (Arc::strong_count(&self.0) > 1 && self.size() > 2).then(|| Arc::as_ptr(&self.0) as usize)
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.0.place.as_deref()
+    }
+
+    /// Returns the expression, remembering where it was written.
+    pub(crate) fn at(self, place: Place) -> Self {
+        Self::placed(self.kind().clone(), Some(Box::new(place)))
+    }
+
+    /// Returns an error if the tree is too deep or too large to walk.
+    pub(crate) fn check_limits(&self) -> Result<()> {
+        // One level of brackets makes up to four levels of nodes: a sum, a product, a power and a call.
+        if usize::from(self.0.depth) > 4 * MAX_DEPTH {
+            return Err(Error::limit(format!("the expression is nested deeper than the limit of {MAX_DEPTH} levels")));
+        } else if self.0.size > MAX_NODES {
+            return Err(Error::limit(format!("written out, the expression exceeds the limit of {MAX_NODES} parts")));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn visit(&self, visitor: &mut impl FnMut(&Self)) {
+        visitor(self);
+        self.kind().children().iter().for_each(|child| child.visit(visitor));
+    }
+
+    pub(crate) fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.kind().children().iter().any(|child| child.contains(test))
+    }
+
+    pub(crate) fn has_symbol(&self, name: &str) -> bool {
+        self.contains(&|e| e.as_symbol().is_some_and(|symbol| **symbol == *name))
+    }
+
+    /// Returns the tree with the outermost matches of `rule` replaced. Untouched parts stay shared.
+    pub(crate) fn rewrite(&self, rule: &impl Fn(&Self) -> Option<Self>) -> Self {
+        if let Some(replacement) = rule(self) {
+            return replacement;
+        }
+        let old = self.kind().children();
+        let new: Vec<Self> = old.iter().map(|child| child.rewrite(rule)).collect();
+        if new.iter().zip(old).all(|(a, b)| Arc::ptr_eq(&a.0, &b.0)) {
+            return self.clone();
+        }
+        let rebuilt = match self.kind() {
+            Kind::Sum(_) => Self::sum(new),
+            Kind::Product(_) => Self::product(new),
+            Kind::Power(_) => new[0].pow(new[1].clone()),
+            Kind::Call(function, _) => new[0].apply(*function),
+            Kind::Unknown(unknown) => unknown.with_arguments(new).into(),
+            Kind::Wedge(_) => Kind::Wedge([new[0].clone(), new[1].clone()]).into(),
+            _ => Kind::Tensor([new[0].clone(), new[1].clone()]).into(),
+        };
+        match self.place() {
+            Some(place) => rebuilt.at(place.clone()),
+            None => rebuilt,
+        }
+    }
+}
+
+impl From<Unknown<Expr>> for Expr {
+    fn from(unknown: Unknown<Expr>) -> Self {
+        Kind::Unknown(Box::new(unknown)).into()
+    }
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.size() == other.size() && self.kind() == other.kind()
+    }
+}
+
+/// Returns a key that sorts names as people do: x2 before x10.
+pub(crate) fn natural_key(name: &str) -> Vec<(bool, usize, &[u8])> {
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    runs.map(|run| if run[0].is_ascii_digit() { (false, run.len(), run) } else { (true, 0, run) }).collect()
+}

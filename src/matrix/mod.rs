@@ -1,0 +1,200 @@
+//! Dense matrices, skew matrices, and their products over a ring.
+
+mod skew;
+pub(crate) mod sparse;
+pub(crate) mod tolerance;
+
+use std::ops::{Index, IndexMut};
+
+pub use skew::SkewMatrix;
+
+use crate::budget;
+use crate::error::{Error, Result};
+use crate::ring::{Ring, Sign};
+
+/// A dense matrix, indexed from 0 by `(row, column)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Matrix<T> {
+    rows: usize,
+    columns: usize,
+    entries: Vec<T>,
+}
+
+impl<T> Matrix<T> {
+    /// Returns the matrix whose entry in row i and column j is `entry(i, j)`.
+    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut entries = Vec::with_capacity(rows * columns);
+        for i in 0..rows {
+            entries.extend((0..columns).map(|j| entry(i, j)));
+        }
+        Self { rows, columns, entries }
+    }
+
+    /// Returns the matrix with these rows, or an error if their lengths differ.
+    pub fn from_rows<Row: IntoIterator<Item = T>>(rows: impl IntoIterator<Item = Row>) -> Result<Self> {
+        let mut matrix = Self { rows: 0, columns: 0, entries: Vec::new() };
+        for row in rows {
+            matrix.entries.extend(row);
+            let length = matrix.entries.len() - matrix.rows * matrix.columns;
+            if matrix.rows > 0 && length != matrix.columns {
+                let (row, columns) = (matrix.rows + 1, matrix.columns);
+                return Err(Error::invalid(format!("row {row} has {length} entries, but row 1 has {columns}")));
+            }
+            (matrix.rows, matrix.columns) = (matrix.rows + 1, length);
+        }
+        Ok(matrix)
+    }
+
+    /// Returns the matrix that holds `entries` row after row, or an error if their number does not fit.
+    pub fn from_row_major(rows: usize, columns: usize, entries: Vec<T>) -> Result<Self> {
+        if rows.checked_mul(columns) != Some(entries.len()) {
+            return Err(Error::invalid(format!("{} entries do not fill a {rows}×{columns} matrix", entries.len())));
+        }
+        Ok(Self { rows, columns, entries })
+    }
+
+    /// Returns the number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Returns the number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// Returns row `i`.
+    pub fn row(&self, i: usize) -> &[T] {
+        &self.entries[i * self.columns..(i + 1) * self.columns]
+    }
+
+    /// Returns the matrix of the entries' images.
+    pub fn map<U>(&self, image: impl FnMut(&T) -> U) -> Matrix<U> {
+        Matrix { rows: self.rows, columns: self.columns, entries: self.entries.iter().map(image).collect() }
+    }
+
+    /// Returns the matrix of the entries' images, or the first error.
+    pub fn try_map<U, E>(&self, image: impl FnMut(&T) -> Result<U, E>) -> Result<Matrix<U>, E> {
+        let entries = self.entries.iter().map(image).collect::<Result<_, E>>()?;
+        Ok(Matrix { rows: self.rows, columns: self.columns, entries })
+    }
+
+    /// Returns the transpose.
+    pub fn transpose(&self) -> Self
+    where
+        T: Clone,
+    {
+        Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)].clone())
+    }
+
+    pub(crate) fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    pub(crate) fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+
+    /// Returns a matrix of this shape with other entries.
+    pub(crate) fn refilled<U>(&self, entries: impl IntoIterator<Item = U>) -> Matrix<U> {
+        let entries: Vec<U> = entries.into_iter().take(self.entries.len()).collect();
+        debug_assert_eq!(entries.len(), self.entries.len());
+        Matrix { rows: self.rows, columns: self.columns, entries }
+    }
+
+    /// Returns the number of rows, or an error unless the matrix is square.
+    pub(crate) fn square_size(&self) -> Result<usize> {
+        if self.rows == self.columns { Ok(self.rows) } else { Err(not_square(self.rows, self.columns)) }
+    }
+
+    pub(crate) fn swap_rows(&mut self, i: usize, k: usize) {
+        (0..self.columns).for_each(|j| self.entries.swap(i * self.columns + j, k * self.columns + j));
+    }
+
+    pub(crate) fn swap_columns(&mut self, j: usize, k: usize) {
+        (0..self.rows).for_each(|i| self.entries.swap(i * self.columns + j, i * self.columns + k));
+    }
+}
+
+pub(crate) fn not_square(rows: usize, columns: usize) -> Error {
+    Error::invalid(format!("the matrix has {rows} rows and {columns} columns, but must be square"))
+}
+
+impl<T: Clone + Send + Sync> Matrix<T> {
+    /// Returns the identity matrix of size `n`.
+    pub fn identity<R: Ring<Element = T>>(ring: &R, n: usize) -> Self {
+        Self::from_fn(n, n, |i, j| ring.integer((i == j).into()))
+    }
+
+    /// Returns the product, or an error if the shapes do not fit.
+    pub fn product<R: Ring<Element = T>>(&self, ring: &R, other: &Self) -> Result<Self> {
+        if self.columns != other.rows {
+            let (a, b, c, d) = (self.rows, self.columns, other.rows, other.columns);
+            return Err(Error::invalid(format!("a {a}×{b} matrix cannot be multiplied by a {c}×{d} one")));
+        }
+        budget::guard(|| Ok(self.times(ring, other)))
+    }
+
+    /// Returns the sum of the diagonal entries.
+    pub fn trace<R: Ring<Element = T>>(&self, ring: &R) -> T {
+        (0..self.rows.min(self.columns)).fold(ring.zero(), |sum, i| ring.add(&sum, &self[(i, i)]))
+    }
+
+    /// Like `from_fn`, with the rows spread over threads if the ring makes that worthwhile.
+    pub(crate) fn compute<R: Ring>(
+        ring: &R,
+        rows: usize,
+        columns: usize,
+        entry: impl Fn(usize, usize) -> T + Sync,
+    ) -> Self {
+        let row = |&i: &usize| {
+            budget::step();
+            (0..columns).map(|j| entry(i, j)).collect::<Vec<_>>()
+        };
+        let parallel = ring.is_costly() && rows > 4 || rows * columns > 2000;
+        let entries = budget::map(parallel, &Vec::from_iter(0..rows), row).into_iter().flatten().collect();
+        Self { rows, columns, entries }
+    }
+
+    pub(crate) fn times<R: Ring<Element = T>>(&self, ring: &R, other: &Self) -> Self {
+        Self::compute(ring, self.rows, other.columns, |i, j| {
+            ring.dot(self.row(i).iter().enumerate().map(|(k, a)| (Sign::Plus, a, &other[(k, j)])))
+        })
+    }
+
+    /// Returns tr(self · other) without forming the product.
+    pub(crate) fn trace_of_product<R: Ring<Element = T>>(&self, ring: &R, other: &Self) -> T {
+        let positions = (0..self.rows).flat_map(|i| (0..self.columns).map(move |j| (i, j)));
+        ring.dot(positions.map(|(i, j)| (Sign::Plus, &self[(i, j)], &other[(j, i)])))
+    }
+
+    pub(crate) fn plus_diagonal<R: Ring<Element = T>>(mut self, ring: &R, c: &T) -> Self {
+        (0..self.rows).for_each(|i| self[(i, i)] = ring.add(&self[(i, i)], c));
+        self
+    }
+
+    pub(crate) fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        Self::from_fn(rows.len(), columns.len(), |i, j| self[(rows[i], columns[j])].clone())
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        &self.row(i)[j]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    #[inline]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        &mut self.entries[i * self.columns..(i + 1) * self.columns][j]
+    }
+}
+
+/// Returns the pairs i < j below `n`, row by row.
+pub(crate) fn upper_pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..n).flat_map(move |i| (i + 1..n).map(move |j| (i, j)))
+}

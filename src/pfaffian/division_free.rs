@@ -1,0 +1,37 @@
+//! The Pfaffian in polynomial time with no division, by bordering as Berkowitz does for the determinant.
+
+use super::faddeev::{half_size, last_coefficient};
+use crate::budget;
+use crate::charpoly::berkowitz::truncated_product;
+use crate::error::Result;
+use crate::matrix::SkewMatrix;
+use crate::ring::{Ring, Sign};
+
+/// Returns the Pfaffian over any commutative ring, of characteristic 2 too, in about n⁴/16 products.
+pub fn division_free<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
+    last_coefficient(ring, a, || polynomial(ring, a))
+}
+
+/// Returns the coefficients of pf(J + tA), which are those of pf(tJ + A) from the highest power down.
+///
+/// By Aitken's formula, bordering a leading block B by the columns u, v and the corner d multiplies pf(J + tB) by
+/// 1 + d t + t² uᵀ(J + tB)⁻¹ v, where (J + tB)⁻¹ = -Σ (t J B)ʲ J as a power series.
+pub(crate) fn polynomial<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<Vec<R::Element>> {
+    let mut c = vec![ring.one()];
+    for pair in 0..half_size(a)? {
+        let k = 2 * pair;
+        let mut series = vec![ring.one(), a[(k, k + 1)].clone()];
+        let mut v: Vec<_> = (0..k).map(|i| a[(i, k + 1)].clone()).collect();
+        for j in 0..pair {
+            budget::step();
+            // Row i of A times J v. Row k is -uᵀ, which supplies the sign of the series.
+            let row_times_jv = |i: usize| ring.dot((0..k).map(|l| (Sign::of_parity(l), &a[(i, l)], &v[l ^ 1])));
+            series.push(row_times_jv(k));
+            if j + 1 < pair {
+                v = (0..k).map(row_times_jv).collect();
+            }
+        }
+        c = truncated_product(ring, &c, &series);
+    }
+    Ok(c)
+}

@@ -1,0 +1,110 @@
+//! Expansion along rows, each sub-Pfaffian computed once.
+
+use rustc_hash::FxHashMap;
+
+use crate::budget;
+use crate::error::{Error, Result};
+use crate::matrix::SkewMatrix;
+use crate::ring::{Ring, Sign};
+
+/// One term ± a(i,j) Pf(rest), with the position of the rest in the next level.
+type Term = (Sign, (usize, usize), usize);
+
+/// The sub-Pfaffians that expansion along first rows meets, from the whole matrix down. Zero entries prune it.
+pub(crate) struct Plan(Vec<Vec<Vec<Term>>>);
+
+impl Plan {
+    /// Returns the plan, or `None` if it has more than `max_products` products.
+    pub(crate) fn new<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>, max_products: usize) -> Option<Self> {
+        let n = a.size();
+        if n % 2 == 1 {
+            return Some(Self(vec![vec![Vec::new()]]));
+        }
+        let neighbours: Vec<Vec<_>> =
+            (0..n).map(|i| (i + 1..n).filter(|&j| !ring.is_zero(&a[(i, j)])).collect()).collect();
+        // A set of rows is its first row, and the sorted list of the later rows that are gone.
+        let (mut sets, mut levels, mut products) = (vec![(0, Vec::new())], Vec::new(), 0);
+        for _ in 0..n / 2 {
+            let mut smaller: FxHashMap<(usize, Vec<usize>), usize> = FxHashMap::default();
+            let mut level = Vec::new();
+            for (first, gone) in &sets {
+                budget::checkpoint();
+                let mut terms = Vec::new();
+                for &j in &neighbours[*first] {
+                    let Err(before) = gone.binary_search(&j) else { continue };
+                    let mut rest = [&gone[..before], &[j], &gone[before..]].concat();
+                    let run = rest.iter().zip(first + 1..).take_while(|(row, next)| *row == next).count();
+                    rest.drain(..run);
+                    let fresh = smaller.len();
+                    let position = *smaller.entry((first + 1 + run, rest)).or_insert(fresh);
+                    terms.push((Sign::of_parity(j - first - 1 - before), (*first, j), position));
+                }
+                products += terms.len();
+                if products > max_products.min(budget::max_terms()) {
+                    return None;
+                }
+                level.push(terms);
+            }
+            levels.push(level);
+            sets = vec![Default::default(); smaller.len()];
+            smaller.into_iter().for_each(|(set, position)| sets[position] = set);
+        }
+        Some(Self(levels))
+    }
+
+    pub(crate) fn run<R: Ring>(&self, ring: &R, a: &SkewMatrix<R::Element>) -> R::Element {
+        let mut values = vec![ring.one()];
+        for level in self.0.iter().rev() {
+            values = budget::map(ring.is_costly() && a.size() > 4, level, |terms| {
+                budget::step();
+                ring.dot(terms.iter().map(|&(sign, at, rest)| (sign, &a[at], &values[rest])))
+            });
+        }
+        values.swap_remove(0)
+    }
+}
+
+/// Returns the Pfaffian over any commutative ring by memoised expansion along first rows.
+///
+/// A dense matrix takes O(n · 1.62ⁿ) products, a banded one O(n). No term is built that later cancels.
+pub fn expansion<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
+    budget::guard(|| match Plan::new(ring, a, usize::MAX) {
+        Some(plan) => Ok(plan.run(ring, a)),
+        None => Err(too_many_products("expansion", a.size())),
+    })
+}
+
+pub(super) fn too_many_products(algorithm: &str, n: usize) -> Error {
+    Error::limit(format!("{algorithm} of {n} rows outgrows the limit of {} terms", budget::max_terms()))
+        .with_help("use the algorithm auto, or raise the limit with --max-terms")
+}
+
+/// Returns the Pfaffian of the rows and columns with these indices, in this order.
+pub fn sub_pfaffian<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>, indices: &[usize]) -> Result<R::Element> {
+    check_rows(a, indices)?;
+    let part = a.principal(indices);
+    budget::guard(|| super::choice::without_division(ring, &part))
+}
+
+/// Returns the Pfaffian as Σⱼ ± a(i,j) Pf(A without i and j), for i = `row`.
+pub fn expand_along_row<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>, row: usize) -> Result<R::Element> {
+    check_rows(a, &[row])?;
+    let columns: Vec<_> = (0..a.size()).filter(|&j| !ring.is_zero(&a[(row, j)])).collect();
+    budget::guard(|| {
+        let cofactors = columns.iter().map(|&j| cofactor(ring, a, row, j)).collect::<Result<Vec<_>>>()?;
+        Ok(ring.dot(columns.iter().zip(&cofactors).map(|(&j, cofactor)| (Sign::Plus, &a[(row, j)], cofactor))))
+    })
+}
+
+/// Returns ∂Pf A/∂a(i,j), which is the entry (j, i) of the Pfaff-adjugate.
+pub(crate) fn cofactor<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>, i: usize, j: usize) -> Result<R::Element> {
+    let rest: Vec<_> = (0..a.size()).filter(|&k| k != i && k != j).collect();
+    Ok(Sign::of_parity(i + j + usize::from(i < j)).apply(ring, sub_pfaffian(ring, a, &rest)?))
+}
+
+fn check_rows<T>(a: &SkewMatrix<T>, indices: &[usize]) -> Result<()> {
+    match indices.iter().find(|&&i| i >= a.size()) {
+        Some(i) => Err(Error::invalid(format!("the index {i} is outside a matrix of {} rows", a.size()))),
+        None => Ok(()),
+    }
+}

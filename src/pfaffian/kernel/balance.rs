@@ -1,0 +1,70 @@
+//! Scaling A to D A D by powers of two, so that every row's largest entry is near 1.
+//!
+//! It is exact, keeps the elimination within the range of floats, and lets pivoting compare like with like.
+
+use super::{largest, vectorized};
+use crate::budget;
+use crate::matrix::sparse::SparseSkew;
+use crate::matrix::{Matrix, upper_pairs};
+use crate::ring::Float;
+
+/// Each round halves the imbalance, and the exponents of floats span 2¹¹.
+const ROUNDS: usize = 16;
+
+fn exponent_of<T: Float>(x: T) -> i64 {
+    libm::frexp(x.size()).1.into()
+}
+
+/// Returns the exponents of D. `entries` must pass each non-zero entry above the diagonal to its argument.
+fn shifts(n: usize, entries: impl Fn(&mut dyn FnMut(usize, usize, i64))) -> Vec<i64> {
+    // Start from the mean exponent of each row, which undoes a grading at once; then even out the maxima.
+    let (mut sums, mut counts) = (vec![0; n], vec![0; n]);
+    entries(&mut |i, j, e| [i, j].into_iter().for_each(|k| (sums[k], counts[k]) = (sums[k] + e, counts[k] + 1)));
+    let mean = sums.iter().sum::<i64>() / counts.iter().sum::<i64>().max(1);
+    let mut shifts: Vec<i64> = sums.iter().zip(&counts).map(|(sum, count)| mean / 2 - sum / count.max(&1)).collect();
+    for _ in 0..ROUNDS {
+        let mut tops = vec![None; n];
+        entries(&mut |i, j, e| [i, j].into_iter().for_each(|k| tops[k] = tops[k].max(Some(e + shifts[i] + shifts[j]))));
+        if tops.iter().flatten().all(|top| top.abs() < 2) {
+            break;
+        }
+        shifts.iter_mut().zip(tops).for_each(|(shift, top)| *shift -= top.unwrap_or(0) / 2);
+    }
+    shifts
+}
+
+/// Returns whether rows with these largest entries can be left as they are.
+fn is_balanced(tops: impl Iterator<Item = f64>) -> bool {
+    let (low, high) = tops.fold((f64::MAX, 0.0_f64), |(low, high), top| (low.min(top), high.max(top)));
+    high <= 1024.0 * low && low > 1e-30 && high < 1e30
+}
+
+/// Balances the upper triangle of a skew matrix, and returns the power of two by which that divided the Pfaffian.
+pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> i64 {
+    let n = a.rows();
+    let top = |&i: &usize| {
+        vectorized(
+            #[inline(always)]
+            || largest(a.row(i)),
+        )
+    };
+    if is_balanced(budget::map(n > 600, &Vec::from_iter(0..n), top).into_iter()) {
+        return 0;
+    }
+    let non_zero = upper_pairs(n).filter(|&at| a[at] != T::ZERO);
+    let shifts = shifts(n, |visit| non_zero.clone().for_each(|(i, j)| visit(i, j, exponent_of(a[(i, j)]))));
+    upper_pairs(n).for_each(|(i, j)| a[(i, j)] = a[(i, j)].shifted(shifts[i] + shifts[j]));
+    -shifts.iter().sum::<i64>()
+}
+
+/// Balances a sparse matrix, and returns the power of two by which that divided the Pfaffian.
+pub(crate) fn sparse<T: Float>(a: &mut SparseSkew<T>) -> i64 {
+    let mut tops = vec![0.0; a.size];
+    a.upper.iter().for_each(|&(i, j, x)| [i, j].into_iter().for_each(|k| tops[k] = x.size().max(tops[k])));
+    if is_balanced(tops.into_iter()) {
+        return 0;
+    }
+    let shifts = shifts(a.size, |visit| a.upper.iter().for_each(|&(i, j, x)| visit(i, j, exponent_of(x))));
+    a.upper.iter_mut().for_each(|(i, j, x)| *x = x.shifted(shifts[*i] + shifts[*j]));
+    -shifts.iter().sum::<i64>()
+}

@@ -1,0 +1,55 @@
+//! Exact division, with a heap over the terms of the divisor.
+
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use super::Poly;
+use super::layout::{Key, with_key};
+use crate::budget;
+use crate::ring::int::Int;
+
+impl Poly {
+    /// Returns the quotient over Z, or `None` if there is a remainder.
+    pub(crate) fn divide_exactly(&self, divisor: &Self) -> Option<Self> {
+        if self.is_zero() || divisor.is_zero() {
+            return (!divisor.is_zero()).then(Self::zero);
+        }
+        let layout = Self::common_layout([self, divisor].into_iter(), 2);
+        with_key!(layout, divide(&self.repacked(layout), &divisor.repacked(layout)))
+    }
+}
+
+fn divide<K: Key>(a: &Poly, b: &Poly) -> Option<Poly> {
+    let guard = a.layout.guard();
+    let divisor: Vec<(K, &Int)> = b.raw_terms().map(|(x, c)| (K::load(x), c)).collect();
+    let lowest = K::load(a.raw_terms().next_back()?.0).over(&divisor.last()?.0, guard)?;
+    let mut dividend = a.raw_terms().map(|(x, c)| (K::load(x), c)).peekable();
+    let mut quotient: Vec<(K, Int)> = Vec::new();
+
+    // Term j of the divisor has been multiplied by `next[j]` terms of the quotient. Its next product is in the heap,
+    // or it waits for the quotient to grow.
+    let mut next = vec![0; divisor.len()];
+    let mut waiting = Vec::from_iter(1..divisor.len());
+    let mut heap: BinaryHeap<(K, usize)> = BinaryHeap::new();
+    while let Some(key) = dividend.peek().map(|term| &term.0).max(heap.peek().map(|top| &top.0)).cloned() {
+        let mut sum = dividend.next_if(|term| term.0 == key).map_or(Int::ZERO, |term| term.1.clone());
+        while let Some(mut top) = heap.peek_mut().filter(|top| top.0 == key) {
+            let j = top.1;
+            sum = &sum - &(divisor[j].1 * &quotient[next[j]].1);
+            next[j] += 1;
+            match quotient.get(next[j]) {
+                Some((monomial, _)) => top.0 = monomial.times(&divisor[j].0),
+                None => waiting.push(PeekMut::pop(top).1),
+            }
+        }
+        if !sum.is_zero() {
+            let monomial = key.over(&divisor[0].0, guard).filter(|monomial| *monomial >= lowest)?;
+            heap.extend(waiting.drain(..).map(|j| (monomial.times(&divisor[j].0), j)));
+            quotient.push((monomial, sum.divide_exactly(divisor[0].1)?));
+            if quotient.len().is_multiple_of(1024) {
+                budget::check_terms(quotient.len());
+            }
+        }
+    }
+    Some(Poly::from_keys(a.layout, quotient))
+}

@@ -1,0 +1,100 @@
+//! Factors of a polynomial in one variable over Z: split modulo a prime, lift, recombine.
+
+use super::Poly;
+use super::image::{Image, PRIME};
+use crate::budget;
+use crate::ring::int::Int;
+use crate::ring::word::{inverse_mod, primes_below, scramble};
+
+/// Recombination tries subsets of the modular factors, so their number is capped.
+const MAX_PIECES: usize = 12;
+
+/// Returns the irreducible factors, or `None` if the polynomial is not square-free or has too many modular factors.
+pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
+    let mut f = f.clone().primitive();
+    let degree = f.degree(v) as usize;
+    let is_faithful = |image: &Image| image.degree() == degree && image.gcd(&image.derivative()).degree() == 0;
+    let images =
+        primes_below(PRIME >> 11).take(6).map(|p| (p, reduced(&f, v, p))).filter(|(_, image)| is_faithful(image));
+    let (p, pieces) =
+        images.take(2).map(|(p, image)| (p, split(image.monic(), p))).min_by_key(|(_, pieces)| pieces.len())?;
+    if pieces.len() == 1 || pieces.len() > MAX_PIECES {
+        return (pieces.len() == 1).then(|| vec![f]);
+    }
+    let (lifted, modulus) = lift(&f, v, &pieces, p);
+    let mut subsets = Vec::from_iter(1_u32..1 << lifted.len());
+    subsets.sort_by_key(|subset| subset.count_ones());
+    let (mut factors, mut unused) = (Vec::new(), (1_u32 << lifted.len()) - 1);
+    for subset in subsets {
+        if subset & !unused == 0 && 2 * subset.count_ones() <= unused.count_ones() {
+            let chosen = lifted.iter().enumerate().filter(|(k, _)| subset >> k & 1 == 1);
+            let lead = Poly::constant(f.coefficients()[0].clone());
+            let g =
+                chosen.fold(lead, |g, (_, piece)| g.mul(piece).map_coefficients(|c| c.balanced(&modulus))).primitive();
+            if let Some(quotient) = f.divide_exactly(&g) {
+                (f, unused) = (quotient, unused ^ subset);
+                factors.push(g);
+            }
+        }
+    }
+    factors.push(f);
+    Some(factors)
+}
+
+fn reduced(f: &Poly, v: usize, p: u64) -> Image {
+    let mut c = vec![0; f.degree(v) as usize + 1];
+    f.exponents(v).zip(f.coefficients()).for_each(|(e, x)| c[e as usize] = x.residue(p));
+    Image::new(c, p)
+}
+
+fn over_z(image: &Image, v: usize) -> Poly {
+    Poly::assemble(v, (0..).zip(image.c.iter().map(|&c| Poly::constant((c as i64).into()))))
+}
+
+/// Returns the monic irreducible factors modulo p, by Cantor and Zassenhaus.
+fn split(mut f: Image, p: u64) -> Vec<Image> {
+    let x = f.with(vec![0, 1]);
+    let (mut pieces, mut frobenius, mut seed) = (Vec::new(), x.clone(), 0);
+    for d in 1.. {
+        if f.degree() < 2 * d {
+            break;
+        }
+        frobenius = frobenius.pow(p, &f);
+        let of_degree_d = f.gcd(&frobenius.sub(&x));
+        f = f.divide(&of_degree_d).0;
+        let mut unsplit = vec![of_degree_d];
+        while let Some(g) = unsplit.pop() {
+            if g.degree() <= d {
+                pieces.extend(Some(g).filter(|g| g.degree() == d));
+                continue;
+            }
+            // A random r has r^((pᵈ - 1)/2) = ±1 modulo each factor; the exponent is (1 + p + … + pᵈ⁻¹)(p - 1)/2.
+            seed += g.degree();
+            let r = g.with((seed - g.degree()..seed).map(|k| scramble(k as u64)).collect());
+            let norm = (1..d).fold(r.clone(), |norm, _| norm.pow(p, &g).mul(&r).divide(&g).1);
+            let half = g.gcd(&norm.pow((p - 1) / 2, &g).sub(&g.with(vec![1])));
+            unsplit.extend([g.divide(&half).0, half]);
+        }
+    }
+    pieces.extend(Some(f).filter(|f| f.degree() > 0));
+    pieces
+}
+
+/// Returns the pieces lifted to a power of p beyond Mignotte's bound on the factors, and that power.
+fn lift(f: &Poly, v: usize, pieces: &[Image], p: u64) -> (Vec<Poly>, Int) {
+    let lead = &f.coefficients()[0];
+    let bits = f.coefficient_bits() + lead.bits() + u64::from(f.degree(v)) + 8;
+    let (monic, unit) = (reduced(f, v, p).monic(), Image::new(vec![inverse_mod(lead.residue(p), p)], p));
+    let partial_fractions: Vec<_> = pieces.iter().map(|g| monic.divide(g).0.inverse(g).mul(&unit)).collect();
+    let (mut lifted, mut modulus) = (pieces.iter().map(|g| over_z(g, v)).collect::<Vec<_>>(), Int::from(p as i64));
+    while modulus.bits() <= bits {
+        budget::checkpoint();
+        let product = lifted.iter().fold(Poly::constant(lead.clone()), |product, g| product.mul(g));
+        let error = reduced(&f.sub(&product).map_coefficients(|c| c / &modulus), v, p);
+        for ((g, piece), fraction) in lifted.iter_mut().zip(pieces).zip(&partial_fractions) {
+            *g = g.add(&over_z(&error.mul(fraction).divide(piece).1, v).scaled(&modulus));
+        }
+        modulus = &modulus * &Int::from(p as i64);
+    }
+    (lifted, modulus)
+}

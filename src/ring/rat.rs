@@ -1,0 +1,176 @@
+//! Fractions of word-sized integers, for the hot paths where `BigRational` would allocate.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::Sign;
+use super::int::Int;
+use crate::budget::{self, MAX_BITS};
+use crate::error::Error;
+
+/// A fraction in lowest terms with a positive denominator.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rat {
+    pub(crate) num: Int,
+    pub(crate) den: Int,
+}
+
+impl Rat {
+    pub(crate) const ZERO: Self = Self { num: Int::ZERO, den: Int::ONE };
+    pub(crate) const ONE: Self = Self { num: Int::ONE, den: Int::ONE };
+
+    /// Returns `num` / `den` for `den` ≠ 0.
+    pub(crate) fn new(num: Int, den: Int) -> Self {
+        if den.is_one() {
+            return Self { num, den };
+        }
+        let common = if den.is_negative() { -&num.gcd(&den) } else { num.gcd(&den) };
+        Self { num: &num / &common, den: &den / &common }
+    }
+
+    pub(crate) fn ratio(num: i64, den: i64) -> Self {
+        Self::new(num.into(), den.into())
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.num.is_zero()
+    }
+
+    pub(crate) fn is_one(&self) -> bool {
+        self.num.is_one() && self.den.is_one()
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.num.is_negative()
+    }
+
+    pub(crate) fn sign(&self) -> Sign {
+        if self.is_negative() { Sign::Minus } else { Sign::Plus }
+    }
+
+    /// Returns the value if it is a word-sized integer.
+    pub(crate) fn integer(&self) -> Option<i64> {
+        self.num.small().filter(|_| self.den.is_one())
+    }
+
+    pub(crate) fn floor(&self) -> Int {
+        self.num.big().div_floor(&self.den.big()).into()
+    }
+
+    pub(crate) fn abs(&self) -> Self {
+        Self { num: self.num.abs(), den: self.den.clone() }
+    }
+
+    pub(crate) fn recip(&self) -> Self {
+        Self { num: if self.is_negative() { -&self.den } else { self.den.clone() }, den: self.num.abs() }
+    }
+
+    pub(crate) fn bits(&self) -> u64 {
+        self.num.bits().max(self.den.bits())
+    }
+
+    /// Returns the power, or stops if it would be unreasonably long.
+    pub(crate) fn pow(&self, exponent: i32) -> Self {
+        let k = exponent.unsigned_abs();
+        if k > 1 && (self.bits() - 1).saturating_mul(k.into()) > MAX_BITS {
+            budget::stop(Error::limit(format!("a power is beyond the limit of {MAX_BITS} bits for a number")));
+        }
+        let power = Self { num: self.num.pow(k), den: self.den.pow(k) };
+        if exponent < 0 { power.recip() } else { power }
+    }
+
+    /// Returns the largest positive number of which both are integer multiples.
+    pub(crate) fn gcd(&self, other: &Self) -> Self {
+        Self { num: self.num.gcd(&other.num), den: self.den.lcm(&other.den) }
+    }
+
+    pub(crate) fn big(&self) -> BigRational {
+        BigRational::new_raw(self.num.big().into_owned(), self.den.big().into_owned())
+    }
+
+    pub(crate) fn to_f64(&self) -> f64 {
+        if self.den.is_one() { self.num.to_f64() } else { self.big().to_f64().unwrap_or(f64::NAN) }
+    }
+}
+
+impl From<Int> for Rat {
+    fn from(num: Int) -> Self {
+        Self { num, den: Int::ONE }
+    }
+}
+
+impl From<i64> for Rat {
+    fn from(num: i64) -> Self {
+        Int::from(num).into()
+    }
+}
+
+impl From<BigRational> for Rat {
+    fn from(q: BigRational) -> Self {
+        let (num, den) = q.into_raw();
+        Self::new(num.into(), den.into())
+    }
+}
+
+impl Add for &Rat {
+    type Output = Rat;
+
+    fn add(self, other: &Rat) -> Rat {
+        Rat::new(&(&self.num * &other.den) + &(&other.num * &self.den), &self.den * &other.den)
+    }
+}
+
+impl Sub for &Rat {
+    type Output = Rat;
+
+    fn sub(self, other: &Rat) -> Rat {
+        self + &-other
+    }
+}
+
+impl Mul for &Rat {
+    type Output = Rat;
+
+    fn mul(self, other: &Rat) -> Rat {
+        Rat::new(&self.num * &other.num, &self.den * &other.den)
+    }
+}
+
+impl Div for &Rat {
+    type Output = Rat;
+
+    fn div(self, other: &Rat) -> Rat {
+        Rat::new(&self.num * &other.den, &self.den * &other.num)
+    }
+}
+
+impl Neg for &Rat {
+    type Output = Rat;
+
+    fn neg(self) -> Rat {
+        Rat { num: -&self.num, den: self.den.clone() }
+    }
+}
+
+impl Ord for Rat {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.num * &other.den).cmp(&(&other.num * &self.den))
+    }
+}
+
+impl PartialOrd for Rat {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Rat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.den.is_one() { self.num.fmt(f) } else { write!(f, "{}/{}", self.num, self.den) }
+    }
+}

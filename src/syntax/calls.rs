@@ -1,0 +1,392 @@
+//! What a name stands for: a constant, a symbol, an abbreviation, or a function with its arguments.
+
+use super::lexer::{Gap, Token};
+use super::names;
+use super::parser::Parser;
+use super::scope::{Definition, integer_power, is_exponential, plain_arguments};
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::tree::Unknown;
+use crate::expr::{Expr, Function};
+
+/// The highest order of a derivative that can be written.
+const MAX_ORDER: i64 = 32;
+
+/// Names that are functions so often that `f(r - t)` is not taken for a product, even if `f` also stands alone.
+const FUNCTION_LETTERS: [&str; 5] = ["f", "g", "h", "F", "H"];
+
+impl Parser<'_> {
+    fn before_bracket(&self) -> bool {
+        matches!(self.peek(), Token::Open('(' | '['))
+    }
+
+    /// Parses a name, whose token at `start` has been read, with whatever belongs to it.
+    pub(super) fn named(&mut self, name: &str, start: usize) -> Result<Expr> {
+        if let Some(Some(definition)) = self.scope.definitions.get(name) {
+            return self.abbreviation(name, definition, start);
+        } else if self.scope.is_coordinate(name) {
+            return self.symbol_or_unknown(name, start);
+        } else if let Some(function) = names::function(name, self.before_bracket()) {
+            return self.known_function(name, function, start);
+        }
+        match name {
+            "pi" | "Pi" => Ok(Expr::pi()),
+            "I" => Ok(Expr::i()),
+            "minf" => Ok(-Expr::infinity()),
+            "nan" | "NaN" => Err(Error::invalid("NaN is not a finite number").at(&self.since(start))),
+            _ if names::is_infinity(name) => Ok(Expr::infinity()),
+            "\\sqrt" | "sqrt" | "Sqrt" => {
+                let index = if name == "\\sqrt" && *self.peek() == Token::Open('[') { self.atom()? } else { 2.into() };
+                let radicand = self.argument(name.trim_start_matches('\\'), start)?;
+                Ok(self.raise(&radicand, 1 / index, start))
+            }
+            _ if is_exponential(name, self.ahead()) => {
+                self.at += 1;
+                let exponent = self.exponent()?;
+                if self.scope.bare.contains(name) {
+                    return Err(self.ambiguous(start, &format!("exp({exponent})"), &format!("({name})^({exponent})")));
+                }
+                Ok(exponent.exp().at(self.since(start)))
+            }
+            _ => match self.before_bracket().then(|| self.system_function(name, start)).transpose()?.flatten() {
+                Some(value) => Ok(value),
+                None => self.symbol_or_unknown(name, start),
+            },
+        }
+    }
+
+    /// Parses a bracketed list, and says whether it ends in a comma. A list inside it, as in `(x, 2)`, is flattened.
+    fn list(&mut self) -> Result<(Vec<Expr>, bool)> {
+        if !self.before_bracket() && *self.peek() != Token::Open('{') {
+            return Err(self.unexpected("a bracket"));
+        }
+        self.at += 1;
+        self.enclosed(self.at - 1, |parser| {
+            let mut items = Vec::new();
+            loop {
+                let next: Vec<&Token> = parser.ahead().iter().take(3).map(|lexeme| &lexeme.token).collect();
+                match next[..] {
+                    [Token::Open(_), Token::Word(_) | Token::Name(_), Token::Mark(',')] => {
+                        items.extend(parser.list()?.0)
+                    }
+                    _ => items.push(parser.sum()?),
+                }
+                let comma = parser.eat(',');
+                if !comma || matches!(parser.peek(), Token::Close(_)) {
+                    return Ok((items, comma));
+                }
+            }
+        })
+    }
+
+    fn scalar_list(&mut self, start: usize) -> Result<Vec<Expr>> {
+        let (items, _) = self.list()?;
+        items.iter().try_for_each(|item| self.check_scalar(item, start))?;
+        Ok(items)
+    }
+
+    fn check_scalar(&self, argument: &Expr, start: usize) -> Result<()> {
+        match argument.has_differential() {
+            true => Err(Error::syntax("a differential stands inside a function")
+                .with_help("check the brackets")
+                .at(&self.since(start))),
+            false => Ok(()),
+        }
+    }
+
+    fn known_function(&mut self, name: &str, function: Function, start: usize) -> Result<Expr> {
+        let mut power = Expr::from(1);
+        if self.eat('^') {
+            let negative = self.eat('-');
+            power = self.nested(Self::atom).map(|power| if negative { -power } else { power })?;
+        }
+        let value = if function == Function::Log && self.before_bracket() {
+            match &self.scalar_list(start)?[..] {
+                [x] => x.log(),
+                [base, x] if name == "Log" => x.log() / base.log(),
+                [x, base] => x.log() / base.log(),
+                _ => return Err(Error::syntax("log takes one argument, or two with a base").at(&self.since(start))),
+            }
+        } else {
+            self.argument(name, start)?.apply(function)
+        };
+        if power == (-1).into() {
+            return Err(self.ambiguous(start, &format!("a{value}"), &format!("1/{value}")));
+        }
+        Ok(self.raise(&value.at(self.since(start)), power, start))
+    }
+
+    /// Parses the argument of a known function: a bracket, or as little as `2θ` in `sin 2θ`.
+    fn argument(&mut self, function: &str, start: usize) -> Result<Expr> {
+        if matches!(self.peek(), Token::Open(_) | Token::Mark('|')) {
+            let argument = self.atom()?;
+            return self.check_scalar(&argument, start).map(|()| argument);
+        }
+        let mut factors = Vec::new();
+        while factors.is_empty()
+            || self.before_symbol() && factors.iter().all(|factor: &Expr| factor.symbols().is_empty())
+        {
+            // A bracket after the name is the next factor, as in `sin θ (dx + dy)`.
+            factors.push(match self.peek().clone() {
+                Token::Word(name) | Token::Name(name) if self.scope.is_coordinate(&name) => {
+                    self.at += 1;
+                    Expr::symbol(&name)
+                }
+                _ => self.nested(Self::atom)?,
+            });
+        }
+        let x = Expr::product(factors);
+        self.check_scalar(&x, start)?;
+        let over_number = *self.peek() == Token::Mark('/') && matches!(self.ahead()[1].token, Token::Number(_));
+        let operator = if over_number {
+            '/'
+        } else if *self.peek() == Token::Mark('^') {
+            '^'
+        } else {
+            '*'
+        };
+        if operator == '*' && !self.before_symbol() {
+            return Ok(x);
+        }
+        self.eat(operator);
+        let y = self.nested(Self::atom)?;
+        Err(self.ambiguous(start, &format!("{function}({x}){operator}{y}"), &format!("{function}({x}{operator}{y})")))
+    }
+
+    /// Returns whether a scalar name follows that could be part of an argument without brackets.
+    fn before_symbol(&self) -> bool {
+        let (Token::Word(name) | Token::Name(name)) = self.peek() else { return false };
+        self.ahead()[0].gap != Gap::Explicit
+            && !self.scope.is_form(name)
+            && names::function(name, true).is_none()
+            && !name.ends_with("sqrt")
+    }
+
+    /// Parses the functions that other systems build their expressions from.
+    fn system_function(&mut self, name: &str, start: usize) -> Result<Option<Expr>> {
+        let square = *self.peek() == Token::Open('[');
+        let known = match name {
+            "D" | "Dt" | "Power" => square,
+            "Rational" | "Integer" | "Float" | "pow" | "Pow" | "cbrt" | "log10" | "Derivative" | "diff" | "Subs"
+            | "del" => true,
+            "acot" | "arccot" | "ArcCot" => true,
+            _ => names::MATRIX_FUNCTIONS.contains(&name),
+        };
+        if !known {
+            return Ok(None);
+        }
+        let arguments = self.scalar_list(start)?;
+        let value = match (name, &arguments[..]) {
+            ("Rational", [a, b]) => a * self.raise(b, (-1).into(), start),
+            ("Rational" | "Integer" | "Float", [a]) => a.clone(),
+            ("Power" | "pow" | "Pow", [a, b]) => self.raise(a, b.clone(), start),
+            ("cbrt", [a]) => self.raise(a, Expr::ratio(1, 3), start),
+            ("log10", [a]) => a.log() / Expr::from(10).log(),
+            ("acot" | "arccot" | "ArcCot", [a]) => (1 / a).apply(Function::Atan),
+            ("Dt" | "del", [f]) => self.total_differential(f, start)?,
+            ("Derivative", orders) if square => self.mathematica_derivative(orders, start)?,
+            ("Derivative" | "diff" | "D", [f, variables @ ..]) if !variables.is_empty() => {
+                self.derivative(f, variables, start)?
+            }
+            ("Subs", [f, rest @ ..]) if rest.len() == 2 && rest[0].as_symbol().is_some() => {
+                f.rewrite(&|e| (*e == rest[0]).then(|| rest[1].clone()))
+            }
+            _ if names::MATRIX_FUNCTIONS.contains(&name) => Expr::unknown(name, arguments).at(self.since(start)),
+            _ => {
+                return Err(
+                    Error::syntax(format!("these are not the arguments that {name} takes")).at(&self.since(start))
+                );
+            }
+        };
+        value.check_limits().map_err(|error| error.at(&self.since(start)))?;
+        Ok(Some(value))
+    }
+
+    fn order(&self, e: &Expr, start: usize) -> Result<u32> {
+        let order = e.as_number().and_then(|q| q.integer()).filter(|k| (0..=MAX_ORDER).contains(k));
+        let cause = format!("the order of a derivative is from 0 to the limit of {MAX_ORDER}, not {e}");
+        order.map(|k| k as u32).ok_or_else(|| Error::syntax(cause).at(&self.since(start)))
+    }
+
+    /// Differentiates by a list such as `x, y, 2`.
+    fn derivative(&self, f: &Expr, variables: &[Expr], start: usize) -> Result<Expr> {
+        let mut result = f.clone();
+        for (k, variable) in variables.iter().enumerate() {
+            let Some(name) = variable.as_symbol() else {
+                let follows_symbol = k > 0 && variables[k - 1].as_symbol().is_some();
+                if follows_symbol {
+                    continue;
+                }
+                return Err(
+                    Error::syntax(format!("a derivative is by a symbol, not by {variable}")).at(&self.since(start))
+                );
+            };
+            let times = variables
+                .get(k + 1)
+                .filter(|next| next.as_symbol().is_none())
+                .map_or(Ok(1), |e| self.order(e, start))?;
+            for _ in 0..times {
+                if result.size() > 100_000 || result.check_limits().is_err() {
+                    return Err(
+                        Error::limit("the derivative outgrows the limit of 100000 parts").at(&self.since(start))
+                    );
+                }
+                result = result.derivative(name);
+            }
+        }
+        Ok(result)
+    }
+
+    /// Parses the rest of `Derivative[1, 0][f][u, v]`.
+    fn mathematica_derivative(&mut self, orders: &[Expr], start: usize) -> Result<Expr> {
+        let orders = orders.iter().map(|order| self.order(order, start)).collect::<Result<Vec<_>>>()?;
+        let next: Vec<Token> = self.ahead().iter().take(3).map(|lexeme| lexeme.token.clone()).collect();
+        let [Token::Open('['), Token::Word(name) | Token::Name(name), Token::Close(']')] = &next[..] else {
+            return Err(self.unexpected("the name of a function in square brackets"));
+        };
+        self.at += 3;
+        let arguments = self.scalar_list(start)?;
+        if arguments.len() != orders.len() {
+            return Err(Error::syntax("the derivative needs one order for each argument").at(&self.since(start)));
+        }
+        Ok(Unknown { name: name.as_str().into(), orders, arguments }.into())
+    }
+
+    fn abbreviation(&mut self, name: &str, definition: &Definition, start: usize) -> Result<Expr> {
+        let Definition { parameters, squared, body } = definition;
+        let primes = std::iter::from_fn(|| self.eat('\'').then_some(())).count();
+        if *squared && primes == 0 {
+            return match self.eat('^') && self.nested(Self::atom)? == 2.into() {
+                true => Ok(body.clone()),
+                false => Err(Error::syntax(format!("only the square of {name} is defined")).at(&self.since(start))),
+            };
+        } else if primes > 0 && parameters.len() != 1 {
+            return Err(Error::syntax(format!(
+                "a prime needs a function of one variable, such as \"{name}(r)\" = … in [let]"
+            ))
+            .at(&self.since(start)));
+        } else if parameters.is_empty()
+            && plain_arguments(self.ahead())
+            && !matches!(&self.ahead()[1].token, Token::Name(inner) if self.scope.is_form(inner))
+        {
+            let inside = self.list()?.0.iter().map(Expr::to_string).collect::<Vec<_>>().join(", ");
+            let error = self.ambiguous(start, name, &format!("{name}*({inside})"));
+            return Err(error.with_help(format!(
+                "write {name} alone or {name}*({inside}), or define \"{name}({inside})\" in [let]"
+            )));
+        }
+        let body = match parameters.first().filter(|_| primes > 0) {
+            Some(x) => self.derivative(body, &[Expr::symbol(x), (primes as i64).into()], start)?,
+            None => body.clone(),
+        };
+        let power = if parameters.is_empty() { 1.into() } else { self.power_before_arguments()? };
+        let is_applied = self.before_bracket() && (self.ahead()[0].gap == Gap::None || plain_arguments(self.ahead()));
+        if parameters.is_empty() || !is_applied {
+            return Ok(body);
+        }
+        let (arguments, _) = self.list()?;
+        if let [form] = &arguments[..]
+            && form.has_differential()
+        {
+            return Ok(body.pow(power) * self.raised(form.clone(), start)?);
+        } else if arguments.len() != parameters.len() {
+            return Err(Error::syntax(format!("{name} takes {} arguments", parameters.len())).at(&self.since(start)));
+        }
+        let value = |e: &Expr| {
+            parameters
+                .iter()
+                .position(|x| e.as_symbol().is_some_and(|name| **name == **x))
+                .map(|k| arguments[k].clone())
+        };
+        let value = body.rewrite(&value);
+        value.check_limits().map_err(|error| error.at(&self.since(start)))?;
+        Ok(self.raise(&value, power, start))
+    }
+
+    /// Parses the `^2` of `a^2(t)`.
+    fn power_before_arguments(&mut self) -> Result<Expr> {
+        if !integer_power(self.ahead()).is_some_and(|length| plain_arguments(&self.ahead()[length..])) {
+            return Ok(1.into());
+        }
+        self.at += 1;
+        self.exponent()
+    }
+
+    fn symbol_or_unknown(&mut self, name: &str, start: usize) -> Result<Expr> {
+        let scope = self.scope;
+        let is_number = scope.is_coordinate(name) || scope.bare.contains(name);
+        let primes = std::iter::from_fn(|| self.eat('\'').then_some(1)).sum::<u32>();
+        let power = self.power_before_arguments()?;
+        if !self.before_bracket() {
+            return if primes == 0 {
+                self.symbol(name, start)
+            } else {
+                Err(self.unexpected("the argument of the derivative, as in a'(t)"))
+            };
+        }
+        let (open, plain, spaced) = (self.at, plain_arguments(self.ahead()), self.ahead()[0].gap != Gap::None);
+        let is_function = scope.called.contains(name) && !is_number;
+        let is_product = if spaced { !is_function } else { is_number && !FUNCTION_LETTERS.contains(&name) };
+        if !plain && primes == 0 && is_product && !self.has_comma() {
+            return self.symbol(name, start);
+        }
+        let (arguments, marked) = self.list()?;
+        if let [form] = &arguments[..]
+            && form.has_differential()
+            && primes == 0
+        {
+            let factor = self.symbol(name, start)?.pow(power);
+            return Ok(factor * self.raised(form.clone(), open)?);
+        }
+        arguments.iter().try_for_each(|argument| self.check_scalar(argument, start))?;
+        let inside = || arguments.iter().map(Expr::to_string).collect::<Vec<_>>().join(", ");
+        let square = self.text.mathematica && self.since(open).text().starts_with('[');
+        if is_number && (plain || marked || primes > 0 || arguments.len() > 1) {
+            let cause = format!(
+                "{name} is used both as a function and as a number, so `{}` is ambiguous",
+                self.since(start).text()
+            );
+            let help = format!("write {name}({0}) everywhere for a function, or {name}*({0}) for a product", inside());
+            return Err(Error::new(ErrorKind::Ambiguous, cause).with_help(help).at(&self.since(start)));
+        } else if !(is_function || marked || square || arguments.len() > 1) {
+            let error = self.ambiguous(start, "a product", "a function");
+            return Err(error
+                .with_help(format!("write {name}*({0}) for the product, or {name}({0},) for the function", inside())));
+        } else if primes > 0 && (arguments.len() > 1 || i64::from(primes) > MAX_ORDER) {
+            return Err(Error::syntax("a prime needs a function of one variable")
+                .with_help("write diff(f(x, y), x)")
+                .at(&self.since(start)));
+        }
+        let f = Expr::from(Unknown { name: name.into(), orders: vec![primes; arguments.len()], arguments });
+        Ok(self.raise(&f, power, start))
+    }
+
+    /// Returns whether the bracket that follows has a comma on its own level.
+    fn has_comma(&self) -> bool {
+        let mut depth = 0;
+        let inside = self.ahead().iter().take_while(|lexeme| {
+            depth +=
+                i32::from(matches!(lexeme.token, Token::Open(_))) - i32::from(matches!(lexeme.token, Token::Close(_)));
+            depth > 0 && (depth > 1 || lexeme.token != Token::Mark(','))
+        });
+        self.ahead().get(inside.count()).is_some_and(|stop| stop.token == Token::Mark(','))
+    }
+
+    fn symbol(&self, name: &str, start: usize) -> Result<Expr> {
+        let letter = name.strip_prefix('d').map(|rest| (rest, names::split_subscript(rest).0));
+        let stray = letter.filter(|(_, stem)| {
+            stem.len() == 1 && stem.starts_with(char::is_alphabetic) || names::greek(stem).is_some()
+        });
+        match stray {
+            Some((x, _)) if !self.scope.coordinates.is_empty() && !self.scope.is_coordinate(name) => {
+                let cause = format!(
+                    "{name} is a stray differential: {x} is not among the coordinates {}",
+                    self.scope.coordinates.join(", ")
+                );
+                let help =
+                    format!("add {x} to `coordinates`, define {name} in [let], or rename it if it is a parameter");
+                Err(Error::invalid(cause).with_help(help).at(&self.since(start)))
+            }
+            _ => Ok(Expr::symbol(name)),
+        }
+    }
+}

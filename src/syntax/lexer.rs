@@ -1,0 +1,303 @@
+//! From text to tokens. Every notation is brought to the same few tokens here.
+
+use std::ops::Range;
+
+use super::names;
+use super::number::Numeral;
+use crate::error::{Error, Place, Result};
+use crate::ring::rat::Rat;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    Number(Rat),
+    /// A run of letters and digits, which the scope may still split.
+    Word(String),
+    /// A name that was written in one piece, such as `\theta`.
+    Name(String),
+    Differential(String),
+    /// One of `+ - * / ^ , ; = < > ≤ ≥ ≠ ∧ ⊗ ' | &`; the last joins two inequalities.
+    Mark(char),
+    /// A bracket. `‹` and `›` are the two sides of an absolute value.
+    Open(char),
+    Close(char),
+    /// An upright d.
+    D,
+    /// The base of the natural logarithm.
+    Euler,
+    Frac,
+    End,
+}
+
+/// What stands between a token and the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Gap {
+    None,
+    Space,
+    /// LaTeX's `\,` and its like, which end the argument of `\sin`.
+    Explicit,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Lexeme {
+    pub(super) token: Token,
+    pub(super) range: Range<usize>,
+    pub(super) gap: Gap,
+}
+
+/// A tokenised text.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub(crate) place: Place,
+    pub(super) lexemes: Vec<Lexeme>,
+    /// In LaTeX, adjacent letters are separate symbols.
+    pub(crate) latex: bool,
+    /// In Mathematica, `1/2 x` is x/2.
+    pub(crate) mathematica: bool,
+}
+
+pub(super) struct Lexer<'a> {
+    pub(super) place: &'a Place,
+    pub(super) at: usize,
+    pub(super) start: usize,
+    pub(super) gap: Gap,
+    pub(super) latex: bool,
+    pub(super) lexemes: Vec<Lexeme>,
+}
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿᵀ";
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
+
+fn is_plain_letter(c: char) -> bool {
+    c.is_alphabetic() && names::spelt_out(c).is_none() && !SUPERSCRIPTS.contains(c) && !"ⅆⅇⅈℯ".contains(c)
+}
+
+impl Text {
+    pub(crate) fn new(place: Place) -> Result<Self> {
+        let mut lexer = Lexer { place: &place, at: 0, start: 0, gap: Gap::Space, latex: false, lexemes: Vec::new() };
+        while let Some(c) = lexer.rest().chars().next() {
+            lexer.start = lexer.at;
+            lexer
+                .scan(c)
+                .map_err(|error| error.at(&place.part(lexer.start..lexer.at.max(lexer.start + c.len_utf8()))))?;
+        }
+        let (latex, mut lexemes) = (lexer.latex, lexer.lexemes);
+        // A formula often ends with the punctuation of its sentence or statement.
+        while lexemes.pop_if(|last| matches!(last.token, Token::Mark(',' | ';'))).is_some() {}
+        let is_call = |pair: &[Lexeme]| match (&pair[0].token, &pair[1].token) {
+            (Token::Word(word), Token::Open('[')) => {
+                word.starts_with(char::is_uppercase) && (names::function(word, true).is_some() || names::is_root(word))
+            }
+            _ => false,
+        };
+        let mathematica = lexemes.windows(2).any(is_call) || !latex && place.text().contains("\\[");
+        let end = lexemes.last().map_or(0, |last| last.range.end);
+        lexemes.push(Lexeme { token: Token::End, range: end..end, gap: Gap::Space });
+        Ok(Self { place, lexemes, latex, mathematica })
+    }
+
+    /// Returns the name that the whole text is, in its one spelling.
+    pub(crate) fn as_name(&self) -> Option<String> {
+        let name = |lexeme: &Lexeme| match &lexeme.token {
+            Token::Word(name) | Token::Name(name) => Some(name.clone()),
+            Token::D => Some("d".into()),
+            _ => None,
+        };
+        match &self.lexemes[..] {
+            [only, _] => name(only),
+            [d, letter, _] if name(d)? == "d" && letter.gap == Gap::None => Some(format!("d{}", name(letter)?)),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn rest(&self) -> &'a str {
+        &self.place.text()[self.at..]
+    }
+
+    pub(super) fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest().starts_with(prefix);
+        self.at += if found { prefix.len() } else { 0 };
+        found
+    }
+
+    pub(super) fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !test(c)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    pub(super) fn push(&mut self, token: Token) {
+        let gap = std::mem::replace(&mut self.gap, Gap::None);
+        self.lexemes.push(Lexeme { token, range: self.start..self.at, gap });
+    }
+
+    fn scan(&mut self, c: char) -> Result<()> {
+        const PAIRS: [(&str, char); 9] = [
+            ("**", '^'),
+            ("<=", '≤'),
+            (">=", '≥'),
+            ("!=", '≠'),
+            ("==", '='),
+            ("&&", '&'),
+            (":=", '='),
+            ("/\\ ", '∧'),
+            ("and ", '&'),
+        ];
+        if let Some(numeral) = Numeral::scan(self.rest(), false) {
+            self.at += numeral.length;
+            self.push(Token::Number(numeral.exact()?));
+            return Ok(());
+        } else if let Some((_, mark)) = PAIRS.iter().find(|(pair, _)| self.eat(pair)) {
+            self.push(Token::Mark(*mark));
+            return Ok(());
+        } else if self.eat("{\\rm") {
+            return self.old_upright();
+        } else if c == '\\' {
+            return self.command();
+        } else if is_plain_letter(c) || c == '_' {
+            return self.word();
+        } else if SUPERSCRIPTS.contains(c) {
+            return self.superscript();
+        }
+        self.at += c.len_utf8();
+        let token = match c {
+            _ if c.is_whitespace() || "&$~\u{feff}\u{200b}\u{2061}\u{2062}".contains(c) => {
+                self.gap = if self.gap == Gap::Explicit { Gap::Explicit } else { Gap::Space };
+                return Ok(());
+            }
+            '+' | '-' | '*' | '/' | '^' | ',' | ';' | '=' | '<' | '>' | '≤' | '≥' | '≠' | '∧' | '⊗' | '\'' | '|' => {
+                Token::Mark(c)
+            }
+            '−' | '–' | '‐' | '‑' => Token::Mark('-'),
+            '·' | '×' | '⋅' | '∗' | '@' => Token::Mark('*'),
+            '÷' | '∕' | '⁄' => Token::Mark('/'),
+            '′' | '’' => Token::Mark('\''),
+            '(' | '[' | '{' => Token::Open(c),
+            ')' | ']' | '}' => Token::Close(c),
+            '√' => Token::Name("sqrt".into()),
+            '∞' => Token::Name("inf".into()),
+            'ⅆ' => Token::D,
+            'ⅇ' | 'ℯ' => Token::Euler,
+            'ⅈ' => Token::Name("I".into()),
+            '½' | '¼' | '¾' => Token::Number(Rat::ratio(2 + i64::from(c == '¾') - i64::from(c == '¼'), 4)),
+            '.' if self.rest().trim_matches(|c: char| c.is_whitespace() || c == '$').is_empty() => Token::Mark(';'),
+            '.' if self.eat("T") => return self.raised("T"),
+            '%' if self.eat("pi") => Token::Name("pi".into()),
+            '%' if self.eat("e") => Token::Euler,
+            '%' if self.eat("i") => Token::Name("I".into()),
+            _ => match names::spelt_out(c) {
+                Some(letter) => return self.name(letter, true),
+                None => {
+                    return Err(Error::syntax(format!("unexpected character {c:?}"))
+                        .with_help("docs/input.md lists the notations"));
+                }
+            },
+        };
+        self.push(token);
+        Ok(())
+    }
+
+    fn word(&mut self) -> Result<()> {
+        for module in ["sympy.", "sp.", "numpy.", "np.", "math."] {
+            self.eat(module);
+        }
+        if self.eat("Subscript[") {
+            let stem = self.subscript_text(',')?;
+            let name = format!("{stem}_{}", self.subscript_text(']')?);
+            self.push(Token::Name(name));
+            return Ok(());
+        }
+        let stem = self.take_while(|c| is_plain_letter(c) || c.is_ascii_digit());
+        let word = format!("{}{}", names::greek(stem).unwrap_or(stem), self.subscript()?);
+        if word.is_empty() {
+            return Err(Error::syntax("a name is missing here"));
+        }
+        self.push(Token::Word(word));
+        Ok(())
+    }
+
+    /// Pushes a name with the subscript that follows it.
+    pub(super) fn name(&mut self, stem: &str, with_digits: bool) -> Result<()> {
+        let digits = if with_digits && stem != "pi" { self.take_while(|c| c.is_ascii_digit()) } else { "" };
+        let name = format!("{stem}{digits}{}", self.subscript()?);
+        self.push(Token::Name(name));
+        Ok(())
+    }
+
+    /// Reads `_1`, `_{ab}`, `_\theta`, `_+` or `₁`, and returns it as `_` and plain characters.
+    fn subscript(&mut self) -> Result<String> {
+        let small = self.take_while(|c| SUBSCRIPTS.contains(c));
+        if !small.is_empty() {
+            return Ok(small.chars().fold("_".into(), |text, c| format!("{text}{}", c as u32 - '₀' as u32)));
+        }
+        let mut text = String::new();
+        while self.eat("_") {
+            text.push('_');
+            if self.eat("{") {
+                text += &self.subscript_text('}')?;
+            } else if self.eat("\\") {
+                let command = self.take_while(|c| c.is_ascii_alphabetic());
+                text += &if self.eat("{") {
+                    self.subscript_text('}')?
+                } else {
+                    names::greek(command).unwrap_or(command).into()
+                };
+            } else if let Some(sign) = ["+", "-"].into_iter().find(|sign| self.eat(sign)) {
+                text += if sign == "+" { "plus" } else { "minus" };
+            } else {
+                let run = self.take_while(|c| c.is_ascii_alphanumeric() || names::spelt_out(c).is_some());
+                run.chars().for_each(|c| text += &names::spelt_out(c).map_or_else(|| c.to_string(), String::from));
+            }
+        }
+        Ok(text)
+    }
+
+    /// Reads up to the closing character, and returns the letters and digits in between.
+    pub(super) fn subscript_text(&mut self, close: char) -> Result<String> {
+        let (mut text, mut depth) = (String::new(), 0);
+        while let Some(c) = self.rest().chars().next() {
+            self.at += c.len_utf8();
+            match c {
+                _ if c == close && depth == 0 => return Ok(text),
+                '{' => depth += 1,
+                '}' if depth > 0 => depth -= 1,
+                '\\' if self.eat("[") => {
+                    text += &super::latex::mathematica_letter(self.take_while(|c| c != ']'))
+                        .filter(|_| self.eat("]"))
+                        .unwrap_or_default()
+                }
+                '\\' => text += names::greek(self.take_while(|c| c.is_ascii_alphabetic())).unwrap_or(""),
+                '+' => text += "plus",
+                '-' => text += "minus",
+                ',' | '_' => text.push('_'),
+                ' ' | '"' => {}
+                _ if c.is_ascii_alphanumeric() => text.push(c),
+                _ => {
+                    text +=
+                        names::spelt_out(c).ok_or_else(|| Error::syntax(format!("{c:?} cannot be part of a name")))?
+                }
+            }
+        }
+        Err(Error::syntax(format!("the name is never closed by `{close}`")))
+    }
+
+    fn superscript(&mut self) -> Result<()> {
+        let run = self.take_while(|c| SUPERSCRIPTS.contains(c));
+        let plain =
+            run.chars().filter_map(|c| SUPERSCRIPTS.chars().zip("0123456789-+nT".chars()).find(|pair| pair.0 == c));
+        self.raised(&plain.map(|pair| pair.1).collect::<String>())
+    }
+
+    fn raised(&mut self, exponent: &str) -> Result<()> {
+        let inner = Text::new(Place::whole("exponent", exponent))?.lexemes.into_iter().map(|lexeme| lexeme.token);
+        let inner = inner.filter(|token| *token != Token::End);
+        [Token::Mark('^'), Token::Open('{')]
+            .into_iter()
+            .chain(inner)
+            .chain([Token::Close('}')])
+            .for_each(|token| self.push(token));
+        Ok(())
+    }
+}

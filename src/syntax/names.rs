@@ -1,0 +1,102 @@
+//! The spellings of letters, constants and functions.
+
+use crate::expr::Function;
+
+const GREEK: [(&str, &str); 34] = [
+    ("alpha", "α"),
+    ("beta", "β"),
+    ("gamma", "γ"),
+    ("delta", "δ"),
+    ("epsilon", "εϵ"),
+    ("zeta", "ζ"),
+    ("eta", "η"),
+    ("theta", "θϑ"),
+    ("iota", "ι"),
+    ("kappa", "κϰ"),
+    ("lambda", "λ"),
+    ("mu", "μµ"),
+    ("nu", "ν"),
+    ("xi", "ξ"),
+    ("pi", "π"),
+    ("rho", "ρϱ"),
+    ("sigma", "σς"),
+    ("tau", "τ"),
+    ("upsilon", "υ"),
+    ("phi", "φϕ"),
+    ("chi", "χ"),
+    ("psi", "ψ"),
+    ("omega", "ω"),
+    ("Gamma", "Γ"),
+    ("Delta", "Δ∆"),
+    ("Theta", "Θ"),
+    ("Lambda", "Λ"),
+    ("Xi", "Ξ"),
+    ("Sigma", "Σ"),
+    ("Upsilon", "Υ"),
+    ("Phi", "Φ"),
+    ("Psi", "Ψ"),
+    ("Omega", "Ω\u{2126}"),
+    ("ell", "ℓ"),
+];
+
+/// The functions of matrices in identities. They are functions whatever their arguments look like.
+pub(crate) const MATRIX_FUNCTIONS: [&str; 10] =
+    ["pf", "det", "tr", "transpose", "adj", "padj", "inv", "minor", "block", "partial"];
+
+/// Returns the name of a Greek letter.
+pub(super) fn spelt_out(letter: char) -> Option<&'static str> {
+    GREEK.iter().find(|(_, letters)| letters.contains(letter)).map(|(name, _)| *name)
+}
+
+/// Returns the one name of a Greek letter that is spelt in any of its ways.
+pub(super) fn greek(word: &str) -> Option<&'static str> {
+    let word = if word == "lamda" { "lambda" } else { word.strip_prefix("var").unwrap_or(word) };
+    GREEK.iter().map(|(name, _)| *name).find(|name| *name == word)
+}
+
+/// Returns a known function under any of its names. A capital name counts only before a bracket.
+pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
+    if !(2..=7).contains(&word.len()) || !before_bracket && word.starts_with(char::is_uppercase) {
+        return None;
+    }
+    let lower = word.to_lowercase();
+    let inverse = ["arc", "ar"]
+        .iter()
+        .find_map(|prefix| lower.strip_prefix(prefix).and_then(|rest| Function::from_name(&format!("a{rest}"))));
+    inverse.or_else(|| match lower.as_str() {
+        "ln" => Some(Function::Log),
+        "abs" | "fabs" => Some(Function::Abs),
+        "sgn" | "signum" => Some(Function::Sign),
+        "cosec" => Some(Function::Csc),
+        "arcosh" => Some(Function::Acosh),
+        name => Function::from_name(name),
+    })
+}
+
+pub(super) fn is_root(word: &str) -> bool {
+    matches!(word, "sqrt" | "Sqrt")
+}
+
+pub(super) fn is_infinity(word: &str) -> bool {
+    matches!(word, "inf" | "oo" | "infty" | "infinity" | "Infinity" | "Inf")
+}
+
+/// Returns whether the word has a meaning of its own, so that it cannot name a symbol.
+pub(crate) fn is_reserved(word: &str) -> bool {
+    matches!(word, "pi" | "Pi" | "I" | "minf" | "nan" | "NaN")
+        || is_infinity(word)
+        || is_root(word)
+        || function(word, false).is_some()
+}
+
+/// Splits a name into its stem and its subscript: `x1`, `x_1` and `r_s` have one, `rho` has none.
+pub(super) fn split_subscript(name: &str) -> (&str, &str) {
+    match name.split_once('_') {
+        Some((stem, subscript))
+            if !stem.is_empty() && !subscript.is_empty() && !stem.ends_with(|c: char| c.is_ascii_digit()) =>
+        {
+            (stem, subscript)
+        }
+        _ => name.split_at(name.find(|c: char| c.is_ascii_digit()).filter(|&k| k > 0).unwrap_or(name.len())),
+    }
+}

@@ -1,0 +1,281 @@
+//! What the names in a set of texts mean, and how runs of letters split into names.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexer::{Gap, Lexeme, Text, Token};
+use super::names;
+use super::parser::Parser;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Assumptions, Expr};
+
+/// Words beyond this length are names, and are never split.
+const MAX_WORD: usize = 40;
+
+/// An abbreviation.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    /// The arguments of `f(r) = …`.
+    pub(crate) parameters: Vec<String>,
+    /// Whether the body is the square of the name, as in `dOmega^2 = …`.
+    pub(crate) squared: bool,
+    pub(crate) body: Expr,
+}
+
+/// The context that all the expressions of one file share.
+#[derive(Debug, Default)]
+pub(crate) struct Scope {
+    pub(super) coordinates: Vec<String>,
+    /// The abbreviations. One that is announced but not yet parsed has no definition.
+    pub(crate) definitions: FxHashMap<String, Option<Definition>>,
+    /// Names that stand alone somewhere, and names that are applied to plain symbols somewhere.
+    pub(super) bare: FxHashSet<String>,
+    pub(super) called: FxHashSet<String>,
+    /// Whether these are the entries of a matrix, where `2i` may be meant as a complex number.
+    pub(crate) entries: bool,
+}
+
+impl Scope {
+    pub(crate) fn new(coordinates: &[String]) -> Self {
+        Self { coordinates: coordinates.to_vec(), ..Self::default() }
+    }
+
+    /// Notes how the text uses its names. All texts are surveyed before any is parsed.
+    pub(crate) fn survey(&mut self, text: &Text) {
+        let lexemes = self.split(text);
+        for (k, lexeme) in lexemes.iter().enumerate() {
+            let (Token::Word(name) | Token::Name(name)) = &lexeme.token else { continue };
+            let after = &lexemes[k + 1..];
+            let power = integer_power(after);
+            if after[0].token == Token::Mark('\'') || plain_arguments(&after[power.unwrap_or(0)..]) {
+                self.called.insert(name.clone());
+            } else if !matches!(after[0].token, Token::Open(_)) && !is_exponential(name, after) {
+                self.bare.insert(name.clone());
+            }
+        }
+    }
+
+    /// Returns the abbreviations that the text uses.
+    pub(crate) fn uses(&self, text: &Text) -> Vec<String> {
+        let name =
+            |lexeme: Lexeme| if let Token::Word(name) | Token::Name(name) = lexeme.token { Some(name) } else { None };
+        self.split(text).into_iter().filter_map(name).filter(|name| self.definitions.contains_key(name)).collect()
+    }
+
+    pub(crate) fn expression(&self, text: &Text) -> Result<Expr> {
+        self.parser(text)?.whole(Parser::sum)
+    }
+
+    /// Parses a line element, with or without `ds^2 =` before it.
+    pub(crate) fn line_element(&self, text: &Text) -> Result<Expr> {
+        let mut text = text.clone();
+        if let Some(equals) = text.lexemes.iter().position(|lexeme| lexeme.token == Token::Mark('=')) {
+            let is_title = |l: &Lexeme| !matches!(l.token, Token::Mark(mark) if mark != '^');
+            let names = text.lexemes[..equals]
+                .iter()
+                .filter(|l| matches!(&l.token, Token::Word(w) | Token::Name(w) if w != "d"));
+            if text.lexemes[..equals].iter().all(is_title) && names.count() == 1 {
+                text.lexemes.drain(..=equals);
+            }
+        }
+        self.expression(&text)
+    }
+
+    /// Parses `a = b`.
+    pub(crate) fn equation(&self, text: &Text) -> Result<(Expr, Expr)> {
+        self.parser(text)?.whole(Parser::equation)
+    }
+
+    /// Adds inequalities such as `0 < r < R, a > 0`.
+    pub(crate) fn inequalities(&self, text: &Text, known: Assumptions) -> Result<Assumptions> {
+        self.parser(text)?.whole(|parser| parser.inequalities(known))
+    }
+
+    fn parser<'a>(&'a self, text: &'a Text) -> Result<Parser<'a>> {
+        let lexemes = self.split(text);
+        // Someone who writes no `*` may have meant `Mr` as a product.
+        if !lexemes.iter().any(|lexeme| lexeme.token == Token::Mark('*')) {
+            for (k, lexeme) in lexemes.iter().enumerate() {
+                let after_number = k > 0 && lexeme.gap == Gap::None && matches!(lexemes[k - 1].token, Token::Number(_));
+                if let Token::Word(word) = &lexeme.token
+                    && let Some(pieces) = self.glued(word, after_number)
+                {
+                    let product = pieces.join("*");
+                    let error = Error::new(
+                        ErrorKind::Ambiguous,
+                        format!("`{word}` is ambiguous: one name, or the product {product}"),
+                    );
+                    let renamed = format!("{}_{}", pieces[0], pieces[1..].concat());
+                    return Err(error
+                        .with_help(format!("write {product} for the product, or {renamed} for one name"))
+                        .at(&text.place.part(lexeme.range.clone())));
+                }
+            }
+        }
+        Ok(Parser::new(self, text, lexemes))
+    }
+
+    /// Returns the names that an undeclared word may be the product of, if a coordinate is among them.
+    fn glued<'a>(&self, word: &'a str, any_letter: bool) -> Option<Vec<&'a str>> {
+        if self.is_whole(word) || self.called.contains(word) || word.len() > MAX_WORD || names::is_reserved(word) {
+            return None;
+        }
+        let (mut pieces, mut rest) = (Vec::new(), word);
+        while !rest.is_empty() {
+            let is_known = |piece: &str| {
+                self.is_whole(piece)
+                    || self.bare.contains(piece)
+                    || any_letter && piece.len() == 1 && piece.starts_with(char::is_alphabetic)
+            };
+            let length = (1..=rest.len().min(word.len() - 1)).rev().find(|&k| rest.get(..k).is_some_and(is_known))?;
+            pieces.push(&rest[..length]);
+            rest = &rest[length..];
+        }
+        pieces.iter().any(|piece| self.is_coordinate(piece)).then_some(pieces)
+    }
+
+    pub(super) fn is_coordinate(&self, name: &str) -> bool {
+        self.coordinates.iter().any(|coordinate| coordinate == name)
+    }
+
+    /// Returns whether the name abbreviates something with differentials.
+    pub(super) fn is_form(&self, name: &str) -> bool {
+        matches!(self.definitions.get(name), Some(Some(definition)) if definition.body.has_differential())
+    }
+
+    /// Returns the coordinate or abbreviation of this name, `x_1` and `x1` being the same.
+    fn declared(&self, name: &str) -> Option<String> {
+        let is_declared = |name: &String| self.is_coordinate(name) || self.definitions.contains_key(name);
+        let (stem, subscript) = names::split_subscript(name);
+        if self.coordinates.is_empty() && self.definitions.is_empty() {
+            return None;
+        }
+        let numbered = subscript
+            .starts_with(|c: char| c.is_ascii_digit())
+            .then(|| [format!("{stem}{subscript}"), format!("{stem}_{subscript}")]);
+        [name.to_string()].into_iter().chain(numbered.into_iter().flatten()).find(is_declared)
+    }
+
+    fn is_whole(&self, word: &str) -> bool {
+        self.declared(word).is_some() || names::greek(names::split_subscript(word).0).is_some()
+    }
+
+    /// Returns the token for d`name`: a differential, or an abbreviation such as dOmega.
+    fn differential(&self, name: &str) -> Option<Token> {
+        let name = names::greek(name).unwrap_or(name);
+        let coordinate = self.declared(name).filter(|name| self.is_coordinate(name));
+        coordinate.map(Token::Differential).or_else(|| self.declared(&format!("d{name}")).map(Token::Name))
+    }
+
+    /// Returns the tokens that a word stands for.
+    fn pieces(&self, word: &str, latex: bool) -> Vec<Token> {
+        if let Some(name) = self.declared(word) {
+            return vec![Token::Name(name)];
+        } else if let Some(differential) = word.strip_prefix('d').and_then(|name| self.differential(name)) {
+            return vec![differential];
+        }
+        let is_function = |word: &str| names::function(word, true).is_some() || names::is_root(word);
+        if word.len() > MAX_WORD
+            || self.is_whole(word)
+            || names::is_reserved(word)
+            || is_function(word)
+            || names::MATRIX_FUNCTIONS.contains(&word)
+        {
+            return vec![Token::Word(word.into())];
+        }
+        let cuts = || word.char_indices().skip(1).map(|(k, _)| word.split_at(k));
+        // `dxdy` and `rdt`, then `sinx`.
+        if let Some((head, tail)) = cuts()
+            .filter(|(_, tail)| tail.strip_prefix('d').is_some_and(|name| self.differential(name).is_some()))
+            .last()
+        {
+            let front = self.pieces(head, latex);
+            if latex
+                || head.len() == 1
+                || self.is_whole(head)
+                || front.len() > 1
+                || matches!(front[0], Token::Differential(_))
+            {
+                return [front, self.pieces(tail, latex)].concat();
+            }
+        }
+        if let Some((head, tail)) =
+            cuts().filter(|(head, tail)| is_function(head) && self.declared(tail).is_some()).last()
+        {
+            return [vec![Token::Name(head.into())], self.pieces(tail, latex)].concat();
+        }
+        match cuts().next() {
+            Some((head, tail)) if latex && tail.starts_with(char::is_alphabetic) => {
+                [self.pieces(head, latex), self.pieces(tail, latex)].concat()
+            }
+            _ => vec![Token::Word(word.into())],
+        }
+    }
+
+    /// Returns the tokens with words split, and each d joined to the coordinate that follows it.
+    fn split(&self, text: &Text) -> Vec<Lexeme> {
+        let mut result: Vec<Lexeme> = Vec::with_capacity(text.lexemes.len());
+        for (k, lexeme) in text.lexemes.iter().enumerate() {
+            let tokens = match &lexeme.token {
+                Token::Word(word) => {
+                    // The d of `rdθ` belongs to the letter after it.
+                    let next = &text.lexemes[k + 1];
+                    let before_coordinate = matches!(&next.token, Token::Name(name) if next.gap == Gap::None && self.differential(name).is_some());
+                    match word.strip_suffix('d').filter(|head| before_coordinate && !head.is_empty()) {
+                        Some(head) => [self.pieces(head, text.latex), vec![Token::D]].concat(),
+                        None => self.pieces(word, text.latex),
+                    }
+                }
+                Token::Name(name) => {
+                    let differential = name.strip_prefix('d').and_then(|rest| self.differential(rest));
+                    vec![self.declared(name).map(Token::Name).or(differential).unwrap_or_else(|| lexeme.token.clone())]
+                }
+                other => vec![other.clone()],
+            };
+            for (position, token) in tokens.into_iter().enumerate() {
+                let gap = if position == 0 { lexeme.gap } else { Gap::None };
+                let follows_d = |d: &&mut Lexeme| {
+                    d.token == Token::D
+                        || matches!(&d.token, Token::Word(w) if w == "d" && (gap == Gap::None || text.latex))
+                };
+                if let Token::Name(name) | Token::Word(name) = &token
+                    && let Some(d) = result.last_mut().filter(follows_d)
+                    && !self.coordinates.is_empty()
+                {
+                    // An unknown differential stays one word, so that it is reported as stray.
+                    d.token = self.differential(name).unwrap_or_else(|| Token::Word(format!("d{name}")));
+                    d.range.end = lexeme.range.end;
+                    continue;
+                }
+                result.push(Lexeme { token, range: lexeme.range.clone(), gap });
+            }
+        }
+        result
+    }
+}
+
+/// Returns whether the tokens open with a bracket that holds only names, as in `(u, v)`.
+pub(super) fn plain_arguments(lexemes: &[Lexeme]) -> bool {
+    let is_name = |l: &Lexeme| matches!(&l.token, Token::Word(name) | Token::Name(name) if !names::is_reserved(name));
+    if !matches!(lexemes[0].token, Token::Open('(' | '[')) {
+        return false;
+    }
+    let last = lexemes[1..].chunks_exact(2).find(|pair| !(is_name(&pair[0]) && pair[1].token == Token::Mark(',')));
+    last.is_some_and(|pair| is_name(&pair[0]) && matches!(pair[1].token, Token::Close(_)))
+}
+
+/// Returns the number of tokens in a leading `^2` or `^{2}`.
+pub(super) fn integer_power(lexemes: &[Lexeme]) -> Option<usize> {
+    let tokens: Vec<&Token> = lexemes.iter().take(5).map(|lexeme| &lexeme.token).collect();
+    match tokens[..] {
+        [Token::Mark('^'), Token::Number(_), ..] => Some(2),
+        [Token::Mark('^'), Token::Open(_), Token::Number(_), Token::Close(_), ..] => Some(4),
+        [Token::Mark('^'), Token::Mark('-'), Token::Number(_), ..] => Some(3),
+        [Token::Mark('^'), Token::Open(_), Token::Mark('-'), Token::Number(_), Token::Close(_)] => Some(5),
+        _ => None,
+    }
+}
+
+/// Returns whether this is e or E raised to something other than a plain number.
+pub(super) fn is_exponential(name: &str, after: &[Lexeme]) -> bool {
+    matches!(name, "e" | "E") && after[0].token == Token::Mark('^') && integer_power(after).is_none()
+}
