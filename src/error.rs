@@ -63,6 +63,11 @@ impl Place {
         &self.source.text[self.range.clone()]
     }
 
+    /// Returns the name of the source with the line.
+    pub(crate) fn location(&self) -> String {
+        format!("{}:{}", self.source.name, self.position().0)
+    }
+
     /// Returns a part of this place; `range` counts from its start.
     pub(crate) fn part(&self, range: Range<usize>) -> Self {
         let at = |offset: usize| self.source.text.floor_char_boundary((self.range.start + offset).min(self.range.end));

@@ -1,19 +1,61 @@
-//! Pfaffians.
+//! Pfaffians over any commutative ring, and Euler forms and other characteristic forms from a metric.
+//!
+//! ```
+//! let torus = pfaff::Geometry::builder("u, v")
+//!     .metric("r^2 du^2 + (R + r cos(u))^2 dv^2")
+//!     .assume("R > r > 0")
+//!     .domain("u", 0, "2 pi")
+//!     .domain("v", 0, "2 pi")
+//!     .build()?;
+//! let euler = torus.euler_form()?;
+//! assert_eq!(euler.to_string(), "cos(u)/(2*pi) du∧dv");
+//! assert_eq!(euler.integrate()?.to_string(), "0");
+//! # Ok::<(), pfaff::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | find the Euler form, curvature or classes of a metric or bundle | [`Geometry`], [`catalog`] |
+//! | compute with a matrix from a file, in whatever ring it is | [`AnyMatrix`] |
+//! | run one algorithm over a ring that you choose or define | [`pfaffian`], [`charpoly`], [`ring`] |
+//! | generate or test an identity | [`identities`] |
+//! | build, simplify and print expressions and forms | [`Expr`], [`DifferentialForm`] |
+//! | limit, watch or cancel a computation | [`Budget`] |
+//!
+//! Pf [[0, a], [-a, 0]] = a, and the round 2-sphere integrates to +2. Indices count from 0 in code and from 1 in messages.
 
+mod any;
 mod budget;
 pub mod charpoly;
 mod error;
 pub mod expr;
 pub mod forms;
+mod geometry;
+pub mod identities;
+mod integrate;
+mod io;
 mod matrix;
 pub mod pfaffian;
 pub mod poly;
 pub mod ring;
 mod syntax;
 
+/// The built-in geometries.
+pub mod catalog {
+    pub use crate::io::catalog::{entries, file};
+}
+
+pub use any::{AnyMatrix, Options, Value};
 pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
+pub use geometry::{CharacteristicForm, Class, Curvature, Geometry, Quantity, Roots, Tensor};
+pub use integrate::Integral;
+pub use io::{GeometryBuilder, Input};
 pub use matrix::{Matrix, SkewMatrix};
+pub use num_bigint::BigInt;
+pub use num_complex::Complex64;
+pub use num_rational::BigRational;
+pub use pfaffian::Algorithm;
 pub use syntax::Format;

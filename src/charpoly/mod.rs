@@ -12,6 +12,7 @@
 //! # Ok::<(), pfaff::Error>(())
 //! ```
 
+pub(crate) mod bareiss;
 pub(crate) mod berkowitz;
 pub(crate) mod bsgs;
 pub(crate) mod faddeev;

@@ -51,6 +51,20 @@ impl Expr {
         let (field, difference) = ScalarField::new(&[], &Assumptions::new(), &[self - other])?;
         Ok(field.is_zero(&difference[0]))
     }
+
+    /// Returns the complex conjugate, with all symbols real.
+    pub(crate) fn conjugate(&self) -> Self {
+        self.rewrite(&|part| (*part == Self::i()).then(|| -Self::i()))
+    }
+
+    /// Returns the real and the imaginary part.
+    pub(crate) fn complex_parts(&self, assumptions: &Assumptions) -> Result<[Self; 2]> {
+        if !self.contains(&|part| *part == Self::i()) {
+            return Ok([self.clone(), 0.into()]);
+        }
+        let (re, im) = ((self + self.conjugate()) / 2, (self - self.conjugate()) / (2 * Self::i()));
+        Ok([re.simplify_assuming(assumptions)?, im.simplify_assuming(assumptions)?])
+    }
 }
 
 /// Returns the derivative of a known function at x.

@@ -17,4 +17,5 @@ mod exterior;
 
 pub use differential::DifferentialForm;
 pub use even::{EvenForm, EvenForms};
+pub(crate) use exterior::members;
 pub use exterior::{Exterior, Form};

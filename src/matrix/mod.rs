@@ -95,6 +95,16 @@ impl<T> Matrix<T> {
         &mut self.entries
     }
 
+    /// Transposes a square matrix, in tiles that fit the cache.
+    pub(crate) fn transpose_in_place(&mut self) {
+        let n = self.rows;
+        for (top, left) in (0..n).step_by(16).flat_map(|top| (top..n).step_by(16).map(move |left| (top, left))) {
+            for i in top..n.min(top + 16) {
+                (left.max(i + 1)..n.min(left + 16)).for_each(|j| self.entries.swap(i * n + j, j * n + i));
+            }
+        }
+    }
+
     /// Returns a matrix of this shape with other entries.
     pub(crate) fn refilled<U>(&self, entries: impl IntoIterator<Item = U>) -> Matrix<U> {
         let entries: Vec<U> = entries.into_iter().take(self.entries.len()).collect();

@@ -1,11 +1,14 @@
 //! Sparse matrices as lists of entries.
 
+use num_bigint::BigInt;
+
 use super::skew::not_skew;
 use super::{Matrix, tolerance};
 use crate::budget::MAX_DENSE;
 use crate::error::{Error, Result};
 use crate::ring::rat::Rat;
 use crate::ring::{Float, Sign};
+use crate::ring::{IntegersMod, Ring};
 
 /// A square matrix by its entries (row, column, value), each position at most once.
 #[derive(Clone, Debug)]
@@ -61,6 +64,18 @@ impl<T: Clone> Sparse<T> {
             upper.extend(merge((i, j), in_row(i), in_row(j))?.map(|x| (i, j, x)));
         }
         Ok(SparseSkew { size: self.size, upper })
+    }
+}
+
+impl Sparse<BigInt> {
+    /// Returns the upper triangle, after checking that the residues are skew.
+    pub(crate) fn to_skew(&self, ring: &IntegersMod) -> Result<SparseSkew<BigInt>> {
+        self.paired(&BigInt::ZERO, |(i, j), upper, lower| {
+            match ring.is_zero(&if i == j { upper.clone() } else { upper + lower }) {
+                true => Ok((!ring.is_zero(upper)).then(|| upper.clone())),
+                false => Err(not_skew(i, j, upper, lower)),
+            }
+        })
     }
 }
 

@@ -74,7 +74,7 @@ pub fn expansion<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Ele
     })
 }
 
-pub(super) fn too_many_products(algorithm: &str, n: usize) -> Error {
+pub(crate) fn too_many_products(algorithm: &str, n: usize) -> Error {
     Error::limit(format!("{algorithm} of {n} rows outgrows the limit of {} terms", budget::max_terms()))
         .with_help("use the algorithm auto, or raise the limit with --max-terms")
 }

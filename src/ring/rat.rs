@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -56,10 +55,6 @@ impl Rat {
     /// Returns the value if it is a word-sized integer.
     pub(crate) fn integer(&self) -> Option<i64> {
         self.num.small().filter(|_| self.den.is_one())
-    }
-
-    pub(crate) fn floor(&self) -> Int {
-        self.num.big().div_floor(&self.den.big()).into()
     }
 
     pub(crate) fn abs(&self) -> Self {

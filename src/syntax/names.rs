@@ -100,3 +100,8 @@ pub(super) fn split_subscript(name: &str) -> (&str, &str) {
         _ => name.split_at(name.find(|c: char| c.is_ascii_digit()).filter(|&k| k > 0).unwrap_or(name.len())),
     }
 }
+
+/// Returns whether the name is a Greek letter, with or without a subscript.
+pub(crate) fn is_greek(name: &str) -> bool {
+    greek(split_subscript(name).0).is_some()
+}

@@ -203,11 +203,6 @@ impl Printer {
         let shows_number = number.num.bits() != 1 || above.clone().next().is_none();
         let alone = self.format == Format::Latex && is_fraction && !shows_number && above.clone().count() == 1;
         if is_fraction {
-            // Python would divide two integers as floats.
-            let integers = above.clone().next().is_none() && below.len() == 1 && !number.den.is_one();
-            if integers && self.format == Format::Sympy {
-                return self.put(format_args!("Rational({}, {})", number.num.abs(), number.den));
-            }
             self.choose(["", "", "", "\\frac{"]);
         }
         if shows_number {
@@ -264,7 +259,7 @@ impl Printer {
         match (self.format, exponent.as_number()) {
             (Format::Latex, Some(q)) => self.put(q),
             (Format::Latex, None) => self.write(exponent, Level::Sum),
-            (Format::Sympy, Some(q)) if !q.is_negative() => self.unsigned(exponent),
+
             _ => self.write(exponent, Level::Atom),
         }
         self.choose(["", "", "", "}"]);

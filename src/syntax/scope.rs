@@ -2,6 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::expr::tree::Kind;
+
 use super::lexer::{Gap, Lexeme, Text, Token};
 use super::names;
 use super::parser::Parser;
@@ -52,6 +54,26 @@ impl Scope {
                 self.bare.insert(name.clone());
             }
         }
+    }
+
+    /// Returns an expression that was not parsed here, with the values of the abbreviations that it holds.
+    pub(crate) fn resolved(&self, e: &Expr) -> Expr {
+        e.rewrite(&|part| match part.kind() {
+            Kind::Symbol(name) => {
+                Some(self.definitions.get(&**name)?.as_ref().filter(|d| d.parameters.is_empty())?.body.clone())
+            }
+            Kind::Unknown(f) => {
+                let Definition { parameters, body, .. } =
+                    self.definitions.get(&*f.name)?.as_ref().filter(|d| d.parameters.len() == f.arguments.len())?;
+                let slots =
+                    parameters.iter().zip(&f.orders).flat_map(|(x, &order)| std::iter::repeat_n(x, order as usize));
+                let argument = |e: &Expr| {
+                    parameters.iter().position(|x| *e == Expr::symbol(x)).map(|k| self.resolved(&f.arguments[k]))
+                };
+                Some(slots.fold(body.clone(), |body, x| body.derivative(x)).rewrite(&argument))
+            }
+            _ => None,
+        })
     }
 
     /// Returns the abbreviations that the text uses.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Text;
 use crate::budget::MAX_DENSE;
 use crate::error::{Error, Place, Result};
 
@@ -98,6 +99,13 @@ fn statement(text: &str, range: Range<usize>) -> Range<usize> {
 }
 
 impl Table {
+    /// Returns the tokens of an entry, which is read in the notation of the whole table.
+    pub(crate) fn text(&self, entry: Place) -> Result<Text> {
+        let mut text = Text::new(entry)?;
+        text.latex |= self.latex;
+        text.mathematica |= self.mathematica;
+        Ok(text)
+    }
     /// Returns the entries, or `None` if the text is not a matrix in brackets.
     pub(crate) fn find(place: &Place, range: Range<usize>) -> Result<Option<Self>> {
         let text = place.text();

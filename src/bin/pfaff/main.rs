@@ -1,1 +1,85 @@
-fn main() {}
+//! The `pfaff` command: arguments in, text out.
+
+mod arguments;
+mod geometry;
+mod identity;
+mod matrix;
+mod report;
+
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::{ExitCode, exit};
+use std::time::Duration;
+
+use clap::{CommandFactory, Parser};
+use pfaff::Budget;
+
+use crate::arguments::{Arguments, Command};
+
+/// Room for the recursion over the most deeply nested input that is accepted.
+const STACK: usize = 64 << 20;
+/// The usual exit code after Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
+/// What goes to stdout, and whether the command succeeded.
+type Outcome = pfaff::Result<(String, bool)>;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let budget = arguments.max_terms.map_or_else(Budget::default, Budget::with_max_terms);
+    let progress = std::io::stderr().is_terminal().then(|| watch(budget.clone()));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).stack_size(STACK);
+    let outcome = match pool.build() {
+        Ok(pool) => pool.install(|| budget.run(|| run(&arguments))),
+        Err(cause) => Err(pfaff::Error::new(pfaff::ErrorKind::Io, format!("cannot start threads: {cause}"))),
+    };
+    progress.inspect(indicatif::ProgressBar::finish_and_clear);
+    let failure = match outcome {
+        Ok((text, success)) => match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => format!("cannot write the result: {cause}"),
+            _ => return ExitCode::from(u8::from(!success)),
+        },
+        Err(error) => error.to_string(),
+    };
+    let _ = writeln!(std::io::stderr(), "error: {failure}");
+    ExitCode::FAILURE
+}
+
+/// Shows the stage of work that takes over a second, and clears that line on Ctrl-C.
+fn watch(budget: Budget) -> indicatif::ProgressBar {
+    let style = indicatif::ProgressStyle::with_template("{spinner} {elapsed} {msg}")
+        .unwrap_or_else(|_| indicatif::ProgressStyle::default_spinner());
+    let bar = indicatif::ProgressBar::new_spinner().with_style(style);
+    let (shown, cleared) = (bar.clone(), bar.clone());
+    let _ = ctrlc::set_handler(move || {
+        cleared.finish_and_clear();
+        exit(INTERRUPTED);
+    });
+    std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_secs(1));
+        while !shown.is_finished() {
+            shown.set_message(budget.progress());
+            shown.tick();
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    });
+    bar
+}
+
+fn run(arguments: &Arguments) -> Outcome {
+    let format = arguments.format;
+    let text = match &arguments.command {
+        Command::Euler(euler) => geometry::euler(euler, format)?,
+        Command::Curvature(curvature) => geometry::curvature(curvature, format)?,
+        Command::Class(class) => geometry::class(class, format)?,
+        Command::Catalog { name } => geometry::catalog(name.as_deref(), format)?,
+        Command::Matrix(command) => matrix::run(command, format)?,
+        Command::Centrosymmetric(family) => matrix::centrosymmetric(family, format)?,
+        Command::Identity(identity) => return identity::run(identity, format),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "pfaff", &mut script);
+            String::from_utf8_lossy(&script).into()
+        }
+    };
+    Ok((text, true))
+}

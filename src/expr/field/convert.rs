@@ -52,7 +52,7 @@ impl ScalarField {
             first_algebraic: Default::default(),
         };
         // The symbols that the work is about come first, so that they share the first word of a monomial.
-        exprs.iter().for_each(|e| e.visit(&mut |e| drop(e.as_symbol().map(|name| field.symbol(name)))));
+        exprs.iter().for_each(|e| e.visit(&mut |e| _ = e.as_symbol().map(|name| field.symbol(name))));
         for _ in 0..MAX_DEPTH {
             let values = budget::guard(|| field.pass(assumptions, exprs));
             let stale = std::mem::take(&mut lock(&field.registry).stale);

@@ -1,0 +1,121 @@
+//! Matrices of integers and fractions, also modulo an integer.
+
+use num_bigint::BigInt;
+
+use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
+use super::{Options, Value};
+use crate::error::excerpt;
+use crate::matrix::sparse::{Sparse, SparseSkew};
+use crate::pfaffian::{self, Algorithm, multimodular};
+use crate::ring::int::Int;
+use crate::ring::rat::Rat;
+use crate::ring::{Integers, IntegersMod, PrimeField, Rationals, Ring, Sign};
+use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
+
+pub(super) fn run(a: Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<Value>> {
+    if let Some(modulus) = &options.modulus {
+        return Ok(modular(&IntegersMod::new(modulus.clone())?, &a, job, options)?
+            .into_iter()
+            .map(|x| Value::of_number(Int::from(x)))
+            .collect());
+    }
+    let by_primes = |skew: &SparseSkew<Rat>| match options.algorithm {
+        Algorithm::Auto => multimodular::rational(skew, multimodular::cheapest),
+        _ => multimodular::rational(skew, multimodular::integer),
+    };
+    match (job, options.algorithm) {
+        (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular) => {
+            return Ok(vec![Value::of_number(by_primes(&a.to_exact_skew()?)?)]);
+        }
+        (Job::Determinant, Algorithm::Auto | Algorithm::Multimodular) => {
+            let (doubled, sign) = a.doubled(Rat::is_zero);
+            return Ok(vec![Value::of_number(&by_primes(&doubled)? * &sign.value().into())]);
+        }
+        (Job::Skew(_), _) => drop(a.to_exact_skew()?),
+        _ => {}
+    }
+    let a = a.to_dense(Rat::ZERO)?;
+    if generic::needs_field(job, options.algorithm) {
+        return Ok(generic::in_field(&Rationals, a.map(Rat::big), job, ToString::to_string)?
+            .into_iter()
+            .map(Value::of_number)
+            .collect());
+    }
+    // Every result is homogeneous in the entries, so a common denominator comes out as a power.
+    let (n, scale) = (a.rows(), a.entries().iter().fold(Int::ONE, |lcm, x| lcm.lcm(&x.den)));
+    let outcome = integer(a.map(|x| (&x.num * &(&scale / &x.den)).big().into_owned()), job, options)?;
+    let values = outcome
+        .finish(&Integers, |x, divisor| Ok(Rat::new(x.into(), divisor.map_or(Int::ONE, |d| d.clone().into()))))?;
+    let power = |k| {
+        if job.degree(n, k) < 0 { scale.clone().into() } else { Rat::from(scale.pow(job.degree(n, k) as u32)).recip() }
+    };
+    Ok(values
+        .into_iter()
+        .enumerate()
+        .map(|(k, x)| Value::of_number(if scale.is_one() { x } else { &x * &power(k) }))
+        .collect())
+}
+
+fn integer(a: Matrix<BigInt>, job: Job, options: &Options) -> Result<Outcome<BigInt>> {
+    let (ring, is_auto) = (&Integers, options.algorithm == Algorithm::Auto);
+    let skew = || SkewMatrix::from_upper(ring, a.rows(), |i, j| a[(i, j)].clone());
+    match job {
+        PFAFFIAN if options.algorithm == Algorithm::FractionFree => {
+            Ok(Outcome::whole(vec![pfaffian::fraction_free(ring, &skew())?]))
+        }
+        Job::Skew(SkewJob::Polynomial) if is_auto => {
+            generic::skew(ring, &skew(), SkewJob::Polynomial, &options.clone().algorithm(Algorithm::DivisionFree), "")
+        }
+        Job::Skew(SkewJob::Adjugate) if is_auto && let Some((adjugate, _)) = charpoly::bareiss::adjugate(ring, &a) => {
+            let pfaffian = pfaffian::multimodular(&skew())?;
+            Ok(Outcome::whole(adjugate.entries().iter().map(|x| x / &pfaffian).collect()))
+        }
+        Job::Adjugate | Job::Inverse | Job::TraceOfInverse if is_auto => match charpoly::bareiss::adjugate(ring, &a) {
+            Some(pair) => Ok(Outcome::of_adjugate(ring, job, pair)),
+            None if job == Job::Adjugate => generic::general(ring, &a, job, Algorithm::Faddeev, ""),
+            None => Err(Error::singular()),
+        },
+        _ => generic::run(ring, a, job, options, "exact numbers", ToString::to_string),
+    }
+}
+
+/// Returns the residue of a fraction.
+pub(super) fn residue(ring: &IntegersMod, q: &Rat) -> Result<BigInt> {
+    let cause = || format!("{} has no value modulo {}", excerpt(q), excerpt(ring.modulus()));
+    let inverse = q.den.big().modinv(ring.modulus()).ok_or_else(|| {
+        Error::new(ErrorKind::DivisionByZero, cause()).with_help("use a modulus without a factor of the denominators")
+    })?;
+    Ok(ring.mul(&q.num.big(), &inverse))
+}
+
+fn modular(ring: &IntegersMod, a: &Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<BigInt>> {
+    let entries = a.entries.iter().map(|(i, j, q)| Ok((*i, *j, residue(ring, q)?))).collect::<Result<_>>()?;
+    let a = Sparse { size: a.size, entries };
+    let lifted = |skew: SparseSkew<BigInt>, sign: Sign| {
+        let modulus = Int::from(ring.modulus().clone());
+        let upper = skew.upper.into_iter().map(|(i, j, x)| (i, j, Int::from(x).balanced(&modulus))).collect();
+        Ok(vec![sign.apply(ring, ring.residue(&multimodular::cheapest(&SparseSkew { size: skew.size, upper })?.big()))])
+    };
+    let options = match (job, options.algorithm) {
+        (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular) => return lifted(a.to_skew(ring)?, Sign::Plus),
+        (Job::Determinant, Algorithm::Auto | Algorithm::Multimodular) => {
+            let (doubled, sign) = a.doubled(|x| ring.is_zero(x));
+            return lifted(doubled, sign);
+        }
+        (_, Algorithm::Auto) => options.clone().algorithm(Algorithm::DivisionFree),
+        _ => options.clone(),
+    };
+    let a = a.to_dense(BigInt::ZERO)?;
+    if generic::needs_field(job, options.algorithm) {
+        return generic::in_field(&PrimeField::new(ring.modulus().clone())?, a, job, ToString::to_string);
+    }
+    generic::run(ring, a, job, &options, "residues", ToString::to_string)?.finish(ring, |x, divisor| match divisor {
+        Some(divisor) => Ok(ring.mul(
+            &x,
+            &divisor
+                .modinv(ring.modulus())
+                .ok_or_else(|| Error::singular().within("its determinant shares a factor with the modulus"))?,
+        )),
+        None => Ok(x),
+    })
+}

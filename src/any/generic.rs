@@ -1,0 +1,234 @@
+//! The algorithms by name, for any ring.
+
+use super::Options;
+use crate::pfaffian::{self, Algorithm, choice};
+use crate::ring::{DivideByInteger, Field, Ring};
+use crate::{Error, Matrix, Result, SkewMatrix, charpoly};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Job {
+    Skew(SkewJob),
+    Determinant,
+    Polynomial,
+    Adjugate,
+    Inverse,
+    TraceOfInverse,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SkewJob {
+    Pfaffian,
+    Polynomial,
+    Adjugate,
+}
+
+pub(super) const PFAFFIAN: Job = Job::Skew(SkewJob::Pfaffian);
+
+impl Job {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Skew(SkewJob::Pfaffian) => "Pfaffian",
+            Self::Skew(SkewJob::Polynomial) => "Pfaffian characteristic polynomial",
+            Self::Skew(SkewJob::Adjugate) => "Pfaff-adjugate",
+            Self::Determinant => "determinant",
+            Self::Polynomial => "characteristic polynomial",
+            Self::Adjugate => "adjugate",
+            Self::Inverse => "inverse",
+            Self::TraceOfInverse => "trace of the inverse",
+        }
+    }
+
+    /// Returns the degree of value k in the entries of a matrix of n rows.
+    pub(super) fn degree(self, n: usize, k: usize) -> i32 {
+        match self {
+            Self::Skew(SkewJob::Polynomial) | Self::Polynomial => k as i32,
+            Self::Skew(SkewJob::Pfaffian) => n as i32 / 2,
+            Self::Skew(SkewJob::Adjugate) => n as i32 / 2 - 1,
+            Self::Determinant => n as i32,
+            Self::Adjugate => n as i32 - 1,
+            Self::Inverse | Self::TraceOfInverse => -1,
+        }
+    }
+
+    pub(super) fn refusal(self, algorithm: Algorithm, entries: &str) -> Error {
+        algorithm.refusal(&format!("the {} of {entries}", self.name()))
+    }
+}
+
+/// The values of a job, which are still to be divided by a determinant if there is one.
+pub(super) struct Outcome<T> {
+    values: Vec<T>,
+    divisor: Option<T>,
+}
+
+impl<T: Clone + Send + Sync> Outcome<T> {
+    pub(super) fn whole(values: Vec<T>) -> Self {
+        Self { values, divisor: None }
+    }
+
+    pub(super) fn of_adjugate<R: Ring<Element = T>>(
+        ring: &R,
+        job: Job,
+        (adjugate, determinant): (Matrix<T>, T),
+    ) -> Self {
+        let values = if job == Job::TraceOfInverse { vec![adjugate.trace(ring)] } else { adjugate.entries().to_vec() };
+        Self { values, divisor: (job != Job::Adjugate).then_some(determinant) }
+    }
+
+    pub(super) fn of_polynomial<R: Ring<Element = T>>(ring: &R, job: Job, a: &Matrix<T>, c: Vec<T>) -> Self {
+        match (job, &c[..]) {
+            (Job::Polynomial, _) => Self::whole(c),
+            (Job::Determinant, _) => Self::whole(vec![charpoly::determinant_from(ring, &c)]),
+            (Job::TraceOfInverse, [.., before, last]) => {
+                Self { values: vec![ring.neg(before)], divisor: Some(last.clone()) }
+            }
+            _ => Self::of_adjugate(
+                ring,
+                job,
+                (charpoly::adjugate_from(ring, &c, a), charpoly::determinant_from(ring, &c)),
+            ),
+        }
+    }
+
+    /// Returns `finish` of each value and the divisor, which is not zero.
+    pub(super) fn finish<R: Ring<Element = T>, V>(
+        self,
+        ring: &R,
+        mut finish: impl FnMut(T, Option<&T>) -> Result<V>,
+    ) -> Result<Vec<V>> {
+        if self.divisor.as_ref().is_some_and(|divisor| ring.is_zero(divisor)) {
+            return Err(Error::singular());
+        }
+        self.values.into_iter().map(|x| finish(x, self.divisor.as_ref())).collect()
+    }
+
+    pub(super) fn divided<R: Field<Element = T>>(self, ring: &R) -> Result<Vec<T>> {
+        let mut inverse = None;
+        self.finish(ring, |x, divisor| match divisor {
+            Some(divisor) => {
+                Ok(ring.mul(&x, inverse.get_or_insert_with(|| ring.inverse(divisor)).as_ref().map_err(Error::clone)?))
+            }
+            None => Ok(x),
+        })
+    }
+}
+
+/// Runs a job on a skew matrix. `auto` is the choice for a ring that can divide by integers.
+pub(super) fn skew<R: DivideByInteger>(
+    ring: &R,
+    a: &SkewMatrix<R::Element>,
+    job: SkewJob,
+    options: &Options,
+    entries: &str,
+) -> Result<Outcome<R::Element>> {
+    use Algorithm::*;
+    let n = a.size();
+    // Renumbering turns any J into the one in pairs, and changes the Pfaffian by the sign of the permutation.
+    let in_pairs = |polynomial: &dyn Fn(&SkewMatrix<R::Element>) -> Result<Vec<R::Element>>| {
+        let m = pfaffian::faddeev::half_size(a)?;
+        let c = polynomial(&a.principal(&options.symplectic.pairing(m)))?;
+        Ok::<_, Error>(c.into_iter().map(|x| options.symplectic.pfaffian(m).apply(ring, x)).collect())
+    };
+    Ok(Outcome::whole(match (job, options.algorithm) {
+        (SkewJob::Pfaffian, algorithm) => vec![choice::by_name(ring, a, algorithm, entries)?],
+        (SkewJob::Polynomial, Auto | Faddeev) => pfaffian::characteristic_polynomial(ring, a, options.symplectic)?,
+        (SkewJob::Polynomial, Bsgs) => in_pairs(&|a| pfaffian::faddeev::bsgs_polynomial(ring, a))?,
+        (SkewJob::Polynomial, DivisionFree) => in_pairs(&|a| pfaffian::division_free::polynomial(ring, a))?,
+        (SkewJob::Adjugate, Auto | Faddeev) => pfaffian::adjugate(ring, a)?.entries().to_vec(),
+        (SkewJob::Adjugate, Expansion) => {
+            let upper = Matrix::compute(ring, n, n, |i, j| {
+                if i < j { pfaffian::expansion::cofactor(ring, a, j, i) } else { Ok(ring.zero()) }
+            });
+            let upper = upper.try_map(Result::clone)?;
+            SkewMatrix::from_upper(ring, n, |i, j| upper[(i, j)].clone()).entries().to_vec()
+        }
+        (SkewJob::Adjugate, DivisionFree) if n % 2 == 1 => vec![ring.zero(); n * n],
+        (SkewJob::Adjugate, DivisionFree) => {
+            // The polynomial p(t) = pf(tJ + A) vanishes at JA, so Padj A = -q(JA) J for p(t) = t q(t) + Pf A.
+            let (c, j) = (pfaffian::division_free::polynomial(ring, a)?, pfaffian::Symplectic::Pairs);
+            charpoly::evaluate(ring, &c[..n / 2], &j.times(ring, a))
+                .times(ring, &j.matrix(ring, n / 2))
+                .entries()
+                .iter()
+                .map(|x| ring.neg(x))
+                .collect()
+        }
+        (_, other) => return Err(Job::Skew(job).refusal(other, entries)),
+    }))
+}
+
+/// Runs a job that is not about a Pfaffian. `auto` is the choice for a ring that can divide by integers.
+pub(super) fn general<R: DivideByInteger>(
+    ring: &R,
+    a: &Matrix<R::Element>,
+    job: Job,
+    algorithm: Algorithm,
+    entries: &str,
+) -> Result<Outcome<R::Element>> {
+    use Algorithm::*;
+    let n = a.rows();
+    let by_minors = |a: &Matrix<R::Element>| match algorithm {
+        Auto => charpoly::determinant(ring, a),
+        _ => charpoly::laplace::determinant(ring, a, usize::MAX)
+            .ok_or_else(|| pfaffian::expansion::too_many_products("expansion", n)),
+    };
+    let c = match (job, algorithm) {
+        (Job::Determinant, Auto | Expansion) => return Ok(Outcome::whole(vec![by_minors(a)?])),
+        (Job::Adjugate | Job::Inverse | Job::TraceOfInverse, Expansion) => {
+            let without = |k: usize| (0..n).filter(|&i| i != k).collect::<Vec<_>>();
+            let cofactor = |i, j| {
+                Ok(crate::ring::Sign::of_parity(i + j).apply(ring, by_minors(&a.select(&without(j), &without(i)))?))
+            };
+            return Ok(Outcome::of_adjugate(
+                ring,
+                job,
+                (Matrix::from_fn(n, n, cofactor).try_map(Result::clone)?, by_minors(a)?),
+            ));
+        }
+        (Job::Adjugate | Job::Inverse, Auto | Faddeev) => {
+            let (c, last) = charpoly::faddeev::recursion(ring, a, n)?;
+            let adjugate = last.map(|x| crate::ring::Sign::of_parity(n + 1).apply(ring, x.clone()));
+            return Ok(Outcome::of_adjugate(ring, job, (adjugate, charpoly::determinant_from(ring, &c))));
+        }
+        (_, Faddeev) => charpoly::faddeev(ring, a)?,
+        (_, Bsgs) => charpoly::bsgs(ring, a)?,
+        (_, Auto | Berkowitz | DivisionFree) => charpoly::berkowitz(ring, a)?,
+        (_, Traces) => charpoly::traces(ring, a)?,
+        (_, other) => return Err(job.refusal(other, entries)),
+    };
+    Ok(Outcome::of_polynomial(ring, job, a, c))
+}
+
+/// Runs any job, after checking that the matrix is skew if it has to be.
+pub(super) fn run<R: DivideByInteger>(
+    ring: &R,
+    a: Matrix<R::Element>,
+    job: Job,
+    options: &Options,
+    entries: &str,
+    show: impl Fn(&R::Element) -> String,
+) -> Result<Outcome<R::Element>> {
+    match job {
+        Job::Skew(job) => skew(ring, &SkewMatrix::checked(ring, a, show)?, job, options, entries),
+        _ => general(ring, &a, job, options.algorithm, entries),
+    }
+}
+
+/// Returns whether the job and the algorithm are for [`in_field`].
+pub(super) fn needs_field(job: Job, algorithm: Algorithm) -> bool {
+    algorithm == if matches!(job, Job::Skew(_)) { Algorithm::Aitken } else { Algorithm::Hessenberg }
+        && (job == PFAFFIAN || !matches!(job, Job::Skew(_)))
+}
+
+/// Runs Aitken's or Hessenberg's elimination.
+pub(super) fn in_field<R: Field>(
+    ring: &R,
+    a: Matrix<R::Element>,
+    job: Job,
+    show: impl Fn(&R::Element) -> String,
+) -> Result<Vec<R::Element>> {
+    match job {
+        PFAFFIAN => Ok(vec![pfaffian::aitken(ring, &SkewMatrix::checked(ring, a, show)?)?]),
+        _ => Outcome::of_polynomial(ring, job, &a, charpoly::hessenberg(ring, &a)?).divided(ring),
+    }
+}

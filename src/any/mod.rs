@@ -1,0 +1,184 @@
+//! Matrices whose ring is known only at run time, and the choice of ring and algorithm for them.
+
+mod exact;
+mod floats;
+mod generic;
+mod symbolic;
+mod value;
+
+use num_bigint::BigInt;
+use num_complex::Complex64;
+
+use self::generic::{Job, SkewJob};
+pub use self::value::Value;
+use crate::matrix::sparse::Sparse;
+use crate::pfaffian::{Algorithm, Symplectic};
+use crate::ring::rat::Rat;
+use crate::{Error, Expr, Matrix, Result, budget};
+
+/// A square matrix of floats, fractions or expressions, as it comes from a file or from another system.
+///
+/// Each operation uses the matrix up, so that a large one is never copied. Clone it to ask for several.
+///
+/// ```
+/// use pfaff::{AnyMatrix, Options};
+/// let options = Options::new();
+/// let a = AnyMatrix::read("example", "0, x/2\n-x/2, 0".as_bytes(), &options)?;
+/// assert_eq!(a.pfaffian(&options)?.to_string(), "x/2");
+/// # Ok::<(), pfaff::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct AnyMatrix(pub(crate) Entries);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Entries {
+    Real(Storage<f64>),
+    Complex(Storage<Complex64>),
+    Exact(Sparse<Rat>),
+    Symbolic(Matrix<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Storage<T> {
+    Dense(Matrix<T>),
+    Sparse(Sparse<T>),
+}
+
+/// How an [`AnyMatrix`] is read and computed with.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    algorithm: Algorithm,
+    modulus: Option<BigInt>,
+    exact: bool,
+    symplectic: Symplectic,
+}
+
+impl Options {
+    /// Returns the defaults: the algorithm `auto`, no modulus, decimals as floats, and J in pairs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the algorithm. One that cannot serve the entries is refused.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Computes modulo an integer from 2 on.
+    pub fn modulus(self, modulus: impl Into<BigInt>) -> Self {
+        Self { modulus: Some(modulus.into()), ..self }
+    }
+
+    /// Takes decimals in a text, and floats, as the fractions that they are.
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Sets the J of pf(tJ + A).
+    pub fn symplectic(self, symplectic: Symplectic) -> Self {
+        Self { symplectic, ..self }
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.exact || self.modulus.is_some()
+    }
+}
+
+impl TryFrom<Matrix<f64>> for AnyMatrix {
+    type Error = Error;
+
+    fn try_from(a: Matrix<f64>) -> Result<Self> {
+        a.square_size().map(|_| Self(Entries::Real(Storage::Dense(a))))
+    }
+}
+
+impl TryFrom<Matrix<Complex64>> for AnyMatrix {
+    type Error = Error;
+
+    fn try_from(a: Matrix<Complex64>) -> Result<Self> {
+        a.square_size().map(|_| Self(Entries::Complex(Storage::Dense(a))))
+    }
+}
+
+impl TryFrom<Matrix<Expr>> for AnyMatrix {
+    type Error = Error;
+
+    fn try_from(a: Matrix<Expr>) -> Result<Self> {
+        a.square_size()?;
+        a.entries().iter().try_for_each(Expr::check_limits)?;
+        let numbers = a.try_map(|e| e.as_number().cloned().ok_or(()));
+        Ok(Self(numbers.map_or(Entries::Symbolic(a), |a| Entries::Exact(Sparse::of_dense(&a, Rat::is_zero)))))
+    }
+}
+
+impl AnyMatrix {
+    /// Returns the number of rows.
+    pub fn size(&self) -> usize {
+        match &self.0 {
+            Entries::Real(a) => a.size(),
+            Entries::Complex(a) => a.size(),
+            Entries::Exact(a) => a.size,
+            Entries::Symbolic(a) => a.rows(),
+        }
+    }
+
+    /// Returns the Pfaffian. A matrix that is not skew is refused.
+    pub fn pfaffian(self, options: &Options) -> Result<Value> {
+        Ok(self.run(Job::Skew(SkewJob::Pfaffian), options)?.remove(0))
+    }
+
+    /// Returns the Pfaff-adjugate, with A · Padj A = Pf A · I.
+    pub fn pfaffian_adjugate(self, options: &Options) -> Result<Matrix<Value>> {
+        self.square(Job::Skew(SkewJob::Adjugate), options)
+    }
+
+    /// Returns the coefficients of pf(tJ + A), from the highest power of t down.
+    pub fn pfaffian_characteristic_polynomial(self, options: &Options) -> Result<Vec<Value>> {
+        self.run(Job::Skew(SkewJob::Polynomial), options)
+    }
+
+    /// Returns the determinant.
+    pub fn determinant(self, options: &Options) -> Result<Value> {
+        Ok(self.run(Job::Determinant, options)?.remove(0))
+    }
+
+    /// Returns the coefficients of det(tI - A), from the highest power of t down.
+    pub fn characteristic_polynomial(self, options: &Options) -> Result<Vec<Value>> {
+        self.run(Job::Polynomial, options)
+    }
+
+    /// Returns the adjugate, with A · adj A = det A · I.
+    pub fn adjugate(self, options: &Options) -> Result<Matrix<Value>> {
+        self.square(Job::Adjugate, options)
+    }
+
+    /// Returns the inverse.
+    pub fn inverse(self, options: &Options) -> Result<Matrix<Value>> {
+        self.square(Job::Inverse, options)
+    }
+
+    /// Returns the trace of the inverse.
+    pub fn trace_of_inverse(self, options: &Options) -> Result<Value> {
+        Ok(self.run(Job::TraceOfInverse, options)?.remove(0))
+    }
+
+    fn square(self, job: Job, options: &Options) -> Result<Matrix<Value>> {
+        Matrix::from_row_major(self.size(), self.size(), self.run(job, options)?)
+    }
+
+    /// Returns the one value, the coefficients, or the entries by rows.
+    fn run(self, job: Job, options: &Options) -> Result<Vec<Value>> {
+        budget::guard(|| {
+            budget::stage(job.name());
+            match self.0 {
+                Entries::Real(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
+                Entries::Complex(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
+                Entries::Real(a) => floats::run(a, job, options),
+                Entries::Complex(a) => floats::run(a, job, options),
+                Entries::Exact(a) => exact::run(a, job, options),
+                Entries::Symbolic(a) => symbolic::run(&a, job, options),
+            }
+        })
+    }
+}

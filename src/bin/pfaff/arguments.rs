@@ -1,0 +1,284 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use pfaff::{Algorithm, BigInt, Class, Quantity};
+
+/// Pfaffians over any ring, and Euler forms and characteristic classes from a metric
+#[derive(Parser)]
+#[command(version, after_help = "Example:\n  pfaff euler sphere-4 --integrate")]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// The notation of the result
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub(crate) format: Output,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// The most terms that one polynomial may have [default: 5000000]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) max_terms: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(crate) enum Output {
+    #[default]
+    Text,
+    Json,
+    Latex,
+    Sympy,
+    Mathematica,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// The Euler form of a metric or a real bundle
+    #[command(
+        after_help = "Example:\n  pfaff euler --coordinates x,y --metric '4 (dx^2 + dy^2)/(1 + x^2 + y^2)^2' --integrate"
+    )]
+    Euler(Euler),
+    /// Christoffel symbols, curvature forms, tensors and invariants
+    #[command(after_help = "Example:\n  pfaff curvature kerr --set a=1/2 --show ricci,kretschmann")]
+    Curvature(Curvature),
+    /// The form of a characteristic class, in all degrees
+    #[command(after_help = "Example:\n  pfaff class pontryagin cp-2 --integrate")]
+    Class(ClassForm),
+    /// The built-in geometries, or one of them as a file to edit
+    #[command(alias = "catalogue", after_help = "Example:\n  pfaff catalog kerr > my-kerr.toml")]
+    Catalog {
+        /// The entry to print
+        name: Option<String>,
+    },
+    #[command(flatten)]
+    Matrix(MatrixCommand),
+    /// The Pfaffian of the skew-centrosymmetric F(N) or G(N), in O(N) operations
+    #[command(after_help = "Example:\n  pfaff centrosymmetric f 12 --a I --b 1")]
+    Centrosymmetric(Centrosymmetric),
+    /// A Pfaffian identity, generated and verified; or a check of your own
+    #[command(
+        after_help = "Example:\n  pfaff identity tanner 6\n  pfaff identity --check 'pf(A + B) = pf(A) + pf(B)' --skew A=4 --skew B=4"
+    )]
+    Identity(Identity),
+    /// A completion script for a shell
+    #[command(after_help = "Example:\n  pfaff completions bash > pfaff.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum MatrixCommand {
+    /// The Pfaffian of a skew matrix
+    #[command(after_help = "Example:\n  echo '[[0, a], [-a, 0]]' | pfaff pf -")]
+    Pf(Number),
+    /// The determinant
+    #[command(after_help = "Example:\n  echo '[[a, b], [c, d]]' | pfaff det -")]
+    Det(Number),
+    /// The characteristic polynomial det(tI - A)
+    #[command(after_help = "Example:\n  echo '[[1, 2], [3, 4]]' | pfaff charpoly -")]
+    Charpoly(Polynomial),
+    /// The trace of the inverse
+    #[command(after_help = "Example:\n  echo '[[1, 2], [3, 4]]' | pfaff trace-inverse - --algorithm traces")]
+    TraceInverse(MatrixFile),
+    /// The inverse
+    #[command(after_help = "Example:\n  echo '[[1, 2], [3, 4]]' | pfaff inverse - --modulus 7")]
+    Inverse(MatrixFile),
+    /// The adjugate, with A adj A = det A I
+    #[command(after_help = "Example:\n  echo '[[a, b], [c, d]]' | pfaff adjugate -")]
+    Adjugate(MatrixFile),
+    /// The Pfaff-adjugate, with A Padj A = Pf A I
+    #[command(after_help = "Example:\n  echo '[[0, a], [-a, 0]]' | pfaff pf-adjugate -")]
+    PfAdjugate(MatrixFile),
+    /// The Pfaffian characteristic polynomial pf(tJ + A)
+    #[command(after_help = "Example:\n  echo '[[0, a], [-a, 0]]' | pfaff pf-charpoly -")]
+    PfCharpoly {
+        #[command(flatten)]
+        polynomial: Polynomial,
+        /// J has blocks [[0, 1], [-1, 0]] on its diagonal, or is [[0, I], [-I, 0]]
+        #[arg(long, default_value = "pairs", value_parser = ["pairs", "halves"])]
+        symplectic: String,
+    },
+}
+
+fn one_of<T>(names: impl Iterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = pfaff::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.trim().into(), value.trim().into())).ok_or("write NAME=VALUE")
+}
+
+fn range(text: &str) -> Result<[String; 3], &'static str> {
+    let (name, (low, high)) = text
+        .split_once('=')
+        .and_then(|(name, ends)| Some((name, ends.split_once("..")?)))
+        .ok_or("write NAME=LOW..HIGH")?;
+    Ok([name, low, high].map(|part| part.trim().into()))
+}
+
+fn shape(text: &str) -> Result<(String, usize, usize), &'static str> {
+    let (name, size) = assignment(text)?;
+    let (rows, columns) = size.split_once(['x', '×']).unwrap_or((&size, &size));
+    rows.parse()
+        .ok()
+        .zip(columns.parse().ok())
+        .map(|(rows, columns)| (name, rows, columns))
+        .ok_or("write NAME=ROWS or NAME=ROWSxCOLUMNS")
+}
+
+fn square(text: &str) -> Result<(String, usize), &'static str> {
+    shape(text).ok().filter(|shape| shape.1 == shape.2).map(|shape| (shape.0, shape.1)).ok_or("write NAME=ROWS")
+}
+
+#[derive(Args)]
+pub(crate) struct Source {
+    /// A geometry file, a name from `pfaff catalog`, or - for standard input
+    #[arg(required_unless_present = "metric", conflicts_with_all = ["metric", "coordinates"])]
+    pub(crate) input: Option<PathBuf>,
+    /// The coordinates in order, in place of a file
+    #[arg(long, requires = "metric", value_name = "NAMES")]
+    pub(crate) coordinates: Option<String>,
+    /// The line element or the rows of the metric, in place of a file
+    #[arg(long, requires = "coordinates", allow_hyphen_values = true)]
+    pub(crate) metric: Option<String>,
+    /// The range of a coordinate, as theta=0..pi
+    #[arg(long, value_name = "NAME=LOW..HIGH", value_parser = range)]
+    pub(crate) domain: Vec<[String; 3]>,
+    /// An inequality that holds, as 'r > 0'
+    #[arg(long, value_name = "INEQUALITY", allow_hyphen_values = true)]
+    pub(crate) assume: Vec<String>,
+    /// A value for a parameter or an unknown function, as a=1/2 or 'a(t)=t^2'
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(crate) set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub(crate) struct Extras {
+    /// Integrate the top degree over the domain
+    #[arg(long)]
+    pub(crate) integrate: bool,
+    /// Draw the density into an SVG file
+    #[arg(long, value_name = "FILE.svg")]
+    pub(crate) plot: Option<PathBuf>,
+    /// Hold a coordinate fixed in the plot
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, requires = "plot")]
+    pub(crate) at: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub(crate) struct Euler {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) extras: Extras,
+    /// The algorithm for the Pfaffian
+    #[arg(long, default_value = "auto", value_parser = one_of::<Algorithm>(Algorithm::names()))]
+    pub(crate) algorithm: Algorithm,
+}
+
+#[derive(Args)]
+pub(crate) struct Curvature {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// What to print [default: christoffel,forms,ricci,scalar,kretschmann]
+    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(Quantity::names().chain(["forms", "all"])))]
+    pub(crate) show: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct ClassForm {
+    /// The class
+    #[arg(value_parser = PossibleValuesParser::new(Class::names()), ignore_case = true)]
+    pub(crate) name: String,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) extras: Extras,
+}
+
+#[derive(Args)]
+pub(crate) struct MatrixFile {
+    /// CSV or other text, JSON, Matrix Market or .npy; - is standard input
+    pub(crate) file: PathBuf,
+    /// The algorithm
+    #[arg(long, default_value = "auto", value_parser = one_of::<Algorithm>(Algorithm::names()))]
+    pub(crate) algorithm: Algorithm,
+    /// Compute modulo an integer from 2 on
+    #[arg(long, value_name = "M")]
+    pub(crate) modulus: Option<BigInt>,
+    /// Take decimals as exact fractions
+    #[arg(long)]
+    pub(crate) exact: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Number {
+    #[command(flatten)]
+    pub(crate) matrix: MatrixFile,
+    /// Print the sign or phase, and the natural logarithm of the absolute value
+    #[arg(long, conflicts_with = "modulus")]
+    pub(crate) log: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Polynomial {
+    #[command(flatten)]
+    pub(crate) matrix: MatrixFile,
+    /// The name of the variable
+    #[arg(long, default_value = "t", value_name = "NAME")]
+    pub(crate) variable: String,
+}
+
+#[derive(Args)]
+pub(crate) struct Centrosymmetric {
+    /// The family
+    #[arg(value_parser = ["f", "g"], ignore_case = true)]
+    pub(crate) family: String,
+    /// The even number of rows
+    #[arg(value_parser = clap::value_parser!(u32).range(..=100_000))]
+    pub(crate) n: u32,
+    /// The entry beside the diagonal
+    #[arg(long, default_value = "a", allow_hyphen_values = true)]
+    pub(crate) a: String,
+    /// The entry on the antidiagonal, up to its sign
+    #[arg(long, default_value = "b", allow_hyphen_values = true)]
+    pub(crate) b: String,
+    /// Print the determinant instead
+    #[arg(long, conflicts_with = "matrix")]
+    pub(crate) det: bool,
+    /// Print the matrix instead
+    #[arg(long)]
+    pub(crate) matrix: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Identity {
+    /// The identity; without a name they are listed
+    #[arg(conflicts_with = "check")]
+    pub(crate) name: Option<String>,
+    /// Its sizes
+    pub(crate) sizes: Vec<usize>,
+    /// Write the Pfaffians and determinants out in the entries
+    #[arg(long, alias = "expanded")]
+    pub(crate) expand: bool,
+    /// An equation of your own, with pf, det, tr, adj, padj, inv and ^T
+    #[arg(long, value_name = "LEFT = RIGHT", allow_hyphen_values = true)]
+    pub(crate) check: Option<String>,
+    /// A generic skew matrix in that equation
+    #[arg(long, value_name = "NAME=N", value_parser = square, requires = "check")]
+    pub(crate) skew: Vec<(String, usize)>,
+    /// A generic symmetric matrix in that equation
+    #[arg(long, value_name = "NAME=N", value_parser = square, requires = "check")]
+    pub(crate) symmetric: Vec<(String, usize)>,
+    /// A generic matrix in that equation
+    #[arg(long, value_name = "NAME=MxN", value_parser = shape, requires = "check")]
+    pub(crate) matrix: Vec<(String, usize, usize)>,
+}

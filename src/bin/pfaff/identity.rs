@@ -1,0 +1,68 @@
+//! The command `identity`.
+
+use pfaff::identities::{self, Conjecture};
+use pfaff::{Expr, Matrix};
+use serde_json::{Map, Value, json};
+
+use crate::Outcome;
+use crate::arguments::{Identity, Output};
+use crate::report::{Report, json, json_of, json_rows};
+
+pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
+    let identity = match (&arguments.name, &arguments.check) {
+        (Some(name), _) => identities::generate(name, &arguments.sizes)?,
+        (None, Some(statement)) => {
+            let conjecture =
+                arguments.skew.iter().fold(Conjecture::new(statement), |all, (name, n)| all.skew(name, *n));
+            let conjecture = arguments.symmetric.iter().fold(conjecture, |all, (name, n)| all.symmetric(name, *n));
+            arguments
+                .matrix
+                .iter()
+                .fold(conjecture, |all, (name, rows, columns)| all.general(name, *rows, *columns))
+                .check()?
+        }
+        (None, None) => return Ok((list(output), true)),
+    };
+    let (holds, format) = (identity.counterexample().is_none(), output.notation());
+    let is_scalar = |a: &Matrix<Expr>| (a.rows(), a.columns()) == (1, 1);
+    if output == Output::Json {
+        let value = |a: &Matrix<Expr>| if is_scalar(a) { json_of(&a[(0, 0)]) } else { json_rows(a) };
+        let named = |pairs: &[(String, Matrix<Expr>)]| {
+            pairs.iter().map(|(name, a)| (name.clone(), value(a))).collect::<Map<_, _>>()
+        };
+        let [left, right] = if arguments.expand {
+            identity.expanded()?.each_ref().map(value)
+        } else {
+            identity.sides().each_ref().map(json_of)
+        };
+        let object = json!({"left": left, "right": right, "verified": holds, "matrices": named(identity.matrices()), "counterexample": identity.counterexample().map(named)});
+        return Ok((json(&object), holds));
+    }
+    let mut report = Report::new(output);
+    report.text = if arguments.expand { identity.format_expanded(format)? } else { identity.format(format) } + "\n";
+    let shapes: Vec<String> =
+        identity.matrices().iter().map(|(name, a)| format!("{name} ({}×{})", a.rows(), a.columns())).collect();
+    report.remark(&if holds {
+        format!("verified exactly, in all entries of {}", shapes.join(", "))
+    } else {
+        "false; a counterexample:".into()
+    });
+    for (name, a) in identity.counterexample().unwrap_or_default() {
+        let value = if is_scalar(a) { a[(0, 0)].format(format) } else { a.format(format).replace("\n ", " ") };
+        report.value(name, &Expr::symbol(name).format(format), &value);
+    }
+    Ok((report.text, holds))
+}
+
+fn list(output: Output) -> String {
+    match output {
+        Output::Json => json(
+            &identities::list()
+                .map(|(name, sizes, title)| json!({"name": name, "sizes": sizes, "title": title}))
+                .collect::<Value>(),
+        ),
+        _ => identities::list()
+            .map(|(name, sizes, title)| format!("{:<26}{title}\n", format!("{name} {sizes}")))
+            .collect(),
+    }
+}

@@ -1,0 +1,61 @@
+//! Lines of named results and remarks, in each notation.
+
+use pfaff::{Expr, Format, Matrix};
+use serde_json::Value;
+
+use crate::arguments::Output;
+
+impl Output {
+    /// Returns the notation of expressions. JSON holds them as SymPy writes them.
+    pub(crate) fn notation(self) -> Format {
+        match self {
+            Self::Text => Format::Text,
+            Self::Latex => Format::Latex,
+            Self::Json | Self::Sympy => Format::Sympy,
+            Self::Mathematica => Format::Mathematica,
+        }
+    }
+}
+
+pub(crate) fn json(value: &Value) -> String {
+    format!("{value:#}")
+}
+
+pub(crate) fn json_of(e: &Expr) -> Value {
+    e.format(Format::Sympy).into()
+}
+
+pub(crate) fn json_rows(a: &Matrix<Expr>) -> Value {
+    (0..a.rows()).map(|i| a.row(i).iter().map(json_of).collect::<Value>()).collect()
+}
+
+pub(crate) struct Report {
+    pub(crate) format: Format,
+    pub(crate) text: String,
+}
+
+impl Report {
+    pub(crate) fn new(output: Output) -> Self {
+        Self { format: output.notation(), text: String::new() }
+    }
+
+    /// Adds a line that is a comment in every notation but plain text.
+    pub(crate) fn remark(&mut self, remark: &str) {
+        let remark = remark.replace(char::is_control, " ");
+        self.text += &match self.format {
+            Format::Latex => format!("% {remark}\n"),
+            Format::Sympy => format!("# {remark}\n"),
+            Format::Mathematica => format!("(* {} *)\n", remark.replace("*)", "* )").replace("(*", "( *")),
+            _ => format!("{remark}\n"),
+        };
+    }
+
+    /// Adds `name = value`. In LaTeX the name is `symbol`.
+    pub(crate) fn value(&mut self, name: &str, symbol: &str, value: &str) {
+        self.text += &match self.format {
+            Format::Latex => format!("\\[ {symbol} = {value} \\]\n"),
+            Format::Mathematica => format!("{} = {value};\n", name.replace('_', "")),
+            _ => format!("{name} = {value}\n"),
+        };
+    }
+}

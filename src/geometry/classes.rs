@@ -1,0 +1,204 @@
+//! Characteristic classes from power series in the roots of the curvature.
+//!
+//! Faddeev-LeVerrier over the even forms gives the elementary symmetric functions of the roots. Newton's identities
+//! turn them into power sums, in which an additive class is linear and a multiplicative one is an exponential.
+
+use std::str::FromStr;
+
+use super::bundle::Bundle;
+use super::metric::Metric;
+use super::{CharacteristicForm, Geometry, Structure};
+use crate::error::suggest;
+use crate::expr::{Scalar, ScalarField};
+use crate::forms::{EvenForm, Exterior};
+use crate::ring::rat::Rat;
+use crate::ring::{DivideByInteger, Ring, Sign, divide};
+use crate::{Error, Expr, Matrix, Result, budget, charpoly};
+
+/// A characteristic class with a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Class {
+    /// The total Pontryagin class Π (1 + x²).
+    Pontryagin,
+    /// Hirzebruch's L, Π x/tanh x.
+    L,
+    /// Â = Π (x/2)/sinh(x/2).
+    AHat,
+    /// The total Chern class det(1 + iF/2π).
+    Chern,
+    /// The Chern character tr exp(iF/2π).
+    ChernCharacter,
+    /// The Todd class Π x/(1 - exp(-x)).
+    Todd,
+}
+
+/// The variable of a power series.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Roots {
+    /// The eigenvalues x of iF/2π, of degree 2, for a complex bundle.
+    Chern,
+    /// The squares x² in p = Π (1 + x²), of degree 4, for a metric or a real bundle.
+    Pontryagin,
+}
+
+const NAMES: [(Class, &str); 6] = [
+    (Class::Pontryagin, "pontryagin"),
+    (Class::L, "l"),
+    (Class::AHat, "a-hat"),
+    (Class::Chern, "chern"),
+    (Class::ChernCharacter, "chern-character"),
+    (Class::Todd, "todd"),
+];
+
+impl FromStr for Class {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found =
+            NAMES.iter().find(|(_, known)| *known == name.to_lowercase().replace('_', "-")).map(|(class, _)| *class);
+        found.ok_or_else(|| {
+            Error::invalid(format!("there is no class `{name}`")).with_help(suggest(name, Self::names()))
+        })
+    }
+}
+
+impl Class {
+    /// Returns the names that [`str::parse`] accepts.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMES.iter().map(|(_, name)| *name)
+    }
+
+    /// Returns the coefficients of the series, as the quotient of two with known terms.
+    fn series(self, length: usize) -> Vec<Expr> {
+        let over_factorial = |k: i64| (1..=k).fold(Rat::ONE, |product, j| &product * &Rat::ratio(1, j));
+        let terms = |k: i64| match self {
+            Self::Pontryagin | Self::Chern => (i64::from(k < 2).into(), i64::from(k == 0).into()),
+            Self::ChernCharacter => (over_factorial(k), i64::from(k == 0).into()),
+            Self::L => (over_factorial(2 * k), over_factorial(2 * k + 1)),
+            Self::AHat => (i64::from(k == 0).into(), &over_factorial(2 * k + 1) * &Rat::ratio(1, 4).pow(k as i32)),
+            Self::Todd => (i64::from(k == 0).into(), &over_factorial(k + 1) * &Rat::from(-1).pow(k as i32)),
+        };
+        let mut quotient: Vec<Rat> = Vec::new();
+        for k in 0..length {
+            quotient.push((0..k).fold(terms(k as i64).0, |rest, j| &rest - &(&quotient[j] * &terms((k - j) as i64).1)));
+        }
+        quotient.into_iter().map(Expr::number).collect()
+    }
+}
+
+impl Geometry {
+    /// Returns the form of a class, in all degrees.
+    ///
+    /// ```
+    /// use pfaff::{Class, Geometry};
+    /// let signature = Geometry::catalog("cp-2")?.class(Class::L)?.integrate()?;
+    /// assert_eq!(signature.to_string(), "1");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn class(&self, class: Class) -> Result<CharacteristicForm> {
+        let series = class.series(self.coordinates.len() / 2 + 1);
+        match class {
+            Class::Pontryagin | Class::L | Class::AHat => self.multiplicative_class(Roots::Pontryagin, &series),
+            Class::Chern | Class::Todd => self.multiplicative_class(Roots::Chern, &series),
+            Class::ChernCharacter => self.additive_class(Roots::Chern, &series),
+        }
+    }
+
+    /// Returns the product of f over the roots. `series` holds the coefficients of f from the constant one, which is 1.
+    pub fn multiplicative_class(&self, roots: Roots, series: &[Expr]) -> Result<CharacteristicForm> {
+        if !series.first().map_or(Ok(false), |constant| constant.equals(&1.into()))? {
+            return Err(Error::invalid("a multiplicative series starts with the coefficient 1"));
+        }
+        self.of_series(roots, series, true)
+    }
+
+    /// Returns the sum of f over the roots. `series` holds the coefficients of f from the constant one.
+    pub fn additive_class(&self, roots: Roots, series: &[Expr]) -> Result<CharacteristicForm> {
+        self.of_series(roots, series, false)
+    }
+
+    fn of_series(&self, roots: Roots, series: &[Expr], multiplicative: bool) -> Result<CharacteristicForm> {
+        let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help).at(self.place.as_ref()));
+        budget::guard(|| match &self.structure {
+            Structure::Metric { .. } if roots == Roots::Chern => refusal(
+                "Chern classes need a complex bundle, and a metric alone has no complex structure",
+                "give the `connection` of the complex bundle, or ask for pontryagin, l or a-hat",
+            ),
+            Structure::Metric { g, semidefinite } => {
+                let (metric, series) = Metric::new(self, g, *semidefinite, series)?;
+                self.evaluate(&metric.field, &metric.raise(&metric.curvature)?, roots, series, multiplicative)
+            }
+            Structure::Bundle { forms, degree, fibre_metric } => {
+                let (bundle, series) = Bundle::new(self, forms, *degree, fibre_metric.as_ref(), series)?;
+                if bundle.is_complex && roots == Roots::Pontryagin {
+                    return refusal(
+                        "Pontryagin classes need a real bundle, but this one is complex",
+                        "ask for chern, chern-character or todd",
+                    );
+                }
+                self.evaluate(&bundle.field, &bundle.curvature, roots, series, multiplicative)
+            }
+        })
+    }
+
+    fn evaluate(
+        &self,
+        field: &ScalarField,
+        curvature: &Matrix<EvenForm<Scalar>>,
+        roots: Roots,
+        mut series: Vec<Scalar>,
+        multiplicative: bool,
+    ) -> Result<CharacteristicForm> {
+        budget::stage("characteristic polynomial");
+        let exterior = Exterior::new(field, self.coordinates.len())?;
+        let (ring, stride) = (exterior.even(), if roots == Roots::Chern { 1 } else { 2 });
+        let (top, count) = (exterior.dimension() / (2 * stride), curvature.rows() / stride);
+        let constant = |x: &Scalar| EvenForm(exterior.scalar(x.clone()));
+        // det(t - F) has the coefficients (-1)^k e_k(F).
+        let unit = if roots == Roots::Chern { field.neg(&field.imaginary_unit()) } else { field.one() };
+        let unit = constant(&field.quotient(&unit, &field.pi().scaled(&2.into()))?);
+        let coefficients = charpoly::faddeev::recursion(&ring, curvature, stride * top.min(count))?.0;
+        let scaled = coefficients.iter().zip(0..).step_by(stride).map(|(c, k)| ring.mul(c, &ring.pow(&unit, k)));
+        let mut elementary: Vec<_> = scaled.collect();
+        elementary.resize(top + 1, ring.zero());
+        series.resize(top + 1, field.zero());
+
+        // -t E'/E = Σ (-1)^k s_k t^k for E = Σ e_k t^k, and t f'/f = Σ k l_k t^k for log f = Σ l_k t^k.
+        let mut power_sums = vec![ring.integer(count as i64)];
+        power_sums.extend(
+            logarithmic_derivative(&ring, &elementary)
+                .into_iter()
+                .enumerate()
+                .map(|(k, s)| Sign::of_parity(k).apply(&ring, s)),
+        );
+        let weighted = |weights: &[Scalar], sums: &[EvenForm<Scalar>]| -> Vec<_> {
+            weights.iter().zip(sums).map(|(w, s)| ring.mul(&constant(w), s)).collect()
+        };
+        let parts = match multiplicative {
+            true => exponential(&ring, &weighted(&logarithmic_derivative(field, &series), &power_sums[1..]))?,
+            false => weighted(&series, &power_sums),
+        };
+        Ok(CharacteristicForm::new(self, field, &parts.iter().fold(ring.zero(), |sum, part| ring.add(&sum, part)).0))
+    }
+}
+
+/// Returns the coefficients of f'/f, for a series that starts with 1.
+fn logarithmic_derivative<R: Ring>(ring: &R, f: &[R::Element]) -> Vec<R::Element> {
+    let mut result: Vec<R::Element> = Vec::new();
+    for k in 1..f.len() {
+        let known = ring.dot((1..k).map(|j| (Sign::Plus, &result[j - 1], &f[k - j])));
+        result.push(ring.sub(&ring.mul(&ring.integer(k as i64), &f[k]), &known));
+    }
+    result
+}
+
+/// Returns the series f that starts with 1, from the coefficients of f'/f.
+fn exponential<R: DivideByInteger>(ring: &R, slope: &[R::Element]) -> Result<Vec<R::Element>> {
+    let mut f = vec![ring.one()];
+    for k in 1..=slope.len() {
+        f.push(divide(ring, &ring.dot((1..=k).map(|j| (Sign::Plus, &slope[j - 1], &f[k - j]))), k)?);
+    }
+    Ok(f)
+}

@@ -1,0 +1,281 @@
+//! The value of an expression in matrices, over polynomials or, if it divides, over the scalar field.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::excerpt;
+use crate::expr::ScalarField;
+use crate::expr::polynomial::as_polynomials;
+use crate::expr::tree::{Kind, Unknown};
+use crate::ring::rat::Rat;
+use crate::ring::{DivideByInteger, ExactDivision, Sign};
+use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, budget, charpoly, pfaffian};
+
+type Named = [(String, Matrix<Expr>)];
+
+/// A scalar also stands for its multiples of the identity.
+#[derive(Clone)]
+enum Term<T> {
+    Scalar(T),
+    Matrix(Matrix<T>),
+}
+
+struct Evaluator<'a, R: ExactDivision> {
+    ring: &'a R,
+    names: FxHashMap<String, Term<R::Element>>,
+    show: &'a dyn Fn(&R::Element) -> Expr,
+    read: &'a dyn Fn(&Expr) -> Result<R::Element>,
+}
+
+/// Returns whether the sides are equal.
+pub(super) fn agree(sides: &[Expr; 2], matrices: &Named) -> Result<bool> {
+    Ok(run(sides, matrices, false)?.is_empty())
+}
+
+pub(super) fn expanded(sides: &[Expr; 2], matrices: &Named) -> Result<[Matrix<Expr>; 2]> {
+    let mut values = run(sides, matrices, true)?;
+    Ok([values.remove(0), values.remove(0)])
+}
+
+/// Returns the sides written out if that is asked for, and else one empty matrix if they differ.
+fn run(sides: &[Expr; 2], matrices: &Named, expand: bool) -> Result<Vec<Matrix<Expr>>> {
+    let scalars = Expr::unknown("", sides.clone()).symbols();
+    let entries = matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned();
+    let exprs: Vec<Expr> = scalars.iter().map(|name| Expr::symbol(name)).chain(entries).collect();
+    let divides = |e: &Expr| match e.kind() {
+        Kind::Power([_, exponent]) => exponent.as_number().is_some_and(Rat::is_negative),
+        Kind::Unknown(f) => &*f.name == "inv",
+        _ => false,
+    };
+    if let Some((ring, values)) = as_polynomials(&exprs).filter(|_| !sides.iter().any(|side| side.contains(&divides))) {
+        let read = |e: &Expr| {
+            as_polynomials(&[&exprs[..], std::slice::from_ref(e)].concat())
+                .and_then(|mut pair| pair.1.pop())
+                .ok_or_else(|| unsupported(e))
+        };
+        return Evaluator {
+            ring: &ring,
+            names: named(&scalars, matrices, values),
+            show: &|x| ring.to_expr(x),
+            read: &read,
+        }
+        .sides(sides, expand);
+    }
+    let (field, values) = ScalarField::new(&[], &Assumptions::new(), &exprs)?;
+    let read = |e: &Expr| Err(unsupported(e).with_help("`partial` works on polynomials"));
+    Evaluator { ring: &field, names: named(&scalars, matrices, values), show: &|x| field.present(x), read: &read }
+        .sides(sides, expand)
+}
+
+fn named<T>(scalars: &[String], matrices: &Named, values: Vec<T>) -> FxHashMap<String, Term<T>> {
+    let mut values = values.into_iter();
+    let mut names: FxHashMap<_, _> = scalars.iter().cloned().zip(values.by_ref().map(Term::Scalar)).collect();
+    names.extend(matrices.iter().map(|(name, a)| (name.clone(), Term::Matrix(a.refilled(values.by_ref())))));
+    names
+}
+
+fn unsupported(e: &Expr) -> Error {
+    Error::unsupported(format!("{} cannot stand in an identity", excerpt(e)))
+        .with_help("use sums, products, integer powers, ^T, pf, det, tr, adj, padj and inv")
+}
+
+impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
+    fn sides(&self, sides: &[Expr; 2], expand: bool) -> Result<Vec<Matrix<Expr>>> {
+        let [left, right] = [self.value(&sides[0], false)?, self.value(&sides[1], true)?];
+        let is_scalar = matches!((&left, &right), (Term::Scalar(_), Term::Scalar(_)));
+        let [left, right] = self.alike(left, right)?;
+        if !expand {
+            let differ = left.entries().iter().zip(right.entries()).any(|(a, b)| !self.ring.equal(a, b));
+            return Ok(differ.then(|| Matrix::from_fn(0, 0, |_, _| 0.into())).into_iter().collect());
+        }
+        let written_out = |side: &Expr| {
+            let scalar =
+                |e: &Expr| if let Ok(Term::Scalar(x)) = self.value(e, false) { Some((self.show)(&x)) } else { None };
+            Matrix::from_fn(1, 1, |_, _| {
+                side.rewrite(&|e| {
+                    matches!(e.kind(), Kind::Unknown(_) | Kind::ImaginaryUnit).then(|| scalar(e)).flatten()
+                })
+            })
+        };
+        Ok(if is_scalar {
+            sides.iter().map(written_out).collect()
+        } else {
+            vec![left.map(self.show), right.map(self.show)]
+        })
+    }
+
+    /// Returns two terms as matrices of one shape.
+    fn alike(&self, a: Term<R::Element>, b: Term<R::Element>) -> Result<[Matrix<R::Element>; 2]> {
+        let shape = [&a, &b]
+            .into_iter()
+            .find_map(|term| if let Term::Matrix(m) = term { Some((m.rows(), m.columns())) } else { None });
+        Ok([self.shaped(a, shape.unwrap_or((1, 1)))?, self.shaped(b, shape.unwrap_or((1, 1)))?])
+    }
+
+    fn shaped(&self, term: Term<R::Element>, (rows, columns): (usize, usize)) -> Result<Matrix<R::Element>> {
+        match term {
+            Term::Matrix(a) if (a.rows(), a.columns()) == (rows, columns) => Ok(a),
+            Term::Scalar(x) if rows == columns || self.ring.is_zero(&x) => {
+                Ok(Matrix::from_fn(rows, columns, |i, j| if i == j { x.clone() } else { self.ring.zero() }))
+            }
+            Term::Matrix(a) => Err(Error::invalid(format!(
+                "a {}×{} matrix stands where a {rows}×{columns} one is needed",
+                a.rows(),
+                a.columns()
+            ))),
+            Term::Scalar(_) => {
+                Err(Error::invalid(format!("a scalar stands where a {rows}×{columns} matrix is needed")))
+            }
+        }
+    }
+
+    fn multiply(&self, a: Term<R::Element>, b: &Term<R::Element>) -> Result<Term<R::Element>> {
+        Ok(match (&a, b) {
+            (Term::Scalar(x), Term::Scalar(y)) => Term::Scalar(self.ring.mul(x, y)),
+            (Term::Scalar(x), Term::Matrix(m)) | (Term::Matrix(m), Term::Scalar(x)) => {
+                Term::Matrix(m.map(|y| self.ring.mul(x, y)))
+            }
+            (Term::Matrix(a), Term::Matrix(b)) => Term::Matrix(a.product(self.ring, b)?),
+        })
+    }
+
+    fn invert(&self, term: Term<R::Element>) -> Result<Term<R::Element>> {
+        match term {
+            Term::Scalar(x) => {
+                self.ring.divide_exactly(&self.ring.one(), &x).map(Term::Scalar).ok_or_else(Error::division_by_zero)
+            }
+            Term::Matrix(a) => {
+                let scale =
+                    self.invert(Term::Scalar(charpoly::determinant(self.ring, &a)?)).map_err(|_| Error::singular())?;
+                self.multiply(scale, &Term::Matrix(charpoly::adjugate(self.ring, &a)?))
+            }
+        }
+    }
+
+    /// On the right side, Pfaffians come from their definition, so that the two sides share no algorithm.
+    fn value(&self, e: &Expr, right: bool) -> Result<Term<R::Element>> {
+        budget::checkpoint();
+        let (ring, one) = (self.ring, Term::Scalar(self.ring.one()));
+        let all = |parts: &[Expr]| parts.iter().map(|part| self.value(part, right)).collect::<Result<Vec<_>>>();
+        let value = match e.kind() {
+            Kind::Number(q) => q
+                .num
+                .small()
+                .zip(q.den.small())
+                .and_then(|(a, b)| ring.divide_exactly(&ring.integer(a), &ring.integer(b)))
+                .map(Term::Scalar)
+                .ok_or_else(|| unsupported(e)),
+            Kind::ImaginaryUnit => Ok(one),
+            Kind::Symbol(name) if &**name == "Id" => Ok(one),
+            Kind::Symbol(name) => Ok(self.names[&**name].clone()),
+            Kind::Sum(terms) => {
+                let (scalars, matrices): (Vec<_>, Vec<_>) =
+                    all(terms)?.into_iter().partition(|term| matches!(term, Term::Scalar(_)));
+                let unit = ring.one();
+                let scalar =
+                    ring.dot(scalars.iter().filter_map(|term| {
+                        if let Term::Scalar(x) = term { Some((Sign::Plus, x, &unit)) } else { None }
+                    }));
+                matrices.into_iter().try_fold(Term::Scalar(scalar), |sum, term| {
+                    let [a, b] = self.alike(sum, term)?;
+                    Ok(Term::Matrix(a.refilled(a.entries().iter().zip(b.entries()).map(|(x, y)| ring.add(x, y)))))
+                })
+            }
+            Kind::Product(factors) => {
+                all(factors)?.iter().try_fold(one, |product, factor| self.multiply(product, factor))
+            }
+            Kind::Power([base, exponent]) => {
+                match (self.value(base, right)?, exponent.as_number().and_then(Rat::integer)) {
+                    (Term::Matrix(a), _) if *exponent == Expr::symbol("T") => Ok(Term::Matrix(a.transpose())),
+                    (base, Some(k)) if k.unsigned_abs() <= 1000 => {
+                        let base = if k < 0 { self.invert(base)? } else { base };
+                        (0..k.abs()).try_fold(one, |power, _| self.multiply(power, &base))
+                    }
+                    _ => Err(unsupported(e)),
+                }
+            }
+            Kind::Unknown(f) => self.call(e, f, right),
+            _ => Err(unsupported(e)),
+        };
+        value.map_err(|error| error.at(e.place()))
+    }
+
+    fn call(&self, e: &Expr, f: &Unknown<Expr>, right: bool) -> Result<Term<R::Element>> {
+        let (ring, [first, rest @ ..]) = (self.ring, &f.arguments[..]) else { return Err(unsupported(e)) };
+        let a = match (&*f.name, self.value(first, right)?, rest) {
+            ("block", a, [b, c, d]) => {
+                return self.block([a, self.value(b, right)?, self.value(c, right)?, self.value(d, right)?]);
+            }
+            ("inv", a, []) => return self.invert(a),
+            ("partial", Term::Scalar(x), [t]) if let Some(t) = t.as_symbol() => {
+                return (self.read)(&(self.show)(&x).derivative(t)).map(Term::Scalar);
+            }
+            (_, Term::Matrix(a), _) => a,
+            _ => return Err(Error::invalid(format!("{} needs a matrix, but {} is a scalar", f.name, excerpt(first)))),
+        };
+        let index = |k: &Expr, count: usize| {
+            k.as_number().and_then(Rat::integer).filter(|k| (1..=count as i64).contains(k)).map(|k| k as usize - 1)
+        };
+        let indices = |list: &[Expr], count: usize| {
+            list.iter()
+                .map(|k| index(k, count))
+                .collect::<Option<Vec<_>>>()
+                .ok_or_else(|| Error::invalid(format!("an index must be from 1 to {count}")))
+        };
+        let skew = |a: Matrix<R::Element>| {
+            SkewMatrix::checked(ring, a, |x| (self.show)(x).to_string()).map_err(|error| match error.kind() {
+                ErrorKind::NotSkew => error.with_help("declare the matrix with --skew"),
+                _ => error,
+            })
+        };
+        Ok(match (&*f.name, rest) {
+            ("pf", rows) => {
+                let a = if rows.is_empty() {
+                    skew(a)?
+                } else {
+                    skew(a).and_then(|a| Ok(a.principal(&indices(rows, a.size())?)))?
+                };
+                Term::Scalar(if right && a.size() <= 10 {
+                    pfaffian::matchings(ring, &a)?
+                } else {
+                    pfaffian::auto(ring, &a)?
+                })
+            }
+            ("minor", both) if both.len() % 2 == 0 => {
+                let (rows, columns) = both.split_at(both.len() / 2);
+                Term::Scalar(charpoly::determinant(
+                    ring,
+                    &a.select(&indices(rows, a.rows())?, &indices(columns, a.columns())?),
+                )?)
+            }
+            ("det", []) => Term::Scalar(charpoly::determinant(ring, &a)?),
+            ("tr", []) => a.square_size().map(|_| Term::Scalar(a.trace(ring)))?,
+            ("transpose", []) => Term::Matrix(a.transpose()),
+            ("adj", []) => Term::Matrix(charpoly::adjugate(ring, &a)?),
+            ("padj", []) => Term::Matrix(pfaffian::adjugate(ring, &skew(a)?)?.into_matrix()),
+            _ => return Err(unsupported(e)),
+        })
+    }
+
+    fn block(&self, terms: [Term<R::Element>; 4]) -> Result<Term<R::Element>> {
+        let shape = |k: usize| if let Term::Matrix(a) = &terms[k] { Some([a.rows(), a.columns()]) } else { None };
+        // A side that no block fixes is that of the diagonal block beside it, which is square.
+        let side = |axis: usize, half: usize| {
+            (0..4).filter(|k| [k / 2, k % 2][axis] == half).find_map(shape).map(|shape| shape[axis])
+        };
+        let sides = [0, 1].map(|axis| {
+            [0, 1].map(|half| side(axis, half).or(side(1 - axis, half)).or(side(axis, 1 - half)).unwrap_or(1))
+        });
+        let blocks = terms
+            .into_iter()
+            .enumerate()
+            .map(|(k, term)| self.shaped(term, (sides[0][k / 2], sides[1][k % 2])))
+            .collect::<Result<Vec<_>>>()?;
+        let ([top, bottom], [left, right]) = (sides[0], sides[1]);
+        budget::check_terms((top + bottom) * (left + right));
+        let split = |k: usize, first: usize| if k < first { (0, k) } else { (1, k - first) };
+        Ok(Term::Matrix(Matrix::from_fn(top + bottom, left + right, |i, j| {
+            let ((row, i), (column, j)) = (split(i, top), split(j, left));
+            blocks[2 * row + column][(i, j)].clone()
+        })))
+    }
+}

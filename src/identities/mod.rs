@@ -1,0 +1,80 @@
+//! Identities between Pfaffians, determinants and traces: generated at any size, or conjectured, and checked.
+//!
+//! ```
+//! use pfaff::identities::{self, Conjecture};
+//! let identity = identities::generate("congruence", &[4])?;
+//! assert_eq!(identity.to_string(), "pf(B^T*A*B) = det(B)*pf(A)");
+//! let guess = Conjecture::new("pf(A + B) = pf(A) + pf(B)").skew("A", 4).skew("B", 4).check()?;
+//! assert!(guess.counterexample().is_some());
+//! # Ok::<(), pfaff::Error>(())
+//! ```
+
+mod conjecture;
+mod evaluate;
+mod known;
+
+use std::fmt;
+
+pub use conjecture::Conjecture;
+pub use known::{generate, list};
+
+use crate::{Expr, Format, Matrix, Result, budget};
+
+/// An equation between expressions in matrices, which has been checked as an identity in all their entries.
+#[derive(Clone, Debug)]
+pub struct Identity {
+    sides: [Expr; 2],
+    matrices: Vec<(String, Matrix<Expr>)>,
+    counterexample: Option<Vec<(String, Matrix<Expr>)>>,
+}
+
+impl Identity {
+    /// Returns the two sides in compact notation, where `pf(A, 1, 3)` is a sub-Pfaffian.
+    pub fn sides(&self) -> &[Expr; 2] {
+        &self.sides
+    }
+
+    /// Returns the matrices that the names stand for.
+    pub fn matrices(&self) -> &[(String, Matrix<Expr>)] {
+        &self.matrices
+    }
+
+    /// Returns the two sides in terms of the entries. A scalar is a matrix with one entry.
+    pub fn expanded(&self) -> Result<[Matrix<Expr>; 2]> {
+        budget::guard(|| evaluate::expanded(&self.sides, &self.matrices))
+    }
+
+    /// Returns `None` if the equation holds. Otherwise returns values of its matrices and scalars, and last those
+    /// of `left` and `right`, which differ.
+    pub fn counterexample(&self) -> Option<&[(String, Matrix<Expr>)]> {
+        self.counterexample.as_deref()
+    }
+
+    /// Returns the equation in compact notation.
+    pub fn format(&self, format: Format) -> String {
+        equation(self.sides.each_ref().map(|side| side.format(format)), format)
+    }
+
+    /// Returns the equation in terms of the entries.
+    pub fn format_expanded(&self, format: Format) -> Result<String> {
+        Ok(equation(
+            self.expanded()?
+                .map(|side| if let [only] = side.entries() { only.format(format) } else { side.format(format) }),
+            format,
+        ))
+    }
+}
+
+fn equation([left, right]: [String; 2], format: Format) -> String {
+    match format {
+        Format::Sympy => format!("Eq({left}, {right})"),
+        Format::Mathematica => format!("{left} == {right}"),
+        _ => format!("{left} = {right}"),
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.format(Format::Text))
+    }
+}

@@ -1,0 +1,185 @@
+//! The entries of a matrix in a text, and the ring that they have in common.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use crate::error::{Place, excerpt};
+use crate::ring::rat::Rat;
+use crate::syntax::Scope;
+use crate::syntax::number::Numeral;
+use crate::syntax::table::Table;
+use crate::{Error, Expr, Result, budget};
+
+pub(super) struct Cells<'a> {
+    pub(super) file: &'a Place,
+    pub(super) table: &'a Table,
+    pub(super) decimal_comma: bool,
+}
+
+pub(super) enum Values {
+    Real(Vec<f64>),
+    Complex(Vec<Complex64>),
+    Exact(Vec<Rat>),
+    Symbolic(Vec<Expr>),
+}
+
+/// A signed numeral.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a> {
+    negative: bool,
+    numeral: Numeral<'a>,
+}
+
+impl<'a> Part<'a> {
+    /// Returns the part at the start, and the rest of the text.
+    pub(super) fn scan(text: &'a str) -> Option<(Self, &'a str)> {
+        let unsigned = text.strip_prefix(['+', '-', '−']).map_or(text, str::trim_start);
+        let numeral = Numeral::scan(unsigned, true)?;
+        Some((Self { negative: text.starts_with(['-', '−']), numeral }, &unsigned[numeral.length..]))
+    }
+
+    pub(super) fn exact(&self) -> Result<Rat> {
+        self.numeral.exact().map(|q| if self.negative { -&q } else { q })
+    }
+
+    pub(super) fn rounded(&self) -> Result<f64> {
+        match self.numeral.rounded() {
+            x if x.is_finite() && (x != 0.0 || self.numeral.is_zero()) => Ok(if self.negative { -x } else { x }),
+            _ => Err(Error::invalid("this number is beyond the finite range of floats")
+                .with_help("--exact reads it as a fraction")),
+        }
+    }
+}
+
+/// Returns the real and the imaginary part of `1.5`, `2j`, `(1+2j)`, `1 - 2.5*I` or Fortran's `(1.0,2.0)`.
+pub(super) fn literal(text: &str) -> Option<[Option<Part<'_>>; 2]> {
+    let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).map_or(text, str::trim);
+    let is_unit = |rest: &str| {
+        matches!(rest, "j" | "J" | "i" | "im") || rest.trim_start().trim_start_matches('*').trim_start() == "I"
+    };
+    match Part::scan(text)? {
+        (re, "") => Some([Some(re), None]),
+        (im, rest) if is_unit(rest) => Some([None, Some(im)]),
+        (re, rest) => {
+            let rest = rest.trim_start();
+            let (im, unit) =
+                Part::scan(rest.strip_prefix([',']).or(rest.strip_prefix('+')).map_or(rest, str::trim_start))?;
+            (if rest.starts_with(',') { unit.is_empty() } else { rest.starts_with(['+', '-', '−']) && is_unit(unit) })
+                .then_some([Some(re), Some(im)])
+        }
+    }
+}
+
+/// Returns a cell without its quotes.
+pub(super) fn unquoted(text: &str, cell: Range<usize>) -> Range<usize> {
+    match text[cell.clone()].as_bytes() {
+        [b'"', _, .., b'"'] | [b'\'', _, .., b'\''] => {
+            crate::syntax::table::trimmed(text, cell.start + 1..cell.end - 1)
+        }
+        _ => cell,
+    }
+}
+
+impl Cells<'_> {
+    fn content(&self, cell: &Range<usize>) -> Cow<'_, str> {
+        let (written, inner) =
+            (&self.file.text()[cell.clone()], &self.file.text()[unquoted(self.file.text(), cell.clone())]);
+        match inner {
+            _ if cell.is_empty() => "0".into(),
+            _ if self.decimal_comma && literal(&inner.replace(',', ".")).is_some() => inner.replace(',', ".").into(),
+            _ if written.starts_with('"') && ["\\\\", "\\u", "\\/"].iter().any(|escape| inner.contains(escape)) => {
+                serde_json::from_str::<String>(written).map_or(inner.into(), Cow::Owned)
+            }
+            _ => inner.into(),
+        }
+    }
+
+    /// Returns floats if there are decimals and nothing but numerals, unless `exact` holds.
+    pub(super) fn values<'c>(
+        &self,
+        cells: impl Iterator<Item = &'c Range<usize>> + Clone,
+        exact: bool,
+    ) -> Result<Values> {
+        let (mut numerals, mut decimal, mut complex) = (true, false, false);
+        for cell in cells.clone() {
+            let Some([re, im]) =
+                literal(&self.content(cell)).map(|parts| parts.map(|part| part.map(|part| part.numeral.is_integer())))
+            else {
+                numerals = false;
+                break;
+            };
+            (decimal, complex) = (decimal || re == Some(false) || im == Some(false), complex || im.is_some());
+        }
+        let at = |cell: &Range<usize>, error: Error| error.at(&self.file.part(cell.clone()));
+        if numerals && decimal && !exact {
+            let rounded = |cell: &Range<usize>| {
+                budget::checkpoint();
+                let [re, im] = literal(&self.content(cell))
+                    .unwrap_or_default()
+                    .map(|part| part.map_or(Ok(0.0), |part| part.rounded().map_err(|error| at(cell, error))));
+                Ok(Complex64::new(re?, im?))
+            };
+            return if complex {
+                cells.map(rounded).collect::<Result<_>>().map(Values::Complex)
+            } else {
+                cells.map(|cell| Ok(rounded(cell)?.re)).collect::<Result<_>>().map(Values::Real)
+            };
+        }
+        let fractions =
+            cells.clone().map(|cell| fraction(&self.content(cell)).map(|q| q.map_err(|error| at(cell, error))));
+        if let Some(values) = fractions.collect::<Option<Result<Vec<_>>>>() {
+            return values.map(Values::Exact);
+        }
+        self.expressions(cells, numerals).map(Values::Symbolic)
+    }
+
+    /// Beside symbols, `2i` may be a product, so only real numerals pass by the parser then.
+    fn expressions<'c>(&self, cells: impl Iterator<Item = &'c Range<usize>>, numerals: bool) -> Result<Vec<Expr>> {
+        let (mut scope, mut entries) = (Scope::new(&[]), Vec::new());
+        scope.entries = true;
+        for cell in cells {
+            budget::checkpoint();
+            let (content, place) = (self.content(cell), || self.file.part(unquoted(self.file.text(), cell.clone())));
+            let word = content.trim_matches(['+', '-', '(', ')']).to_lowercase();
+            let is_complex_nan = word.ends_with('j') && (word.contains("nan") || word.contains("inf"));
+            if is_complex_nan
+                || ["nan", "na", "n/a", "null", "none", "inf", "infinity", "true", "false", "indeterminate"]
+                    .contains(&word.as_str())
+                || word.starts_with('#')
+            {
+                return Err(Error::invalid(format!("the entry {} is not a finite number", excerpt(&content)))
+                    .with_help("give every entry a finite value")
+                    .at(&place()));
+            }
+            entries.push(match literal(&content).filter(|parts| numerals || parts[1].is_none()) {
+                Some(parts) => {
+                    let [re, im] = parts.map(|part| {
+                        part.map_or(Ok(Rat::ZERO), |part| part.exact())
+                            .map(Expr::number)
+                            .map_err(|error| error.at(&place()))
+                    });
+                    Ok(re? + im? * Expr::i())
+                }
+                None if let Cow::Owned(decoded) = &content => {
+                    Err(self.table.text(Place::whole("an entry", decoded))?)
+                }
+                None => Err(self.table.text(place())?),
+            });
+        }
+        entries.iter().filter_map(|entry| entry.as_ref().err()).for_each(|text| scope.survey(text));
+        entries.into_iter().map(|entry| entry.or_else(|text| scope.expression(&text))).collect()
+    }
+}
+
+/// Returns the value of a real numeral, or of a quotient of two.
+fn fraction(text: &str) -> Option<Result<Rat>> {
+    let (above, rest) = Part::scan(text)?;
+    if rest.is_empty() {
+        return Some(above.exact());
+    }
+    let (below, _) =
+        Part::scan(rest.strip_prefix('/')?).filter(|(below, rest)| rest.is_empty() && !below.numeral.is_zero())?;
+    Some(above.exact().and_then(|above| Ok(&above / &below.exact()?)))
+}

@@ -1,0 +1,117 @@
+//! NumPy's `.npy` files, in either order and endianness. Integers stay exact.
+
+use std::io::Read;
+
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use num_complex::Complex64;
+
+use crate::any::Entries;
+use crate::matrix::not_square;
+use crate::matrix::sparse::{Sparse, check_dense_size};
+use crate::ring::int::Int;
+use crate::{AnyMatrix, Error, Matrix, Result};
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+
+fn cut_short(cause: std::io::Error) -> Error {
+    Error::invalid(format!("the array is damaged or cut short: {cause}")).with_help("save it again with numpy.save")
+}
+
+/// Returns the header. Its length and nesting are bounded first, since the parser of Python literals trusts both.
+fn header(content: &mut impl Read) -> Result<NpyHeader> {
+    let mut bytes = vec![0; 12];
+    content.read_exact(&mut bytes).map_err(cut_short)?;
+    let end = if bytes[6] == 1 {
+        10 + u64::from(u16::from_le_bytes([bytes[8], bytes[9]]))
+    } else {
+        12 + u64::from(u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]]))
+    };
+    content.take(end.min(4096).saturating_sub(12)).read_to_end(&mut bytes).map_err(cut_short)?;
+    let is_long = |run: &[u8]| run.len() > 9;
+    if end > 4096
+        || bytes[10..].iter().filter(|byte| b"([{".contains(byte)).count() > 3
+        || bytes.iter().filter(|&&byte| byte == b',').count() > 5
+        || bytes.split(|byte| !byte.is_ascii_digit()).any(is_long)
+    {
+        return Err(Error::limit("the header is beyond the limit for a matrix of numbers")
+            .with_help("save a plain array with two axes"));
+    }
+    NpyHeader::from_reader(bytes.as_slice()).map_err(cut_short)
+}
+
+pub(super) fn read(mut content: impl Read) -> Result<AnyMatrix> {
+    let header = header(&mut content)?;
+    let n = match *header.shape() {
+        [rows, columns] if rows == columns => rows as usize,
+        [rows, columns] => return Err(not_square(rows as usize, columns as usize)),
+        ref shape => {
+            return Err(Error::invalid(format!("the array has the shape {shape:?}, but a matrix has two axes")));
+        }
+    };
+    check_dense_size(n)?;
+    let unsupported = || {
+        Error::unsupported(format!("entries of the type {} are not supported", header.dtype().descr()))
+            .with_help("convert them with astype(float)")
+    };
+    let DType::Plain(kind) = header.dtype() else { return Err(unsupported()) };
+    let (width, big_endian) = (kind.size_field() as usize, kind.endianness() == Endianness::Big);
+    let is_native = big_endian == cfg!(target_endian = "big");
+    let by_columns = header.order() == Order::Fortran;
+    match (kind.type_char(), width) {
+        (TypeChar::Float, 8) if is_native => {
+            return matrix(n, by_columns, in_place::<f64>(content, n * n)?)?.try_into();
+        }
+        (TypeChar::Complex, 16) if is_native => {
+            return matrix(n, by_columns, in_place::<Complex64>(content, n * n)?)?.try_into();
+        }
+        (TypeChar::Float, 4 | 8)
+        | (TypeChar::Complex, 8 | 16)
+        | (TypeChar::Int | TypeChar::Uint | TypeChar::Bool, 1..=8) => {}
+        _ => return Err(unsupported()),
+    }
+    let bytes = in_place::<u8>(content, n * n * width)?;
+    let word = |bytes: &[u8]| {
+        let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
+        if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+    };
+    let float = |bytes: &[u8]| {
+        if bytes.len() == 4 { f32::from_bits(word(bytes) as u32).into() } else { f64::from_bits(word(bytes)) }
+    };
+    let (items, unused) = (bytes.chunks_exact(width), 64 - 8 * width.min(8));
+    match kind.type_char() {
+        TypeChar::Float => matrix(n, by_columns, items.map(float).collect())?.try_into(),
+        TypeChar::Complex => matrix(
+            n,
+            by_columns,
+            items.map(|z| Complex64::new(float(&z[..width / 2]), float(&z[width / 2..]))).collect(),
+        )?
+        .try_into(),
+        letter => {
+            let integer = |x: &[u8]| {
+                if letter == TypeChar::Int {
+                    Int::from((word(x) << unused) as i64 >> unused)
+                } else {
+                    Int::from(i128::from(word(x)))
+                }
+            };
+            let a = matrix(n, by_columns, items.map(|x| integer(x).into()).collect())?;
+            Ok(AnyMatrix(Entries::Exact(Sparse::of_dense(&a, crate::ring::rat::Rat::is_zero))))
+        }
+    }
+}
+
+/// Reads straight into the entries. Zeroed memory costs nothing until it is written, so a false size does no harm.
+fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Vec<T>> {
+    let mut entries = bytemuck::allocation::try_zeroed_vec(count)
+        .map_err(|()| Error::limit("the array is beyond the limit of the memory"))?;
+    content.read_exact(bytemuck::cast_slice_mut(&mut entries)).map_err(cut_short)?;
+    Ok(entries)
+}
+
+fn matrix<T>(n: usize, by_columns: bool, entries: Vec<T>) -> Result<Matrix<T>> {
+    let mut a = Matrix::from_row_major(n, n, entries)?;
+    if by_columns {
+        a.transpose_in_place();
+    }
+    Ok(a)
+}

@@ -1,0 +1,14 @@
+//! Geometry files, matrix files, the catalogue and plots.
+
+mod assemble;
+mod builder;
+pub(crate) mod catalog;
+mod decode;
+mod definitions;
+mod geometry_file;
+mod input;
+mod matrix;
+mod plot;
+
+pub use builder::GeometryBuilder;
+pub use input::Input;
