@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, charpoly};
 
 /// From this sensitivity to relative changes of the entries on, an inverse has no two correct digits.
 const SINGULAR: f64 = 1e14;
+/// Up to this size, floats that are all whole numbers get the exact result, rounded. That takes milliseconds.
+const WHOLE: usize = 40;
 
 impl<T: Float> Storage<T> {
     pub(super) fn size(&self) -> usize {
@@ -42,7 +44,9 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options) -> Resul
         (Storage::Sparse(a), Job::Determinant, Auto) => return one(determinant(&a)?),
         (a, ..) => a.into_dense()?,
     };
+    let is_whole = |x: &T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
     let a = match (job, options.algorithm) {
+        (_, Auto) if a.rows() <= WHOLE && a.entries().iter().all(is_whole) => return rounded(a, job, options),
         (PFAFFIAN, Auto | ParlettReid) => return one(pfaffian::parlett_reid(SkewMatrix::from_floats(a)?)?),
         (PFAFFIAN, Householder) => return one(pfaffian::householder(&SkewMatrix::from_floats(a)?)?),
         (PFAFFIAN, Aitken) => return one(parlett_reid::fully_pivoted(SkewMatrix::from_floats(a)?)?),
@@ -96,11 +100,12 @@ fn by_inverse<T: Float>(a: Matrix<T>, job: Job, options: &Options) -> Result<Vec
             &SkewMatrix::from_upper(&ring, n, |i, j| (x[(i, j)] - x[(j, i)]) * 0.5),
             pfaffian::parlett_reid(SkewMatrix::from_floats(a.clone())?)?,
         ),
-        _ => {
-            let rounded = |value: &Value| {
-                value.to_complex().map(|z| if T::COMPLEX { Value::Complex(z) } else { Value::Real(z.parts()[0]) })
-            };
-            exactly(a.clone())?.run(job, options)?.iter().map(rounded).collect()
-        }
+        _ => rounded(a.clone(), job, options),
     }
+}
+
+/// Returns the exact result, rounded.
+fn rounded<T: Float>(a: Matrix<T>, job: Job, options: &Options) -> Result<Vec<Value>> {
+    let float = |z: Scaled<_>| if T::COMPLEX { Value::Complex(z) } else { Value::Real(z.parts()[0]) };
+    exactly(a)?.run(job, options)?.iter().map(|value| value.to_complex().map(float)).collect()
 }

@@ -176,9 +176,7 @@ fn counterexample(
                 point.extend([("left".into(), left), ("right".into(), right)]);
                 return Ok(point);
             }
-            Err(error) if !matches!(error.kind(), ErrorKind::DivisionByZero | ErrorKind::Singular) => {
-                return Err(error);
-            }
+            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) => return Err(error),
             _ => {}
         }
     }

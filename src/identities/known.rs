@@ -6,7 +6,7 @@ use crate::error::suggest;
 use crate::matrix::upper_pairs;
 use crate::pfaffian::{Centrosymmetric, overlap_matrix};
 use crate::poly::Polynomials;
-use crate::ring::{DivideByInteger, Ring, Sign};
+use crate::ring::{DivideByInteger, Ring, Sign, divide};
 use crate::{Error, Expr, Matrix, Result, SkewMatrix, budget, charpoly};
 
 /// The name, the sizes, and what it says. A size in brackets may be left out.
@@ -103,11 +103,12 @@ fn matchings(n: usize, rows: &[usize]) -> Vec<Expr> {
     (0..rest.len()).flat_map(with).collect()
 }
 
-/// Returns Wheeler's Q(n) in the traces of the powers of a matrix, with each trace divided by `divisor`.
-fn wheeler(n: usize, matrix: &Expr, divisor: u32) -> Result<Expr> {
+/// Returns Wheeler's Q(n) in the traces of the powers of a matrix, or the coefficient (-1)ⁿ Q(n)/n! in their halves.
+fn wheeler(n: usize, matrix: &Expr, halves: bool) -> Result<Expr> {
     let ring = Polynomials::new((1..=n.max(1)).map(|k| format!("T{k}")));
-    let traces: Vec<_> = ring.variables().iter().take(n).filter_map(|x| ring.divide_by_integer(x, divisor)).collect();
-    let q = ring.to_expr(&charpoly::wheeler_polynomials(&ring, &traces)?[n]);
+    let traces: Vec<_> = ring.variables().iter().take(n).filter_map(|x| ring.divide_by_integer(x, 1 + u32::from(halves))).collect();
+    let q = charpoly::wheeler_polynomials(&ring, &traces)?.swap_remove(n);
+let q = ring.to_expr(&(1..=n).filter(|_| halves).try_fold(q, |q, k| divide(&ring, &ring.neg(&q), k))?);
     Ok((1..=n).fold(q, |q, k| q.substitute(&format!("T{k}"), &Expr::unknown("tr", [matrix.pow(k as i64)]))))
 }
 
@@ -195,7 +196,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
             )
         }
         "trace-product" => {
-            (skew(n).skew("B", n), "pf(A)*pf(B)", sign(n / 2) * wheeler(n / 2, &read("A*B")?, 2)? / factorial(n / 2))
+            (skew(n).skew("B", n), "pf(A)*pf(B)", wheeler(n / 2, &read("A*B")?, true)?)
         }
         "appendix-b" => {
             let closed = "1 + f1*g1 + f2*g2 + m11*n11 + m22*n22 + m12*n12 + m21*n21 + (f1*f2 - m11*m22 + m12*m21)*(g1*g2 - n11*n22 + n12*n21)";
@@ -223,12 +224,12 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
             ));
         }
         "wheeler" => {
-            return Ok((none.general("M", n, n), [factorial(n) * read("det(M)")?, wheeler(n, &read("M")?, 1)?]));
+            return Ok((none.general("M", n, n), [factorial(n) * read("det(M)")?, wheeler(n, &read("M")?, false)?]));
         }
         _ => {
             return Ok((
                 none.general("M", n, n),
-                [factorial(n - 1) * read("tr(adj(M))")?, wheeler(n - 1, &read("M")?, 1)?],
+                [factorial(n - 1) * read("tr(adj(M))")?, wheeler(n - 1, &read("M")?, false)?],
             ));
         }
     };

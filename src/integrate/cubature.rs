@@ -35,7 +35,7 @@ pub(super) fn integrate(f: &Expr, intervals: &[Interval]) -> Result<Estimate> {
         Err(Failure::Divergent) => Err(divergent(over)),
         Err(Failure::NotFinite) => {
             Err(Error::invalid(format!("{} is not finite and real on the whole domain", excerpt(f)))
-                .with_help("check `domain`"))
+                .with_help("the integral may diverge; check `domain`"))
         }
         _ => Err(Error::limit(format!("the numeric integral {over} does not converge to {ACCURACY:e}")).with_help(
             "it may diverge; if not, cut the domain at singular points, or use coordinates that follow a symmetry",
@@ -132,7 +132,7 @@ impl Cube {
         const SAMPLES: usize = 97;
         let mut cuts = if a.is_finite() || b.is_finite() { vec![a, b] } else { vec![a, 0.0, b] };
         let at = |k: usize| {
-            let t = (k as f64 + 0.37) / SAMPLES as f64;
+            let t = ((k as f64 - 0.37) / (SAMPLES - 2) as f64).clamp(1e-13, 1.0 - 1e-13);
             if (b - a).is_finite() { a + (b - a) * t } else { (a.atan() + (b.atan() - a.atan()) * t).tan() }
         };
         for register in self.program.critical(variable) {

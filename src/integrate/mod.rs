@@ -173,18 +173,21 @@ pub(crate) fn integrate(density: &Expr, intervals: &[Interval], assumptions: &As
         groups.retain(|set| set & joined == 0);
         groups.push(joined);
     }
-    let constant = field.present(&problem.part(&f, |set| set == 0).scaled(&f.coefficient));
-    let (mut exact, mut rest) = (vec![constant], Vec::new());
+    let (mut constant, mut exact, mut rest) = (problem.part(&f, |set| set == 0).scaled(&f.coefficient), Vec::new(), Vec::new());
     for group in groups {
         let factor = problem.part(&f, |set| set & group != 0);
         match problem.exactly(&factor, group)? {
             Some(value) => exact.push(value),
             None => {
-                rest.push((field.present(&factor), members(group).map(|k| intervals[k].clone()).collect::<Vec<_>>()))
+                // exp(-(x - 300)²) is kept as exp(-90000) times a factor that would overflow on its own.
+                let is_exponential = |power: &(u32, i32)| matches!(field.atom_of(power.0), Some(Atom::Exp(x)) if x.as_number().is_some());
+                let scale = Scalar::of_powers(constant.powers.iter().copied().filter(is_exponential));
+                constant = field.quotient(&constant, &scale)?;
+                rest.push((field.present(&field.mul(&factor, &scale)), members(group).map(|k| intervals[k].clone()).collect::<Vec<_>>()));
             }
         }
     }
-    let mut product = Integral::of_exact(&Expr::product(exact), assumptions)?;
+    let mut product = Integral::of_exact(&(field.present(&constant) * Expr::product(exact)), assumptions)?;
     if !rest.is_empty() {
         let limits = rest.iter().flat_map(|(_, intervals)| intervals).flat_map(|x| [&x.low, &x.high]);
         check_numeric(rest.iter().map(|part| &part.0).chain(limits).chain(&product.exact), &names)?;

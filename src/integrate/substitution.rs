@@ -201,7 +201,7 @@ impl Step<'_> {
         Ok(Some(upper - lower))
     }
 
-    /// Substitutes u = cos θ where the integrand is odd in the sine, and else u = tan(θ/2), on each half turn.
+    /// On each half turn, substitutes cos θ if the integrand is odd in the sine, cot θ if its period is π, and else tan(θ/2).
     fn circular(&self, cosine: usize, angle: &Scalar, slope: &Scalar) -> Result<Option<Expr>> {
         let (field, u) = (&self.field, self.new_variable());
         if let Some(value) = self.cut_angle(angle, 2)? {
@@ -235,6 +235,13 @@ impl Step<'_> {
             if let Some(value) = self.substitute(&-g, [lower.cos(), upper.cos()], -side * direction)? {
                 return Ok(Some(value));
             }
+        }
+        let [c, s] = [cosine, cosine + 1].map(|v| field.present(&field.variable(v)));
+        if in_terms_of(&f, -c, -s).equals(&field.present(&f))? {
+            let sine = (1 + u.pow(2)).pow(Expr::ratio(-1, 2)) * side.value();
+            let cotangent = |theta: &Expr, pole: Sign| theta.apply(Function::Cot).simplify_assuming(self.assumptions).unwrap_or(Expr::infinity() * pole.value());
+            let ends = [cotangent(&lower, direction), cotangent(&upper, -direction)];
+            return self.substitute(&-(in_terms_of(&f, &u * &sine, sine) / (1 + u.pow(2))), ends, -direction);
         }
         let g = in_terms_of(&f, (1 - u.pow(2)) / (1 + u.pow(2)), 2 * &u / (1 + u.pow(2))) * 2 / (1 + u.pow(2));
         let tangent = |theta: Expr| {

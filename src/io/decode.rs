@@ -23,7 +23,7 @@ pub(super) fn open(path: &Path) -> Result<File> {
 
 /// Returns the text in UTF-8 or UTF-16, without a byte-order mark, and with `\n` at the ends of lines.
 ///
-/// A byte of another encoding becomes U+FFFD, which does no harm in a comment or title and is refused in a value.
+/// A byte of another encoding becomes U+FFFD, which does no harm in a comment or label and is refused in a value.
 pub(super) fn text(name: &str, reader: impl Read) -> Result<Place> {
     let mut bytes = Vec::new();
     reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(name, cause))?;
@@ -44,8 +44,12 @@ pub(super) fn text(name: &str, reader: impl Read) -> Result<Place> {
     Ok(normalized(name, &text))
 }
 
-pub(super) fn normalized(name: &str, text: &str) -> Place {
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+fn normalized(name: &str, text: &str) -> Place {
+    let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    // What is copied from Markdown stands between two lines of backticks.
+    if let Some(fenced) = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```")) {
+        text = fenced.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+    }
     match text.is_ascii() && !text.contains('\r') {
         true => Place::whole(name, text),
         false => Place::whole(

@@ -48,6 +48,9 @@ pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
     let mut builder = Geometry::builder(reader.input(table.get("coordinates").ok_or_else(missing)?)?);
     for (key, value) in table {
         builder = match key.get_ref().as_ref() {
+            _ if value.get_ref().as_str().is_some_and(|text| text.contains('\u{fffd}')) => {
+                return Err(Error::invalid("this text is not in UTF-8 or UTF-16").with_help("save the file as UTF-8").at(&file.part(value.span())));
+            }
             "coordinates" => builder,
             "name" => builder.name(value.get_ref().as_str().unwrap_or(&file.text()[value.span()])),
             "metric" => builder.structure(Key::Metric, reader.input(value)?),

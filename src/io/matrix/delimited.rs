@@ -10,6 +10,9 @@ use crate::{Error, ErrorKind, Result};
 
 pub(super) type Rows = Vec<Vec<Range<usize>>>;
 
+/// These are cells, although they start like comments.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+
 /// Returns the entries, and whether their decimal mark is the comma.
 ///
 /// Each separator that occurs is tried in turn, and the first that gives a square wins.
@@ -59,7 +62,7 @@ fn lines(text: &str) -> Vec<Range<usize>> {
             &line[..[" # ", "\t# ", " % "].iter().filter_map(|mark| line.find(mark)).min().unwrap_or(line.len())];
         let shown = content.trim_start().trim_start_matches('"');
         let is_remark = ["#", "% ", "%%", "//", "!", "sep="].iter().any(|mark| shown.starts_with(mark))
-            && !shown.starts_with("#N/A");
+            && !SPREADSHEET_ERRORS.iter().any(|error| shown.starts_with(error));
         if !is_remark && shown.contains(|c: char| !c.is_whitespace() && !",;|\"-:=+%".contains(c)) {
             lines.push(start..start + content.trim_end_matches([' ', ',', ';']).len());
         }
@@ -68,14 +71,18 @@ fn lines(text: &str) -> Vec<Range<usize>> {
     lines
 }
 
-/// Drops the empty cells at the end of each row, and the empty columns at the start.
+/// Drops the empty cells at the end of each row, and the columns that are empty throughout.
 fn without_margins(text: &str, mut rows: Rows) -> Rows {
     for row in &mut rows {
         row.iter_mut().filter(|cell| &text[(*cell).clone()] == "\"\"").for_each(|cell| cell.end = cell.start);
         while row.pop_if(|cell| Range::is_empty(cell)).is_some() {}
     }
-    let margin = rows.iter().map(|row| row.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
-    rows.iter_mut().for_each(|row| drop(row.drain(..margin)));
+    let mut is_used = vec![false; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    rows.iter().for_each(|row| row.iter().zip(&mut is_used).for_each(|(cell, used)| *used |= !cell.is_empty()));
+    for row in &mut rows {
+        let mut used = is_used.iter();
+        row.retain(|_| used.next() == Some(&true));
+    }
     rows
 }
 

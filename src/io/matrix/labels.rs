@@ -71,7 +71,12 @@ pub(super) fn strip(file: &Place, mut rows: Rows) -> Result<Rows> {
     let (top, left) = match body.len() as i64 - width as i64 {
         1 if sheet.are_labels(header.iter(), body[1..].iter().flatten()) => (1, 0),
         -1 if sheet.are_labels(column.clone(), body.iter().flat_map(|row| &row[1..])) => (0, 1),
-        0 if width > 1 && header[0].is_empty() => (1, 1),
+        0 if width > 1 && header[0].is_empty() => {
+            // The corner may also be an entry that was left blank.
+            let is_same = header.iter().zip(column.clone()).all(|(a, b)| sheet.content(a) == sheet.content(b));
+            let are_labels = is_same && header[1..].iter().all(|cell| sheet.content(cell) != "0") || sheet.are_labels(header[1..].iter(), inner());
+            (usize::from(are_labels), usize::from(are_labels))
+        }
         0 if width > 2
             && !sheet.is_number(&header[0])
             && sheet.are_labels(header[1..].iter(), inner())
