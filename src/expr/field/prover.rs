@@ -43,8 +43,25 @@ struct Search<'a> {
 
 impl ScalarField {
     pub(super) fn proves_positive(&self, poly: &Poly) -> bool {
-        let conditions = lock(&self.knowledge).conditions.clone();
-        Search { field: self, conditions, gone: Vec::new(), fuel: FUEL }.prove(poly, 2)
+        Search { field: self, conditions: self.conditions_on(poly), gone: Vec::new(), fuel: FUEL }.prove(poly, 2)
+    }
+
+    /// Returns the conditions that are linked to the polynomial by variables or relations. The others cannot help.
+    fn conditions_on(&self, poly: &Poly) -> Arc<Vec<Poly>> {
+        let all = lock(&self.knowledge).conditions.clone();
+        let (mut unlinked, mut linked) = (all.iter().collect::<Vec<_>>(), Vec::new());
+        let (mut open, mut seen) = (poly.variables(), Vec::new());
+        while let Some(v) = open.pop() {
+            if !seen.contains(&v) && !self.generator(v).constant {
+                seen.push(v);
+                open.extend(self.generator(v).relation.iter().flat_map(|relation| relation.poly.variables()));
+                for condition in unlinked.extract_if(.., |condition| condition.degree(v) > 0) {
+                    open.extend(condition.variables());
+                    linked.push(condition.clone());
+                }
+            }
+        }
+        Arc::new(linked)
     }
 
     /// Returns whether a ≥ b can be proved.

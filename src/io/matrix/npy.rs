@@ -104,6 +104,7 @@ pub(super) fn read(mut content: impl Read) -> Result<AnyMatrix> {
 fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Vec<T>> {
     let mut entries = bytemuck::allocation::try_zeroed_vec(count)
         .map_err(|()| Error::limit("the array is beyond the limit of the memory"))?;
+    crate::matrix::prefer_huge_pages(&mut entries);
     content.read_exact(bytemuck::cast_slice_mut(&mut entries)).map_err(cut_short)?;
     Ok(entries)
 }
