@@ -106,9 +106,10 @@ fn matchings(n: usize, rows: &[usize]) -> Vec<Expr> {
 /// Returns Wheeler's Q(n) in the traces of the powers of a matrix, or the coefficient (-1)ⁿ Q(n)/n! in their halves.
 fn wheeler(n: usize, matrix: &Expr, halves: bool) -> Result<Expr> {
     let ring = Polynomials::new((1..=n.max(1)).map(|k| format!("T{k}")));
-    let traces: Vec<_> = ring.variables().iter().take(n).filter_map(|x| ring.divide_by_integer(x, 1 + u32::from(halves))).collect();
+    let traces: Vec<_> =
+        ring.variables().iter().take(n).filter_map(|x| ring.divide_by_integer(x, 1 + u32::from(halves))).collect();
     let q = charpoly::wheeler_polynomials(&ring, &traces)?.swap_remove(n);
-let q = ring.to_expr(&(1..=n).filter(|_| halves).try_fold(q, |q, k| divide(&ring, &ring.neg(&q), k))?);
+    let q = ring.to_expr(&(1..=n).filter(|_| halves).try_fold(q, |q, k| divide(&ring, &ring.neg(&q), k))?);
     Ok((1..=n).fold(q, |q, k| q.substitute(&format!("T{k}"), &Expr::unknown("tr", [matrix.pow(k as i64)]))))
 }
 
@@ -195,9 +196,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
                 Expr::product(upper_pairs(n).map(|(i, j)| ratio(i, j))),
             )
         }
-        "trace-product" => {
-            (skew(n).skew("B", n), "pf(A)*pf(B)", wheeler(n / 2, &read("A*B")?, true)?)
-        }
+        "trace-product" => (skew(n).skew("B", n), "pf(A)*pf(B)", wheeler(n / 2, &read("A*B")?, true)?),
         "appendix-b" => {
             let closed = "1 + f1*g1 + f2*g2 + m11*n11 + m22*n22 + m12*n12 + m21*n21 + (f1*f2 - m11*m22 + m12*m21)*(g1*g2 - n11*n22 + n12*n21)";
             let ring = Polynomials::new("g1 n11 n12 n21 n22 g2 f1 m11 m12 m21 m22 f2".split(' '));

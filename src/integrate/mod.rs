@@ -173,7 +173,8 @@ pub(crate) fn integrate(density: &Expr, intervals: &[Interval], assumptions: &As
         groups.retain(|set| set & joined == 0);
         groups.push(joined);
     }
-    let (mut constant, mut exact, mut rest) = (problem.part(&f, |set| set == 0).scaled(&f.coefficient), Vec::new(), Vec::new());
+    let (mut constant, mut exact, mut rest) =
+        (problem.part(&f, |set| set == 0).scaled(&f.coefficient), Vec::new(), Vec::new());
     for group in groups {
         let factor = problem.part(&f, |set| set & group != 0);
         match problem.exactly(&factor, group)? {
@@ -183,7 +184,10 @@ pub(crate) fn integrate(density: &Expr, intervals: &[Interval], assumptions: &As
                 let is_exponential = |power: &(u32, i32)| matches!(field.atom_of(power.0), Some(Atom::Exp(x)) if x.as_number().is_some());
                 let scale = Scalar::of_powers(constant.powers.iter().copied().filter(is_exponential));
                 constant = field.quotient(&constant, &scale)?;
-                rest.push((field.present(&field.mul(&factor, &scale)), members(group).map(|k| intervals[k].clone()).collect::<Vec<_>>()));
+                rest.push((
+                    field.present(&field.mul(&factor, &scale)),
+                    members(group).map(|k| intervals[k].clone()).collect::<Vec<_>>(),
+                ));
             }
         }
     }

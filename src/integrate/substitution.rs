@@ -109,13 +109,23 @@ impl Step<'_> {
 
     /// Returns the integral of `g` in the new variable, which runs from `ends[0]` to `ends[1]` in the given direction.
     fn substitute(&self, g: &Expr, ends: [Expr; 2], direction: Sign) -> Result<Option<Expr>> {
+        self.substitute_assuming(g, ends, direction, self.assumptions)
+    }
+
+    fn substitute_assuming(
+        &self,
+        g: &Expr,
+        ends: [Expr; 2],
+        direction: Sign,
+        known: &Assumptions,
+    ) -> Result<Option<Expr>> {
         let ([mut low, mut high], mut pole) = (ends, self.pole.clone());
         if direction == Sign::Minus {
             std::mem::swap(&mut low, &mut high);
             pole.reverse();
         }
         let u = Interval { name: self.new_variable().to_string(), low, high };
-        Ok(attempt(g, &u, self.assumptions, &pole, self.depth + 1)?.map(|value| value * direction.value()))
+        Ok(attempt(g, &u, known, &pole, self.depth + 1)?.map(|value| value * direction.value()))
     }
 
     /// Returns the limits of a function of x, with `at_infinity` applied to the sign of an infinite end.
@@ -239,7 +249,12 @@ impl Step<'_> {
         let [c, s] = [cosine, cosine + 1].map(|v| field.present(&field.variable(v)));
         if in_terms_of(&f, -c, -s).equals(&field.present(&f))? {
             let sine = (1 + u.pow(2)).pow(Expr::ratio(-1, 2)) * side.value();
-            let cotangent = |theta: &Expr, pole: Sign| theta.apply(Function::Cot).simplify_assuming(self.assumptions).unwrap_or(Expr::infinity() * pole.value());
+            let cotangent = |theta: &Expr, pole: Sign| {
+                theta
+                    .apply(Function::Cot)
+                    .simplify_assuming(self.assumptions)
+                    .unwrap_or(Expr::infinity() * pole.value())
+            };
             let ends = [cotangent(&lower, direction), cotangent(&upper, -direction)];
             return self.substitute(&-(in_terms_of(&f, &u * &sine, sine) / (1 + u.pow(2))), ends, -direction);
         }
@@ -284,7 +299,9 @@ impl Step<'_> {
         let Some(side) = (if k == 1 { Some(Sign::Plus) } else { field.sign(&field.variable(x)) }) else {
             return self.cut_at(&[field.zero()]);
         };
-        let (Some(growth), true) = (field.sign(&b), side == Sign::Plus || k % 2 == 0) else { return Ok(None) };
+        if side == Sign::Minus && k % 2 == 1 {
+            return Ok(None);
+        }
         let (f, r, [big_a, big_b]) =
             (field.present(&self.f), field.present(&field.variable(v)), [&a, &b].map(|c| field.present(c)));
         let in_u = |power: Expr| {
@@ -292,17 +309,20 @@ impl Step<'_> {
             f.substitute(name, &x) * x.derivative(&u.to_string())
         };
         let odd = (i64::from(self.f.exponent(field.generator(x).factor)) + 1) % k == 0;
-        match field.sign(&a) {
-            _ if odd => self.substitute(
+        match (field.sign(&a), field.sign(&b)) {
+            (_, Some(growth)) if odd => self.substitute(
                 &in_u((u.pow(i64::from(root.index)) - big_a) / big_b),
                 self.limits(&r, |_| Expr::infinity()),
                 growth * side,
             ),
-            Some(direction) if k == 2 && root.index == 2 => {
+            (Some(direction), _) if k == 2 && root.index == 2 && !odd => {
                 let ends = self.limits(&(Expr::symbol(name) / r), |sign| big_b.pow(Expr::ratio(-1, 2)) * sign);
                 let ends =
                     ends.map(|end| end.simplify_assuming(self.assumptions).unwrap_or(Expr::infinity() * side.value()));
-                self.substitute(&in_u(big_a * u.pow(2) / (1 - big_b * u.pow(2))), ends, direction)
+                // A over the square of the root, whose sign the new field could not prove by itself.
+                let ratio = 1 - big_b * u.pow(2);
+                let known = self.assumptions.clone().greater(&ratio * direction.value(), 0);
+                self.substitute_assuming(&in_u(big_a * u.pow(2) / ratio), ends, direction, &known)
             }
             _ => Ok(None),
         }

@@ -49,7 +49,9 @@ pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
     for (key, value) in table {
         builder = match key.get_ref().as_ref() {
             _ if value.get_ref().as_str().is_some_and(|text| text.contains('\u{fffd}')) => {
-                return Err(Error::invalid("this text is not in UTF-8 or UTF-16").with_help("save the file as UTF-8").at(&file.part(value.span())));
+                return Err(Error::invalid("this text is not in UTF-8 or UTF-16")
+                    .with_help("save the file as UTF-8")
+                    .at(&file.part(value.span())));
             }
             "coordinates" => builder,
             "name" => builder.name(value.get_ref().as_str().unwrap_or(&file.text()[value.span()])),

@@ -9,7 +9,9 @@ pub(crate) fn prefer_huge_pages<T>(memory: &mut [T]) {
     let skipped = start.addr().next_multiple_of(PAGE) - start.addr();
     if length >= skipped + PAGE {
         // SAFETY: the range lies within `memory`, and this advice changes neither its content nor its validity.
-        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), (length - skipped) / PAGE * PAGE, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(start.wrapping_add(skipped).cast(), (length - skipped) / PAGE * PAGE, libc::MADV_HUGEPAGE)
+        };
     }
 }
 

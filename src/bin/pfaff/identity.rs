@@ -48,8 +48,11 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
         "false; a counterexample:".into()
     });
     // A generic matrix needs no showing: its entries bear its name.
-let is_special = |(name, a): &&(String, Matrix<Expr>)| a.rows() > 0 && a.row(0).iter().flat_map(Expr::symbols).any(|x| !x.starts_with(&name.to_lowercase()));
-for (name, a) in identity.matrices().iter().filter(is_special).chain(identity.counterexample().unwrap_or_default()) {
+    let is_special = |(name, a): &&(String, Matrix<Expr>)| {
+        a.rows() > 0 && a.row(0).iter().flat_map(Expr::symbols).any(|x| !x.starts_with(&name.to_lowercase()))
+    };
+    for (name, a) in identity.matrices().iter().filter(is_special).chain(identity.counterexample().unwrap_or_default())
+    {
         let value = if is_scalar(a) { a[(0, 0)].format(format) } else { a.format(format).replace("\n ", " ") };
         report.value(name, &Expr::symbol(name).format(format), &value);
     }

@@ -79,7 +79,7 @@ impl ScalarField {
         let rest = self.normalized(self.one(), Poly::clone(poly), known.collect());
         let mut result = self.mul(&outer, &Scalar { poly: None, ..rest });
         let Some(poly) = rest.poly else { return result };
-        if let Some(pieces) = self.factor_in_sines(&poly) {
+        if let Some(pieces) = self.factor_in_sines(&poly).or_else(|| self.factor_of_root(&poly)) {
             return pieces.iter().fold(result, |product, piece| self.mul(&product, &self.factored(piece)));
         }
         for (piece, e) in poly.factor() {
@@ -100,6 +100,26 @@ impl ScalarField {
         let (content, primitive) = swapped.into_primitive();
         let pieces = primitive.factor().into_iter().flat_map(|(piece, e)| vec![self.of_poly(piece); e as usize]);
         Some(pieces.chain([Scalar::number(content)]).collect::<Vec<_>>()).filter(|pieces| pieces.len() > 2)
+    }
+
+    /// Splits off a root ρ that divides the polynomial only through its relation, as in 2ρ² + Mρ with ρ² = x² + y².
+    fn factor_of_root(&self, poly: &Poly) -> Option<Vec<Scalar>> {
+        poly.variables().into_iter().filter(|&v| matches!(self.generator(v).atom, Atom::Root)).find_map(|v| {
+            let relation = self
+                .generator(v)
+                .relation
+                .as_ref()
+                .filter(|r| r.poly.variables().iter().any(|&w| self.generator(w).relation.is_none()))?;
+            let lowered = |(e, part): (u32, Poly)| {
+                if e > 0 {
+                    Some((e - 1, part))
+                } else {
+                    Some((relation.index - 1, part.divide_exactly(&relation.poly)?))
+                }
+            };
+            let parts = poly.collect(v).into_iter().map(lowered).collect::<Option<Vec<_>>>()?;
+            Some(vec![self.variable(v), self.of_poly(Poly::assemble(v, parts))])
+        })
     }
 
     /// Returns the polynomial with the square of the cosine written through the sine, which is generator `sine`.

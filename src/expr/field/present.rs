@@ -137,7 +137,14 @@ impl Presenter<'_> {
                 base = self.base(&poly.neg());
                 coefficient = if absolute || exponent.num.residue(2) == 0 { coefficient } else { -&coefficient };
             }
-            factors.push(if absolute { base.abs() } else { base }.pow(Expr::number(exponent)));
+            factors.push(match base.kind() {
+                _ if absolute => base.abs().pow(Expr::number(exponent)),
+                // A root of a root is one root.
+                Kind::Power([radicand, inner]) if inner.as_number().is_some_and(|q| q.num.is_one()) => {
+                    radicand.pow(inner * Expr::number(exponent))
+                }
+                _ => base.pow(Expr::number(exponent)),
+            });
         }
         factors.sort_by_cached_key(|factor| self.rank(factor, false));
         Expr::product([Expr::number(coefficient)].into_iter().chain(factors))

@@ -118,7 +118,12 @@ impl ScalarField {
             let mut point = Point::new(self, seed);
             point.satisfy(&conditions);
             let (value, size) = point.poly(poly);
-            value.norm() < CANCELLATION * size
+            // Large hyperbolic functions cancel to rounding noise without any relation between them.
+            let is_large = |v: usize| {
+                matches!(self.generator(v).atom, Atom::Cosine { hyperbolic: true, .. })
+                    && point.generator(v).norm() > 100.0
+            };
+            value.norm() < CANCELLATION * size && !poly.variables().into_iter().any(is_large)
         };
         // One such point may be a coincidence, as where exponentials of very different sizes nearly cancel.
         seeds.iter().filter(vanishes).count() >= 2.min(seeds.len()).max(1)
