@@ -1,0 +1,70 @@
+"""Pfaffians over any ring, and Euler forms and characteristic classes from a metric.
+
+>>> import pfaff
+>>> pfaff.pfaffian([[0, 3], [-3, 0]])
+3
+>>> pfaff.euler_form("sphere-2").density
+sin(theta)/(2*pi)
+"""
+
+from ._curvature import Curvature, curvature
+from ._errors import (
+    DivergentError,
+    DivisionByZeroError,
+    LimitError,
+    NeedsValuesError,
+    NotSkewError,
+    ParseError,
+    PfaffError,
+    SingularError,
+    UnsupportedError,
+)
+from ._forms import CharacteristicForm, Integral, characteristic_class, euler_form
+from ._geometry import catalog, catalog_file
+from ._identities import Identity, check_identity, identities, identity
+from ._matrices import (
+    adjugate,
+    characteristic_polynomial,
+    determinant,
+    inverse,
+    pfaffian,
+    pfaffian_adjugate,
+    pfaffian_characteristic_polynomial,
+    slogpf,
+    trace_of_inverse,
+)
+from ._native import VERSION as _VERSION
+
+__version__: str = _VERSION
+__all__ = [
+    "CharacteristicForm",
+    "Curvature",
+    "DivergentError",
+    "DivisionByZeroError",
+    "Identity",
+    "Integral",
+    "LimitError",
+    "NeedsValuesError",
+    "NotSkewError",
+    "ParseError",
+    "PfaffError",
+    "SingularError",
+    "UnsupportedError",
+    "adjugate",
+    "catalog",
+    "catalog_file",
+    "characteristic_class",
+    "characteristic_polynomial",
+    "check_identity",
+    "curvature",
+    "determinant",
+    "euler_form",
+    "identities",
+    "identity",
+    "inverse",
+    "pfaffian",
+    "pfaffian_adjugate",
+    "pfaffian_characteristic_polynomial",
+    "slogpf",
+    "trace_of_inverse",
+]

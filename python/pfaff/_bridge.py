@@ -1,0 +1,142 @@
+"""SymPy expressions to and from the engine's trees. No text is evaluated on the way."""
+
+import math
+import numbers
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from . import _native
+from ._errors import PfaffError, UnsupportedError
+
+# These mean the same for complex arguments as the engine takes them to mean for real ones.
+_MEROMORPHIC = (
+    sp.sin,
+    sp.cos,
+    sp.tan,
+    sp.cot,
+    sp.sec,
+    sp.csc,
+    sp.sinh,
+    sp.cosh,
+    sp.tanh,
+    sp.coth,
+    sp.sech,
+    sp.csch,
+    sp.exp,
+)
+_REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign)
+_HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {f.__name__: f for f in _MEROMORPHIC + _REAL}
+_CONSTANTS = {
+    sp.pi: ("pi",),
+    sp.I: ("I",),
+    sp.E: ("exp", 1),
+    sp.oo: ("inf",),
+    -sp.oo: ("product", -1, ("inf",)),
+}
+
+
+class Bridge:
+    """Remembers the caller's symbols and functions, so that results come back in them.
+
+    In a geometry every symbol is real. In a matrix a symbol may be complex, so a part such as `sqrt(z**2)` or
+    `conjugate(z)` crosses as one opaque symbol.
+    """
+
+    def __init__(self, *, geometry: bool) -> None:
+        self.geometry = geometry
+        self.objects: dict[str, Any] = {}
+        self.names: dict[Any, str] = {}
+        self.atoms: dict[Any, Any] = {}
+
+    def name(self, thing: Any) -> str:
+        """Returns the engine's name for a symbol, a function, or an opaque part."""
+        if thing not in self.names:
+            is_named = isinstance(thing, (sp.Symbol, type))
+            written = getattr(thing, "name", "") if is_named else ""
+            name = _native.canonical_name(written) or written or f"x{len(self.names)}'"
+            if name in self.objects and self.geometry and type(self.objects[name]) is type(thing) is sp.Symbol:
+                raise PfaffError(
+                    f"two different symbols are named {name}\nhelp: create each symbol once, with its assumptions"
+                )
+            while name in self.objects:
+                name += "'"
+            self.names[thing], self.objects[name] = name, thing
+        return self.names[thing]
+
+    def tree(self, e: Any) -> Any:
+        """Returns the tree of a number or a SymPy expression. A float is the decimal that it prints as."""
+        if isinstance(e, numbers.Integral):
+            return int(e)
+        if isinstance(e, numbers.Rational):
+            return ("ratio", int(e.numerator), int(e.denominator))
+        if isinstance(e, numbers.Real):
+            if math.isnan(e):
+                raise PfaffError("NaN is not a finite number")
+            is_infinite = not isinstance(e, sp.Float) and math.isinf(e)
+            return _CONSTANTS[sp.oo if float(e) > 0 else -sp.oo] if is_infinite else self.tree(sp.Rational(str(e)))
+        if isinstance(e, numbers.Complex):
+            return ("sum", self.tree(e.real), ("product", self.tree(e.imag), ("I",)))
+        if not isinstance(e, sp.Expr):
+            raise TypeError(f"a number or a SymPy expression is needed, not {type(e).__name__}")
+        if not e.is_commutative:
+            raise UnsupportedError(f"{e} does not commute")
+        return _CONSTANTS.get(e) or self._composite(e)
+
+    def _composite(self, e: Any) -> Any:
+        if e.is_Symbol:
+            return self.atoms.setdefault(e, ("symbol", self.name(e)))
+        if e.is_Add or e.is_Mul:
+            return ("sum" if e.is_Add else "product", *map(self.tree, e.args))
+        is_real = self.geometry or all(x.is_real for x in e.args)
+        if e.is_Pow and (e.exp.is_Integer or self.geometry or e.base.is_positive):
+            return ("power", self.tree(e.base), self.tree(e.exp))
+        if e.func in _MEROMORPHIC or (e.func in _REAL and is_real and (self.geometry or e.is_real)):
+            return (e.func.__name__, self.tree(e.args[0]))
+        if e is sp.nan or e is sp.zoo:
+            raise PfaffError(f"{e} is not a finite number")
+        if not self.geometry or isinstance(e, sp.Indexed):
+            return ("symbol", self.name(e))
+        if isinstance(e, AppliedUndef):
+            return self.atoms.setdefault(e, ("unknown", self.name(e.func), *map(self.tree, e.args)))
+        if isinstance(e, sp.Derivative) and all(x.is_Symbol for x in e.variables):
+            tree = self.tree(e.expr)
+            for x in e.variables:
+                tree = ("derivative", tree, self.name(x))
+            return tree
+        if isinstance(e, sp.Subs) and len(e.variables) == 1:
+            return ("at", self.tree(e.expr), self.name(e.variables[0]), self.tree(e.point[0]))
+        raise UnsupportedError(f"{e.func.__name__} in {e} is not supported\nhelp: use an unknown function in its place")
+
+    def symbol(self, name: str) -> Any:
+        """Returns the caller's symbol of this name, or a plain new one."""
+        return self.objects[name] if name in self.objects else sp.Symbol(name)
+
+    def expr(self, tree: Any) -> Any:
+        """Returns the SymPy expression of a tree."""
+        if isinstance(tree, int):
+            return sp.Integer(tree)
+        match tree:
+            case ("symbol", name):
+                return self.symbol(name)
+            case ("ratio", numerator, denominator):
+                return sp.Rational(numerator, denominator)
+            case ("unknown", arguments, name, orders):
+                return self._unknown(name, [self.expr(x) for x in arguments], orders)
+            case (head, parts):
+                return _HEADS[head](*map(self.expr, parts))
+        return sp.pi if tree == ("pi",) else sp.I
+
+    def _unknown(self, name: str, arguments: list[Any], orders: list[int]) -> Any:
+        function = self.objects[name] if name in self.objects else sp.Function(name)
+        if not any(orders):
+            return function(*arguments)
+        is_plain = all(x.is_Symbol for x in arguments) and len(set(arguments)) == len(arguments)
+        slots = arguments if is_plain else [sp.Dummy("xi") for _ in arguments]
+        derivative = function(*slots).diff(*zip(slots, orders, strict=True))
+        return derivative if is_plain else derivative.subs(list(zip(slots, arguments, strict=True)))
+
+    def terms(self, terms: list[tuple[list[str], Any]]) -> dict[tuple[Any, ...], Any]:
+        """Returns the coefficients of a form, by the coordinates of their differentials."""
+        return {tuple(map(self.symbol, word)): self.expr(coefficient) for word, coefficient in terms}

@@ -1,0 +1,58 @@
+"""The exceptions."""
+
+
+class PfaffError(ValueError):
+    """The input is refused. The message names the cause and the place."""
+
+
+class ParseError(PfaffError):
+    """A text is malformed or ambiguous."""
+
+
+class NotSkewError(PfaffError):
+    """A matrix that must be skew is not."""
+
+
+class SingularError(PfaffError):
+    """A matrix has no inverse, or a metric is degenerate."""
+
+
+class DivisionByZeroError(PfaffError, ZeroDivisionError):
+    """A denominator is zero."""
+
+
+class UnsupportedError(PfaffError):
+    """The request makes sense, but the engine or the chosen algorithm cannot serve it."""
+
+
+class DivergentError(PfaffError):
+    """An integral diverges."""
+
+
+class NeedsValuesError(PfaffError):
+    """A numeric result needs values for parameters or unknown functions."""
+
+
+class LimitError(PfaffError):
+    """The input or the computation is beyond a stated limit."""
+
+
+_KINDS: dict[str, type[PfaffError]] = {
+    "Syntax": ParseError,
+    "Ambiguous": ParseError,
+    "NotSkew": NotSkewError,
+    "Singular": SingularError,
+    "DivisionByZero": DivisionByZeroError,
+    "Unsupported": UnsupportedError,
+    "Divergent": DivergentError,
+    "NeedsValues": NeedsValuesError,
+    "Limit": LimitError,
+}
+_KEYWORDS = {"--set": "`values`", "--max-terms": "`max_terms`", "--modulus": "`modulus`", "--at": "`at`"}
+
+
+def of_kind(kind: str, message: str) -> PfaffError:
+    """Returns the exception for an error of the engine, with keyword arguments in place of flags."""
+    for flag, keyword in _KEYWORDS.items():
+        message = message.replace(flag, keyword)
+    return _KINDS.get(kind, PfaffError)(message)

@@ -1,0 +1,143 @@
+"""From the arguments of `euler_form` and its relatives to the plain data that the engine reads."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict
+
+import numpy as np
+import sympy as sp
+
+from . import _native
+from ._bridge import Bridge
+from ._errors import PfaffError
+
+
+class Keywords(TypedDict, total=False):
+    """The keyword arguments that describe a geometry. `euler_form` explains them."""
+
+    domain: Mapping[Any, Any] | None
+    assume: Any
+    values: Mapping[Any, Any] | None
+    let: Mapping[Any, Any] | None
+    boundary: str | Iterable[str] | None
+    coframe: Any
+    embedding: Any
+    signature: Any
+    connection: Any
+    curvature: Any
+    fibre_metric: Any
+    max_terms: int | None
+
+
+@dataclass
+class Description:
+    """A geometry as text and trees."""
+
+    file: tuple[str, bytes] | None = None
+    coordinates: Any = ""
+    keys: list[tuple[str, Any]] = field(default_factory=list)
+    domain: list[tuple[Any, Any, Any]] = field(default_factory=list)
+    definitions: list[tuple[Any, Any]] = field(default_factory=list)
+    values: list[tuple[Any, Any]] = field(default_factory=list)
+    inequalities: list[tuple[Any, Any, bool]] = field(default_factory=list)
+    max_terms: int | None = None
+
+
+def catalog() -> dict[str, str]:
+    """Returns the names of the built-in geometries with their titles. In a family, N stands for a number."""
+    return dict(_native.catalog_entries())
+
+
+def catalog_file(name: str) -> str:
+    """Returns a built-in geometry as the text of a file to edit."""
+    return _native.catalog_file(name)
+
+
+def _file(source: Any) -> tuple[str, bytes]:
+    if not isinstance(source, (str, PathLike)) or (isinstance(source, str) and "^" in source):
+        raise PfaffError("a metric needs its coordinates\nhelp: pass them as the second argument")
+    if isinstance(source, str) and not Path(source).is_file() and not set(source) & set("./\\"):
+        return source, catalog_file(source).encode()
+    return str(source), Path(source).read_bytes()
+
+
+def _value(bridge: Bridge, x: Any, depth: int = 0) -> Any:
+    if isinstance(x, str):
+        return x
+    if isinstance(x, (sp.MatrixBase, sp.NDimArray, np.ndarray)):
+        x = x.tolist()
+    if isinstance(x, (list, tuple)) and depth < 2:
+        return [_value(bridge, item, depth + 1) for item in x]
+    return bridge.tree(x)
+
+
+def _assume(description: Description, bridge: Bridge, condition: Any) -> None:
+    if isinstance(condition, str):
+        description.keys.append(("assume", condition))
+    elif isinstance(condition, (list, tuple, set, sp.And)):
+        for part in condition.args if isinstance(condition, sp.And) else condition:
+            _assume(description, bridge, part)
+    elif isinstance(condition, (sp.Gt, sp.Lt, sp.Ge, sp.Le)):
+        sides = bridge.tree(condition.gts), bridge.tree(condition.lts)
+        description.inequalities.append((*sides, isinstance(condition, (sp.Gt, sp.Lt))))
+    elif condition is not None and condition is not sp.true and condition is not True:
+        raise PfaffError(f"an assumption is an inequality that can hold, not {condition}")
+
+
+def _assume_signs(description: Description, bridge: Bridge) -> None:
+    """Adds what SymPy knows of its symbols and functions. A coordinate's sign is its range, if it has no other."""
+    ranged = {
+        bridge.names.get(x)
+        for x in bridge.atoms
+        if any(bridge.atoms[x] == entry[0] or entry[0] == str(x) for entry in description.domain)
+    }
+    for atom, tree in list(bridge.atoms.items()):
+        if atom.is_real is False:
+            raise PfaffError(f"{atom} is not real, but every symbol of a geometry must be")
+        if not (atom.is_nonnegative or atom.is_nonpositive):
+            continue
+        names = (
+            description.coordinates.replace(",", " ").split()
+            if isinstance(description.coordinates, str)
+            else description.coordinates
+        )
+        if (tree in names or str(atom) in names) and bridge.names[atom] not in ranged:
+            low, high = (0, sp.oo) if atom.is_nonnegative else (-sp.oo, 0)
+            description.domain.append((tree, bridge.tree(low), bridge.tree(high)))
+        else:
+            larger, smaller = (tree, 0) if atom.is_nonnegative else (0, tree)
+            description.inequalities.append((larger, smaller, bool(atom.is_nonzero)))
+
+
+def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description, Bridge]:
+    """Returns the description, and the bridge that knows the caller's symbols."""
+    if unknown := set(keywords) - set(Keywords.__annotations__):
+        raise TypeError(
+            f"unexpected keyword argument {unknown.pop()!r}; choose from {', '.join(Keywords.__annotations__)}"
+        )
+    bridge, description = Bridge(geometry=True), Description(max_terms=keywords.get("max_terms"))
+    given: dict[str, Any] = dict(keywords)
+    if coordinates is None:
+        description.file = _file(g)
+    else:
+        description.coordinates = coordinates if isinstance(coordinates, str) else _value(bridge, list(coordinates))
+        given["metric"] = g
+    for key in ("metric", "coframe", "embedding", "signature", "connection", "curvature", "fibre_metric", "boundary"):
+        if (value := given.get(key)) is not None:
+            is_column = key == "embedding" and isinstance(value, sp.MatrixBase)
+            description.keys.append((key, _value(bridge, list(value) if is_column else value)))
+    for x, ends in (keywords.get("domain") or {}).items():
+        limits = (ends.start, ends.end) if isinstance(ends, sp.Interval) else tuple(ends)
+        if len(limits) != 2 or isinstance(ends, str):
+            raise PfaffError(f"the range of {x} needs two limits\nhelp: write it as (0, sympy.pi)")
+        description.domain.append((_value(bridge, x), _value(bridge, limits[0]), _value(bridge, limits[1])))
+    for pairs, mapping in (
+        (description.definitions, keywords.get("let")),
+        (description.values, keywords.get("values")),
+    ):
+        pairs.extend((_value(bridge, name), _value(bridge, value)) for name, value in (mapping or {}).items())
+    _assume(description, bridge, keywords.get("assume"))
+    _assume_signs(description, bridge)
+    return description, bridge

@@ -1,0 +1,46 @@
+//! Generated and conjectured identities.
+
+use pfaff::identities::{self, Conjecture, Identity};
+use pfaff::{Expr, Format, Matrix, Result};
+use pyo3::prelude::*;
+
+use crate::tree::{Tree, rows};
+use crate::worker;
+
+type Rows = Vec<Vec<Tree>>;
+
+/// The statement as text and as LaTeX, its sides in the entries if they are asked for, and the counterexample.
+type Verdict = (String, String, Option<[Rows; 2]>, Option<Vec<(String, Rows)>>);
+
+fn verdict(identity: &Identity, expand: bool) -> Result<Verdict> {
+    let named = |values: &[(String, Matrix<Expr>)]| values.iter().map(|(name, a)| (name.clone(), rows(a))).collect();
+    let sides = expand.then(|| identity.expanded()).transpose()?.map(|sides| sides.each_ref().map(rows));
+    Ok((identity.to_string(), identity.format(Format::Latex), sides, identity.counterexample().map(named)))
+}
+
+#[pyfunction]
+pub(crate) fn identity(py: Python<'_>, name: String, sizes: Vec<usize>, expand: bool) -> PyResult<Verdict> {
+    worker::run(py, None, move || verdict(&identities::generate(&name, &sizes)?, expand))
+}
+
+#[pyfunction]
+pub(crate) fn conjecture(
+    py: Python<'_>,
+    statement: String,
+    matrices: Vec<(String, String, usize, usize)>,
+    expand: bool,
+) -> PyResult<Verdict> {
+    let declare = |all: Conjecture, (kind, name, rows, columns): (String, String, usize, usize)| match kind.as_str() {
+        "skew" => all.skew(&name, rows),
+        "symmetric" => all.symmetric(&name, rows),
+        _ => all.general(&name, rows, columns),
+    };
+    worker::run(py, None, move || {
+        verdict(&matrices.into_iter().fold(Conjecture::new(&statement), declare).check()?, expand)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn identity_list() -> Vec<(&'static str, &'static str, &'static str)> {
+    identities::list().collect()
+}

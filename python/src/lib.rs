@@ -1,0 +1,21 @@
+//! The native half of the Python package. It converts and calls; it keeps no state and has no mathematics.
+
+mod geometry;
+mod identities;
+mod matrices;
+mod tree;
+mod worker;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::geometry::{catalog_entries, catalog_file, characteristic, curvature, integrals, plot};
+    #[pymodule_export]
+    use crate::identities::{conjecture, identity, identity_list};
+    #[pymodule_export]
+    use crate::matrices::{complex_stack, exact_matrix, real_stack};
+    #[pymodule_export]
+    use crate::tree::canonical_name;
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

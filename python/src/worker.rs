@@ -1,0 +1,57 @@
+//! Work without the GIL, which Ctrl-C can interrupt.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use pfaff::Budget;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Room for the recursion over the most deeply nested input that is accepted.
+const STACK: usize = 64 << 20;
+
+/// Returns the Python exception for an error.
+pub(crate) fn exception(py: Python<'_>, error: &pfaff::Error) -> PyErr {
+    let made = py
+        .import("pfaff._errors")
+        .and_then(|errors| errors.call_method1("of_kind", (format!("{:?}", error.kind()), error.to_string())));
+    made.map_or_else(|failure| failure, PyErr::from_value)
+}
+
+/// Returns this process's pool. A forked child inherits its parent's pool without the threads, so it starts its own.
+fn pool() -> PyResult<&'static ThreadPool> {
+    static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
+    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, pool)) = known.filter(|(owner, _)| *owner == std::process::id()) {
+        return Ok(pool);
+    }
+    let pool = ThreadPoolBuilder::new()
+        .stack_size(STACK)
+        .build()
+        .map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?;
+    Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+}
+
+/// Runs the job on another thread, and looks for signals meanwhile.
+pub(crate) fn run<T: Send + 'static>(
+    py: Python<'_>,
+    max_terms: Option<usize>,
+    job: impl FnOnce() -> pfaff::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (budget, (sender, mut receiver)) = (max_terms.map_or_else(Budget::default, Budget::with_max_terms), channel());
+    let (shared, pool) = (budget.clone(), pool()?);
+    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| shared.run(job))))));
+    loop {
+        let waiting = &mut receiver;
+        match py.detach(move || waiting.recv_timeout(Duration::from_millis(20))) {
+            Ok(outcome) => {
+                return outcome.unwrap_or_else(|panic| resume_unwind(panic)).map_err(|error| exception(py, &error));
+            }
+            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| budget.cancel())?,
+            Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the worker thread ended")),
+        }
+    }
+}

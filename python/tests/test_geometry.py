@@ -1,0 +1,74 @@
+import pytest
+import sympy as sp
+
+import pfaff
+
+theta, phi, t = sp.symbols("theta phi t")
+SPHERE = {theta: (0, sp.pi), phi: (0, 2 * sp.pi)}
+
+
+def test_a_sympy_metric():
+    r = sp.Symbol("r", positive=True)
+    e = pfaff.euler_form(sp.diag(r**2, r**2 * sp.sin(theta) ** 2), [theta, phi], domain=SPHERE)
+    assert (e.density, e.scalar) == (sp.sin(theta) / (2 * sp.pi), r**-2)
+    assert e.integrate() == 2 and float(e.integrate()) == 2.0
+    assert r"\wedge" in e._repr_latex_()
+
+
+def test_a_sign_is_used_only_if_it_is_known():
+    def density(f, **keywords):
+        return pfaff.euler_form(sp.diag(1, f**2), [t, phi], **keywords).density * 2 * sp.pi
+
+    f, positive = sp.Function("f")(t), sp.Function("f", positive=True)(t)
+    assert density(f) == -sp.sign(f) * f.diff(t, 2)
+    assert density(f, assume=[f > 0]) == density(f, assume="f(t) > 0") == -f.diff(t, 2)
+    assert density(positive) == -positive.diff(t, 2)
+
+
+def test_a_positive_coordinate_runs_over_the_half_line():
+    x = sp.Symbol("x", positive=True)
+    assert pfaff.euler_form(sp.diag(1, sp.tanh(x) ** 2), [x, phi], domain={phi: (0, 2 * sp.pi)}).integrate() == 1
+
+
+def test_text_meets_symbols_by_their_names():
+    x = sp.Symbol(r"\theta", real=True)
+    e = pfaff.euler_form("dθ² + sin²θ dφ²", [x, phi], domain={x: (0, "pi")})
+    assert e.density == sp.sin(x) / (2 * sp.pi)
+
+
+def test_files_and_the_catalogue(tmp_path):
+    path = tmp_path / "cap.toml"
+    path.write_text(pfaff.catalog_file("cap"))
+    cap = pfaff.euler_form(path, values={"alpha": sp.pi / 3})
+    assert (cap.integrate(), cap.integrate_boundary(), cap.characteristic()) == (sp.S.Half, sp.S.Half, 1)
+    numeric = pfaff.euler_form("ellipsoid").integrate()
+    assert numeric.exact is None and abs(numeric.value - 2) <= numeric.error < 1e-8
+    assert pfaff.euler_form("torus").plot().startswith("<svg") and "kerr" in pfaff.catalog()
+
+
+def test_curvature_and_classes():
+    schwarzschild = pfaff.curvature("schwarzschild")
+    mass, r = sp.symbols("M r")
+    assert schwarzschild.ricci.is_zero_matrix and schwarzschild.kretschmann == 48 * mass**2 / r**6
+    assert schwarzschild.riemann[0, 1, 0, 1] == -schwarzschild.riemann[1, 0, 0, 1] == -2 * mass / r**3
+    assert schwarzschild.christoffel[2, 2, 1] == 1 / r and "Omega" in schwarzschild._repr_latex_()
+    monopole = pfaff.characteristic_class(
+        "chern", coordinates=[theta, phi], connection=[["3*I/2*cos(theta)*dphi"]], domain=SPHERE
+    )
+    assert monopole.integrate() == 3 and monopole.terms[()] == 1
+
+
+@pytest.mark.parametrize(
+    "arguments, error, words",
+    [
+        (("(dx + dy)^2", "x y"), pfaff.SingularError, "degenerate"),
+        (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "unexpected"),
+        ((sp.diag(1, sp.gamma(t)), [t, phi]), pfaff.UnsupportedError, "gamma"),
+        ((sp.diag(1, sp.Symbol("t", positive=True)), [t, phi]), pfaff.PfaffError, "two different symbols"),
+        (("no-such-thing",), pfaff.PfaffError, "catalogue"),
+        (("hyperbolic-2",), pfaff.DivergentError, "diverges"),
+    ],
+)
+def test_errors_name_the_cause(arguments, error, words):
+    with pytest.raises(error, match=words):
+        pfaff.euler_form(*arguments).integrate()
