@@ -59,3 +59,7 @@ pub use num_complex::Complex64;
 pub use num_rational::BigRational;
 pub use pfaffian::Algorithm;
 pub use syntax::Format;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -53,6 +53,10 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options) -> Resul
         (Job::Skew(_), _) => SkewMatrix::from_floats(a)?.into_matrix(),
         _ => check_finite(&a).map(|()| a)?,
     };
+    if matches!(job, Job::Inverse | Job::TraceOfInverse) && options.algorithm != Auto {
+        // Rounding leaves a singular matrix a tiny determinant, which the other algorithms would divide by.
+        by_inverse(a.clone(), Job::TraceOfInverse, options)?;
+    }
     let (ring, wide) = (ScaledFloats::<T>::new(), || a.map(|&x| Scaled::from(x)));
     let values = match (job, options.algorithm) {
         (Job::Determinant, Auto) => vec![determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO))?],

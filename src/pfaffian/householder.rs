@@ -26,7 +26,7 @@ pub fn householder<T: Float>(a: &SkewMatrix<T>) -> Result<Scaled<T>> {
     tolerance::check_finite(a)?;
     budget::guard(|| {
         let mut a = Matrix::clone(a);
-        let exponent = balance::dense(&mut a);
+        let exponent = balance::thoroughly(&mut a);
         Ok(reduce(a).pfaffian().shifted(exponent))
     })
 }

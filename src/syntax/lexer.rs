@@ -134,17 +134,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn scan(&mut self, c: char) -> Result<()> {
-        const PAIRS: [(&str, char); 9] = [
-            ("**", '^'),
-            ("<=", '≤'),
-            (">=", '≥'),
-            ("!=", '≠'),
-            ("==", '='),
-            ("&&", '&'),
-            (":=", '='),
-            ("/\\ ", '∧'),
-            ("and ", '&'),
-        ];
+        const PAIRS: [(&str, char); 8] =
+            [("**", '^'), ("<=", '≤'), (">=", '≥'), ("!=", '≠'), ("==", '='), ("&&", '&'), (":=", '='), ("/\\ ", '∧')];
         if let Some(numeral) = Numeral::scan(self.rest(), false) {
             self.at += numeral.length;
             self.push(Token::Number(numeral.exact()?));
@@ -214,7 +205,7 @@ impl<'a> Lexer<'a> {
         if word.is_empty() {
             return Err(Error::syntax("a name is missing here"));
         }
-        self.push(Token::Word(word));
+        self.push(if word == "and" { Token::Mark('&') } else { Token::Word(word) });
         Ok(())
     }
 

@@ -182,6 +182,7 @@ impl<'a> Parser<'a> {
         match slash {
             // A differential is never meant to be in a denominator.
             Some(slash) if !factor.has_differential() && !self.text.mathematica => {
+                let start = start + usize::from(matches!(self.lexemes[start].token, Token::Mark('+' | '-')));
                 let [above, below, after] =
                     [start..slash, slash + 1..here, here..self.at].map(|tokens| self.place(tokens).text().to_string());
                 Err(self.ambiguous(start, &format!("({above}/{below})*{after}"), &format!("{above}/({below}*{after})")))

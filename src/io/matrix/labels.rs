@@ -74,8 +74,9 @@ pub(super) fn strip(file: &Place, mut rows: Rows) -> Result<Rows> {
         0 if width > 1 && header[0].is_empty() => {
             // The corner may also be an entry that was left blank.
             let is_same = header.iter().zip(column.clone()).all(|(a, b)| sheet.content(a) == sheet.content(b));
-            let are_labels = is_same && header[1..].iter().all(|cell| sheet.content(cell) != "0")
-                || sheet.are_labels(header[1..].iter(), inner());
+            let are_labels = !column.clone().any(|cell| sheet.content(cell).starts_with(['-', '−']) && !is_same)
+                && (is_same && header[1..].iter().all(|cell| sheet.content(cell) != "0")
+                    || sheet.are_labels(header[1..].iter(), inner()));
             (usize::from(are_labels), usize::from(are_labels))
         }
         0 if width > 2

@@ -11,6 +11,9 @@ use crate::ring::Float;
 /// Each round halves the imbalance, and the exponents of floats span 2¹¹.
 const ROUNDS: usize = 16;
 
+/// The exponent that stands for an entry that is zero.
+const ZERO: i16 = i16::MIN;
+
 fn exponent_of<T: Float>(x: T) -> i64 {
     libm::frexp(x.size()).1.into()
 }
@@ -51,10 +54,55 @@ pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> i64 {
     if is_balanced(budget::map(n > 600, &Vec::from_iter(0..n), top).into_iter()) {
         return 0;
     }
-    let non_zero = upper_pairs(n).filter(|&at| a[at] != T::ZERO);
-    let shifts = shifts(n, |visit| non_zero.clone().for_each(|(i, j)| visit(i, j, exponent_of(a[(i, j)]))));
-    upper_pairs(n).for_each(|(i, j)| a[(i, j)] = a[(i, j)].shifted(shifts[i] + shifts[j]));
+    thoroughly(a)
+}
+
+/// Balances even if the rows look alike, which a reflection needs: it mixes the small entries with the large ones.
+pub(crate) fn thoroughly<T: Float>(a: &mut Matrix<T>) -> i64 {
+    let (n, exponents) = (a.rows(), a.map(|&x| if x == T::ZERO { ZERO } else { exponent_of(x) as i16 }));
+    let non_zero = upper_pairs(n).filter(|&at| exponents[at] != ZERO);
+    let guess = shifts(n, |visit| non_zero.clone().for_each(|(i, j)| visit(i, j, exponents[(i, j)].into())));
+    let shifts = matched(&exponents, &guess).unwrap_or(guess);
+    non_zero.for_each(|(i, j)| a[(i, j)] = a[(i, j)].shifted(shifts[i] + shifts[j]));
     -shifts.iter().sum::<i64>()
+}
+
+/// Returns shifts after which no entry is above 1 and a whole term of the determinant is near 1, if it has a term.
+///
+/// Equal maxima in the rows do not ensure that: they may all lie in one column. These shifts are the dual solution of
+/// the assignment problem (Olschowka and Neumaier, 1996), by shortest augmenting paths from a good guess.
+fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<Vec<i64>> {
+    let n = guess.len();
+    // Column n is where each new row starts.
+    let (mut of_row, mut of_column, mut owner) = (vec![0; n], [guess, &[0]].concat(), vec![None; n + 1]);
+    for start in 0..n {
+        budget::checkpoint();
+        let (mut slack, mut before, mut reached) = (vec![None::<i64>; n + 1], vec![n; n], vec![false; n + 1]);
+        let mut column = n;
+        owner[n] = Some(start);
+        while let Some(row) = owner[column] {
+            reached[column] = true;
+            for (j, &e) in exponents.row(row).iter().enumerate().filter(|&(j, &e)| e != ZERO && !reached[j]) {
+                let gap = -i64::from(e) - of_row[row] - of_column[j];
+                if slack[j].is_none_or(|known| gap < known) {
+                    (slack[j], before[j]) = (Some(gap), column);
+                }
+            }
+            let (step, _, next) =
+                (0..n).filter(|&j| !reached[j]).filter_map(|j| Some((slack[j]?, owner[j].is_some(), j))).min()?;
+            for j in 0..=n {
+                match owner[j].filter(|_| reached[j]) {
+                    Some(row) => (of_row[row], of_column[j]) = (of_row[row] + step, of_column[j] - step),
+                    None => slack[j] = slack[j].map(|gap| gap - step),
+                }
+            }
+            column = next;
+        }
+        while column != n {
+            (owner[column], column) = (owner[before[column]], before[column]);
+        }
+    }
+    Some(of_row.iter().zip(of_column).map(|(u, v)| (u + v).div_euclid(2)).collect())
 }
 
 /// Balances a sparse matrix, and returns the power of two by which that divided the Pfaffian.

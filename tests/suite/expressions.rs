@@ -1,0 +1,101 @@
+use pfaff::expr::Function;
+use pfaff::{Assumptions, DifferentialForm, ErrorKind, Expr, Format};
+use proptest::prelude::*;
+
+use crate::{assert_equals, expr, seeded};
+
+#[test]
+fn identities_reduce_to_zero() {
+    for (left, right) in [
+        ("sin(x)", "2*sin(x/2)*cos(x/2)"),
+        ("cos(3*x)", "4*cos(x)^3 - 3*cos(x)"),
+        ("tan(x + y)", "(tan(x) + tan(y))/(1 - tan(x)*tan(y))"),
+        ("sin(x + pi/3)", "sin(x)/2 + sqrt(3)*cos(x)/2"),
+        ("cosh(2*x) - sinh(2*x)", "exp(-x)^2"),
+        ("exp(I*x)", "cos(x) + I*sin(x)"),
+        ("sqrt(2)*sqrt(3)", "sqrt(6)"),
+        ("log(x^2)", "2*log(Abs(x))"),
+        ("x^(a + 1)/x^a", "x"),
+        ("cos(asin(x))", "sqrt(1 - x^2)"),
+        ("asin(x) + acos(x)", "pi/2"),
+        ("diff(f(x^2, y), x)", "2*x*Subs(diff(f(u, y), u), u, x^2)"),
+    ] {
+        assert_equals(&expr(left), right);
+    }
+}
+
+#[test]
+fn an_absolute_value_goes_only_with_a_proof() {
+    let x = Expr::symbol("x");
+    let between = |low: &str, high: &str| Assumptions::new().greater(&x, expr(low)).greater(expr(high), &x);
+    for (text, known, expected) in [
+        ("sqrt(x^2)", Assumptions::new(), "Abs(x)"),
+        ("sqrt(x^2)", between("-inf", "0"), "-x"),
+        ("sqrt(1 - cos(x)^2)", between("0", "pi"), "sin(x)"),
+        ("sqrt(1 - cos(x)^2)", between("0", "4"), "Abs(sin(x))"),
+        ("Abs(cos(x))", between("pi/2", "pi"), "-cos(x)"),
+        ("Abs(x^2 - x + 1)", Assumptions::new(), "1 + x^2 - x"),
+        ("Abs(x - 2*M)", between("3*M", "inf"), "Abs(2*M - x)"),
+        ("Abs(x - 2*M)", between("3*M", "inf").greater(expr("M"), 0), "x - 2*M"),
+    ] {
+        assert_eq!(expr(text).simplify_assuming(&known).unwrap().to_string(), expected);
+    }
+}
+
+#[test]
+fn a_hidden_zero_is_never_a_divisor() {
+    for zero in ["sin(x)^2 + cos(x)^2 - 1", "sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2)", "atan(x) + atan(1/x) - sign(x)*pi/2"] {
+        assert_eq!((1 / expr(zero)).simplify().unwrap_err().kind(), ErrorKind::DivisionByZero, "{zero}");
+    }
+}
+
+#[test]
+fn forms_have_operators() {
+    let [dx, dy] = ["x", "y"].map(DifferentialForm::differential);
+    let form = Expr::symbol("x") * &dy - Expr::symbol("y") * &dx;
+    assert_eq!((form.d(&["x", "y"]).unwrap() + (&dy ^ &dx)).simplify().unwrap().to_string(), "dx∧dy");
+    let text = (&form ^ &dx).simplify().unwrap().to_string();
+    assert_equals(&DifferentialForm::parse(&text, &["x", "y"]).unwrap().coefficient(&["x", "y"]), "-x");
+}
+
+fn expression() -> impl Strategy<Value = Expr> {
+    let leaves = ["x", "theta", "a_1", "2", "-3", "1/2", "pi"];
+    prop::sample::select(leaves.map(expr).to_vec()).prop_recursive(3, 12, 2, |inner| {
+        use Function::*;
+        let functions = prop::sample::select(vec![Sin, Cos, Tan, Sinh, Cosh, Exp, Log, Atan, Asin, Abs, Sign]);
+        let exponents = prop::sample::select(["2", "-1", "-2", "1/2", "3/2", "-1/3", "x"].map(expr).to_vec());
+        prop_oneof![
+            (inner.clone(), inner.clone()).prop_map(|(a, b)| a + b),
+            (inner.clone(), inner.clone()).prop_map(|(a, b)| a - b),
+            (inner.clone(), inner.clone()).prop_map(|(a, b)| a * b),
+            (inner.clone(), inner.clone()).prop_map(|(a, b)| a / b),
+            (inner.clone(), exponents).prop_map(|(a, k)| a.pow(k)),
+            (inner, functions).prop_map(|(a, f)| a.apply(f)),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn simplifying_keeps_the_value(e in expression(), point in [-2.0..2.0, -4.0..4.0, -2.0..2.0]) {
+        let values = [("x", point[0]), ("theta", point[1]), ("a_1", point[2])];
+        let before = e.evaluate(&values).unwrap();
+        if let (Ok(simple), true) = (e.simplify(), before.abs() < 1e6) && let Ok(after) = simple.evaluate(&values) {
+            prop_assert!((after - before).abs() <= 1e-6 * (1.0 + before.abs()), "{e} is {before}, but {simple} is {after}");
+        }
+    }
+
+    #[test]
+    fn what_is_printed_parses_back(e in expression(), unknown in any::<bool>()) {
+        let e = if unknown { Expr::unknown("f", [e]).derivative("x") } else { e };
+        for value in e.simplify().into_iter().flat_map(|simple| [e.clone(), simple]) {
+            for format in [Format::Text, Format::Sympy, Format::Mathematica, Format::Latex].into_iter().filter(|&format| !unknown || format != Format::Latex) {
+                let text = value.format(format);
+                let read = text.parse::<Expr>().map_err(|error| TestCaseError::fail(error.to_string()))?;
+                prop_assert!(read.equals(&value).unwrap(), "{text} reads as {read}");
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! All tests of the public interface, in one program so that they link once.
+
+#[cfg(feature = "cli")]
+mod command;
+mod expressions;
+mod floats;
+mod geometry;
+mod identities;
+mod integrals;
+mod matrix_files;
+mod pfaffians;
+mod refusals;
+mod rings;
+mod snapshots;
+mod spellings;
+
+use pfaff::{AnyMatrix, Expr, Geometry, GeometryBuilder, Options, Result};
+use proptest::test_runner::{Config, RngSeed};
+
+fn expr(text: &str) -> Expr {
+    text.parse().unwrap()
+}
+
+#[track_caller]
+fn assert_equals(value: &Expr, expected: &str) {
+    assert!(value.equals(&expr(expected)).unwrap(), "{value} is not {expected}");
+}
+
+fn catalog(name: &str) -> Geometry {
+    Geometry::catalog(name).unwrap()
+}
+
+fn geometry(file: &str) -> Result<Geometry> {
+    GeometryBuilder::read("file", file.as_bytes())?.build()
+}
+
+fn matrix(content: impl AsRef<[u8]>) -> Result<AnyMatrix> {
+    AnyMatrix::read("file", content.as_ref(), &Options::new())
+}
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
+}
