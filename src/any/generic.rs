@@ -173,6 +173,12 @@ pub(super) fn general<R: DivideByInteger>(
             .ok_or_else(|| pfaffian::expansion::too_many_products("expansion", n)),
     };
     let c = match (job, algorithm) {
+        (Job::Determinant, Auto)
+            if n > 128
+                && let Some(value) = sparse_determinant(ring, a) =>
+        {
+            return Ok(Outcome::whole(vec![value]));
+        }
         (Job::Determinant, Auto | Expansion) => return Ok(Outcome::whole(vec![by_minors(a)?])),
         (Job::Adjugate | Job::Inverse | Job::TraceOfInverse, Expansion) => {
             let without = |k: usize| (0..n).filter(|&i| i != k).collect::<Vec<_>>();
@@ -197,6 +203,20 @@ pub(super) fn general<R: DivideByInteger>(
         (_, other) => return Err(job.refusal(other, entries)),
     };
     Ok(Outcome::of_polynomial(ring, job, a, c))
+}
+
+/// Returns the determinant as the Pfaffian of [[0, A], [-Aᵀ, 0]], if expansion is cheap. That has no limit on the rows.
+fn sparse_determinant<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> Option<R::Element> {
+    let n = a.rows();
+    crate::budget::check_terms(4 * n * n);
+    // Row i of A and column i of A alternate, which makes the sign +.
+    let entry = |i: usize, j: usize| match (i % 2, j % 2) {
+        (0, 1) => a[(i / 2, j / 2)].clone(),
+        (1, 0) => ring.neg(&a[(j / 2, i / 2)]),
+        _ => ring.zero(),
+    };
+    let doubled = SkewMatrix::from_upper(ring, 2 * n, entry);
+    Some(choice::cheap_expansion(ring, &doubled)?.run(ring, &doubled))
 }
 
 /// Runs any job, after checking that the matrix is skew if it has to be.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::budget;
 use crate::matrix::Matrix;
-use crate::ring::{Ring, Sign};
+use crate::ring::{Ring, Sign, Tally};
 
 /// One term of a minor: its sign, the column of the new row, and the position of the smaller minor.
 type Term = (Sign, usize, usize);
@@ -33,9 +33,10 @@ pub(crate) fn determinant<R: Ring>(ring: &R, a: &Matrix<R::Element>, max_product
     }
     let mut minors = vec![ring.one()];
     for (k, level) in plan.iter().enumerate() {
+        let tally = Tally::default();
         minors = budget::map(ring.is_costly() && level.len() > 16, level, |terms| {
             budget::step();
-            ring.dot(terms.iter().map(|&(sign, j, position)| (sign, &a[(k, j)], &minors[position])))
+            tally.add(ring, ring.dot(terms.iter().map(|&(sign, j, position)| (sign, &a[(k, j)], &minors[position]))))
         });
     }
     Some(minors.pop().unwrap_or_else(|| ring.zero()))

@@ -70,6 +70,10 @@ impl<R: Ring> Ring for EvenForms<'_, R> {
     fn is_costly(&self) -> bool {
         true
     }
+
+    fn term_count(&self, a: &Self::Element) -> usize {
+        a.terms.iter().map(|term| self.0.ring.term_count(&term.1)).sum()
+    }
 }
 
 impl<R: DivideByInteger> DivideByInteger for EvenForms<'_, R> {

@@ -12,7 +12,7 @@ pub use skew::SkewMatrix;
 
 use crate::budget;
 use crate::error::{Error, Result};
-use crate::ring::{Ring, Sign};
+use crate::ring::{Ring, Sign, Tally};
 
 /// A dense matrix, indexed from 0 by `(row, column)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -170,8 +170,9 @@ impl<T: Clone + Send + Sync> Matrix<T> {
     }
 
     pub(crate) fn times<R: Ring<Element = T>>(&self, ring: &R, other: &Self) -> Self {
+        let tally = Tally::default();
         Self::compute(ring, self.rows, other.columns, |i, j| {
-            ring.dot(self.row(i).iter().enumerate().map(|(k, a)| (Sign::Plus, a, &other[(k, j)])))
+            tally.add(ring, ring.dot(self.row(i).iter().enumerate().map(|(k, a)| (Sign::Plus, a, &other[(k, j)]))))
         })
     }
 

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::{Matrix, tolerance};
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::ring::{Float, Ring};
+use crate::ring::{Float, Ring, Tally};
 
 /// A square matrix with Aᵀ = -A and a zero diagonal. It dereferences to its [`Matrix`].
 #[derive(Clone, Debug, PartialEq)]
@@ -38,7 +38,8 @@ impl<T: Clone + Send + Sync> SkewMatrix<T> {
 
     /// Like `from_upper`, on all threads if the ring makes that worthwhile.
     pub(crate) fn compute<R: Ring<Element = T>>(ring: &R, n: usize, upper: impl Fn(usize, usize) -> T + Sync) -> Self {
-        let mut a = Matrix::compute(ring, n, n, |i, j| if i < j { upper(i, j) } else { ring.zero() });
+        let tally = Tally::default();
+        let mut a = Matrix::compute(ring, n, n, |i, j| if i < j { tally.add(ring, upper(i, j)) } else { ring.zero() });
         Self::from_upper(ring, n, |i, j| std::mem::replace(&mut a[(i, j)], ring.zero()))
     }
 

@@ -40,6 +40,8 @@ impl<T: Clone> Sparse<T> {
 
     pub(crate) fn to_dense(&self, zero: T) -> Result<Matrix<T>> {
         check_dense_size(self.size)?;
+        // Zeros that no file held count against the budget.
+        crate::budget::check_terms((self.size * self.size).saturating_sub(4 * self.entries.len()));
         let mut a = Matrix::from_fn(self.size, self.size, |_, _| zero.clone());
         self.entries.iter().for_each(|(i, j, x)| a[(*i, *j)] = x.clone());
         Ok(a)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::SkewMatrix;
-use crate::ring::{Ring, Sign};
+use crate::ring::{Ring, Sign, Tally};
 
 /// One term ± a(i,j) Pf(rest), with the position of the rest in the next level.
 type Term = (Sign, (usize, usize), usize);
@@ -55,9 +55,10 @@ impl Plan {
     pub(crate) fn run<R: Ring>(&self, ring: &R, a: &SkewMatrix<R::Element>) -> R::Element {
         let mut values = vec![ring.one()];
         for level in self.0.iter().rev() {
+            let tally = Tally::default();
             values = budget::map(ring.is_costly() && a.size() > 4, level, |terms| {
                 budget::step();
-                ring.dot(terms.iter().map(|&(sign, at, rest)| (sign, &a[at], &values[rest])))
+                tally.add(ring, ring.dot(terms.iter().map(|&(sign, at, rest)| (sign, &a[at], &values[rest]))))
             });
         }
         values.swap_remove(0)

@@ -67,8 +67,10 @@ impl Poly {
         let by_degrees =
             self.variables().iter().map(|&v| f64::from(self.degree(v)) * f64::from(exponent) + 1.0).product();
         let bits = u64::from(exponent) * (self.coefficient_bits() + u64::from(self.len().max(1).ilog2()));
-        if exponent > 3 {
-            budget::check_terms((by_terms.min(by_degrees) * weight(self.layout, bits) as f64) as usize);
+        if exponent > 3 && self.len() > 1 {
+            let terms = by_terms.min(by_degrees);
+            let work = terms * (self.len() - 1) as f64 * f64::from(exponent) * (1 + bits / 64) as f64;
+            budget::check_terms((terms * weight(self.layout, bits) as f64).max(work / WORK_PER_TERM as f64) as usize);
         }
         match exponent {
             0 => Self::one(),

@@ -121,6 +121,10 @@ impl Ring for Polynomials {
     fn is_costly(&self) -> bool {
         true
     }
+
+    fn term_count(&self, a: &Polynomial) -> usize {
+        a.term_count()
+    }
 }
 
 impl DivideByInteger for Polynomials {

@@ -138,6 +138,11 @@ pub trait Ring: Sync {
     fn is_costly(&self) -> bool {
         false
     }
+
+    /// Returns the number of terms in an element. Tables of elements count it against the [`Budget`](crate::Budget).
+    fn term_count(&self, _a: &Self::Element) -> usize {
+        0
+    }
 }
 
 /// A ring in which a multiple of a small integer can be divided by it: every Q-algebra, and Z.
@@ -181,4 +186,17 @@ pub(crate) fn divide<R: DivideByInteger>(ring: &R, a: &R::Element, k: usize) -> 
 pub(crate) fn best_pivot<'a, R: Field, P>(ring: &R, entries: impl Iterator<Item = (P, &'a R::Element)>) -> Option<P> {
     let rated = entries.filter(|(_, a)| !ring.is_zero(a)).map(|(position, a)| (position, ring.pivot_quality(a)));
     rated.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|best| best.0)
+}
+
+/// Counts the terms in a table of elements, which together may have four times the budget of one.
+#[derive(Default)]
+pub(crate) struct Tally(std::sync::atomic::AtomicUsize);
+
+impl Tally {
+    pub(crate) fn add<R: Ring>(&self, ring: &R, a: R::Element) -> R::Element {
+        if let terms @ 1.. = ring.term_count(&a) {
+            crate::budget::check_terms(self.0.fetch_add(terms, std::sync::atomic::Ordering::Relaxed) / 4);
+        }
+        a
+    }
 }

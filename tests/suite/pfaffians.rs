@@ -169,6 +169,14 @@ fn blocked_and_banded_residues_agree_with_fraction_free_elimination() -> Result<
 }
 
 #[test]
+fn a_long_tridiagonal_determinant_is_a_chebyshev_polynomial() -> Result<()> {
+    let a = Matrix::from_fn(130, 130, |i, j| if i == j { expr("2*x") } else { i32::from(i.abs_diff(j) == 1).into() });
+    let value = AnyMatrix::try_from(a)?.determinant(&Options::new())?.to_expr();
+    assert_equals(&value.substitute("x", &1.into()), "131");
+    Ok(())
+}
+
+#[test]
 fn dominoes_tile_a_board_as_kasteleyn_counted() -> Result<()> {
     let tilings = |n: usize| {
         let across = (1..n * n).filter(|k| k % n != 0).map(|k| format!("{} {k} -1\n", k + 1));

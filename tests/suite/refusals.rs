@@ -79,6 +79,11 @@ fn small_input_cannot_exhaust_the_stack_or_the_memory() {
         simplified(&"(".repeat(100_000)),
         simplified(&"x^".repeat(100_000)),
         simplified("9^9^9^9"),
+        simplified("(x + 1)^10000 + 1"),
+        matrix("%%MatrixMarket matrix coordinate integer general\n20000 20000 0")
+            .unwrap()
+            .inverse(&Options::new())
+            .unwrap_err(),
         simplified("1e999999999"),
         simplified("(a + b + c + f + g)^5000 + 1"),
         geometry(&format!("coordinates = 'x y'\nmetric = 'a0 dx^2 + dy^2'\n[let]\n{doubling}")).unwrap_err(),

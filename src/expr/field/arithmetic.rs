@@ -275,6 +275,10 @@ impl Ring for ScalarField {
     fn is_costly(&self) -> bool {
         true
     }
+
+    fn term_count(&self, a: &Scalar) -> usize {
+        a.poly.as_ref().map_or(0, |poly| poly.len()) + 2
+    }
 }
 
 impl DivideByInteger for ScalarField {

@@ -12,6 +12,7 @@ use crate::ring::int::Int;
 /// Norms are not formed beyond these sizes. A cancellation may then be missed, but no value changes.
 const MAX_NORM_TERMS: usize = 200;
 const MAX_NORM_INDEX: u32 = 8;
+const MAX_NORM_STEPS: usize = 5;
 
 impl ScalarField {
     /// Moves every power of the candidates from `poly` to `outer`. Returns whether a relation was needed for it.
@@ -55,10 +56,11 @@ impl ScalarField {
 
     /// Returns a cofactor whose product with `poly` is free of algebraic generators and not zero, and that product.
     pub(super) fn conjugate(&self, poly: &Poly) -> Option<(Poly, Poly)> {
-        let (mut cofactor, mut norm) = (Poly::one(), poly.clone());
+        let (mut cofactor, mut norm, mut steps) = (Poly::one(), poly.clone(), 0);
         let algebraic = |v: usize| self.generator(v).relation.as_ref().map(|relation| (v, relation.index));
         while let Some((v, n)) = norm.variables().into_iter().rev().find_map(algebraic) {
-            if norm.len() > MAX_NORM_TERMS || n > MAX_NORM_INDEX {
+            steps += 1;
+            if norm.len() > MAX_NORM_TERMS || n > MAX_NORM_INDEX || steps > MAX_NORM_STEPS {
                 return None;
             }
             // The first column of the adjugate of the multiplication by `norm` on 1, y, …, yⁿ⁻¹.

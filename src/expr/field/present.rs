@@ -303,6 +303,7 @@ impl Presenter<'_> {
             Atom::Unknown(f) => f.with_arguments(f.arguments.iter().map(|x| self.argument(x)).collect()).into(),
             Atom::Exp(_) | Atom::Root => self.product(self.field.variable(v), None),
         };
+        budget::check_terms(e.size() * 16);
         self.generators.borrow_mut().insert(v, e.clone());
         e
     }
