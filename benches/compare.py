@@ -13,10 +13,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import matrices
 import numpy as np
 from pfapack.ctypes import pfaffian as pfapack
 
+import matrices
 import pfaff
 
 PATIENCE = 100
@@ -48,23 +48,35 @@ def process(*arguments: object) -> float:
 
 def megabytes(*arguments: object) -> str:
     """Returns the peak memory. A small process starts the command, since a child inherits its parent's peak."""
-    probe = "import os, sys; os.system(' '.join(sys.argv[1:]) + ' >/dev/null'); import resource; print(resource.getrusage(-1)[2])"
-    return f"{int(subprocess.check_output([sys.executable, '-S', '-c', probe, sys.argv[1], *map(str, arguments)])) // 1024} MB"
+    probe = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
+    printed = subprocess.check_output([sys.executable, "-S", "-c", probe, sys.argv[1], *map(str, arguments)])
+    return f"{int(printed.split()[-1]) // 1024} MB"
 
 
 def euler(_: Path) -> Rows:
     yield ["Euler form", "peer", "its time", "pfaff", "ratio"]
-    cases = {"sage": ["eguchi-hanson", "stereographic-4", "sphere-6", "kerr"], "flint": ["myers-perry-6", "cp-3", "cp-4"]}
+    cases = {
+        "sage": ["eguchi-hanson", "stereographic-4", "sphere-6", "kerr"],
+        "flint": ["myers-perry-6", "cp-3", "cp-4"],
+    }
     for peer, name in ((peer, name) for peer, names in cases.items() for name in names):
         command = [sys.executable, str(Path(__file__).with_name("euler_peers.py")), peer]
-        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True)
+        child = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
+        )
         try:
             theirs, above = float(child.communicate(pfaff.catalog_file(name), timeout=PATIENCE + 20)[0].split()[-1]), ""
         except subprocess.TimeoutExpired:
             os.killpg(child.pid, signal.SIGKILL)
             theirs, above = PATIENCE, "> "
         ours = process("euler", name)
-        yield [name, "SageMath" if peer == "sage" else "FLINT script", above + shown(theirs), shown(ours), above + ratio(theirs, ours)]
+        yield [
+            name,
+            "SageMath" if peer == "sage" else "FLINT script",
+            above + shown(theirs),
+            shown(ours),
+            above + ratio(theirs, ours),
+        ]
 
 
 def peer_of(kind: str, n: int) -> tuple[str, float]:
@@ -84,7 +96,7 @@ def peer_of(kind: str, n: int) -> tuple[str, float]:
 def matrix_peers(folder: Path) -> Rows:
     yield ["Pfaffian", "n", "peer", "its time", "pfaff", "ratio"]
     sizes = {"real": [2000, 4000], "complex": [1000, 2000], "integer": [200, 500], "rational": [100], "generic": [12]}
-    for kind, n in ((kind, n) for kind in sizes for n in sizes[kind]):
+    for kind, n in [(key, n) for key in sizes for n in sizes[key]]:
         ours, (peer, theirs) = process("pf", matrices.write(kind, n, folder)), peer_of(kind, n)
         yield [kind, str(n), peer, shown(theirs), shown(ours), ratio(theirs, ours)]
 
@@ -118,7 +130,13 @@ def baer(folder: Path) -> Rows:
 
 def growth(folder: Path) -> Rows:
     yield ["Pfaffian", "sizes", "time", "memory"]
-    sizes = {"real": (400, 4000), "integer": (100, 1000), "band": (10_000, 100_000), "board": (12, 40), "generic": (14, 16)}
+    sizes = {
+        "real": (400, 4000),
+        "integer": (100, 1000),
+        "band": (10_000, 100_000),
+        "board": (12, 40),
+        "generic": (14, 16),
+    }
     for kind, pair in sizes.items():
         paths = [matrices.write(kind, n, folder) for n in pair]
         times, peaks = (shown(process("pf", path)) for path in paths), (megabytes("pf", path) for path in paths)
@@ -129,17 +147,31 @@ def accuracy(_: Path) -> Rows:
     n, rng = 60, np.random.default_rng(0)
     rotation, scales = np.linalg.qr(rng.standard_normal((n, n)))[0], 10 ** rng.uniform(-4, 4, n)
     graded = rotation @ np.kron(np.diag(np.logspace(5, -5, n // 2)), [[0, 1], [-1, 0]]) @ rotation.T
-    cases = {"normal": matrices.floats(n), "rows scaled by 10^±4": matrices.floats(n) * np.outer(scales, scales), "condition 10^10": graded}
+    cases = {
+        "normal": matrices.floats(n),
+        "rows scaled by 10^±4": matrices.floats(n) * np.outer(scales, scales),
+        "condition 10^10": graded,
+    }
     algorithms = ("parlett-reid", "householder", "aitken", "faddeev")
     yield [f"relative error, n = {n}", "PFAPACK", *algorithms]
     for name, a in cases.items():
         a = np.triu(a, 1) - np.triu(a, 1).T
         truth = pfaff.pfaffian([[Fraction(x) for x in row] for row in a])
         values = [pfapack(np.asfortranarray(a)), *(pfaff.pfaffian(a, algorithm) for algorithm in algorithms)]
-        yield [name, *(f"{float(abs(Fraction(x) / truth - 1)):.0e}" if math.isfinite(x) else "overflow" for x in values)]
+        yield [
+            name,
+            *(f"{float(abs(Fraction(x) / truth - 1)):.0e}" if math.isfinite(x) else "overflow" for x in values),
+        ]
 
 
-TABLES = {"euler": euler, "matrices": matrix_peers, "small": small, "baer": baer, "growth": growth, "accuracy": accuracy}
+TABLES = {
+    "euler": euler,
+    "matrices": matrix_peers,
+    "small": small,
+    "baer": baer,
+    "growth": growth,
+    "accuracy": accuracy,
+}
 
 
 def main() -> None:
@@ -148,7 +180,12 @@ def main() -> None:
         for name in sys.argv[2:] or TABLES:
             is_heading = True
             for row in TABLES[name](Path(folder)):
-                print(f"| {' | '.join(row)} |" if row else "", *(["|---" * len(row) + "|"] * is_heading), sep="\n", flush=True)
+                print(
+                    f"| {' | '.join(row)} |" if row else "",
+                    *(["|---" * len(row) + "|"] * is_heading),
+                    sep="\n",
+                    flush=True,
+                )
                 is_heading = not row
             print()
 

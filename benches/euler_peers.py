@@ -6,12 +6,12 @@ Usage: euler_peers.py sage|flint. Reading the metric and starting the peer are n
 import re
 import sys
 import time
-import tomllib
 from functools import cache
 from itertools import combinations, product
 from typing import Any
 
 import sympy as sp
+import tomllib
 
 
 def read(file: dict[str, Any]) -> tuple[list[Any], Any]:
@@ -35,7 +35,10 @@ def sage(file: dict[str, Any]) -> float:
         SR.var(symbol.name, domain="real")
     for condition in file.get("assume", []):
         assume(SR(condition))
-    ranges = {name: f":({low},{high})".replace("(-inf", "(-oo").replace("inf", "+oo") for name, (low, high) in file["domain"].items()}
+    ranges = {
+        name: f":({low},{high})".replace("(-inf", "(-oo").replace("inf", "+oo")
+        for name, (low, high) in file["domain"].items()
+    }
     manifold = Manifold(n, "M", structure="Lorentzian" if "t" in file["coordinates"] else "Riemannian")
     manifold.set_orientation(manifold.chart(" ".join(f"{name}{ranges.get(str(name), '')}" for name in x)).frame())
     metric = manifold.metric()
@@ -107,7 +110,9 @@ def flint(file: dict[str, Any]) -> float:
     def riemann(a: int, b: int, c: int, d: int) -> Quotient:
         if (a, b) > (c, d):
             return riemann(c, d, a, b)
-        plus, less = (first(a, b, q).slope(p) + dot((first(e, b, p), second(e, a, q)) for e in rows) for p, q in ((c, d), (d, c)))
+        plus, less = (
+            first(a, b, q).slope(p) + dot((first(e, b, p), second(e, a, q)) for e in rows) for p, q in ((c, d), (d, c))
+        )
         return plus + minus * less
 
     @cache

@@ -124,16 +124,16 @@ pub(super) fn skew<R: DivideByInteger>(
     use Algorithm::*;
     let n = a.size();
     // Renumbering turns any J into the one in pairs, and changes the Pfaffian by the sign of the permutation.
-    let in_pairs = |polynomial: &dyn Fn(&SkewMatrix<R::Element>) -> Result<Vec<R::Element>>| {
+    let in_pairs = |polynomial: fn(&R, &SkewMatrix<R::Element>) -> Result<_>| {
         let m = pfaffian::faddeev::half_size(a)?;
-        let c = polynomial(&a.principal(&options.symplectic.pairing(m)))?;
+        let c: Vec<_> = polynomial(ring, &a.principal(&options.symplectic.pairing(m)))?;
         Ok::<_, Error>(c.into_iter().map(|x| options.symplectic.pfaffian(m).apply(ring, x)).collect())
     };
     Ok(Outcome::whole(match (job, options.algorithm) {
         (SkewJob::Pfaffian, algorithm) => vec![choice::by_name(ring, a, algorithm, entries)?],
         (SkewJob::Polynomial, Auto | Faddeev) => pfaffian::characteristic_polynomial(ring, a, options.symplectic)?,
-        (SkewJob::Polynomial, Bsgs) => in_pairs(&|a| pfaffian::faddeev::bsgs_polynomial(ring, a))?,
-        (SkewJob::Polynomial, DivisionFree) => in_pairs(&|a| pfaffian::division_free::polynomial(ring, a))?,
+        (SkewJob::Polynomial, Bsgs) => in_pairs(pfaffian::faddeev::bsgs_polynomial)?,
+        (SkewJob::Polynomial, DivisionFree) => in_pairs(pfaffian::division_free::polynomial)?,
         (SkewJob::Adjugate, Auto | Faddeev) => pfaffian::adjugate(ring, a)?.entries().to_vec(),
         (SkewJob::Adjugate, Expansion) => {
             let upper = Matrix::compute(ring, n, n, |i, j| {

@@ -260,7 +260,7 @@ impl Expr {
 
     /// Returns a key for memoising, if the node is shared and so may be met again.
     pub(crate) fn shared_identity(&self) -> Option<usize> {
-        (Arc::strong_count(&self.0) > 1 && self.size() > 2).then(|| Arc::as_ptr(&self.0) as usize)
+        (Arc::strong_count(&self.0) > 1 && self.size() > 2).then_some(Arc::as_ptr(&self.0) as usize)
     }
 
     pub(crate) fn place(&self) -> Option<&Place> {

@@ -123,7 +123,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
         ["pfaffian", "square", "congruence", "block-off-diagonal", "plucker", "wheeler", "wheeler-adjugate"]
             .contains(&name);
     require(
-        n > 0 && (is_for_any_size || n % 2 == 0),
+        n > 0 && (is_for_any_size || n.is_multiple_of(2)),
         if is_for_any_size { "needs a size from 1" } else { "needs an even size from 2" },
     )?;
     let (conjecture, left, right) = match name {
@@ -146,7 +146,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
         "jacobi" => (skew(n).skew("B", n), "partial(pf(A + t*B), t)", read("tr(B*padj(A + t*B))/2")?),
         "complementary" => {
             let k = second.unwrap_or(n.min(4));
-            require((2..=n).contains(&k) && k % 2 == 0, "needs an even K from 2 to N")?;
+            require((2..=n).contains(&k) && k.is_multiple_of(2), "needs an even K from 2 to N")?;
             let left = Expr::unknown("pf", [read("padj(A)")?].into_iter().chain((1..=k as i64).map(Expr::from)));
             return Ok((skew(n), [left, sign(k / 2) * read("pf(A)")?.pow(k as i64 / 2 - 1) * pf("A", k + 1..=n)]));
         }
@@ -173,7 +173,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
         }
         "tanner" => {
             let k = second.unwrap_or(2.min(n - 2));
-            require(k < n && k % 2 == 0, "needs an even K below N")?;
+            require(k < n && k.is_multiple_of(2), "needs an even K below N")?;
             let term = |j: usize| sign(j) * pf("A", (1..=k + 1).chain([j])) * pf("A", without(1..=n, &[k + 1, j]));
             return Ok((skew(n), [pf("A", 1..=k) * pf("A", 1..=n), Expr::sum((k + 2..=n).map(term))]));
         }

@@ -131,7 +131,8 @@ impl GeometryBuilder {
     }
 
     fn one_structure(&self) -> Result<(Key, &Item)> {
-        const HELP: &str = "give exactly one of metric, coframe, embedding, connection and curvature";
+        const HELP: &str = "give exactly one of metric, coframe, embedding, connection and curvature; \
+    a metric on the fibres of a bundle is `fibre_metric`";
         let (key, item) = match &self.structures[..] {
             [] => return Err(Error::invalid("the geometry has no metric").with_help(HELP)),
             [(key, item)] => (*key, item),

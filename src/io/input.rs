@@ -31,6 +31,12 @@ impl From<&str> for Input {
     }
 }
 
+impl From<&String> for Input {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}
+
 impl From<String> for Input {
     fn from(text: String) -> Self {
         text.as_str().into()
@@ -64,6 +70,12 @@ impl From<DifferentialForm> for Input {
 impl<T: Into<Input>> From<Vec<T>> for Input {
     fn from(items: Vec<T>) -> Self {
         Self(Item::List(items.into_iter().map(|item| item.into().0).collect(), None))
+    }
+}
+
+impl<T: Into<Input> + Clone> From<&[T]> for Input {
+    fn from(items: &[T]) -> Self {
+        items.to_vec().into()
     }
 }
 

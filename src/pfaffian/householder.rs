@@ -45,7 +45,7 @@ fn reduce<T: Float>(mut a: Matrix<T>) -> Tridiagonalization<T> {
         }
         let phase = if x[0] == T::ZERO { T::from(1.0) } else { Scaled::from(x[0]).phase() };
         let (mut u, length) = normalized(x);
-        u[0] = u[0] + phase;
+        u[0] += phase;
         let (u, _) = normalized(&u);
         result.superdiagonal.push(-phase * length);
 
@@ -55,10 +55,10 @@ fn reduce<T: Float>(mut a: Matrix<T>) -> Tridiagonalization<T> {
         for i in 0..u.len() {
             let (row, mut sum) = (&a.row(k + i)[k + i + 1..], T::ZERO);
             for ((&x, &y), w) in row.iter().zip(&twice_conjugate[i + 1..]).zip(&mut w[i + 1..]) {
-                sum = sum + x * y;
-                *w = *w - x * twice_conjugate[i];
+                sum += x * y;
+                *w -= x * twice_conjugate[i];
             }
-            w[i] = w[i] + sum;
+            w[i] += sum;
         }
         for i in 0..u.len() {
             let row = &mut a.entries_mut()[(k + i) * n + k + i + 1..(k + i + 1) * n];
@@ -95,10 +95,10 @@ impl<T: Float> Tridiagonalization<T> {
         for u in &self.reflections {
             let (rows, mut sums) = (self.size - u.len().., vec![T::ZERO; self.size]);
             for (x, i) in u.iter().zip(rows.clone()) {
-                sums.iter_mut().zip(p.row(i)).for_each(|(sum, &y)| *sum = *sum + x.conjugated() * y);
+                sums.iter_mut().zip(p.row(i)).for_each(|(sum, &y)| *sum += x.conjugated() * y);
             }
             for (&x, i) in u.iter().zip(rows) {
-                sums.iter().enumerate().for_each(|(j, &sum)| p[(i, j)] = p[(i, j)] - x * sum * 2.0);
+                sums.iter().enumerate().for_each(|(j, &sum)| p[(i, j)] -= x * sum * 2.0);
             }
         }
         p

@@ -19,6 +19,9 @@ use crate::ring::rat::Rat;
 /// Longer polynomials are neither factored nor rewritten: nobody reads them, and it would take time.
 const MAX_TIDY_TERMS: usize = 3000;
 
+/// The class of a factor, its length or position, and its text in natural order.
+type Rank = (u8, usize, Vec<(bool, usize, Vec<u8>)>);
+
 /// A power of a polynomial or of its absolute value.
 struct Piece {
     poly: Poly,
@@ -309,7 +312,7 @@ impl Presenter<'_> {
     }
 
     /// Returns a sort key. In a product, constants and parameters come before coordinates; between terms, after them.
-    fn rank(&self, e: &Expr, coordinates_first: bool) -> (u8, usize, Vec<(bool, usize, Vec<u8>)>) {
+    fn rank(&self, e: &Expr, coordinates_first: bool) -> Rank {
         let base = if let Kind::Power([base, _]) = e.kind() { base } else { e };
         let coordinate = base.as_symbol().and_then(|name| self.field.coordinates.iter().position(|x| x == name));
         let class = match base.kind() {

@@ -70,7 +70,7 @@ pub(crate) fn thoroughly<T: Float>(a: &mut Matrix<T>) -> i64 {
 /// Returns shifts after which no entry is above 1 and a whole term of the determinant is near 1, if it has a term.
 ///
 /// Equal maxima in the rows do not ensure that: they may all lie in one column. These shifts are the dual solution of
-/// the assignment problem (Olschowka and Neumaier, 1996), by shortest augmenting paths from a good guess.
+/// the assignment problem, by shortest augmenting paths from a good guess.
 fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<Vec<i64>> {
     let n = guess.len();
     // Column n is where each new row starts.

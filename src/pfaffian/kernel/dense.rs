@@ -17,9 +17,9 @@ const THREADED: usize = 384;
 /// Returns the rows in a panel. Wider panels speed up the matrix products, and slow down the panel itself.
 fn panel_rows(remaining: usize) -> usize {
     match remaining {
-        0..=ONE_PANEL => remaining,
+        _ if remaining <= ONE_PANEL => remaining,
         ..400 => 16,
-        ..1200 => 32,
+        400..1200 => 32,
         _ => 64,
     }
 }
@@ -110,12 +110,12 @@ fn catch_up<T: Float>(done: &[T], n: usize, i: usize, row: &mut [T]) {
         let (t0, c0, t1, c1) = (tail(0), tail(1), tail(2), tail(3));
         let (w0, w1, w2, w3) = (rows[n + i], rows[i], rows[3 * n + i], rows[2 * n + i]);
         for j in 0..length {
-            row[j] = row[j] + ((w0 * t0[j] - w1 * c0[j]) + (w2 * t1[j] - w3 * c1[j]));
+            row[j] += (w0 * t0[j] - w1 * c0[j]) + (w2 * t1[j] - w3 * c1[j]);
         }
     }
     if let Some((tau, c)) = fours.remainder().split_at_checked(n) {
         for ((x, &tau_j), &c_j) in row.iter_mut().zip(&tau[i + 1..]).zip(&c[i + 1..]) {
-            *x = *x + (c[i] * tau_j - tau[i] * c_j);
+            *x += c[i] * tau_j - tau[i] * c_j;
         }
     }
 }

@@ -199,7 +199,7 @@ impl<T: Float> Front<T> {
             arithmetic.divide(tau, pivot);
             for (i, row) in rest.chunks_exact_mut(self.stride).enumerate() {
                 for ((x, &tau_j), &c_j) in row.iter_mut().zip(&*tau).zip(c) {
-                    *x = *x + (c[i] * tau_j - tau[i] * c_j);
+                    *x += c[i] * tau_j - tau[i] * c_j;
                 }
                 arithmetic.reduce(&mut row[..size]);
             }
