@@ -56,15 +56,26 @@ pub(super) fn make_skew<T: Float>(a: &mut Matrix<T>) -> Result<()> {
 
 /// Infinities and NaN fail this test too, as their sums are never zero.
 fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
+    const BLOCK: usize = 4;
+    let whole = n / BLOCK * BLOCK;
+    let block = |i: usize, j: usize| -> [[T; BLOCK]; BLOCK] {
+        std::array::from_fn(|k| a[(i + k) * n + j..][..BLOCK].try_into().unwrap_or([T::ZERO; BLOCK]))
+    };
     let strip = |&top: &usize| {
-        let mut skew = true;
-        for left in (top..n).step_by(TILE) {
-            for i in top..n.min(top + TILE) {
-                let (row, column) = (&a[i * n + left..i * n + n.min(left + TILE)], a[left * n + i..].iter().step_by(n));
-                skew &= row.iter().zip(column).fold(true, |all, (&x, &y)| all & (x + y == T::ZERO));
+        // A sum of sizes has no branch, and NaN survives in it.
+        let mut excess = [0.0; BLOCK];
+        for left in (top..whole).step_by(TILE) {
+            for i in (top..whole.min(top + TILE)).step_by(BLOCK) {
+                for j in (left.max(i)..whole.min(left + TILE)).step_by(BLOCK) {
+                    let (upper, lower) = (block(i, j), block(j, i));
+                    for (k, row) in upper.iter().enumerate() {
+                        (0..BLOCK).for_each(|l| excess[l] += (row[l] + lower[l][k]).complex().l1_norm());
+                    }
+                }
             }
         }
-        skew
+        excess == [0.0; BLOCK]
+            && (top..n.min(top + TILE)).all(|i| (whole..n).all(|j| a[i * n + j] + a[j * n + i] == T::ZERO))
     };
     budget::map(n > 600, &Vec::from_iter((0..n).step_by(TILE)), strip).into_iter().all(|skew| skew)
 }

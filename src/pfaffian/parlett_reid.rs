@@ -2,7 +2,7 @@
 
 use super::kernel::balance;
 use super::kernel::frontal::Band;
-use super::kernel::{Rounded, dense};
+use super::kernel::{Rounded, dense, vectorized};
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::sparse::SparseSkew;
@@ -54,8 +54,14 @@ fn whole<T: Float>(mut a: Matrix<T>) -> Result<Scaled<T>> {
 /// Returns the Pfaffian of a small matrix whose entries are so large or tiny that a product of two may leave the range
 /// even after balancing.
 fn unbounded<T: Float>(a: &Matrix<T>) -> Option<Result<Scaled<T>>> {
-    let is_extreme = |x: &T| (x.size() != 0.0) & !(1e-100..1e100).contains(&x.size());
-    (a.rows() <= SMALL && a.entries().iter().fold(false, |any, x| any | is_extreme(x))).then(|| {
+    let is_extreme = |x: &T| (x.size() != 0.0) & !((x.size() >= 1e-100) & (x.size() < 1e100));
+    let has_extreme = || {
+        vectorized(
+            #[inline(always)]
+            || a.entries().iter().fold(0, |count, x| count + u64::from(is_extreme(x))) > 0,
+        )
+    };
+    (a.rows() <= SMALL && has_extreme()).then(|| {
         tolerance::check_finite(a)?;
         let ring = ScaledFloats::new();
         super::aitken(&ring, &SkewMatrix::from_upper(&ring, a.rows(), |i, j| a[(i, j)].into()))

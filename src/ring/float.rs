@@ -61,6 +61,7 @@ mod sealed {
             self.abs()
         }
 
+        #[inline(always)]
         fn complex(self) -> Complex64 {
             self.into()
         }
@@ -97,6 +98,7 @@ mod sealed {
             self.norm()
         }
 
+        #[inline(always)]
         fn complex(self) -> Complex64 {
             self
         }

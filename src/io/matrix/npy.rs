@@ -105,7 +105,18 @@ fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Ve
     let mut entries = bytemuck::allocation::try_zeroed_vec(count)
         .map_err(|()| Error::limit("the array is beyond the limit of the memory"))?;
     crate::matrix::prefer_huge_pages(&mut entries);
-    content.read_exact(bytemuck::cast_slice_mut(&mut entries)).map_err(cut_short)?;
+    let mut chunks = bytemuck::cast_slice_mut::<T, u8>(&mut entries).chunks_mut(4 << 20).peekable();
+    while let Some(chunk) = chunks.next() {
+        // Another thread takes the page faults of the next chunk meanwhile.
+        let read = match chunks.peek_mut() {
+            Some(next) => rayon::in_place_scope(|scope| {
+                scope.spawn(|_| next.iter_mut().step_by(4096).for_each(|byte| *byte = 1));
+                content.read_exact(chunk)
+            }),
+            None => content.read_exact(chunk),
+        };
+        read.map_err(cut_short)?;
+    }
     Ok(entries)
 }
 
