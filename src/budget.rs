@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -47,6 +47,14 @@ struct State {
     cancelled: AtomicBool,
     stage: Mutex<&'static str>,
     steps: AtomicUsize,
+    /// For an attempt: the budget around it, and the checkpoints that it may still pass.
+    attempt: Option<(Budget, AtomicIsize)>,
+}
+
+impl State {
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed) || self.attempt.as_ref().is_some_and(|(outer, _)| outer.0.is_cancelled())
+    }
 }
 
 thread_local! {
@@ -127,9 +135,18 @@ pub(crate) fn stop(error: Error) -> ! {
 
 /// Stops here if the work was cancelled.
 pub(crate) fn checkpoint() {
-    if with_state(|state| state.cancelled.load(Relaxed)) == Some(true) {
-        stop(Error::new(ErrorKind::Cancelled, "interrupted"));
+    let is_spent = |state: &State| state.attempt.as_ref().is_some_and(|(_, left)| left.fetch_sub(1, Relaxed) <= 0);
+    match with_state(|state| (state.is_cancelled(), is_spent(state))) {
+        Some((true, _)) => stop(Error::new(ErrorKind::Cancelled, "interrupted")),
+        Some((_, true)) => stop(Error::limit("the attempt takes too long")),
+        _ => {}
     }
+}
+
+/// Runs a job that has a fallback under tight limits. Work is counted in checkpoints, so the outcome is the same on every machine.
+pub(crate) fn attempt<T>(checkpoints: isize, max_terms: usize, job: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outer = CURRENT.with_borrow(Clone::clone).unwrap_or_default();
+    Budget(Arc::new(State { max_terms, attempt: Some((outer, checkpoints.into())), ..State::default() })).run(job)
 }
 
 /// Counts one step of the current stage.

@@ -103,6 +103,9 @@ fn towards(f: Integrand, end: f64, mut width: f64) -> Outcome {
     // Closer to the end, the rounding of x spoils the distance from it.
     while sizes.len() < 8 || sizes.len() < 48 && width.abs() > 1e-9 * end.abs() {
         let term = match adaptive(f, end + width / 2.0, end + width, 1, if sizes.len() < 8 { 300 } else { 4 }) {
+            Err(Failure::NotFinite) if let Some(sum) = until_overflow(f, end, width, sums[sizes.len()]) => {
+                return Ok(sum);
+            }
             Err(Failure::NotFinite) if sizes.len() >= 5 => break,
             result => result?.0,
         };
@@ -133,6 +136,18 @@ fn towards(f: Integrand, end: f64, mut width: f64) -> Outcome {
         Estimate { value: limits[k], error: 2.0 * spread(k) + doubt + 4.0 * sums[k + 1].error, size: total.size }
     };
     (3..n).map(estimate).min_by(|a, b| a.error.total_cmp(&b.error)).ok_or(Failure::NotFinite)
+}
+
+/// Goes on in small steps, in case the integrand dies away before its numerator and denominator overflow.
+fn until_overflow(f: Integrand, end: f64, mut width: f64, mut sum: Estimate) -> Option<Estimate> {
+    for _ in 0..16 {
+        let term = adaptive(f, end + 0.9 * width, end + width, 1, 4).ok()?.0;
+        (sum, width) = (sum + term, 0.9 * width);
+        if term.size < 1e-14 * sum.size {
+            return Some(Estimate { error: sum.error + 10.0 * term.size, ..sum });
+        }
+    }
+    None
 }
 
 /// Returns the limit of the partial sums by the epsilon algorithm.

@@ -47,25 +47,27 @@ pub(super) fn integrate(
         return Ok(None);
     }
     let mut integrator = Integrator { field, ends, terms: Vec::new() };
-    let mut factors = Vec::new();
+    let (mut factors, numerator) = (Vec::new(), ring.of_poly(&field.numerator(&Scalar::of_powers(above)), x));
+    // A zero of the denominator is a pole only if the numerator has no root in common with it.
+    let diverges = |p: &Coefficients, place: &str| ring.quotient_modulo(&[], &numerator, p).and(Err(divergent(place)));
     for &(id, e) in &below {
         let p = ring.of_poly(&field.factor(id).poly, x);
         let values = ends.each_ref().map(|end| end.as_ref().map(|end| ring.at(&p, end)));
         if let Some(k) = values.iter().position(|value| value.as_ref().is_some_and(|value| field.is_zero(value))) {
-            return Err(divergent(&pole[k]));
+            return diverges(&p, &pole[k]);
         }
         let signs = [0, 1].map(|k| match &values[k] {
             Some(value) => field.sign(value),
             None => field.sign(&p[p.len() - 1]).map(|sign| sign * Sign::of_parity((1 - k) * (p.len() - 1))),
         });
         if signs[0].zip(signs[1]).is_some_and(|(a, b)| a != b) {
-            return Err(divergent("at a pole inside the domain"));
+            return diverges(&p, "at a pole inside the domain");
         } else if field.sign(&Scalar::of_powers([(id, 1)])).is_none() && (p.len() > 2 || signs.contains(&None)) {
             return Ok(None);
         }
         factors.push((p, e.unsigned_abs()));
     }
-    let numerator = ring.of_poly(&field.numerator(&Scalar::of_powers(above)), x);
+
     let complete = integrator.partial_fractions(&numerator, &factors)?;
     let constant = field.present(&Scalar::of_powers(constant).scaled(&f.coefficient));
     Ok(complete.then(|| constant * Expr::sum(integrator.terms)))

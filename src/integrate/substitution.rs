@@ -5,17 +5,19 @@ use crate::expr::field::Atom;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::ring::rat::Rat;
 use crate::ring::{Differentiate, Ring, Sign};
-use crate::{Assumptions, ErrorKind, Expr, Result};
+use crate::{Assumptions, ErrorKind, Expr, Result, budget};
 
 /// How many substitutions and cuts may follow each other.
 const MAX_STEPS: usize = 5;
+/// The checkpoints after which the numeric integral takes over.
+const MAX_WORK: isize = 400_000;
 /// How many quarter turns from 0 an angle is followed.
 const REACH: i64 = 64;
 
 /// Returns the integral over the interval, or `None` if no method applies.
 pub(super) fn definite(f: &Expr, x: &Interval, assumptions: &Assumptions) -> Result<Option<Expr>> {
     let pole = [&x.low, &x.high].map(|end| format!("at {} = {end}", x.name));
-    match attempt(f, x, assumptions, &pole, 0) {
+    match budget::attempt(MAX_WORK, super::MAX_TERMS, || attempt(f, x, assumptions, &pole, 0)) {
         Err(error) if !matches!(error.kind(), ErrorKind::Divergent | ErrorKind::Cancelled) => Ok(None),
         result => result,
     }
@@ -309,7 +311,18 @@ impl Step<'_> {
             f.substitute(name, &x) * x.derivative(&u.to_string())
         };
         let odd = (i64::from(self.f.exponent(field.generator(x).factor)) + 1) % k == 0;
+        let has_parity = k != 2 || f.substitute(name, &-Expr::symbol(name)).equals(&(&f * if odd { -1 } else { 1 }))?;
         match (field.sign(&a), field.sign(&b)) {
+            (Some(Sign::Plus), Some(Sign::Plus)) if !has_parity && root.index == 2 => {
+                // Euler's substitution u = root + √B x.
+                let x = (u.pow(2) - big_a) / (2 * big_b.sqrt() * &u);
+                let ends = self.limits(&(r + big_b.sqrt() * Expr::symbol(name)), |sign| {
+                    if sign > 0 { Expr::infinity() } else { 0.into() }
+                });
+                let g = f.substitute(name, &x) * x.derivative(&u.to_string());
+                self.substitute_assuming(&g, ends, Sign::Plus, &self.assumptions.clone().greater(&u, 0))
+            }
+            _ if !has_parity => Ok(None),
             (_, Some(growth)) if odd => self.substitute(
                 &in_u((u.pow(i64::from(root.index)) - big_a) / big_b),
                 self.limits(&r, |_| Expr::infinity()),

@@ -3,7 +3,7 @@
 use crate::expr::{Scalar, ScalarField};
 use crate::poly::Poly;
 use crate::ring::{Ring, Sign};
-use crate::{Result, budget};
+use crate::{Error, Result, budget};
 
 /// The coefficients from the constant one up, without zeros at the end.
 pub(super) type Coefficients = Vec<Scalar>;
@@ -41,12 +41,16 @@ impl Univariate<'_> {
         Ok((quotient, self.trimmed(rest)))
     }
 
-    /// Returns a/b modulo m, for b and m without a common factor.
+    /// Returns a/b modulo m, or an error if b and m have a common factor.
     pub(super) fn quotient_modulo(&self, a: &[Scalar], b: &[Scalar], m: &[Scalar]) -> Result<Coefficients> {
         let (mut r, mut next_r, mut s, mut next_s) = (m.to_vec(), self.divide(b, m)?.1, self.zero(), self.one());
         while !next_r.is_empty() {
             let (quotient, remainder) = self.divide(&r, &next_r)?;
             (r, next_r, next_s, s) = (next_r, remainder, self.sub(&s, &self.mul(&quotient, &next_s)), next_s);
+        }
+        if r.len() > 1 {
+            // Factors that are coprime over the rationals may not be so once they hold a root such as √3.
+            return Err(Error::unsupported("the denominators have a common root"));
         }
         let inverse = self.divide(&s, &r)?.0;
         Ok(self.divide(&self.mul(&self.divide(a, m)?.1, &inverse), m)?.1)

@@ -6,6 +6,8 @@ use crate::ring::rat::Rat;
 
 /// Sturm sequences of higher degree are too long to be worth it.
 const MAX_DEGREE: u32 = 64;
+/// The coefficients of the chain grow to about twice the degree times those of the polynomial.
+const MAX_BITS: u64 = 2000;
 
 impl Poly {
     /// Returns the value of a polynomial in `v` alone.
@@ -16,7 +18,10 @@ impl Poly {
 
     /// Returns the number of distinct roots strictly between the ends, of which `None` is infinite.
     pub(crate) fn count_roots(&self, v: usize, low: Option<&Rat>, high: Option<&Rat>) -> Option<usize> {
-        if self.is_zero() || self.degree(v) > MAX_DEGREE {
+        if self.is_zero()
+            || self.degree(v) > MAX_DEGREE
+            || u64::from(self.degree(v)) * self.coefficient_bits() > MAX_BITS
+        {
             return None;
         }
         let simple = self.cofactor(&self.gcd(&self.derivative(v)));

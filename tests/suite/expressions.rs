@@ -58,9 +58,27 @@ fn forms_have_operators() {
     assert_equals(&DifferentialForm::parse(&text, &["x", "y"]).unwrap().coefficient(&["x", "y"]), "-x");
 }
 
+/// Returns the value in floats, or NaN where it hangs on the rounding of π, as in sign(sin(pi)).
+fn reference(e: &Expr, values: &[(&str, f64)]) -> f64 {
+    let [below, above] = ["3.1415926535897", "3.1415926535898"]
+        .map(|pi| expr(&e.to_string().replace("pi", pi)).evaluate(values).unwrap());
+    if (below - above).abs() < 1e-9 { below } else { f64::NAN }
+}
+
+const RANGES: [(&str, &str); 8] = [
+    ("0", "pi"),
+    ("0", "pi/2"),
+    ("-1", "1"),
+    ("0", "inf"),
+    ("1", "inf"),
+    ("-inf", "-1/2"),
+    ("pi", "2*pi"),
+    ("-2", "0"),
+];
+
 fn expression() -> impl Strategy<Value = Expr> {
     let leaves = ["x", "theta", "a_1", "2", "-3", "1/2", "pi"];
-    prop::sample::select(leaves.map(expr).to_vec()).prop_recursive(3, 12, 2, |inner| {
+    prop::sample::select(leaves.map(expr).to_vec()).prop_recursive(4, 16, 2, |inner| {
         use Function::*;
         let functions = prop::sample::select(vec![Sin, Cos, Tan, Sinh, Cosh, Exp, Log, Atan, Asin, Abs, Sign]);
         let exponents = prop::sample::select(["2", "-1", "-2", "1/2", "3/2", "-1/3", "x"].map(expr).to_vec());
@@ -81,9 +99,23 @@ proptest! {
     #[test]
     fn simplifying_keeps_the_value(e in expression(), point in [-2.0..2.0, -4.0..4.0, -2.0..2.0]) {
         let values = [("x", point[0]), ("theta", point[1]), ("a_1", point[2])];
-        let before = e.evaluate(&values).unwrap();
+        let before = reference(&e, &values);
         if let (Ok(simple), true) = (e.simplify(), before.abs() < 1e6) && let Ok(after) = simple.evaluate(&values) {
             prop_assert!((after - before).abs() <= 1e-6 * (1.0 + before.abs()), "{e} is {before}, but {simple} is {after}");
+        }
+    }
+
+    #[test]
+    fn a_proved_sign_holds_on_the_whole_domain(e in expression(), ranges in [0..RANGES.len(), 0..RANGES.len()], shares in [0.0..1.0, 0.0..1.0, 0.0..1.0]) {
+        let (mut known, mut values) = (Assumptions::new(), Vec::new());
+        for ((name, (low, high)), share) in ["x", "theta", "a_1"].into_iter().zip([RANGES[ranges[0]], RANGES[ranges[1]], ("x", "x + 2")]).zip(shares) {
+            known = known.greater(Expr::symbol(name), expr(low)).greater(expr(high), Expr::symbol(name));
+            let [low, high] = [low, high].map(|end| expr(end).evaluate(&values).unwrap().clamp(-9.0, 9.0));
+            values.push((name, low + (high - low) * share));
+        }
+        let before = reference(&e, &values).abs();
+        if let (Ok(simple), true) = (e.abs().simplify_assuming(&known), before < 1e6) && let Ok(after) = simple.evaluate(&values) {
+            prop_assert!((after - before).abs() <= 1e-6 * (1.0 + before), "|{e}| is {before}, but {simple} is {after} at {values:?}");
         }
     }
 

@@ -52,11 +52,21 @@ fn numeric_integrals_are_within_their_estimates() -> Result<()> {
         ("1/sqrt(x^2 + y^2)", "0 1", 2.0 * 1_f64.asinh()),
         ("1/(1 - x*y)", "0 1", PI * PI / 6.0),
         ("Abs(x - y)", "0 1", 1.0 / 3.0),
+        ("x*exp(12*x)/(1 + exp(x))^24", "-inf inf", 0.0),
     ] {
         let result = integral(f, ranges)?;
         let (miss, error) = ((result.value().unwrap() - expected).abs(), result.error().unwrap());
         assert!(result.exact().is_none() && error < 1e-8 && miss <= 4.0 * error, "{f}: {result}, not {expected}");
     }
+    Ok(())
+}
+
+#[test]
+fn denominators_with_a_common_irrational_root() -> Result<()> {
+    // With t = tan(θ/2) the integrand is (1 + t²)²/(4 t²), whose integral is -1/(4 t) + t/2 + t³/12.
+    let antiderivative = |t: f64| -0.25 / t + t / 2.0 + t.powi(3) / 12.0;
+    let result = integral("1/(sin(x + pi/3)^2*(1 + cos(x + pi/3)))", "0 pi/6")?;
+    assert!((result.value().unwrap() - antiderivative(1.0) + antiderivative(3_f64.sqrt().recip())).abs() < 1e-12);
     Ok(())
 }
 

@@ -142,7 +142,7 @@ impl Search<'_> {
         if p.terms().all(|(c, mut monomial)| !c.is_negative() && monomial.all(|(_, e)| e % 2 == 0)) {
             return true;
         }
-        self.fuel = self.fuel.saturating_sub(p.len() + 20);
+        self.fuel = self.fuel.saturating_sub(p.len() * (1 + p.coefficient_bits() as usize / 128).pow(2) + 20);
         if self.fuel == 0 || p.is_constant() {
             return false;
         }

@@ -14,13 +14,16 @@ const ONE_PANEL: usize = 48;
 /// From this many remaining rows on, an update outlasts the waking of threads.
 const THREADED: usize = 384;
 
+const WIDEST: usize = 96;
+
 /// Returns the rows in a panel. Wider panels speed up the matrix products, and slow down the panel itself.
 fn panel_rows(remaining: usize) -> usize {
     match remaining {
         _ if remaining <= ONE_PANEL => remaining,
         ..400 => 16,
         400..1200 => 32,
-        _ => 64,
+        1200..2400 => 64,
+        _ => WIDEST,
     }
 }
 
@@ -89,7 +92,7 @@ fn catch_up<T: Float>(done: &[T], n: usize, i: usize, row: &mut [T]) {
     let (count, length) = (done.len() / n, row.len());
     if T::COMPLEX && count * length > 256 {
         // The compiler vectorises complex products poorly, and faer does it well.
-        let mut weights = [T::ZERO; 64];
+        let mut weights = [T::ZERO; WIDEST];
         for (pair, rows) in weights.chunks_exact_mut(2).zip(done.chunks_exact(2 * n)) {
             (pair[0], pair[1]) = (rows[n + i], -rows[i]);
         }
