@@ -34,7 +34,7 @@ def sage(file: dict[str, Any]) -> float:
     for symbol in g.free_symbols:
         SR.var(symbol.name, domain="real")
     for condition in file.get("assume", []):
-        assume(SR(condition))
+        assume(SR(condition.removesuffix("> 0")) > 0)
     ranges = {
         name: f":({low},{high})".replace("(-inf", "(-oo").replace("inf", "+oo")
         for name, (low, high) in file["domain"].items()
