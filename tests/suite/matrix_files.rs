@@ -17,6 +17,7 @@ fn one_float_matrix_in_many_notations() {
         "# saved\n1.500e+00 2.000e+00\n3.000e+00 8.000e+00\n",
         "My data, measured in 2026 at noon\n\n 1.5D0   2.0D0\n 3.0D0   0.8D1\n",
         ",0,1\n0,1.5,2\n1,3,8",
+        ",0.0e0,1.0e0\n0,1.5,2\n1,3,8",
         "left,right\n1.5,2\n3,8",
         "first,1.5,2\nsecond,3,8",
         "name,left,right\nfirst,1.5,2\nsecond,3,8",

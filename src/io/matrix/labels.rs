@@ -46,6 +46,16 @@ impl<'a> Sheet<'a> {
         cells.clone().all(|cell| self.is_name(cell) && labels.insert(self.content(cell)))
             && !words.any(|word| labels.contains(word))
     }
+
+    /// Returns whether the first row and column are labels. If not, the corner is an entry that was left blank.
+    fn frame_an_empty_corner(&self, rows: &[Vec<Range<usize>>]) -> bool {
+        let (header, mut column) = (&rows[0][1..], rows[1..].iter().map(|row| self.content(&row[0])));
+        let is_same = |(a, b): (&str, &str)| a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
+        let distinct: FxHashSet<&str> = header.iter().map(|cell| self.content(cell)).collect();
+        distinct.len() == header.len() && header.iter().map(|cell| self.content(cell)).zip(column.clone()).all(is_same)
+            || !column.any(|label| label.starts_with(['-', '−']))
+                && self.are_labels(header.iter(), rows[1..].iter().flat_map(|row| &row[1..]))
+    }
 }
 
 pub(super) fn strip(file: &Place, mut rows: Rows) -> Result<Rows> {
@@ -71,14 +81,7 @@ pub(super) fn strip(file: &Place, mut rows: Rows) -> Result<Rows> {
     let (top, left) = match body.len() as i64 - width as i64 {
         1 if sheet.are_labels(header.iter(), body[1..].iter().flatten()) => (1, 0),
         -1 if sheet.are_labels(column.clone(), body.iter().flat_map(|row| &row[1..])) => (0, 1),
-        0 if width > 1 && header[0].is_empty() => {
-            // The corner may also be an entry that was left blank.
-            let is_same = header.iter().zip(column.clone()).all(|(a, b)| sheet.content(a) == sheet.content(b));
-            let are_labels = !column.clone().any(|cell| sheet.content(cell).starts_with(['-', '−']) && !is_same)
-                && (is_same && header[1..].iter().all(|cell| sheet.content(cell) != "0")
-                    || sheet.are_labels(header[1..].iter(), inner()));
-            (usize::from(are_labels), usize::from(are_labels))
-        }
+        0 if width > 1 && header[0].is_empty() && sheet.frame_an_empty_corner(body) => (1, 1),
         0 if width > 2
             && !sheet.is_number(&header[0])
             && sheet.are_labels(header[1..].iter(), inner())
