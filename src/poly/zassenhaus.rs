@@ -9,6 +9,9 @@ use crate::ring::word::{inverse_mod, primes_below, scramble};
 /// Recombination tries subsets of the modular factors, so their number is capped.
 const MAX_PIECES: usize = 12;
 
+/// The digits in base p that one step of the lifting gains.
+const BLOCK: u64 = 64;
+
 /// Returns the irreducible factors, or `None` if the polynomial is not square-free or has too many modular factors.
 pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     let mut f = f.clone().primitive();
@@ -87,14 +90,31 @@ fn lift(f: &Poly, v: usize, pieces: &[Image], p: u64) -> (Vec<Poly>, Int) {
     let (monic, unit) = (reduced(f, v, p).monic(), Image::new(vec![inverse_mod(lead.residue(p), p)], p));
     let partial_fractions: Vec<_> = pieces.iter().map(|g| monic.divide(g).0.inverse(g).mul(&unit)).collect();
     let (mut lifted, mut modulus) = (pieces.iter().map(|g| over_z(g, v)).collect::<Vec<_>>(), Int::from(p as i64));
+    let (prime, start) = (modulus.clone(), Poly::constant(lead.clone()));
     while modulus.bits() <= bits {
         budget::checkpoint();
-        let product = lifted.iter().fold(Poly::constant(lead.clone()), |product, g| product.mul(g));
-        let error = reduced(&f.sub(&product).map_coefficients(|c| c / &modulus), v, p);
-        for ((g, piece), fraction) in lifted.iter_mut().zip(pieces).zip(&partial_fractions) {
-            *g = g.add(&over_z(&error.mul(fraction).divide(piece).1, v).scaled(&modulus));
+        // One product at full precision serves a block of digits, in which the corrections are linear.
+        let digits = (modulus.bits() / prime.bits()).min(BLOCK) as u32;
+        let block = prime.pow(digits);
+        let short = |g: &Poly| g.map_coefficients(|c| c % &block);
+        let product = lifted.iter().fold(start.clone(), |product, g| product.mul(g));
+        let mut error = short(&f.sub(&product).map_coefficients(|c| c / &modulus));
+        let others = |i: usize| {
+            (0..lifted.len()).filter(|&j| j != i).fold(short(&start), |rest, j| short(&rest.mul(&short(&lifted[j]))))
+        };
+        let cofactors: Vec<Poly> = (0..lifted.len()).map(others).collect();
+        let mut corrections = vec![Poly::zero(); lifted.len()];
+        for place in 0..digits {
+            let image = reduced(&error, v, p);
+            for (i, correction) in corrections.iter_mut().enumerate() {
+                let digit = over_z(&image.mul(&partial_fractions[i]).divide(&pieces[i]).1, v);
+                (error, *correction) =
+                    (error.sub(&digit.mul(&cofactors[i])), correction.add(&digit.scaled(&prime.pow(place))));
+            }
+            error = error.map_coefficients(|c| c / &prime);
         }
-        modulus = &modulus * &Int::from(p as i64);
+        lifted.iter_mut().zip(corrections).for_each(|(g, correction)| *g = g.add(&correction.scaled(&modulus)));
+        modulus = &modulus * &block;
     }
     (lifted, modulus)
 }
