@@ -203,3 +203,10 @@ pub(crate) fn excerpt(value: impl fmt::Display) -> String {
         None => text,
     }
 }
+
+/// Returns the value with this name, in which `_` may stand for `-`.
+pub(crate) fn look_up<T: Copy>(what: &str, name: &str, table: &[(T, &str)]) -> Result<T> {
+    let found = table.iter().find(|(_, known)| *known == name.replace('_', "-")).map(|(value, _)| *value);
+    let help = || suggest(name, table.iter().map(|(_, known)| *known));
+    found.ok_or_else(|| Error::invalid(format!("there is no {what} `{name}`")).with_help(help()))
+}

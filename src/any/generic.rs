@@ -192,9 +192,7 @@ pub(super) fn general<R: DivideByInteger>(
             ));
         }
         (Job::Adjugate | Job::Inverse, Auto | Faddeev) => {
-            let (c, last) = charpoly::faddeev::recursion(ring, a, n)?;
-            let adjugate = last.map(|x| crate::ring::Sign::of_parity(n + 1).apply(ring, x.clone()));
-            return Ok(Outcome::of_adjugate(ring, job, (adjugate, charpoly::determinant_from(ring, &c))));
+            return Ok(Outcome::of_adjugate(ring, job, charpoly::faddeev::adjugate_and_determinant(ring, a)?));
         }
         (_, Faddeev) => charpoly::faddeev(ring, a)?,
         (_, Bsgs) => charpoly::bsgs(ring, a)?,
@@ -236,8 +234,11 @@ pub(super) fn run<R: DivideByInteger>(
 
 /// Returns whether the job and the algorithm are for [`in_field`].
 pub(super) fn needs_field(job: Job, algorithm: Algorithm) -> bool {
-    algorithm == if matches!(job, Job::Skew(_)) { Algorithm::Aitken } else { Algorithm::Hessenberg }
-        && (job == PFAFFIAN || !matches!(job, Job::Skew(_)))
+    match job {
+        PFAFFIAN => algorithm == Algorithm::Aitken,
+        Job::Skew(_) => false,
+        _ => algorithm == Algorithm::Hessenberg,
+    }
 }
 
 /// Runs Aitken's or Hessenberg's elimination.

@@ -35,8 +35,15 @@ pub fn faddeev<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<V
 
 /// Returns the adjugate (-1)ⁿ⁻¹ Nₙ, which satisfies A adj A = det A · I.
 pub fn adjugate<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
-    let (_, n) = recursion(ring, a, a.rows())?;
-    Ok(n.map(|x| Sign::of_parity(a.rows() + 1).apply(ring, x.clone())))
+    Ok(adjugate_and_determinant(ring, a)?.0)
+}
+
+pub(crate) fn adjugate_and_determinant<R: DivideByInteger>(
+    ring: &R,
+    a: &Matrix<R::Element>,
+) -> Result<(Matrix<R::Element>, R::Element)> {
+    let (c, n) = recursion(ring, a, a.rows())?;
+    Ok((n.map(|x| Sign::of_parity(a.rows() + 1).apply(ring, x.clone())), super::determinant_from(ring, &c)))
 }
 
 /// Returns the inverse -Nₙ/cₙ, or an error if the matrix is singular.

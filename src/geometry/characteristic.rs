@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::{Face, Geometry};
+use super::{Face, Geometry, once};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Form;
 use crate::integrate::{integrate, parameter_assumptions};
@@ -20,6 +20,7 @@ pub struct CharacteristicForm {
     /// The degree of an Euler form that is below the dimension.
     pub(super) lower_degree: Option<usize>,
     integral: OnceLock<Integral>,
+    boundary_integral: OnceLock<Integral>,
 }
 
 impl CharacteristicForm {
@@ -35,6 +36,7 @@ impl CharacteristicForm {
             faces: Vec::new(),
             lower_degree: None,
             integral: OnceLock::new(),
+            boundary_integral: OnceLock::new(),
         }
     }
 
@@ -85,17 +87,16 @@ impl CharacteristicForm {
                 "the Euler form has degree {degree}, so it has no integral over a base of dimension {n}"
             ));
             return Err(error.with_help(format!("restrict the bundle to a cycle of dimension {degree}")));
-        } else if let Some(known) = self.integral.get() {
-            return Ok(known.clone());
         }
-        let integral = self.over(&self.density, None)?;
-        Ok(self.integral.get_or_init(|| integral).clone())
+        once(&self.integral, || self.over(&self.density, None))
     }
 
     /// Returns the integral of the boundary forms over their faces, which is 0 if there are none.
     pub fn integrate_boundary(&self) -> Result<Integral> {
-        let parts = self.faces.iter().map(|(face, density)| self.over(density, Some(face.coordinate)));
-        parts.into_iter().try_fold(self.over(&0.into(), None)?, |sum, part| self.add(&sum, &part?))
+        let mut parts = self.faces.iter().map(|(face, density)| self.over(density, Some(face.coordinate)));
+        once(&self.boundary_integral, || {
+            parts.try_fold(self.over(&0.into(), None)?, |sum, part| self.add(&sum, &part?))
+        })
     }
 
     /// Returns the integral plus the boundary integral: χ, if the chart covers a compact manifold with those faces.

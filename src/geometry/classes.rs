@@ -8,7 +8,7 @@ use std::str::FromStr;
 use super::bundle::Bundle;
 use super::metric::Metric;
 use super::{CharacteristicForm, Geometry, Structure};
-use crate::error::suggest;
+use crate::error::look_up;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::ring::rat::Rat;
@@ -56,11 +56,7 @@ impl FromStr for Class {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found =
-            NAMES.iter().find(|(_, known)| *known == name.to_lowercase().replace('_', "-")).map(|(class, _)| *class);
-        found.ok_or_else(|| {
-            Error::invalid(format!("there is no class `{name}`")).with_help(suggest(name, Self::names()))
-        })
+        look_up("class", &name.to_lowercase(), &NAMES)
     }
 }
 

@@ -8,7 +8,7 @@ use super::bundle::Bundle;
 use super::metric::{Metric, symmetric};
 use super::tensor::canonical;
 use super::{Geometry, Structure, Tensor};
-use crate::error::suggest;
+use crate::error::look_up;
 use crate::expr::Scalar;
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
@@ -59,10 +59,7 @@ impl FromStr for Quantity {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = NAMES.iter().find(|(_, known)| *known == name.replace('_', "-")).map(|(quantity, _)| *quantity);
-        found.ok_or_else(|| {
-            Error::invalid(format!("there is no quantity `{name}`")).with_help(suggest(name, Self::names()))
-        })
+        look_up("quantity", name, &NAMES)
     }
 }
 
@@ -203,18 +200,16 @@ impl Curvature {
     }
 
     fn kretschmann(&self, metric: &Metric) -> Result<Scalar> {
-        if let Some(known) = self.kretschmann.get() {
-            return Ok(known.clone());
-        }
-        // Entry (b, a) is Ω^ab. The sign cancels in the square.
-        let raised = metric.raise(&metric.raise(&metric.curvature)?.transpose())?;
-        let pairs = upper_pairs(metric.dimension());
-        let component = |p: (usize, usize), q: (usize, usize)| raised[p].get(1 << q.0 | 1 << q.1);
-        let products = pairs
-            .clone()
-            .flat_map(|p| pairs.clone().filter_map(move |q| Some((Sign::Plus, component(p, q)?, component(q, p)?))));
-        let value = metric.field.dot(products).scaled(&4.into());
-        Ok(self.kretschmann.get_or_init(|| value).clone())
+        super::once(&self.kretschmann, || {
+            // Entry (b, a) is Ω^ab. The sign cancels in the square.
+            let raised = metric.raise(&metric.raise(&metric.curvature)?.transpose())?;
+            let pairs = upper_pairs(metric.dimension());
+            let component = |p: (usize, usize), q: (usize, usize)| raised[p].get(1 << q.0 | 1 << q.1);
+            let products = pairs.clone().flat_map(|p| {
+                pairs.clone().filter_map(move |q| Some((Sign::Plus, component(p, q)?, component(q, p)?)))
+            });
+            Ok(metric.field.dot(products).scaled(&4.into()))
+        })
     }
 }
 

@@ -10,6 +10,7 @@ mod metric;
 mod tensor;
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 pub use characteristic::CharacteristicForm;
 pub use classes::{Class, Roots};
@@ -130,5 +131,13 @@ impl Geometry {
     /// Returns the field of the chart that holds the expressions, and their values in it.
     fn field(&self, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
         ScalarField::new(&self.coordinates(), &on_box(&self.assumptions, &self.domain), exprs)
+    }
+}
+
+/// Returns the remembered value, or computes it. A failure, such as a cancellation, is not remembered.
+fn once<T: Clone>(memory: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<T> {
+    match memory.get() {
+        Some(known) => Ok(known.clone()),
+        None => compute().map(|value| memory.get_or_init(|| value).clone()),
     }
 }

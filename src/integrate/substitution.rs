@@ -138,6 +138,15 @@ impl Step<'_> {
         [(&self.x.low, -1), (&self.x.high, 1)].map(limit)
     }
 
+    /// Simplifies two limits. One that divides by zero is infinite, with the given sign.
+    fn with_poles(&self, [lower, upper]: [Expr; 2], signs: [Sign; 2]) -> Result<[Expr; 2]> {
+        let limit = |end: Expr, sign: Sign| match end.simplify_assuming(self.assumptions) {
+            Err(error) if error.kind() == ErrorKind::DivisionByZero => Ok(Expr::infinity() * sign.value()),
+            result => result,
+        };
+        Ok([limit(lower, signs[0])?, limit(upper, signs[1])?])
+    }
+
     /// Adds the integrals between those of the points, in increasing order, that are proved to lie inside.
     fn cut_at(&self, points: &[Scalar]) -> Result<Option<Expr>> {
         let field = &self.field;
@@ -208,8 +217,7 @@ impl Step<'_> {
             }
         }
         let scale = field.quotient(&self.f, &field.mul(&above, slope))?;
-        let [lower, upper] =
-            self.limits(&field.substituted(&field.mul(&scale, &field.sum(&terms)), |_| None), |_| 0.into());
+        let [lower, upper] = self.limits(&field.present_as_is(&field.mul(&scale, &field.sum(&terms))), |_| 0.into());
         Ok(Some(upper - lower))
     }
 
@@ -251,23 +259,13 @@ impl Step<'_> {
         let [c, s] = [cosine, cosine + 1].map(|v| field.present(&field.variable(v)));
         if in_terms_of(&f, -c, -s).equals(&field.present(&f))? {
             let sine = (1 + u.pow(2)).pow(Expr::ratio(-1, 2)) * side.value();
-            let cotangent = |theta: &Expr, pole: Sign| {
-                theta
-                    .apply(Function::Cot)
-                    .simplify_assuming(self.assumptions)
-                    .unwrap_or(Expr::infinity() * pole.value())
-            };
-            let ends = [cotangent(&lower, direction), cotangent(&upper, -direction)];
+            let ends =
+                self.with_poles([lower, upper].map(|theta| theta.apply(Function::Cot)), [direction, -direction])?;
             return self.substitute(&-(in_terms_of(&f, &u * &sine, sine) / (1 + u.pow(2))), ends, -direction);
         }
         let g = in_terms_of(&f, (1 - u.pow(2)) / (1 + u.pow(2)), 2 * &u / (1 + u.pow(2))) * 2 / (1 + u.pow(2));
-        let tangent = |theta: Expr| {
-            (theta / 2)
-                .apply(Function::Tan)
-                .simplify_assuming(self.assumptions)
-                .unwrap_or(Expr::infinity() * side.value())
-        };
-        self.substitute(&g, [lower, upper].map(tangent), direction)
+        let ends = self.with_poles([lower, upper].map(|theta| (theta / 2).apply(Function::Tan)), [side; 2])?;
+        self.substitute(&g, ends, direction)
     }
 
     /// Substitutes u = exp(t), for a linear t.
@@ -330,8 +328,7 @@ impl Step<'_> {
             ),
             (Some(direction), _) if k == 2 && root.index == 2 && !odd => {
                 let ends = self.limits(&(Expr::symbol(name) / r), |sign| big_b.pow(Expr::ratio(-1, 2)) * sign);
-                let ends =
-                    ends.map(|end| end.simplify_assuming(self.assumptions).unwrap_or(Expr::infinity() * side.value()));
+                let ends = self.with_poles(ends, [side; 2])?;
                 // A over the square of the root, whose sign the new field could not prove by itself.
                 let ratio = 1 - big_b * u.pow(2);
                 let known = self.assumptions.clone().greater(&ratio * direction.value(), 0);

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::expansion::Plan;
 use crate::budget;
-use crate::error::{Error, Result, suggest};
+use crate::error::{Error, Result, look_up};
 use crate::matrix::SkewMatrix;
 use crate::ring::{DivideByInteger, Ring};
 
@@ -93,10 +93,7 @@ impl FromStr for Algorithm {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = NAMES.iter().find(|(_, known)| *known == name.replace('_', "-")).map(|(algorithm, _)| *algorithm);
-        found.ok_or_else(|| {
-            Error::invalid(format!("there is no algorithm `{name}`")).with_help(suggest(name, Self::names()))
-        })
+        look_up("algorithm", name, &NAMES)
     }
 }
 

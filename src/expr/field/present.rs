@@ -51,11 +51,12 @@ impl ScalarField {
         self.presenter().argument(a)
     }
 
-    /// Returns the scalar as it is stored, with each generator that `replace` knows replaced.
-    pub(crate) fn substituted(&self, a: &Scalar, replace: impl Fn(usize) -> Option<Expr>) -> Expr {
+    /// Returns the scalar in the factors that it has, without a search for others.
+    pub(crate) fn present_as_is(&self, a: &Scalar) -> Expr {
         let presenter = self.presenter();
-        let image = |v: usize| replace(v).unwrap_or_else(|| presenter.generator(v));
-        let images: FxHashMap<usize, Expr> = self.variables(a).into_iter().map(|v| (v, image(v))).collect();
+
+        let images: FxHashMap<usize, Expr> =
+            self.variables(a).into_iter().map(|v| (v, presenter.generator(v))).collect();
         let of_poly = |poly: &Poly| {
             let power = |(v, e): (usize, u32)| images[&v].pow(i64::from(e));
             Expr::sum(poly.terms().map(|(c, monomial)| Expr::number(c.clone()) * Expr::product(monomial.map(power))))
