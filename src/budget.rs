@@ -133,6 +133,16 @@ pub(crate) fn stop(error: Error) -> ! {
     }
 }
 
+/// Returns the value, or abandons the work with the error.
+pub(crate) fn or_stop<T>(result: Result<T>) -> T {
+    result.unwrap_or_else(|error| stop(error))
+}
+
+/// Runs a job that takes time in proportion to its input, and that no budget may stop.
+pub(crate) fn unlimited<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
+    Budget::with_max_terms(usize::MAX).run(job)
+}
+
 /// Stops here if the work was cancelled.
 pub(crate) fn checkpoint() {
     let is_spent = |state: &State| state.attempt.as_ref().is_some_and(|(_, left)| left.fetch_sub(1, Relaxed) <= 0);

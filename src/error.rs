@@ -135,6 +135,10 @@ impl Error {
         Self::new(ErrorKind::Limit, message)
     }
 
+    pub(crate) fn exponent_limit() -> Self {
+        Self::limit(format!("an exponent is beyond the limit of {}", crate::budget::MAX_EXPONENT))
+    }
+
     pub(crate) fn division_by_zero() -> Self {
         Self::new(ErrorKind::DivisionByZero, "division by zero")
     }

@@ -37,6 +37,7 @@ mod io;
 mod matrix;
 pub mod pfaffian;
 pub mod poly;
+mod program;
 pub mod ring;
 mod syntax;
 

@@ -1,5 +1,7 @@
 //! The known functions of one argument.
 
+use super::Expr;
+
 macro_rules! functions {
     ($($variant:ident $name:literal $doc:literal,)*) => {
         /// A known function of one argument.
@@ -54,6 +56,35 @@ functions! {
 }
 
 impl Function {
+    /// Returns the derivative at x. Every derivative of a known function comes from this table.
+    pub(crate) fn slope(self, x: &Expr) -> Expr {
+        let inverse_root = |radicand: Expr| radicand.pow(Expr::ratio(-1, 2));
+        match self {
+            Self::Sin => x.cos(),
+            Self::Cos => -x.sin(),
+            Self::Tan => x.cos().pow(-2),
+            Self::Cot => -x.sin().pow(-2),
+            Self::Sec => x.sin() * x.cos().pow(-2),
+            Self::Csc => -x.cos() * x.sin().pow(-2),
+            Self::Sinh => x.cosh(),
+            Self::Cosh => x.sinh(),
+            Self::Tanh => x.cosh().pow(-2),
+            Self::Coth => -x.sinh().pow(-2),
+            Self::Sech => -x.sinh() * x.cosh().pow(-2),
+            Self::Csch => -x.cosh() * x.sinh().pow(-2),
+            Self::Exp => x.exp(),
+            Self::Log => x.pow(-1),
+            Self::Asin => inverse_root(1 - x.pow(2)),
+            Self::Acos => -inverse_root(1 - x.pow(2)),
+            Self::Atan => (1 + x.pow(2)).pow(-1),
+            Self::Asinh => inverse_root(1 + x.pow(2)),
+            Self::Acosh => inverse_root(x.pow(2) - 1),
+            Self::Atanh => (1 - x.pow(2)).pow(-1),
+            Self::Abs => x.apply(Self::Sign),
+            Self::Sign => 0.into(),
+        }
+    }
+
     pub(crate) fn real(self, x: f64) -> f64 {
         match self {
             Self::Sin => x.sin(),

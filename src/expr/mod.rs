@@ -14,12 +14,12 @@
 //! ```
 
 mod assumptions;
-mod calculus;
 pub(crate) mod field;
 mod function;
 pub(crate) mod numeric;
 mod operators;
 pub(crate) mod polynomial;
+mod simplify;
 pub(crate) mod tree;
 mod view;
 

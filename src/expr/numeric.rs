@@ -157,13 +157,3 @@ fn run(op: Op, r: &[f64]) -> f64 {
         Op::Call(function, a) => function.real(r[a]),
     }
 }
-
-impl Expr {
-    /// Returns the value in real floats with these values for the symbols; it is NaN where a part is not real.
-    pub fn evaluate(&self, values: &[(&str, f64)]) -> Result<f64> {
-        let decimal =
-            |name: &str| values.iter().find(|value| value.0 == name).map(|value| Kind::Decimal(value.1.into()).into());
-        self.check_limits()?;
-        Ok(Program::new(&self.rewrite(&|e| decimal(e.as_symbol()?)), &[])?.evaluate(&[]))
-    }
-}

@@ -178,3 +178,9 @@ impl<T: Float> Field for Floats<T> {
         a.size()
     }
 }
+
+/// Runs `job` compiled for the widest vector instructions of this processor. Only inlined code gains.
+#[inline(always)]
+pub(crate) fn vectorized<T>(job: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(job)
+}

@@ -8,6 +8,7 @@ mod float;
 pub(crate) mod int;
 pub mod laws;
 mod modular;
+pub(crate) mod montgomery;
 pub(crate) mod rat;
 mod scaled;
 pub(crate) mod word;
@@ -16,6 +17,7 @@ use std::fmt::Debug;
 use std::ops::{Mul, Neg};
 
 pub use exact::{Integers, Rationals};
+pub(crate) use float::vectorized;
 pub use float::{Float, Floats};
 pub use modular::{IntegersMod, PrimeField};
 pub use scaled::Scaled;

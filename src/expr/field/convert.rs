@@ -198,18 +198,14 @@ impl ScalarField {
 
 fn within_limits(a: Scalar) -> Result<Scalar> {
     if a.powers.iter().any(|power| i64::from(power.1.abs()) > MAX_EXPONENT) {
-        return Err(exponent_limit());
+        return Err(Error::exponent_limit());
     } else if a.coefficient.bits() > 2 * MAX_BITS {
         return Err(Error::limit(format!("a product is beyond the limit of {MAX_BITS} bits for a number")));
     }
     Ok(a)
 }
 
-pub(super) fn exponent_limit() -> Error {
-    Error::limit(format!("an exponent is beyond the limit of {MAX_EXPONENT}"))
-}
-
 /// Returns an integer that is small enough to be an exponent.
 pub(super) fn small_exponent(k: &Int) -> Result<i32> {
-    k.small().filter(|k| k.unsigned_abs() <= MAX_EXPONENT as u64).map(|k| k as i32).ok_or_else(exponent_limit)
+    k.small().filter(|k| k.unsigned_abs() <= MAX_EXPONENT as u64).map(|k| k as i32).ok_or_else(Error::exponent_limit)
 }

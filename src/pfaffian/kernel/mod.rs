@@ -7,6 +7,7 @@ pub(crate) mod balance;
 pub(crate) mod dense;
 pub(crate) mod frontal;
 
+pub(crate) use crate::ring::vectorized;
 use crate::ring::word::inverse_mod;
 use crate::ring::{Float, Scaled};
 
@@ -110,12 +111,6 @@ impl Arithmetic for Residues {
     fn record(&mut self, factor: f64) {
         self.product = self.residue(self.product * factor);
     }
-}
-
-/// Runs `job` compiled for the widest vector instructions of this processor. Only inlined code gains.
-#[inline(always)]
-pub(crate) fn vectorized<T>(job: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(job)
 }
 
 /// Returns the largest size in the row. Bit patterns of sizes are ordered as the sizes are, and their maximum

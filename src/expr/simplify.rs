@@ -1,0 +1,41 @@
+//! The simplification of trees through the field.
+
+use super::{Assumptions, Expr, ScalarField};
+use crate::budget;
+use crate::error::Result;
+use crate::ring::Ring;
+
+impl Expr {
+    /// Returns the factored normal form, or an error such as a division by zero.
+    pub fn simplify(&self) -> Result<Self> {
+        self.simplify_assuming(&Assumptions::new())
+    }
+
+    /// Returns the factored normal form, with the absolute values removed whose signs the assumptions prove.
+    pub fn simplify_assuming(&self, assumptions: &Assumptions) -> Result<Self> {
+        budget::guard(|| {
+            let (field, values) = ScalarField::new(&[], assumptions, std::slice::from_ref(self))?;
+            field.to_expr(&values[0])
+        })
+    }
+
+    /// Returns whether the difference has the normal form 0.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        let (field, difference) = ScalarField::new(&[], &Assumptions::new(), &[self - other])?;
+        Ok(field.is_zero(&difference[0]))
+    }
+
+    /// Returns the complex conjugate, with all symbols real.
+    pub(crate) fn conjugate(&self) -> Self {
+        self.rewrite(&|part| (*part == Self::i()).then(|| -Self::i()))
+    }
+
+    /// Returns the real and the imaginary part.
+    pub(crate) fn complex_parts(&self, assumptions: &Assumptions) -> Result<[Self; 2]> {
+        if !self.contains(&|part| *part == Self::i()) {
+            return Ok([self.clone(), 0.into()]);
+        }
+        let (re, im) = ((self + self.conjugate()) / 2, (self - self.conjugate()) / (2 * Self::i()));
+        Ok([re.simplify_assuming(assumptions)?, im.simplify_assuming(assumptions)?])
+    }
+}

@@ -1,0 +1,56 @@
+//! The values of expressions, from balls at rising precision.
+
+use super::{Ball, Balls, Floats, Node, Program, Recorder, Undefined};
+use crate::budget;
+use crate::error::{ErrorKind, Result};
+use crate::expr::Expr;
+use crate::expr::tree::Kind;
+
+/// The most bits that are spent on a cancellation in a constant.
+const MAX_PRECISION: usize = 12_000;
+
+impl Recorder {
+    /// Returns the ball of a real constant: good to the last place of a float, unless it may be 0.
+    pub(crate) fn ball(&self, node: Node) -> Result<Result<Ball, Undefined>> {
+        let (program, mut value) = (Program::new(self, &[], &[node]), Err(Undefined::Imprecise));
+        for balls in Balls::rising(MAX_PRECISION) {
+            budget::checkpoint();
+            value = program.evaluate(balls, &[])?.remove(0);
+            if value.as_ref().map_or_else(|why| *why == Undefined::NotReal, |ball| ball.is_accurate(60)) {
+                break;
+            }
+        }
+        Ok(value)
+    }
+}
+
+impl Expr {
+    /// Returns the balls of the real and the imaginary part, or an error if it holds a symbol.
+    pub(crate) fn balls(&self) -> Result<[Result<Ball, Undefined>; 2]> {
+        let recorder = Recorder::new(&[]);
+        let [re, im] = recorder.parts(&recorder.record(std::slice::from_ref(self))?)?[0];
+        Ok([recorder.ball(re)?, recorder.ball(im)?])
+    }
+
+    /// Returns the value with these values for the symbols; it is NaN where a part is not real.
+    ///
+    /// It is computed at whatever precision makes the last digit right, so cancellation does not spoil it.
+    pub fn evaluate(&self, values: &[(&str, f64)]) -> Result<f64> {
+        budget::guard(|| {
+            let recorder = Recorder::new(&[]);
+            let value = |name: &str| values.iter().find(|value| value.0 == name).map(|value| value.1);
+            let decimal = |name: &str| value(name).map(|x| recorder.of_leaf(&Kind::Decimal(x.into()).into()));
+            let node = match recorder.record_with(std::slice::from_ref(self), &decimal) {
+                Err(error) if error.kind() == ErrorKind::DivisionByZero => return Ok(f64::INFINITY),
+                nodes => nodes?[0],
+            };
+            Ok(match recorder.ball(node)? {
+                Ok(ball) if ball.sign().is_some() => ball.to_float().0,
+                Ok(ball) if ball.to_float().1 < 1e-300 => 0.0,
+                Err(Undefined::NotReal) => f64::NAN,
+                // Floats know infinities.
+                _ => Program::new(&recorder, &[], &[node]).evaluate(Floats, &[])?[0].0[0],
+            })
+        })
+    }
+}

@@ -1,0 +1,255 @@
+//! Straight-line programs: a ring that records them, and one evaluator for every kind of number.
+//!
+//! | Numbers | Give |
+//! |---|---|
+//! | [`Floats`], [`FloatBalls`] | values at many points, without and with a bound on the rounding |
+//! | [`Balls`] | a value to any precision, and so a sign that is proved |
+//! | [`Intervals`] | bounds on a whole box |
+//! | [`Residues`] | zero tests |
+//! | [`Recorder`], [`Pairs`] | substitutions; real and imaginary parts |
+//! | [`Trees`], the scalar field | formulas |
+
+mod balls;
+mod constant;
+mod derivative;
+mod intervals;
+mod lanes;
+mod pairs;
+mod recorder;
+mod residues;
+mod sine;
+mod trees;
+
+use std::ops::Range;
+
+pub(crate) use balls::{Ball, Balls, Undefined};
+pub(crate) use intervals::{Bounds, Intervals};
+pub(crate) use lanes::{FloatBall, FloatBalls, Floats, LANES, Lanes};
+pub(crate) use pairs::Pairs;
+pub(crate) use recorder::{Node, Op, Recorder};
+pub(crate) use residues::Residues;
+pub(crate) use trees::Trees;
+
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::expr::tree::{Kind, Unknown};
+use crate::expr::{Expr, Function};
+use crate::ring::Sign;
+
+/// The operations of a program. Where one is undefined, the value says so, or the work stops through the budget.
+pub(crate) trait Numbers {
+    type Value: Clone;
+
+    /// Returns the value of a number, a constant or a symbol.
+    fn leaf(&self, e: &Expr) -> Result<Self::Value>;
+
+    fn sum_of_products<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Self::Value, &'a Self::Value)>) -> Self::Value
+    where
+        Self::Value: 'a;
+
+    /// Returns a^k for a k other than 0 and 1.
+    fn raised(&self, a: &Self::Value, k: i32) -> Self::Value;
+
+    /// Returns the root of a value that is not negative.
+    fn nth_root(&self, a: &Self::Value, index: u32) -> Self::Value;
+
+    /// Returns a function of a. The recorder leaves none of tan, cot, sec, csc, coth, sech and csch.
+    fn function(&self, function: Function, a: &Self::Value) -> Self::Value;
+
+    /// Whether unknown functions have values, as they do in formulas.
+    const SYMBOLIC: bool = false;
+
+    /// Returns the value of an unknown function. A program with one does not start unless the numbers are symbolic.
+    fn unknown_function(&self, f: Unknown<Self::Value>) -> Self::Value {
+        unreachable!("the unknown function {} has no numeric value", f.name)
+    }
+}
+
+/// The error of numbers for a leaf that is none.
+fn no_value(e: &Expr) -> Error {
+    match e.kind() {
+        Kind::Symbol(name) => {
+            Error::new(ErrorKind::NeedsValues, format!("{name} has no value")).with_help(format!("set {name}"))
+        }
+        _ => Error::unsupported(format!("{} has no real numeric value", excerpt(e))),
+    }
+}
+
+/// An operation on registers.
+#[derive(Clone, Debug)]
+enum Step {
+    /// The products that are added, and then those that are subtracted.
+    Dot(Range<u32>, Range<u32>),
+    Power(u32, i32),
+    Root(u32, u32),
+    Call(Function, u32),
+    Unknown(Box<Unknown<u32>>),
+}
+
+/// The part of a recording that some outputs need. Its first registers are the variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    variables: usize,
+    leaves: Vec<(u32, Expr)>,
+    /// Each step with its target. Those that depend on no variable come first.
+    steps: Vec<(u32, Step)>,
+    constant_steps: usize,
+    factors: Vec<[u32; 2]>,
+    registers: usize,
+    outputs: Vec<u32>,
+}
+
+impl Program {
+    /// Returns the program of the outputs. A register is used again once its value is dead, so that all fit the cache.
+    pub(crate) fn new(recorder: &Recorder, variables: &[Node], outputs: &[Node]) -> Self {
+        let outputs: Vec<u32> = outputs.iter().map(|&node| recorder.unsigned(node)).collect();
+        let tape = recorder.tape();
+        let (ops, order) = (&tape.ops, tape.needed(&outputs));
+        let (mut register, mut moves) = (vec![u32::MAX; ops.len()], vec![false; ops.len()]);
+        for (k, variable) in variables.iter().enumerate() {
+            (register[variable.index()], moves[variable.index()]) = (k as u32, true);
+        }
+        let mut last_use = vec![usize::MAX; ops.len()];
+        for &k in &order {
+            moves[k] |= ops[k].operands().any(|a| moves[a as usize]);
+            ops[k].operands().for_each(|a| last_use[a as usize] = k);
+        }
+        outputs.iter().for_each(|&k| last_use[k as usize] = usize::MAX);
+
+        let is_step = |k: usize| !matches!(ops[k], Op::Leaf(_));
+        let mut program = Self {
+            variables: variables.len(),
+            leaves: Vec::new(),
+            steps: Vec::new(),
+            constant_steps: order.iter().filter(|&&k| !moves[k] && is_step(k)).count(),
+            factors: Vec::new(),
+            registers: variables.len(),
+            outputs: Vec::new(),
+        };
+        let mut free = Vec::new();
+        let (moving, fixed): (Vec<usize>, Vec<usize>) = order.iter().partition(|&&k| moves[k]);
+        for k in fixed.into_iter().chain(moving.into_iter().filter(|&k| is_step(k))) {
+            register[k] = free.pop().unwrap_or(program.registers as u32);
+            program.registers = program.registers.max(register[k] as usize + 1);
+            program.push(&ops[k], register[k], |a| register[a as usize]);
+            for a in ops[k].operands().map(|a| a as usize) {
+                if last_use[a] == k && moves[a] && register[a] as usize >= variables.len() {
+                    last_use[a] = usize::MAX;
+                    free.push(register[a]);
+                }
+            }
+        }
+        program.outputs = outputs.iter().map(|&k| register[k as usize]).collect();
+        program
+    }
+
+    fn push(&mut self, op: &Op, target: u32, register: impl Fn(u32) -> u32) {
+        let step = match op {
+            Op::Leaf(e) => return self.leaves.push((target, e.clone())),
+            Op::Dot(terms) => {
+                let [added, subtracted] = [Sign::Plus, Sign::Minus].map(|sign| {
+                    let start = self.factors.len() as u32;
+                    self.factors.extend(terms.iter().filter(|t| t.0 == sign).map(|t| [register(t.1), register(t.2)]));
+                    start..self.factors.len() as u32
+                });
+                Step::Dot(added, subtracted)
+            }
+            Op::Power(a, k) => Step::Power(register(*a), *k),
+            Op::Root(a, index) => Step::Root(register(*a), *index),
+            Op::Call(function, a) => Step::Call(*function, register(*a)),
+            Op::Unknown(f) => {
+                Step::Unknown(Box::new(f.with_arguments(f.arguments.iter().map(|&a| register(a)).collect())))
+            }
+        };
+        self.steps.push((target, step));
+    }
+
+    /// Returns about how many multiplications one run is worth.
+    pub(crate) fn cost(&self) -> usize {
+        let cost = |(_, step): &(u32, Step)| match step {
+            Step::Dot(added, subtracted) => added.len() + subtracted.len() + 1,
+            Step::Power(..) | Step::Root(_, 2) | Step::Call(Function::Abs | Function::Sign, _) => 5,
+            Step::Call(Function::Sin | Function::Cos, _) => 12,
+            _ => 50,
+        };
+        self.steps[self.constant_steps..].iter().map(cost).sum::<usize>() + 10
+    }
+
+    /// Returns a machine in which all that depends on no variable is computed.
+    pub(crate) fn start<N: Numbers>(&self, numbers: N) -> Result<Machine<'_, N>> {
+        let mut registers = vec![numbers.leaf(&0.into())?; self.registers];
+        for (target, e) in &self.leaves {
+            registers[*target as usize] = numbers.leaf(e).map_err(|error| error.at(e.place()))?;
+        }
+        for (_, step) in &self.steps {
+            if let (Step::Unknown(f), false) = (step, N::SYMBOLIC) {
+                let error = Error::new(ErrorKind::NeedsValues, format!("the unknown function {} has no value", f.name));
+                return Err(error.with_help(format!("define it in [let], or with --set \"{}(x)=…\"", f.name)));
+            }
+        }
+        let mut machine = Machine { program: self, numbers, registers };
+        machine.execute(&self.steps[..self.constant_steps]);
+        Ok(machine)
+    }
+
+    /// Returns the outputs at one point.
+    pub(crate) fn evaluate<N: Numbers>(&self, numbers: N, point: &[N::Value]) -> Result<Vec<N::Value>> {
+        let mut machine = self.start(numbers)?;
+        machine.variables().clone_from_slice(point);
+        machine.run();
+        Ok((0..self.outputs.len()).map(|k| machine.output(k).clone()).collect())
+    }
+}
+
+/// A program with its registers in some kind of numbers.
+#[derive(Clone)]
+pub(crate) struct Machine<'a, N: Numbers> {
+    program: &'a Program,
+    numbers: N,
+    registers: Vec<N::Value>,
+}
+
+impl<N: Numbers> Machine<'_, N> {
+    pub(crate) fn variables(&mut self) -> &mut [N::Value] {
+        &mut self.registers[..self.program.variables]
+    }
+
+    pub(crate) fn output(&self, k: usize) -> &N::Value {
+        &self.registers[self.program.outputs[k] as usize]
+    }
+
+    /// Computes the outputs for the present values of the variables.
+    pub(crate) fn run(&mut self) {
+        let steps = &self.program.steps[self.program.constant_steps..];
+        crate::ring::vectorized(
+            #[inline(always)]
+            || self.execute(steps),
+        );
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, steps: &[(u32, Step)]) {
+        let (numbers, factors) = (&self.numbers, &self.program.factors);
+        for (target, step) in steps {
+            let r = &self.registers[..];
+            let value = match step {
+                Step::Dot(added, subtracted) => {
+                    let (all, count) = (&factors[added.start as usize..subtracted.end as usize], added.len());
+                    numbers.sum_of_products(all.iter().enumerate().map(
+                        #[inline(always)]
+                        |(k, &[a, b])| {
+                            (if k < count { Sign::Plus } else { Sign::Minus }, &r[a as usize], &r[b as usize])
+                        },
+                    ))
+                }
+                Step::Power(a, k) => numbers.raised(&r[*a as usize], *k),
+                Step::Root(a, index) => numbers.nth_root(&r[*a as usize], *index),
+                Step::Call(function, a) => numbers.function(*function, &r[*a as usize]),
+                Step::Unknown(f) => {
+                    let f = f.with_arguments(f.arguments.iter().map(|&a| r[a as usize].clone()).collect());
+                    numbers.unknown_function(f)
+                }
+            };
+            self.registers[*target as usize] = value;
+        }
+    }
+}

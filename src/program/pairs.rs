@@ -1,0 +1,99 @@
+//! Complex values as pairs of real nodes, which leaves a program without the imaginary unit.
+
+use super::{Node, Numbers, Program, Recorder};
+use crate::budget::{self, or_stop};
+use crate::error::{Error, Result};
+use crate::expr::tree::{Kind, Unknown};
+use crate::expr::{Expr, Function};
+use crate::ring::{Ring, Sign};
+
+/// The real and the imaginary part.
+type Pair = [Node; 2];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pairs<'a>(pub(crate) &'a Recorder);
+
+impl Recorder {
+    /// Returns the real and the imaginary part of each node. All symbols are real.
+    pub(crate) fn parts(&self, nodes: &[Node]) -> Result<Vec<Pair>> {
+        match self.holds_i(nodes) {
+            true => budget::guard(|| Program::new(self, &[], nodes).evaluate(Pairs(self), &[])),
+            false => Ok(nodes.iter().map(|&node| [node, Node::ZERO]).collect()),
+        }
+    }
+}
+
+impl Pairs<'_> {
+    fn product(&self, a: &Pair, b: &Pair) -> Pair {
+        self.sum_of_products([(Sign::Plus, a, b)].into_iter())
+    }
+
+    fn norm(&self, [x, y]: &Pair) -> Node {
+        self.0.dot([(Sign::Plus, x, x), (Sign::Plus, y, y)].into_iter())
+    }
+
+    fn real(&self, a: &Pair, what: &str) -> Node {
+        if a[1] != Node::ZERO {
+            budget::stop(Error::unsupported(format!("{what} of a complex value is not supported")));
+        }
+        a[0]
+    }
+}
+
+impl Numbers for Pairs<'_> {
+    type Value = Pair;
+    const SYMBOLIC: bool = true;
+
+    fn leaf(&self, e: &Expr) -> Result<Pair> {
+        Ok(if *e.kind() == Kind::ImaginaryUnit { [Node::ZERO, Node::ONE] } else { [self.0.of_leaf(e), Node::ZERO] })
+    }
+
+    fn sum_of_products<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Pair, &'a Pair)>) -> Pair {
+        let terms: Vec<_> = terms.collect();
+        [
+            self.0.dot(terms.iter().flat_map(|&(sign, a, b)| [(sign, &a[0], &b[0]), (-sign, &a[1], &b[1])])),
+            self.0.dot(terms.iter().flat_map(|&(sign, a, b)| [(sign, &a[0], &b[1]), (sign, &a[1], &b[0])])),
+        ]
+    }
+
+    fn raised(&self, a: &Pair, k: i32) -> Pair {
+        let ring = self.0;
+        if a[1] == Node::ZERO {
+            return [ring.raised(&a[0], k), Node::ZERO];
+        }
+        let base = match k {
+            ..0 => self.product(&[a[0], ring.neg(&a[1])], &[ring.raised(&self.norm(a), -1), Node::ZERO]),
+            _ => *a,
+        };
+        (0..k.unsigned_abs().ilog2()).rev().fold(base, |power, bit| {
+            let square = self.product(&power, &power);
+            if k.unsigned_abs() >> bit & 1 == 1 { self.product(&square, &base) } else { square }
+        })
+    }
+
+    fn nth_root(&self, a: &Pair, index: u32) -> Pair {
+        [self.0.root(self.real(a, "a root"), index), Node::ZERO]
+    }
+
+    fn function(&self, function: Function, a: &Pair) -> Pair {
+        use Function::*;
+        let (ring, [x, y]) = (self.0, *a);
+        let both = |f: Function, g: Function| ring.mul(&or_stop(ring.call(f, x)), &or_stop(ring.call(g, y)));
+        match function {
+            _ if y == Node::ZERO => [ring.function(function, &x), Node::ZERO],
+            Exp => [both(Exp, Cos), both(Exp, Sin)],
+            Sin => [both(Sin, Cosh), both(Cos, Sinh)],
+            Cos => [both(Cos, Cosh), ring.neg(&both(Sin, Sinh))],
+            Sinh => [both(Sinh, Cos), both(Cosh, Sin)],
+            Cosh => [both(Cosh, Cos), both(Sinh, Sin)],
+            Tanh => self.product(&self.function(Sinh, a), &self.raised(&self.function(Cosh, a), -1)),
+            Abs => [ring.root(self.norm(a), 2), Node::ZERO],
+            _ => [self.real(a, function.name()), Node::ZERO],
+        }
+    }
+
+    fn unknown_function(&self, f: Unknown<Pair>) -> Pair {
+        let arguments = f.arguments.iter().map(|a| self.real(a, "an unknown function")).collect();
+        [self.0.unknown(f.with_arguments(arguments)), Node::ZERO]
+    }
+}
