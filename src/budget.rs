@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -24,6 +24,11 @@ pub(crate) const MAX_DIMENSION: usize = 32;
 pub(crate) const MAX_DENSE: usize = 20_000;
 /// The most rows of a sparse matrix.
 pub(crate) const MAX_SPARSE: usize = 10_000_000;
+
+/// The work of an attempt that nobody waits for: some hundredths of a second.
+pub(crate) const BRIEF: usize = 4_000_000;
+/// The work that a checkpoint counts for.
+const CHECKPOINT: usize = 20;
 
 /// A term limit, a cancel switch and a progress report for the work done inside [`Budget::run`].
 ///
@@ -47,13 +52,20 @@ struct State {
     cancelled: AtomicBool,
     stage: Mutex<&'static str>,
     steps: AtomicUsize,
-    /// For an attempt: the budget around it, and the checkpoints that it may still pass.
+    /// The bits of the error that a numeric integral has reached, or 0.
+    error: AtomicU64,
+    /// For an attempt: the budget around it, and the work that it may still do.
     attempt: Option<(Budget, AtomicIsize)>,
 }
 
 impl State {
-    fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Relaxed) || self.attempt.as_ref().is_some_and(|(outer, _)| outer.0.is_cancelled())
+    /// Returns this state and those around it, from the inside out.
+    fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |state| state.attempt.as_ref().map(|(outer, _)| &*outer.0))
+    }
+
+    fn outermost(&self) -> &Self {
+        self.chain().last().unwrap_or(self)
     }
 }
 
@@ -93,10 +105,11 @@ impl Budget {
     /// Returns a few words on what is being computed and how far it has come, for people to read.
     pub fn progress(&self) -> String {
         let stage = *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        match (stage, self.0.steps.load(Relaxed)) {
-            ("", _) => "working".into(),
-            (_, 0) => stage.into(),
-            (_, steps) => format!("{stage}, step {steps}"),
+        match (stage, self.0.steps.load(Relaxed), f64::from_bits(self.0.error.load(Relaxed))) {
+            ("", ..) => "working".into(),
+            (_, _, error) if error > 0.0 => format!("{stage}, error {error:.0e}"),
+            (_, 0, _) => stage.into(),
+            (_, steps, _) => format!("{stage}, step {steps}"),
         }
     }
 }
@@ -145,31 +158,54 @@ pub(crate) fn unlimited<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// Stops here if the work was cancelled.
 pub(crate) fn checkpoint() {
-    let is_spent = |state: &State| state.attempt.as_ref().is_some_and(|(_, left)| left.fetch_sub(1, Relaxed) <= 0);
-    match with_state(|state| (state.is_cancelled(), is_spent(state))) {
+    spend(CHECKPOINT);
+}
+
+/// Counts work against the attempts that are under way, and stops if one has no more, or if the work was cancelled.
+pub(crate) fn spend(work: usize) {
+    let work = work.min(isize::MAX as usize >> 16) as isize;
+    let is_spent =
+        |state: &State| state.attempt.as_ref().is_some_and(|(_, left)| left.fetch_sub(work, Relaxed) <= work);
+    match with_state(|state| (state.outermost().cancelled.load(Relaxed), state.chain().filter(|s| is_spent(s)).count()))
+    {
         Some((true, _)) => stop(Error::new(ErrorKind::Cancelled, "interrupted")),
-        Some((_, true)) => stop(Error::limit("the attempt takes too long")),
+        Some((_, 1..)) => stop(Error::limit("the attempt takes too long")),
         _ => {}
     }
 }
 
-/// Runs a job that has a fallback under tight limits. Work is counted in checkpoints, so the outcome is the same on every machine.
-pub(crate) fn attempt<T>(checkpoints: isize, max_terms: usize, job: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Runs a job that has a fallback, and returns `None` if it outgrows that much work or any other limit.
+///
+/// The unit is one product of two terms. Work is counted, not timed, so the outcome is the same on every machine.
+pub(crate) fn attempt<T>(work: usize, job: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
     let outer = CURRENT.with_borrow(Clone::clone).unwrap_or_default();
-    Budget(Arc::new(State { max_terms, attempt: Some((outer, checkpoints.into())), ..State::default() })).run(job)
+    let state =
+        State { max_terms: outer.0.max_terms, attempt: Some((outer, (work as isize).into())), ..State::default() };
+    match Budget(Arc::new(state)).run(job) {
+        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        result => result.map(Some),
+    }
 }
 
 /// Counts one step of the current stage.
 pub(crate) fn step() {
-    with_state(|state| state.steps.fetch_add(1, Relaxed));
+    with_state(|state| state.outermost().steps.fetch_add(1, Relaxed));
+    checkpoint();
+}
+
+/// Shows the error that the current stage has reached.
+pub(crate) fn report(error: f64) {
+    with_state(|state| state.outermost().error.store(error.to_bits(), Relaxed));
     checkpoint();
 }
 
 /// Names the stage that begins now.
 pub(crate) fn stage(name: &'static str) {
     with_state(|state| {
+        let state = state.outermost();
         *state.stage.lock().unwrap_or_else(PoisonError::into_inner) = name;
         state.steps.store(0, Relaxed);
+        state.error.store(0, Relaxed);
     });
 }
 

@@ -37,6 +37,8 @@ pub enum ErrorKind {
     Cancelled,
     /// A file could not be read.
     Io,
+    /// A result failed one of pfaff's own checks, and is withheld.
+    Internal,
 }
 
 /// A named text that errors point into.
@@ -133,6 +135,11 @@ impl Error {
 
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn internal(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Internal, format!("a result failed its own check: {message}"))
+            .with_help("this is a fault in pfaff, so please report the input; --numeric does not rest on this step")
     }
 
     pub(crate) fn exponent_limit() -> Self {

@@ -51,7 +51,7 @@ pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
-pub use geometry::{CharacteristicForm, Class, Curvature, Geometry, Quantity, Roots, Tensor};
+pub use geometry::{CharacteristicForm, Class, Curvature, Density, Geometry, Integration, Quantity, Roots, Tensor};
 pub use integrate::Integral;
 pub use io::{GeometryBuilder, Input};
 pub use matrix::{Matrix, SkewMatrix};

@@ -17,6 +17,8 @@ use crate::error::Place;
 #[derive(Clone, Debug, Default)]
 pub struct Assumptions {
     pub(crate) inequalities: Vec<Inequality>,
+    /// Whether a high multiple of a constant angle is a generator of its own, so that cos(31/10) stays whole.
+    pub(crate) keeps_angles: bool,
 }
 
 /// `larger` > `smaller`, or ≥ unless `strict`.
@@ -60,7 +62,15 @@ impl Assumptions {
 
     pub(crate) fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
         let mapped = |i: &Inequality| Inequality { larger: image(&i.larger), smaller: image(&i.smaller), ..i.clone() };
-        Self { inequalities: self.inequalities.iter().map(mapped).collect() }
+        Self { inequalities: self.inequalities.iter().map(mapped).collect(), ..*self }
+    }
+
+    pub(crate) fn keeping_angles(self) -> Self {
+        Self { keeps_angles: true, ..self }
+    }
+
+    pub(crate) fn joining_angles(self) -> Self {
+        Self { keeps_angles: false, ..self }
     }
 }
 

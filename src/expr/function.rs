@@ -85,6 +85,11 @@ impl Function {
         }
     }
 
+    /// Returns whether its domain ends at 1 or -1.
+    pub(crate) fn has_unit_ends(self) -> bool {
+        matches!(self, Self::Asin | Self::Acos | Self::Acosh | Self::Atanh)
+    }
+
     pub(crate) fn real(self, x: f64) -> f64 {
         match self {
             Self::Sin => x.sin(),

@@ -16,7 +16,6 @@
 mod assumptions;
 pub(crate) mod field;
 mod function;
-pub(crate) mod numeric;
 mod operators;
 pub(crate) mod polynomial;
 mod simplify;

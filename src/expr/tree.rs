@@ -241,6 +241,10 @@ impl Expr {
         if let Kind::Symbol(name) = self.kind() { Some(name) } else { None }
     }
 
+    pub(crate) fn as_unknown(&self) -> Option<&Unknown<Self>> {
+        if let Kind::Unknown(f) = self.kind() { Some(f) } else { None }
+    }
+
     /// Returns the factors of a product, or else the expression alone.
     pub(crate) fn factors(&self) -> &[Self] {
         if let Kind::Product(factors) = self.kind() { factors } else { std::slice::from_ref(self) }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::{Exterior, Form};
 use crate::error::{Error, Result};
+use crate::matrix::Matrix;
 use crate::ring::{DivideByInteger, Ring, Sign};
 
 /// The commutative ring of forms of even degree: the ring in which a curvature matrix has its Pfaffian.
@@ -18,6 +19,11 @@ impl<'a, R: Ring> Exterior<'a, R> {
     /// Returns the even part of the algebra.
     pub fn even(&self) -> EvenForms<'a, R> {
         EvenForms(*self)
+    }
+
+    /// Returns the matrix with its entries as forms of degree 0.
+    pub(crate) fn scalars(&self, a: &Matrix<R::Element>) -> Matrix<EvenForm<R::Element>> {
+        a.map(|x| EvenForm(self.scalar(x.clone())))
     }
 }
 
@@ -68,7 +74,7 @@ impl<R: Ring> Ring for EvenForms<'_, R> {
     }
 
     fn is_costly(&self) -> bool {
-        true
+        self.0.ring.is_costly()
     }
 
     fn term_count(&self, a: &Self::Element) -> usize {

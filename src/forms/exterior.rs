@@ -90,7 +90,11 @@ impl<'a, R: Ring> Exterior<'a, R> {
         Form { terms }
     }
 
-    pub(crate) fn map(&self, a: &Form<R::Element>, image: impl Fn(&R::Element) -> R::Element) -> Form<R::Element> {
+    pub(crate) fn ring(&self) -> &'a R {
+        self.ring
+    }
+
+    pub(crate) fn map<T>(&self, a: &Form<T>, mut image: impl FnMut(&T) -> R::Element) -> Form<R::Element> {
         self.form(a.terms.iter().map(|(basis, coefficient)| (*basis, image(coefficient))))
     }
 

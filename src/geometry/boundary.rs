@@ -5,55 +5,84 @@
 //! Ω_ab + λ K_a ∧ K_b along the face, and dx^k ∧ K_a in row k.
 
 use super::euler::{normalization, pfaffian_of_forms};
+use super::functions::Functions;
 use super::metric::Metric;
+use super::potential::interpolatory_rule;
 use super::{Face, Geometry};
-use crate::expr::Scalar;
+use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::integrate::on_box;
 use crate::pfaffian::Algorithm;
 use crate::ring::rat::Rat;
-use crate::ring::{Field, Ring};
-use crate::{Error, ErrorKind, Expr, Result, SkewMatrix};
+use crate::ring::{Ring, Sign};
+use crate::{Assumptions, Error, ErrorKind, Expr, Result, SkewMatrix};
 
-/// Returns each face with the density of the boundary form in the other coordinates, oriented outwards.
-pub(super) fn densities(geometry: &Geometry, metric: &Metric, algorithm: Algorithm) -> Result<Vec<(Face, Expr)>> {
-    let (mut sides, mut densities) = (Vec::new(), Vec::new());
+/// Returns each face with its outward direction.
+pub(super) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
+    let mut faces: Vec<(&Face, i64)> = Vec::new();
     for face in &geometry.boundary {
-        let at_face = |error: Error| error.at(face.place.as_ref());
-        let side = outward(geometry, face).map_err(at_face)?;
-        if sides.contains(&side) {
-            return Err(at_face(Error::invalid("this face is listed twice")));
+        let side = outward(geometry, face).map_err(|error| error.at(face.place.as_ref()))?;
+        if faces.iter().any(|other| other.1 == side) {
+            return Err(Error::invalid("this face is listed twice").at(face.place.as_ref()));
         }
-        sides.push(side);
-        let mut others = geometry.domain.clone();
-        let x = others.remove(face.coordinate);
-        let on_face = on_box(&geometry.assumptions, &others).map(|e| e.substitute(&x.name, &face.value));
-        let mut on_face = on_face.with(x.high, x.low, true, None);
-        on_face.inequalities.iter_mut().for_each(|inequality| inequality.strict = false);
-        let restricted =
-            |a: &Scalar| metric.field.present(a).substitute(&x.name, &face.value).simplify_assuming(&on_face);
-        let degenerate = |error: Error| match error.kind() {
-            ErrorKind::DivisionByZero => at_face(
-                Error::unsupported("the face is null, or the chart is singular on it")
-                    .with_help("move the face, or use a chart that is regular there"),
-            ),
-            _ => at_face(error),
-        };
-        let normal = metric.field.inverse(&metric.inverse[(face.coordinate, face.coordinate)]).map_err(degenerate)?;
-        let induced = restricted(&metric.field.quotient(&metric.determinant, &normal)?).map_err(degenerate)?;
-        if induced.is_literal_zero() {
-            let error = Error::invalid(
-                "the metric on this face is degenerate, so it is an axis, a centre or a horizon and no boundary",
-            );
-            return Err(at_face(error.with_help("remove it from `boundary`")));
-        }
-        densities.push((
-            face.clone(),
-            restricted(&transgression(metric, face.coordinate, &normal, algorithm)?.scaled(&side.into()))
-                .map_err(degenerate)?,
-        ));
+        faces.push((face, side));
     }
-    Ok(densities)
+    Ok(faces)
+}
+
+/// Returns all that holds on the face, its edges included.
+pub(super) fn on_face(geometry: &Geometry, face: &Face) -> Assumptions {
+    let mut others = geometry.domain.clone();
+    let x = others.remove(face.coordinate);
+    let mut known = on_box(&geometry.assumptions, &others)
+        .map(|e| e.substitute(&x.name, &face.value))
+        .with(x.high, x.low, true, None);
+    known.inequalities.iter_mut().for_each(|inequality| inequality.strict = false);
+    known
+}
+
+/// Returns the error in the terms of a face on which a formula has no value.
+pub(super) fn on_singular(face: &Face, error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::DivisionByZero => Error::unsupported("the face is null, or the chart is singular on it")
+            .with_help("move the face, or use a chart that is regular there"),
+        _ => error,
+    }
+    .at(face.place.as_ref())
+}
+
+/// Returns the density of the boundary form on each face in the other coordinates, oriented outwards.
+pub(super) fn densities(
+    geometry: &Geometry,
+    field: &ScalarField,
+    metric: &Metric<Scalar>,
+    algorithm: Algorithm,
+) -> Result<Vec<Expr>> {
+    let faces = faces(geometry)?;
+    let Some(k) = faces.first().map(|(face, _)| face.coordinate) else { return Ok(Vec::new()) };
+    let metric = metric.in_coordinates(field)?;
+    let form = transgression(field, &metric, k, k, algorithm).map_err(|error| on_singular(faces[0].0, error))?;
+    let (form, induced) =
+        (field.present(&form), field.present(&field.mul(&metric.determinant, &metric.inverse[(k, k)])));
+    let density = |(face, side): (&Face, i64)| {
+        let known = on_face(geometry, face);
+        let restricted = |e: &Expr| {
+            e.substitute(&geometry.coordinates[k], &face.value)
+                .simplify_assuming(&known)
+                .map_err(|error| on_singular(face, error))
+        };
+        if restricted(&induced)?.is_literal_zero() {
+            return Err(no_boundary(face));
+        }
+        restricted(&(&form * side))
+    };
+    faces.into_iter().map(density).collect()
+}
+
+pub(super) fn no_boundary(face: &Face) -> Error {
+    Error::invalid("the metric on this face is degenerate, so it is an axis, a centre or a horizon and no boundary")
+        .with_help("remove it from `boundary`")
+        .at(face.place.as_ref())
 }
 
 /// Returns 1 for the upper end of the coordinate's range and -1 for the lower one.
@@ -69,6 +98,9 @@ fn outward(geometry: &Geometry, face: &Face) -> Result<i64> {
             x.name
         ));
         return Err(error.with_help("use a chart in which the boundary is smooth"));
+    } else if geometry.coordinates.iter().any(|name| face.value.has_symbol(name)) {
+        return Err(Error::unsupported("this face depends on another coordinate")
+            .with_help("use a chart in which one coordinate is constant on it"));
     } else if face.value.is_infinite() {
         return Err(Error::unsupported("a face at infinity has no boundary form")
             .with_help(format!("cut the domain at a finite {}", x.name)));
@@ -85,36 +117,41 @@ fn outward(geometry: &Geometry, face: &Face) -> Result<i64> {
     Err(error.with_help("give the same limit in [domain]"))
 }
 
-/// `normal` is 1/g^kk.
-fn transgression(metric: &Metric, k: usize, normal: &Scalar, algorithm: Algorithm) -> Result<Scalar> {
-    let (field, n) = (&metric.field, metric.dimension());
-    let (exterior, lambda) = (Exterior::new(field, n)?, field.symbol(&"λ".into()));
+/// Returns the coefficient in dx^j ∧ Φ, where Φ is the form of the faces of x^k. The metric is in coordinates.
+///
+/// For j = k it is the density on such a face. The Euler density is minus the divergence of all these.
+pub(super) fn transgression<R: Functions>(
+    ring: &R,
+    metric: &Metric<R::Element>,
+    k: usize,
+    j: usize,
+    algorithm: Algorithm,
+) -> Result<R::Element> {
+    let (n, normal) = (metric.dimension(), ring.inverse(&metric.inverse[(k, k)])?);
+    let exterior = Exterior::new(ring, n)?;
     let bend = |a: usize| {
-        exterior.form((0..n).filter(|&b| b != k).map(|b| (1 << b, field.neg(&metric.christoffel[k][(a, b)]))))
+        exterior.form((0..n).filter(|&b| b != j).map(|b| (1 << b, ring.neg(&metric.christoffel[k][(a, b)]))))
     };
-    let (across, weight) = (exterior.monomial(field.one(), &[k])?, field.mul(&field.variable(lambda), normal));
-    let matrix = SkewMatrix::from_upper(&exterior.even(), n, |a, b| {
-        EvenForm(match (a == k, b == k) {
-            (true, _) => exterior.wedge(&across, &bend(b)),
-            (_, true) => exterior.wedge(&bend(a), &across),
-            _ => exterior.add(
-                &metric.curvature[(a, b)],
-                &exterior.map(&exterior.wedge(&bend(a), &bend(b)), |x| field.mul(x, &weight)),
-            ),
-        })
-    });
-    let pfaffian = exterior.top(&pfaffian_of_forms(&exterior, &matrix, algorithm)?);
-    // ∫₀¹ (1 - t²)^j dt = (2/3)(4/5)…(2j/(2j + 1)).
-    let moment = |j: u32| (1..=i64::from(j)).fold(Rat::ONE, |product, i| &product * &Rat::ratio(2 * i, 2 * i + 1));
-    let terms: Vec<_> = field
-        .numerator(&pfaffian)
-        .collect(lambda)
-        .into_iter()
-        .map(|(j, part)| field.of_poly(part).scaled(&moment(j)))
-        .collect();
-    let below = Scalar::of_powers(pfaffian.powers.iter().copied().filter(|power| power.1 < 0))
-        .scaled(&Rat::from(pfaffian.coefficient.den.clone()).recip());
-    Ok([&below, normal, &normalization(field, n, &metric.determinant)?]
-        .into_iter()
-        .fold(field.sum(&terms), |product, x| field.mul(&product, x)))
+    let across = exterior.monomial(ring.one(), &[j])?;
+    let top_at = |lambda: &Rat| {
+        let weight = ring.mul(&ring.fraction(lambda.clone()), &normal);
+        let matrix = SkewMatrix::from_upper(&exterior.even(), n, |a, b| {
+            EvenForm(match (a == k, b == k) {
+                (true, _) => exterior.wedge(&across, &bend(b)),
+                (_, true) => exterior.wedge(&bend(a), &across),
+                _ => exterior.add(
+                    &metric.curvature[(a, b)],
+                    &exterior.map(&exterior.wedge(&bend(a), &bend(b)), |x| ring.mul(x, &weight)),
+                ),
+            })
+        });
+        Ok(exterior.top(&pfaffian_of_forms(&exterior, &matrix, algorithm)?))
+    };
+    // The Pfaffian has degree n/2 - 1 in λ, and ∫₀¹ (1 - t²)^i dt = (2/3)(4/5)…(2i/(2i + 1)).
+    let moment = |i: usize| (1..=i as i64).fold(Rat::ONE, |product, i| &product * &Rat::ratio(2 * i, 2 * i + 1));
+    let terms =
+        interpolatory_rule(n / 2, moment).into_iter().map(|(node, weight)| Ok((ring.fraction(weight), top_at(&node)?)));
+    let terms = terms.collect::<Result<Vec<_>>>()?;
+    let mean = ring.dot(terms.iter().map(|(weight, value)| (Sign::Plus, weight, value)));
+    Ok(ring.mul(&ring.mul(&mean, &normal), &normalization(ring, n, &metric.determinant)?))
 }

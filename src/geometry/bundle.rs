@@ -1,77 +1,106 @@
 //! The curvature of a vector bundle, from its connection or as given.
 
-use super::Geometry;
+use super::functions::Functions;
 use crate::error::excerpt;
-use crate::expr::{Scalar, ScalarField};
 use crate::forms::expand::Words;
 use crate::forms::{EvenForm, Exterior, Form};
-use crate::ring::Sign;
+use crate::ring::{Ring, Sign};
 use crate::{DifferentialForm, Error, ErrorKind, Expr, Matrix, Result, budget};
 
-pub(super) struct Bundle {
-    pub(super) field: ScalarField,
+/// A bundle as it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    /// A connection in degree 1, and a curvature in degree 2.
+    pub(crate) forms: Matrix<Words>,
+    pub(crate) degree: usize,
+    pub(crate) fibre_metric: Option<Matrix<Expr>>,
+}
+
+impl Given {
+    /// Returns the coefficients of the forms, then their conjugates, and then the fibre metric.
+    pub(super) fn inputs(&self) -> Vec<Expr> {
+        let (rank, given) = (self.forms.rows(), self.forms.entries().iter().flat_map(Words::values));
+        let h =
+            self.fibre_metric.clone().unwrap_or_else(|| Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into()));
+        given.clone().cloned().chain(given.map(Expr::conjugate)).chain(h.entries().iter().cloned()).collect()
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Bundle<T> {
+    pub(super) connection: Option<Matrix<Form<T>>>,
     /// F = dA + A ∧ A.
-    pub(super) curvature: Matrix<EvenForm<Scalar>>,
+    pub(super) curvature: Matrix<EvenForm<T>>,
     /// The identity, unless another was given.
-    pub(super) fibre_metric: Matrix<Scalar>,
+    pub(super) fibre_metric: Matrix<T>,
     pub(super) is_complex: bool,
     /// Why the connection does not preserve the fibre metric.
     pub(super) defect: Option<Error>,
 }
 
-impl Bundle {
-    /// Returns the bundle, and the values of `extra` in its field.
-    pub(super) fn new(
-        geometry: &Geometry,
-        forms: &Matrix<Words>,
-        degree: usize,
-        h: Option<&Matrix<Expr>>,
-        extra: &[Expr],
-    ) -> Result<(Self, Vec<Scalar>)> {
+/// Returns dA + A ∧ A.
+pub(super) fn field_strength<R: Functions>(
+    exterior: &Exterior<R>,
+    a: &Matrix<Form<R::Element>>,
+) -> Matrix<EvenForm<R::Element>> {
+    Matrix::compute(exterior.ring(), a.rows(), a.rows(), |i, j| {
+        let square = exterior.dot((0..a.rows()).map(|k| (Sign::Plus, &a[(i, k)], &a[(k, j)])));
+        EvenForm(exterior.add(&exterior.d(&a[(i, j)]), &square))
+    })
+}
+
+impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
+    /// Returns the bundle from the values of its inputs.
+    pub(super) fn new<R: Functions<Element = T>>(
+        ring: &R,
+        coordinates: &[String],
+        given: &Given,
+        values: Vec<T>,
+    ) -> Result<Self> {
         budget::stage("curvature");
-        let (rank, at_bundle) = (forms.rows(), |error: Error| error.at(geometry.place.as_ref()));
-        let identity = Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into());
-        let given: Vec<Expr> = forms.entries().iter().flat_map(Words::values).cloned().collect();
-        let conjugates = given.iter().map(Expr::conjugate).collect::<Vec<_>>();
-        let (field, values) = geometry
-            .field(&[&given, &conjugates, h.unwrap_or(&identity).entries(), extra].concat())
-            .map_err(at_bundle)?;
-        let is_complex = values[..given.len()].iter().any(|x| field.is_complex(x));
-        let (exterior, mut values) = (Exterior::new(&field, geometry.coordinates.len())?, values.into_iter());
+        let (Given { forms, degree, fibre_metric: h }, rank) = (given, given.forms.rows());
+        let (exterior, mut values) = (Exterior::new(ring, coordinates.len())?, values.into_iter());
         let basis = |word: &Vec<usize>| word.iter().map(|k| 1_u64 << k).sum();
         let [a, conjugate] =
             [0, 1].map(|_| forms.map(|words| exterior.form(words.keys().map(basis).zip(values.by_ref()))));
-        let fibre_metric = identity.refilled(values.by_ref());
+        let is_complex = a.entries().iter().flat_map(|form| &form.terms).any(|term| !ring.is_real(&term.1));
+        let fibre_metric = forms.refilled(values);
 
         // A connection preserves h if dh = A† h + h A, and then F† h + h F = 0.
-        let metric_forms = fibre_metric.map(|x| exterior.scalar(x.clone()));
+        let metric_forms = exterior.scalars(&fibre_metric);
         let excess = |(i, j): (usize, usize)| {
             let products = (0..rank)
-                .flat_map(|k| [(&conjugate[(k, i)], &metric_forms[(k, j)]), (&metric_forms[(i, k)], &a[(k, j)])]);
+                .flat_map(|k| [(&conjugate[(k, i)], &*metric_forms[(k, j)]), (&*metric_forms[(i, k)], &a[(k, j)])]);
             let sum = exterior.dot(products.map(|(x, y)| (Sign::Plus, x, y)));
             let sum =
-                if degree == 1 { exterior.add(&sum, &exterior.neg(&exterior.d(&metric_forms[(i, j)]))) } else { sum };
-            (!sum.is_zero()).then(|| {
-                not_preserved(
-                    &DifferentialForm::of(&geometry.coordinates, &sum, |x| field.present(x)),
-                    (i, j),
-                    degree,
-                    h.is_some(),
-                )
-            })
+                if *degree == 1 { exterior.add(&sum, &exterior.neg(&exterior.d(&metric_forms[(i, j)]))) } else { sum };
+            let shown = || DifferentialForm::of(coordinates, &sum, |x| ring.show(x));
+            sum.terms
+                .iter()
+                .any(|term| !ring.vanishes(&term.1))
+                .then(|| not_preserved(&shown(), (i, j), *degree, h.is_some()))
         };
-        let defect = (0..rank).flat_map(|i| (i..rank).map(move |j| (i, j))).find_map(excess).map(at_bundle);
+        let defect = (0..rank).flat_map(|i| (i..rank).map(move |j| (i, j))).find_map(excess);
         if let Some(error) = defect.clone().filter(|_| h.is_some()) {
             return Err(error);
         }
-        let of_connection = |i: usize, j: usize| -> Form<Scalar> {
-            exterior
-                .add(&exterior.d(&a[(i, j)]), &exterior.dot((0..rank).map(|k| (Sign::Plus, &a[(i, k)], &a[(k, j)]))))
-        };
-        let curvature = Matrix::compute(&field, rank, rank, |i, j| {
-            EvenForm(if degree == 1 { of_connection(i, j) } else { a[(i, j)].clone() })
-        });
-        Ok((Self { field, curvature, fibre_metric, is_complex, defect }, values.collect()))
+        let curvature = if *degree == 1 { field_strength(&exterior, &a) } else { a.map(|form| EvenForm(form.clone())) };
+        Ok(Self { connection: (*degree == 1).then_some(a), curvature, fibre_metric, is_complex, defect })
+    }
+
+    /// Returns the bundle with each function of its curvature replaced by its image, in a fixed order.
+    pub(super) fn map<R: Ring>(
+        &self,
+        exterior: &Exterior<R>,
+        image: &mut impl FnMut(&T) -> R::Element,
+    ) -> Bundle<R::Element> {
+        Bundle {
+            connection: None,
+            curvature: self.curvature.map(|form| EvenForm(exterior.map(form, &mut *image))),
+            fibre_metric: self.fibre_metric.map(image),
+            is_complex: self.is_complex,
+            defect: self.defect.clone(),
+        }
     }
 }
 

@@ -5,11 +5,10 @@
 
 use std::str::FromStr;
 
-use super::bundle::Bundle;
-use super::metric::Metric;
-use super::{CharacteristicForm, Geometry, Structure};
+use super::functions::Functions;
+use super::polynomial::Polynomial;
+use super::{CharacteristicForm, Density, Geometry};
 use crate::error::look_up;
-use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, Ring, Sign, divide};
@@ -94,12 +93,14 @@ impl Geometry {
     /// # Ok::<(), pfaff::Error>(())
     /// ```
     pub fn class(&self, class: Class) -> Result<CharacteristicForm> {
-        let series = class.series(self.coordinates.len() / 2 + 1);
-        match class {
-            Class::Pontryagin | Class::L | Class::AHat => self.multiplicative_class(Roots::Pontryagin, &series),
-            Class::Chern | Class::Todd => self.multiplicative_class(Roots::Chern, &series),
-            Class::ChernCharacter => self.additive_class(Roots::Chern, &series),
-        }
+        self.class_density(class).formula()
+    }
+
+    /// Returns a class with nothing computed yet, for values and integrals that need no formula.
+    pub fn class_density(&self, class: Class) -> Density {
+        let roots =
+            if matches!(class, Class::Pontryagin | Class::L | Class::AHat) { Roots::Pontryagin } else { Roots::Chern };
+        self.of_series(roots, &class.series(self.coordinates.len() / 2 + 1), class != Class::ChernCharacter)
     }
 
     /// Returns the product of f over the roots. `series` holds the coefficients of f from the constant one, which is 1.
@@ -107,77 +108,56 @@ impl Geometry {
         if !series.first().map_or(Ok(false), |constant| constant.equals(&1.into()))? {
             return Err(Error::invalid("a multiplicative series starts with the coefficient 1"));
         }
-        self.of_series(roots, series, true)
+        self.of_series(roots, series, true).formula()
     }
 
     /// Returns the sum of f over the roots. `series` holds the coefficients of f from the constant one.
     pub fn additive_class(&self, roots: Roots, series: &[Expr]) -> Result<CharacteristicForm> {
-        self.of_series(roots, series, false)
+        self.of_series(roots, series, false).formula()
     }
 
-    fn of_series(&self, roots: Roots, series: &[Expr], multiplicative: bool) -> Result<CharacteristicForm> {
-        let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help).at(self.place.as_ref()));
-        budget::guard(|| match &self.structure {
-            Structure::Metric { .. } if roots == Roots::Chern => refusal(
-                "Chern classes need a complex bundle, and a metric alone has no complex structure",
-                "give the `connection` of the complex bundle, or ask for pontryagin, l or a-hat",
-            ),
-            Structure::Metric { g, semidefinite } => {
-                let (metric, series) = Metric::new(self, g, *semidefinite, series)?;
-                self.evaluate(&metric.field, &metric.raise(&metric.curvature)?, roots, series, multiplicative)
-            }
-            Structure::Bundle { forms, degree, fibre_metric } => {
-                let (bundle, series) = Bundle::new(self, forms, *degree, fibre_metric.as_ref(), series)?;
-                if bundle.is_complex && roots == Roots::Pontryagin {
-                    return refusal(
-                        "Pontryagin classes need a real bundle, but this one is complex",
-                        "ask for chern, chern-character or todd",
-                    );
-                }
-                self.evaluate(&bundle.field, &bundle.curvature, roots, series, multiplicative)
-            }
-        })
+    fn of_series(&self, roots: Roots, series: &[Expr], multiplicative: bool) -> Density {
+        Density::new(self.clone(), Polynomial::Series { roots, series: series.to_vec(), multiplicative })
     }
+}
 
-    fn evaluate(
-        &self,
-        field: &ScalarField,
-        curvature: &Matrix<EvenForm<Scalar>>,
-        roots: Roots,
-        mut series: Vec<Scalar>,
-        multiplicative: bool,
-    ) -> Result<CharacteristicForm> {
-        budget::stage("characteristic polynomial");
-        let exterior = Exterior::new(field, self.coordinates.len())?;
-        let (ring, stride) = (exterior.even(), if roots == Roots::Chern { 1 } else { 2 });
-        let (top, count) = (exterior.dimension() / (2 * stride), curvature.rows() / stride);
-        let constant = |x: &Scalar| EvenForm(exterior.scalar(x.clone()));
-        // det(t - F) has the coefficients (-1)^k e_k(F).
-        let unit = if roots == Roots::Chern { field.neg(&field.imaginary_unit()) } else { field.one() };
-        let unit = constant(&field.quotient(&unit, &field.pi().scaled(&2.into()))?);
-        let coefficients = charpoly::faddeev::recursion(&ring, curvature, stride * top.min(count))?.0;
-        let scaled = coefficients.iter().zip(0..).step_by(stride).map(|(c, k)| ring.mul(c, &ring.pow(&unit, k)));
-        let mut elementary: Vec<_> = scaled.collect();
-        elementary.resize(top + 1, ring.zero());
-        series.resize(top + 1, field.zero());
+/// Returns the product or the sum of a power series over the roots of the curvature.
+pub(super) fn of_roots<R: Functions>(
+    exterior: &Exterior<R>,
+    curvature: &Matrix<EvenForm<R::Element>>,
+    roots: Roots,
+    series: &[R::Element],
+    multiplicative: bool,
+) -> Result<EvenForm<R::Element>> {
+    budget::stage("characteristic polynomial");
+    let (field, ring, stride) = (exterior.ring(), exterior.even(), if roots == Roots::Chern { 1 } else { 2 });
+    let (top, count) = (exterior.dimension() / (2 * stride), curvature.rows() / stride);
+    let constant = |x: &R::Element| EvenForm(exterior.scalar(x.clone()));
+    // det(t - F) has the coefficients (-1)^k e_k(F).
+    let unit = if roots == Roots::Chern { field.neg(&field.unit()) } else { field.one() };
+    let unit = constant(&field.mul(&unit, &field.inverse(&field.turn())?));
+    let coefficients = charpoly::faddeev::recursion(&ring, curvature, stride * top.min(count))?.0;
+    let scaled = coefficients.iter().zip(0..).step_by(stride).map(|(c, k)| ring.mul(c, &ring.pow(&unit, k)));
+    let (mut elementary, mut series) = (Vec::from_iter(scaled), series.to_vec());
+    elementary.resize(top + 1, ring.zero());
+    series.resize(top + 1, field.zero());
 
-        // -t E'/E = Σ (-1)^k s_k t^k for E = Σ e_k t^k, and t f'/f = Σ k l_k t^k for log f = Σ l_k t^k.
-        let mut power_sums = vec![ring.integer(count as i64)];
-        power_sums.extend(
-            logarithmic_derivative(&ring, &elementary)
-                .into_iter()
-                .enumerate()
-                .map(|(k, s)| Sign::of_parity(k).apply(&ring, s)),
-        );
-        let weighted = |weights: &[Scalar], sums: &[EvenForm<Scalar>]| -> Vec<_> {
-            weights.iter().zip(sums).map(|(w, s)| ring.mul(&constant(w), s)).collect()
-        };
-        let parts = match multiplicative {
-            true => exponential(&ring, &weighted(&logarithmic_derivative(field, &series), &power_sums[1..]))?,
-            false => weighted(&series, &power_sums),
-        };
-        Ok(CharacteristicForm::new(self, field, &parts.iter().fold(ring.zero(), |sum, part| ring.add(&sum, part)).0))
-    }
+    // -t E'/E = Σ (-1)^k s_k t^k for E = Σ e_k t^k, and t f'/f = Σ k l_k t^k for log f = Σ l_k t^k.
+    let mut power_sums = vec![ring.integer(count as i64)];
+    power_sums.extend(
+        logarithmic_derivative(&ring, &elementary)
+            .into_iter()
+            .enumerate()
+            .map(|(k, s)| Sign::of_parity(k).apply(&ring, s)),
+    );
+    let weighted = |weights: &[R::Element], sums: &[EvenForm<R::Element>]| -> Vec<_> {
+        weights.iter().zip(sums).map(|(w, s)| ring.mul(&constant(w), s)).collect()
+    };
+    let parts = match multiplicative {
+        true => exponential(&ring, &weighted(&logarithmic_derivative(field, &series), &power_sums[1..]))?,
+        false => weighted(&series, &power_sums),
+    };
+    Ok(parts.iter().fold(ring.zero(), |sum, part| ring.add(&sum, part)))
 }
 
 /// Returns the coefficients of f'/f, for a series that starts with 1.

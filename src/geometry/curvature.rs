@@ -2,14 +2,15 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::bundle::Bundle;
+use super::curved::Curved;
 use super::metric::{Metric, symmetric};
 use super::tensor::canonical;
-use super::{Geometry, Structure, Tensor};
+use super::{Geometry, Tensor, once};
 use crate::error::look_up;
-use crate::expr::Scalar;
+use crate::expr::{Scalar, ScalarField};
+use crate::forms::Exterior;
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
@@ -74,47 +75,37 @@ impl FromStr for Quantity {
 /// ```
 pub struct Curvature {
     coordinates: Vec<String>,
-    source: Source,
+    field: ScalarField,
+    curved: Curved<Scalar>,
+    /// A metric that has a frame, with its indices carried over to the coordinates.
+    in_coordinates: OnceLock<Arc<Metric<Scalar>>>,
+    /// In the frame.
     ricci: OnceLock<Matrix<Scalar>>,
     kretschmann: OnceLock<Scalar>,
-}
-
-enum Source {
-    Metric(Metric),
-    Bundle(Bundle),
 }
 
 impl Geometry {
     /// Returns the curvature of the metric or of the bundle.
     pub fn curvature(&self) -> Result<Curvature> {
-        let source = budget::guard(|| match &self.structure {
-            Structure::Metric { g, semidefinite } => Ok(Source::Metric(Metric::new(self, g, *semidefinite, &[])?.0)),
-            Structure::Bundle { forms, degree, fibre_metric } => {
-                Ok(Source::Bundle(Bundle::new(self, forms, *degree, fibre_metric.as_ref(), &[])?.0))
-            }
-        })?;
-        Ok(Curvature {
-            coordinates: self.coordinates.clone(),
-            source,
-            ricci: OnceLock::new(),
-            kretschmann: OnceLock::new(),
-        })
+        let (field, curved, _) = budget::guard(|| self.exactly(&[]))?;
+        let (in_coordinates, ricci, kretschmann) = Default::default();
+        Ok(Curvature { coordinates: self.coordinates.clone(), field, curved, in_coordinates, ricci, kretschmann })
     }
 }
 
 impl Curvature {
     /// Returns whether it comes from a metric. A bundle has [`forms`](Self::forms) alone.
     pub fn has_metric(&self) -> bool {
-        matches!(self.source, Source::Metric(_))
+        matches!(self.curved, Curved::Metric(_))
     }
 
     /// Returns the 2-forms Ω_ab = ½ R_abcd dx^c ∧ dx^d of a metric, or F = dA + A ∧ A of a bundle.
     pub fn forms(&self) -> Result<Matrix<DifferentialForm>> {
-        let (field, forms) = match &self.source {
-            Source::Metric(metric) => (&metric.field, &*metric.curvature),
-            Source::Bundle(bundle) => (&bundle.field, &bundle.curvature),
-        };
-        budget::guard(|| Ok(forms.map(|form| DifferentialForm::of(&self.coordinates, form, |x| field.present(x)))))
+        let shown = |form: &_| DifferentialForm::of(&self.coordinates, form, |x| self.field.present(x));
+        budget::guard(|| match &self.curved {
+            Curved::Metric(metric) => Ok(self.in_coordinates(metric)?.curvature.map(|form| shown(form))),
+            Curved::Bundle(bundle) => Ok(bundle.curvature.map(|form| shown(form))),
+        })
     }
 
     /// Returns a quantity without indices.
@@ -127,13 +118,13 @@ impl Curvature {
 
     /// Returns the components of a quantity.
     pub fn tensor(&self, quantity: Quantity) -> Result<Tensor> {
-        let Source::Metric(metric) = &self.source else {
+        let Curved::Metric(metric) = &self.curved else {
             return Err(Error::unsupported(format!("{quantity:?} needs a metric, but this is a bundle"))
                 .with_help("ask for its forms"));
         };
         budget::guard(|| {
             budget::stage("tensors");
-            let (field, n) = (&metric.field, metric.dimension());
+            let (field, n) = (&self.field, metric.dimension());
             let collect = |rank: usize, component: &(dyn Fn(&[usize]) -> Scalar + Sync)| {
                 let all = (0..n.pow(rank as u32))
                     .map(|k| (0..rank as u32).map(|place| k / n.pow(place) % n).collect::<Vec<_>>());
@@ -141,9 +132,18 @@ impl Curvature {
                 Tensor::new(rank, kept.iter().map(|indices| (indices.clone(), field.present(&component(indices)))))
             };
             Ok(match quantity {
-                Quantity::Christoffel => collect(3, &|i| metric.christoffel[i[0]][(i[1], i[2])].clone()),
-                Quantity::Riemann => collect(4, &|i| metric.riemann(i[0], i[1], i[2], i[3])),
-                Quantity::Ricci => collect(2, &|i| self.ricci(metric)[(i[0], i[1])].clone()),
+                Quantity::Christoffel => {
+                    let metric = self.in_coordinates(metric)?;
+                    collect(3, &|i| metric.christoffel[i[0]][(i[1], i[2])].clone())
+                }
+                Quantity::Riemann => {
+                    let metric = self.in_coordinates(metric)?;
+                    collect(4, &|i| metric.riemann(field, [i[0], i[1], i[2], i[3]]))
+                }
+                Quantity::Ricci => {
+                    let ricci = self.ricci_minus_trace(metric, &Rat::ZERO);
+                    collect(2, &|i| ricci[(i[0], i[1])].clone())
+                }
                 Quantity::Scalar => collect(0, &|_| self.scalar(metric)),
                 Quantity::Einstein => {
                     let einstein = self.ricci_minus_trace(metric, &Rat::ratio(1, 2));
@@ -154,13 +154,14 @@ impl Curvature {
                     let schouten = self
                         .ricci_minus_trace(metric, &Rat::ratio(1, 2 * (n as i64 - 1)))
                         .map(|x| x.scaled(&Rat::ratio(1, n as i64 - 2)));
+                    let metric = self.in_coordinates(metric)?;
                     collect(4, &|i| {
                         let pairs =
                             [(Sign::Minus, (i[0], i[2]), (i[1], i[3])), (Sign::Plus, (i[0], i[3]), (i[1], i[2]))];
                         let terms = pairs.into_iter().flat_map(|(sign, p, q)| {
                             [(sign, &metric.g[p], &schouten[q]), (sign, &metric.g[q], &schouten[p])]
                         });
-                        field.add(&metric.riemann(i[0], i[1], i[2], i[3]), &field.dot(terms))
+                        field.add(&metric.riemann(field, [i[0], i[1], i[2], i[3]]), &field.dot(terms))
                     })
                 }
                 Quantity::Kretschmann => Tensor::new(0, [(Vec::new(), field.present(&self.kretschmann(metric)?))]),
@@ -177,38 +178,45 @@ impl Curvature {
         })
     }
 
-    fn ricci(&self, metric: &Metric) -> &Matrix<Scalar> {
+    fn in_coordinates(&self, metric: &Metric<Scalar>) -> Result<Arc<Metric<Scalar>>> {
+        once(&self.in_coordinates, || metric.in_coordinates(&self.field).map(Arc::new))
+    }
+
+    fn ricci(&self, metric: &Metric<Scalar>) -> &Matrix<Scalar> {
         let n = metric.dimension();
         self.ricci.get_or_init(|| {
             symmetric(n, n > 2, |b, d| {
-                let slice = Matrix::from_fn(n, n, |a, c| metric.riemann(a, b, c, d));
-                metric.inverse.trace_of_product(&metric.field, &slice)
+                let slice = Matrix::from_fn(n, n, |a, c| metric.riemann(&self.field, [a, b, c, d]));
+                metric.inverse.trace_of_product(&self.field, &slice)
             })
         })
     }
 
-    fn scalar(&self, metric: &Metric) -> Scalar {
-        metric.inverse.trace_of_product(&metric.field, self.ricci(metric))
+    fn scalar(&self, metric: &Metric<Scalar>) -> Scalar {
+        metric.inverse.trace_of_product(&self.field, self.ricci(metric))
     }
 
-    /// Returns R_ab - weight R g_ab.
-    fn ricci_minus_trace(&self, metric: &Metric, weight: &Rat) -> Matrix<Scalar> {
-        let (field, trace) = (&metric.field, self.scalar(metric).scaled(weight));
-        symmetric(metric.dimension(), false, |a, b| {
-            field.sub(&self.ricci(metric)[(a, b)], &field.mul(&trace, &metric.g[(a, b)]))
-        })
+    /// Returns R_ab - weight R g_ab in the coordinates.
+    fn ricci_minus_trace(&self, metric: &Metric<Scalar>, weight: &Rat) -> Matrix<Scalar> {
+        let (field, ricci) = (&self.field, self.ricci(metric));
+        let trace = if weight.is_zero() { field.zero() } else { self.scalar(metric).scaled(weight) };
+        let tensor = symmetric(metric.dimension(), false, |a, b| {
+            field.sub(&ricci[(a, b)], &field.mul(&trace, &metric.g[(a, b)]))
+        });
+        metric.frame.as_ref().map_or_else(|| tensor.clone(), |frame| frame.lowered(field, &tensor))
     }
 
-    fn kretschmann(&self, metric: &Metric) -> Result<Scalar> {
-        super::once(&self.kretschmann, || {
+    fn kretschmann(&self, metric: &Metric<Scalar>) -> Result<Scalar> {
+        once(&self.kretschmann, || {
             // Entry (b, a) is Ω^ab. The sign cancels in the square.
-            let raised = metric.raise(&metric.raise(&metric.curvature)?.transpose())?;
+            let exterior = Exterior::new(&self.field, metric.dimension())?;
+            let raised = metric.raise(&exterior, &metric.raise(&exterior, &metric.curvature).transpose());
             let pairs = upper_pairs(metric.dimension());
             let component = |p: (usize, usize), q: (usize, usize)| raised[p].get(1 << q.0 | 1 << q.1);
             let products = pairs.clone().flat_map(|p| {
                 pairs.clone().filter_map(move |q| Some((Sign::Plus, component(p, q)?, component(q, p)?)))
             });
-            Ok(metric.field.dot(products).scaled(&4.into()))
+            Ok(self.field.dot(products).scaled(&4.into()))
         })
     }
 }

@@ -1,28 +1,54 @@
 //! The Euler form: the Pfaffian of the curvature, over the ring of even forms.
 
-use super::bundle::Bundle;
-use super::metric::{Metric, invert, root_of_abs};
-use super::{CharacteristicForm, Geometry, Structure, boundary};
-use crate::expr::{Scalar, ScalarField};
+use super::functions::Functions;
+use super::metric::{Metric, invert};
+use super::polynomial::Polynomial;
+use super::{CharacteristicForm, Density, Geometry};
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::pfaffian::{self, Algorithm};
-use crate::ring::{Field, Ring};
-use crate::{Error, Result, SkewMatrix, budget};
+use crate::{Matrix, Result, SkewMatrix, budget};
 
 /// Returns Pf(Ω). The algorithm `faddeev` is [`pfaffian::faddeev`] with the even forms as its ring.
-pub(super) fn pfaffian_of_forms(
-    exterior: &Exterior<ScalarField>,
-    omega: &SkewMatrix<EvenForm<Scalar>>,
+pub(super) fn pfaffian_of_forms<R: Functions>(
+    exterior: &Exterior<R>,
+    omega: &SkewMatrix<EvenForm<R::Element>>,
     algorithm: Algorithm,
-) -> Result<Form<Scalar>> {
+) -> Result<Form<R::Element>> {
     budget::stage("Pfaffian");
     Ok(pfaffian::choice::by_name(&exterior.even(), omega, algorithm, "differential forms")?.0)
 }
 
 /// Returns 1/((2π)^m √|det g|) for a metric of rank 2m.
-pub(super) fn normalization(field: &ScalarField, rank: usize, determinant: &Scalar) -> Result<Scalar> {
-    let turns = field.pow(&field.pi().scaled(&2.into()), rank as u32 / 2);
-    field.inverse(&field.mul(&turns, &root_of_abs(field, determinant)?))
+pub(super) fn normalization<R: Functions>(ring: &R, rank: usize, determinant: &R::Element) -> Result<R::Element> {
+    ring.inverse(&ring.mul(&ring.pow(&ring.turn(), rank as u32 / 2), &ring.root_of_abs(determinant)?))
+}
+
+/// Returns the density of the Euler form, and its scalar.
+pub(super) fn of_metric<R: Functions>(
+    exterior: &Exterior<R>,
+    metric: &Metric<R::Element>,
+    algorithm: Algorithm,
+) -> Result<[R::Element; 2]> {
+    let ring = exterior.ring();
+    let top = exterior.top(&pfaffian_of_forms(exterior, &metric.curvature, algorithm)?);
+    // On the way to the coordinates, Pf(Ω) and det g each take the volume of the frame twice.
+    let square = metric.frame.as_ref().map_or_else(|| ring.one(), |frame| ring.pow(&frame.volume, 2));
+    let scale = normalization(ring, metric.dimension(), &ring.mul(&metric.determinant, &square))?;
+    Ok([ring.mul(&top, &ring.mul(&square, &scale)), ring.mul(&top, &ring.inverse(&metric.determinant)?)])
+}
+
+/// Returns the Euler form of a real bundle with the fibre metric h.
+pub(super) fn of_bundle<R: Functions>(
+    exterior: &Exterior<R>,
+    curvature: &Matrix<EvenForm<R::Element>>,
+    h: &Matrix<R::Element>,
+    algorithm: Algorithm,
+) -> Result<Form<R::Element>> {
+    let (ring, even) = (exterior.ring(), exterior.even());
+    let scale = normalization(ring, h.rows(), &invert(ring, h, "fibre metric")?.1)?;
+    let lowered = exterior.scalars(h).times(&even, curvature);
+    let omega = SkewMatrix::from_upper(&even, h.rows(), |i, j| lowered[(i, j)].clone());
+    Ok(exterior.map(&pfaffian_of_forms(exterior, &omega, algorithm)?, |x| ring.mul(x, &scale)))
 }
 
 impl Geometry {
@@ -35,50 +61,11 @@ impl Geometry {
 
     /// Returns the Euler form, with the Pfaffian by the given algorithm.
     pub fn euler_form_by(&self, algorithm: Algorithm) -> Result<CharacteristicForm> {
-        budget::guard(|| match &self.structure {
-            Structure::Metric { g, semidefinite } => {
-                self.euler_of_metric(&Metric::new(self, g, *semidefinite, &[])?.0, algorithm)
-            }
-            Structure::Bundle { forms, degree, fibre_metric } => {
-                let bundle = Bundle::new(self, forms, *degree, fibre_metric.as_ref(), &[])?.0;
-                self.euler_of_bundle(bundle, algorithm).map_err(|error| error.at(self.place.as_ref()))
-            }
-        })
+        self.euler_density(algorithm).formula()
     }
 
-    fn euler_of_metric(&self, metric: &Metric, algorithm: Algorithm) -> Result<CharacteristicForm> {
-        let (field, n) = (&metric.field, metric.dimension());
-        let exterior = Exterior::new(field, n)?;
-        let pfaffian = pfaffian_of_forms(&exterior, &metric.curvature, algorithm)?;
-        let scale = normalization(field, n, &metric.determinant)?;
-        let mut result = CharacteristicForm::new(self, field, &exterior.map(&pfaffian, |x| field.mul(x, &scale)));
-        result.scalar = Some(field.present(&field.quotient(&exterior.top(&pfaffian), &metric.determinant)?));
-        result.faces = boundary::densities(self, metric, algorithm)?;
-        Ok(result)
-    }
-
-    fn euler_of_bundle(&self, bundle: Bundle, algorithm: Algorithm) -> Result<CharacteristicForm> {
-        let (field, rank) = (&bundle.field, bundle.curvature.rows());
-        if bundle.is_complex {
-            let error = Error::unsupported("the bundle is complex, but an Euler form needs a real one");
-            return Err(error.with_help("its Euler class is its top Chern class: use `class chern`"));
-        } else if let Some(error) = bundle.defect {
-            return Err(error);
-        } else if let Some(face) = self.boundary.first() {
-            let error = Error::unsupported("the boundary term needs a metric: a bundle has no normal vector");
-            return Err(error.with_help("remove `boundary`").at(face.place.as_ref()));
-        }
-        let determinant = invert(field, &bundle.fibre_metric, "fibre metric")?.1;
-        let exterior = Exterior::new(field, self.coordinates.len())?;
-        let lowered = bundle
-            .fibre_metric
-            .map(|x| EvenForm(exterior.scalar(x.clone())))
-            .times(&exterior.even(), &bundle.curvature);
-        let omega = SkewMatrix::from_upper(&exterior.even(), rank, |i, j| lowered[(i, j)].clone());
-        let (pfaffian, scale) =
-            (pfaffian_of_forms(&exterior, &omega, algorithm)?, normalization(field, rank, &determinant)?);
-        let mut result = CharacteristicForm::new(self, field, &exterior.map(&pfaffian, |x| field.mul(x, &scale)));
-        result.lower_degree = (rank < exterior.dimension() && rank % 2 == 0).then_some(rank);
-        Ok(result)
+    /// Returns the Euler form with nothing computed yet, for values and integrals that need no formula.
+    pub fn euler_density(&self, algorithm: Algorithm) -> Density {
+        Density::new(self.clone(), Polynomial::Euler(algorithm))
     }
 }

@@ -1,42 +1,36 @@
-//! The Levi-Civita connection and the Riemann tensor of a metric.
+//! The Levi-Civita connection and the Riemann tensor of a metric, in any frame and over any ring of functions.
 
 use rustc_hash::FxHashMap;
 
-use super::Geometry;
+use super::Shape;
+use super::frame::Frame;
+use super::functions::Functions;
 use crate::error::excerpt;
-use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
-use crate::ring::{Differentiate, Ring, Sign};
-use crate::{Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, budget, charpoly};
+use crate::ring::{Ring, Sign};
+use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
 
-pub(super) struct Metric {
-    pub(super) field: ScalarField,
-    pub(super) g: Matrix<Scalar>,
-    pub(super) inverse: Matrix<Scalar>,
-    pub(super) determinant: Scalar,
-    /// Γ^a_bc is entry (b, c) of matrix a.
-    pub(super) christoffel: Vec<Matrix<Scalar>>,
-    /// Ω_ab = ½ R_abcd dx^c ∧ dx^d.
-    pub(super) curvature: SkewMatrix<EvenForm<Scalar>>,
+/// All indices refer to the frame, or to the coordinates if there is none.
+#[derive(Clone)]
+pub(super) struct Metric<T> {
+    pub(super) frame: Option<Frame<T>>,
+    pub(super) g: Matrix<T>,
+    pub(super) inverse: Matrix<T>,
+    pub(super) determinant: T,
+    /// Γ^a_bc, with ∇_c e_b = Γ^a_bc e_a, is entry (b, c) of matrix a.
+    pub(super) christoffel: Vec<Matrix<T>>,
+    /// Ω_ab = ½ R_abcd θ^c ∧ θ^d.
+    pub(super) curvature: SkewMatrix<EvenForm<T>>,
 }
 
-/// Returns the inverse and the determinant of a matrix that must be symmetric and regular.
-pub(super) fn invert(field: &ScalarField, g: &Matrix<Scalar>, what: &str) -> Result<(Matrix<Scalar>, Scalar)> {
-    if let Some((i, j)) = upper_pairs(g.rows()).find(|&(i, j)| !field.equal(&g[(i, j)], &g[(j, i)])) {
-        let [upper, lower] = [(i, j), (j, i)].map(|at| excerpt(field.present(&g[at])));
-        let cause = format!(
-            "the {what} is not symmetric: entry ({0}, {1}) is {upper}, but entry ({1}, {0}) is {lower}",
-            i + 1,
-            j + 1
-        );
-        return Err(Error::invalid(cause).with_help("a term c*dx*dy puts c/2 in both entries"));
-    }
-    charpoly::gauss::invert(field, g).map_err(|error| match error.kind() {
+/// Returns the inverse and the determinant of a matrix that must be regular.
+fn regular<R: Functions>(ring: &R, g: &Matrix<R::Element>, what: &str) -> Result<(Matrix<R::Element>, R::Element)> {
+    ring.invert(g).map_err(|error| match error.kind() {
         ErrorKind::Singular | ErrorKind::DivisionByZero => {
-            let help = match (0..g.rows()).find(|&i| g.row(i).iter().all(|x| field.is_zero(x))) {
-                Some(i) => format!("row {} is zero; check that every coordinate's differential occurs", i + 1),
+            let help = match (0..g.rows()).find(|&j| (0..g.rows()).all(|i| ring.is_zero(&g[(i, j)]))) {
+                Some(j) => format!("column {} is zero; check that every coordinate's differential occurs", j + 1),
                 None => "check the terms, and the values that are set".into(),
             };
             Error::new(ErrorKind::Singular, format!("the {what} is degenerate: its determinant is 0")).with_help(help)
@@ -45,63 +39,139 @@ pub(super) fn invert(field: &ScalarField, g: &Matrix<Scalar>, what: &str) -> Res
     })
 }
 
-/// Returns √|a|.
-pub(super) fn root_of_abs(field: &ScalarField, a: &Scalar) -> Result<Scalar> {
-    field.power(&field.mul(a, &field.signum(a)?), &Rat::ratio(1, 2))
+/// Returns the inverse and the determinant of a matrix that must be symmetric and regular.
+pub(super) fn invert<R: Functions>(
+    ring: &R,
+    g: &Matrix<R::Element>,
+    what: &str,
+) -> Result<(Matrix<R::Element>, R::Element)> {
+    if let Some((i, j)) = upper_pairs(g.rows()).find(|&(i, j)| !ring.vanishes(&ring.sub(&g[(i, j)], &g[(j, i)]))) {
+        let [upper, lower] = [(i, j), (j, i)].map(|at| excerpt(ring.show(&g[at])));
+        let cause = format!(
+            "the {what} is not symmetric: entry ({0}, {1}) is {upper}, but entry ({1}, {0}) is {lower}",
+            i + 1,
+            j + 1
+        );
+        return Err(Error::invalid(cause).with_help("a term c*dx*dy puts c/2 in both entries"));
+    }
+    regular(ring, g, what)
 }
 
 /// Returns the symmetric matrix with the given entries on and above the diagonal.
-pub(super) fn symmetric(n: usize, parallel: bool, entry: impl Fn(usize, usize) -> Scalar + Sync) -> Matrix<Scalar> {
+pub(super) fn symmetric<T: Clone + Send>(
+    n: usize,
+    parallel: bool,
+    entry: impl Fn(usize, usize) -> T + Sync,
+) -> Matrix<T> {
     let positions: Vec<_> = (0..n).flat_map(|j| (0..=j).map(move |i| (i, j))).collect();
     let values = budget::map(parallel, &positions, |&(i, j)| entry(i, j));
     Matrix::from_fn(n, n, |i, j| values[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)].clone())
 }
 
-impl Metric {
-    /// Returns the metric, and the values of `extra` in its field.
-    pub(super) fn new(
-        geometry: &Geometry,
-        g: &Matrix<Expr>,
-        semidefinite: bool,
-        extra: &[Expr],
-    ) -> Result<(Self, Vec<Scalar>)> {
+impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
+    /// Returns the metric in dimension n, from the values of the shape's inputs.
+    pub(super) fn of_shape<R: Functions<Element = T>>(
+        ring: &R,
+        n: usize,
+        shape: &Shape,
+        values: Vec<T>,
+    ) -> Result<Self> {
         budget::stage("inverse metric");
-        let at_metric = |error: Error| error.at(geometry.place.as_ref());
-        let (field, mut values) = geometry.field(&[g.entries(), extra].concat()).map_err(at_metric)?;
-        let (extra, g) = (values.split_off(g.entries().len()), g.refilled(values));
-        if g.entries().iter().any(|x| field.is_complex(x)) {
-            let error = Error::unsupported("the metric is complex")
-                .with_help("I is the imaginary unit; check the roots and the domain");
-            return Err(at_metric(error));
-        }
-        let (inverse, determinant) = invert(&field, &g, "metric").map_err(at_metric)?;
-        if semidefinite {
-            field.assume_positive(&determinant);
-        }
-        // Threads pay once the metric has some thirty factors or terms.
-        let (n, parallel) = (g.rows(), g.entries().iter().map(Scalar::size).sum::<usize>() > 30);
-        budget::stage("Christoffel symbols");
-        let indices = Vec::from_iter(0..n);
-        let slopes = budget::map(parallel, &indices, |&c| symmetric(n, false, |a, b| field.partial(&g[(a, b)], c)));
-        let half = Scalar::number(Rat::ratio(1, 2));
-        let first_kind = budget::map(parallel, &indices, |&a| {
-            symmetric(n, false, |b, c| {
-                let terms = [
-                    (Sign::Plus, &slopes[b][(a, c)]),
-                    (Sign::Plus, &slopes[c][(a, b)]),
-                    (Sign::Minus, &slopes[a][(b, c)]),
-                ];
-                field.dot(terms.into_iter().map(|(sign, slope)| (sign, slope, &half)))
-            })
-        });
-        let raised = |a: usize| {
-            symmetric(n, parallel, |b, c| {
-                field.dot((0..n).map(|e| (Sign::Plus, &inverse[(a, e)], &first_kind[e][(b, c)])))
-            })
+        let (frame, g) = match shape {
+            Shape::Components(g) => (None, g.refilled(values)),
+            Shape::Coframe { rows, products } => {
+                let mut values = values.into_iter();
+                let (coframe, g) = (rows.refilled(values.by_ref()), products.refilled(values));
+                let (vectors, volume) = regular(ring, &coframe, "metric")?;
+                (Some(Frame { coframe, vectors, volume }), g)
+            }
+            Shape::Embedding { signs, .. } => {
+                let slopes = Matrix::from_fn(values.len(), n, |a, i| ring.partial(&values[a], i));
+                let product = |i, j| {
+                    ring.dot(signs.iter().enumerate().map(|(a, &sign)| (sign, &slopes[(a, i)], &slopes[(a, j)])))
+                };
+                (None, symmetric(n, false, product))
+            }
         };
+        let is_real = |a: &Matrix<T>| a.entries().iter().all(|x| ring.is_real(x));
+        // A null tetrad is complex, though its metric is not.
+        let is_plain = is_real(&g) && frame.iter().all(|frame| is_real(&frame.coframe));
+        if !is_plain && !frame.as_ref().is_some_and(|frame| is_real(&frame.lowered(ring, &g))) {
+            return Err(Error::unsupported("the metric is complex")
+                .with_help("I is the imaginary unit; check the roots and the domain"));
+        }
+        let (inverse, determinant) = invert(ring, &g, "metric")?;
+        if shape.is_sum_of_squares() && is_plain {
+            ring.note_positive(&frame.as_ref().map_or_else(|| determinant.clone(), |frame| ring.pow(&frame.volume, 2)));
+        }
+        Self::new(ring, frame, g, inverse, determinant)
+    }
+
+    fn new<R: Functions<Element = T>>(
+        ring: &R,
+        frame: Option<Frame<T>>,
+        g: Matrix<T>,
+        inverse: Matrix<T>,
+        determinant: T,
+    ) -> Result<Self> {
+        let n = g.rows();
+        // Threads pay once the metric has some thirty factors or terms.
+        let entries = g.entries().iter().chain(frame.iter().flat_map(|frame| frame.coframe.entries()));
+        let parallel =
+            ring.is_costly() && entries.filter(|x| !ring.is_zero(x)).map(|x| ring.term_count(x)).sum::<usize>() > 16;
+        let slope =
+            |f: &T, a: usize| frame.as_ref().map_or_else(|| ring.partial(f, a), |frame| frame.slope(ring, f, a));
+        let structure = frame.as_ref().map_or(Vec::new(), |frame| frame.structure(ring));
+        let table = |entry: &(dyn Fn(usize, usize) -> T + Sync)| match frame {
+            None => symmetric(n, parallel, entry),
+            Some(_) => Matrix::from_fn(n, n, entry),
+        };
+
+        // Koszul: 2 Γ_abc = e_c g_ab + e_b g_ac - e_a g_bc + c_acb - c_bca - c_cba.
+        budget::stage("Christoffel symbols");
+        let slopes =
+            budget::map(parallel, &Vec::from_iter(0..n), |&c| symmetric(n, false, |a, b| slope(&g[(a, b)], c)));
+        let (half, halved) = (ring.fraction(Rat::ratio(1, 2)), |x: &T| ring.mul(x, &ring.fraction(Rat::ratio(1, 2))));
+        let half_g = if frame.is_some() { g.map(halved) } else { g.clone() };
+        let koszul = |a: usize, b: usize, c: usize| {
+            let of_metric =
+                [(Sign::Plus, &slopes[b][(a, c)]), (Sign::Plus, &slopes[c][(a, b)]), (Sign::Minus, &slopes[a][(b, c)])];
+            let of_frame = structure.iter().enumerate().flat_map(|(e, of)| {
+                [(Sign::Plus, a, (c, b)), (Sign::Minus, b, (c, a)), (Sign::Minus, c, (b, a))]
+                    .map(|(sign, k, at)| (sign, &half_g[(k, e)], &of[at]))
+            });
+            ring.dot(of_metric.into_iter().map(|(sign, slope)| (sign, slope, &half)).chain(of_frame))
+        };
+        let first: Vec<_> = (0..n).map(|a| table(&|b, c| koszul(a, b, c))).collect();
+        let raised =
+            |a: usize| table(&|b, c| ring.dot((0..n).map(|e| (Sign::Plus, &inverse[(a, e)], &first[e][(b, c)]))));
         let christoffel: Vec<_> = (0..n).map(raised).collect();
-        let curvature = curvature_forms(&field, &first_kind, &christoffel, parallel)?;
-        Ok((Self { field, g, inverse, determinant, christoffel, curvature }, extra))
+
+        // R_abcd = e_c Γ_abd - e_d Γ_abc + Γ_ead Γ^e_bc - Γ_eac Γ^e_bd - c^e_cd Γ_abe, once for each pair of pairs.
+        budget::stage("curvature");
+        let one = ring.one();
+        let riemann = |&((a, b), (c, d)): &((usize, usize), (usize, usize))| {
+            budget::step();
+            let slopes = [(Sign::Plus, slope(&first[a][(b, d)], c)), (Sign::Minus, slope(&first[a][(b, c)], d))];
+            let squares = first
+                .iter()
+                .zip(&christoffel)
+                .flat_map(|(x, y)| [(Sign::Plus, &x[(a, d)], &y[(b, c)]), (Sign::Minus, &x[(a, c)], &y[(b, d)])]);
+            let brackets = structure.iter().enumerate().map(|(e, of)| (Sign::Minus, &of[(c, d)], &first[a][(b, e)]));
+            ring.dot(slopes.iter().map(|(sign, slope)| (*sign, slope, &one)).chain(squares).chain(brackets))
+        };
+        let slots: Vec<_> =
+            upper_pairs(n).flat_map(|p| upper_pairs(n).filter(move |q| p <= *q).map(move |q| (p, q))).collect();
+        let values = budget::map(parallel, &slots, riemann);
+        let riemann: FxHashMap<_, _> =
+            slots.into_iter().zip(values).filter(|(_, value)| !ring.is_zero(value)).collect();
+        let exterior = Exterior::new(ring, n)?;
+        let curvature = SkewMatrix::from_upper(&exterior.even(), n, |a, b| {
+            let term =
+                |q: (usize, usize)| Some((1 << q.0 | 1 << q.1, riemann.get(&(q.min((a, b)), q.max((a, b))))?.clone()));
+            EvenForm(exterior.form(upper_pairs(n).filter_map(term)))
+        });
+        Ok(Self { frame, g, inverse, determinant, christoffel, curvature })
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -109,42 +179,62 @@ impl Metric {
     }
 
     /// Returns R_abcd.
-    pub(super) fn riemann(&self, a: usize, b: usize, c: usize, d: usize) -> Scalar {
-        let value = self.curvature[(a, b)].get(1 << c ^ 1 << d).cloned().unwrap_or_else(|| self.field.zero());
-        if c < d { value } else { self.field.neg(&value) }
+    pub(super) fn riemann<R: Ring<Element = T>>(&self, ring: &R, [a, b, c, d]: [usize; 4]) -> T {
+        let value = self.curvature[(a, b)].get(1 << c ^ 1 << d).cloned().unwrap_or_else(|| ring.zero());
+        if c < d { value } else { ring.neg(&value) }
     }
 
     /// Returns the matrix of forms with its first index raised.
-    pub(super) fn raise(&self, forms: &Matrix<EvenForm<Scalar>>) -> Result<Matrix<EvenForm<Scalar>>> {
-        let exterior = Exterior::new(&self.field, self.dimension())?;
-        Ok(self.inverse.map(|x| EvenForm(exterior.scalar(x.clone()))).times(&exterior.even(), forms))
+    pub(super) fn raise<R: Ring<Element = T>>(
+        &self,
+        exterior: &Exterior<R>,
+        forms: &Matrix<EvenForm<T>>,
+    ) -> Matrix<EvenForm<T>> {
+        exterior.scalars(&self.inverse).times(&exterior.even(), forms)
     }
-}
 
-/// Uses R_abcd = ∂_c Γ_a,db - ∂_d Γ_a,cb + Γ_e,bc Γ^e_ad - Γ_e,bd Γ^e_ac, once for each pair of pairs.
-fn curvature_forms(
-    field: &ScalarField,
-    first: &[Matrix<Scalar>],
-    second: &[Matrix<Scalar>],
-    parallel: bool,
-) -> Result<SkewMatrix<EvenForm<Scalar>>> {
-    budget::stage("curvature");
-    let (n, one) = (first.len(), field.one());
-    let slots: Vec<_> =
-        upper_pairs(n).flat_map(|p| upper_pairs(n).filter(move |q| p <= *q).map(move |q| (p, q))).collect();
-    let values = budget::map(parallel, &slots, |&((a, b), (c, d))| {
-        budget::step();
-        let slopes = [field.partial(&first[a][(d, b)], c), field.partial(&first[a][(c, b)], d)];
-        let products = first
-            .iter()
-            .zip(second)
-            .flat_map(|(x, y)| [(Sign::Plus, &x[(b, c)], &y[(a, d)]), (Sign::Minus, &x[(b, d)], &y[(a, c)])]);
-        field.dot([(Sign::Plus, &slopes[0], &one), (Sign::Minus, &slopes[1], &one)].into_iter().chain(products))
-    });
-    let riemann: FxHashMap<_, _> = slots.into_iter().zip(values).collect();
-    let exterior = Exterior::new(field, n)?;
-    Ok(SkewMatrix::from_upper(&exterior.even(), n, |a, b| {
-        let term = |q: (usize, usize)| (1 << q.0 | 1 << q.1, riemann[&(q.min((a, b)), q.max((a, b)))].clone());
-        EvenForm(exterior.form(upper_pairs(n).map(term)))
-    }))
+    /// Returns the same metric with all indices referring to the coordinates.
+    pub(super) fn in_coordinates<R: Functions<Element = T>>(&self, ring: &R) -> Result<Self> {
+        let Some(frame) = &self.frame else { return Ok(self.clone()) };
+        let (n, vectors) = (self.dimension(), &frame.vectors);
+        // Γ^i_jk = e_a^i (∂_k θ^a_j + Γ^a_bc θ^b_j θ^c_k).
+        let of_form = |a: usize| {
+            let turned = frame.lowered(ring, &self.christoffel[a]);
+            symmetric(n, false, |j, k| ring.add(&ring.partial(&frame.coframe[(a, j)], k), &turned[(j, k)]))
+        };
+        let mixed: Vec<_> = (0..n).map(of_form).collect();
+        let raised = |i: usize| {
+            symmetric(n, false, |j, k| ring.dot((0..n).map(|a| (Sign::Plus, &vectors[(i, a)], &mixed[a][(j, k)]))))
+        };
+        let exterior = Exterior::new(ring, n)?;
+        let (forms, theta) =
+            (self.curvature.map(|form| EvenForm(frame.expanded(&exterior, form))), exterior.scalars(&frame.coframe));
+        let forms = theta.transpose().times(&exterior.even(), &forms.times(&exterior.even(), &theta));
+        Ok(Self {
+            frame: None,
+            g: frame.lowered(ring, &self.g),
+            inverse: vectors.times(ring, &self.inverse.times(ring, &vectors.transpose())),
+            determinant: ring.mul(&self.determinant, &ring.pow(&frame.volume, 2)),
+            christoffel: (0..n).map(raised).collect(),
+            curvature: SkewMatrix::from_upper(&exterior.even(), n, |i, j| forms[(i, j)].clone()),
+        })
+    }
+
+    /// Returns the metric in coordinates with each function replaced by its image, in a fixed order.
+    pub(super) fn map<R: Ring>(
+        &self,
+        exterior: &Exterior<R>,
+        image: &mut impl FnMut(&T) -> R::Element,
+    ) -> Metric<R::Element> {
+        Metric {
+            frame: None,
+            g: self.g.map(&mut *image),
+            inverse: self.inverse.map(&mut *image),
+            determinant: image(&self.determinant),
+            christoffel: self.christoffel.iter().map(|a| a.map(&mut *image)).collect(),
+            curvature: SkewMatrix::from_upper(&exterior.even(), self.dimension(), |a, b| {
+                EvenForm(exterior.map(&self.curvature[(a, b)], &mut *image))
+            }),
+        }
+    }
 }

@@ -4,24 +4,36 @@ mod boundary;
 mod bundle;
 mod characteristic;
 mod classes;
+mod crease;
 mod curvature;
+mod curved;
+mod density;
 mod euler;
+mod frame;
+mod functions;
+mod integral;
 mod metric;
+mod polynomial;
+mod potential;
 mod tensor;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+pub(crate) use bundle::Given;
 pub use characteristic::CharacteristicForm;
 pub use classes::{Class, Roots};
 pub use curvature::{Curvature, Quantity};
+pub use density::Density;
+pub(crate) use density::evaluate;
+pub use integral::Integration;
 pub use tensor::Tensor;
 
 use crate::error::Place;
 use crate::expr::tree::Kind;
 use crate::expr::{Scalar, ScalarField};
-use crate::forms::expand::Words;
 use crate::integrate::{Interval, on_box};
+use crate::ring::Sign;
 use crate::{Assumptions, Expr, Matrix, Result};
 
 /// A chart with a metric, or with a connection or curvature of a bundle.
@@ -49,14 +61,54 @@ pub struct Geometry {
     pub(crate) place: Option<Place>,
     pub(crate) boundary: Vec<Face>,
     pub(crate) abbreviations: Vec<(String, Expr)>,
+    /// The coordinates at whose values the results are taken.
+    pub(crate) point: Vec<(String, Expr)>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Structure {
-    /// `semidefinite` holds if the metric is a sum of squares by construction.
-    Metric { g: Matrix<Expr>, semidefinite: bool },
-    /// The forms are a connection in degree 1 and a curvature in degree 2.
-    Bundle { forms: Matrix<Words>, degree: usize, fibre_metric: Option<Matrix<Expr>> },
+    Metric(Shape),
+    Bundle(Given),
+}
+
+/// A metric as it was written.
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Components(Matrix<Expr>),
+    /// g = Σ products(a, b) θ^a θ^b, where θ^a = Σ rows(a, i) dx^i.
+    Coframe {
+        rows: Matrix<Expr>,
+        products: Matrix<Expr>,
+    },
+    /// g = Σ ± (dF^a)².
+    Embedding {
+        components: Vec<Expr>,
+        signs: Vec<Sign>,
+    },
+}
+
+impl Shape {
+    fn is_sum_of_squares(&self) -> bool {
+        match self {
+            Self::Components(_) => false,
+            Self::Coframe { products: h, .. } => {
+                (0..h.rows()).all(|a| (0..h.rows()).all(|b| h[(a, b)] == i32::from(a == b).into()))
+            }
+            Self::Embedding { signs, .. } => !signs.contains(&Sign::Minus),
+        }
+    }
+}
+
+impl Structure {
+    /// Returns the functions that it is made of.
+    fn inputs(&self) -> Vec<Expr> {
+        match self {
+            Self::Metric(Shape::Components(g)) => g.entries().to_vec(),
+            Self::Metric(Shape::Coframe { rows, products }) => [rows.entries(), products.entries()].concat(),
+            Self::Metric(Shape::Embedding { components, .. }) => components.clone(),
+            Self::Bundle(given) => given.inputs(),
+        }
+    }
 }
 
 /// The face of the domain where one coordinate has a value.
@@ -78,9 +130,14 @@ impl Geometry {
         self.coordinates.iter().map(String::as_str).collect()
     }
 
+    /// Returns the coordinates that are held at a point, with their values.
+    pub fn point(&self) -> impl Iterator<Item = (&str, &Expr)> {
+        self.point.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
     /// Returns the names that were read as parameters, in alphabetical order.
     pub fn parameters(&self) -> Vec<String> {
-        let names: BTreeSet<String> = self.expressions().flat_map(Expr::symbols).collect();
+        let names: BTreeSet<String> = self.expressions().iter().flat_map(Expr::symbols).collect();
         names.into_iter().filter(|name| !self.coordinates.contains(name)).collect()
     }
 
@@ -93,7 +150,7 @@ impl Geometry {
                 calls.extend((!calls.contains(&call)).then_some(call));
             }
         };
-        self.expressions().for_each(|e| e.visit(&mut note));
+        self.expressions().iter().for_each(|e| e.visit(&mut note));
         calls
     }
 
@@ -102,7 +159,7 @@ impl Geometry {
     /// A name is used if its value is a sum that stands in the results more than once.
     pub fn abbreviate(&self, results: &mut [Expr]) -> Vec<(String, Expr)> {
         let mut used = Vec::new();
-        for (name, body) in &self.abbreviations {
+        for (name, body) in self.abbreviations.iter().filter(|_| self.point.is_empty()) {
             let shown = self.field(std::slice::from_ref(body)).and_then(|(field, value)| field.to_expr(&value[0]));
             let Some(sum) = shown.ok().filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
             let mut count = 0;
@@ -115,17 +172,9 @@ impl Geometry {
         used
     }
 
-    fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let structure: Vec<&Expr> = match &self.structure {
-            Structure::Metric { g, .. } => g.entries().iter().collect(),
-            Structure::Bundle { forms, fibre_metric, .. } => forms
-                .entries()
-                .iter()
-                .flat_map(Words::values)
-                .chain(fibre_metric.iter().flat_map(Matrix::entries))
-                .collect(),
-        };
-        structure.into_iter().chain(self.domain.iter().flat_map(|x| [&x.low, &x.high]))
+    fn expressions(&self) -> Vec<Expr> {
+        let limits = self.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
+        self.structure.inputs().into_iter().chain(limits.cloned()).collect()
     }
 
     /// Returns the field of the chart that holds the expressions, and their values in it.

@@ -6,8 +6,9 @@ use super::input::{Item, Leaf};
 use crate::budget::MAX_DIMENSION;
 use crate::error::suggest;
 use crate::forms::expand::{Algebra, Expander, Words};
-use crate::geometry::{Face, Structure};
+use crate::geometry::{Face, Given, Shape, Structure};
 use crate::integrate::Interval;
+use crate::ring::Sign;
 use crate::syntax::Scope;
 use crate::{Error, Expr, Geometry, Matrix, Result};
 
@@ -32,6 +33,7 @@ impl GeometryBuilder {
             .map(|h| h.matrix()?.map_or_else(|| Matrix::from_rows([[h.leaf()?]]), Ok))
             .transpose()?;
         let limits = self.domain.iter().flat_map(|range| &range[1..]).map(Item::leaf).collect::<Result<Vec<_>>>()?;
+        let values = self.point.iter().map(|at| at[1].leaf()).collect::<Result<Vec<_>>>()?;
         let conditions = self.assume.iter().map(|item| text_of(item, "a > 0")).collect::<Result<Vec<_>>>()?;
         let faces = self.boundary.iter().map(|item| text_of(item, "r = 1")).collect::<Result<Vec<_>>>()?;
 
@@ -43,6 +45,7 @@ impl GeometryBuilder {
                 .iter()
                 .chain(fibre_metric.iter().flat_map(Matrix::entries))
                 .chain(&limits)
+                .chain(&values)
                 .chain(&texts)
                 .chain(definitions.bodies())
         };
@@ -97,6 +100,7 @@ impl GeometryBuilder {
             place,
             boundary,
             abbreviations,
+            point: reader.point(&self.point, &values)?,
         };
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
@@ -205,6 +209,25 @@ impl Reader<'_> {
         }
     }
 
+    fn point(&self, pairs: &[[Item; 2]], values: &[Leaf]) -> Result<Vec<(String, Expr)>> {
+        let mut point: Vec<(String, Expr)> = Vec::new();
+        for ([name, _], value) in pairs.iter().zip(values) {
+            let (x, value) = (name_of(name)?, self.scalar(value)?);
+            let k = self.position(&x).map_err(|error| {
+                let help =
+                    format!("choose from {}; a parameter gets its value with --set", self.coordinates.join(", "));
+                error.with_help(help).at(name.place())
+            })?;
+            if point.iter().any(|other| other.0 == x) {
+                return Err(Error::invalid(format!("{x} is given two values"))
+                    .with_help("keep one of them")
+                    .at(name.place()));
+            }
+            point.push((self.coordinates[k].clone(), value));
+        }
+        Ok(point)
+    }
+
     fn form(&self, leaf: &Leaf, degree: usize) -> Result<Words> {
         let expander = Expander { coordinates: self.coordinates, algebra: Algebra::Exterior };
         expander
@@ -234,7 +257,7 @@ impl Reader<'_> {
                 Matrix::from_fn(n, n, |i, j| words.get(&vec![i, j]).cloned().unwrap_or_else(|| 0.into()))
             }
         };
-        Ok(Structure::Metric { g, semidefinite: false })
+        Ok(Structure::Metric(Shape::Components(g)))
     }
 
     fn sum_of_squares(&self, key: Key, leaves: &[Leaf], signs: Vec<i32>) -> Result<Structure> {
@@ -244,19 +267,15 @@ impl Reader<'_> {
                 if key == Key::Coframe { "the coframe has" } else { "the metric is degenerate: the embedding has" };
             return Err(Error::invalid(format!("{what} {} components, but there are {n} coordinates", leaves.len())));
         }
-        let row = |leaf: &Leaf| -> Result<Vec<Expr>> {
-            match key {
-                Key::Coframe => self
-                    .form(leaf, 1)
-                    .map(|words| (0..n).map(|i| words.get(&vec![i]).cloned().unwrap_or_else(|| 0.into())).collect()),
-                _ => self.scalar(leaf).map(|f| self.coordinates.iter().map(|x| f.derivative(x)).collect()),
-            }
-        };
-        let rows = leaves.iter().map(row).collect::<Result<Vec<_>>>()?;
-        let g = Matrix::from_fn(n, n, |i, j| {
-            Expr::sum(rows.iter().zip(&signs).map(|(row, &sign)| sign * &row[i] * &row[j]))
-        });
-        Ok(Structure::Metric { g, semidefinite: !signs.contains(&-1) })
+        if key == Key::Embedding {
+            let signs = signs.iter().map(|&sign| if sign < 0 { Sign::Minus } else { Sign::Plus }).collect();
+            let components = leaves.iter().map(|leaf| self.scalar(leaf)).collect::<Result<_>>()?;
+            return Ok(Structure::Metric(Shape::Embedding { components, signs }));
+        }
+        let forms = leaves.iter().map(|leaf| self.form(leaf, 1)).collect::<Result<Vec<_>>>()?;
+        let rows = Matrix::from_fn(n, n, |a, i| forms[a].get(&vec![i]).cloned().unwrap_or_else(|| 0.into()));
+        let products = Matrix::from_fn(n, n, |a, b| (signs[a] * i32::from(a == b)).into());
+        Ok(Structure::Metric(Shape::Coframe { rows, products }))
     }
 
     fn bundle(&self, key: Key, rows: &Matrix<Leaf>, h: Option<&Matrix<Leaf>>) -> Result<Structure> {
@@ -271,6 +290,6 @@ impl Reader<'_> {
         }
         let (degree, fibre_metric) =
             (if key == Key::Connection { 1 } else { 2 }, h.map(|h| h.try_map(|leaf| self.scalar(leaf))).transpose()?);
-        Ok(Structure::Bundle { forms: rows.try_map(|leaf| self.form(leaf, degree))?, degree, fibre_metric })
+        Ok(Structure::Bundle(Given { forms: rows.try_map(|leaf| self.form(leaf, degree))?, degree, fibre_metric }))
     }
 }

@@ -24,6 +24,7 @@ pub struct GeometryBuilder {
     pub(super) boundary: Vec<Item>,
     pub(super) definitions: Vec<[Item; 2]>,
     pub(super) values: Vec<[Item; 2]>,
+    pub(super) point: Vec<[Item; 2]>,
 }
 
 /// The keys of which a geometry has exactly one.
@@ -51,6 +52,7 @@ impl Geometry {
             boundary: Vec::new(),
             definitions: Vec::new(),
             values: Vec::new(),
+            point: Vec::new(),
         }
     }
 
@@ -166,6 +168,18 @@ impl GeometryBuilder {
     /// Gives a parameter, an unknown function such as `a(t)`, or an abbreviation a value. The name must occur.
     pub fn set(mut self, name: impl Into<Input>, value: impl Into<Input>) -> Self {
         self.values.push([name.into().0, value.into().0]);
+        self
+    }
+
+    /// Holds a coordinate at a value. Forms and tensors are then exact values there, found without their formulas.
+    ///
+    /// ```
+    /// let point = pfaff::GeometryBuilder::catalog("sphere-2")?.at("theta", "pi/6").at("phi", 0).build()?;
+    /// assert_eq!(point.euler_form()?.density().to_string(), "1/(4*pi)");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn at(mut self, coordinate: impl Into<Input>, value: impl Into<Input>) -> Self {
+        self.point.push([coordinate.into().0, value.into().0]);
         self
     }
 

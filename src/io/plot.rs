@@ -2,10 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::expr::numeric::Program;
-use crate::expr::tree::Kind;
+use crate::geometry::evaluate;
 use crate::integrate::Interval;
-use crate::{CharacteristicForm, Error, Expr, Result};
+use crate::{CharacteristicForm, Density, Error, Expr, Result, budget};
 
 /// The corner and the size of the drawing area.
 const LEFT: f64 = 70.0;
@@ -22,9 +21,21 @@ struct Axis {
 }
 
 impl Axis {
-    /// An infinite range is shown near its finite end, or near 0.
-    fn new(x: &Interval) -> Result<Self> {
-        let (low, high) = match (x.low.evaluate(&[])?, x.high.evaluate(&[])?) {
+    /// An infinite range is shown near its finite end, or near 0. A limit that holds coordinates is shown at its widest.
+    fn new(x: &Interval, domain: &[Interval]) -> Result<Self> {
+        let widest = |end: &Expr, pick: fn(f64, f64) -> f64| match domain
+            .iter()
+            .take_while(|y| y.name != x.name)
+            .find(|y| end.has_symbol(&y.name))
+        {
+            Some(y) => {
+                let axis = Self::new(y, domain)?;
+                let values = (0..CELLS).map(|k| end.evaluate(&[(&y.name, axis.middle_of_cell(k, CELLS))]));
+                values.reduce(|a, b| Ok(pick(a?, b?))).unwrap_or(Ok(f64::NAN))
+            }
+            None => end.evaluate(&[]),
+        };
+        let (low, high) = match (widest(&x.low, f64::min)?, widest(&x.high, f64::max)?) {
             (low, high) if (high - low).is_finite() => (low, high),
             (low, _) if low.is_finite() => (low, low + 3.0 * low.abs().max(1.0)),
             (_, high) if high.is_finite() => (high - 3.0 * high.abs().max(1.0), high),
@@ -106,19 +117,24 @@ impl CharacteristicForm {
     /// It is drawn over both coordinates of a surface, and else over the one or two that it depends on. `at` holds
     /// other coordinates fixed.
     pub fn plot(&self, at: &[(&str, f64)]) -> Result<String> {
+        self.source().plot(at)
+    }
+}
+
+impl Density {
+    /// Returns the picture of [`CharacteristicForm::plot`], with or without a formula.
+    pub fn plot(&self, at: &[(&str, f64)]) -> Result<String> {
         let geometry = self.geometry();
         if let Some((name, _)) = at.iter().find(|(name, _)| !geometry.coordinates().contains(name)) {
             return Err(Error::invalid(format!("{name} is not a coordinate"))
                 .with_help("give parameters their values with --set"));
         }
-        let density = at
-            .iter()
-            .fold(self.density().clone(), |e, (name, x)| e.substitute(name, &Kind::Decimal((*x).into()).into()));
+        let (program, symbols) = budget::guard(|| self.program(true))?;
         let mut shown: Vec<&Interval> =
             geometry.domain.iter().filter(|x| at.iter().all(|fixed| fixed.0 != x.name)).collect();
         if shown.len() > 2 {
             let first = shown[0];
-            shown.retain(|x| density.has_symbol(&x.name));
+            shown.retain(|x| symbols.contains(&x.name));
             shown.extend(shown.is_empty().then_some(first));
         }
         let names: Vec<&str> = shown.iter().map(|x| x.name.as_str()).collect();
@@ -131,19 +147,19 @@ impl CharacteristicForm {
         }
         let needs_values =
             |error: Error| error.within("cannot plot").with_help("give every parameter a value with --set");
-        let program = Program::new(&density, &names).map_err(needs_values)?;
-        let shown = shown.into_iter().map(Axis::new).collect::<Result<Vec<_>>>().map_err(needs_values)?;
+        let shown = shown
+            .into_iter()
+            .map(|x| Axis::new(x, &geometry.domain))
+            .collect::<Result<Vec<_>>>()
+            .map_err(needs_values)?;
         let (columns, rows) = if names.len() == 2 { (CELLS, CELLS) } else { (4 * CELLS, 1) };
-        let sample = |k: usize| {
-            program.evaluate(
-                &shown
-                    .iter()
-                    .zip([k % columns, k / columns])
-                    .map(|(axis, k)| axis.middle_of_cell(k, columns))
-                    .collect::<Vec<_>>(),
-            )
+        let coordinate = |k: usize, x: &Interval| match shown.iter().position(|axis| axis.name == x.name) {
+            Some(axis) => shown[axis].middle_of_cell([k % columns, k / columns][axis], columns),
+            None => at.iter().find(|fixed| fixed.0 == x.name).map_or(f64::NAN, |fixed| fixed.1),
         };
-        let values: Vec<f64> = (0..rows * columns).map(sample).collect();
+        let points: Vec<f64> =
+            (0..rows * columns).flat_map(|k| geometry.domain.iter().map(move |x| coordinate(k, x))).collect();
+        let values = budget::guard(|| evaluate(&program, geometry.domain.len(), &points)).map_err(needs_values)?;
         // Near a pole a few samples would make all the others white.
         let mut sizes: Vec<f64> = values.iter().map(|x| x.abs()).filter(|x| x.is_finite()).collect();
         sizes.sort_by(f64::total_cmp);

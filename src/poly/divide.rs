@@ -46,7 +46,8 @@ fn divide<K: Key>(a: &Poly, b: &Poly) -> Option<Poly> {
             let monomial = key.over(&divisor[0].0, guard).filter(|monomial| *monomial >= lowest)?;
             heap.extend(waiting.drain(..).map(|j| (monomial.times(&divisor[j].0), j)));
             quotient.push((monomial, sum.divide_exactly(divisor[0].1)?));
-            if quotient.len().is_multiple_of(1024) {
+            if quotient.len().is_multiple_of(64) {
+                budget::spend(256 * divisor.len());
                 budget::check_terms(quotient.len());
             }
         }

@@ -26,6 +26,7 @@ impl Poly {
                 others.push((v, powers.take(bound as usize + 1).collect::<Vec<_>>()));
             }
         }
+        budget::spend(self.len() * (others.len() + 1) / 2);
         for (monomial, coefficient) in self.raw_terms() {
             let power = |v: &usize| self.layout.get(monomial, *v) as usize;
             let value = others.iter().fold(coefficient.residue(PRIME), |x, (v, powers)| x * powers[power(v)] % PRIME);
@@ -72,6 +73,7 @@ impl Image {
     pub(super) fn divide(&self, divisor: &Self) -> (Self, Self) {
         let (d, p) = (divisor.degree(), self.p);
         let (mut rest, mut quotient) = (self.c.clone(), vec![0; self.c.len().saturating_sub(d)]);
+        budget::spend(quotient.len() * d / 4);
         let inverse = if divisor.c[d] == 1 { 1 } else { inverse_mod(divisor.c[d], p) };
         for k in (0..quotient.len()).rev() {
             quotient[k] = rest[k + d] * inverse % p;

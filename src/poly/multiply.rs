@@ -50,6 +50,7 @@ impl Poly {
             polys = Vec::new();
             while let Some(a) = rest.next() {
                 let sum = rest.next().map(|b| a.add(&b)).unwrap_or(a);
+                budget::spend(sum.len());
                 budget::check_terms(sum.len() * weight(sum.layout, 0));
                 polys.push(sum);
             }
@@ -126,6 +127,7 @@ fn accumulate<K: Key>(layout: Layout, products: &[Packed]) -> Poly {
     let in_words = left < 64 && right < 64 && left + right + u64::from(work.ilog2()) < 126;
     let cost = if in_words { weight } else { 16 * weight + (left / 64 * (right / 64) / 8) as usize };
     budget::check_terms(work.saturating_mul(cost) / WORK_PER_TERM);
+    budget::spend(work.saturating_mul(cost));
     if in_words {
         let small = |c: &Int| c.small().unwrap_or(0);
         hashed::<K, _, _>(layout, products, weight, small, |sum: &mut i128, a, b| {

@@ -249,6 +249,7 @@ impl Poly {
     }
 
     pub(crate) fn evaluate(&self, variable: usize, value: &Int) -> Self {
+        crate::budget::spend(self.len() * (8 + (value.bits() * u64::from(self.degree(variable))) as usize / 64));
         Self::sum(self.collect(variable).iter().map(|(exponent, part)| part.scaled(&value.pow(*exponent))).collect())
     }
 

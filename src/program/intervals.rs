@@ -32,10 +32,6 @@ impl Bounds {
         Self::outwards(middle - radius, middle + radius, 1.0)
     }
 
-    pub(crate) fn middle(&self) -> f64 {
-        self.low.midpoint(self.high)
-    }
-
     /// Returns the least absolute value.
     pub(crate) fn nearest(&self) -> f64 {
         self.low.max(-self.high).max(0.0)

@@ -106,6 +106,10 @@ impl FloatBall {
         Self { middle, radius: Lanes::of(|k| inherited(k) + own * middle.0[k].abs() + 1e-290) }
     }
 
+    pub(crate) fn is_positive(&self, lane: usize) -> bool {
+        self.middle.0[lane] > 0.0
+    }
+
     /// Returns the ball of `middle`, which is a function of this ball with the given bounds.
     fn through(&self, middle: Lanes, bounds: impl Fn(&Bounds) -> Bounds) -> Self {
         Self::new(middle, 0.0, |k| {

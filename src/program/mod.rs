@@ -6,7 +6,7 @@
 //! | [`Balls`] | a value to any precision, and so a sign that is proved |
 //! | [`Intervals`] | bounds on a whole box |
 //! | [`Residues`] | zero tests |
-//! | [`Recorder`], [`Pairs`] | substitutions; real and imaginary parts |
+//! | [`Recorder`], pairs of its nodes | substitutions; real and imaginary parts |
 //! | [`Trees`], the scalar field | formulas |
 
 mod balls;
@@ -25,7 +25,6 @@ use std::ops::Range;
 pub(crate) use balls::{Ball, Balls, Undefined};
 pub(crate) use intervals::{Bounds, Intervals};
 pub(crate) use lanes::{FloatBall, FloatBalls, Floats, LANES, Lanes};
-pub(crate) use pairs::Pairs;
 pub(crate) use recorder::{Node, Op, Recorder};
 pub(crate) use residues::Residues;
 pub(crate) use trees::Trees;
@@ -68,7 +67,7 @@ pub(crate) trait Numbers {
 fn no_value(e: &Expr) -> Error {
     match e.kind() {
         Kind::Symbol(name) => {
-            Error::new(ErrorKind::NeedsValues, format!("{name} has no value")).with_help(format!("set {name}"))
+            Error::new(ErrorKind::NeedsValues, format!("{name} has no value")).with_help(format!("add --set {name}=…"))
         }
         _ => Error::unsupported(format!("{} has no real numeric value", excerpt(e))),
     }

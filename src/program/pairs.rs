@@ -11,7 +11,7 @@ use crate::ring::{Ring, Sign};
 type Pair = [Node; 2];
 
 #[derive(Clone, Copy)]
-pub(crate) struct Pairs<'a>(pub(crate) &'a Recorder);
+struct Pairs<'a>(&'a Recorder);
 
 impl Recorder {
     /// Returns the real and the imaginary part of each node. All symbols are real.

@@ -170,7 +170,7 @@ impl Recorder {
         self.tape().push(Op::Dot(terms.into_iter().collect()), print)
     }
 
-    pub(super) fn of_leaf(&self, e: &Expr) -> Node {
+    pub(crate) fn of_leaf(&self, e: &Expr) -> Node {
         self.find_or(self.tests.map(|test| test.leaf(e).unwrap_or(0)), || Op::Leaf(e.clone()))
     }
 
@@ -252,6 +252,11 @@ impl Recorder {
                 Ok(self.find_or(print, || Op::Call(function, self.unsigned(a))))
             }
         }
+    }
+
+    pub(crate) fn maximum(&self, a: Node, b: Node) -> Result<Node> {
+        let sum = self.add(&self.add(&a, &b), &self.call(Function::Abs, self.sub(&a, &b))?);
+        Ok(self.mul(&sum, &self.number(Rat::ratio(1, 2))))
     }
 
     pub(crate) fn unknown(&self, f: Unknown<Node>) -> Node {

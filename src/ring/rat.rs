@@ -84,6 +84,16 @@ impl Rat {
         Self { num: self.num.gcd(&other.num), den: self.den.lcm(&other.den) }
     }
 
+    /// Returns Σ ± a b. It is reduced once, since denominators in a sum mostly divide each other.
+    pub(crate) fn dot<'a>(terms: impl Iterator<Item = (Sign, &'a Self, &'a Self)>) -> Self {
+        let (num, den) = terms.fold((Int::ZERO, Int::ONE), |(num, den), (sign, a, b)| {
+            let (above, below) = (&(&a.num * &b.num) * &sign.value().into(), &a.den * &b.den);
+            let common = den.lcm(&below);
+            (&(&num * &(&common / &den)) + &(&above * &(&common / &below)), common)
+        });
+        Self::new(num, den)
+    }
+
     pub(crate) fn big(&self) -> BigRational {
         BigRational::new_raw(self.num.big().into_owned(), self.den.big().into_owned())
     }

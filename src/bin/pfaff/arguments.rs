@@ -116,6 +116,10 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.trim().into())).ok_or("write NAME=VALUE")
 }
 
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|t| *t > 0.0 && *t < 1.0).ok_or("write a number between 0 and 1, such as 1e-6")
+}
+
 fn range(text: &str) -> Result<[String; 3], &'static str> {
     let (name, (low, high)) = text
         .split_once('=')
@@ -158,6 +162,9 @@ pub(crate) struct Source {
     /// A value for a parameter or an unknown function, as a=1/2 or 'a(t)=t^2'
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(crate) set: Vec<(String, String)>,
+    /// The exact result where a coordinate has this value; with --plot, hold it fixed in the picture
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, num_args = 1, allow_hyphen_values = true)]
+    pub(crate) at: Vec<(String, String)>,
 }
 
 #[derive(Args)]
@@ -165,12 +172,15 @@ pub(crate) struct Extras {
     /// Integrate the top degree over the domain
     #[arg(long)]
     pub(crate) integrate: bool,
+    /// Integrate numerically from the metric, with no formula first
+    #[arg(long)]
+    pub(crate) numeric: bool,
+    /// The error asked of a numeric integral; relative once the integral of |density| is above 1 [default: 1e-8]
+    #[arg(long, value_name = "T", value_parser = tolerance)]
+    pub(crate) tolerance: Option<f64>,
     /// Draw the density into an SVG file
     #[arg(long, value_name = "FILE.svg")]
     pub(crate) plot: Option<PathBuf>,
-    /// Hold a coordinate fixed in the plot
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, requires = "plot")]
-    pub(crate) at: Vec<(String, String)>,
 }
 
 #[derive(Args)]

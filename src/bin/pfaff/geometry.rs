@@ -1,8 +1,8 @@
 //! The commands that take a geometry.
 
 use pfaff::{
-    CharacteristicForm, DifferentialForm, Error, ErrorKind, Expr, Format, Geometry, GeometryBuilder, Integral,
-    Quantity, Result,
+    CharacteristicForm, Density, DifferentialForm, Error, ErrorKind, Expr, Format, Geometry, GeometryBuilder, Integral,
+    Integration, Quantity, Result,
 };
 use serde_json::{Map, Value, json};
 
@@ -12,7 +12,8 @@ use crate::report::{Report, json, json_of};
 const CONVENTION: &str = "convention: R[a,b,c,d] has all indices down, with R[1,2,1,2] = K det g on a surface; \
     Gamma[a,b,c] has a up; Omega[a,b] = R[a,b,c,d] dx^c∧dx^d/2; Ricci[b,d] = g^ac R[a,b,c,d]";
 
-fn load(source: &Source) -> Result<Geometry> {
+/// A plot holds the coordinates of `--at` fixed by itself.
+fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
     let builder = match (&source.input, &source.coordinates, &source.metric) {
         (Some(path), ..) if path.as_os_str() == "-" => GeometryBuilder::read("standard input", std::io::stdin())?,
         (Some(path), ..) => GeometryBuilder::open(path)?,
@@ -23,6 +24,7 @@ fn load(source: &Source) -> Result<Geometry> {
     let builder =
         source.domain.iter().cloned().fold(builder, |builder, [name, low, high]| builder.domain(name, low, high));
     let builder = source.assume.iter().cloned().fold(builder, GeometryBuilder::assume);
+    let builder = source.at.iter().filter(|_| !is_plot).fold(builder, |builder, (name, value)| builder.at(name, value));
     source.set.iter().cloned().fold(builder, |builder, (name, value)| builder.set(name, value)).build()
 }
 
@@ -40,6 +42,16 @@ fn heading(geometry: &Geometry, output: Output) -> (Report, Map<String, Value>) 
             report.remark(&format!("{key}: {}", names.join(", ")));
         }
         object.insert(key.replace(' ', "_"), names.into());
+    }
+    if geometry.point().next().is_some() {
+        report.remark(&format!(
+            "at: {}",
+            Vec::from_iter(geometry.point().map(|(x, value)| format!("{x} = {value}"))).join(", ")
+        ));
+        object.insert(
+            "at".into(),
+            geometry.point().map(|(x, value)| (x.to_string(), json_of(value))).collect::<Map<_, _>>().into(),
+        );
     }
     (report, object)
 }
@@ -71,7 +83,8 @@ fn write(report: &mut Report, geometry: &Geometry, lines: &[Line]) {
 }
 
 pub(crate) fn euler(arguments: &Euler, output: Output) -> Result<String> {
-    characteristic(&load(&arguments.source)?.euler_form_by(arguments.algorithm)?, ("e", "e"), &arguments.extras, output)
+    let Euler { source, extras, algorithm } = arguments;
+    characteristic(&load(source, extras.plot.is_some())?.euler_density(*algorithm), ("e", "e"), source, extras, output)
 }
 
 pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<String> {
@@ -83,43 +96,77 @@ pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<String> {
         "chern-character" => ("ch", "\\operatorname{ch}"),
         _ => ("td", "\\operatorname{td}"),
     };
-    characteristic(&load(&arguments.source)?.class(arguments.name.parse()?)?, names, &arguments.extras, output)
+    let ClassForm { name, source, extras } = arguments;
+    characteristic(&load(source, extras.plot.is_some())?.class_density(name.parse()?), names, source, extras, output)
+}
+
+/// An integral with its key, and its symbol in LaTeX.
+type Named = (&'static str, String, Integral);
+
+fn integrals(density: &Density, symbol: &str, extras: &Extras) -> Result<Vec<Named>> {
+    let tolerance = extras.tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
+    let how = Integration::new().tolerance(tolerance).numeric(extras.numeric);
+    let mut integrals = vec![("integral", format!("\\int {symbol}"), density.integrate(&how)?)];
+    if density.has_boundary() {
+        integrals.push(("boundary", "\\oint \\Phi".into(), density.integrate_boundary(&how)?));
+    }
+    for (name, _, integral) in integrals.iter().filter(|named| !named.2.meets(tolerance)) {
+        let error = integral.error().unwrap_or(f64::NAN);
+        eprintln!("warning: the tolerance {tolerance:e} is out of reach; `{name}` has the error {error:.1e}");
+    }
+    if density.has_boundary() {
+        integrals.push(("characteristic", "\\chi".into(), density.characteristic(&how)?));
+    }
+    Ok(integrals)
 }
 
 fn characteristic(
-    result: &CharacteristicForm,
+    density: &Density,
     (name, symbol): (&str, &str),
+    source: &Source,
     extras: &Extras,
     output: Output,
 ) -> Result<String> {
-    let (geometry, faces) = (result.geometry(), result.boundary_forms());
-    let mut integrals = Vec::new();
-    if extras.integrate {
-        integrals.push(("integral", format!("\\int {symbol}"), result.integrate()?));
-        if !faces.is_empty() {
-            integrals.push(("boundary", "\\oint \\Phi".into(), result.integrate_boundary()?));
-            integrals.push(("characteristic", "\\chi".into(), result.characteristic()?));
-        }
-    }
+    let (geometry, integrates) = (density.geometry(), extras.integrate || extras.numeric || extras.tolerance.is_some());
+    let integrals = if integrates { integrals(density, symbol, extras)? } else { Vec::new() };
     if let Some(path) = &extras.plot {
-        let at = extras
+        let at = source
             .at
             .iter()
             .map(|(name, value)| Ok((name.as_str(), value.parse::<Expr>()?.evaluate(&[])?)))
             .collect::<Result<Vec<_>>>()?;
-        std::fs::write(path, result.plot(&at)?)
+        std::fs::write(path, density.plot(&at)?)
             .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display())))?;
     }
+    let result = match (extras.numeric, integrates || extras.plot.is_some()) {
+        (true, _) => None,
+        (_, true) => density.cheap_formula()?,
+        _ => Some(density.formula()?),
+    };
     let (mut report, mut object) = heading(geometry, output);
     if output == Output::Json {
-        object.insert("density".into(), json_of(result.density()));
-        object.extend(result.scalar().map(|scalar| ("scalar".into(), json_of(scalar))));
-        object.insert("form".into(), json_terms(result.form()));
+        object.insert("density".into(), result.as_ref().map(|result| json_of(result.density())).into());
+        if density.has_scalar() {
+            object.insert("scalar".into(), result.as_ref().and_then(CharacteristicForm::scalar).map(json_of).into());
+        }
+        object.insert("form".into(), result.as_ref().map(|result| json_terms(result.form())).into());
         object.extend(integrals.iter().map(|(key, _, integral)| (key.to_string(), json_integral(integral))));
         return Ok(json(&object.into()));
     }
-    let mut lines = Vec::new();
-    if output != Output::Sympy || result.form().terms().iter().any(|term| term.0.len() < geometry.coordinates().len()) {
+    match &result {
+        Some(result) => write(&mut report, geometry, &lines(result, (name, symbol), output)),
+        None if !extras.numeric => report.remark("the formula is left out, since it is costly"),
+        None => {}
+    }
+    integrals
+        .iter()
+        .for_each(|(name, symbol, integral)| report.value(name, symbol, &integral.format(output.notation())));
+    Ok(report.text)
+}
+
+fn lines(result: &CharacteristicForm, (name, symbol): (&str, &str), output: Output) -> Vec<Line> {
+    let (mut lines, n) = (Vec::new(), result.geometry().coordinates().len());
+    if output != Output::Sympy || result.form().terms().iter().any(|term| term.0.len() < n) {
         lines.push(Line(name.into(), symbol.into(), result.form().clone()));
     }
     if matches!(output, Output::Sympy | Output::Mathematica) {
@@ -130,15 +177,13 @@ fn characteristic(
             .scalar()
             .map(|scalar| Line("scalar".into(), "\\operatorname{Pf}(\\Omega)/\\det g".into(), scalar.clone().into())),
     );
-    for (x, value, form) in faces.into_iter().filter(|_| matches!(output, Output::Text | Output::Latex)) {
+    for (x, value, form) in
+        result.boundary_forms().into_iter().filter(|_| matches!(output, Output::Text | Output::Latex))
+    {
         let at = format!("\\Phi\\big|_{{{} = {}}}", Expr::symbol(x).format(Format::Latex), value.format(Format::Latex));
         lines.push(Line(format!("boundary form ({x} = {value})"), at, form));
     }
-    write(&mut report, geometry, &lines);
-    integrals
-        .iter()
-        .for_each(|(name, symbol, integral)| report.value(name, symbol, &integral.format(output.notation())));
-    Ok(report.text)
+    lines
 }
 
 fn json_terms(form: &DifferentialForm) -> Value {
@@ -160,7 +205,7 @@ fn json_integral(integral: &Integral) -> Value {
 }
 
 pub(crate) fn curvature(arguments: &Curvature, output: Output) -> Result<String> {
-    let geometry = load(&arguments.source)?;
+    let geometry = load(&arguments.source, false)?;
     let (curvature, coordinates) = (geometry.curvature()?, geometry.coordinates());
     let shown: Vec<&str> = match &arguments.show[..] {
         [] if curvature.has_metric() => vec!["christoffel", "forms", "ricci", "scalar", "kretschmann"],

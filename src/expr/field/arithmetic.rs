@@ -268,6 +268,9 @@ impl Ring for ScalarField {
         match &terms.filter(|(_, a, b)| !self.is_zero(a) && !self.is_zero(b)).collect::<Vec<_>>()[..] {
             [] => self.zero(),
             [(sign, a, b)] => sign.apply(self, self.mul(a, b)),
+            products if products.iter().all(|(_, a, b)| a.as_number().and(b.as_number()).is_some()) => {
+                Scalar::number(Rat::dot(products.iter().map(|(sign, a, b)| (*sign, &a.coefficient, &b.coefficient))))
+            }
             products => self.combine(products),
         }
     }

@@ -25,12 +25,13 @@ pub(super) struct Registry {
     pub(super) exponential: Vec<Powers>,
     /// Arguments of logarithms and bases of symbolic powers: they are positive wherever the input is real.
     positive: Vec<Expr>,
+    pub(super) keeps_angles: bool,
     pub(super) stale: bool,
     /// Set once the input is converted. Generators stay as they are from then on.
     pub(super) frozen: bool,
 }
 
-type Memo = FxHashMap<usize, (Expr, Scalar)>;
+pub(super) type Memo = FxHashMap<usize, (Expr, Scalar)>;
 
 impl ScalarField {
     /// Returns the field that the expressions generate, and their normal forms in it.
@@ -46,7 +47,7 @@ impl ScalarField {
             generators: boxcar::Vec::new(),
             factors: boxcar::Vec::new(),
             growth: Default::default(),
-            registry: Default::default(),
+            registry: Registry { keeps_angles: assumptions.keeps_angles, ..Registry::default() }.into(),
             knowledge: Default::default(),
             derivatives: Default::default(),
             first_algebraic: Default::default(),
@@ -101,7 +102,7 @@ impl ScalarField {
         self.variable(known.unwrap_or_else(|| self.adjoin(Atom::ImaginaryUnit, Some((2, Scalar::number(-1))))))
     }
 
-    fn convert(&self, e: &Expr, memo: &mut Memo) -> Result<Scalar> {
+    pub(super) fn convert(&self, e: &Expr, memo: &mut Memo) -> Result<Scalar> {
         let identity = e.shared_identity();
         if let Some((_, known)) = identity.and_then(|key| memo.get(&key)) {
             return Ok(known.clone());
@@ -174,7 +175,7 @@ impl ScalarField {
         Ok(self.log_abs(a))
     }
 
-    fn call(&self, function: Function, tree: &Expr, a: &Scalar) -> Result<Scalar> {
+    pub(super) fn call(&self, function: Function, tree: &Expr, a: &Scalar) -> Result<Scalar> {
         use Function::*;
         let (cosine, sine) = match function {
             Sin | Cos | Tan | Cot | Sec | Csc => self.cos_sin(a)?,

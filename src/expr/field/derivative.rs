@@ -78,7 +78,7 @@ impl ScalarField {
         }
     }
 
-    pub(super) fn unknown(&self, f: Unknown<Scalar>) -> Scalar {
+    pub(crate) fn unknown(&self, f: Unknown<Scalar>) -> Scalar {
         // The lock keeps two threads from adjoining the same derivative twice.
         let _registry = lock(&self.registry);
         let same_arguments = |g: &Unknown<Scalar>| g.arguments.iter().zip(&f.arguments).all(|(a, b)| self.equal(a, b));

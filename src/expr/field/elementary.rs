@@ -76,8 +76,13 @@ impl ScalarField {
     fn base(&self, family: Family, terms: &[(Powers, Rat)]) -> Result<(usize, i32)> {
         let q = &terms[0].1;
         let direction: Combination = terms.iter().map(|(term, c)| (term.clone(), c / q)).collect();
-        let limit = Rat::from(if family == Family::Exponential { MAX_EXPONENT / 10 } else { MAX_MULTIPLE });
         let mut registry = lock(&self.registry);
+        let is_constant = terms.iter().flat_map(|term| &term.0).all(|power| self.factor(power.0).depends == 0);
+        let limit = Rat::from(match family {
+            Family::Exponential => MAX_EXPONENT / 10,
+            _ if registry.keeps_angles && is_constant => 2,
+            _ => MAX_MULTIPLE,
+        });
         let near = |base: &Base| &q.abs().max(base.unit.clone()) / &base.unit.gcd(q) <= limit;
         let found =
             registry.bases.iter().position(|base| base.family == family && base.direction == direction && near(base));

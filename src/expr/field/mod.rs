@@ -10,6 +10,7 @@ mod convert;
 mod derivative;
 mod elementary;
 mod factors;
+mod numbers;
 mod present;
 mod prover;
 mod roots;
@@ -175,7 +176,19 @@ impl Atom {
     }
 }
 
+impl Generator {
+    /// Returns the scalars that it is a function of.
+    pub(crate) fn inner(&self) -> impl Iterator<Item = &Scalar> {
+        let radicand = self.relation.iter().filter(|_| matches!(self.atom, Atom::Root)).map(|root| &root.radicand);
+        self.atom.arguments().iter().chain(radicand)
+    }
+}
+
 impl ScalarField {
+    pub(crate) fn generators(&self) -> impl Iterator<Item = &Generator> {
+        self.generators.iter().map(|(_, generator)| generator)
+    }
+
     pub(crate) fn generator(&self, v: usize) -> &Generator {
         &self.generators[v]
     }

@@ -51,22 +51,6 @@ impl ScalarField {
         self.presenter().argument(a)
     }
 
-    /// Returns the scalar in the factors that it has, without a search for others.
-    pub(crate) fn present_as_is(&self, a: &Scalar) -> Expr {
-        let presenter = self.presenter();
-
-        let images: FxHashMap<usize, Expr> =
-            self.variables(a).into_iter().map(|v| (v, presenter.generator(v))).collect();
-        let of_poly = |poly: &Poly| {
-            let power = |(v, e): (usize, u32)| images[&v].pow(i64::from(e));
-            Expr::sum(poly.terms().map(|(c, monomial)| Expr::number(c.clone()) * Expr::product(monomial.map(power))))
-        };
-        let powers = a.powers.iter().map(|&(id, e)| of_poly(&self.factor(id).poly).pow(e));
-        Expr::product(
-            [Expr::number(a.coefficient.clone())].into_iter().chain(a.poly.as_deref().map(of_poly)).chain(powers),
-        )
-    }
-
     fn presenter(&self) -> Presenter<'_> {
         Presenter { field: self, generators: RefCell::default() }
     }

@@ -7,6 +7,7 @@ use super::{MAX_TERMS, Problem, divergent};
 use crate::expr::Scalar;
 use crate::expr::field::Atom;
 use crate::forms::members;
+use crate::integrate::Interval;
 use crate::poly::Poly;
 use crate::ring::Sign;
 use crate::{Expr, Result};
@@ -21,7 +22,7 @@ pub(super) fn integrate(problem: &Problem, f: &Scalar, group: u64) -> Result<Opt
     let field = problem.field;
     let intervals: Vec<_> = members(group).map(|k| &problem.intervals[k]).collect();
     let below: Vec<_> = f.powers.iter().filter(|power| power.1 < 0).collect();
-    let is_ray = |x: &&super::Interval| x.high.is_infinity(1) && (x.low.is_infinity(-1) || x.low.is_literal_zero());
+    let is_ray = |x: &&Interval| x.high.is_infinity(1) && (x.low.is_infinity(-1) || x.low.is_literal_zero());
     let (&[&(id, e)], true) = (&below[..], intervals.iter().all(is_ray)) else { return Ok(None) };
     let (quadric, mut halves, mut above) = (&field.factor(id).poly, -2 * i64::from(e), Vec::new());
     for &(other, e) in f.powers.iter().filter(|power| power.1 > 0) {
@@ -69,4 +70,34 @@ pub(super) fn integrate(problem: &Problem, f: &Scalar, group: u64) -> Result<Opt
         terms.push(Expr::product(factors));
     }
     Ok(Some(Expr::sum(terms)))
+}
+
+/// Returns the integrand and the intervals after a shift of one coordinate that centres the only denominator on it.
+pub(super) fn centred(problem: &Problem, f: &Scalar, group: u64) -> Result<Option<(Expr, Vec<Interval>)>> {
+    let field = problem.field;
+    let mut intervals: Vec<Interval> = members(group).map(|k| problem.intervals[k].clone()).collect();
+    let below: Vec<_> = f.powers.iter().filter(|power| power.1 < 0).collect();
+    let [&(id, _)] = below[..] else { return Ok(None) };
+    for x in &mut intervals {
+        let (v, symbol) = (field.symbol(&x.name.as_str().into()), Expr::symbol(&x.name));
+        let image = match (&field.factor(id).poly.dense(v)[..], x.low.is_infinite(), x.high.is_infinite()) {
+            ([_, linear, square], true, true) if !linear.is_zero() => {
+                let [linear, square] = [linear, square].map(|c| field.of_poly(c.clone()));
+                let is_plain =
+                    |&w: &usize| field.generator(w).depends == 0 || matches!(field.generator(w).atom, Atom::Symbol(_));
+                if field.depends(&square) != 0 || !field.variables(&linear).iter().all(is_plain) {
+                    continue;
+                }
+                symbol - field.present(&field.quotient(&linear, &square)?) / 2
+            }
+            ([_, _, _], false, true) if !x.low.is_literal_zero() => std::mem::replace(&mut x.low, 0.into()) + symbol,
+            ([_, _, _], true, false) => {
+                x.low = 0.into();
+                std::mem::replace(&mut x.high, Expr::infinity()) - symbol
+            }
+            _ => continue,
+        };
+        return Ok(Some((field.present(f).substitute(&x.name, &image), intervals)));
+    }
+    Ok(None)
 }

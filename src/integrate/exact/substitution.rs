@@ -1,26 +1,24 @@
 //! Exact integrals in one variable: substitutions that lead to a rational function.
 
-use super::{Interval, on_box, rational};
+use std::collections::BTreeMap;
+
+use super::rational;
 use crate::expr::field::Atom;
 use crate::expr::{Function, Scalar, ScalarField};
+use crate::integrate::{Interval, on_box};
 use crate::ring::rat::Rat;
 use crate::ring::{Differentiate, Ring, Sign};
-use crate::{Assumptions, ErrorKind, Expr, Result, budget};
+use crate::{Assumptions, ErrorKind, Expr, Result};
 
 /// How many substitutions and cuts may follow each other.
 const MAX_STEPS: usize = 5;
-/// The checkpoints after which the numeric integral takes over.
-const MAX_WORK: isize = 400_000;
 /// How many quarter turns from 0 an angle is followed.
 const REACH: i64 = 64;
 
 /// Returns the integral over the interval, or `None` if no method applies.
 pub(super) fn definite(f: &Expr, x: &Interval, assumptions: &Assumptions) -> Result<Option<Expr>> {
     let pole = [&x.low, &x.high].map(|end| format!("at {} = {end}", x.name));
-    match budget::attempt(MAX_WORK, super::MAX_TERMS, || attempt(f, x, assumptions, &pole, 0)) {
-        Err(error) if !matches!(error.kind(), ErrorKind::Divergent | ErrorKind::Cancelled) => Ok(None),
-        result => result,
-    }
+    attempt(f, x, assumptions, &pole, 0)
 }
 
 struct Step<'a> {
@@ -121,6 +119,10 @@ impl Step<'_> {
         direction: Sign,
         known: &Assumptions,
     ) -> Result<Option<Expr>> {
+        if g.has_symbol(&self.x.name) {
+            // Another function of x is left, as exp(x) is beside sin(x).
+            return Ok(None);
+        }
         let ([mut low, mut high], mut pole) = (ends, self.pole.clone());
         if direction == Sign::Minus {
             std::mem::swap(&mut low, &mut high);
@@ -190,35 +192,36 @@ impl Step<'_> {
         self.cut_at(&points)
     }
 
-    /// Uses ∫ cᵐ s = -cᵐ⁺¹/(m + 1) and ∫ cᵐ = cᵐ⁻¹ s/m + (m - 1)/m ∫ cᵐ⁻², in the angle.
+    /// Writes cᵐ = 2⁻ᵐ Σ C(m, j) cos((m - 2j)θ), and s cᵐ likewise with sin((m - 2j + 1)θ), so that cos(20θ) stays whole.
     fn trigonometric_polynomial(&self, cosine: usize, slope: &Scalar) -> Result<Option<Expr>> {
         let field = &self.field;
         if let Some(k) = self.ends.iter().position(Option::is_none) {
             return Err(super::divergent(&self.pole[k]));
         }
-        let [c, s] = [cosine, cosine + 1].map(|v| field.variable(v));
-        let mut of_powers =
-            vec![field.mul(slope, &field.variable(field.symbol(&self.x.name.as_str().into()))), s.clone()];
-        let (above, mut terms) =
-            (Scalar::of_powers(self.f.powers.iter().copied().filter(|power| power.1 > 0)), Vec::new());
+        let above = Scalar::of_powers(self.f.powers.iter().copied().filter(|power| power.1 > 0));
+        let mut waves: BTreeMap<(u32, i64), Vec<Scalar>> = BTreeMap::new();
         for (sines, part) in field.numerator(&above).collect(cosine + 1) {
             for (m, weight) in part.collect(cosine) {
-                for k in of_powers.len() as i64..=m.into() {
-                    let new = field.mul(&field.pow(&c, k as u32 - 1), &s);
-                    of_powers.push(
-                        field.add(&new, &of_powers[k as usize - 2].scaled(&(k - 1).into())).scaled(&Rat::ratio(1, k)),
-                    );
+                let (weight, mut share) = (field.of_poly(weight), Rat::ratio(1, 2).pow(m as i32));
+                for j in 0..=i64::from(m) {
+                    let k = i64::from(m + sines) - 2 * j;
+                    let term = weight.scaled(&if sines == 1 { &share * &k.signum().into() } else { share.clone() });
+                    waves.entry((sines, k.abs())).or_default().push(term);
+                    share = &share * &Rat::ratio(i64::from(m) - j, j + 1);
                 }
-                let with_sine = || field.pow(&c, m + 1).scaled(&Rat::ratio(-1, i64::from(m) + 1));
-                terms.push(field.mul(
-                    &field.of_poly(weight),
-                    &if sines == 0 { of_powers[m as usize].clone() } else { with_sine() },
-                ));
             }
         }
-        let scale = field.quotient(&self.f, &field.mul(&above, slope))?;
-        let [lower, upper] = self.limits(&field.present_as_is(&field.mul(&scale, &field.sum(&terms))), |_| 0.into());
-        Ok(Some(upper - lower))
+        let theta = field.present(&field.generator(cosine).atom.arguments()[0]);
+        let primitive = waves.into_iter().filter(|(wave, _)| *wave != (1, 0)).map(|((sines, k), weights)| {
+            field.present(&field.sum(&weights))
+                * match (sines, k) {
+                    (_, 0) => theta.clone(),
+                    (0, _) => (&theta * k).sin() / k,
+                    _ => -(&theta * k).cos() / k,
+                }
+        });
+        let [lower, upper] = self.limits(&Expr::sum(primitive), |_| 0.into());
+        Ok(Some(field.present(&field.quotient(&self.f, &field.mul(&above, slope))?) * (upper - lower)))
     }
 
     /// On each half turn, substitutes cos θ if the integrand is odd in the sine, cot θ if its period is π, and else tan(θ/2).

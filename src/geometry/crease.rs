@@ -1,0 +1,237 @@
+//! Where the functions of a geometry are not real or not smooth inside the region of integration.
+//!
+//! A formula for the density sees neither: it may be real where the metric is not, and it has no term for the curvature
+//! on a crease. That is the jump of a potential across it.
+
+use super::boundary::on_face;
+use super::curved::Curved;
+use super::polynomial::Polynomial;
+use super::potential::potential;
+use super::{Face, Geometry, Shape, Structure};
+use crate::error::excerpt;
+use crate::expr::field::Atom;
+use crate::expr::tree::Kind;
+use crate::expr::{Function, Scalar, ScalarField};
+use crate::forms::Exterior;
+use crate::integrate::{Region, Sample, find_negative, not_real};
+use crate::ring::Ring;
+use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+
+/// Returns the distinct images of those parts of the expressions that hold a coordinate.
+fn parts(exprs: &[Expr], region: &Region, image: impl Fn(&Expr) -> Option<Expr>) -> Vec<Expr> {
+    let (mut found, names) = (Vec::new(), region.names());
+    let mut note = |part: &Expr| {
+        let is_new = |e: &Expr| {
+            !found.contains(e) && names.iter().any(|name| e.has_symbol(name)) && !e.contains(&|e| *e == Expr::i())
+        };
+        found.extend(image(part).filter(is_new));
+    };
+    exprs.iter().for_each(|e| e.visit(&mut note));
+    found
+}
+
+fn is_fractional(exponent: &Expr) -> bool {
+    exponent.as_number().is_none_or(|q| !q.den.is_one())
+}
+
+/// Returns an error if a root, a logarithm or an inverse function leaves its domain, at every sample of the parameters.
+pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<()> {
+    let positive = parts(&geometry.structure.inputs(), region, |e| match e.kind() {
+        Kind::Power([base, exponent]) if is_fractional(exponent) => Some(base.clone()),
+        Kind::Call(Function::Log, x) => Some(x.clone()),
+        Kind::Call(Function::Acosh, x) => Some(x - 1),
+        Kind::Call(function, x) if function.has_unit_ends() => Some(1 - x.pow(2)),
+        _ => None,
+    });
+    'each: for f in positive {
+        let mut place = None;
+        for seed in [0, 2, 1] {
+            let Some(sample) = Sample::new(&[&f], region, known, seed)? else { continue };
+            place = find_negative(&sample.apply(&f), &region.map(|e| sample.apply(e)))?;
+            if place.is_none() {
+                continue 'each;
+            }
+        }
+        // The root of what is proved negative is imaginary throughout, which a bundle may well be.
+        let sign =
+            budget::attempt(budget::BRIEF, || f.apply(Function::Sign).simplify_assuming(&region.assumptions(known)))?;
+        if let Some(place) = place.filter(|_| sign != Some((-1).into())) {
+            return Err(not_real(&place).at(geometry.place.as_ref()));
+        }
+    }
+    Ok(())
+}
+
+/// The hypersurface on which a function changes sign, and the geometry's functions change their formulas.
+pub(super) struct Crease(Expr);
+
+pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
+    among(&geometry.structure.inputs(), region, known)
+}
+
+/// Returns an error if a crease runs into the face, where it makes a corner.
+pub(super) fn check_face(geometry: &Geometry, face: &Face, region: &Region, known: &Assumptions) -> Result<()> {
+    let name = &geometry.coordinates[face.coordinate];
+    let inputs: Vec<Expr> = geometry.structure.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
+    among(&inputs, region, known)?
+        .map_or(Ok(()), |crease| Err(crease.refusal("it meets the boundary").at(face.place.as_ref())))
+}
+
+fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
+    let suspects = parts(inputs, region, |e| match e.kind() {
+        Kind::Power([_, exponent]) if is_fractional(exponent) => Some(e.clone()),
+        Kind::Call(function, _)
+            if function.has_unit_ends() || matches!(function, Function::Abs | Function::Sign | Function::Atan) =>
+        {
+            Some(e.clone())
+        }
+        _ => None,
+    });
+    for suspect in suspects {
+        let argument = || vec![suspect.kind().children()[0].clone()];
+        for f in budget::attempt(4 * budget::BRIEF, || open_signs(&suspect, region, known))?.unwrap_or_else(argument) {
+            // With parameters, no sample shows that there is none.
+            let is_numeric = Sample::new(&[&f], region, known, 0)?.is_some_and(|sample| sample.is_empty());
+            if !is_numeric || find_negative(&f, region)?.is_some() && find_negative(&-&f, region)?.is_some() {
+                return Ok(Some(Crease(f)));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// Returns the factors on whose unknown sign the formula of the expression depends.
+fn open_signs(e: &Expr, region: &Region, known: &Assumptions) -> Result<Vec<Expr>> {
+    let (field, _) = ScalarField::new(&region.names(), &region.assumptions(known), std::slice::from_ref(e))?;
+    let mut factors: Vec<Scalar> = Vec::new();
+    for generator in field.generators() {
+        match &generator.atom {
+            Atom::Sign(f) => factors.push(f.clone()),
+            // The inverse tangent jumps at a pole of its argument.
+            Atom::Inverse { function: Function::Atan, argument, .. } => {
+                let poles = field.with_sines(argument).powers.into_iter().filter(|&(_, e)| e < 0 && e % 2 != 0);
+                factors.extend(poles.map(|(id, _)| Scalar::of_powers([(id, 1)])));
+            }
+            _ => {}
+        }
+    }
+    Ok(factors.iter().filter(|f| field.depends(f) != 0 && field.sign(f).is_none()).map(|f| field.present(f)).collect())
+}
+
+impl Crease {
+    fn refusal(&self, reason: &str) -> Error {
+        let cause = format!(
+            "the geometry is not smooth on the crease {} = 0, and the curvature on it is not counted: {reason}",
+            excerpt(&self.0)
+        );
+        Error::unsupported(cause)
+            .with_help("keep `domain` or `assume` to one side of it, or use a chart in which it is x = constant")
+    }
+
+    /// Returns the geometry where the function is positive, and where it is negative.
+    pub(super) fn sides(&self, geometry: &Geometry) -> [Geometry; 2] {
+        [1, -1].map(|side| Geometry {
+            assumptions: geometry.assumptions.clone().greater(side * &self.0, 0),
+            boundary: Vec::new(),
+            ..geometry.clone()
+        })
+    }
+
+    /// Returns the face and the density of the curvature on it, or `None` if the two sides join too smoothly for any.
+    pub(super) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Face, Expr)>> {
+        let sides = self.sides(geometry);
+        if budget::attempt(10 * budget::BRIEF, || self.is_gentle(geometry, &sides))? == Some(true) {
+            return Ok(None);
+        }
+        let (face, direction) = self.face(geometry)?.ok_or_else(|| self.refusal("no coordinate is constant on it"))?;
+        let is_euler_of_metric =
+            matches!((polynomial, &geometry.structure), (Polynomial::Euler(_), Structure::Metric(_)));
+        if !is_euler_of_metric && geometry.coordinates.len() > 2 {
+            return Err(self.refusal("only the Euler form and the flux through a surface have such a term"));
+        }
+        for side in &sides {
+            let (region, known) = Region::new(&side.domain, &side.assumptions)?;
+            let pieces = region.pieces(&known)?;
+            if pieces.is_empty() {
+                return Ok(None);
+            }
+            check_face(side, &face, &geometry.face_region(&face)?.0, &known)
+                .map_err(|_| self.refusal("it crosses another"))?;
+        }
+        let [above, below] = sides
+            .each_ref()
+            .map(|side| budget::attempt(20 * budget::BRIEF, || one_sided(side, geometry, polynomial, &face)));
+        let limits = [above, below].map(|limits| match limits {
+            Ok(Some(limits)) => Ok(limits),
+            Err(error) if error.kind() != ErrorKind::DivisionByZero => Err(error),
+            _ => Err(self.refusal("the limit from one side is not known")),
+        });
+        let [above, below] = limits;
+        let ((above, upper), (below, lower), known) = (above?, below?, on_face(geometry, &face));
+        for (a, b) in upper.iter().zip(&lower) {
+            if !(a - b).simplify_assuming(&known)?.is_literal_zero() {
+                return Err(self.refusal("the two sides induce different metrics on it"));
+            }
+        }
+        Ok(Some((face, (direction * (above - below)).simplify_assuming(&known)?)))
+    }
+
+    /// Returns whether the inputs of the two sides agree to the order that the curvature differentiates them.
+    fn is_gentle(&self, geometry: &Geometry, sides: &[Geometry; 2]) -> Result<bool> {
+        let order = match &geometry.structure {
+            Structure::Metric(Shape::Embedding { .. }) => 3,
+            Structure::Metric(_) => 2,
+            Structure::Bundle(given) if given.degree == 1 => 1,
+            Structure::Bundle(_) => return Ok(true),
+        };
+        let formulas = |side: &Geometry| {
+            let (field, values) = side.field(&geometry.structure.inputs())?;
+            Ok(Vec::from_iter(values.iter().map(|value| field.present(value))))
+        };
+        let (above, below): (Result<Vec<Expr>>, _) = (formulas(&sides[0]), formulas(&sides[1]));
+        let differences = above?.into_iter().zip(below?).map(|(a, b)| a - b);
+        let (field, values) = ScalarField::new(
+            &[],
+            &Assumptions::new(),
+            &Vec::from_iter([self.0.clone()].into_iter().chain(differences)),
+        )?;
+        let [(id, 1)] = field.factored(&values[0]).powers[..] else { return Ok(false) };
+        Ok(values[1..]
+            .iter()
+            .all(|difference| field.is_zero(difference) || field.factored(difference).exponent(id) >= order))
+    }
+
+    /// Returns the crease as a face, and whether the function rises or falls with the face's coordinate.
+    fn face(&self, geometry: &Geometry) -> Result<Option<(Face, Expr)>> {
+        let mut held = (0..geometry.coordinates.len()).filter(|&k| self.0.has_symbol(&geometry.coordinates[k]));
+        let (Some(coordinate), None) = (held.next(), held.next()) else { return Ok(None) };
+        let name = &geometry.coordinates[coordinate];
+        let slope = self.0.derivative(name).simplify()?;
+        let is_straight =
+            !slope.has_symbol(name) && geometry.coordinates.iter().all(|x| !geometry.domain[coordinate].has_symbol(x));
+        let face = || {
+            Ok((
+                Face { coordinate, value: (Expr::symbol(name) - &self.0 / &slope).simplify()?, place: None },
+                slope.apply(Function::Sign),
+            ))
+        };
+        is_straight.then(face).transpose()
+    }
+}
+
+/// Returns the limits on the face, from one side, of the normal component of the potential and of the induced metric.
+fn one_sided(side: &Geometry, whole: &Geometry, polynomial: &Polynomial, face: &Face) -> Result<(Expr, Vec<Expr>)> {
+    let ((field, curved, constants), k) = (side.exactly(polynomial.constants())?, face.coordinate);
+    let exterior = Exterior::new(&field, side.coordinates.len())?;
+    let limit = |x: &Scalar| {
+        field.present(x).substitute(&side.coordinates[k], &face.value).simplify_assuming(&on_face(whole, face))
+    };
+    let normal = potential(&exterior, &curved, (polynomial, &constants), k, &[k])?
+        .map_or(Ok(0.into()), |components| limit(&components[0]))?;
+    let along: Vec<usize> = (0..exterior.dimension()).filter(|&j| j != k).collect();
+    let induced = match curved {
+        Curved::Metric(metric) => metric.in_coordinates(&field)?.g.select(&along, &along),
+        Curved::Bundle(bundle) => bundle.fibre_metric,
+    };
+    Ok((normal, induced.entries().iter().map(limit).collect::<Result<_>>()?))
+}

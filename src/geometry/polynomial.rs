@@ -1,0 +1,90 @@
+//! The invariant polynomials of the curvature that give characteristic forms.
+
+use super::curved::Curved;
+use super::functions::Functions;
+use super::{Geometry, Roots, Structure, classes, euler};
+use crate::forms::{EvenForm, Exterior, Form};
+use crate::{Algorithm, Error, Expr, Matrix, Result};
+
+#[derive(Clone, Debug)]
+pub(super) enum Polynomial {
+    Euler(Algorithm),
+    /// The product or the sum over the roots of a power series with these coefficients.
+    Series {
+        roots: Roots,
+        series: Vec<Expr>,
+        multiplicative: bool,
+    },
+}
+
+impl Polynomial {
+    /// Returns the expressions that the ring must hold beside the geometry.
+    pub(super) fn constants(&self) -> &[Expr] {
+        if let Self::Series { series, .. } = self { series } else { &[] }
+    }
+
+    /// Returns an error if the geometry, whatever its functions, has no such form.
+    pub(super) fn check(&self, geometry: &Geometry) -> Result<()> {
+        match (self, &geometry.structure, geometry.boundary.first()) {
+            (Self::Series { roots: Roots::Chern, .. }, Structure::Metric(_), _) => Err(Error::unsupported(
+                "Chern classes need a complex bundle, and a metric alone has no complex structure",
+            )
+            .with_help("give the `connection` of the complex bundle, or ask for pontryagin, l or a-hat")
+            .at(geometry.place.as_ref())),
+            (Self::Euler(_), Structure::Bundle(_), Some(face)) => {
+                let error = Error::unsupported("the boundary term needs a metric: a bundle has no normal vector");
+                Err(error.with_help("remove `boundary`").at(face.place.as_ref()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns the form in the differentials of the coordinates, and for the Euler form of a metric its scalar.
+    pub(super) fn form<R: Functions>(
+        &self,
+        exterior: &Exterior<R>,
+        curved: &Curved<R::Element>,
+        constants: &[R::Element],
+    ) -> Result<(Form<R::Element>, Option<R::Element>)> {
+        let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help));
+        match (self, curved) {
+            (Self::Euler(algorithm), Curved::Metric(metric)) => {
+                let [density, scalar] = euler::of_metric(exterior, metric, *algorithm)?;
+                Ok((exterior.form([((1 << exterior.dimension()) - 1, density)]), Some(scalar)))
+            }
+            (Self::Series { .. }, Curved::Metric(metric)) => {
+                let form =
+                    self.of_matrix(exterior, &metric.raise(exterior, &metric.curvature), &metric.g, constants)?;
+                Ok((metric.frame.as_ref().map_or_else(|| form.clone(), |frame| frame.expanded(exterior, &form)), None))
+            }
+            (Self::Euler(_), Curved::Bundle(bundle)) if bundle.is_complex => refusal(
+                "the bundle is complex, but an Euler form needs a real one",
+                "its Euler class is its top Chern class: use `class chern`",
+            ),
+            (Self::Euler(_), Curved::Bundle(bundle)) if let Some(error) = &bundle.defect => Err(error.clone()),
+            (Self::Series { roots: Roots::Pontryagin, .. }, Curved::Bundle(bundle)) if bundle.is_complex => refusal(
+                "Pontryagin classes need a real bundle, but this one is complex",
+                "ask for chern, chern-character or todd",
+            ),
+            (_, Curved::Bundle(bundle)) => {
+                Ok((self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants)?, None))
+            }
+        }
+    }
+
+    /// Returns its value on a matrix of 2-forms with one index up, for the fibre metric h.
+    pub(super) fn of_matrix<R: Functions>(
+        &self,
+        exterior: &Exterior<R>,
+        curvature: &Matrix<EvenForm<R::Element>>,
+        h: &Matrix<R::Element>,
+        constants: &[R::Element],
+    ) -> Result<Form<R::Element>> {
+        match self {
+            Self::Euler(algorithm) => euler::of_bundle(exterior, curvature, h, *algorithm),
+            Self::Series { roots, multiplicative, .. } => {
+                Ok(classes::of_roots(exterior, curvature, *roots, constants, *multiplicative)?.0)
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A second opinion on a closed form, from the numeric rules.
+
+use crate::error::excerpt;
+use crate::integrate::{Goal, Integral, Integrand, Region, Sample};
+use crate::{Assumptions, Error, ErrorKind, Expr, Result};
+
+const TOLERANCE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Verdict {
+    Confirmed,
+    /// No sample was found, or the numeric integral did not converge.
+    Open,
+    Refuted,
+}
+
+/// Holds `value` against the integral of `f`, at two samples of the parameters.
+///
+/// `is_needed` says that the closed form stands or falls with the verdict, which is then worth more work.
+pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions, is_needed: bool) -> Result<Verdict> {
+    if let Some(name) = region.names().into_iter().find(|name| value.has_symbol(name)) {
+        return Err(Error::internal(format!("the integral over {name} came out as {}", excerpt(value))));
+    }
+    let goal = match (is_needed, region.intervals.len()) {
+        (true, ..=3) => Goal::quick(TOLERANCE, 10),
+        (true, _) => Goal::quick(1e-3, 10),
+        (false, ..=2) => Goal::quick(TOLERANCE, 1000),
+        (false, _) => Goal::quick(1e-2, 10_000),
+    };
+    let mut verdict = Verdict::Open;
+    for seed in 0..2 {
+        let Some(sample) = Sample::new(&[f, value], region, known, seed)? else { continue };
+        let at_sample = region.map(|e| sample.apply(e));
+        let numeric = Integrand::of_formula(&sample.apply(f), &at_sample).and_then(|f| f.integrate(&at_sample, &goal));
+        match numeric {
+            Ok(numeric) if !agrees(&sample.apply(value), &numeric)? => return Ok(Verdict::Refuted),
+            Ok(numeric) if numeric.error().is_some_and(|error| error <= 0.02 * numeric.size().max(1e-9)) => {
+                verdict = Verdict::Confirmed
+            }
+            Err(error) if error.kind() == ErrorKind::Divergent => return Ok(Verdict::Open),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            // The sample may be one at which the integrand is not real.
+            _ => {}
+        }
+        if sample.is_empty() {
+            break;
+        }
+    }
+    Ok(verdict)
+}
+
+fn agrees(value: &Expr, numeric: &Integral) -> Result<bool> {
+    let slack = 10.0 * numeric.error().unwrap_or(0.0) + 1e-12 * numeric.size();
+    let is_near = |(ball, x): (Result<crate::program::Ball, _>, f64)| {
+        ball.map(|ball| ball.to_float()).is_ok_and(|(middle, radius)| (middle - x).abs() <= slack + radius)
+    };
+    Ok(value.balls()?.into_iter().zip(numeric.floats()?).all(is_near))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::integrate::Interval;
+
+    #[test]
+    fn a_wrong_closed_form_is_refuted() -> Result<()> {
+        let region = Region {
+            intervals: vec![Interval { name: "x".into(), low: 0.into(), high: Expr::symbol("a") }],
+            cuts: Vec::new(),
+        };
+        let verdict = |f: &str, value: &str| check(&f.parse()?, &value.parse()?, &region, &Assumptions::new(), true);
+        assert_eq!(verdict("b*f'(x)", "b*(f(a) - f(0*a,))")?, Verdict::Confirmed);
+        assert_eq!(verdict("Abs(b)*x", "b*a^2/2")?, Verdict::Refuted);
+        assert_eq!(verdict("1/x^2", "-1/a")?, Verdict::Open);
+        assert_eq!(verdict("1", "x").unwrap_err().kind(), ErrorKind::Internal);
+        Ok(())
+    }
+}

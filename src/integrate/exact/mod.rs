@@ -1,0 +1,282 @@
+//! Closed forms.
+//!
+//! The integrand is cut into factors that share no coordinate, and each is integrated alone. Some methods prove that
+//! their integral converges absolutely. The others only find the value that it has if it does, and count on the
+//! numeric check for the rest. Every closed form is held against that check.
+
+mod antiderivative;
+mod check;
+mod limit;
+mod radial;
+mod rational;
+mod stokes;
+mod substitution;
+mod univariate;
+
+use std::cell::Cell;
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use self::check::{Verdict, check};
+use self::limit::{Limit, limit};
+pub(crate) use self::stokes::by_stokes;
+use super::{Goal, Integral, Integrand, Interval, Region, on_box};
+use crate::error::excerpt;
+use crate::expr::tree::Kind;
+use crate::expr::{Function, Scalar, ScalarField};
+use crate::forms::members;
+use crate::poly::Poly;
+use crate::ring::{Ring, Sign};
+use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+
+/// The most terms that are integrated one by one.
+const MAX_TERMS: usize = 4000;
+
+fn divergent(near: impl fmt::Display) -> Error {
+    Error::new(ErrorKind::Divergent, format!("the integral diverges {near}"))
+        .with_help("check `domain`; a coordinate without one runs over the whole line")
+}
+
+/// Returns the result of a method, or `None` if it does not apply or outgrows its share of the work.
+fn tried<T>(work: usize, method: impl FnOnce() -> Result<Option<T>>) -> Result<Option<T>> {
+    match budget::attempt(work, method) {
+        // A substitution may lead to a root or a denominator that the field refuses.
+        Err(error)
+            if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Ambiguous | ErrorKind::DivisionByZero) =>
+        {
+            Ok(None)
+        }
+        result => result.map(Option::flatten),
+    }
+}
+
+/// An integral as a closed form, times the integrals that have none.
+pub(crate) struct Factors {
+    pub(crate) closed: Expr,
+    pub(crate) open: Vec<(Expr, Region)>,
+}
+
+impl Factors {
+    /// Returns the most coordinates of an open factor.
+    pub(crate) fn dimension(&self) -> usize {
+        self.open.iter().map(|(_, region)| region.intervals.len()).max().unwrap_or(0)
+    }
+
+    /// Returns the product, with the open factors by the numeric rules.
+    pub(crate) fn numerically(&self, known: &Assumptions, tolerance: f64) -> Result<Integral> {
+        let closed = Integral::of_exact(&self.closed, known)?;
+        // The factors may be large or small, so each gets a tolerance that is relative to its own size.
+        let goal = Goal::new((tolerance / (self.open.len() as f64 * closed.size().max(1.0)) / 1e3).max(1e-14));
+        self.open.iter().try_fold(closed, |product, (f, region)| {
+            product.times(&Integrand::of_formula(f, region)?.integrate(region, &goal)?)
+        })
+    }
+}
+
+/// Returns the integral over a region, as far as it has a closed form. `known` is what holds of the parameters.
+pub(crate) fn integrate(density: &Expr, region: &Region, known: &Assumptions) -> Result<Factors> {
+    budget::stage("exact integral");
+    let search = Search { known: known.clone().keeping_angles(), is_proved: &Cell::new(true) };
+    let checked = |f: &Expr, region: &Region, value: &Expr| {
+        let is_proved = search.is_proved.replace(true);
+        let has_stand_ins = f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)));
+        match check(f, value, region, known, !is_proved)? {
+            Verdict::Refuted if !has_stand_ins => {
+                Err(Error::internal(format!("the integral of {} is not {}", excerpt(f), excerpt(value))))
+            }
+            verdict => Ok(verdict == Verdict::Confirmed || verdict == Verdict::Open && is_proved),
+        }
+    };
+    search.factors(density, region, &checked)
+}
+
+/// Returns the integral for each sign of a parameter, joined into one formula, if that finds a closed form.
+pub(crate) fn by_cases(
+    density: &Expr,
+    region: &Region,
+    known: &Assumptions,
+    parameters: &[String],
+) -> Result<Option<Expr>> {
+    let is_open = |name: &&String| {
+        Expr::symbol(name).apply(Function::Sign).simplify_assuming(known).is_ok_and(|sign| sign.as_number().is_none())
+    };
+    let open: Vec<String> = parameters.iter().filter(is_open).take(3).cloned().collect();
+    let Some((name, others)) = open.split_first() else { return Ok(None) };
+    let (k, mut cases) = (Expr::symbol(name), Vec::new());
+    for side in [1, -1] {
+        let known = known.clone().greater(side * &k, 0);
+        let value = match integrate(density, region, &known) {
+            Ok(factors) if factors.open.is_empty() => Some(factors.closed),
+            Ok(_) => by_cases(density, region, &known, others)?,
+            // It may converge for the other sign, and the assumptions may allow no other.
+            Err(error) if matches!(error.kind(), ErrorKind::Divergent | ErrorKind::Invalid) => None,
+            Err(error) => return Err(error),
+        };
+        let Some(value) = value else { return Ok(None) };
+        cases.push((1 + side * k.apply(Function::Sign)) / 2 * value.substitute(name, &(side * k.abs())));
+    }
+    Ok(Some(Expr::sum(cases)))
+}
+
+#[derive(Clone)]
+struct Search<'a> {
+    known: Assumptions,
+    /// Cleared by a method that does not prove absolute convergence.
+    is_proved: &'a Cell<bool>,
+}
+
+/// A test of a factor's closed form.
+type Check<'a> = &'a dyn Fn(&Expr, &Region, &Expr) -> Result<bool>;
+
+impl Search<'_> {
+    fn factors(&self, density: &Expr, region: &Region, accepts: Check) -> Result<Factors> {
+        let (field, f) =
+            ScalarField::new(&region.names(), &region.assumptions(&self.known), std::slice::from_ref(density))?;
+        if field.is_zero(&f[0]) {
+            return Ok(Factors { closed: 0.into(), open: Vec::new() });
+        }
+        let (f, problem) =
+            (field.factored(&f[0]), Problem { field: &field, intervals: &region.intervals, search: self });
+        let set_of = |e: &Expr| {
+            region.intervals.iter().enumerate().map(|(k, x)| u64::from(e.has_symbol(&x.name)) << k).sum::<u64>()
+        };
+        let of_limits = region.intervals.iter().enumerate().map(|(k, x)| 1 << k | set_of(&x.low) | set_of(&x.high));
+        let mut groups: Vec<u64> = Vec::new();
+        for coupled in of_limits
+            .chain(region.cuts.iter().map(set_of))
+            .chain(f.powers.iter().map(|power| field.factor(power.0).depends))
+        {
+            let joined = groups.extract_if(.., |set| *set & coupled != 0).fold(coupled, |all, set| all | set);
+            groups.extend((joined != 0).then_some(joined));
+        }
+        let (mut closed, mut open) =
+            (vec![field.present(&problem.part(&f, |set| set == 0).scaled(&f.coefficient))], Vec::new());
+        for group in groups {
+            let factor = problem.part(&f, |set| set & group != 0);
+            let cuts = region.cuts.iter().filter(|cut| set_of(cut) & group != 0).cloned().collect();
+            let (shown, part) = (
+                field.present(&factor),
+                Region { intervals: members(group).map(|k| region.intervals[k].clone()).collect(), cuts },
+            );
+            match if part.cuts.is_empty() { problem.exactly(&factor, &shown, group, &part)? } else { None } {
+                Some(value) if accepts(&shown, &part, &value)? => closed.push(value),
+                _ => open.push((shown, part)),
+            }
+        }
+        Ok(Factors { closed: Expr::product(closed), open })
+    }
+
+    /// Returns the closed form of an integral that is a step towards another.
+    fn whole(&self, f: &Expr, intervals: Vec<Interval>) -> Result<Option<Expr>> {
+        let factors = self.factors(f, &Region { intervals, cuts: Vec::new() }, &|_, _, _| Ok(true))?;
+        Ok(factors.open.is_empty().then_some(factors.closed))
+    }
+
+    fn definite(&self, f: &Expr, x: &Interval) -> Result<Option<Expr>> {
+        if let Some(value) = tried(budget::BRIEF, || substitution::definite(f, x, &self.known))? {
+            return Ok(Some(value));
+        }
+        let value = tried(budget::BRIEF, || {
+            let (field, values) =
+                ScalarField::new(&[&x.name], &on_box(&self.known, std::slice::from_ref(x)), std::slice::from_ref(f))?;
+            let variable = field.symbol(&x.name.as_str().into());
+            antiderivative::antiderivative(&field, &values[0], variable)?
+                .map(|primitive| self.between(&primitive, x))
+                .transpose()
+        })?;
+        Ok(value.inspect(|_| self.is_proved.set(false)))
+    }
+
+    /// Returns the change of a continuous function over the interval.
+    fn between(&self, primitive: &Expr, x: &Interval) -> Result<Expr> {
+        let at = |end: &Expr, side: Sign| match limit(primitive, &x.name, end, side, &self.known)? {
+            Limit::Finite(value) => Ok(value),
+            Limit::Infinite(_) => Err(divergent(format!("at {} = {end}", x.name))),
+        };
+        Ok(at(&x.high, Sign::Minus)? - at(&x.low, Sign::Plus)?)
+    }
+
+    /// Integrates over one coordinate with the others as parameters, and then over the others.
+    fn iterated(&self, f: &Expr, region: &Region) -> Result<Option<Expr>> {
+        for (k, x) in region.intervals.iter().enumerate().rev() {
+            let mut others = region.intervals.clone();
+            others.remove(k);
+            if others.iter().any(|y| y.has_symbol(&x.name)) {
+                continue;
+            }
+            // By Tonelli's theorem, a divergence for all values of the others, or of what is left, is one of the whole.
+            if let Some(inner) = (Self { known: on_box(&self.known, &others), ..self.clone() }).definite(f, x)?
+                && let Some(value) = tried(4 * budget::BRIEF, || self.whole(&inner, others))?
+            {
+                self.is_proved.set(false);
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    }
+}
+
+struct Problem<'a> {
+    field: &'a ScalarField,
+    intervals: &'a [Interval],
+    search: &'a Search<'a>,
+}
+
+impl Problem<'_> {
+    /// Returns the product of the factors of `f` whose set of coordinates passes the test.
+    fn part(&self, f: &Scalar, test: impl Fn(u64) -> bool) -> Scalar {
+        Scalar::of_powers(f.powers.iter().copied().filter(|power| test(self.field.factor(power.0).depends)))
+    }
+
+    fn exactly(&self, f: &Scalar, shown: &Expr, group: u64, region: &Region) -> Result<Option<Expr>> {
+        if let [x] = &region.intervals[..] {
+            return self.search.definite(shown, x);
+        } else if region.is_box() {
+            if let Some(value) = radial::integrate(self, f, group)? {
+                return Ok(Some(value));
+            } else if let Some((centred, intervals)) = radial::centred(self, f, group)? {
+                return tried(4 * budget::BRIEF, || self.search.whole(&centred, intervals));
+            }
+            match tried(16 * budget::BRIEF, || self.term_by_term(f, group)) {
+                // One term may diverge where the sum does not.
+                Err(error) if error.kind() == ErrorKind::Divergent => {}
+                Ok(None) => {}
+                result => return result,
+            }
+        }
+        tried(4 * budget::BRIEF, || self.search.iterated(shown, region))
+    }
+
+    /// Expands the factors that couple coordinates, if they are polynomials in functions of one coordinate each.
+    fn term_by_term(&self, f: &Scalar, group: u64) -> Result<Option<Expr>> {
+        let (field, coupled) = (self.field, self.part(f, |set| !set.is_power_of_two()));
+        let is_separate = |&v: &usize| field.generator(v).depends.count_ones() <= 1;
+        if coupled.powers.iter().any(|power| power.1 < 0) || !field.variables(&coupled).iter().all(is_separate) {
+            return Ok(None);
+        }
+        let (numerator, mut known, mut terms) = (field.numerator(&coupled), FxHashMap::default(), Vec::new());
+        if numerator.len() > MAX_TERMS {
+            return Ok(None);
+        }
+        for (c, monomial) in numerator.terms() {
+            let monomial: Vec<_> = monomial.collect();
+            let powers_of = |set: u64| {
+                monomial.iter().copied().filter(|power| field.generator(power.0).depends == set).collect::<Vec<_>>()
+            };
+            let mut factors = vec![field.present(&field.of_poly(Poly::monomial(&powers_of(0)).scaled(c)))];
+            for set in members(group).map(|k| 1_u64 << k) {
+                let key = (set, powers_of(set));
+                if !known.contains_key(&key) {
+                    let factor = field.mul(&field.of_poly(Poly::monomial(&key.1)), &self.part(f, |other| other == set));
+                    let x = &self.intervals[set.ilog2() as usize];
+                    let Some(value) = self.search.definite(&field.present(&factor), x)? else { return Ok(None) };
+                    known.insert(key.clone(), value);
+                }
+                factors.push(known[&key].clone());
+            }
+            terms.push(Expr::product(factors));
+        }
+        Ok(Some(Expr::sum(terms)))
+    }
+}

@@ -1,0 +1,132 @@
+//! Cells that are cut where the error is: the way to peaks, singular points and edges in low dimension.
+
+use std::sync::Arc;
+
+use super::cell::Cell;
+use super::cube::Cube;
+use super::rule::Rule;
+use super::span::{Point, Scale, Span};
+use super::{Estimate, Goal, Outcome};
+use crate::{Result, budget};
+
+/// Coefficients that decay more slowly than this come from a singularity.
+const ROUGH: f64 = 0.03;
+const MAX_CELLS: usize = 200_000;
+
+struct Part {
+    cell: Cell,
+    /// The error that more cells can remove, and the axis that has most of it.
+    error: f64,
+    axis: usize,
+    /// Whether it cannot be cut any more.
+    is_final: bool,
+}
+
+impl Part {
+    fn new(cell: Cell) -> Self {
+        // The rule's degree is twice that of the last coefficient. Only in high dimension is it worth counting on that.
+        let least = if cell.spans.len() > 2 { 0.05 } else { 1.0 };
+        let of_axis = |k: usize| {
+            let tail = &cell.tails[k];
+            let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
+            tail.beyond + tail.size * if cell.is_singular { 3.0 * factor.max(1.0) } else { factor }
+        };
+        let worst = (0..cell.spans.len()).max_by(|&i, &j| of_axis(i).total_cmp(&of_axis(j))).unwrap_or(0);
+        let (axis, error) = cell.ragged.unwrap_or((worst, (0..cell.spans.len()).map(of_axis).sum()));
+        Self { axis: cell.blind.as_ref().map_or(axis, |blind| blind.0), error, cell, is_final: false }
+    }
+
+    fn pieces(&self) -> Option<[Span; 2]> {
+        let (span, tail) = (&self.cell.spans[self.axis], &self.cell.tails[self.axis]);
+        let goes_deeper = match span.scale {
+            Scale::Open => tail.beyond >= tail.size || self.cell.blind.is_some(),
+            _ => self.cell.ragged.is_none() && (tail.decay > ROUGH || self.cell.blind.is_some() && span.to < 1e-3),
+        };
+        span.deeper().filter(|_| goes_deeper).or_else(|| span.halves())
+    }
+
+    /// Returns the two parts, or `None` if it is too small to cut or one of them has no values.
+    fn split(&self, cube: &Cube, rules: &[Arc<Rule>], allowance: f64) -> Result<Option<Vec<Self>>> {
+        let Some(pieces) = self.pieces() else { return Ok(None) };
+        let part = |span: Span| {
+            let mut spans = self.cell.spans.clone();
+            spans[self.axis] = span;
+            Ok(Cell::new(cube, spans, rules, allowance)?.ok().map(Self::new))
+        };
+        pieces.into_iter().map(part).collect()
+    }
+
+    fn is_blind(&self) -> bool {
+        self.cell.blind.is_some()
+    }
+
+    /// Returns the point that stands for it in a message: its middle, or the end that it reaches towards.
+    fn place(&self) -> Vec<Point> {
+        let point = |span: &Span| span.point(if span.scale == Scale::Open { 1.0 } else { 0.5 });
+        self.cell.blind.clone().map_or_else(|| self.cell.spans.iter().map(point).collect(), |blind| blind.1)
+    }
+}
+
+pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Outcome> {
+    let d = cube.dimension();
+    let rules = vec![Rule::new([24, 16, 12, 10][d.clamp(1, 4) - 1], false); d];
+    let allowance = goal.tolerance / 1000.0;
+    let mut parts = match Cell::new(cube, vec![Span::WHOLE; d], &rules, allowance)? {
+        Ok(cell) => vec![Part::new(cell)],
+        Err(point) => return Ok(Outcome::Undefined(point)),
+    };
+    loop {
+        let sum = parts.iter().fold(Estimate::default(), |sum, part| sum + part.cell.sum);
+        let error_of =
+            |is_final: bool| parts.iter().filter(|part| part.is_final == is_final).map(|part| part.error).sum::<f64>();
+        let (open, fixed) = (error_of(false), error_of(true) + sum.error);
+        let total = Estimate { error: open + fixed, ..sum };
+        budget::report(total.error);
+        let rank = |part: &Part| (!part.is_final, part.is_blind());
+        parts.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.error.total_cmp(&a.error)));
+        let is_done = !parts[0].is_blind() && (goal.is_settled(&total, sum.error) || open < fixed / 4.0);
+        if is_done || parts[0].is_final || work == 0 || parts.len() > MAX_CELLS {
+            return Ok(verdict(&parts, total, goal));
+        }
+        // All that is blind, or else what is nearly as bad as the worst.
+        let is_due = |part: &&Part| {
+            !part.is_final && if parts[0].is_blind() { part.is_blind() } else { part.error > parts[0].error / 8.0 }
+        };
+        let affordable = work / (2 * parts[0].cell.work) + 1;
+        let count = parts.iter().take_while(is_due).count().clamp(1, affordable);
+        let halves = budget::map(count * parts[0].cell.work > 500_000, &parts[..count], |part| {
+            part.split(cube, &rules, allowance)
+        });
+        let (due, mut spent) = (Vec::from_iter(parts.drain(..count)), 20 * parts.len());
+        for (part, halves) in due.into_iter().zip(halves) {
+            let halves = halves?.unwrap_or_else(|| vec![Part { is_final: true, ..part }]);
+            spent += halves.iter().map(|half| half.cell.work).sum::<usize>();
+            parts.extend(halves);
+        }
+        work = work.saturating_sub(spent);
+    }
+}
+
+fn verdict(parts: &[Part], total: Estimate, goal: &Goal) -> Outcome {
+    if let Some(part) = parts.iter().find(|part| part.is_blind()) {
+        return Outcome::Unresolved(part.place());
+    }
+    // What stays in cells that touch a singularity may be the first term of a divergent series.
+    let is_suspect = |part: &&Part| {
+        let at_end = |(span, tail): (&Span, &super::cell::Tail)| {
+            tail.decay > ROUGH && (span.depth_at(false).or(span.depth_at(true))).is_some()
+        };
+        part.is_final
+            || part.cell.is_singular
+            || part.cell.spans.iter().zip(&part.cell.tails).any(|pair| at_end(pair) || pair.1.beyond > 0.0)
+    };
+    let doubt: f64 = parts.iter().filter(is_suspect).map(|part| part.error).sum();
+    match parts.iter().filter(is_suspect).max_by(|a, b| a.error.total_cmp(&b.error)) {
+        Some(worst)
+            if !goal.is_settled(&total, total.error - doubt) && (doubt.is_nan() || doubt > 0.01 * total.size) =>
+        {
+            Outcome::Unsettled(worst.place())
+        }
+        _ => Outcome::Value(total),
+    }
+}

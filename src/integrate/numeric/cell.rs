@@ -1,0 +1,312 @@
+//! A product of rules on one box in the cube, and all that its values say about its error.
+
+use std::sync::Arc;
+
+use super::Estimate;
+use super::cube::Cube;
+use super::cut::{self, Side};
+use super::guards::Finding;
+use super::rule::Rule;
+use super::sampler::Sampler;
+use super::span::{Point, Scale, Span};
+use crate::program::LANES;
+use crate::ring::Scaled;
+use crate::{Result, budget};
+
+/// The points that one thread takes at a time.
+const CHUNK: usize = 4096;
+/// How many lanes of floats one run on balls is worth.
+pub(super) const BALL_COST: usize = 600;
+/// The most work that one cell spends on balls.
+const MAX_BALL_WORK: usize = 4_000_000_000;
+
+/// What the values say about one axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tail {
+    /// The size of the highest coefficients, summed over all lines along the axis.
+    pub(super) size: f64,
+    /// Their ratio to those of half the degree.
+    pub(super) decay: f64,
+    /// For an open span, a bound on the integral beyond it, if the decay goes on.
+    pub(super) beyond: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Cell {
+    pub(super) spans: Vec<Span>,
+    /// The error is that of rounding alone.
+    pub(super) sum: Estimate,
+    pub(super) tails: Vec<Tail>,
+    /// Whether a guard has a zero in it.
+    pub(super) is_singular: bool,
+    /// The axis along which the nodes miss something, and where.
+    pub(super) blind: Option<(usize, Vec<Point>)>,
+    /// If the edge of the region runs through it in a way that the rule does not follow: the axis to cut, and a bound.
+    pub(super) ragged: Option<(usize, f64)>,
+    pub(super) work: usize,
+}
+
+/// The nodes of a cell. The last axis runs fastest.
+struct Grid<'a> {
+    spans: &'a [Span],
+    rules: &'a [Arc<Rule>],
+    /// For each axis and node: u and 1 - u, and the weight.
+    nodes: Vec<Vec<([f64; 2], f64)>>,
+    strides: Vec<usize>,
+    side: Side,
+}
+
+impl<'a> Grid<'a> {
+    fn new(cube: &Cube, spans: &'a [Span], rules: &'a [Arc<Rule>]) -> Result<Self> {
+        let strides = (0..rules.len()).map(|k| rules[k + 1..].iter().map(|rule| rule.nodes.len()).product()).collect();
+        let mut grid = Self { spans, rules, nodes: Vec::new(), strides, side: cut::side(cube, spans, rules)? };
+        let floats = |(point, weight): (Point, Scaled<f64>)| (point.floats(), weight.value());
+        grid.nodes = (0..rules.len())
+            .map(|k| (0..grid.order(k)).map(|j| floats(grid.node(k, j, [0.0, 1.0]))).collect())
+            .collect();
+        Ok(grid)
+    }
+
+    fn order(&self, axis: usize) -> usize {
+        self.rules[axis].nodes.len()
+    }
+
+    fn len(&self) -> usize {
+        (0..self.rules.len()).map(|k| self.order(k)).product()
+    }
+
+    fn digit(&self, index: usize, axis: usize) -> usize {
+        index / self.strides[axis] % self.order(axis)
+    }
+
+    /// Returns a node of the rule between two shares of the span, and its weight.
+    fn node(&self, axis: usize, j: usize, [start, end]: [f64; 2]) -> (Point, Scaled<f64>) {
+        let (rule, span) = (&self.rules[axis], &self.spans[axis]);
+        let point = span.point(start + (end - start) * rule.nodes[j]);
+        (point, span.stretch(&point) * ((end - start).abs() * rule.weights[j]).into())
+    }
+
+    /// Returns one coordinate of a point of the grid, and that axis's part of its weight.
+    fn coordinate(&self, index: usize, axis: usize) -> (Point, Scaled<f64>) {
+        let j = self.digit(index, axis);
+        match &self.side {
+            Side::Graph { axis: height, edges, inner } if *height == axis => {
+                // The nodes crowd towards the edge as squares do, which makes an inverse square root there smooth.
+                let line =
+                    index / (self.strides[axis] * self.order(axis)) * self.strides[axis] + index % self.strides[axis];
+                let (edge, t) = (edges[line], self.rules[axis].nodes[j]);
+                let (point, weight) = self.node(axis, j, [edge, edge + (inner - edge) * t]);
+                (point, weight * 2.0.into())
+            }
+            _ => self.node(axis, j, [0.0, 1.0]),
+        }
+    }
+
+    fn point(&self, index: usize) -> (Vec<Point>, Scaled<f64>) {
+        let (point, weights): (Vec<_>, Vec<_>) = (0..self.rules.len()).map(|k| self.coordinate(index, k)).unzip();
+        (point, weights.into_iter().fold(1.0.into(), |product, weight| product * weight))
+    }
+
+    #[inline]
+    fn floats(&self, index: usize, axis: usize) -> ([f64; 2], f64) {
+        match self.side {
+            Side::Graph { axis: height, .. } if height == axis => {
+                let (point, weight) = self.coordinate(index, axis);
+                (point.floats(), weight.value())
+            }
+            _ => self.nodes[axis][self.digit(index, axis)],
+        }
+    }
+}
+
+/// Weighted values with their radii, and the least and the greatest value and the least size of each guard.
+struct Values {
+    terms: Vec<f64>,
+    radii: Vec<f64>,
+    guards: Vec<[f64; 3]>,
+}
+
+fn sample(cube: &Cube, grid: &Grid, start: usize) -> Result<Values> {
+    budget::checkpoint();
+    let (mut sampler, end) = (Sampler::at_points(&cube.watched, &cube.axes)?, grid.len().min(start + CHUNK));
+    let guards = vec![[f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY]; cube.guards.len()];
+    let mut values = Values { terms: Vec::new(), radii: Vec::new(), guards };
+    let mut nodes = vec![[([0.0; 2], 0.0); LANES]; cube.dimension()];
+    for first in (start..end).step_by(LANES) {
+        for (axis, row) in nodes.iter_mut().enumerate() {
+            *row = std::array::from_fn(|lane| grid.floats((first + lane).min(end - 1), axis));
+        }
+        let ball = sampler.run(|lane, axis| nodes[axis][lane].0);
+        for lane in 0..LANES.min(end - first) {
+            let weight: f64 = nodes.iter().map(|row| row[lane].1).product();
+            let (term, radius) = (ball.middle.0[lane] * weight, ball.radius.0[lane] * weight);
+            values.terms.push(term);
+            values.radii.push(if (term + radius).is_finite() && weight > 1e-280 { radius } else { f64::INFINITY });
+        }
+        for (k, [low, high, nearest]) in values.guards.iter_mut().enumerate() {
+            for &x in &sampler.output(k + 1).middle.0 {
+                (*low, *high, *nearest) = (low.min(x), high.max(x), nearest.min(x.abs()));
+            }
+        }
+    }
+    Ok(values)
+}
+
+impl Cell {
+    /// Returns the cell, or the point at which no precision gives a value.
+    ///
+    /// Values are computed again on balls, the worst first, until their rounding is within `allowance`.
+    pub(super) fn new(
+        cube: &Cube,
+        spans: Vec<Span>,
+        rules: &[Arc<Rule>],
+        allowance: f64,
+    ) -> Result<Result<Self, Vec<Point>>> {
+        let grid = Grid::new(cube, &spans, rules)?;
+        let (sum, tails) = (Estimate::default(), vec![Tail::default(); spans.len()]);
+        let mut cell =
+            Self { spans: spans.clone(), sum, tails, is_singular: false, blind: None, ragged: None, work: 100_000 };
+        if matches!(grid.side, Side::Outside) {
+            return Ok(Ok(cell));
+        }
+        cell.work += grid.len() * (cube.watched.cost() + 20 * spans.len()) + 50_000 * cube.guards.len();
+        let starts = Vec::from_iter((0..grid.len()).step_by(CHUNK));
+        let mut chunks = budget::map(true, &starts, |&start| sample(cube, &grid, start)).into_iter();
+        let mut values = chunks.next().expect("a grid has a point")?;
+        for chunk in chunks {
+            let chunk = chunk?;
+            values.terms.extend(chunk.terms);
+            values.radii.extend(chunk.radii);
+            for (all, [low, high, nearest]) in values.guards.iter_mut().zip(chunk.guards) {
+                *all = [all[0].min(low), all[1].max(high), all[2].min(nearest)];
+            }
+        }
+        if let Side::Ragged(axis) = grid.side {
+            cell.ragged =
+                Some((axis, cut::trim(cube, &mut values.terms, &mut values.radii, |i, k| grid.floats(i, k))?));
+        }
+        if let Some(point) = cell.sharpen(cube, &grid, &mut values, allowance)? {
+            return Ok(Err(point));
+        }
+        cell.add_up(&mut values);
+        let axes = Vec::from_iter(0..spans.len());
+        cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
+        if cell.ragged.is_none() {
+            cell.watch(cube, &grid, &values.guards)?;
+        }
+        Ok(Ok(cell))
+    }
+
+    fn sharpen(&mut self, cube: &Cube, grid: &Grid, values: &mut Values, allowance: f64) -> Result<Option<Vec<Point>>> {
+        let Values { terms, radii, .. } = values;
+        let size: f64 = terms.iter().zip(&*radii).map(|(term, radius)| (term.abs() - radius).max(0.0)).sum();
+        let allowance = allowance * size.max(1.0);
+        if radii.iter().sum::<f64>() <= allowance {
+            return Ok(None);
+        }
+        let share = allowance / (4 * terms.len()) as f64;
+        let mut worst: Vec<usize> =
+            (0..terms.len()).filter(|&i| radii[i] > share && radii[i] > 1e-14 * terms[i].abs().min(1e300)).collect();
+        worst.sort_by(|&i, &j| radii[j].total_cmp(&radii[i]));
+        let (cost, mut rest) = (BALL_COST * cube.integrand.cost(), 0.0);
+        while worst.last().is_some_and(|&i| rest + radii[i] <= allowance / 2.0 || worst.len() * cost > MAX_BALL_WORK) {
+            let Some(i) = worst.pop() else { break };
+            if radii[i].is_infinite() {
+                return Ok(Some(grid.point(i).0));
+            }
+            rest += radii[i];
+        }
+        self.work += worst.len() * cost;
+        let again = |&i: &usize| {
+            let (point, weight) = grid.point(i);
+            cube.precisely(&point, weight, share)
+        };
+        for (&i, value) in worst.iter().zip(budget::map(true, &worst, again)) {
+            match value? {
+                Some(value) => (terms[i], radii[i]) = value,
+                None => return Ok(Some(grid.point(i).0)),
+            }
+        }
+        Ok(None)
+    }
+
+    fn add_up(&mut self, Values { terms, radii, .. }: &mut Values) {
+        // A value that is all noise counts as error alone, so that its noise does not look like a rough function.
+        for (term, radius) in terms.iter_mut().zip(radii.iter_mut()).filter(|(term, radius)| term.abs() <= **radius) {
+            (*term, *radius) = (0.0, 2.0 * *radius);
+        }
+        let size: f64 = terms.iter().map(|term| term.abs()).sum();
+        // The nodes, the weights and the sum are rounded too.
+        let error = radii.iter().sum::<f64>() + 32.0 * f64::EPSILON * size;
+        self.sum = Estimate { value: pairwise(terms), error, size };
+    }
+
+    /// Asks every guard what the nodes miss.
+    fn watch(&mut self, cube: &Cube, grid: &Grid, seen: &[[f64; 3]]) -> Result<()> {
+        let margins: Vec<f64> = grid.rules.iter().map(|rule| rule.nodes[0]).collect();
+        for (guard, &[low, high, nearest]) in cube.guards.iter().zip(seen) {
+            let crosses = low <= 0.0 && high >= 0.0;
+            match if crosses {
+                Some(Finding::Zero)
+            } else {
+                guard.search(&cube.axes, &self.spans, nearest, &margins)?
+            } {
+                Some(Finding::Zero) => (self.is_singular, self.work) = (true, self.work + 2_000_000),
+                Some(Finding::Peak(axis, point)) => self.blind = Some((axis, point)),
+                None => {}
+            }
+            for (axis, span) in self.spans.iter().enumerate() {
+                let is_shallow =
+                    |top: bool| span.depth_at(top).is_some_and(|depth| depth < guard.depths[axis][top as usize]);
+                if self.blind.is_none() && (is_shallow(false) || is_shallow(true)) {
+                    self.blind = Some((axis, self.middle()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn middle(&self) -> Vec<Point> {
+        self.spans.iter().map(|span| span.point(0.5)).collect()
+    }
+}
+
+pub(super) fn pairwise(terms: &[f64]) -> f64 {
+    let (left, right) = terms.split_at(terms.len() / 2);
+    if terms.len() <= 8 { terms.iter().sum() } else { pairwise(left) + pairwise(right) }
+}
+
+/// Sizes are added over the lines, so that no symmetry cancels what each line shows.
+fn tail(grid: &Grid, terms: &[f64], axis: usize) -> Tail {
+    let (rule, stride, n) = (&grid.rules[axis], grid.strides[axis], grid.order(axis));
+    let mut sums = vec![0.0; stride];
+    let mut size_of = |function: &Vec<f64>| -> f64 {
+        let of_block = |block: &[f64]| {
+            if stride == 1 {
+                return block.iter().zip(function).map(|(x, p)| x * p).sum::<f64>().abs();
+            }
+            sums.fill(0.0);
+            for (row, p) in block.chunks(stride).zip(function) {
+                sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x * p);
+            }
+            sums.iter().map(|sum| sum.abs()).sum()
+        };
+        terms.chunks(stride * n).map(of_block).sum()
+    };
+    let [size, middle] = [&rule.highest, &rule.middle].map(|functions| functions.iter().map(&mut size_of).sum::<f64>());
+    let span = &grid.spans[axis];
+    let mut beyond = 0.0;
+    if span.scale == Scale::Open {
+        // The mean density in t over two thirds of the span is fitted by a power of t, which no exponential outlasts.
+        let [(before, early), (last, late)] = [n / 3..2 * n / 3, 2 * n / 3..n].map(|third| {
+            let mass: f64 =
+                (0..terms.len()).filter(|&i| third.contains(&grid.digit(i, axis))).map(|i| terms[i].abs()).sum();
+            let length: f64 = rule.weights[third.clone()].iter().sum();
+            let middle = third.map(|j| rule.weights[j] * rule.nodes[j]).sum::<f64>() / length;
+            (mass / (length * span.width()), span.from + span.width() * middle)
+        });
+        let power = (before / last).ln() / (late / early).ln();
+        beyond = if last > 0.0 { 2.0 * last * span.to / (power - 1.0).clamp(0.01, 100.0) } else { 0.0 };
+    }
+    Tail { size, decay: if size > 0.0 { (size / middle).min(1.0) } else { 0.0 }, beyond }
+}

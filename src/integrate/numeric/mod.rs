@@ -1,0 +1,196 @@
+//! Numeric integrals of a recorded program, with an error that includes the rounding.
+//!
+//! The region is mapped onto the unit cube, and the axes that the integrand does not depend on are dropped. Three rules
+//! take their turn until one meets the tolerance. Work is counted in operations, never in time, and all sums have a
+//! fixed order, so the digits depend on neither the machine's load nor the number of threads.
+
+mod adaptive;
+mod cell;
+mod cube;
+mod cut;
+mod guards;
+mod lattice;
+mod product;
+mod rule;
+mod sampler;
+mod span;
+
+use std::ops::Add;
+
+use self::cube::{Chart, Cube};
+use self::guards::Descent;
+use self::sampler::Sampler;
+use self::span::{Point, Span};
+use super::{Integral, Region};
+use crate::program::{Floats, Node, Program, Recorder};
+use crate::{Error, ErrorKind, Expr, Result, budget};
+
+/// The operations that each rule may spend: a few seconds' worth.
+const WORK: usize = 30_000_000_000;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Estimate {
+    value: f64,
+    error: f64,
+    /// The integral of the absolute value.
+    size: f64,
+}
+
+impl Add for Estimate {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let size = self.size + other.size;
+        Self { value: self.value + other.value, error: self.error + other.error + f64::EPSILON * size, size }
+    }
+}
+
+/// The tolerance, and what may be spent on it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub(crate) tolerance: f64,
+    work: usize,
+}
+
+impl Goal {
+    pub(crate) fn new(tolerance: f64) -> Self {
+        Self { tolerance, work: WORK }
+    }
+
+    /// Returns the goal of a second opinion: one that is worth a thousandth of the work, or less.
+    pub(crate) fn quick(tolerance: f64, share: usize) -> Self {
+        Self { tolerance, work: WORK / share }
+    }
+
+    /// Returns the error that is asked for.
+    fn error(&self, estimate: &Estimate) -> f64 {
+        self.tolerance * estimate.size.max(1.0)
+    }
+
+    /// Returns whether more work is of no use: the tolerance is met, or what is left is mostly `rounding`.
+    ///
+    /// The error must also be small beside the integral itself. Otherwise a faint integrand could diverge unseen.
+    fn is_settled(&self, estimate: &Estimate, rounding: f64) -> bool {
+        estimate.error <= self.error(estimate).min(1e-3 * estimate.size) || estimate.error <= 2.0 * rounding
+    }
+}
+
+enum Outcome {
+    Value(Estimate),
+    /// The sums do not settle near the point.
+    Unsettled(Vec<Point>),
+    /// There is a peak at the point that the rule cannot resolve.
+    Unresolved(Vec<Point>),
+    /// No precision gives a value at the point.
+    Undefined(Vec<Point>),
+}
+
+/// A function of the coordinates of a region, in their order: its real and its imaginary part.
+pub(crate) struct Integrand(Program);
+
+impl Integrand {
+    pub(crate) fn new(recorder: &Recorder, density: Node, region: &Region) -> Result<Self> {
+        let variables: Vec<Node> = region.intervals.iter().map(|x| recorder.symbol(&x.name)).collect();
+        Ok(Self(Program::new(recorder, &variables, &recorder.parts(&[density])?[0])))
+    }
+
+    pub(crate) fn of_formula(density: &Expr, region: &Region) -> Result<Self> {
+        let recorder = Recorder::new(&[]);
+        Self::new(&recorder, recorder.record(std::slice::from_ref(density))?[0], region)
+    }
+
+    /// Returns whether it holds no parameter and no unknown function.
+    pub(crate) fn is_numeric(&self) -> bool {
+        self.0.start(Floats).is_ok()
+    }
+
+    /// Returns the number of axes that a rule would have to cover.
+    pub(crate) fn dimension(&self, region: &Region) -> Result<usize> {
+        let chart = Chart::new(region)?;
+        Ok(chart.live_axes(&[chart.pull_back(&self.0)?, chart.cuts.clone()].concat())?.len())
+    }
+
+    pub(crate) fn integrate(&self, region: &Region, goal: &Goal) -> Result<Integral> {
+        let chart = Chart::new(region)?;
+        let part = |&node: &Node| {
+            if node == Node::ZERO { Ok(Estimate::default()) } else { integrate(&Cube::new(&chart, node)?, goal) }
+        };
+        let parts = chart.pull_back(&self.0)?.iter().map(part).collect::<Result<Vec<_>>>()?;
+        Ok(Integral::numeric(
+            [parts[0].value, parts[1].value],
+            parts[0].error + parts[1].error,
+            parts[0].size + parts[1].size,
+        ))
+    }
+}
+
+fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
+    let (d, mut best) = (cube.dimension(), None::<Estimate>);
+    // A lattice reaches a loose tolerance long before a product rule in high dimension has enough nodes to judge itself.
+    if cube.cuts.is_empty() && (d <= 4 || d <= 7 && goal.tolerance < 1e-4) {
+        budget::stage("product rule");
+        best = product::integrate(cube, goal, if d > 2 { goal.work } else { goal.work / 1000 })?;
+        match best {
+            Some(estimate) if goal.is_settled(&estimate, 40.0 * f64::EPSILON * estimate.size) => return Ok(estimate),
+            _ => best = best.filter(|estimate| estimate.error <= 1e-3 * estimate.size),
+        }
+    }
+    type Method = fn(&Cube, &Goal, usize) -> Result<Outcome>;
+    let methods: [(bool, &str, Method); 2] = [
+        (d <= 4 && (d <= 2 || cube.cuts.is_empty() || goal.tolerance < 1e-4), "adaptive rule", adaptive::integrate),
+        (d >= 2, "lattice rule", lattice::integrate),
+    ];
+    for (_, name, method) in methods.into_iter().filter(|method| method.0) {
+        budget::stage(name);
+        match method(cube, goal, if d > 2 { goal.work } else { goal.work / 4 })? {
+            Outcome::Value(new) => best = Some(best.filter(|old| old.error < new.error).unwrap_or(new)),
+            _ if best.is_some() => {}
+            failure => return Err(refusal(cube, failure)),
+        }
+        // No lattice does better than this.
+        if best.is_some_and(|best| best.error <= goal.error(&best).max(1e-7 * best.size)) {
+            break;
+        }
+    }
+    Ok(best.expect("every dimension has a method"))
+}
+
+fn refusal(cube: &Cube, outcome: Outcome) -> Error {
+    match outcome {
+        Outcome::Unresolved(point) => Error::limit(format!(
+            "the integrand may have a peak near {} that is too narrow to resolve",
+            cube.describe(&point)
+        ))
+        .with_help("centre and scale the chart on it, or cut the domain there"),
+        Outcome::Undefined(point) => {
+            Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
+                .with_help("check that the metric is regular inside `domain`")
+        }
+        Outcome::Unsettled(point) => Error::new(
+            ErrorKind::Divergent,
+            format!("the integral of the absolute value did not converge near {}", cube.describe(&point)),
+        )
+        .with_help("check `domain`; a coordinate without one runs over the whole line"),
+        Outcome::Value(_) => unreachable!("a value is no refusal"),
+    }
+}
+
+/// Returns a point of the region, in words, at which the function is proved negative, if a search finds one.
+pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<String>> {
+    let chart = Chart::new(region)?;
+    let (ring, node) = (&chart.recorder, chart.record(function)?);
+    // Outside the region the greatest of f and the negated cuts is positive.
+    let node = chart.cuts.iter().try_fold(node, |f, cut| ring.maximum(f, crate::ring::Ring::neg(ring, cut)))?;
+    let (program, axes) = (chart.program(&[node]), chart.live_axes(&[node])?);
+    let (spans, ranges) = (vec![Span::WHOLE; axes.len()], vec![[1e-9, 1.0 - 1e-9]; axes.len()]);
+    if axes.is_empty() || Sampler::on_boxes(&program, &axes)?.run(&spans, |_| [0.0, 1.0]).low >= 0.0 {
+        return Ok(None);
+    }
+    // Any negative value will do, so the search stays at the first, and does not run off to an end.
+    let mut descent = Descent::new(&program, &axes, &spans, &ranges, |x: f64| if x < -1e-3 { -1e-3 } else { x })?;
+    let (least, mut at) = descent.survey();
+    let is_negative = least < 0.0 && descent.value(&at)? < 0.0 || descent.polish(&mut at)? < 0.0;
+    Ok(is_negative.then(|| chart.describe(&axes, &descent.point(&at))))
+}
+
+pub(crate) use cube::not_real;

@@ -1,0 +1,95 @@
+//! One product rule of rising order on the whole cube: the best way for a smooth integrand.
+//!
+//! The error is the change since the last order, plus the highest coefficients continued at their rate of decay. Either
+//! is far above the true error, and they do not fail together.
+
+use super::cell::Cell;
+use super::cube::{ANYWHERE, Cube};
+use super::rule::Rule;
+use super::sampler::Sampler;
+use super::span::{Scale, Span};
+use super::{Estimate, Goal};
+use crate::program::LANES;
+use crate::{Result, budget};
+
+const MAX_POINTS: usize = 20_000_000;
+const MAX_ORDER: usize = 400;
+
+/// Returns whether the integrand repeats itself beyond the end of the axis. Only speed depends on the answer.
+fn is_periodic(cube: &Cube, axis: usize) -> Result<bool> {
+    let mut sampler = Sampler::at_points(&cube.integrand, &cube.axes)?;
+    let values = sampler.run(|lane, k| {
+        let u = (ANYWHERE * ((lane / 2 + 1) * (k + 1)) as f64 + 0.1).fract()
+            + if k == axis { (lane % 2) as f64 } else { 0.0 };
+        [u, 1.0 - u]
+    });
+    let (x, r) = (&values.middle.0, &values.radius.0);
+    Ok((0..LANES).step_by(2).all(|k| (x[k] - x[k + 1]).abs() <= 4.0 * (r[k] + r[k + 1]) && r[k].is_finite()))
+}
+
+/// Returns the next order. Those of trapezoid rules are primes, so that no frequency looks constant to two of them.
+fn raised(n: usize, factor: f64, periodic: bool) -> usize {
+    let is_prime = |n: &usize| (2..*n).take_while(|k| k * k <= *n).all(|k| !n.is_multiple_of(k));
+    ((n as f64 * factor).round() as usize..).find(|n| !periodic || is_prime(n)).unwrap_or(n)
+}
+
+/// Returns the best estimate within the work, unless the rule is blind to something or converges too slowly to judge.
+pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Option<Estimate>> {
+    let d = cube.dimension();
+    let periodic = (0..d).map(|axis| is_periodic(cube, axis)).collect::<Result<Vec<_>>>()?;
+    let spans: Vec<Span> = periodic
+        .iter()
+        .map(|&yes| Span { scale: if yes { Scale::Periodic } else { Scale::Linear }, ..Span::WHOLE })
+        .collect();
+    let mut orders: Vec<usize> = periodic
+        .iter()
+        .map(|&yes| {
+            raised(
+                if d > 4 {
+                    6
+                } else if d > 2 {
+                    8
+                } else {
+                    12
+                },
+                1.0,
+                yes,
+            )
+        })
+        .collect();
+    let (mut previous, mut best, mut stalls): (Option<Cell>, Option<Estimate>, _) = (None, None, 0);
+    loop {
+        let points = orders.iter().fold(1_usize, |points, &n| points.saturating_mul(n));
+        if points > MAX_POINTS || points * cube.watched.cost() > work || orders.iter().any(|&n| n > MAX_ORDER) {
+            return Ok(best);
+        }
+        let rules: Vec<_> = orders.iter().zip(&periodic).map(|(&n, &periodic)| Rule::new(n, periodic)).collect();
+        let Ok(cell) = Cell::new(cube, spans.clone(), &rules, goal.tolerance / 8.0)? else { return Ok(None) };
+        work = work.saturating_sub(cell.work);
+        let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
+        if let Some(previous) = &previous {
+            for ((error, old), tail) in errors.iter_mut().zip(&previous.tails).zip(&cell.tails) {
+                let rate = if *error < old.size { *error / old.size } else { 1.0 };
+                // Slow decay is a singularity, where the coefficients beyond add up to more than the last.
+                *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate }
+                    * if cell.is_singular { 10.0 } else { 1.0 };
+            }
+            let error = cell.sum.error + 2.0 * (cell.sum.value - previous.sum.value).abs() + errors.iter().sum::<f64>();
+            stalls = if best.is_some_and(|best| error > 0.3 * best.error) { stalls + 1 } else { 0 };
+            best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.blind.is_none());
+            budget::report(error);
+            if best.is_some_and(|best| goal.is_settled(&best, cell.sum.error)) || stalls > 3 && d <= 4 {
+                return Ok(best);
+            }
+        }
+        let worst = errors.iter().copied().fold(0.0, f64::max);
+        let enough = (goal.error(&cell.sum) / (4 * d) as f64).min(worst / 100.0);
+        for (k, n) in orders.iter_mut().enumerate() {
+            // An axis whose own coefficients are small enough needs no more nodes.
+            if previous.is_none() || cell.tails[k].size >= enough || periodic[k] && *n < 12 {
+                *n = raised(*n, if d > 2 { 1.3 } else { 1.5 }, periodic[k]);
+            }
+        }
+        previous = Some(cell);
+    }
+}

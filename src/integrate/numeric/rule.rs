@@ -1,0 +1,85 @@
+//! Rules in one variable on (0, 1), each with the means to see how well it resolves a function.
+
+use std::f64::consts::{PI, SQRT_2, TAU};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+/// The nodes of a trapezoid rule are this far into their steps, off every axis of symmetry.
+const OFFSET: f64 = 0.427;
+
+pub(super) struct Rule {
+    pub(super) nodes: Vec<f64>,
+    pub(super) weights: Vec<f64>,
+    /// The highest orthonormal functions that the nodes tell apart, at the nodes. A resolved function has none of them.
+    pub(super) highest: Vec<Vec<f64>>,
+    /// As many of half that degree, against which those show the rate of decay.
+    pub(super) middle: Vec<Vec<f64>>,
+}
+
+impl Rule {
+    /// Returns the trapezoid rule of n nodes for a periodic function, and else Gauss and Legendre's.
+    pub(super) fn new(n: usize, periodic: bool) -> Arc<Self> {
+        type Known = FxHashMap<(usize, bool), Arc<Rule>>;
+        static KNOWN: Mutex<Option<Known>> = Mutex::new(None);
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let make = || Arc::new(if periodic { Self::trapezoid(n) } else { Self::gauss(n) });
+        known.get_or_insert_default().entry((n, periodic)).or_insert_with(make).clone()
+    }
+
+    fn gauss(n: usize) -> Self {
+        let (mut nodes, mut weights, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for k in 0..n {
+            let (mut x, mut slope) = (-(PI * (k as f64 + 0.75) / (n as f64 + 0.5)).cos(), 1.0);
+            for _ in 0..5 {
+                let p = legendre(n, x);
+                slope = n as f64 * (p[n - 1] - x * p[n]) / (1.0 - x * x);
+                x -= p[n] / slope;
+            }
+            nodes.push((1.0 + x) / 2.0);
+            weights.push(1.0 / ((1.0 - x * x) * slope * slope));
+            values.push(legendre(n, x));
+        }
+        let count = (n / 6).clamp(2, 6);
+        let below = |top: usize| -> Vec<Vec<f64>> {
+            (top - count..top).map(|m| values.iter().map(|p| p[m] * (2.0 * m as f64 + 1.0).sqrt()).collect()).collect()
+        };
+        Self { highest: below(n), middle: below(n / 2 + 1), nodes, weights }
+    }
+
+    fn trapezoid(n: usize) -> Self {
+        let nodes: Vec<f64> = (0..n).map(|k| (k as f64 + OFFSET) / n as f64).collect();
+        let below = |top: usize| -> Vec<Vec<f64>> {
+            let wave =
+                |m: usize, phase: f64| nodes.iter().map(|x| SQRT_2 * (TAU * m as f64 * x + phase).cos()).collect();
+            [top - 1, top].into_iter().flat_map(|m| [wave(m, 0.0), wave(m, PI / 2.0)]).collect()
+        };
+        Self { highest: below((n - 1) / 2), middle: below((n / 4).max(2)), weights: vec![1.0 / n as f64; n], nodes }
+    }
+}
+
+/// Returns P₀(x) … Pₙ(x).
+fn legendre(n: usize, x: f64) -> Vec<f64> {
+    let mut p = vec![1.0, x];
+    for k in 1..n {
+        p.push(((2 * k + 1) as f64 * x * p[k] - k as f64 * p[k - 1]) / (k + 1) as f64);
+    }
+    p
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gauss_is_exact_below_twice_its_order_and_sees_no_low_degree_as_high() {
+        for n in [6, 17, 200] {
+            let rule = Rule::new(n, false);
+            let sum = |f: &dyn Fn(usize) -> f64| (0..n).map(|k| rule.weights[k] * f(k)).sum::<f64>();
+            let degree = 2 * n as i32 - 1;
+            assert!((sum(&|k| rule.nodes[k].powi(degree)) * f64::from(degree + 1) - 1.0).abs() < 1e-12);
+            assert!(rule.highest.iter().all(|p| sum(&|k| p[k] * rule.nodes[k].powi(3)).abs() < 1e-13));
+            assert!(rule.highest.iter().all(|p| (sum(&|k| p[k] * p[k]) - 1.0).abs() < 1e-12));
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Regions of integration: intervals whose limits may hold earlier coordinates, cut by inequalities.
+//!
+//! An inequality that is linear or quadratic in its last coordinate is solved for it, which splits the region into
+//! pieces with limits alone. Any other stays a cut, which only the numeric rules follow.
+
+use crate::error::excerpt;
+use crate::expr::field::Atom;
+use crate::expr::tree::Kind;
+use crate::expr::{Scalar, ScalarField};
+use crate::ring::{Ring, Sign};
+use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+
+/// Beyond so many pieces, inequalities stay cuts.
+const MAX_PIECES: usize = 64;
+
+/// The open range of one coordinate.
+#[derive(Clone, Debug)]
+pub(crate) struct Interval {
+    pub(crate) name: String,
+    pub(crate) low: Expr,
+    pub(crate) high: Expr,
+}
+
+impl Interval {
+    pub(crate) fn has_symbol(&self, name: &str) -> bool {
+        self.low.has_symbol(name) || self.high.has_symbol(name)
+    }
+}
+
+/// The part of the intervals where all cuts are positive.
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub(crate) intervals: Vec<Interval>,
+    pub(crate) cuts: Vec<Expr>,
+}
+
+/// Returns the assumptions with the bounds of every interval added.
+pub(crate) fn on_box(assumptions: &Assumptions, intervals: &[Interval]) -> Assumptions {
+    intervals.iter().fold(assumptions.clone(), |all, x| all.between(&x.low, &x.name, &x.high, x.low.place()))
+}
+
+impl Region {
+    /// Returns the region of the intervals and the inequalities on their coordinates, and the other assumptions.
+    ///
+    /// An inequality with an unknown function says something of that function, and cuts nothing.
+    pub(crate) fn new(intervals: &[Interval], assumptions: &Assumptions) -> Result<(Self, Assumptions)> {
+        let mut region = Self { intervals: intervals.to_vec(), cuts: Vec::new() };
+        let mut known = Assumptions::new();
+        for (k, x) in intervals.iter().enumerate() {
+            if let Some(later) = intervals[k..].iter().find(|later| x.has_symbol(&later.name)) {
+                let error = Error::invalid(format!(
+                    "the limits of {} hold {}, which does not come before it",
+                    x.name, later.name
+                ));
+                return Err(error
+                    .with_help("reorder `coordinates`, or put the inequality in `assume`")
+                    .at(x.low.place()));
+            }
+            match region.level(&(&x.high - &x.low)) {
+                Some(_) if !x.low.is_infinite() && !x.high.is_infinite() => region.cuts.push(&x.high - &x.low),
+                _ => known = known.with(x.high.clone(), x.low.clone(), true, None),
+            }
+        }
+        for inequality in &assumptions.inequalities {
+            match inequality.difference() {
+                cut if region.level(&cut).is_some() && !cut.contains(&|e| matches!(e.kind(), Kind::Unknown(_))) => {
+                    region.cuts.push(cut)
+                }
+                _ => known.inequalities.push(inequality.clone()),
+            }
+        }
+        Ok((region, known))
+    }
+
+    pub(crate) fn names(&self) -> Vec<&str> {
+        self.intervals.iter().map(|x| x.name.as_str()).collect()
+    }
+
+    pub(crate) fn is_box(&self) -> bool {
+        self.cuts.is_empty() && self.intervals.iter().all(|x| self.intervals.iter().all(|y| !x.has_symbol(&y.name)))
+    }
+
+    /// Returns all that holds in the region.
+    pub(crate) fn assumptions(&self, known: &Assumptions) -> Assumptions {
+        self.cuts.iter().fold(on_box(known, &self.intervals), |all, cut| all.greater(cut, 0))
+    }
+
+    pub(crate) fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
+        let interval = |x: &Interval| Interval { name: x.name.clone(), low: image(&x.low), high: image(&x.high) };
+        Self { intervals: self.intervals.iter().map(interval).collect(), cuts: self.cuts.iter().map(&image).collect() }
+    }
+
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.intervals.iter().flat_map(|x| [&x.low, &x.high]).chain(&self.cuts)
+    }
+
+    /// Returns the position of the last coordinate in the expression.
+    fn level(&self, e: &Expr) -> Option<usize> {
+        self.intervals.iter().rposition(|x| e.has_symbol(&x.name))
+    }
+
+    /// Returns pieces that make up the region, with as few cuts as can be.
+    pub(crate) fn pieces(&self, known: &Assumptions) -> Result<Vec<Self>> {
+        let start = Piece { region: Self { cuts: Vec::new(), ..self.clone() }, pending: Vec::new(), known };
+        let (mut open, mut done) = (Vec::from_iter(start.with(self.cuts.clone())?), Vec::new());
+        while let Some(mut piece) = open.pop() {
+            budget::checkpoint();
+            // The first cut on the last coordinate: a discriminant comes before the roots that need it.
+            let next = (0..piece.pending.len()).rev().max_by_key(|&k| piece.region.level(&piece.pending[k]));
+            match next.map(|k| piece.pending.remove(k)) {
+                None => done.push(piece.region),
+                Some(cut) => open.extend(piece.solve(cut, open.len() + done.len() < MAX_PIECES)?),
+            }
+        }
+        Ok(done)
+    }
+}
+
+/// A region with cuts that are still to be solved.
+#[derive(Clone)]
+struct Piece<'a> {
+    region: Region,
+    pending: Vec<Expr>,
+    known: &'a Assumptions,
+}
+
+impl Piece<'_> {
+    /// Returns the cut in the field of its own coordinates, with its sign if that is known there.
+    fn judge(&self, cut: &Expr) -> Result<(ScalarField, Scalar, Option<Sign>)> {
+        let intervals = &self.region.intervals[..self.region.level(cut).map_or(0, |level| level + 1)];
+        let last: Vec<&str> = intervals.last().map(|x| x.name.as_str()).into_iter().collect();
+        let (field, mut value) = ScalarField::new(&last, &on_box(self.known, intervals), std::slice::from_ref(cut))?;
+        let value = value.remove(0);
+        let sign = if field.is_zero(&value) { Some(Sign::Minus) } else { field.sign(&value) };
+        Ok((field, value, sign))
+    }
+
+    /// Returns the piece with more cuts, unless that leaves nothing of it.
+    fn with(mut self, cuts: Vec<Expr>) -> Result<Option<Self>> {
+        for cut in cuts {
+            match (self.judge(&cut)?.2, self.region.level(&cut)) {
+                (Some(Sign::Plus), _) => {}
+                (Some(Sign::Minus), _) => return Ok(None),
+                (None, Some(_)) => self.pending.push(cut),
+                (None, None) => {
+                    let cause = format!("the shape of the region depends on the sign of {}", excerpt(cut.simplify()?));
+                    return Err(Error::new(ErrorKind::NeedsValues, cause)
+                        .with_help("assume that sign, or give the parameters values"));
+                }
+            }
+        }
+        Ok(Some(self))
+    }
+
+    fn solve(mut self, cut: Expr, may_split: bool) -> Result<Vec<Self>> {
+        let (k, (field, value, sign)) = (self.region.level(&cut).unwrap_or(0), self.judge(&cut)?);
+        if let Some(sign) = sign {
+            return Ok(Vec::from_iter((sign == Sign::Plus).then_some(self)));
+        }
+        let Some((lead, c)) = coefficients(&field, &value).filter(|_| may_split) else {
+            self.region.cuts.push(cut);
+            return Ok(vec![self]);
+        };
+        let over_lead = |a: &Scalar| field.quotient(a, &c[c.len() - 1]).map(|q| field.present(&q));
+        if c.len() == 2 {
+            return self.bounded(k, lead, -over_lead(&c[0])?);
+        }
+        let centre = -over_lead(&c[1])? / 2;
+        let square = (centre.pow(2) - over_lead(&c[0])?).simplify_assuming(self.known)?;
+        let [below, above] = [-1, 1].map(|side| &centre + side * square.sqrt());
+        let mut pieces = Vec::new();
+        if let Some(piece) = self.clone().with(vec![square.clone()])? {
+            if lead == Sign::Plus {
+                pieces = [piece.clone().bounded(k, Sign::Minus, below)?, piece.bounded(k, Sign::Plus, above)?].concat();
+            } else {
+                for piece in piece.bounded(k, Sign::Plus, below)? {
+                    pieces.extend(piece.bounded(k, Sign::Minus, above.clone())?);
+                }
+            }
+        }
+        pieces.extend(if lead == Sign::Plus { self.with(vec![-square])? } else { None });
+        Ok(pieces)
+    }
+
+    /// Returns the pieces in which coordinate k is on this side of the bound.
+    fn bounded(self, k: usize, side: Sign, bound: Expr) -> Result<Vec<Self>> {
+        let (x, mut moved) = (&self.region.intervals[k], self.clone());
+        let ([near, far], direction) =
+            (if side == Sign::Plus { [&x.low, &x.high] } else { [&x.high, &x.low] }, side.value() as i32);
+        let new = &mut moved.region.intervals[k];
+        *if side == Sign::Plus { &mut new.low } else { &mut new.high } = bound.clone();
+        let leaves_room = (!far.is_infinite()).then(|| direction * (far - &bound));
+        if near.is_infinite() {
+            return Ok(Vec::from_iter(moved.with(Vec::from_iter(leaves_room))?));
+        }
+        let is_tighter = direction * (&bound - near);
+        if self.judge(&is_tighter).is_ok_and(|(field, value, _)| field.is_zero(&value)) {
+            return Ok(vec![self]);
+        }
+        let moved = moved.with([is_tighter.clone()].into_iter().chain(leaves_room).collect())?;
+        Ok(moved.into_iter().chain(self.with(vec![-is_tighter])?).collect())
+    }
+}
+
+/// Returns a polynomial of degree 1 or 2 in the coordinate that has the sign of the value, and the sign of its lead.
+fn coefficients(field: &ScalarField, value: &Scalar) -> Option<(Sign, Vec<Scalar>)> {
+    let value = field.factored(value);
+    let (mut sign, mut open) = (value.coefficient.sign(), Vec::new());
+    for &(id, _) in value.powers.iter().filter(|power| power.1 % 2 != 0) {
+        match field.sign(&Scalar::of_powers([(id, 1)])) {
+            Some(known) => sign = sign * known,
+            None => open.push((id, 1)),
+        }
+    }
+    let poly = field.numerator(&sign.apply(field, Scalar::of_powers(open)));
+    let moving: Vec<usize> = poly.variables().into_iter().filter(|&v| field.generator(v).depends != 0).collect();
+    let [x] = moving[..] else { return None };
+    if !matches!(field.generator(x).atom, Atom::Symbol(_)) || poly.degree(x) > 2 {
+        return None;
+    }
+    let c: Vec<Scalar> = poly.dense(x).into_iter().map(|c| field.of_poly(c)).collect();
+    Some((field.sign(&c[c.len() - 1])?, c))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::integrate::{Goal, Integrand};
+
+    #[test]
+    fn solved_pieces_have_the_area_of_the_region() -> Result<()> {
+        let pi = std::f64::consts::PI;
+        for (cuts, count, area) in [
+            ("1 - x - y; 1 + x + y", 2, 3.0),
+            ("1/4 - x^2 - y^2", 1, pi / 4.0),
+            ("x^2 + y^2 - 1/4", 4, 4.0 - pi / 4.0),
+            ("y - x^2; 1/4 - y", 1, 1.0 / 6.0),
+            ("x + y - 3", 0, 0.0),
+        ] {
+            let intervals =
+                ["x", "y"].map(|name| Interval { name: name.into(), low: (-1).into(), high: 1.into() }).into();
+            let region = Region { intervals, cuts: cuts.split(';').map(str::parse).collect::<Result<_>>()? };
+            let (pieces, mut sum) = (region.pieces(&Assumptions::new())?, 0.0);
+            for piece in &pieces {
+                assert!(piece.cuts.is_empty(), "{piece:?}");
+                sum += Integrand::of_formula(&1.into(), piece)?.integrate(piece, &Goal::new(1e-10))?.floats()?[0];
+            }
+            assert!(pieces.len() == count && (sum - area).abs() < 1e-9, "{cuts}: {sum} in {pieces:?}");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,132 @@
+//! The value of an integral.
+
+use std::fmt;
+
+use crate::expr::tree::Kind;
+use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, budget};
+
+/// The value of an integral: exact, numeric, or both.
+#[derive(Clone, Debug)]
+pub struct Integral {
+    exact: Option<Expr>,
+    /// The real and the imaginary part.
+    value: Option<[f64; 2]>,
+    error: f64,
+    /// The integral of the absolute value, as far as it is known.
+    size: f64,
+}
+
+impl Integral {
+    /// Returns the exact value if it was derived symbolically. It never comes from rounding.
+    pub fn exact(&self) -> Option<&Expr> {
+        self.exact.as_ref()
+    }
+
+    /// Returns the real part as a float, or `None` if the exact value holds parameters.
+    pub fn value(&self) -> Option<f64> {
+        self.value.map(|parts| parts[0])
+    }
+
+    /// Returns the imaginary part, which is 0 for a real integrand, or `None` if the exact value holds parameters.
+    pub fn imaginary_part(&self) -> Option<f64> {
+        self.value.map(|parts| parts[1])
+    }
+
+    /// Returns a bound on the absolute error of [`value`](Self::value), rounding included.
+    pub fn error(&self) -> Option<f64> {
+        self.value.map(|_| self.error)
+    }
+
+    /// Returns whether it is exact, or its error is within the tolerance: relative, once ∫|density| is above 1.
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.exact.is_some() || self.error <= tolerance * self.size.max(1.0)
+    }
+
+    /// Returns the exact value, or else the float with its error, in a notation.
+    pub fn format(&self, format: Format) -> String {
+        let [re, im] = self.value.unwrap_or([f64::NAN; 2]);
+        let float = |x: f64| Expr::from(Kind::Decimal(x.into()));
+        let value = if im.abs() > self.error { float(re) + float(im) * Expr::i() } else { float(re) };
+        let error = float(rounded_up(self.error)).format(format);
+        match (&self.exact, format) {
+            (Some(exact), _) => exact.format(format),
+            (None, Format::Text) => format!("{value} ± {error}"),
+            (None, Format::Latex) => format!("{} \\pm {error}", value.format(format)),
+            (None, Format::Mathematica) => format!("Around[{}, {error}]", value.format(format)),
+            (None, Format::Sympy) => value.format(format),
+        }
+    }
+
+    pub(crate) fn zero() -> Self {
+        Self { exact: Some(0.into()), value: Some([0.0; 2]), error: 0.0, size: 0.0 }
+    }
+
+    pub(super) fn numeric(value: [f64; 2], error: f64, size: f64) -> Self {
+        Self { exact: None, value: Some(value), error, size }
+    }
+
+    pub(super) fn size(&self) -> f64 {
+        self.size
+    }
+
+    /// Returns the closed form in its shortest shape, with a float from balls.
+    pub(crate) fn of_exact(e: &Expr, assumptions: &Assumptions) -> Result<Self> {
+        let mut exact = e.simplify_assuming(&assumptions.clone().keeping_angles())?;
+        if exact.contains(&|part| matches!(part.kind(), Kind::Call(..))) {
+            // Multiple angles that are written out may cancel.
+            let expanded =
+                budget::attempt(budget::BRIEF, || exact.simplify_assuming(&assumptions.clone().joining_angles()))?;
+            exact = expanded.filter(|expanded| expanded.size() < exact.size()).unwrap_or(exact);
+        }
+        let (value, error) = match exact.balls() {
+            Err(error) if error.kind() == ErrorKind::NeedsValues => (None, 0.0),
+            balls => match balls?.map(|ball| ball.map(|ball| ball.to_float())) {
+                [Ok(re), Ok(im)] => (Some([re.0, im.0]).filter(|_| (re.0 + im.0).is_finite()), re.1 + im.1),
+                _ => return Err(Error::internal(format!("the closed form {exact} has no value"))),
+            },
+        };
+        Ok(Self { exact: Some(exact), value, error, size: value.map_or(0.0, |[re, im]| re.hypot(im)) })
+    }
+
+    pub(crate) fn plus(&self, other: &Self, assumptions: &Assumptions) -> Result<Self> {
+        match (&self.exact, &other.exact) {
+            (Some(zero), _) if zero.is_literal_zero() => return Ok(other.clone()),
+            (Some(a), Some(b)) => return Self::of_exact(&(a + b), assumptions),
+            _ => {}
+        }
+        let ([a, b], [c, d], size) = (self.floats()?, other.floats()?, self.size + other.size);
+        Ok(Self::numeric([a + c, b + d], self.error + other.error + f64::EPSILON * size, size))
+    }
+
+    /// Returns the product with a numeric integral.
+    pub(super) fn times(&self, other: &Self) -> Result<Self> {
+        if self.exact.as_ref().is_some_and(Expr::is_literal_zero) {
+            return Ok(self.clone());
+        }
+        let ([a, b], [c, d], size) = (self.floats()?, other.floats()?, self.size * other.size);
+        let error = self.error * (c.hypot(d) + other.error) + other.error * a.hypot(b) + 2.0 * f64::EPSILON * size;
+        Ok(Self::numeric([a * c - b * d, a * d + b * c], error, size))
+    }
+
+    pub(super) fn floats(&self) -> Result<[f64; 2]> {
+        self.value.ok_or_else(|| needs_values(&self.exact.iter().flat_map(Expr::symbols).collect::<Vec<_>>()))
+    }
+}
+
+/// Returns the least float of one digit that is no smaller.
+fn rounded_up(x: f64) -> f64 {
+    let one_digit = |x: f64| format!("{x:.0e}").parse().unwrap_or(x);
+    if one_digit(x) >= x { one_digit(x) } else { one_digit(x + 10_f64.powf(x.log10().floor())) }
+}
+
+impl fmt::Display for Integral {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.format(Format::Text))
+    }
+}
+
+pub(crate) fn needs_values(parameters: &[String]) -> Error {
+    let cause = format!("no exact integral was found, and a numeric one needs values for {}", parameters.join(", "));
+    let flags: Vec<String> = parameters.iter().map(|name| format!("--set {name}=…")).collect();
+    Error::new(ErrorKind::NeedsValues, cause).with_help(format!("add {}", flags.join(" ")))
+}
