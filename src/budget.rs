@@ -228,10 +228,19 @@ pub(crate) fn map<A: Sync, B: Send>(parallel: bool, items: &[A], job: impl Fn(&A
     if !parallel || items.len() < 2 {
         return items.iter().map(job).collect();
     }
+    let results: Vec<Mutex<Option<B>>> = items.iter().map(|_| Mutex::new(None)).collect();
+    spread(items.len(), &|k| {
+        let result = job(&items[k]);
+        *results[k].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+    });
+    results.into_iter().filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
+}
+
+/// Runs the jobs on all threads. It is not generic, so that rayon's machinery is compiled once.
+fn spread(count: usize, job: &(dyn Fn(usize) + Sync)) {
     let budget = CURRENT.with_borrow(Clone::clone);
-    let scoped = |item| {
+    (0..count).into_par_iter().for_each(|k| {
         let _scope = Scope::enter(budget.clone());
-        job(item)
-    };
-    items.par_iter().map(scoped).collect()
+        job(k);
+    });
 }

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from . import _native
-from ._geometry import Keywords, describe
+from ._geometry import Described, Keywords
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Curvature:
+class Curvature(Described):
     """The result of `curvature`. Tensors are computed when they are first read; their indices count from 0.
 
     Attributes:
@@ -22,12 +22,15 @@ class Curvature:
     """
 
     def __init__(self, g: Any, coordinates: Any, keywords: Keywords) -> None:
-        self._description, self._bridge = describe(g, coordinates, keywords)
-        names, _, _, self._forms = _native.curvature(self._description, "forms")
-        self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, names))
+        super().__init__(g, coordinates, keywords)
+        self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, self._handle.coordinates))
+
+    @cached_property
+    def _handle(self) -> _native.Curvature:
+        return _native.Curvature(self._description)
 
     def _tensor(self, quantity: str) -> Any:
-        _, n, rank, components = _native.curvature(self._description, quantity)
+        n, rank, components = self._handle.components(quantity)
         values = {tuple(indices): self._bridge.expr(terms[0][1]) for indices, terms in components}
         if rank == 0:
             return values.get((), sp.S.Zero)
@@ -40,7 +43,7 @@ class Curvature:
     @cached_property
     def forms(self) -> dict[tuple[int, ...], dict[tuple[Any, ...], Any]]:
         """The non-zero 2-forms Ω_ab, or F of a bundle: by their indices, and then by their differentials."""
-        return {tuple(indices): self._bridge.terms(terms) for indices, terms in self._forms}
+        return {tuple(indices): self._bridge.terms(terms) for indices, terms in self._handle.components("forms")[2]}
 
     @cached_property
     def christoffel(self) -> Any:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import sympy as sp
 
 from . import _native
-from ._errors import NeedsValuesError
-from ._geometry import Keywords, describe
+from ._errors import NeedsValuesError, PfaffError
+from ._geometry import Described, Keywords
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
     from typing_extensions import Unpack
+
+TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +29,7 @@ class Integral:
     Attributes:
         exact: a SymPy expression if it was derived symbolically, and else None.
         value: a float, or a complex number; None if the exact value holds parameters.
-        error: an estimate of the absolute error of `value`.
+        error: a bound on the absolute error of `value`.
     """
 
     exact: Any
@@ -53,52 +59,88 @@ class Integral:
         return rf"$\displaystyle {sp.latex(self._sympy_())}{error}$"
 
 
-class CharacteristicForm:
-    """The result of `euler_form` or `characteristic_class`.
+class CharacteristicForm(Described):
+    """The result of `euler_form` or `characteristic_class`. A costly formula is derived only when it is read.
 
     Attributes:
         coordinates: the symbols, in the order that is the orientation.
-        density: the coefficient of the top degree.
-        scalar: the coefficient of Pf(Ω) divided by det g for the Euler form of a metric, and else None.
-        terms: the coefficients in all degrees, by the coordinates of their differentials.
     """
 
     def __init__(self, choice: tuple[str | None, str], g: Any, coordinates: Any, keywords: Keywords) -> None:
-        self._description, self._bridge = describe(g, coordinates, keywords)
+        super().__init__(g, coordinates, keywords)
         self._choice = choice
-        names, terms, density, scalar, self._text, self._latex = _native.characteristic(self._description, choice)
-        self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, names))
-        self.density: Any = self._bridge.expr(density)
-        self.scalar: Any = None if scalar is None else self._bridge.expr(scalar)
-        self.terms: dict[tuple[Any, ...], Any] = self._bridge.terms(terms)
+        self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, self._handle.coordinates()))
 
-    def _integral(self, bulk: bool, boundary: bool) -> Integral:
-        exact, real, imaginary, error = _native.integrals(self._description, self._choice, bulk, boundary)
+    @cached_property
+    def _handle(self) -> _native.Form:
+        return _native.Form(self._description, *self._choice)
+
+    @cached_property
+    def _formula(self) -> Any:
+        return self._handle.formula(True)
+
+    @cached_property
+    def terms(self) -> dict[tuple[Any, ...], Any]:
+        """The coefficients in all degrees, by the coordinates of their differentials."""
+        return self._bridge.terms(self._formula[0])
+
+    @cached_property
+    def density(self) -> Any:
+        """The coefficient of the top degree."""
+        return self.terms.get(self.coordinates, sp.S.Zero)
+
+    @cached_property
+    def scalar(self) -> Any:
+        """The coefficient of Pf(Ω) divided by det g for the Euler form of a metric, and else None."""
+        return None if self._formula[1] is None else self._bridge.expr(self._formula[1])
+
+    def evaluate(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Returns the density in floats at an array of shape (…, n), without a formula. It is NaN where it is undefined.
+
+        >>> euler_form("sphere-2").evaluate([[np.pi / 6, 0], [np.pi / 2, 1]]) * 2 * np.pi
+        array([0.5, 1. ])
+        """
+        array, n = np.asarray(points), len(self.coordinates)
+        if array.shape[-1:] != (n,) or array.dtype.kind == "c":
+            raise PfaffError(f"points are a real array of shape (…, {n}), not {array.dtype} of shape {array.shape}")
+        return self._handle.evaluate(np.ascontiguousarray(array.reshape(-1, n), float)).reshape(array.shape[:-1])
+
+    def _integral(self, bulk: bool, boundary: bool, tolerance: float, numeric: bool) -> Integral:
+        exact, real, imaginary, error, is_met = self._handle.integral(bulk, boundary, tolerance, numeric)
+        if not is_met:
+            warnings.warn(f"the tolerance {tolerance:g} is out of reach; the error is {error:.1e}", RuntimeWarning, 3)
         value = complex(real or 0.0, imaginary) if imaginary and abs(imaginary) > (error or 0.0) else real
         return Integral(None if exact is None else self._bridge.expr(exact), value, error)
 
-    def integrate(self) -> Integral:
-        """Returns the integral of the density. A coordinate without a domain runs over the whole line."""
-        return self._integral(True, False)
+    def integrate(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
+        """Returns the integral of the density. A coordinate without a domain runs over the whole line.
 
-    def integrate_boundary(self) -> Integral:
+        Args:
+            tolerance: the error asked of a numeric integral, relative once ∫|density| is above 1. A miss warns.
+            numeric: whether to integrate from the metric, without looking for a formula or a closed form.
+        """
+        return self._integral(True, False, tolerance, numeric)
+
+    def integrate_boundary(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
         """Returns the integral of Chern's boundary form over the faces in `boundary`."""
-        return self._integral(False, True)
+        return self._integral(False, True, tolerance, numeric)
 
-    def characteristic(self) -> Integral:
+    def characteristic(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
         """Returns the integral plus the boundary integral."""
-        return self._integral(True, True)
+        return self._integral(True, True, tolerance, numeric)
 
     def plot(self, at: Mapping[Any, float] | None = None) -> str:
         """Returns the density as the text of an SVG picture. `at` holds coordinates fixed."""
         fixed = [(x if isinstance(x, str) else self._bridge.name(x), float(value)) for x, value in (at or {}).items()]
-        return _native.plot(self._description, self._choice, fixed)
+        return self._handle.plot(fixed)
 
     def __repr__(self) -> str:
-        return self._text
+        formula = self._handle.formula(False)
+        return formula[2] if formula else f"<form in {', '.join(map(str, self.coordinates))}, with a costly formula>"
 
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex}$"
+    def _repr_latex_(self) -> str | None:
+        formula = self._handle.formula(False)
+        return rf"$\displaystyle {formula[3]}$" if formula else None
 
 
 def euler_form(
@@ -113,6 +155,7 @@ def euler_form(
         domain: the pair of limits for each coordinate.
         assume: inequalities, as SymPy relations or text. A symbol with `positive=True` needs none.
         values: values for parameters and unknown functions.
+        at: values for coordinates. The results are then exact values at that point, found without their formulas.
         max_terms: the most terms that one polynomial may have.
         let, boundary, coframe, embedding, signature, connection, curvature, fibre_metric: as in a geometry file.
             Forms are written as text.

@@ -20,6 +20,7 @@ class Keywords(TypedDict, total=False):
     domain: Mapping[Any, Any] | None
     assume: Any
     values: Mapping[Any, Any] | None
+    at: Mapping[Any, Any] | None
     let: Mapping[Any, Any] | None
     boundary: str | Iterable[str] | None
     coframe: Any
@@ -41,6 +42,7 @@ class Description:
     domain: list[tuple[Any, Any, Any]] = field(default_factory=list)
     definitions: list[tuple[Any, Any]] = field(default_factory=list)
     values: list[tuple[Any, Any]] = field(default_factory=list)
+    point: list[tuple[Any, Any]] = field(default_factory=list)
     inequalities: list[tuple[Any, Any, bool]] = field(default_factory=list)
     max_terms: int | None = None
 
@@ -136,8 +138,23 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
     for pairs, mapping in (
         (description.definitions, keywords.get("let")),
         (description.values, keywords.get("values")),
+        (description.point, keywords.get("at")),
     ):
         pairs.extend((_value(bridge, name), _value(bridge, value)) for name, value in (mapping or {}).items())
     _assume(description, bridge, keywords.get("assume"))
     _assume_signs(description, bridge)
     return description, bridge
+
+
+class Described:
+    """A result that holds its native counterpart as `_handle`. A pickle leaves that out, and it is made anew on use."""
+
+    def __init__(self, g: Any, coordinates: Any, keywords: Keywords) -> None:
+        self._description, self._bridge = describe(g, coordinates, keywords)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_handle"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from before a field of the description existed lacks that field.
+        vars(self).update(state, _description=Description(**vars(state["_description"])))

@@ -1,6 +1,9 @@
-//! Computations on a geometry, which every call describes anew in plain data.
+//! Geometries from plain data, and the results that Python objects hold on to.
 
-use pfaff::{Assumptions, CharacteristicForm, Format, Geometry, GeometryBuilder, Input, Integral, Result};
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyReadonlyArray2};
+use pfaff::{Assumptions, Density, Format, Geometry, GeometryBuilder, Input, Integration, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -35,6 +38,7 @@ pub(crate) struct Description {
     domain: Vec<(Value, Value, Value)>,
     definitions: Vec<(Value, Value)>,
     values: Vec<(Value, Value)>,
+    point: Vec<(Value, Value)>,
     /// The larger side, the smaller side, and whether they may not be equal.
     inequalities: Vec<(Tree, Tree, bool)>,
     max_terms: Option<usize>,
@@ -62,6 +66,7 @@ impl Description {
         builder = self.domain.into_iter().fold(builder, |builder, (x, low, high)| builder.domain(x.0, low.0, high.0));
         builder = self.definitions.into_iter().fold(builder, |builder, (name, value)| builder.define(name.0, value.0));
         builder = self.values.into_iter().fold(builder, |builder, (name, value)| builder.set(name.0, value.0));
+        builder = self.point.into_iter().fold(builder, |builder, (name, value)| builder.at(name.0, value.0));
         let add = |known: Assumptions, (a, b, strict): (Tree, Tree, bool)| {
             if strict { known.greater(a.0, b.0) } else { known.at_least(a.0, b.0) }
         };
@@ -69,98 +74,133 @@ impl Description {
     }
 }
 
-/// The name of a class, or `None` for the Euler form; and the algorithm.
-type Choice = (Option<String>, String);
-
-fn with_form<T: Send + 'static>(
-    py: Python<'_>,
-    description: Description,
-    (class, algorithm): Choice,
-    read: impl FnOnce(CharacteristicForm) -> Result<T> + Send + 'static,
-) -> PyResult<T> {
-    worker::run(py, description.max_terms, move || {
-        let geometry = description.build()?;
-        read(class.map_or_else(|| geometry.euler_form_by(algorithm.parse()?), |name| geometry.class(name.parse()?))?)
-    })
-}
-
 fn names(geometry: &Geometry) -> Vec<String> {
     geometry.coordinates().into_iter().map(String::from).collect()
 }
 
-/// The coordinates, the terms, the density, the scalar, and the form as text and as LaTeX.
-type Form = (Vec<String>, Terms, Tree, Option<Tree>, String, String);
-
-#[pyfunction]
-pub(crate) fn characteristic(py: Python<'_>, description: Description, choice: Choice) -> PyResult<Form> {
-    with_form(py, description, choice, |e| {
-        Ok((
-            names(e.geometry()),
-            terms(e.form()),
-            Tree(e.density().clone()),
-            e.scalar().cloned().map(Tree),
-            e.to_string(),
-            e.form().format(Format::Latex),
-        ))
-    })
+/// A characteristic form, with all that has been computed of it.
+#[pyclass(frozen)]
+pub(crate) struct Form {
+    density: Density,
+    max_terms: Option<usize>,
 }
 
-/// The exact value, the real part, the imaginary part, and the error.
-type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>);
+/// The terms, the scalar, and the form as text and as LaTeX.
+type Formula = (Terms, Option<Tree>, String, String);
 
-#[pyfunction]
-pub(crate) fn integrals(
-    py: Python<'_>,
-    description: Description,
-    choice: Choice,
-    bulk: bool,
-    boundary: bool,
-) -> PyResult<Numbers> {
-    let numbers = |x: Integral| (x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error());
-    with_form(py, description, choice, move |e| match (bulk, boundary) {
-        (true, true) => e.characteristic().map(numbers),
-        (true, false) => e.integrate().map(numbers),
-        _ => e.integrate_boundary().map(numbers),
-    })
+/// The exact value, the real part, the imaginary part, the error, and whether that meets the tolerance.
+type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>, bool);
+
+impl Form {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&Density) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let density = self.density.clone();
+        worker::run(py, self.max_terms, move || job(&density))
+    }
 }
 
-#[pyfunction]
-pub(crate) fn plot(
-    py: Python<'_>,
-    description: Description,
-    choice: Choice,
-    at: Vec<(String, f64)>,
-) -> PyResult<String> {
-    with_form(py, description, choice, move |e| {
-        e.plot(&at.iter().map(|(name, x)| (name.as_str(), *x)).collect::<Vec<_>>())
-    })
+#[pymethods]
+impl Form {
+    /// `class` is the name of a class, or `None` for the Euler form.
+    #[new]
+    fn new(py: Python<'_>, description: Description, class: Option<String>, algorithm: String) -> PyResult<Self> {
+        let max_terms = description.max_terms;
+        worker::run(py, max_terms, move || {
+            let geometry = description.build()?;
+            let density = match class {
+                Some(name) => geometry.class_density(name.parse()?),
+                None => geometry.euler_density(algorithm.parse()?),
+            };
+            // Whoever sets a limit on terms wants to hear at once whether the formula keeps it.
+            if max_terms.is_some() { density.formula().map(drop) } else { density.check() }?;
+            Ok(Self { density, max_terms })
+        })
+    }
+
+    fn coordinates(&self) -> Vec<String> {
+        names(self.density.geometry())
+    }
+
+    /// Unless `insist` is set, it is `None` if it is costly.
+    fn formula(&self, py: Python<'_>, insist: bool) -> PyResult<Option<Formula>> {
+        self.run(py, move |density| {
+            let formula = if insist { Some(density.formula()?) } else { density.cheap_formula()? };
+            Ok(formula.map(|e| {
+                (terms(e.form()), e.scalar().cloned().map(Tree), e.to_string(), e.form().format(Format::Latex))
+            }))
+        })
+    }
+
+    fn integral(&self, py: Python<'_>, bulk: bool, boundary: bool, tolerance: f64, numeric: bool) -> PyResult<Numbers> {
+        let how = Integration::new().tolerance(tolerance).numeric(numeric);
+        self.run(py, move |density| {
+            let x = match (bulk, boundary) {
+                (true, true) => density.characteristic(&how),
+                (true, false) => density.integrate(&how),
+                _ => density.integrate_boundary(&how),
+            }?;
+            // A sum of two integrals has the error of both.
+            let is_met = x.meets(if bulk && boundary { 2.0 * tolerance } else { tolerance });
+            Ok((x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error(), is_met))
+        })
+    }
+
+    fn evaluate<'py>(&self, points: PyReadonlyArray2<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (py, points) = (points.py(), points.to_vec()?);
+        Ok(PyArray1::from_vec(py, self.run(py, move |density| density.evaluate(&points))?))
+    }
+
+    fn plot(&self, py: Python<'_>, at: Vec<(String, f64)>) -> PyResult<String> {
+        self.run(py, move |density| density.plot(&at.iter().map(|(name, x)| (name.as_str(), *x)).collect::<Vec<_>>()))
+    }
 }
 
-/// The coordinates, the length and the number of the axes, and the non-zero components with their indices.
-type Components = (Vec<String>, usize, usize, Vec<(Vec<usize>, Terms)>);
+/// The curvature of a geometry, with all that has been computed of it.
+#[pyclass(frozen)]
+pub(crate) struct Curvature {
+    curvature: Arc<pfaff::Curvature>,
+    #[pyo3(get)]
+    coordinates: Vec<String>,
+    max_terms: Option<usize>,
+}
 
-#[pyfunction]
-pub(crate) fn curvature(py: Python<'_>, description: Description, quantity: String) -> PyResult<Components> {
-    worker::run(py, description.max_terms, move || {
-        let geometry = description.build()?;
-        let curvature = geometry.curvature()?;
-        let all = |n: usize, rank: usize, component: &dyn Fn(&[usize]) -> Terms| {
-            let indices =
-                (0..n.pow(rank as u32)).map(|k| (0..rank as u32).map(|place| k / n.pow(place) % n).collect::<Vec<_>>());
-            (
-                names(&geometry),
-                n,
-                rank,
-                indices.map(|at| (at.clone(), component(&at))).filter(|(_, terms)| !terms.is_empty()).collect(),
-            )
-        };
-        if quantity == "forms" {
-            return curvature.forms().map(|forms| all(forms.rows(), 2, &|at| terms(&forms[(at[0], at[1])])));
-        }
-        curvature
-            .tensor(quantity.parse()?)
-            .map(|tensor| all(geometry.coordinates().len(), tensor.rank(), &|at| terms(&tensor.get(at).into())))
-    })
+/// The length and the number of the axes, and the non-zero components with their indices.
+type Components = (usize, usize, Vec<(Vec<usize>, Terms)>);
+
+#[pymethods]
+impl Curvature {
+    #[new]
+    fn new(py: Python<'_>, description: Description) -> PyResult<Self> {
+        let max_terms = description.max_terms;
+        worker::run(py, max_terms, move || {
+            let geometry = description.build()?;
+            Ok(Self { curvature: Arc::new(geometry.curvature()?), coordinates: names(&geometry), max_terms })
+        })
+    }
+
+    fn components(&self, py: Python<'_>, quantity: String) -> PyResult<Components> {
+        let (curvature, dimension) = (self.curvature.clone(), self.coordinates.len());
+        worker::run(py, self.max_terms, move || {
+            let all = |n: usize, rank: usize, component: &dyn Fn(&[usize]) -> Terms| {
+                let indices = (0..n.pow(rank as u32))
+                    .map(|k| (0..rank as u32).map(|place| k / n.pow(place) % n).collect::<Vec<_>>());
+                (
+                    n,
+                    rank,
+                    indices.map(|at| (at.clone(), component(&at))).filter(|(_, terms)| !terms.is_empty()).collect(),
+                )
+            };
+            if quantity == "forms" {
+                return curvature.forms().map(|forms| all(forms.rows(), 2, &|at| terms(&forms[(at[0], at[1])])));
+            }
+            curvature
+                .tensor(quantity.parse()?)
+                .map(|tensor| all(dimension, tensor.rank(), &|at| terms(&tensor.get(at).into())))
+        })
+    }
 }
 
 #[pyfunction]

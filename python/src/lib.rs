@@ -1,4 +1,4 @@
-//! The native half of the Python package. It converts and calls; it keeps no state and has no mathematics.
+//! The native half of the Python package. It converts and calls; it has no mathematics.
 
 mod geometry;
 mod identities;
@@ -9,7 +9,7 @@ mod worker;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::geometry::{catalog_entries, catalog_file, characteristic, curvature, integrals, plot};
+    use crate::geometry::{Curvature, Form, catalog_entries, catalog_file};
     #[pymodule_export]
     use crate::identities::{conjecture, identity, identity_list};
     #[pymodule_export]

@@ -21,18 +21,17 @@ pub(crate) fn exception(py: Python<'_>, error: &pfaff::Error) -> PyErr {
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 
-/// Returns this process's pool. A forked child inherits its parent's pool without the threads, so it starts its own.
+/// The pools that no call is using, with the process that made each. A forked child inherits them without their threads.
+static IDLE: Mutex<Vec<(u32, &'static ThreadPool)>> = Mutex::new(Vec::new());
+
+/// Returns a pool for one call alone, so that a long call does not hold up a short one.
 fn pool() -> PyResult<&'static ThreadPool> {
-    static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
-    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, pool)) = known.filter(|(owner, _)| *owner == std::process::id()) {
+    let idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner).pop_if(|(owner, _)| *owner == std::process::id());
+    if let Some((_, pool)) = idle {
         return Ok(pool);
     }
-    let pool = ThreadPoolBuilder::new()
-        .stack_size(STACK)
-        .build()
-        .map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?;
-    Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+    let pool = ThreadPoolBuilder::new().stack_size(STACK).build();
+    Ok(Box::leak(Box::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?)))
 }
 
 /// Runs the job on another thread, and looks for signals meanwhile.
@@ -43,7 +42,11 @@ pub(crate) fn run<T: Send + 'static>(
 ) -> PyResult<T> {
     let (budget, (sender, mut receiver)) = (max_terms.map_or_else(Budget::default, Budget::with_max_terms), channel());
     let (shared, pool) = (budget.clone(), pool()?);
-    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| shared.run(job))))));
+    pool.spawn(move || {
+        let outcome = catch_unwind(AssertUnwindSafe(|| shared.run(job)));
+        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+        drop(sender.send(outcome));
+    });
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(Duration::from_millis(20))) {

@@ -3,7 +3,6 @@
 use super::{Assumptions, Expr, ScalarField};
 use crate::budget;
 use crate::error::Result;
-use crate::ring::Ring;
 
 impl Expr {
     /// Returns the factored normal form, or an error such as a division by zero.
@@ -19,10 +18,15 @@ impl Expr {
         })
     }
 
-    /// Returns whether the difference has the normal form 0.
+    /// Returns whether the two have the same value, or an error if that is not known.
+    ///
+    /// `true` rests on the normal form or on a proof for algebraic numbers, and `false` on a ball at a point where they
+    /// differ, or on generators that have no relation.
     pub fn equals(&self, other: &Self) -> Result<bool> {
-        let (field, difference) = ScalarField::new(&[], &Assumptions::new(), &[self - other])?;
-        Ok(field.is_zero(&difference[0]))
+        budget::guard(|| {
+            let (field, difference) = ScalarField::new(&[], &Assumptions::new(), &[self - other])?;
+            field.decide_zero(&difference[0])
+        })
     }
 
     /// Returns the complex conjugate, with all symbols real.

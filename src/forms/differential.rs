@@ -5,7 +5,8 @@ use std::fmt;
 use std::ops::{Add, BitXor, Mul, Neg, Sub};
 
 use super::Form;
-use super::exterior::members;
+use super::expand::wedge_of_words;
+use super::exterior::{Basis, members};
 use crate::budget;
 use crate::error::Result;
 use crate::expr::tree::Kind;
@@ -41,11 +42,11 @@ impl DifferentialForm {
 
     /// Adds a term whose differentials come in any order.
     fn add_term(&mut self, word: Vec<usize>, coefficient: Expr) {
-        let mut sorting = Vec::from_iter(0..word.len());
-        sorting.sort_by_key(|&k| word[k]);
-        let sorted: Vec<usize> = sorting.iter().map(|&k| word[k]).collect();
-        if sorted.windows(2).all(|pair| pair[0] < pair[1]) {
-            let signed = if Sign::of_permutation(&sorting) == Sign::Plus { coefficient } else { -coefficient };
+        let in_turn = |(sign, sorted): (Sign, Vec<usize>), &k: &usize| {
+            sorted.wedge(&vec![k]).map(|(next, all)| (sign * next, all))
+        };
+        if let Some((sign, sorted)) = word.iter().try_fold((Sign::Plus, Vec::new()), in_turn) {
+            let signed = if sign == Sign::Plus { coefficient } else { -coefficient };
             let sum = Expr::sum(self.terms.remove(&sorted).into_iter().chain([signed]));
             self.terms.extend((!sum.is_literal_zero()).then_some((sorted, sum)));
         }
@@ -155,8 +156,7 @@ fn add(a: &DifferentialForm, b: &DifferentialForm) -> DifferentialForm {
 
 fn wedge(a: &DifferentialForm, b: &DifferentialForm) -> DifferentialForm {
     let (a, b) = a.aligned(b);
-    let products = a.terms.iter().flat_map(|(u, x)| b.terms.iter().map(move |(v, y)| ([&u[..], v].concat(), x * y)));
-    DifferentialForm::new(&a.order, products)
+    DifferentialForm::new(&a.order, wedge_of_words(&a.terms, &b.terms))
 }
 
 macro_rules! operator {

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::exterior::wedge_products;
 use crate::error::{Error, Result, excerpt};
 use crate::expr::Expr;
 use crate::expr::tree::Kind;
+use crate::program::Trees;
+use crate::ring::Sign;
 
 /// The coefficients of ordered words in the differentials, by the positions of their coordinates.
 pub(crate) type Words = BTreeMap<Vec<usize>, Expr>;
@@ -27,6 +30,11 @@ fn collected(terms: impl IntoIterator<Item = (Vec<usize>, Expr)>) -> Words {
     let mut lists: BTreeMap<Vec<usize>, Vec<Expr>> = BTreeMap::new();
     terms.into_iter().for_each(|(word, coefficient)| lists.entry(word).or_default().push(coefficient));
     lists.into_iter().map(|(word, list)| (word, Expr::sum(list))).filter(|(_, sum)| !sum.is_literal_zero()).collect()
+}
+
+pub(super) fn wedge_of_words(a: &Words, b: &Words) -> Words {
+    let [a, b] = [a, b].map(|words| Vec::from_iter(words.clone()));
+    wedge_products(&Trees, [(Sign::Plus, &a[..], &b[..])].into_iter()).into_iter().collect()
 }
 
 impl Expander<'_> {
@@ -73,9 +81,12 @@ impl Expander<'_> {
 
     /// `sign` is the algebra whose product sign was written, if any was.
     fn multiply(&self, a: &Words, b: &Words, sign: Option<Algebra>) -> Result<Words> {
+        if (self.algebra, sign) == (Algebra::Exterior, Some(Algebra::Exterior)) {
+            return Ok(wedge_of_words(a, b));
+        }
         let mut terms = Vec::new();
         for ((u, x), (v, y)) in a.iter().flat_map(|left| b.iter().map(move |right| (left, right))) {
-            let (mut word, coefficient) = ([&u[..], v].concat(), x * y);
+            let (word, coefficient) = ([&u[..], v].concat(), x * y);
             crate::budget::check_terms(terms.len());
             match (self.algebra, sign) {
                 _ if u.is_empty() || v.is_empty() => terms.push((word, coefficient)),
@@ -87,12 +98,6 @@ impl Expander<'_> {
                     terms.extend([word, [&v[..], u].concat()].map(|word| (word, &coefficient / 2)))
                 }
                 (Algebra::Quadratic, _) => terms.push((word, coefficient)),
-                (Algebra::Exterior, Some(Algebra::Exterior)) if u.iter().any(|i| v.contains(i)) => {}
-                (Algebra::Exterior, Some(Algebra::Exterior)) => {
-                    let inversions: usize = u.iter().map(|i| v.iter().filter(|j| *j < i).count()).sum();
-                    word.sort_unstable();
-                    terms.push((word, if inversions % 2 == 1 { -coefficient } else { coefficient }));
-                }
                 (Algebra::Exterior, _) => {
                     return Err(Error::invalid("forms are multiplied with a wedge").with_help("write dx^dy or dx∧dy"));
                 }

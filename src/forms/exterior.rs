@@ -18,6 +18,52 @@ pub(crate) fn members(set: u64) -> impl Iterator<Item = usize> + Clone {
     (0..u64::BITS as usize).filter(move |k| set >> k & 1 == 1)
 }
 
+/// A set of differentials, which stands for their wedge product in increasing order.
+pub(crate) trait Basis: Ord + Clone + Sync + Send {
+    /// Returns the sign and the set of the wedge product, unless it is 0.
+    fn wedge(&self, other: &Self) -> Option<(Sign, Self)>;
+}
+
+/// A bit set.
+impl Basis for u64 {
+    #[inline]
+    fn wedge(&self, other: &Self) -> Option<(Sign, Self)> {
+        (self & other == 0).then(|| (shuffle_sign(*self, *other), self | other))
+    }
+}
+
+/// An increasing list, for forms in any number of names.
+impl Basis for Vec<usize> {
+    fn wedge(&self, other: &Self) -> Option<(Sign, Self)> {
+        let inversions: Option<usize> = self.iter().map(|i| other.binary_search(i).err()).sum();
+        let mut word = [&self[..], other].concat();
+        word.sort_unstable();
+        inversions.map(|count| (Sign::of_parity(count), word))
+    }
+}
+
+/// Returns the terms of Σ ± a ∧ b by increasing basis, with one `dot` of the ring for each. Every wedge product is this.
+pub(crate) fn wedge_products<'a, B: Basis + 'a, R: Ring>(
+    ring: &R,
+    terms: impl Iterator<Item = (Sign, &'a [(B, R::Element)], &'a [(B, R::Element)])>,
+) -> Vec<(B, R::Element)> {
+    let (mut products, mut count): (BTreeMap<B, Vec<_>>, usize) = (BTreeMap::new(), 0);
+    for (sign, a, b) in terms {
+        for (p, x) in a {
+            for ((shuffle, basis), y) in b.iter().filter_map(|(q, y)| Some((p.wedge(q)?, y))) {
+                products.entry(basis).or_default().push((sign * shuffle, x, y));
+                count += 1;
+            }
+            budget::check_terms(count);
+        }
+    }
+    let products = Vec::from_iter(products);
+    let coefficient = |(basis, terms): &(B, Vec<_>)| (basis.clone(), ring.dot(terms.iter().copied()));
+    let mut sum = budget::map(ring.is_costly() && count > 16, &products, coefficient);
+    sum.retain(|term| !ring.is_zero(&term.1));
+    sum
+}
+
 /// Returns the sign that sorts dx^a ∧ dx^b, for disjoint sets.
 fn shuffle_sign(a: u64, b: u64) -> Sign {
     // Bit k of `odd` is the parity of the members of b below k.
@@ -120,24 +166,12 @@ impl<'a, R: Ring> Exterior<'a, R> {
         a.get((1 << self.dimension) - 1).cloned().unwrap_or_else(|| self.ring.zero())
     }
 
-    /// Returns Σ ± a ∧ b, with one `dot` of the ring for each basis form.
+    /// Returns Σ ± a ∧ b.
     pub(crate) fn dot<'b>(
         &self,
         terms: impl Iterator<Item = (Sign, &'b Form<R::Element>, &'b Form<R::Element>)>,
     ) -> Form<R::Element> {
-        let (mut products, mut count): (BTreeMap<u64, Vec<_>>, usize) = (BTreeMap::new(), 0);
-        for (sign, a, b) in terms {
-            for (p, x) in &a.terms {
-                for (q, y) in b.terms.iter().filter(|(q, _)| p & q == 0) {
-                    products.entry(p | q).or_default().push((sign * shuffle_sign(*p, *q), x, y));
-                    count += 1;
-                }
-                budget::check_terms(count);
-            }
-        }
-        let products = Vec::from_iter(products);
-        let coefficient = |(basis, terms): &(u64, Vec<_>)| (*basis, self.ring.dot(terms.iter().copied()));
-        self.form(budget::map(self.ring.is_costly() && count > 16, &products, coefficient))
+        Form { terms: wedge_products(self.ring, terms.map(|(sign, a, b)| (sign, &a.terms[..], &b.terms[..]))) }
     }
 
     /// Returns the exterior derivative.

@@ -14,7 +14,7 @@ use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::integrate::{Region, Sample, find_negative, not_real};
-use crate::ring::Ring;
+use crate::ring::{Differentiate, Ring};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
 
 /// Returns the distinct images of those parts of the expressions that hold a coordinate.
@@ -45,8 +45,7 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
     });
     'each: for f in positive {
         let mut place = None;
-        for seed in [0, 2, 1] {
-            let Some(sample) = Sample::new(&[&f], region, known, seed)? else { continue };
+        for sample in Sample::all(&[&f], region, known)? {
             place = find_negative(&sample.apply(&f), &region.map(|e| sample.apply(e)))?;
             if place.is_none() {
                 continue 'each;
@@ -91,7 +90,7 @@ fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Option
         let argument = || vec![suspect.kind().children()[0].clone()];
         for f in budget::attempt(4 * budget::BRIEF, || open_signs(&suspect, region, known))?.unwrap_or_else(argument) {
             // With parameters, no sample shows that there is none.
-            let is_numeric = Sample::new(&[&f], region, known, 0)?.is_some_and(|sample| sample.is_empty());
+            let is_numeric = Sample::all(&[&f], region, known)?.iter().any(Sample::is_empty);
             if !is_numeric || find_negative(&f, region)?.is_some() && find_negative(&-&f, region)?.is_some() {
                 return Ok(Some(Crease(f)));
             }
@@ -184,9 +183,22 @@ impl Crease {
             Structure::Bundle(given) if given.degree == 1 => 1,
             Structure::Bundle(_) => return Ok(true),
         };
+        // An inverse tangent has one formula on both sides of its jump.
+        if geometry
+            .structure
+            .inputs()
+            .iter()
+            .any(|e| e.contains(&|e| matches!(e.kind(), Kind::Call(Function::Atan, _))))
+        {
+            return Ok(false);
+        }
         let formulas = |side: &Geometry| {
-            let (field, values) = side.field(&geometry.structure.inputs())?;
-            Ok(Vec::from_iter(values.iter().map(|value| field.present(value))))
+            let (field, mut jet) = side.field(&geometry.structure.inputs())?;
+            for _ in 1..order {
+                let slopes = jet.iter().flat_map(|f| (0..side.coordinates.len()).map(|k| field.partial(f, k)));
+                jet = jet.iter().cloned().chain(slopes).collect();
+            }
+            Ok(Vec::from_iter(jet.iter().map(|value| field.present(value))))
         };
         let (above, below): (Result<Vec<Expr>>, _) = (formulas(&sides[0]), formulas(&sides[1]));
         let differences = above?.into_iter().zip(below?).map(|(a, b)| a - b);
@@ -198,7 +210,7 @@ impl Crease {
         let [(id, 1)] = field.factored(&values[0]).powers[..] else { return Ok(false) };
         Ok(values[1..]
             .iter()
-            .all(|difference| field.is_zero(difference) || field.factored(difference).exponent(id) >= order))
+            .all(|difference| field.is_zero(difference) || field.factored(difference).exponent(id) > 0))
     }
 
     /// Returns the crease as a face, and whether the function rises or falls with the face's coordinate.

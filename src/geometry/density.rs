@@ -67,11 +67,14 @@ impl Density {
         matches!((&self.0.polynomial, &self.geometry().structure), (Polynomial::Euler(_), super::Structure::Metric(_)))
     }
 
-    /// Returns the errors that show without a formula, such as a degenerate metric.
+    /// Returns the errors that show without much work, such as a degenerate metric.
     pub fn check(&self) -> Result<()> {
         budget::guard(|| {
-            boundary::faces(self.geometry())?;
-            budget::attempt(AFFORDABLE, || self.recorded()).map(drop)
+            if budget::attempt(budget::BRIEF / 50, || self.formula())?.is_none() {
+                boundary::faces(self.geometry())?;
+                budget::attempt(AFFORDABLE, || self.recorded())?;
+            }
+            Ok(())
         })
     }
 
@@ -140,11 +143,11 @@ impl Density {
     /// Returns the program of the density's real and imaginary part in the coordinates, and the symbols that it holds.
     pub(crate) fn program(&self, from_formula: bool) -> Result<(Program, Vec<String>)> {
         let compiled = |recorder: &Recorder, node: Node| {
-            let parts = recorder.parts(&[node])?[0];
+            let (recorder, parts) = &recorder.parts(node)?;
             let name = |op: Op| if let Op::Leaf(e) = op { e.as_symbol().map(|name| name.to_string()) } else { None };
             Ok((
-                Program::new(recorder, recorder.coordinates(), &parts),
-                recorder.sources(&parts).into_iter().filter_map(name).collect(),
+                Program::new(recorder, recorder.coordinates(), parts),
+                recorder.sources(parts).into_iter().filter_map(name).collect(),
             ))
         };
         // A parameter may cancel in the formula, as the radius of a sphere does.

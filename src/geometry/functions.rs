@@ -89,7 +89,7 @@ impl Functions for Recorder {
     }
 
     fn is_real(&self, a: &Node) -> bool {
-        self.parts(&[*a]).is_ok_and(|parts| self.vanishes(&parts[0][1]))
+        !self.holds_i(*a) || self.parts(*a).is_ok_and(|(real, [_, imaginary])| real.vanishes(&imaginary))
     }
 
     /// Residues do not know that sin 2x = 2 sin x cos x, but the normal form does.

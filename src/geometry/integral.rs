@@ -147,32 +147,31 @@ impl Density {
             );
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
-        if n % 2 == 0 {
-            crease::check_real(geometry, &region, &known)?;
-            if let Some(crease) = crease::find(geometry, &region, &known)? {
-                return self.across(&crease, how);
-            }
-        }
         let recorded = |region: &Region| {
             self.recorded().and_then(|(curvature, density)| Integrand::new(&curvature.0, density, region))
         };
         let by_potential = |f: &Expr, region: &Region, known: &Assumptions| self.by_potential(f, region, known);
-        Task {
-            region,
-            known,
-            formula: formula.map(|formula| formula.density.clone()),
-            recorded: &recorded,
-            by_potential: &by_potential,
+        let formula = formula.map(|formula| formula.density.clone());
+        let task = Task { region, known, formula, recorded: &recorded, by_potential: &by_potential };
+        if n % 2 == 1 {
+            return task.run(how);
         }
-        .run(how)
+        crease::check_real(geometry, &task.region, &task.known)?;
+        let Some(crease) = crease::find(geometry, &task.region, &task.known)? else { return task.run(how) };
+        let jump = crease.jump(geometry, &self.0.polynomial)?;
+        // A closed form follows a kink by itself, but the numeric rules must be told where it is.
+        match if jump.is_none() { task.exactly(&task.pieces()?, how)? } else { Err(None) } {
+            Ok(integral) => Ok(integral),
+            Err(_) => self.across(&crease, jump, how),
+        }
     }
 
     /// Returns the integrals over both sides of a crease, plus the curvature on it.
-    fn across(&self, crease: &Crease, how: &Integration) -> Result<Integral> {
+    fn across(&self, crease: &Crease, jump: Option<(Face, Expr)>, how: &Integration) -> Result<Integral> {
         let (geometry, how) = (self.geometry(), &how.halved());
         let [above, below] = crease.sides(geometry).map(|side| Self::new(side, self.0.polynomial.clone()));
         let mut sum = Integral::zero();
-        if let Some((face, jump)) = crease.jump(geometry, &self.0.polynomial)? {
+        if let Some((face, jump)) = jump {
             let (region, known) = geometry.face_region(&face)?;
             let recorded = |region: &Region| Integrand::of_formula(&jump, region);
             sum = Task {
@@ -261,23 +260,37 @@ impl Geometry {
 }
 
 impl Task<'_> {
-    fn run(&self, how: &Integration) -> Result<Integral> {
+    fn pieces(&self) -> Result<Vec<Region>> {
         if self.formula.as_ref().is_some_and(Expr::is_literal_zero) {
-            return Ok(Integral::zero());
+            return Ok(Vec::new());
         }
         let pieces = self.region.pieces(&self.known)?;
-        if pieces.is_empty() && !self.region.cuts.is_empty() {
+        if pieces.is_empty() {
             return Err(Error::invalid("the region of integration is empty").with_help("check `assume` and `domain`"));
         }
-        let (symbols, mut factors) = (self.free_symbols(), None);
-        if let Some(f) = self.formula.as_ref().filter(|_| !how.numeric) {
-            let search =
-                || pieces.iter().map(|piece| exact::integrate(f, piece, &self.known)).collect::<Result<Vec<_>>>();
-            factors = if symbols.is_empty() { budget::attempt(AFFORDABLE, search)? } else { Some(search()?) };
-            if let Some(value) = self.closed_form(f, &pieces, factors.as_deref(), &symbols)? {
-                return Integral::of_exact(&value, &self.known);
-            }
+        Ok(pieces)
+    }
+
+    /// Returns the closed form, or else the factors that were found for each piece.
+    fn exactly(&self, pieces: &[Region], how: &Integration) -> Result<Result<Integral, Option<Vec<Factors>>>> {
+        let Some(f) = self.formula.as_ref().filter(|_| !how.numeric) else { return Ok(Err(None)) };
+        let (symbols, search) =
+            (self.free_symbols(), || pieces.iter().map(|piece| exact::integrate(f, piece, &self.known)).collect());
+        let factors: Option<Vec<Factors>> =
+            if symbols.is_empty() { budget::attempt(AFFORDABLE, search)? } else { Some(search()?) };
+        match self.closed_form(f, pieces, factors.as_deref(), &symbols)? {
+            Some(value) => Integral::of_exact(&value, &self.known).map(Ok),
+            None => Ok(Err(factors)),
         }
+    }
+
+    fn run(&self, how: &Integration) -> Result<Integral> {
+        let (pieces, symbols) = (self.pieces()?, self.free_symbols());
+        let factors = match self.exactly(&pieces, how)? {
+            Ok(integral) => return Ok(integral),
+            Err(_) if pieces.is_empty() => return Ok(Integral::zero()),
+            Err(factors) => factors,
+        };
         if let Some(name) = symbols.iter().find_map(|name| name.strip_suffix("()")) {
             let error = Error::new(ErrorKind::NeedsValues, format!("the integrand holds the unknown function {name}"));
             return Err(error.with_help(format!("define it in [let], or with --set \"{name}(x)=…\"")));

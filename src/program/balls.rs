@@ -59,6 +59,10 @@ impl Ball {
         Self { middle: Repr::new(digits.into(), x.exponent() as isize - 53), radius: 0.0.into() }
     }
 
+    pub(super) fn widened(self, radius: f64) -> Self {
+        Self { radius: plus(self.radius, radius.into()), ..self }
+    }
+
     fn around_zero(radius: Size) -> Self {
         Self { middle: Repr::zero(), radius }
     }
@@ -92,6 +96,11 @@ impl Ball {
     /// Returns whether the radius is below 2^-`bits` of the midpoint, or is 0.
     pub(crate) fn is_accurate(&self, bits: i64) -> bool {
         self.radius.mantissa() == 0.0 || self.sign().is_some() && is_below(self.radius, self.size().exponent() - bits)
+    }
+
+    /// Returns whether all of it is below 2^`exponent` in size.
+    pub(crate) fn is_below(&self, exponent: i64) -> bool {
+        is_below(self.farthest(), exponent)
     }
 
     /// Returns the sign, unless the ball holds 0.
@@ -155,7 +164,7 @@ impl Balls {
         self.rounded(self.context().mul(&a.middle, &b.middle), inherited)
     }
 
-    fn sum(&self, a: &Ball, sign: Sign, b: &Ball) -> Value {
+    pub(super) fn sum(&self, a: &Ball, sign: Sign, b: &Ball) -> Value {
         let (context, x, y) = (self.context(), &a.middle, &b.middle);
         self.rounded(if sign == Sign::Plus { context.add(x, y) } else { context.sub(x, y) }, |_| {
             plus(a.radius, b.radius)
@@ -257,10 +266,7 @@ impl Numbers for Balls {
             let relative = over(base.radius, base.nearest().ok_or(Undefined::Imprecise)?);
             base = self.rounded(self.context().inv(&base.middle), |size| up(size * relative))?;
         }
-        (0..k.unsigned_abs().ilog2()).rev().try_fold(base.clone(), |power, bit| {
-            let square = self.product(&power, &power)?;
-            if k.unsigned_abs() >> bit & 1 == 1 { self.product(&square, &base) } else { Ok(square) }
-        })
+        super::by_squaring(&Ok(base), k.unsigned_abs(), |a: &Value, b| self.product(&a.clone()?, &b.clone()?))
     }
 
     fn nth_root(&self, a: &Value, index: u32) -> Value {

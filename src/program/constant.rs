@@ -28,7 +28,7 @@ impl Expr {
     /// Returns the balls of the real and the imaginary part, or an error if it holds a symbol.
     pub(crate) fn balls(&self) -> Result<[Result<Ball, Undefined>; 2]> {
         let recorder = Recorder::new(&[]);
-        let [re, im] = recorder.parts(&recorder.record(std::slice::from_ref(self))?)?[0];
+        let (recorder, [re, im]) = recorder.parts(recorder.record(std::slice::from_ref(self))?[0])?;
         Ok([recorder.ball(re)?, recorder.ball(im)?])
     }
 
@@ -44,6 +44,9 @@ impl Expr {
                 Err(error) if error.kind() == ErrorKind::DivisionByZero => return Ok(f64::INFINITY),
                 nodes => nodes?[0],
             };
+            if recorder.holds_i(node) && !self.contains(&|part| *part == Self::i()) {
+                return Ok(f64::NAN);
+            }
             Ok(match recorder.ball(node)? {
                 Ok(ball) if ball.sign().is_some() => ball.to_float().0,
                 Ok(ball) if ball.to_float().1 < 1e-300 => 0.0,

@@ -56,8 +56,8 @@ impl Numbers for Floats {
         let mut sum = Lanes([0.0; LANES]);
         for (sign, a, b) in terms {
             sum = match sign {
-                Sign::Plus => Lanes::of(|k| sum.0[k] + a.0[k] * b.0[k]),
-                Sign::Minus => Lanes::of(|k| sum.0[k] - a.0[k] * b.0[k]),
+                Sign::Plus => Lanes::of(|k| a.0[k].mul_add(b.0[k], sum.0[k])),
+                Sign::Minus => Lanes::of(|k| (-a.0[k]).mul_add(b.0[k], sum.0[k])),
             };
         }
         sum
@@ -91,7 +91,7 @@ impl Numbers for Floats {
     }
 }
 
-/// A float with a bound on its error. The radius has one rounding to spare, which covers that of a product with it.
+/// A float with a bound on its error.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FloatBall {
     pub(crate) middle: Lanes,
@@ -102,7 +102,7 @@ impl FloatBall {
     /// Returns the ball of a result that has an error of its own of so many roundings, or has underflowed.
     #[inline(always)]
     pub(crate) fn new(middle: Lanes, roundings: f64, inherited: impl Fn(usize) -> f64) -> Self {
-        let own = (roundings + 1.0) * ROUNDING;
+        let own = roundings * ROUNDING;
         Self { middle, radius: Lanes::of(|k| inherited(k) + own * middle.0[k].abs() + 1e-290) }
     }
 
@@ -136,13 +136,13 @@ impl Numbers for FloatBalls {
         let (mut sum, mut radius) = (Lanes([0.0; LANES]), Lanes([0.0; LANES]));
         for (sign, a, b) in terms {
             let (x, y, factor) = (&a.middle.0, &b.middle.0, sign.value() as f64);
-            sum = Lanes::of(|k| sum.0[k] + factor * x[k] * y[k]);
+            sum = Lanes::of(|k| (factor * x[k]).mul_add(y[k], sum.0[k]));
             radius = Lanes::of(|k| {
-                let of_product = x[k].abs() * b.radius.0[k] + a.radius.0[k] * (y[k].abs() + b.radius.0[k]);
-                radius.0[k] + (of_product + ROUNDING * sum.0[k].abs())
+                let of_sum = ROUNDING.mul_add(sum.0[k].abs(), x[k].abs() * b.radius.0[k]);
+                radius.0[k] + a.radius.0[k].mul_add(y[k].abs() + b.radius.0[k], of_sum)
             });
         }
-        FloatBall::new(sum, 0.0, |k| radius.0[k])
+        FloatBall { middle: sum, radius: Lanes::of(|k| radius.0[k] + 1e-290) }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! | Numbers | Give |
 //! |---|---|
 //! | [`Floats`], [`FloatBalls`] | values at many points, without and with a bound on the rounding |
-//! | [`Balls`] | a value to any precision, and so a sign that is proved |
+//! | [`Doubles`], [`Balls`] | a value to thirty digits or to any precision, and so a sign that is proved |
 //! | [`Intervals`] | bounds on a whole box |
 //! | [`Residues`] | zero tests |
 //! | [`Recorder`], pairs of its nodes | substitutions; real and imaginary parts |
@@ -12,9 +12,11 @@
 mod balls;
 mod constant;
 mod derivative;
+mod doubles;
 mod intervals;
 mod lanes;
 mod pairs;
+pub(crate) mod points;
 mod recorder;
 mod residues;
 mod sine;
@@ -23,6 +25,7 @@ mod trees;
 use std::ops::Range;
 
 pub(crate) use balls::{Ball, Balls, Undefined};
+pub(crate) use doubles::{DoubleBall, Doubles};
 pub(crate) use intervals::{Bounds, Intervals};
 pub(crate) use lanes::{FloatBall, FloatBalls, Floats, LANES, Lanes};
 pub(crate) use recorder::{Node, Op, Recorder};
@@ -61,6 +64,14 @@ pub(crate) trait Numbers {
     fn unknown_function(&self, f: Unknown<Self::Value>) -> Self::Value {
         unreachable!("the unknown function {} has no numeric value", f.name)
     }
+}
+
+/// Returns a^k for k ≥ 1.
+fn by_squaring<T: Clone>(a: &T, k: u32, product: impl Fn(&T, &T) -> T) -> T {
+    (0..k.ilog2()).rev().fold(a.clone(), |power, bit| {
+        let square = product(&power, &power);
+        if k >> bit & 1 == 1 { product(&square, a) } else { square }
+    })
 }
 
 /// The error of numbers for a leaf that is none.

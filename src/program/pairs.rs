@@ -14,12 +14,14 @@ type Pair = [Node; 2];
 struct Pairs<'a>(&'a Recorder);
 
 impl Recorder {
-    /// Returns the real and the imaginary part of each node. All symbols are real.
-    pub(crate) fn parts(&self, nodes: &[Node]) -> Result<Vec<Pair>> {
-        match self.holds_i(nodes) {
-            true => budget::guard(|| Program::new(self, &[], nodes).evaluate(Pairs(self), &[])),
-            false => Ok(nodes.iter().map(|&node| [node, Node::ZERO]).collect()),
-        }
+    /// Returns a recording with the same coordinates, and in it the real and the imaginary part. All symbols are real.
+    ///
+    /// It is a new one, since in this one a real node may fold into an earlier one that is written with I.
+    pub(crate) fn parts(&self, node: Node) -> Result<(Self, Pair)> {
+        let mut real = Self::new(&[]);
+        real.coordinates = budget::guard(|| Program::new(self, &[], &self.coordinates).evaluate(&real, &[]))?;
+        let parts = budget::guard(|| Program::new(self, &[], &[node]).evaluate(Pairs(&real), &[]))?[0];
+        Ok((real, parts))
     }
 }
 
@@ -50,6 +52,9 @@ impl Numbers for Pairs<'_> {
 
     fn sum_of_products<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Pair, &'a Pair)>) -> Pair {
         let terms: Vec<_> = terms.collect();
+        if terms.iter().all(|(_, a, b)| a[1] == Node::ZERO && b[1] == Node::ZERO) {
+            return [self.0.dot(terms.iter().map(|&(sign, a, b)| (sign, &a[0], &b[0]))), Node::ZERO];
+        }
         [
             self.0.dot(terms.iter().flat_map(|&(sign, a, b)| [(sign, &a[0], &b[0]), (-sign, &a[1], &b[1])])),
             self.0.dot(terms.iter().flat_map(|&(sign, a, b)| [(sign, &a[0], &b[1]), (sign, &a[1], &b[0])])),
@@ -65,10 +70,7 @@ impl Numbers for Pairs<'_> {
             ..0 => self.product(&[a[0], ring.neg(&a[1])], &[ring.raised(&self.norm(a), -1), Node::ZERO]),
             _ => *a,
         };
-        (0..k.unsigned_abs().ilog2()).rev().fold(base, |power, bit| {
-            let square = self.product(&power, &power);
-            if k.unsigned_abs() >> bit & 1 == 1 { self.product(&square, &base) } else { square }
-        })
+        super::by_squaring(&base, k.unsigned_abs(), |a, b| self.product(a, b))
     }
 
     fn nth_root(&self, a: &Pair, index: u32) -> Pair {

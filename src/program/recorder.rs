@@ -280,8 +280,8 @@ impl Recorder {
             .collect()
     }
 
-    pub(crate) fn holds_i(&self, nodes: &[Node]) -> bool {
-        self.sources(nodes).iter().any(|op| matches!(op, Op::Leaf(e) if *e.kind() == Kind::ImaginaryUnit))
+    pub(crate) fn holds_i(&self, node: Node) -> bool {
+        self.sources(&[node]).iter().any(|op| matches!(op, Op::Leaf(e) if *e.kind() == Kind::ImaginaryUnit))
     }
 }
 

@@ -23,7 +23,7 @@ const fn taylor(first: usize) -> [f64; 8] {
 fn horner(coefficients: [f64; 8], x: f64) -> f64 {
     let mut sum = coefficients[7];
     for k in (0..7).rev() {
-        sum = sum * x + coefficients[k];
+        sum = sum.mul_add(x, coefficients[k]);
     }
     sum
 }

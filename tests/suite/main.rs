@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod command;
+mod error_bars;
 mod expressions;
 mod floats;
 mod geometry;
@@ -9,6 +10,7 @@ mod identities;
 mod integrals;
 mod matrix_files;
 mod pfaffians;
+mod points;
 mod refusals;
 mod rings;
 mod snapshots;

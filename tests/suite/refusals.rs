@@ -29,7 +29,7 @@ fn a_bad_geometry_is_refused_with_the_cause_and_the_line() {
         (&format!("metric = 'dx^2 + x^2 dy^2'\nboundary = ['x = 0']{UNIT}"), "no boundary", 3),
         ("connection = [[0, 'x dy'], ['x dy', 0]]", "not skew", 2),
         ("connection = [[0, 'x dy'], ['-x dy', 0]]\nfibre_metric = 'diag(1, 2)'", "does not preserve", 2),
-        ("metric = 'dx^2 + x^4 dy^2'\nassume = 'x > y'", "not proved on the whole domain", 3),
+        ("metric = 'dx^2 + x^4 dy^2'\n[domain]\nx = ['y', 1]", "does not come before", 4),
     ] {
         let error =
             geometry(&format!("coordinates = 'x y'\n{rest}")).and_then(|g| g.euler_form()?.integrate()).unwrap_err();

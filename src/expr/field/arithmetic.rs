@@ -214,7 +214,7 @@ impl ScalarField {
     }
 
     /// Returns whether the polynomial is an algebraic number, such as 1 + √2.
-    fn is_number(&self, poly: &Poly) -> bool {
+    pub(super) fn is_number(&self, poly: &Poly) -> bool {
         let is_algebraic_number = |v| self.generator(v).relation.as_ref().is_some_and(|r| self.is_number(&r.poly));
         poly.variables().into_iter().all(is_algebraic_number)
     }
@@ -298,6 +298,7 @@ impl ExactDivision for ScalarField {
 
 impl Field for ScalarField {
     fn inverse(&self, a: &Scalar) -> Result<Scalar> {
+        let a = &self.without_hidden_zeros(a);
         if self.is_zero(a) {
             return Err(Error::division_by_zero());
         }
@@ -317,6 +318,6 @@ impl Field for ScalarField {
     }
 
     fn pivot_quality(&self, a: &Scalar) -> f64 {
-        -(a.size() as f64)
+        if self.is_zero(&self.without_hidden_zeros(a)) { f64::NEG_INFINITY } else { -(a.size() as f64) }
     }
 }

@@ -129,7 +129,7 @@ impl ScalarField {
             Kind::Pi => Ok(self.pi()),
             Kind::ImaginaryUnit => Ok(self.imaginary_unit()),
             Kind::Symbol(name) => Ok(self.variable(self.symbol(name))),
-            Kind::Sum(_) => Ok(self.sum(&operands)),
+            Kind::Sum(_) => Ok(self.without_hidden_zeros(&self.sum(&operands))),
             Kind::Product(_) => {
                 operands.iter().try_fold(self.one(), |product, factor| within_limits(self.mul(&product, factor)))
             }

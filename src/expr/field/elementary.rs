@@ -1,5 +1,7 @@
 //! Trigonometric and hyperbolic functions, exponentials, logarithms and inverse functions in terms of generators.
 
+use std::collections::BTreeMap;
+
 use super::arithmetic::merged;
 use super::convert::small_exponent;
 use super::roots::prime_powers;
@@ -217,13 +219,16 @@ impl ScalarField {
     }
 
     pub(super) fn exp(&self, a: &Scalar) -> Result<Scalar> {
-        let (mut product, mut angles) = (self.one(), Vec::new());
+        let (mut product, mut angles, mut bases) = (self.one(), Vec::new(), BTreeMap::new());
         for term in self.terms(a) {
             let factor = if let Some(angle) = self.imaginary_part(&term) {
                 angles.push(angle);
                 continue;
             } else if let Some(Atom::Log(f)) = self.single_atom(&term.0) {
-                self.power(&self.mul(f, &self.signum(f)?), &term.1)?
+                // The factors of one base come together again, since only their product may be known to be positive.
+                let base = bases.entry(term.1.abs()).or_insert_with(|| self.one());
+                *base = if term.1.is_negative() { self.quotient(base, f)? } else { self.mul(base, f) };
+                continue;
             } else if let Some((c, s)) = self.undo(Family::Hyperbolic, &term)? {
                 self.add(&c, &s)
             } else {
@@ -241,6 +246,9 @@ impl ScalarField {
                 Scalar::of_powers([(self.generator(v).factor, multiple)])
             };
             product = self.mul(&product, &factor);
+        }
+        for (exponent, base) in bases {
+            product = self.mul(&product, &self.power(&self.mul(&base, &self.signum(&base)?), &exponent)?);
         }
         if angles.is_empty() {
             return Ok(product);
@@ -313,7 +321,8 @@ impl ScalarField {
 
     /// Returns the value if it is a multiple of π/12: guessed in floats, then checked exactly.
     fn special_value(&self, function: Function, x: &Scalar) -> Result<Option<Scalar>> {
-        let Some(twelfths) = self.constant_value(x).map(|x| function.real(x) * 12.0 / std::f64::consts::PI) else {
+        let Some(twelfths) = self.constant_ball(x).map(|x| function.real(x.to_float().0) * 12.0 / std::f64::consts::PI)
+        else {
             return Ok(None);
         };
         if !matches!(function, Function::Asin | Function::Acos | Function::Atan) {

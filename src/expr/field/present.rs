@@ -43,12 +43,12 @@ impl ScalarField {
     }
 
     pub(crate) fn present(&self, a: &Scalar) -> Expr {
-        self.presenter().scalar(a)
+        self.presenter().scalar(&self.without_hidden_zeros(a))
     }
 
     /// Returns a polynomial expanded, and anything else factored.
     pub(crate) fn present_expanded(&self, a: &Scalar) -> Expr {
-        self.presenter().argument(a)
+        self.presenter().argument(&self.without_hidden_zeros(a))
     }
 
     fn presenter(&self) -> Presenter<'_> {

@@ -91,10 +91,10 @@ impl ScalarField {
             Some(Sign::Minus) => range(low, Some(middle)),
             None => range(low, high),
         };
-        if let Some(value) = self.constant_value(&self.variable(v)).filter(|x| (1e-6..1e6).contains(&x.abs())) {
+        let ball = self.constant_ball(&self.variable(v)).map(|ball| ball.to_float());
+        if let Some((value, _)) = ball.filter(|(value, error)| (1e-6..1e6).contains(&value.abs()) && *error < 1e-9) {
             let near = |offset: i64| Some(Rat::ratio((value * 1e9) as i64 + offset, 1_000_000_000));
-            let margin = 2 + value.abs() as i64;
-            return Range { low: near(-margin), high: near(margin) };
+            return Range { low: near(-3), high: near(3) };
         }
         let generator = self.generator(v);
         match (&generator.atom, &generator.relation) {

@@ -20,7 +20,7 @@ pub(super) struct Knowledge {
     products: Vec<Scalar>,
     signs: FxHashMap<u32, Option<Sign>>,
     pub(super) ranges: FxHashMap<usize, Range>,
-    pub(super) samples: Option<Arc<Vec<u64>>>,
+    pub(super) samples: Option<Arc<super::sample::Points>>,
 }
 
 /// A sign times the signs of some factors.
@@ -132,8 +132,11 @@ impl ScalarField {
         }
         lock(&self.knowledge).signs.insert(id, None);
         let poly = &self.factor(id).poly;
-        let sign =
-            [Sign::Plus, Sign::Minus].into_iter().find(|sign| self.proves_positive(&poly.scaled(&sign.value().into())));
+        let is_proved = |sign: &Sign| self.proves_positive(&poly.scaled(&sign.value().into()));
+        let sign = match self.constant_ball(&Scalar::of_powers([(id, 1)])) {
+            Some(ball) => ball.sign(),
+            None => [Sign::Plus, Sign::Minus].into_iter().find(is_proved),
+        };
         lock(&self.knowledge).signs.insert(id, sign);
         sign
     }

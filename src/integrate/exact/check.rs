@@ -28,8 +28,7 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
         (false, _) => Goal::quick(1e-2, 10_000),
     };
     let mut verdict = Verdict::Open;
-    for seed in 0..2 {
-        let Some(sample) = Sample::new(&[f, value], region, known, seed)? else { continue };
+    for sample in Sample::all(&[f, value], region, known)? {
         let at_sample = region.map(|e| sample.apply(e));
         let numeric = Integrand::of_formula(&sample.apply(f), &at_sample).and_then(|f| f.integrate(&at_sample, &goal));
         match numeric {
@@ -41,9 +40,6 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
             // The sample may be one at which the integrand is not real.
             _ => {}
-        }
-        if sample.is_empty() {
-            break;
         }
     }
     Ok(verdict)

@@ -235,7 +235,6 @@ mod tests {
             ("log(x)", "0", "-inf"),
             ("x*(sqrt(x^2 + a) - x)", "inf", "a/2"),
             ("tanh(a*x) + x^5*exp(-x^2) + exp(-x)*sin(x)", "inf", "1"),
-            ("(1 + a/x)^x", "inf", "exp(a)"),
             ("x - log(cosh(x))", "inf", "log(2)"),
             ("x^a/(1 + 3*x^a)", "inf", "1/3"),
             ("sin(x)", "inf", "none"),

@@ -23,6 +23,7 @@ use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
 use super::{Goal, Integral, Integrand, Interval, Region, on_box};
 use crate::error::excerpt;
+use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::forms::members;
@@ -245,7 +246,14 @@ impl Problem<'_> {
                 result => return result,
             }
         }
-        tried(4 * budget::BRIEF, || self.search.iterated(shown, region))
+        // Roots of several coordinates seldom have a closed form, so it is sought only if there is no number instead.
+        let has_root = self.field.variables(f).iter().any(|&v| matches!(self.field.generator(v).atom, Atom::Root));
+        let is_numeric = [shown]
+            .into_iter()
+            .chain(region.expressions())
+            .flat_map(Expr::symbols)
+            .all(|name| region.names().contains(&name.as_str()));
+        if has_root && is_numeric { Ok(None) } else { tried(4 * budget::BRIEF, || self.search.iterated(shown, region)) }
     }
 
     /// Expands the factors that couple coordinates, if they are polynomials in functions of one coordinate each.

@@ -260,7 +260,7 @@ impl Step<'_> {
             }
         }
         let [c, s] = [cosine, cosine + 1].map(|v| field.present(&field.variable(v)));
-        if in_terms_of(&f, -c, -s).equals(&field.present(&f))? {
+        if (in_terms_of(&f, -c, -s) - field.present(&f)).simplify()?.is_literal_zero() {
             let sine = (1 + u.pow(2)).pow(Expr::ratio(-1, 2)) * side.value();
             let ends =
                 self.with_poles([lower, upper].map(|theta| theta.apply(Function::Cot)), [direction, -direction])?;

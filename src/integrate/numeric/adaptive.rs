@@ -38,9 +38,17 @@ impl Part {
 
     fn pieces(&self) -> Option<[Span; 2]> {
         let (span, tail) = (&self.cell.spans[self.axis], &self.cell.tails[self.axis]);
+        // Towards a corner the guards would underflow, and no longer show what lies between the nodes.
+        let depths = || self.cell.spans.iter().map(Span::depth);
+        if span.depth() > 120.0 && depths().filter(|&depth| depth > 30.0).count() > 1 {
+            return None;
+        }
+        // A singular point is cut off by halving on all axes. Only a singular face, or a line's end, is worth logarithms.
+        let is_face = !self.cell.is_singular || self.cell.spans.len() == 1;
         let goes_deeper = match span.scale {
-            Scale::Open => tail.beyond >= tail.size || self.cell.blind.is_some(),
-            _ => self.cell.ragged.is_none() && (tail.decay > ROUGH || self.cell.blind.is_some() && span.to < 1e-3),
+            _ if self.is_blind() => self.cell.is_shallow,
+            Scale::Open => tail.beyond >= tail.size,
+            _ => self.cell.ragged.is_none() && is_face && tail.decay > ROUGH,
         };
         span.deeper().filter(|_| goes_deeper).or_else(|| span.halves())
     }
@@ -84,6 +92,20 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Out
         budget::report(total.error);
         let rank = |part: &Part| (!part.is_final, part.is_blind());
         parts.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.error.total_cmp(&a.error)));
+        if std::env::var("T").is_ok() {
+            eprintln!(
+                "A {} {total:?} r={:e} w={work} blind={} | {:?} {:?} {:?} s={} ax={} e={:e}",
+                parts.len(),
+                sum.error,
+                parts.iter().filter(|p| p.is_blind()).count(),
+                parts[0].cell.spans.iter().map(|s| (s.from_top, s.scale, s.from, s.to)).collect::<Vec<_>>(),
+                parts[0].cell.blind.as_ref().map(|b| cube.describe(&b.1)),
+                parts[0].cell.tails,
+                parts[0].cell.is_singular,
+                parts[0].axis,
+                parts[0].error
+            );
+        } // TRACE
         let is_done = !parts[0].is_blind() && (goal.is_settled(&total, sum.error) || open < fixed / 4.0);
         if is_done || parts[0].is_final || work == 0 || parts.len() > MAX_CELLS {
             return Ok(verdict(&parts, total, goal));
@@ -111,17 +133,10 @@ fn verdict(parts: &[Part], total: Estimate, goal: &Goal) -> Outcome {
     if let Some(part) = parts.iter().find(|part| part.is_blind()) {
         return Outcome::Unresolved(part.place());
     }
-    // What stays in cells that touch a singularity may be the first term of a divergent series.
-    let is_suspect = |part: &&Part| {
-        let at_end = |(span, tail): (&Span, &super::cell::Tail)| {
-            tail.decay > ROUGH && (span.depth_at(false).or(span.depth_at(true))).is_some()
-        };
-        part.is_final
-            || part.cell.is_singular
-            || part.cell.spans.iter().zip(&part.cell.tails).any(|pair| at_end(pair) || pair.1.beyond > 0.0)
-    };
-    let doubt: f64 = parts.iter().filter(is_suspect).map(|part| part.error).sum();
-    match parts.iter().filter(is_suspect).max_by(|a, b| a.error.total_cmp(&b.error)) {
+    // An error of this size may be the first term of a divergent series. That of the region's edge is none.
+    let inside = || parts.iter().filter(|part| part.cell.ragged.is_none());
+    let doubt: f64 = inside().map(|part| part.error).sum();
+    match inside().max_by(|a, b| a.error.total_cmp(&b.error)) {
         Some(worst)
             if !goal.is_settled(&total, total.error - doubt) && (doubt.is_nan() || doubt > 0.01 * total.size) =>
         {

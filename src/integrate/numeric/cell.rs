@@ -3,22 +3,21 @@
 use std::sync::Arc;
 
 use super::Estimate;
-use super::cube::Cube;
+use super::cube::{Cube, not_real};
 use super::cut::{self, Side};
 use super::guards::Finding;
+use super::precise::{DOUBLES_COST, Precise};
 use super::rule::Rule;
 use super::sampler::Sampler;
 use super::span::{Point, Scale, Span};
-use crate::program::LANES;
+use crate::program::{LANES, Undefined};
 use crate::ring::Scaled;
 use crate::{Result, budget};
 
 /// The points that one thread takes at a time.
 const CHUNK: usize = 4096;
-/// How many lanes of floats one run on balls is worth.
-pub(super) const BALL_COST: usize = 600;
-/// The most work that one cell spends on balls.
-const MAX_BALL_WORK: usize = 4_000_000_000;
+/// The most work that one cell spends on higher precision.
+const MAX_PRECISE_WORK: usize = 10_000_000_000;
 
 /// What the values say about one axis.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,6 +40,8 @@ pub(super) struct Cell {
     pub(super) is_singular: bool,
     /// The axis along which the nodes miss something, and where.
     pub(super) blind: Option<(usize, Vec<Point>)>,
+    /// Whether that is a change of scale nearer to a face than the nodes come.
+    pub(super) is_shallow: bool,
     /// If the edge of the region runs through it in a way that the rule does not follow: the axis to cut, and a bound.
     pub(super) ragged: Option<(usize, f64)>,
     pub(super) work: usize,
@@ -144,8 +145,9 @@ fn sample(cube: &Cube, grid: &Grid, start: usize) -> Result<Values> {
             values.radii.push(if (term + radius).is_finite() && weight > 1e-280 { radius } else { f64::INFINITY });
         }
         for (k, [low, high, nearest]) in values.guards.iter_mut().enumerate() {
-            for &x in &sampler.output(k + 1).middle.0 {
-                (*low, *high, *nearest) = (low.min(x), high.max(x), nearest.min(x.abs()));
+            let guard = sampler.output(k + 1);
+            for (x, r) in guard.middle.0.iter().zip(guard.radius.0) {
+                (*low, *high, *nearest) = (low.min(x + r), high.max(x - r), nearest.min((x.abs() - r).max(0.0)));
             }
         }
     }
@@ -164,8 +166,16 @@ impl Cell {
     ) -> Result<Result<Self, Vec<Point>>> {
         let grid = Grid::new(cube, &spans, rules)?;
         let (sum, tails) = (Estimate::default(), vec![Tail::default(); spans.len()]);
-        let mut cell =
-            Self { spans: spans.clone(), sum, tails, is_singular: false, blind: None, ragged: None, work: 100_000 };
+        let mut cell = Self {
+            spans: spans.clone(),
+            sum,
+            tails,
+            is_singular: false,
+            blind: None,
+            is_shallow: false,
+            ragged: None,
+            work: 100_000,
+        };
         if matches!(grid.side, Side::Outside) {
             return Ok(Ok(cell));
         }
@@ -189,6 +199,7 @@ impl Cell {
             return Ok(Err(point));
         }
         cell.add_up(&mut values);
+        cell.sum.error += if cube.cuts.is_empty() { 0.0 } else { 4.0 * cut::SLACK * cell.sum.size };
         let axes = Vec::from_iter(0..spans.len());
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
         if cell.ragged.is_none() {
@@ -208,23 +219,33 @@ impl Cell {
         let mut worst: Vec<usize> =
             (0..terms.len()).filter(|&i| radii[i] > share && radii[i] > 1e-14 * terms[i].abs().min(1e300)).collect();
         worst.sort_by(|&i, &j| radii[j].total_cmp(&radii[i]));
-        let (cost, mut rest) = (BALL_COST * cube.integrand.cost(), 0.0);
-        while worst.last().is_some_and(|&i| rest + radii[i] <= allowance / 2.0 || worst.len() * cost > MAX_BALL_WORK) {
+        let (cost, mut rest) = (DOUBLES_COST * cube.integrand.cost(), 0.0);
+        while worst.last().is_some_and(|&i| rest + radii[i] <= allowance / 2.0 || worst.len() * cost > MAX_PRECISE_WORK)
+        {
             let Some(i) = worst.pop() else { break };
             if radii[i].is_infinite() {
                 return Ok(Some(grid.point(i).0));
             }
             rest += radii[i];
         }
-        self.work += worst.len() * cost;
-        let again = |&i: &usize| {
-            let (point, weight) = grid.point(i);
-            cube.precisely(&point, weight, share)
+        let again = |indices: &&[usize]| -> Result<_> {
+            let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
+            let value = |&i: &usize| {
+                let (point, weight) = grid.point(i);
+                precise.value(&point, weight, |_, error| error <= share)
+            };
+            Ok((indices.iter().map(value).collect::<Result<Vec<_>>>()?, precise.work))
         };
-        for (&i, value) in worst.iter().zip(budget::map(true, &worst, again)) {
-            match value? {
-                Some(value) => (terms[i], radii[i]) = value,
-                None => return Ok(Some(grid.point(i).0)),
+        let chunks: Vec<&[usize]> = worst.chunks(128).collect();
+        for (indices, chunk) in chunks.iter().zip(budget::map(true, &chunks, again)) {
+            let (values, work) = chunk?;
+            self.work += work;
+            for (&i, value) in indices.iter().zip(values) {
+                match value {
+                    Ok(value) => (terms[i], radii[i]) = value,
+                    Err(Undefined::NotReal) => return Err(not_real(&cube.describe(&grid.point(i).0))),
+                    Err(Undefined::Imprecise) => return Ok(Some(grid.point(i).0)),
+                }
             }
         }
         Ok(None)
@@ -245,21 +266,21 @@ impl Cell {
     fn watch(&mut self, cube: &Cube, grid: &Grid, seen: &[[f64; 3]]) -> Result<()> {
         let margins: Vec<f64> = grid.rules.iter().map(|rule| rule.nodes[0]).collect();
         for (guard, &[low, high, nearest]) in cube.guards.iter().zip(seen) {
-            let crosses = low <= 0.0 && high >= 0.0;
+            let crosses = low < 0.0 && high > 0.0;
             match if crosses {
                 Some(Finding::Zero)
             } else {
                 guard.search(&cube.axes, &self.spans, nearest, &margins)?
             } {
                 Some(Finding::Zero) => (self.is_singular, self.work) = (true, self.work + 2_000_000),
-                Some(Finding::Peak(axis, point)) => self.blind = Some((axis, point)),
+                Some(Finding::Peak(axis, point)) => (self.blind, self.is_shallow) = (Some((axis, point)), false),
                 None => {}
             }
             for (axis, span) in self.spans.iter().enumerate() {
                 let is_shallow =
                     |top: bool| span.depth_at(top).is_some_and(|depth| depth < guard.depths[axis][top as usize]);
                 if self.blind.is_none() && (is_shallow(false) || is_shallow(true)) {
-                    self.blind = Some((axis, self.middle()));
+                    (self.blind, self.is_shallow) = (Some((axis, self.middle())), true);
                 }
             }
         }

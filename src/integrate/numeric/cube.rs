@@ -3,15 +3,12 @@
 use super::guards::{self, Guard};
 use super::span::Point;
 use crate::integrate::Region;
-use crate::program::{Ball, Balls, Floats, LANES, Lanes, Node, Numbers, Program, Recorder, Residues, Undefined};
-use crate::ring::{Field, Ring, Scaled, Sign};
-use crate::{Error, Expr, Result, budget};
+use crate::program::{Floats, LANES, Lanes, Node, Program, Recorder, Residues};
+use crate::ring::{Field, Ring, Sign};
+use crate::{Error, Expr, Result};
 
 /// Where an axis that does not matter is held.
 pub(super) const ANYWHERE: f64 = 0.381_966;
-/// The most bits that are spent on one value.
-const MAX_PRECISION: usize = 3500;
-
 /// The map from the unit cube onto the intervals of a region. The variables are u and 1 - u for each axis in turn.
 pub(super) struct Chart {
     pub(super) recorder: Recorder,
@@ -158,28 +155,6 @@ impl<'a> Cube<'a> {
     pub(super) fn describe(&self, point: &[Point]) -> String {
         self.chart.describe(&self.axes, point)
     }
-
-    /// Returns the weighted value and its error, at the first precision that brings that below `allowance`.
-    ///
-    /// It is `None` if no precision gives a value.
-    pub(super) fn precisely(&self, point: &[Point], weight: Scaled<f64>, allowance: f64) -> Result<Option<(f64, f64)>> {
-        let mut best = None;
-        for balls in Balls::rising(MAX_PRECISION) {
-            budget::checkpoint();
-            match precisely(&self.integrand, &self.axes, point, balls)? {
-                Err(Undefined::NotReal) => return Err(not_real(&self.describe(point))),
-                Err(Undefined::Imprecise) => {}
-                Ok(ball) => {
-                    let (value, radius) = ((ball.middle() * weight).value(), (ball.radius() * weight).value());
-                    best = Some((value, radius + 2.0 * f64::EPSILON * value.abs())).filter(|best| best.1.is_finite());
-                    if radius <= allowance.max(1e-15 * value.abs()) {
-                        break;
-                    }
-                }
-            }
-        }
-        Ok(best)
-    }
 }
 
 pub(crate) fn not_real(place: &str) -> Error {
@@ -187,25 +162,4 @@ pub(crate) fn not_real(place: &str) -> Error {
         .with_help(
             "keep `domain` and `assume` to where it is real; a coordinate without a range runs over the whole line",
         )
-}
-
-/// Returns the first output of a program on the cube at a point, as a ball.
-pub(super) fn precisely(
-    program: &Program,
-    axes: &[usize],
-    point: &[Point],
-    balls: Balls,
-) -> Result<Result<Ball, Undefined>> {
-    let pair = |at: &Point| {
-        let [base, offset, one] = [at.base, at.offset.into(), 1.0.into()].map(|x| Ok(Ball::exact(x)));
-        let distance = balls.sum_of_products([(Sign::Plus, &base, &one), (Sign::Plus, &offset, &one)].into_iter());
-        let rest = distance.clone().and_then(|distance| balls.complement(&distance));
-        if at.from_top { [rest, distance] } else { [distance, rest] }
-    };
-    let mut machine = program.start(balls)?;
-    let anywhere = pair(&Point::at(ANYWHERE));
-    machine.variables().chunks_mut(2).for_each(|variables| variables.clone_from_slice(&anywhere));
-    axes.iter().zip(point).for_each(|(&k, at)| machine.variables()[2 * k..2 * k + 2].clone_from_slice(&pair(at)));
-    machine.run();
-    Ok(machine.output(0).clone())
 }

@@ -12,6 +12,9 @@ use super::span::Span;
 use crate::Result;
 use crate::program::LANES;
 
+/// An edge that is within this share of a face counts as on it, since rounding cannot tell on which side it is.
+pub(super) const SLACK: f64 = 1e-12;
+
 pub(super) enum Side {
     Inside,
     Outside,
@@ -46,12 +49,13 @@ pub(super) fn side(cube: &Cube, spans: &[Span], rules: &[Arc<Rule>]) -> Result<S
         return Ok(Side::Ragged(widest(usize::MAX).unwrap_or(0)));
     };
     let [first, last] = [0.0, 1.0].map(|end| boxes.run(spans, |k| if k == axis { [end; 2] } else { [0.0, 1.0] }));
-    let inner = match (first.low >= 0.0, first.high <= 0.0, last.low >= 0.0, last.high <= 0.0) {
-        (true, _, true, _) => return Ok(Side::Inside),
-        (_, true, _, true) => return Ok(Side::Outside),
+    let slack = SLACK * rises[axis];
+    let inner = match (first.low >= -slack, first.high <= slack, last.low >= -slack, last.high <= slack) {
         (true, _, _, true) => 0.0,
         (_, true, true, _) => 1.0,
-        _ => return Ok(Side::Ragged(widest(axis).unwrap_or(axis))),
+        (true, _, true, _) => return Ok(Side::Inside),
+        (_, true, _, true) => return Ok(Side::Outside),
+        _ => return Ok(Side::Ragged(widest(axis).filter(|k| length(k) > 1e-6 * length(&axis)).unwrap_or(axis))),
     };
     let others: Vec<usize> = (0..spans.len()).filter(|&k| k != axis).collect();
     let lines: usize = others.iter().map(|&k| rules[k].nodes.len()).product();

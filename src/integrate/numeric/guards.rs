@@ -5,12 +5,13 @@
 //! guards. Unlike the peak, a guard shows from afar in which direction it falls. So where intervals cannot bound it
 //! away from 0 on a cell, a descent finds its minimum, to compare with the least value at the nodes.
 
-use super::cube::{ANYWHERE, Chart, precisely};
+use super::cube::{ANYWHERE, Chart};
+use super::precise::Precise;
 use super::sampler::Sampler;
 use super::span::{Point, Span};
 use crate::Result;
 use crate::expr::Function;
-use crate::program::{Balls, FloatBalls, LANES, Node, Op, Program, Recorder};
+use crate::program::{FloatBalls, LANES, Node, Op, Program, Recorder};
 use crate::ring::word::scramble;
 use crate::ring::{Ring, Sign};
 
@@ -95,13 +96,13 @@ impl Guard {
                     Point { from_top: if axis == k { top } else { at.from_top }, ..at }.floats()
                 };
                 let stride = MAX_DEPTH / LANES;
-                let ray = points.run(|lane, axis| towards(4 + lane * stride, axis));
+                let ray = points.run(|lane, axis| towards(8 + lane * stride, axis));
                 let known = (0..LANES).take_while(|&lane| ray.radius.0[lane] < 0.01 * ray.middle.0[lane].abs());
                 let logarithms: Vec<f64> = known.map(|lane| ray.middle.0[lane].abs().log2()).collect();
                 let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() > 2.0;
                 // An exponential bends for ever, and is seen from afar.
                 let last = logarithms.windows(3).rposition(bend).filter(|last| last + 3 < logarithms.len());
-                last.map_or(0.0, |last| (4 + (last + 1) * stride) as f64)
+                last.map_or(0.0, |last| (8 + (last + 1) * stride) as f64)
             }));
         }
         Ok(Self { program, vanishes, depths })
@@ -129,7 +130,7 @@ impl Guard {
             return Ok(None);
         }
         let least = descent.polish(&mut at)?;
-        if at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0) {
+        if least >= limit || at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0) {
             return Ok(None);
         }
         let step = |k: usize| 4.0 * RESOLUTION * spans[k].to / spans[k].width();
@@ -158,6 +159,7 @@ pub(super) struct Descent<'a, F> {
     spans: &'a [Span],
     ranges: &'a [[f64; 2]],
     sampler: Sampler<'a, FloatBalls>,
+    precise: Option<Precise<'a>>,
     measure: F,
 }
 
@@ -169,7 +171,7 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         ranges: &'a [[f64; 2]],
         measure: F,
     ) -> Result<Self> {
-        Ok(Self { program, axes, spans, ranges, sampler: Sampler::at_points(program, axes)?, measure })
+        Ok(Self { program, axes, spans, ranges, sampler: Sampler::at_points(program, axes)?, precise: None, measure })
     }
 
     pub(super) fn point(&self, at: &[f64]) -> Vec<Point> {
@@ -212,8 +214,15 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         let rough = self.sampler.run(|_, k| floats[k]);
         let value = match rough.radius.0[0] < 0.01 * rough.middle.0[0].abs() {
             true => rough.middle.0[0],
-            false => precisely(self.program, self.axes, &point, Balls(192))?
-                .map_or(f64::NAN, |ball| if ball.sign().is_some() { ball.to_float().0 } else { 0.0 }),
+            false => {
+                let precise = match &mut self.precise {
+                    Some(precise) => precise,
+                    none => none.insert(Precise::new(self.program, self.axes)?),
+                };
+                let value =
+                    precise.value(&point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < 1e-100)?;
+                value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 })
+            }
         };
         Ok((self.measure)(value))
     }

@@ -2,14 +2,16 @@
 //!
 //! A lattice sequence is shifted at random several times, with a fixed seed, and folded by the tent map, which makes a
 //! smooth integrand periodic. The shifts give independent estimates, and their spread gives the error.
+//! Each axis is stretched so that the points fall as the absolute value does, as far as a product of densities can.
 
-use super::cell::{BALL_COST, pairwise};
-use super::cube::Cube;
+use super::cell::pairwise;
+use super::cube::{Cube, not_real};
 use super::guards::Finding;
+use super::precise::Precise;
 use super::sampler::Sampler;
 use super::span::{Point, Span};
 use super::{Estimate, Goal, Outcome};
-use crate::program::LANES;
+use crate::program::{LANES, Undefined};
 use crate::ring::word::scramble;
 use crate::{Result, budget};
 
@@ -28,65 +30,127 @@ const GENERATOR: [u64; 32] = [
 ];
 const PERIOD: usize = 1 << 20;
 
-/// Returns u and 1 - u on one axis for a point of a shifted sequence. After each period the shifts are new.
+/// The pieces of the density on one axis.
+const BINS: usize = 24;
+
+/// Returns one coordinate of a point of a shifted sequence. After each period the shifts are new.
 #[inline]
-fn node(index: usize, shift: usize, axis: usize) -> [f64; 2] {
+fn node(index: usize, shift: usize, axis: usize) -> f64 {
     let offset = scramble((((index / PERIOD) * SHIFTS + shift) * 64 + axis) as u64);
     let turn = ((index % PERIOD) as u64).reverse_bits().wrapping_mul(GENERATOR[axis]).wrapping_add(offset);
     let folded = if turn >> 63 == 0 { turn << 1 } else { !turn << 1 };
-    let u = ((folded >> 12) as f64 + 0.5) / (1_u64 << 52) as f64;
-    [u, 1.0 - u]
+    ((folded >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
 }
 
+/// A density on (0, 1) that is linear between equal steps, so that the map onto it has no jump in its slope.
 #[derive(Clone)]
+struct Stretch {
+    heights: [f64; BINS + 1],
+    /// The mass below each step.
+    below: [f64; BINS + 1],
+}
+
+impl Stretch {
+    /// Returns the density that follows the masses near the steps, smoothed, and with a floor that keeps the ends in sight.
+    fn following(masses: &[f64; BINS + 1]) -> Self {
+        let total: f64 = masses.iter().sum();
+        let share = |k: usize| {
+            if total.is_normal() { masses[k] / total * if k.is_multiple_of(BINS) { 2.0 } else { 1.0 } } else { 0.0 }
+        };
+        let smooth = |k: usize| share(k.max(1) - 1) + 2.0 * share(k) + share((k + 1).min(BINS)) + 0.1 / BINS as f64;
+        let (heights, mut below): ([f64; BINS + 1], _) = (std::array::from_fn(smooth), [0.0; BINS + 1]);
+        (0..BINS).for_each(|k| below[k + 1] = below[k] + (heights[k] + heights[k + 1]) / (2 * BINS) as f64);
+        Self { heights: heights.map(|x| x / below[BINS]), below: below.map(|x| x / below[BINS]) }
+    }
+
+    /// Returns the point that has this mass below it, and the density there.
+    #[inline]
+    fn point(&self, mass: f64) -> (f64, f64) {
+        let k = self.below.partition_point(|&below| below <= mass).clamp(1, BINS) - 1;
+        let (start, rise, rest) =
+            (self.heights[k], self.heights[k + 1] - self.heights[k], (mass - self.below[k]) * BINS as f64);
+        let height = (start * start + 2.0 * rise * rest).max(0.0).sqrt();
+        (((k as f64 + 2.0 * rest / (start + height)) / BINS as f64).min(1.0 - f64::EPSILON), height)
+    }
+}
+
 struct Sums {
     values: [f64; SHIFTS],
     rounding: f64,
     size: f64,
-    /// The largest value, and its index and shift.
-    largest: (f64, usize, usize),
+    /// The largest term, and its point.
+    largest: (f64, Vec<Point>),
     /// The least size of each guard.
     guards: Vec<f64>,
+    /// For each axis, the size near each step.
+    masses: Vec<[f64; BINS + 1]>,
     work: usize,
 }
 
-fn point(cube: &Cube, index: usize, shift: usize) -> Vec<Point> {
-    (0..cube.dimension()).map(|axis| Point::at(node(index, shift, axis)[0])).collect()
-}
-
-/// `noise` is the rounding that a value may have whatever its size.
-fn sample(cube: &Cube, start: usize, goal: &Goal, noise: f64) -> Result<Sums> {
+/// `noise` is the rounding that a term may have whatever its size.
+fn sample(cube: &Cube, stretches: &[Stretch], start: usize, noise: f64) -> Result<Sums> {
     budget::checkpoint();
+    let (d, mut precise) = (cube.dimension(), Precise::new(&cube.integrand, &cube.axes)?);
     let mut sampler = Sampler::at_points(&cube.watched, &cube.axes)?;
     let mut cuts = cube.cuts.iter().map(|cut| Sampler::at_points(cut, &cube.axes)).collect::<Result<Vec<_>>>()?;
-    let (guards, work) =
-        (vec![f64::INFINITY; cube.guards.len()], CHUNK * SHIFTS * (cube.watched.cost() + 30 * cube.dimension()));
-    let mut sums = Sums { values: [0.0; SHIFTS], rounding: 0.0, size: 0.0, largest: (0.0, 0, 0), guards, work };
+    let (guards, masses) = (vec![f64::INFINITY; cube.guards.len()], vec![[0.0; BINS + 1]; d]);
+    let mut sums =
+        Sums { values: [0.0; SHIFTS], rounding: 0.0, size: 0.0, largest: (0.0, Vec::new()), guards, masses, work: 0 };
+    let mut nodes = vec![[(0.0, 0.0); SHIFTS]; d];
     for index in start..start + CHUNK {
-        let (mut inside, at) = ([true; SHIFTS], |shift, axis| node(index, shift, axis));
+        (0..d).for_each(|axis| {
+            nodes[axis] = std::array::from_fn(|shift| stretches[axis].point(node(index, shift, axis)))
+        });
+        let (mut inside, at) =
+            ([true; SHIFTS], |shift: usize, axis: usize| [nodes[axis][shift].0, 1.0 - nodes[axis][shift].0]);
         for cut in &mut cuts {
             let values = cut.run(at);
             (0..SHIFTS).for_each(|shift| inside[shift] &= values.is_positive(shift));
         }
         let ball = *sampler.run(at);
         for shift in (0..SHIFTS).filter(|&shift| inside[shift]) {
-            let (mut value, mut radius) = (ball.middle.0[shift], ball.radius.0[shift]);
-            if !(value + radius).is_finite() || radius > noise + goal.tolerance.max(1e-6) * value.abs() {
-                (value, radius) = cube
-                    .precisely(&point(cube, index, shift), 1.0.into(), goal.tolerance / 100.0)?
-                    .unwrap_or((f64::INFINITY, 0.0));
-                sums.work += BALL_COST * cube.integrand.cost();
+            let weight = nodes.iter().map(|row| row[shift].1).product::<f64>().recip();
+            let point = || Vec::from_iter(nodes.iter().map(|row| Point::at(row[shift].0)));
+            let (mut term, mut radius) = (weight * ball.middle.0[shift], weight * ball.radius.0[shift]);
+            let is_enough = |term: f64, radius: f64| (term + radius).is_finite() && radius <= noise + 1e-7 * term.abs();
+            if !is_enough(term, radius) {
+                (term, radius) = match precise.value(&point(), weight.into(), is_enough)? {
+                    Err(Undefined::NotReal) => return Err(not_real(&cube.describe(&point()))),
+                    value => value.unwrap_or((f64::INFINITY, 0.0)),
+                };
             }
-            sums.values[shift] += value;
-            sums.rounding += radius + CHUNK as f64 * f64::EPSILON * value.abs();
-            sums.size += value.abs();
-            sums.largest = if value.abs() > sums.largest.0 { (value.abs(), index, shift) } else { sums.largest };
+            sums.values[shift] += term;
+            sums.rounding += radius + CHUNK as f64 * f64::EPSILON * term.abs();
+            sums.size += term.abs();
+            if term.abs() >= sums.largest.0 {
+                sums.largest = (term.abs(), point());
+            }
+            for (masses, row) in sums.masses.iter_mut().zip(&nodes) {
+                masses[(row[shift].0 * BINS as f64).round() as usize] += term.abs();
+            }
             for (k, least) in sums.guards.iter_mut().enumerate() {
                 *least = least.min(sampler.output(k + 1).middle.0[shift].abs());
             }
         }
     }
-    Ok(sums)
+    Ok(Sums { work: precise.work + CHUNK * SHIFTS * (cube.watched.cost() + 30 * d), ..sums })
+}
+
+/// Returns the stretches after some rounds of sampling with the last ones, and the mean size of a term.
+fn adapted(cube: &Cube, work: usize) -> Result<(Vec<Stretch>, f64)> {
+    let (mut stretches, mut size) = (vec![Stretch::following(&[0.0; BINS + 1]); cube.dimension()], 1.0);
+    let affordable = work / (16 * CHUNK * SHIFTS * (cube.watched.cost() + 30 * cube.dimension()));
+    for (round, count) in [1, 2, 4, 8].into_iter().enumerate().take_while(|&(_, count)| count <= affordable) {
+        // These points are far on in the sequence, so that the estimate does not use them again.
+        let starts = Vec::from_iter((0..count).map(|k| (round + 100) * PERIOD + k * CHUNK));
+        let chunks = budget::map(true, &starts, |&start| sample(cube, &stretches, start, 1e-3 * size))
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
+        let masses = |axis: usize| std::array::from_fn(|k| chunks.iter().map(|chunk| chunk.masses[axis][k]).sum());
+        stretches = (0..cube.dimension()).map(|axis| Stretch::following(&masses(axis))).collect();
+        size = chunks.iter().map(|chunk| chunk.size).sum::<f64>() / (count * CHUNK * SHIFTS) as f64;
+    }
+    Ok((stretches, size))
 }
 
 /// Returns where a guard has a minimum that no point comes near.
@@ -105,10 +169,11 @@ fn missed(cube: &Cube, chunks: &[Sums]) -> Result<Option<Vec<Point>>> {
 }
 
 pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome> {
-    let (mut chunks, mut last_error, mut noise) = (Vec::<Sums>::new(), f64::INFINITY, 1.0);
+    let (stretches, size) = adapted(cube, work)?;
+    let (mut chunks, mut last_error, mut noise) = (Vec::<Sums>::new(), f64::INFINITY, 1e-3 * size);
     loop {
         let starts = Vec::from_iter((chunks.len()..(2 * chunks.len()).max(1)).map(|k| k * CHUNK));
-        for chunk in budget::map(true, &starts, |&start| sample(cube, start, goal, noise)) {
+        for chunk in budget::map(true, &starts, |&start| sample(cube, &stretches, start, noise)) {
             chunks.push(chunk?);
         }
         let count = (chunks.len() * CHUNK) as f64;
@@ -118,12 +183,22 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
             [pairwise(&means), mean(&|chunk| chunk.size), mean(&|chunk| chunk.rounding)].map(|sum| sum / SHIFTS as f64);
         let spread =
             (means.iter().map(|mean| (mean - value).powi(2)).sum::<f64>() / (SHIFTS * (SHIFTS - 1)) as f64).sqrt();
-        let (largest, index, shift) =
-            chunks.iter().map(|chunk| chunk.largest).fold((0.0, 0, 0), |a, b| if b.0 > a.0 { b } else { a });
+        let (largest, place) = chunks
+            .iter()
+            .map(|chunk| &chunk.largest)
+            .fold(&chunks[0].largest, |a, b| if b.0 > a.0 { b } else { a })
+            .clone();
         // A spread that falls much faster than the rule converges is luck.
         let error = (CONFIDENCE * spread).max(if chunks.len() > 1 { last_error / 4.0 } else { 0.0 });
         let estimate = Estimate { value, error: error + rounding, size };
         budget::report(estimate.error);
+        if std::env::var("T").is_ok() {
+            eprintln!(
+                "L {count} {estimate:?} r={rounding:e} {largest} cost {} w={}",
+                cube.watched.cost(),
+                chunks.iter().map(|chunk| chunk.work).sum::<usize>()
+            );
+        } // TRACE
         // While one point carries much of the sum, there may be rarer ones that carry more.
         let is_spread_out =
             size.is_finite() && largest <= 0.003 * size * count * SHIFTS as f64 && (size > 0.0 || cube.cuts.is_empty());
@@ -133,9 +208,9 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
                 Some(point) if is_last => return Ok(Outcome::Unresolved(point)),
                 Some(_) => {}
                 None if is_spread_out => return Ok(Outcome::Value(estimate)),
-                None => return Ok(Outcome::Unsettled(point(cube, index, shift))),
+                None => return Ok(Outcome::Unsettled(place)),
             }
         }
-        (last_error, noise) = (CONFIDENCE * spread, goal.error(&estimate).max(error) * count / 10_000.0);
+        (last_error, noise) = (CONFIDENCE * spread, goal.error(&estimate).max(error / 10.0) / 20.0);
     }
 }

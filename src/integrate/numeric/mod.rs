@@ -10,6 +10,7 @@ mod cube;
 mod cut;
 mod guards;
 mod lattice;
+mod precise;
 mod product;
 mod rule;
 mod sampler;
@@ -90,8 +91,9 @@ pub(crate) struct Integrand(Program);
 
 impl Integrand {
     pub(crate) fn new(recorder: &Recorder, density: Node, region: &Region) -> Result<Self> {
+        let (recorder, parts) = &recorder.parts(density)?;
         let variables: Vec<Node> = region.intervals.iter().map(|x| recorder.symbol(&x.name)).collect();
-        Ok(Self(Program::new(recorder, &variables, &recorder.parts(&[density])?[0])))
+        Ok(Self(Program::new(recorder, &variables, parts)))
     }
 
     pub(crate) fn of_formula(density: &Expr, region: &Region) -> Result<Self> {

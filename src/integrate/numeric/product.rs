@@ -66,12 +66,23 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         let rules: Vec<_> = orders.iter().zip(&periodic).map(|(&n, &periodic)| Rule::new(n, periodic)).collect();
         let Ok(cell) = Cell::new(cube, spans.clone(), &rules, goal.tolerance / 8.0)? else { return Ok(None) };
         work = work.saturating_sub(cell.work);
+        if std::env::var("T").is_ok() {
+            eprintln!(
+                "P {orders:?} cost {} {:?} w={} {:?} {} {:?}",
+                cube.watched.cost(),
+                cell.sum,
+                cell.work,
+                cell.tails.iter().map(|t| t.size as f32).collect::<Vec<_>>(),
+                cell.is_singular,
+                cell.blind.as_ref().map(|b| cube.describe(&b.1))
+            );
+        } // TRACE
         let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
         if let Some(previous) = &previous {
             for ((error, old), tail) in errors.iter_mut().zip(&previous.tails).zip(&cell.tails) {
                 let rate = if *error < old.size { *error / old.size } else { 1.0 };
                 // Slow decay is a singularity, where the coefficients beyond add up to more than the last.
-                *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate }
+                *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate }
                     * if cell.is_singular { 10.0 } else { 1.0 };
             }
             let error = cell.sum.error + 2.0 * (cell.sum.value - previous.sum.value).abs() + errors.iter().sum::<f64>();

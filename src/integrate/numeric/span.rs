@@ -57,6 +57,11 @@ impl Span {
         self.to - self.from
     }
 
+    /// Returns about how near it is to the end of the interval, in bits.
+    pub(super) fn depth(&self) -> f64 {
+        if self.is_logarithmic() { self.to } else { -self.to.log2() }
+    }
+
     /// Returns the point that lies this share of the way through the span.
     pub(super) fn point(&self, share: f64) -> Point {
         let (from_top, offset) = (self.from_top, self.width() * share);

@@ -1,0 +1,175 @@
+//! Random integrals whose values a theorem gives. `PFAFF_CASES` multiplies their number, for a long run.
+
+use fastrand::Rng;
+use pfaff::{Algorithm, Geometry, GeometryBuilder, Integral, Integration, Result};
+
+use crate::integrals::flux;
+
+fn cases(count: u64) -> impl Iterator<Item = Rng> {
+    let times = std::env::var("PFAFF_CASES").map_or(1, |times| times.parse().unwrap());
+    (0..count * times).map(Rng::with_seed)
+}
+
+/// Collects the cases that fail, so that a long run tells how many there are.
+#[derive(Default)]
+struct Tally {
+    count: usize,
+    missed: usize,
+    failures: Vec<String>,
+}
+
+impl Tally {
+    fn add(&mut self, case: &str, result: Result<Integral>, truth: f64, tolerance: f64) {
+        self.count += 1;
+        match result {
+            Ok(x) if (x.value().unwrap() - truth).abs() <= x.error().unwrap() => {
+                self.missed += usize::from(!x.meets(tolerance))
+            }
+            other => self.failures.push(format!("{case}: {other:?}, not {truth}")),
+        }
+    }
+
+    fn close(self) {
+        println!("{} cases, {} failed, {} short of the tolerance", self.count, self.failures.len(), self.missed);
+        assert!(self.failures.is_empty() && 20 * self.missed <= self.count, "{}", self.failures.join("\n"));
+    }
+}
+
+fn fraction(random: &mut Rng, largest: i32, denominator: i32) -> String {
+    format!("({}/{denominator})", random.i32(1..=largest) * random.choice([-1, 1]).unwrap())
+}
+
+/// Returns the chart with a coordinate `name` for the angle from 0 to `half_turns` π, in one of several odd ways.
+fn with_angle(builder: GeometryBuilder, random: &mut Rng, name: &str, half_turns: i32) -> GeometryBuilder {
+    let (angle, length, c) = (name.to_uppercase() + "0", format!("({half_turns}*pi)"), fraction(random, 9, 10));
+    let (formula, low, high) = match random.u8(0..6) {
+        0 => (format!("{name} + {c}*sin({name})"), "0".into(), length),
+        1 => (format!("{length}*{name}^2"), "0".into(), "1".into()),
+        2 => (format!("{length}*({name} - {c}*100)*7"), format!("{c}*100"), format!("{c}*100 + 1/7")),
+        3 => (format!("{half_turns}*(atan({name} - {c}*5) + pi/2)"), "-inf".into(), "inf".into()),
+        4 => (format!("{length}*(1 - exp(-{name}))"), "0".into(), "inf".into()),
+        _ => (name.into(), "0".into(), length),
+    };
+    builder.define(angle, formula).domain(name, low, high)
+}
+
+/// Returns a star-shaped sphere, whose radius is a positive polynomial in the unit vector.
+fn sphere(random: &mut Rng, names: &[&str], odd: usize) -> (String, GeometryBuilder) {
+    let (n, angles) = (names.len(), Vec::from_iter(names.iter().map(|x| x.to_uppercase() + "0")));
+    let sines = |k: usize| angles[..k].iter().map(|x| format!("sin({x})*")).collect::<String>();
+    let unit: Vec<String> =
+        (0..=n).map(|k| sines(k) + &angles.get(k).map_or("1".into(), |x| format!("cos({x})"))).collect();
+    let mut term = || {
+        format!(
+            " + {}*{}*({})^{}",
+            fraction(random, 5, 20),
+            unit[random.usize(0..=n)],
+            unit[random.usize(0..=n)],
+            random.u8(0..3)
+        )
+    };
+    let radius = format!("1{}{}{}", term(), term(), term());
+    let mut builder =
+        Geometry::builder(names).embedding(Vec::from_iter(unit.iter().map(|x| format!("R*{x}")))).define("R", &radius);
+    for (k, name) in names.iter().enumerate() {
+        let half_turns = if k + 1 == n { 2 } else { 1 };
+        builder = match k < odd {
+            true => with_angle(builder, random, name, half_turns),
+            false => builder.define(&angles[k], *name).domain(*name, 0, format!("{half_turns}*pi")),
+        };
+    }
+    (radius, builder)
+}
+
+/// Returns a torus with a periodic coframe that is near the identity.
+fn torus(random: &mut Rng, names: &[&str]) -> (String, GeometryBuilder) {
+    let mut wave = |size: i32| {
+        let [x, y] = [0, 1].map(|_| names[random.usize(0..names.len())]);
+        format!("{}*sin({x} + {}*{y} + {})", fraction(random, size, 20), random.i32(0..2), random.i32(0..6))
+    };
+    let n = names.len();
+    let forms: Vec<String> =
+        (0..n).map(|k| format!("(1 + {})*d{} + {}*d{}", wave(7), names[k], wave(6), names[(k + 1) % n])).collect();
+    (
+        forms.join(", "),
+        names.iter().fold(Geometry::builder(names).coframe(forms.clone()), |builder, &x| builder.domain(x, 0, "2*pi")),
+    )
+}
+
+/// Returns a plane whose conformal factor has cone points, rounded off at random places and widths.
+fn bubbles(random: &mut Rng) -> (String, GeometryBuilder, f64) {
+    let (mut factor, mut total) = (String::from("1"), 0.0);
+    for _ in 0..random.u8(1..4) {
+        let (k, [x, y]) =
+            (random.i32(1..5), [0, 1].map(|_| format!("{}*10^{}", fraction(random, 9, 3), random.u8(0..3))));
+        factor += &format!("*(10^({}) + (x - {x})^2 + (y - {y})^2)^(-{k}/4)", random.i32(-10..6));
+        total += f64::from(k) / 4.0;
+    }
+    (factor.clone(), Geometry::builder("x y").metric(format!("{factor}*(dx^2 + dy^2)")), total)
+}
+
+fn numerically(builder: GeometryBuilder, tolerance: f64) -> Result<Integral> {
+    builder.build()?.euler_density(Algorithm::Auto).integrate(&Integration::new().numeric(true).tolerance(tolerance))
+}
+
+#[test]
+fn random_surfaces_have_their_characteristic() {
+    let mut tally = Tally::default();
+    for (k, mut random) in cases(30).enumerate() {
+        let tolerance = 10_f64.powi(-random.i32(2..11));
+        let ((case, builder), truth) = match k % 3 {
+            0 => (sphere(&mut random, &["a", "b"], 2), 2.0),
+            1 => (torus(&mut random, &["a", "b"]), 0.0),
+            _ => Some(bubbles(&mut random)).map(|(case, builder, total)| ((case, builder), total)).unwrap(),
+        };
+        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+    }
+    tally.close();
+}
+
+#[test]
+fn random_four_manifolds_have_their_characteristic() {
+    let (mut tally, names) = (Tally::default(), ["a", "b", "c", "e"]);
+    for (k, mut random) in cases(2).enumerate() {
+        let tolerance = 10_f64.powi(-random.i32(2..5));
+        let ((case, builder), truth) =
+            if k % 2 == 0 { (sphere(&mut random, &names, 1), 2.0) } else { (torus(&mut random, &names), 0.0) };
+        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+    }
+    tally.close();
+}
+
+#[test]
+fn random_derivatives_integrate_to_their_differences_both_ways() -> Result<()> {
+    const PARTS: [&str; 12] = [
+        "x",
+        "x^3",
+        "sin(x)",
+        "cos(7*x)",
+        "exp(x)",
+        "exp(-x^2)",
+        "log(x)",
+        "sqrt(x)",
+        "1/(1 + x^2)",
+        "1/(2 + cos(x))",
+        "atan(x)",
+        "sqrt(1 + x^2)",
+    ];
+    let (mut tally, mut exact) = (Tally::default(), 0);
+    for mut random in cases(60) {
+        let mut part = || random.choice(PARTS).unwrap();
+        let primitive: pfaff::Expr = format!("{}*{} + {}", part(), part(), part()).parse()?;
+        let (low, length) = (random.i32(1..20), random.i32(1..40));
+        let [a, b] = [low, low + length].map(|end| pfaff::Expr::from(end) / 10);
+        let truth = (primitive.substitute("x", &b) - primitive.substitute("x", &a)).evaluate(&[])?;
+        let density = flux(&primitive.derivative("x").to_string(), &format!("{a} {b}"))?;
+        for numeric in [false, true] {
+            let result = density.integrate(&Integration::new().numeric(numeric));
+            exact += usize::from(result.as_ref().is_ok_and(|x| x.exact().is_some()));
+            tally.add(&format!("{primitive} from {a} to {b}"), result, truth, 1e-8);
+        }
+    }
+    assert!(4 * exact > tally.count, "only {exact} closed forms");
+    tally.close();
+    Ok(())
+}
