@@ -78,7 +78,7 @@ impl Integral {
                 budget::attempt(budget::BRIEF, || exact.simplify_assuming(&assumptions.clone().joining_angles()))?;
             exact = expanded.filter(|expanded| expanded.size() < exact.size()).unwrap_or(exact);
         }
-        let (value, error) = match exact.balls() {
+        let (value, error) = match exact.balls(f64::MIN_POSITIVE) {
             Err(error) if error.kind() == ErrorKind::NeedsValues => (None, 0.0),
             balls => match balls?.map(|ball| ball.map(|ball| ball.to_float())) {
                 [Ok(re), Ok(im)] => (Some([re.0, im.0]).filter(|_| (re.0 + im.0).is_finite()), re.1 + im.1),

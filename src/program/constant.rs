@@ -10,13 +10,16 @@ use crate::expr::tree::Kind;
 const MAX_PRECISION: usize = 12_000;
 
 impl Recorder {
-    /// Returns the ball of a real constant: good to the last place of a float, unless it may be 0.
-    pub(crate) fn ball(&self, node: Node) -> Result<Result<Ball, Undefined>> {
+    /// Returns the ball of a real constant: good to the last place of a float, or to the absolute error `floor`.
+    pub(crate) fn ball(&self, node: Node, floor: f64) -> Result<Result<Ball, Undefined>> {
         let (program, mut value) = (Program::new(self, &[], &[node]), Err(Undefined::Imprecise));
         for balls in Balls::rising(MAX_PRECISION) {
             budget::checkpoint();
             value = program.evaluate(balls, &[])?.remove(0);
-            if value.as_ref().map_or_else(|why| *why == Undefined::NotReal, |ball| ball.is_accurate(60)) {
+            if value.as_ref().map_or_else(
+                |why| *why == Undefined::NotReal,
+                |ball| ball.is_accurate(60) || ball.radius().value() < floor,
+            ) {
                 break;
             }
         }
@@ -26,10 +29,10 @@ impl Recorder {
 
 impl Expr {
     /// Returns the balls of the real and the imaginary part, or an error if it holds a symbol.
-    pub(crate) fn balls(&self) -> Result<[Result<Ball, Undefined>; 2]> {
+    pub(crate) fn balls(&self, floor: f64) -> Result<[Result<Ball, Undefined>; 2]> {
         let recorder = Recorder::new(&[]);
         let (recorder, [re, im]) = recorder.parts(recorder.record(std::slice::from_ref(self))?[0])?;
-        Ok([recorder.ball(re)?, recorder.ball(im)?])
+        Ok([recorder.ball(re, floor)?, recorder.ball(im, floor)?])
     }
 
     /// Returns the value with these values for the symbols; it is NaN where a part is not real.
@@ -47,7 +50,7 @@ impl Expr {
             if recorder.holds_i(node) && !self.contains(&|part| *part == Self::i()) {
                 return Ok(f64::NAN);
             }
-            Ok(match recorder.ball(node)? {
+            Ok(match recorder.ball(node, f64::MIN_POSITIVE)? {
                 Ok(ball) if ball.sign().is_some() => ball.to_float().0,
                 Ok(ball) if ball.to_float().1 < 1e-300 => 0.0,
                 Err(Undefined::NotReal) => f64::NAN,

@@ -99,7 +99,7 @@ impl ScalarField {
         }
         let mut recording = Recording::new(self);
         let node = recording.scalar(a);
-        recording.recorder.ball(node).ok()?.ok()
+        recording.recorder.ball(node, 0.0).ok()?.ok()
     }
 
     /// Returns whether the polynomial is zero, as far as balls can tell, at an arbitrary point where the assumptions hold.

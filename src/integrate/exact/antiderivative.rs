@@ -134,6 +134,7 @@ fn vector(field: &ScalarField, a: &Scalar) -> BTreeMap<Monomial, Scalar> {
     parts
         .into_iter()
         .map(|(monomial, terms)| (monomial, field.mul(&field.of_poly(Poly::sum(terms)), &constant)))
+        .filter(|(_, c)| !field.is_zero(c))
         .collect()
 }
 

@@ -50,7 +50,7 @@ fn agrees(value: &Expr, numeric: &Integral) -> Result<bool> {
     let is_near = |(ball, x): (Result<crate::program::Ball, _>, f64)| {
         ball.map(|ball| ball.to_float()).is_ok_and(|(middle, radius)| (middle - x).abs() <= slack + radius)
     };
-    Ok(value.balls()?.into_iter().zip(numeric.floats()?).all(is_near))
+    Ok(value.balls(slack / 100.0)?.into_iter().zip(numeric.floats()?).all(is_near))
 }
 
 #[cfg(test)]

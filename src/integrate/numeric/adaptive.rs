@@ -92,20 +92,6 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Out
         budget::report(total.error);
         let rank = |part: &Part| (!part.is_final, part.is_blind());
         parts.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.error.total_cmp(&a.error)));
-        if std::env::var("T").is_ok() {
-            eprintln!(
-                "A {} {total:?} r={:e} w={work} blind={} | {:?} {:?} {:?} s={} ax={} e={:e}",
-                parts.len(),
-                sum.error,
-                parts.iter().filter(|p| p.is_blind()).count(),
-                parts[0].cell.spans.iter().map(|s| (s.from_top, s.scale, s.from, s.to)).collect::<Vec<_>>(),
-                parts[0].cell.blind.as_ref().map(|b| cube.describe(&b.1)),
-                parts[0].cell.tails,
-                parts[0].cell.is_singular,
-                parts[0].axis,
-                parts[0].error
-            );
-        } // TRACE
         let is_done = !parts[0].is_blind() && (goal.is_settled(&total, sum.error) || open < fixed / 4.0);
         if is_done || parts[0].is_final || work == 0 || parts.len() > MAX_CELLS {
             return Ok(verdict(&parts, total, goal));

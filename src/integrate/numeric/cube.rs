@@ -2,6 +2,7 @@
 
 use super::guards::{self, Guard};
 use super::span::Point;
+use crate::expr::Function;
 use crate::integrate::Region;
 use crate::program::{Floats, LANES, Lanes, Node, Program, Recorder, Residues};
 use crate::ring::{Field, Ring, Sign};
@@ -16,28 +17,67 @@ pub(super) struct Chart {
     names: Vec<String>,
     coordinates: Vec<Node>,
     jacobian: Node,
+    polar: Vec<usize>,
     /// The region is where these are positive.
     pub(super) cuts: Vec<Node>,
 }
 
 impl Chart {
-    pub(super) fn new(region: &Region) -> Result<Self> {
-        let names = region.intervals.iter().map(|x| x.name.clone()).collect();
-        let (recorder, variables, coordinates, cuts) = (Recorder::new(&[]), Vec::new(), Vec::new(), Vec::new());
-        let mut chart = Self { recorder, variables, names, coordinates, jacobian: Node::ONE, cuts };
-        for (k, x) in region.intervals.iter().enumerate() {
-            let ends = [&x.low, &x.high].map(|end| (!end.is_infinite()).then(|| chart.record(end)).transpose());
-            let [low, high] = ends;
+    /// If `is_polar`, the coordinates that run over whole lines are taken together, as a radius and angles.
+    pub(super) fn new(region: &Region, is_polar: bool) -> Result<Self> {
+        let (recorder, names) = (Recorder::new(&[]), region.intervals.iter().map(|x| x.name.clone()).collect());
+        let pair = |k: usize| {
+            let u = recorder.symbol(&format!("u {k}"));
+            [u, recorder.complement(u, &format!("v {k}"))]
+        };
+        let (n, variables) = (region.intervals.len(), (0..region.intervals.len()).flat_map(pair).collect());
+        let polar = if is_polar { Self::lines(region) } else { Vec::new() };
+        let mut chart = Self {
+            recorder,
+            variables,
+            names,
+            coordinates: vec![Node::ZERO; n],
+            jacobian: Node::ONE,
+            polar,
+            cuts: Vec::new(),
+        };
+        chart.add_polar()?;
+        for k in Vec::from_iter((0..n).filter(|k| !chart.polar.contains(k))) {
+            let x = &region.intervals[k];
+            let [low, high] = [&x.low, &x.high].map(|end| (!end.is_infinite()).then(|| chart.record(end)).transpose());
             chart.add_axis(k, low?, high?)?;
         }
         chart.cuts = region.cuts.iter().map(|cut| chart.record(cut)).collect::<Result<_>>()?;
         Ok(chart)
     }
 
+    /// Returns the positions of the coordinates that run over whole lines.
+    pub(super) fn lines(region: &Region) -> Vec<usize> {
+        (0..region.intervals.len())
+            .filter(|&k| region.intervals[k].low.is_infinite() && region.intervals[k].high.is_infinite())
+            .collect()
+    }
+
+    /// What is smooth on the sphere that closes Rⁿ is smooth in these, but has singular edges on the cube of n lines.
+    fn add_polar(&mut self) -> Result<()> {
+        let (ring, Some((&first, angles))) = (&self.recorder, self.polar.split_first()) else { return Ok(()) };
+        let (u, v) = (self.variables[2 * first], self.variables[2 * first + 1]);
+        let (mut radius, mut target) = (ring.mul(&u, &ring.inverse(&v)?), first);
+        self.jacobian = ring.integer_power(v, -2)?;
+        for &k in angles {
+            let range =
+                ring.mul(&ring.of_leaf(&Expr::pi()), &ring.integer(if angles.last() == Some(&k) { 2 } else { 1 }));
+            let angle = ring.mul(&range, &self.variables[2 * k]);
+            self.jacobian = ring.mul(&self.jacobian, &ring.mul(&range, &radius));
+            self.coordinates[target] = ring.mul(&radius, &ring.call(Function::Cos, angle)?);
+            (radius, target) = (ring.mul(&radius, &ring.call(Function::Sin, angle)?), k);
+        }
+        self.coordinates[target] = radius;
+        Ok(())
+    }
+
     fn add_axis(&mut self, k: usize, low: Option<Node>, high: Option<Node>) -> Result<()> {
-        let ring = &self.recorder;
-        let u = ring.symbol(&format!("u {k}"));
-        let v = ring.complement(u, &format!("v {k}"));
+        let (ring, u, v) = (&self.recorder, self.variables[2 * k], self.variables[2 * k + 1]);
         let mix = |a: &Node, b: &Node| ring.dot([(Sign::Plus, a, &v), (Sign::Plus, b, &u)].into_iter());
         let (up, down) = (ring.mul(&u, &ring.inverse(&v)?), ring.neg(&ring.mul(&v, &ring.inverse(&u)?)));
         let (x, slope) = match (low, high) {
@@ -56,8 +96,7 @@ impl Chart {
             }
         };
         self.jacobian = ring.mul(&self.jacobian, &slope);
-        self.variables.extend([u, v]);
-        self.coordinates.push(x);
+        self.coordinates[k] = x;
         Ok(())
     }
 
@@ -105,7 +144,9 @@ impl Chart {
             ..1e-12 => "0".into(),
             _ => format!("{}", format!("{x:.4e}").parse().unwrap_or(x)),
         };
-        let words = axes.iter().filter_map(|&k| Some(format!("{} = {}", self.names[k], number(values.get(k)?.0[0]))));
+        let words = (0..self.dimension())
+            .filter(|k| axes.contains(k) || self.polar.contains(k))
+            .filter_map(|k| Some(format!("{} = {}", self.names[k], number(values.get(k)?.0[0]))));
         Vec::from_iter(words).join(", ")
     }
 }

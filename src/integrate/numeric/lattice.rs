@@ -192,13 +192,6 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
         let error = (CONFIDENCE * spread).max(if chunks.len() > 1 { last_error / 4.0 } else { 0.0 });
         let estimate = Estimate { value, error: error + rounding, size };
         budget::report(estimate.error);
-        if std::env::var("T").is_ok() {
-            eprintln!(
-                "L {count} {estimate:?} r={rounding:e} {largest} cost {} w={}",
-                cube.watched.cost(),
-                chunks.iter().map(|chunk| chunk.work).sum::<usize>()
-            );
-        } // TRACE
         // While one point carries much of the sum, there may be rarer ones that carry more.
         let is_spread_out =
             size.is_finite() && largest <= 0.003 * size * count * SHIFTS as f64 && (size > 0.0 || cube.cuts.is_empty());

@@ -108,12 +108,33 @@ impl Integrand {
 
     /// Returns the number of axes that a rule would have to cover.
     pub(crate) fn dimension(&self, region: &Region) -> Result<usize> {
-        let chart = Chart::new(region)?;
+        let chart = Chart::new(region, false)?;
         Ok(chart.live_axes(&[chart.pull_back(&self.0)?, chart.cuts.clone()].concat())?.len())
     }
 
+    /// Returns the polar chart if it has three lines or more, and a few points of a lattice do no worse in it.
+    fn chart(&self, region: &Region, goal: &Goal) -> Result<Chart> {
+        let straight = Chart::new(region, false)?;
+        if Chart::lines(region).len() < 3 {
+            return Ok(straight);
+        }
+        let polar = Chart::new(region, true)?;
+        if goal.work < WORK {
+            return Ok(polar);
+        }
+        let error = |chart: &Chart| -> Result<f64> {
+            let cube = Cube::new(chart, chart.pull_back(&self.0)?[0])?;
+            Ok(if let Outcome::Value(x) = lattice::integrate(&cube, &Goal::new(1e-6), WORK / 100)? {
+                x.error
+            } else {
+                f64::INFINITY
+            })
+        };
+        Ok(if error(&polar)? <= 2.0 * error(&straight)? { polar } else { straight })
+    }
+
     pub(crate) fn integrate(&self, region: &Region, goal: &Goal) -> Result<Integral> {
-        let chart = Chart::new(region)?;
+        let chart = self.chart(region, goal)?;
         let part = |&node: &Node| {
             if node == Node::ZERO { Ok(Estimate::default()) } else { integrate(&Cube::new(&chart, node)?, goal) }
         };
@@ -129,7 +150,8 @@ impl Integrand {
 fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
     let (d, mut best) = (cube.dimension(), None::<Estimate>);
     // A lattice reaches a loose tolerance long before a product rule in high dimension has enough nodes to judge itself.
-    if cube.cuts.is_empty() && (d <= 4 || d <= 7 && goal.tolerance < 1e-4) {
+    let is_loose = d >= 3 && goal.tolerance >= if d <= 4 && cube.cuts.is_empty() { 1e-2 } else { 1e-4 };
+    if cube.cuts.is_empty() && d <= 7 && !is_loose {
         budget::stage("product rule");
         best = product::integrate(cube, goal, if d > 2 { goal.work } else { goal.work / 1000 })?;
         match best {
@@ -138,19 +160,19 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
         }
     }
     type Method = fn(&Cube, &Goal, usize) -> Result<Outcome>;
-    let methods: [(bool, &str, Method); 2] = [
-        (d <= 4 && (d <= 2 || cube.cuts.is_empty() || goal.tolerance < 1e-4), "adaptive rule", adaptive::integrate),
-        (d >= 2, "lattice rule", lattice::integrate),
-    ];
+    let methods: [(bool, &str, Method); 2] =
+        [(d <= 4 && !is_loose, "adaptive rule", adaptive::integrate), (d >= 2, "lattice rule", lattice::integrate)];
     for (_, name, method) in methods.into_iter().filter(|method| method.0) {
         budget::stage(name);
         match method(cube, goal, if d > 2 { goal.work } else { goal.work / 4 })? {
             Outcome::Value(new) => best = Some(best.filter(|old| old.error < new.error).unwrap_or(new)),
             _ if best.is_some() => {}
+            // The cells resolve a peak that the lattice misses.
+            Outcome::Unresolved(_) if is_loose && d <= 4 => return integrate(cube, &Goal { tolerance: 1e-5, ..*goal }),
             failure => return Err(refusal(cube, failure)),
         }
         // No lattice does better than this.
-        if best.is_some_and(|best| best.error <= goal.error(&best).max(1e-7 * best.size)) {
+        if best.is_some_and(|best| best.error <= goal.error(&best).max(if d > 2 { 1e-7 } else { 1e-5 } * best.size)) {
             break;
         }
     }
@@ -179,7 +201,7 @@ fn refusal(cube: &Cube, outcome: Outcome) -> Error {
 
 /// Returns a point of the region, in words, at which the function is proved negative, if a search finds one.
 pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<String>> {
-    let chart = Chart::new(region)?;
+    let chart = Chart::new(region, false)?;
     let (ring, node) = (&chart.recorder, chart.record(function)?);
     // Outside the region the greatest of f and the negated cuts is positive.
     let node = chart.cuts.iter().try_fold(node, |f, cut| ring.maximum(f, crate::ring::Ring::neg(ring, cut)))?;

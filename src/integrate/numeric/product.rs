@@ -66,17 +66,9 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         let rules: Vec<_> = orders.iter().zip(&periodic).map(|(&n, &periodic)| Rule::new(n, periodic)).collect();
         let Ok(cell) = Cell::new(cube, spans.clone(), &rules, goal.tolerance / 8.0)? else { return Ok(None) };
         work = work.saturating_sub(cell.work);
-        if std::env::var("T").is_ok() {
-            eprintln!(
-                "P {orders:?} cost {} {:?} w={} {:?} {} {:?}",
-                cube.watched.cost(),
-                cell.sum,
-                cell.work,
-                cell.tails.iter().map(|t| t.size as f32).collect::<Vec<_>>(),
-                cell.is_singular,
-                cell.blind.as_ref().map(|b| cube.describe(&b.1))
-            );
-        } // TRACE
+        if d == 0 {
+            return Ok(Some(cell.sum));
+        }
         let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
         if let Some(previous) = &previous {
             for ((error, old), tail) in errors.iter_mut().zip(&previous.tails).zip(&cell.tails) {
