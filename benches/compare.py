@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from pfapack.ctypes import pfaffian as pfapack
 
 import matrices
@@ -40,6 +41,16 @@ def shown(seconds: float) -> str:
 
 def ratio(theirs: float, ours: float) -> str:
     return f"{float(f'{theirs / ours:.2g}'):,g}×"
+
+
+def race(peer: Callable[[], Any], ours: Callable[[], Any], agree: Callable[[Any, Any], bool] = np.allclose) -> list[str]:
+    """Returns the two times and their ratio, if the answers agree."""
+    if not agree(peer(), ours()):
+        raise SystemExit("the answers differ")
+    theirs = best(peer)
+    time.sleep(0.3)  # The peer's threads spin for a while.
+    mine = best(ours)
+    return [shown(theirs), shown(mine), ratio(theirs, mine)]
 
 
 def process(*arguments: object) -> float:
@@ -77,6 +88,16 @@ def euler(_: Path) -> Rows:
             shown(ours),
             above + ratio(theirs, ours),
         ]
+
+
+def points(_: Path) -> Rows:
+    import points_peer
+
+    x = sp.symbols("x0:4", real=True)
+    g = sp.Matrix(4, 4, lambda i, j: 4 * (i == j) + sp.sin(x[i] + x[j]) * sp.cos(x[(i * j + 2) % 4]) / 2)
+    at, peer = np.random.default_rng(0).uniform(0, 6, (100_000, 4)), points_peer.compiled(g, x)
+    yield ["Euler density, from Python", "JAX, compiled before", "pfaff, with its set-up", "ratio"]
+    yield ["dense 4-metric, 100,000 points", *race(lambda: peer(at), lambda: pfaff.euler_form(g, x).evaluate(at))]
 
 
 def peer_of(kind: str, n: int) -> tuple[str, float]:
@@ -166,6 +187,7 @@ def accuracy(_: Path) -> Rows:
 
 TABLES = {
     "euler": euler,
+    "points": points,
     "matrices": matrix_peers,
     "small": small,
     "baer": baer,

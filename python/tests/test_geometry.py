@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -72,3 +73,20 @@ def test_curvature_and_classes():
 def test_errors_name_the_cause(arguments, error, words):
     with pytest.raises(error, match=words):
         pfaff.euler_form(*arguments).integrate()
+
+
+def test_values_need_no_formula():
+    x, y = sp.symbols("x y", real=True)
+    u = sp.sin(x) * sp.cos(2 * y) / 3
+    g, box = sp.exp(2 * u) * sp.eye(2), {x: (0, 2 * sp.pi), y: (0, 2 * sp.pi)}
+    # The density of a conformal metric is -Δu/2π.
+    e, density = pfaff.euler_form(g, [x, y], domain=box), 5 * u / (2 * sp.pi)
+    points = np.random.default_rng(0).uniform(0, 6, (3, 50, 2))
+    assert np.allclose(e.evaluate(points), sp.lambdify([x, y], density)(points[..., 0], points[..., 1]))
+    assert pfaff.euler_form(g, [x, y], at={x: sp.pi / 2, y: 0}).density == density.subs({x: sp.pi / 2, y: 0})
+    chi = e.integrate(numeric=True, tolerance=1e-11)
+    assert chi.exact is None and abs(chi.value) <= chi.error < 1e-10
+    with pytest.warns(RuntimeWarning, match="out of reach"):
+        e.integrate(numeric=True, tolerance=1e-30)
+    with pytest.raises(pfaff.PfaffError, match="shape"):
+        e.evaluate([1.0, 2.0, 3.0])
