@@ -24,6 +24,11 @@
 //!
 //! Pf [[0, a], [-a, 0]] = a, and the round 2-sphere integrates to +2. Indices count from 0 in code and from 1 in messages.
 
+#[cfg(panic = "abort")]
+compile_error!(
+    "pfaff enforces its limits and cancels work by unwinding: build it with panic = \"unwind\", the default"
+);
+
 mod any;
 mod budget;
 pub mod charpoly;

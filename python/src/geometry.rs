@@ -149,7 +149,7 @@ impl Form {
     }
 
     fn evaluate<'py>(&self, points: PyReadonlyArray2<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (py, points) = (points.py(), points.to_vec()?);
+        let (py, points) = (points.py(), points.as_slice()?.to_vec());
         Ok(PyArray1::from_vec(py, self.run(py, move |density| density.evaluate(&points))?))
     }
 

@@ -7,7 +7,7 @@ mod matrix;
 mod report;
 
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::process::{ExitCode, exit};
+use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
@@ -17,8 +17,6 @@ use crate::arguments::{Arguments, Command};
 
 /// Room for the recursion over the most deeply nested input that is accepted.
 const STACK: usize = 64 << 20;
-/// The usual exit code after Ctrl-C.
-const INTERRUPTED: i32 = 130;
 
 /// What goes to stdout, and whether the command succeeded.
 type Outcome = pfaff::Result<(String, bool)>;
@@ -44,16 +42,12 @@ fn main() -> ExitCode {
     ExitCode::FAILURE
 }
 
-/// Shows the stage of work that takes over a second, and clears that line on Ctrl-C.
+/// Shows the stage of work that takes over a second. Ctrl-C has no handler, so that a shell sees the signal.
 fn watch(budget: Budget) -> indicatif::ProgressBar {
     let style = indicatif::ProgressStyle::with_template("{spinner} {elapsed} {msg}")
         .unwrap_or_else(|_| indicatif::ProgressStyle::default_spinner());
     let bar = indicatif::ProgressBar::new_spinner().with_style(style);
-    let (shown, cleared) = (bar.clone(), bar.clone());
-    let _ = ctrlc::set_handler(move || {
-        cleared.finish_and_clear();
-        exit(INTERRUPTED);
-    });
+    let shown = bar.clone();
     std::thread::spawn(move || {
         std::thread::sleep(Duration::from_secs(1));
         while !shown.is_finished() {
