@@ -54,6 +54,7 @@ struct State {
     steps: AtomicUsize,
     /// The bits of the error that a numeric integral has reached, or 0.
     error: AtomicU64,
+    warnings: Mutex<Vec<String>>,
     /// For an attempt: the budget around it, and the work that it may still do.
     attempt: Option<(Budget, AtomicIsize)>,
 }
@@ -100,6 +101,11 @@ impl Budget {
     /// Makes the work under this budget stop soon with [`ErrorKind::Cancelled`].
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Returns the doubts about the input that the work has met since the last call, for people to read.
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.0.warnings.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Returns a few words on what is being computed and how far it has come, for people to read.
@@ -197,6 +203,16 @@ pub(crate) fn step() {
 pub(crate) fn report(error: f64) {
     with_state(|state| state.outermost().error.store(error.to_bits(), Relaxed));
     checkpoint();
+}
+
+/// Leaves a warning, unless there are several already.
+pub(crate) fn warn(warning: String) {
+    with_state(|state| {
+        let mut warnings = state.outermost().warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        if warnings.len() < 3 && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    });
 }
 
 /// Names the stage that begins now.

@@ -61,6 +61,11 @@ impl Place {
         Self { source: Arc::new(Source { name: name.into(), text: text.into() }), range: 0..text.len() }
     }
 
+    /// Returns the place of a text that stands in for this one, with the same meaning.
+    pub(crate) fn as_read(&self, text: &str) -> Self {
+        Self::whole(&format!("{} (as read)", self.source.name.trim_end_matches(" (as read)")), text)
+    }
+
     pub(crate) fn text(&self) -> &str {
         &self.source.text[self.range.clone()]
     }

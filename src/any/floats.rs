@@ -3,7 +3,7 @@
 use super::generic::{self, Job, PFAFFIAN, SkewJob};
 use super::{AnyMatrix, Options, Storage, Value};
 use crate::matrix::sparse::{Sparse, check_dense_size};
-use crate::matrix::tolerance::check_finite;
+use crate::matrix::tolerance::{check_finite, not_finite};
 use crate::pfaffian::{self, Algorithm, parlett_reid};
 use crate::ring::{Float, Floats, Scaled, ScaledFloats, Sign};
 use crate::{Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, charpoly};
@@ -14,6 +14,14 @@ const SINGULAR: f64 = 1e14;
 const WHOLE: usize = 40;
 
 impl<T: Float> Storage<T> {
+    /// Returns the sparse matrix of the entries, of which those at one position are added.
+    pub(crate) fn sparse(size: usize, entries: Vec<(usize, usize, T)>) -> Result<Self> {
+        match entries.iter().find(|entry| !entry.2.finite()) {
+            Some(&(i, j, x)) => Err(not_finite(i, j, x)),
+            None => Sparse::summed(size, entries, |&a, &b| a + b).map(Self::Sparse),
+        }
+    }
+
     pub(super) fn size(&self) -> usize {
         match self {
             Self::Dense(a) => a.rows(),
@@ -36,21 +44,26 @@ pub(super) fn exactly<T: Float>(a: Matrix<T>) -> Result<AnyMatrix> {
     a.map(|x| fraction(x.complex().re) + fraction(x.complex().im) * Expr::i()).try_into()
 }
 
-pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options) -> Result<Vec<Value>> {
+pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {
     use Algorithm::*;
+    let skew = |a| SkewMatrix::from_floats_within(a, tolerance);
     let one = |x: Scaled<T>| Ok(vec![Value::of_float(x)]);
     let a = match (a, job, options.algorithm) {
-        (Storage::Sparse(a), PFAFFIAN, Auto | ParlettReid) => return one(parlett_reid::sparse(a.to_float_skew()?)?),
+        (Storage::Sparse(a), PFAFFIAN, Auto | ParlettReid) => {
+            return one(parlett_reid::sparse(a.to_float_skew(tolerance)?)?);
+        }
         (Storage::Sparse(a), Job::Determinant, Auto) => return one(determinant(&a)?),
         (a, ..) => a.into_dense()?,
     };
     let is_whole = |x: &T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
     let a = match (job, options.algorithm) {
-        (_, Auto) if a.rows() <= WHOLE && a.entries().iter().all(is_whole) => return rounded(a, job, options),
-        (PFAFFIAN, Auto | ParlettReid) => return one(pfaffian::parlett_reid(SkewMatrix::from_floats(a)?)?),
-        (PFAFFIAN, Householder) => return one(pfaffian::householder(&SkewMatrix::from_floats(a)?)?),
-        (PFAFFIAN, Aitken) => return one(parlett_reid::fully_pivoted(SkewMatrix::from_floats(a)?)?),
-        (Job::Skew(_), _) => SkewMatrix::from_floats(a)?.into_matrix(),
+        (_, Auto) if a.rows() <= WHOLE && a.entries().iter().all(is_whole) => {
+            return rounded(if let Job::Skew(_) = job { skew(a)?.into_matrix() } else { a }, job, options);
+        }
+        (PFAFFIAN, Auto | ParlettReid) => return one(pfaffian::parlett_reid(skew(a)?)?),
+        (PFAFFIAN, Householder) => return one(pfaffian::householder(&skew(a)?)?),
+        (PFAFFIAN, Aitken) => return one(parlett_reid::fully_pivoted(skew(a)?)?),
+        (Job::Skew(_), _) => skew(a)?.into_matrix(),
         _ => check_finite(&a).map(|()| a)?,
     };
     if matches!(job, Job::Inverse | Job::TraceOfInverse) && options.algorithm != Auto {

@@ -3,7 +3,7 @@
 use super::Options;
 use crate::pfaffian::{self, Algorithm, choice};
 use crate::ring::{DivideByInteger, Field, Ring};
-use crate::{Error, Matrix, Result, SkewMatrix, charpoly};
+use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Job {
@@ -103,11 +103,21 @@ impl<T: Clone + Send + Sync> Outcome<T> {
     }
 
     pub(super) fn divided<R: Field<Element = T>>(self, ring: &R) -> Result<Vec<T>> {
+        let singular = |error: Error| match error.kind() {
+            ErrorKind::DivisionByZero => {
+                Error::new(ErrorKind::Singular, format!("the matrix is singular: {}", error.message()))
+            }
+            _ => error,
+        };
         let mut inverse = None;
         self.finish(ring, |x, divisor| match divisor {
-            Some(divisor) => {
-                Ok(ring.mul(&x, inverse.get_or_insert_with(|| ring.inverse(divisor)).as_ref().map_err(Error::clone)?))
-            }
+            Some(divisor) => Ok(ring.mul(
+                &x,
+                inverse
+                    .get_or_insert_with(|| ring.inverse(divisor).map_err(singular))
+                    .as_ref()
+                    .map_err(Error::clone)?,
+            )),
             None => Ok(x),
         })
     }

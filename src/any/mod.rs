@@ -12,6 +12,7 @@ use num_complex::Complex64;
 use self::generic::{Job, SkewJob};
 pub use self::value::Value;
 use crate::matrix::sparse::Sparse;
+use crate::matrix::tolerance::{DOUBLE, SINGLE};
 use crate::pfaffian::{Algorithm, Symplectic};
 use crate::ring::rat::Rat;
 use crate::{Error, Expr, Matrix, Result, budget};
@@ -28,7 +29,21 @@ use crate::{Error, Expr, Matrix, Result, budget};
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct AnyMatrix(pub(crate) Entries);
+pub struct AnyMatrix {
+    entries: Entries,
+    /// Whether its floats were rounded to single precision.
+    is_single: bool,
+}
+
+impl AnyMatrix {
+    pub(crate) fn new(entries: Entries) -> Self {
+        Self { entries, is_single: false }
+    }
+
+    pub(crate) fn in_single_precision(self, is_single: bool) -> Self {
+        Self { is_single, ..self }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Entries {
@@ -52,6 +67,7 @@ pub struct Options {
     modulus: Option<BigInt>,
     exact: bool,
     symplectic: Symplectic,
+    skew_tolerance: Option<f64>,
 }
 
 impl Options {
@@ -80,6 +96,11 @@ impl Options {
         Self { symplectic, ..self }
     }
 
+    /// Sets the asymmetry allowed in floats, relative to the largest entry. It is 10⁻¹², or 10⁻⁵ in single precision.
+    pub fn skew_tolerance(self, tolerance: f64) -> Self {
+        Self { skew_tolerance: Some(tolerance), ..self }
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         self.exact || self.modulus.is_some()
     }
@@ -89,7 +110,7 @@ impl TryFrom<Matrix<f64>> for AnyMatrix {
     type Error = Error;
 
     fn try_from(a: Matrix<f64>) -> Result<Self> {
-        a.square_size().map(|_| Self(Entries::Real(Storage::Dense(a))))
+        a.square_size().map(|_| Self::new(Entries::Real(Storage::Dense(a))))
     }
 }
 
@@ -97,7 +118,7 @@ impl TryFrom<Matrix<Complex64>> for AnyMatrix {
     type Error = Error;
 
     fn try_from(a: Matrix<Complex64>) -> Result<Self> {
-        a.square_size().map(|_| Self(Entries::Complex(Storage::Dense(a))))
+        a.square_size().map(|_| Self::new(Entries::Complex(Storage::Dense(a))))
     }
 }
 
@@ -108,14 +129,14 @@ impl TryFrom<Matrix<Expr>> for AnyMatrix {
         a.square_size()?;
         a.entries().iter().try_for_each(Expr::check_limits)?;
         let numbers = a.try_map(|e| e.as_number().cloned().ok_or(()));
-        Ok(Self(numbers.map_or(Entries::Symbolic(a), |a| Entries::Exact(Sparse::of_dense(&a, Rat::is_zero)))))
+        Ok(Self::new(numbers.map_or(Entries::Symbolic(a), |a| Entries::Exact(Sparse::of_dense(&a, Rat::is_zero)))))
     }
 }
 
 impl AnyMatrix {
     /// Returns the number of rows.
     pub fn size(&self) -> usize {
-        match &self.0 {
+        match &self.entries {
             Entries::Real(a) => a.size(),
             Entries::Complex(a) => a.size(),
             Entries::Exact(a) => a.size,
@@ -171,11 +192,12 @@ impl AnyMatrix {
     fn run(self, job: Job, options: &Options) -> Result<Vec<Value>> {
         budget::guard(|| {
             budget::stage(job.name());
-            match self.0 {
+            let tolerance = options.skew_tolerance.unwrap_or(if self.is_single { SINGLE } else { DOUBLE });
+            match self.entries {
                 Entries::Real(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
                 Entries::Complex(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
-                Entries::Real(a) => floats::run(a, job, options),
-                Entries::Complex(a) => floats::run(a, job, options),
+                Entries::Real(a) => floats::run(a, job, options, tolerance),
+                Entries::Complex(a) => floats::run(a, job, options, tolerance),
                 Entries::Exact(a) => exact::run(a, job, options),
                 Entries::Symbolic(a) => symbolic::run(&a, job, options),
             }

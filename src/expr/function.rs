@@ -53,6 +53,8 @@ functions! {
     Atanh "atanh" "The inverse hyperbolic tangent.",
     Abs "Abs" "The absolute value.",
     Sign "sign" "The sign.",
+    Erf "erf" "The error function.",
+    LambertW "LambertW" "The principal branch of the inverse of w exp(w).",
 }
 
 impl Function {
@@ -82,6 +84,8 @@ impl Function {
             Self::Atanh => (1 - x.pow(2)).pow(-1),
             Self::Abs => x.apply(Self::Sign),
             Self::Sign => 0.into(),
+            Self::Erf => 2 * inverse_root(Expr::pi()) * (-x.pow(2)).exp(),
+            Self::LambertW => (-x.apply(self)).exp() / (1 + x.apply(self)),
         }
     }
 
@@ -115,6 +119,20 @@ impl Function {
             Self::Abs => x.abs(),
             Self::Sign if x == 0.0 => 0.0,
             Self::Sign => x.signum(),
+            Self::Erf => libm::erf(x),
+            Self::LambertW => lambert(x),
         }
     }
+}
+
+/// Returns the w ≥ -1 with w exp(w) = x, by Newton's method on w + log |w| = log |x|, which does not overflow.
+fn lambert(x: f64) -> f64 {
+    let from_branch = (2.0 * x.mul_add(std::f64::consts::E, 1.0)).sqrt();
+    let start = match x {
+        _ if x.abs() < 1e-20 || x == f64::INFINITY => return x,
+        _ if from_branch < 1e-5 => return from_branch - 1.0 - from_branch * from_branch / 3.0,
+        ..-0.25 => from_branch - 1.0 - from_branch * from_branch / 3.0,
+        _ => x.ln_1p() * (1.0 - x.ln_1p().ln_1p() / (2.0 + x.ln_1p())),
+    };
+    (0..6).fold(start, |w, _| w - w * (w - (x / w).ln()) / (1.0 + w))
 }

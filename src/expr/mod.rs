@@ -19,6 +19,7 @@ mod function;
 mod operators;
 pub(crate) mod polynomial;
 mod simplify;
+pub(crate) mod special;
 pub(crate) mod tree;
 mod view;
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Function;
+use super::special::Rule;
 use crate::budget::MAX_DEPTH;
 use crate::error::{Error, Place, Result};
 use crate::ring::Scaled;
@@ -57,11 +58,17 @@ pub(crate) struct Unknown<T> {
     pub(crate) name: Name,
     pub(crate) orders: Vec<u32>,
     pub(crate) arguments: Vec<T>,
+    /// The equations that it obeys, with those of the functions that they hold.
+    pub(crate) rules: Option<Arc<[Rule]>>,
 }
 
 impl<T> Unknown<T> {
+    pub(crate) fn new(name: &str, arguments: Vec<T>) -> Self {
+        Self { name: name.into(), orders: vec![0; arguments.len()], arguments, rules: None }
+    }
+
     pub(crate) fn with_arguments<U>(&self, arguments: Vec<U>) -> Unknown<U> {
-        Unknown { name: self.name.clone(), orders: self.orders.clone(), arguments }
+        Unknown { name: self.name.clone(), orders: self.orders.clone(), arguments, rules: self.rules.clone() }
     }
 
     pub(crate) fn differentiated(&self, slot: usize) -> Self
@@ -135,8 +142,7 @@ impl Expr {
 
     /// Returns an unknown function at these arguments, such as a(t).
     pub fn unknown(name: &str, arguments: impl IntoIterator<Item = Self>) -> Self {
-        let arguments: Vec<_> = arguments.into_iter().collect();
-        Unknown { name: name.into(), orders: vec![0; arguments.len()], arguments }.into()
+        Unknown::new(name, arguments.into_iter().collect()).into()
     }
 
     /// Returns a known function of the expression.

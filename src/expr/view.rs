@@ -34,6 +34,9 @@ pub enum View<'a> {
     Call(Function, &'a Expr),
     /// An unknown function: its name, its arguments, and how often it is differentiated by each.
     Unknown(&'a str, &'a [Expr], &'a [u32]),
+    /// An antiderivative: its integrand, and the symbols in that, of which the first is the variable. As for an unknown
+    /// function, there follow the values of those symbols, and how often it is differentiated by each.
+    Antiderivative(&'a Expr, Vec<&'a str>, &'a [Expr], &'a [u32]),
     /// A wedge product.
     Wedge(&'a Expr, &'a Expr),
     /// A tensor product.
@@ -55,6 +58,12 @@ impl Expr {
             Kind::Product(factors) => View::Product(factors),
             Kind::Power([base, exponent]) => View::Power(base, exponent),
             Kind::Call(function, argument) => View::Call(*function, argument),
+            Kind::Unknown(f) if let Some(rule) = f.integrand() => View::Antiderivative(
+                &rule.value,
+                rule.parameters.iter().map(|x| &**x).collect(),
+                &f.arguments,
+                &f.orders,
+            ),
             Kind::Unknown(f) => View::Unknown(&f.name, &f.arguments, &f.orders),
             Kind::Wedge([a, b]) => View::Wedge(a, b),
             Kind::Tensor([a, b]) => View::Tensor(a, b),

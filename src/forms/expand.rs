@@ -42,7 +42,13 @@ impl Expander<'_> {
     pub(crate) fn homogeneous(&self, e: &Expr, degree: usize, what: &str) -> Result<Words> {
         e.check_limits()?;
         let is_wrong = |e: &Expr| self.expand(e).is_ok_and(|words| words.keys().any(|word| word.len() != degree));
-        let words = self.expand(e)?;
+        let mut words = self.expand(e)?;
+        // A factor 0 takes the differentials with it, but leaves a denominator behind, which must not be 0 too.
+        for (word, coefficient) in words.clone().into_iter().filter(|(word, _)| word.len() != degree) {
+            if coefficient.contains(&Expr::is_literal_zero) && coefficient.simplify()?.is_literal_zero() {
+                words.remove(&word);
+            }
+        }
         if words.keys().all(|word| word.len() == degree) {
             return Ok(words);
         }

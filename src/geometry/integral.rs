@@ -7,6 +7,7 @@ use super::curved::Curved;
 use super::polynomial::Polynomial;
 use super::potential::potential;
 use super::{Density, Face, Geometry, Structure, boundary};
+use crate::error::excerpt;
 use crate::forms::Exterior;
 use crate::integrate::exact::{self, Factors};
 use crate::integrate::{Goal, Integrand, Region, needs_values};
@@ -67,8 +68,10 @@ struct Task<'a> {
     formula: Option<Expr>,
     recorded: &'a dyn Fn(&Region) -> Result<Integrand>,
     /// The closed form from Stokes's theorem, given the formula.
-    by_potential: &'a dyn Fn(&Expr, &Region, &Assumptions) -> Result<Option<Expr>>,
+    by_potential: &'a ClosedForm<'a>,
 }
+
+type ClosedForm<'a> = dyn Fn(&Expr, &Region, &Assumptions) -> Result<Option<Expr>> + 'a;
 
 impl Density {
     /// Returns the integral over the domain. A coordinate without a range runs over the whole line.
@@ -273,7 +276,9 @@ impl Task<'_> {
 
     /// Returns the closed form, or else the factors that were found for each piece.
     fn exactly(&self, pieces: &[Region], how: &Integration) -> Result<Result<Integral, Option<Vec<Factors>>>> {
-        let Some(f) = self.formula.as_ref().filter(|_| !how.numeric) else { return Ok(Err(None)) };
+        let Some(f) = self.formula.as_ref().filter(|_| !how.numeric && self.special_function().is_none()) else {
+            return Ok(Err(None));
+        };
         let (symbols, search) =
             (self.free_symbols(), || pieces.iter().map(|piece| exact::integrate(f, piece, &self.known)).collect());
         let factors: Option<Vec<Factors>> =
@@ -286,6 +291,14 @@ impl Task<'_> {
 
     fn run(&self, how: &Integration) -> Result<Integral> {
         let (pieces, symbols) = (self.pieces()?, self.free_symbols());
+        if let Some(f) = self.special_function() {
+            let cause = format!(
+                "the integrand holds {}, which is known by its derivatives and has no numeric value",
+                excerpt(f)
+            );
+            return Err(Error::unsupported(cause)
+                .with_help("integrals of such special functions are not supported; the density is"));
+        }
         let factors = match self.exactly(&pieces, how)? {
             Ok(integral) => return Ok(integral),
             Err(_) if pieces.is_empty() => return Ok(Integral::zero()),
@@ -301,6 +314,16 @@ impl Task<'_> {
         let of_piece =
             |(k, piece)| self.numerically(piece, factors.as_ref().map(|all: &Vec<Factors>| &all[k]), tolerance);
         pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))
+    }
+
+    /// Returns a function in the formula that obeys an equation, so that no stand-in can check a closed form.
+    fn special_function(&self) -> Option<Expr> {
+        let mut found = None;
+        let is_special = |part: &Expr| part.as_unknown().is_some_and(|f| f.is_special());
+        self.formula
+            .as_ref()?
+            .visit(&mut |part| found = found.take().or_else(|| is_special(part).then(|| part.clone())));
+        found
     }
 
     /// Returns the parameters of the formula and the region, and their unknown functions with `()` behind.

@@ -145,12 +145,13 @@ impl Geometry {
     pub fn unknown_functions(&self) -> Vec<Expr> {
         let mut calls = Vec::new();
         let mut note = |e: &Expr| {
-            if let Kind::Unknown(f) = e.kind() {
+            if let Some(f) = e.as_unknown().filter(|f| f.is_users()) {
                 let call = Expr::unknown(&f.name, f.arguments.clone());
                 calls.extend((!calls.contains(&call)).then_some(call));
             }
         };
-        self.expressions().iter().for_each(|e| e.visit(&mut note));
+        let exprs = self.expressions();
+        exprs.iter().cloned().chain(exprs.iter().flat_map(Expr::right_sides)).for_each(|e| e.visit(&mut note));
         calls
     }
 

@@ -17,6 +17,9 @@ pub(super) enum Polynomial {
     },
 }
 
+/// A form, and for the Euler form of a metric its scalar.
+type WithScalar<T> = (Form<T>, Option<T>);
+
 impl Polynomial {
     /// Returns the expressions that the ring must hold beside the geometry.
     pub(super) fn constants(&self) -> &[Expr] {
@@ -39,13 +42,13 @@ impl Polynomial {
         }
     }
 
-    /// Returns the form in the differentials of the coordinates, and for the Euler form of a metric its scalar.
+    /// Returns the form in the differentials of the coordinates.
     pub(super) fn form<R: Functions>(
         &self,
         exterior: &Exterior<R>,
         curved: &Curved<R::Element>,
         constants: &[R::Element],
-    ) -> Result<(Form<R::Element>, Option<R::Element>)> {
+    ) -> Result<WithScalar<R::Element>> {
         let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help));
         match (self, curved) {
             (Self::Euler(algorithm), Curved::Metric(metric)) => {

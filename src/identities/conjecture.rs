@@ -34,6 +34,25 @@ pub(super) fn entry(name: &str, size: usize, i: usize, j: usize) -> Expr {
     Expr::symbol(&format!("{stem}{}{}{}", i + 1, if size > 9 { "_" } else { "" }, j + 1))
 }
 
+impl Shape {
+    fn generic_size(&self) -> Option<(usize, usize)> {
+        match *self {
+            Self::Skew(n) | Self::Symmetric(n) => Some((n, n)),
+            Self::General(rows, columns) => Some((rows, columns)),
+            Self::Given(_) => None,
+        }
+    }
+
+    fn entry(&self, name: &str, i: usize, j: usize) -> Expr {
+        match self {
+            Self::Skew(n) => j.cmp(&i) as i32 * entry(name, *n, i.min(j), i.max(j)),
+            Self::Symmetric(n) => entry(name, *n, i.min(j), i.max(j)),
+            Self::General(rows, columns) => entry(name, *rows.max(columns), i, j),
+            Self::Given(entries) => entries[(i, j)].clone(),
+        }
+    }
+}
+
 impl Conjecture {
     /// Returns the conjecture that `left = right`.
     pub fn new(statement: &str) -> Self {
@@ -70,8 +89,43 @@ impl Conjecture {
         budget::guard(|| {
             let (text, mut scope) = (Text::new(Place::whole("statement", &self.statement))?, Scope::new(&[]));
             scope.survey(&text);
-            self.check_sides(scope.equation(&text)?.into())
+            let (left, right) = scope.equation(&text)?;
+            self.check_sides([self.with_own_entries(&left)?, self.with_own_entries(&right)?])
         })
+    }
+
+    /// Returns the entry of a generic matrix that a name such as `a42` or `a_4_2` stands for, if it looks like one.
+    fn entry_named(&self, symbol: &str) -> Option<Result<Expr>> {
+        self.matrices.iter().find_map(|(name, shape)| {
+            let (rows, columns) = shape.generic_size()?;
+            let indices = symbol.strip_prefix(&name.to_lowercase())?.trim_start_matches('_');
+            let (i, j) =
+                indices.split_once('_').or_else(|| indices.split_at_checked(1).filter(|_| indices.len() > 1))?;
+            let (i, j) = (i.parse::<usize>().ok()?, j.parse::<usize>().ok()?);
+            let is_clear = indices.len() == 2 || indices.contains('_');
+            Some(match is_clear && (1..=rows).contains(&i) && (1..=columns).contains(&j) {
+                true => Ok(shape.entry(name, i - 1, j - 1)),
+                false => Err(Error::invalid(format!("{symbol} is no entry of {name}, which is {rows}×{columns}"))
+                    .with_help(format!(
+                        "entries count from {}; give a scalar another name",
+                        entry(name, rows.max(columns), 0, 0)
+                    ))),
+            })
+        })
+    }
+
+    /// Returns the side in the independent entries: with A skew, a42 is -a24.
+    fn with_own_entries(&self, side: &Expr) -> Result<Expr> {
+        let named = |name: String| Some(self.entry_named(&name)?.map(|value| (name, value)));
+        let (names, values): (Vec<String>, Vec<Expr>) =
+            side.symbols().into_iter().filter_map(named).collect::<Result<_>>()?;
+        fn by_symbols(e: &Expr) -> Expr {
+            e.rewrite(&|part| match &part.as_unknown().filter(|f| &*f.name == "partial")?.arguments[..] {
+                [f, x] if x.has_minus() => Some(-Expr::unknown("partial", [by_symbols(f), -x])),
+                _ => None,
+            })
+        }
+        Ok(by_symbols(&side.bound(&names, &values)))
     }
 
     pub(super) fn check_sides(&self, sides: [Expr; 2]) -> Result<Identity> {
@@ -108,22 +162,15 @@ impl Conjecture {
                 return Err(Error::invalid(format!("`{name}` cannot name this matrix"))
                     .with_help("use a new capital letter other than I and T"));
             }
-            let (rows, columns) = match *shape {
-                Shape::Skew(n) | Shape::Symmetric(n) => (n, n),
-                Shape::General(rows, columns) => (rows, columns),
-                Shape::Given(_) => (0, 0),
-            };
+            let (rows, columns) = shape.generic_size().unwrap_or((0, 0));
             if rows.max(columns) > MAX_SIZE {
                 return Err(Error::limit(format!(
                     "{name} is beyond the limit of {MAX_SIZE} rows and columns for a generic matrix"
                 )));
             }
-            let at = |i: usize, j: usize| entry(name, rows.max(columns), i, j);
             let matrix = match shape {
-                Shape::Skew(_) => Matrix::from_fn(rows, rows, |i, j| j.cmp(&i) as i32 * at(i.min(j), i.max(j))),
-                Shape::Symmetric(_) => Matrix::from_fn(rows, rows, |i, j| at(i.min(j), i.max(j))),
-                Shape::General(..) => Matrix::from_fn(rows, columns, at),
                 Shape::Given(entries) => entries.clone(),
+                _ => Matrix::from_fn(rows, columns, |i, j| shape.entry(name, i, j)),
             };
             matrices.push((name.clone(), matrix));
         }

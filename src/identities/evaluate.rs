@@ -26,18 +26,56 @@ struct Evaluator<'a, R: ExactDivision> {
     read: &'a dyn Fn(&Expr) -> Result<R::Element>,
 }
 
-/// Returns whether the sides are equal.
+/// What is wanted of the values of the two sides.
+trait Question {
+    type Answer;
+
+    fn answer<R: ExactDivision + DivideByInteger>(evaluator: &Evaluator<R>, sides: &[Expr; 2]) -> Result<Self::Answer>;
+}
+
+/// Whether the sides are equal.
+struct Agreement;
+
+/// The sides written out in the entries.
+struct Expansion;
+
+impl Question for Agreement {
+    type Answer = bool;
+
+    fn answer<R: ExactDivision + DivideByInteger>(evaluator: &Evaluator<R>, [left, right]: &[Expr; 2]) -> Result<bool> {
+        let [left, right] = evaluator.alike(evaluator.value(left, false)?, evaluator.value(right, true)?)?;
+        Ok(left.entries().iter().zip(right.entries()).all(|(a, b)| evaluator.ring.equal(a, b)))
+    }
+}
+
+impl Question for Expansion {
+    type Answer = [Matrix<Expr>; 2];
+
+    fn answer<R: ExactDivision + DivideByInteger>(evaluator: &Evaluator<R>, sides: &[Expr; 2]) -> Result<Self::Answer> {
+        let scalar = |e: &Expr| match evaluator.value(e, false) {
+            Ok(Term::Scalar(x)) => Some((evaluator.show)(&x)),
+            _ => None,
+        };
+        let written_out =
+            |e: &Expr| matches!(e.kind(), Kind::Unknown(_) | Kind::ImaginaryUnit).then(|| scalar(e)).flatten();
+        Ok(match [evaluator.value(&sides[0], false)?, evaluator.value(&sides[1], true)?] {
+            [Term::Scalar(_), Term::Scalar(_)] => {
+                sides.each_ref().map(|side| Matrix::from_fn(1, 1, |_, _| side.rewrite(&written_out)))
+            }
+            [left, right] => evaluator.alike(left, right)?.map(|side| side.map(evaluator.show)),
+        })
+    }
+}
+
 pub(super) fn agree(sides: &[Expr; 2], matrices: &Named) -> Result<bool> {
-    Ok(run(sides, matrices, false)?.is_empty())
+    ask::<Agreement>(sides, matrices)
 }
 
 pub(super) fn expanded(sides: &[Expr; 2], matrices: &Named) -> Result<[Matrix<Expr>; 2]> {
-    let mut values = run(sides, matrices, true)?;
-    Ok([values.remove(0), values.remove(0)])
+    ask::<Expansion>(sides, matrices)
 }
 
-/// Returns the sides written out if that is asked for, and else one empty matrix if they differ.
-fn run(sides: &[Expr; 2], matrices: &Named, expand: bool) -> Result<Vec<Matrix<Expr>>> {
+fn ask<Q: Question>(sides: &[Expr; 2], matrices: &Named) -> Result<Q::Answer> {
     let scalars = Expr::unknown("", sides.clone()).symbols();
     let entries = matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned();
     let exprs: Vec<Expr> = scalars.iter().map(|name| Expr::symbol(name)).chain(entries).collect();
@@ -52,18 +90,13 @@ fn run(sides: &[Expr; 2], matrices: &Named, expand: bool) -> Result<Vec<Matrix<E
                 .and_then(|mut pair| pair.1.pop())
                 .ok_or_else(|| unsupported(e))
         };
-        return Evaluator {
-            ring: &ring,
-            names: named(&scalars, matrices, values),
-            show: &|x| ring.to_expr(x),
-            read: &read,
-        }
-        .sides(sides, expand);
+        let (names, show) = (named(&scalars, matrices, values), &|x: &_| ring.to_expr(x));
+        return Q::answer(&Evaluator { ring: &ring, names, show, read: &read }, sides);
     }
     let (field, values) = ScalarField::new(&[], &Assumptions::new(), &exprs)?;
     let read = |e: &Expr| Err(unsupported(e).with_help("`partial` works on polynomials"));
-    Evaluator { ring: &field, names: named(&scalars, matrices, values), show: &|x| field.present(x), read: &read }
-        .sides(sides, expand)
+    let (names, show) = (named(&scalars, matrices, values), &|x: &_| field.present(x));
+    Q::answer(&Evaluator { ring: &field, names, show, read: &read }, sides)
 }
 
 fn named<T>(scalars: &[String], matrices: &Named, values: Vec<T>) -> FxHashMap<String, Term<T>> {
@@ -79,30 +112,6 @@ fn unsupported(e: &Expr) -> Error {
 }
 
 impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
-    fn sides(&self, sides: &[Expr; 2], expand: bool) -> Result<Vec<Matrix<Expr>>> {
-        let [left, right] = [self.value(&sides[0], false)?, self.value(&sides[1], true)?];
-        let is_scalar = matches!((&left, &right), (Term::Scalar(_), Term::Scalar(_)));
-        let [left, right] = self.alike(left, right)?;
-        if !expand {
-            let differ = left.entries().iter().zip(right.entries()).any(|(a, b)| !self.ring.equal(a, b));
-            return Ok(differ.then(|| Matrix::from_fn(0, 0, |_, _| 0.into())).into_iter().collect());
-        }
-        let written_out = |side: &Expr| {
-            let scalar =
-                |e: &Expr| if let Ok(Term::Scalar(x)) = self.value(e, false) { Some((self.show)(&x)) } else { None };
-            Matrix::from_fn(1, 1, |_, _| {
-                side.rewrite(&|e| {
-                    matches!(e.kind(), Kind::Unknown(_) | Kind::ImaginaryUnit).then(|| scalar(e)).flatten()
-                })
-            })
-        };
-        Ok(if is_scalar {
-            sides.iter().map(written_out).collect()
-        } else {
-            vec![left.map(self.show), right.map(self.show)]
-        })
-    }
-
     /// Returns two terms as matrices of one shape.
     fn alike(&self, a: Term<R::Element>, b: Term<R::Element>) -> Result<[Matrix<R::Element>; 2]> {
         let shape = [&a, &b]
@@ -208,6 +217,9 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
             ("inv", a, []) => return self.invert(a),
             ("partial", Term::Scalar(x), [t]) if let Some(t) = t.as_symbol() => {
                 return (self.read)(&(self.show)(&x).derivative(t)).map(Term::Scalar);
+            }
+            ("partial", ..) => {
+                return Err(unsupported(e).with_help("`partial` takes a scalar, and an independent entry or scalar"));
             }
             (_, Term::Matrix(a), _) => a,
             _ => return Err(Error::invalid(format!("{} needs a matrix, but {} is a scalar", f.name, excerpt(first)))),

@@ -12,6 +12,7 @@
 mod conjecture;
 mod evaluate;
 mod known;
+mod mathematica;
 
 use std::fmt;
 
@@ -52,7 +53,12 @@ impl Identity {
 
     /// Returns the equation in compact notation.
     pub fn format(&self, format: Format) -> String {
-        equation(self.sides.each_ref().map(|side| side.format(format)), format)
+        let sides = if format == Format::Mathematica {
+            mathematica::sides(&self.sides, &self.matrices)
+        } else {
+            self.sides.to_vec()
+        };
+        equation([0, 1].map(|k| sides[k].format(format)), format)
     }
 
     /// Returns the equation in terms of the entries.
@@ -67,7 +73,7 @@ impl Identity {
 
 fn equation([left, right]: [String; 2], format: Format) -> String {
     match format {
-        Format::Sympy => format!("Eq({left}, {right})"),
+        Format::Sympy | Format::Python => format!("Eq({left}, {right})"),
         Format::Mathematica => format!("{left} == {right}"),
         _ => format!("{left} = {right}"),
     }

@@ -15,7 +15,7 @@ pub(crate) struct Sample {
 fn with_stand_ins(e: &Expr) -> Expr {
     e.rewrite(&|part| {
         let Kind::Unknown(f) = part.kind() else { return None };
-        let Unknown { name, orders, arguments } = &**f;
+        let Unknown { name, orders, arguments, .. } = &**f;
         let rate = |k: usize| Expr::ratio(2 + (name.bytes().map(i64::from).sum::<i64>() + 3 * k as i64) % 7, 9);
         let angle = Expr::sum(arguments.iter().enumerate().map(|(k, x)| rate(k) * with_stand_ins(x)));
         let order: u32 = orders.iter().sum();

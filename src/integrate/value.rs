@@ -53,7 +53,7 @@ impl Integral {
             (None, Format::Text) => format!("{value} ± {error}"),
             (None, Format::Latex) => format!("{} \\pm {error}", value.format(format)),
             (None, Format::Mathematica) => format!("Around[{}, {error}]", value.format(format)),
-            (None, Format::Sympy) => value.format(format),
+            (None, Format::Sympy | Format::Python) => value.format(format),
         }
     }
 

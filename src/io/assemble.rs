@@ -257,7 +257,7 @@ impl Reader<'_> {
                 Matrix::from_fn(n, n, |i, j| words.get(&vec![i, j]).cloned().unwrap_or_else(|| 0.into()))
             }
         };
-        Ok(Structure::Metric(Shape::Components(g)))
+        Ok(Structure::Metric(Shape::Components(g.try_map(Expr::without_i)?)))
     }
 
     fn sum_of_squares(&self, key: Key, leaves: &[Leaf], signs: Vec<i32>) -> Result<Structure> {

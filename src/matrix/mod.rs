@@ -11,7 +11,7 @@ pub(crate) use pages::prefer_huge_pages;
 pub use skew::SkewMatrix;
 
 use crate::budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::ring::{Ring, Sign, Tally};
 
 /// A dense matrix, indexed from 0 by `(row, column)`.
@@ -211,4 +211,14 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
 /// Returns the pairs i < j below `n`, row by row.
 pub(crate) fn upper_pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..n).flat_map(move |i| (i + 1..n).map(move |j| (i, j)))
+}
+
+fn not_skew(i: usize, j: usize, upper: impl std::fmt::Display, lower: impl std::fmt::Display) -> Error {
+    let (i, j, upper, lower) = (i + 1, j + 1, excerpt(upper), excerpt(lower));
+    let cause = match i == j {
+        true => format!("the diagonal entry ({i}, {i}) is {upper}, not 0"),
+        false => format!("entry ({i}, {j}) is {upper}, but entry ({j}, {i}) is {lower}"),
+    };
+    Error::new(ErrorKind::NotSkew, format!("the matrix is not skew: {cause}"))
+        .with_help("a skew matrix has a(j,i) = -a(i,j) and a zero diagonal; (A - Aᵀ)/2 is the skew part of A")
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use super::{Matrix, tolerance};
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use super::{Matrix, not_skew, tolerance};
+use crate::error::Result;
 use crate::ring::{Float, Ring, Tally};
 
 /// A square matrix with Aᵀ = -A and a zero diagonal. It dereferences to its [`Matrix`].
@@ -52,10 +52,17 @@ impl<T: Clone + Send + Sync> SkewMatrix<T> {
 impl<T: Float> SkewMatrix<T> {
     /// Returns (A - Aᵀ)/2 for a matrix of floats that is skew up to rounding.
     ///
-    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry of row
-    /// i or that of row j. The test is relative, so it does not depend on the unit of measurement.
-    pub fn from_floats(mut matrix: Matrix<T>) -> Result<Self> {
-        tolerance::make_skew(&mut matrix)?;
+    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry. The
+    /// test is relative, so it does not depend on the unit of measurement.
+    pub fn from_floats(matrix: Matrix<T>) -> Result<Self> {
+        Self::from_floats_within(matrix, tolerance::DOUBLE)
+    }
+
+    /// Like [`from_floats`](Self::from_floats), with another tolerance than 10⁻¹².
+    ///
+    /// Asymmetry that the entries of its own row would not excuse leaves a warning in the [`Budget`](crate::Budget).
+    pub fn from_floats_within(mut matrix: Matrix<T>, tolerance: f64) -> Result<Self> {
+        tolerance::make_skew(&mut matrix, tolerance)?;
         Ok(Self(matrix))
     }
 }
@@ -83,14 +90,4 @@ impl<T> Deref for SkewMatrix<T> {
     fn deref(&self) -> &Matrix<T> {
         &self.0
     }
-}
-
-pub(super) fn not_skew(i: usize, j: usize, upper: impl std::fmt::Display, lower: impl std::fmt::Display) -> Error {
-    let (i, j, upper, lower) = (i + 1, j + 1, excerpt(upper), excerpt(lower));
-    let cause = match i == j {
-        true => format!("the diagonal entry ({i}, {i}) is {upper}, not 0"),
-        false => format!("entry ({i}, {j}) is {upper}, but entry ({j}, {i}) is {lower}"),
-    };
-    Error::new(ErrorKind::NotSkew, format!("the matrix is not skew: {cause}"))
-        .with_help("a skew matrix has a(j,i) = -a(i,j) and a zero diagonal; (A - Aᵀ)/2 is the skew part of A")
 }

@@ -2,9 +2,9 @@
 
 use num_bigint::BigInt;
 
-use super::skew::not_skew;
-use super::{Matrix, tolerance};
-use crate::budget::MAX_DENSE;
+use super::tolerance::Allowance;
+use super::{Matrix, not_skew};
+use crate::budget::{MAX_DENSE, MAX_SPARSE};
 use crate::error::{Error, Result};
 use crate::ring::rat::Rat;
 use crate::ring::{Float, Sign};
@@ -36,6 +36,24 @@ impl<T: Clone> Sparse<T> {
     pub(crate) fn of_dense(a: &Matrix<T>, is_zero: impl Fn(&T) -> bool) -> Self {
         let (size, all) = (a.rows(), a.entries().iter().enumerate());
         Self { size, entries: all.filter(|(_, x)| !is_zero(x)).map(|(k, x)| (k / size, k % size, x.clone())).collect() }
+    }
+
+    /// Returns the matrix of the entries, of which those at one position are added.
+    pub(crate) fn summed(size: usize, mut entries: Vec<(usize, usize, T)>, add: impl Fn(&T, &T) -> T) -> Result<Self> {
+        if size > MAX_SPARSE {
+            return Err(Error::limit(format!("the size {size} is beyond the limit of {MAX_SPARSE} rows")));
+        } else if let Some((i, j, _)) = entries.iter().find(|entry| entry.0.max(entry.1) >= size) {
+            return Err(Error::invalid(format!("the index ({i}, {j}) is outside a matrix of {size} rows")));
+        }
+        entries.sort_by_key(|entry| (entry.0, entry.1));
+        entries.dedup_by(|next, kept| {
+            let is_repeat = (next.0, next.1) == (kept.0, kept.1);
+            if is_repeat {
+                kept.2 = add(&kept.2, &next.2);
+            }
+            is_repeat
+        });
+        Ok(Self { size, entries })
     }
 
     pub(crate) fn to_dense(&self, zero: T) -> Result<Matrix<T>> {
@@ -91,11 +109,12 @@ impl Sparse<Rat> {
 }
 
 impl<T: Float> Sparse<T> {
-    pub(crate) fn to_float_skew(&self) -> Result<SparseSkew<T>> {
+    pub(crate) fn to_float_skew(&self, tolerance: f64) -> Result<SparseSkew<T>> {
         let mut largest = vec![0.0; self.size];
         self.entries.iter().for_each(|&(i, _, x)| largest[i] = x.size().max(largest[i]));
+        let allowance = Allowance::new(tolerance, largest.into_iter())?;
         self.paired(&T::ZERO, |at, &upper, &lower| {
-            Ok(Some(tolerance::skew_part(at, upper, lower, &largest)?).filter(|x| *x != T::ZERO))
+            Ok(Some(allowance.skew_part(at, upper, lower)?).filter(|x| *x != T::ZERO))
         })
     }
 }

@@ -1,12 +1,13 @@
 //! When a matrix of floats counts as skew.
 
-use super::Matrix;
-use super::skew::not_skew;
+use super::{Matrix, not_skew};
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::ring::Float;
 
-const TOLERANCE: f64 = 1e-12;
+/// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry.
+pub(crate) const DOUBLE: f64 = 1e-12;
+pub(crate) const SINGLE: f64 = 1e-5;
 
 /// Rows and columns are compared in square tiles that fit the first-level cache.
 const TILE: usize = 32;
@@ -22,13 +23,35 @@ pub(crate) fn check_finite<T: Float>(a: &Matrix<T>) -> Result<()> {
     }
 }
 
-/// Returns the skew part of a(i,j), given the largest entry of each row.
-pub(super) fn skew_part<T: Float>((i, j): (usize, usize), upper: T, lower: T, largest: &[f64]) -> Result<T> {
-    let excess = upper + lower;
-    if excess.size() > TOLERANCE * largest[i].min(largest[j]) {
-        return Err(not_skew(i, j, shown(upper), shown(lower)));
+/// How far each entry may be from the negative of its mirror image.
+pub(super) struct Allowance {
+    overall: f64,
+    by_row: Vec<f64>,
+    has_warned: std::cell::Cell<bool>,
+}
+
+impl Allowance {
+    /// Takes the largest entry of each row.
+    pub(super) fn new(tolerance: f64, largest: impl Iterator<Item = f64>) -> Result<Self> {
+        if !(0.0..=2.0).contains(&tolerance) {
+            return Err(Error::invalid(format!("the skew tolerance is {tolerance}, but must be between 0 and 2")));
+        }
+        let by_row: Vec<f64> = largest.map(|size| tolerance * size).collect();
+        Ok(Self { overall: by_row.iter().copied().fold(0.0, f64::max), by_row, has_warned: false.into() })
     }
-    Ok(if i == j { T::ZERO } else { upper - excess * 0.5 })
+
+    /// Returns the skew part of a(i,j).
+    pub(super) fn skew_part<T: Float>(&self, (i, j): (usize, usize), upper: T, lower: T) -> Result<T> {
+        let excess = if i == j { upper } else { upper + lower };
+        let refusal = || not_skew(i, j, shown(upper), shown(lower));
+        if excess.size() > self.overall {
+            return Err(refusal().with_help("a skew matrix has a(j,i) = -a(i,j); for noise, raise --skew-tolerance"));
+        } else if excess.size() > self.by_row[i].min(self.by_row[j]) && !self.has_warned.replace(true) {
+            let doubt = "that is noise beside the largest entry, though not in its own row, and the skew part is used";
+            budget::warn(format!("{}; {doubt}", refusal().message()));
+        }
+        Ok(if i == j { T::ZERO } else { upper - excess * 0.5 })
+    }
 }
 
 fn shown<T: Float>(x: T) -> String {
@@ -36,17 +59,17 @@ fn shown<T: Float>(x: T) -> String {
     if T::COMPLEX { format!("{:?} + {:?}*I", z.re, z.im) } else { format!("{:?}", z.re) }
 }
 
-pub(super) fn make_skew<T: Float>(a: &mut Matrix<T>) -> Result<()> {
+pub(super) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<()> {
     let n = a.square_size()?;
     if is_exactly_skew(a.entries(), n) {
         return Ok(());
     }
     check_finite(a)?;
-    let largest: Vec<f64> = (0..n).map(|i| a.row(i).iter().fold(0.0, |max, x| x.size().max(max))).collect();
+    let allowance = Allowance::new(tolerance, (0..n).map(|i| a.row(i).iter().fold(0.0, |max, x| x.size().max(max))))?;
     for (top, left) in (0..n).step_by(TILE).flat_map(|top| (top..n).step_by(TILE).map(move |left| (top, left))) {
         for i in top..n.min(top + TILE) {
             for j in left.max(i)..n.min(left + TILE) {
-                let entry = skew_part((i, j), a[(i, j)], a[(j, i)], &largest)?;
+                let entry = allowance.skew_part((i, j), a[(i, j)], a[(j, i)])?;
                 (a[(j, i)], a[(i, j)]) = (-entry, entry);
             }
         }

@@ -59,8 +59,13 @@ impl Ball {
         Self { middle: Repr::new(digits.into(), x.exponent() as isize - 53), radius: 0.0.into() }
     }
 
-    pub(super) fn widened(self, radius: f64) -> Self {
-        Self { radius: plus(self.radius, radius.into()), ..self }
+    pub(super) fn widened(self, radius: Size) -> Self {
+        Self { radius: plus(self.radius, radius), ..self }
+    }
+
+    /// Returns the midpoint as a ball of radius 0.
+    pub(super) fn centre(&self) -> Self {
+        Self { middle: self.middle.clone(), radius: 0.0.into() }
     }
 
     fn around_zero(radius: Size) -> Self {
@@ -113,7 +118,7 @@ impl Ball {
         up(Size::new(middle.mantissa().abs(), middle.exponent()))
     }
 
-    fn farthest(&self) -> Size {
+    pub(super) fn farthest(&self) -> Size {
         plus(self.size(), self.radius)
     }
 
@@ -314,6 +319,8 @@ impl Numbers for Balls {
             (Log, _) => Self::margin(a).and_then(|margin| self.rounded(context.ln(x, None), |_| over(r, margin))),
             (Atan, _) => self.rounded(context.atan(x, None), |_| over(r, far * far)),
             (Asinh, _) => self.rounded(context.asinh(x, None), |_| over(r, far)),
+            (Erf, _) => self.error_function(a),
+            (LambertW, _) => self.lambert(a),
             (Abs, Some(sign)) => self.product(a, &unit(sign)),
             (Abs, None) => Ok(Ball::around_zero(a.farthest())),
             (Sign, Some(sign)) => Ok(unit(sign)),

@@ -47,7 +47,7 @@ impl DoubleBall {
             return Self::UNKNOWN;
         }
         let [high, low] = [self.middle.0, self.middle.1].map(|x| Ball::exact(x.into()));
-        Self::of_ball(function(Balls(128), &Balls(128).sum(&high.widened(self.radius), Sign::Plus, &low)))
+        Self::of_ball(function(Balls(128), &Balls(128).sum(&high.widened(self.radius.into()), Sign::Plus, &low)))
     }
 }
 

@@ -113,6 +113,15 @@ impl Numbers for Intervals {
             Abs => return a.sizes(),
             Cosh => return a.sizes().monotone([0.0, f64::INFINITY], 4.0, f64::cosh),
             Log => [0.0, f64::INFINITY],
+            LambertW => {
+                // Rounding in the argument counts as much as the slope, which has no bound at the branch point.
+                let start = a.low.max(-0.367_879_441_171_442_3);
+                return a.monotone(
+                    [start, f64::INFINITY],
+                    16.0 / (1.0 + function.real(start).min(0.0)).max(1e-8),
+                    |x| function.real(x),
+                );
+            }
             Acosh => [1.0, f64::INFINITY],
             Asin | Acos | Atanh => [-1.0, 1.0],
             _ => [f64::NEG_INFINITY, f64::INFINITY],

@@ -20,6 +20,7 @@ pub(crate) mod points;
 mod recorder;
 mod residues;
 mod sine;
+mod special;
 mod trees;
 
 use std::ops::Range;
@@ -192,6 +193,10 @@ impl Program {
         }
         for (_, step) in &self.steps {
             if let (Step::Unknown(f), false) = (step, N::SYMBOLIC) {
+                if !f.is_users() {
+                    let error = Error::unsupported(format!("numeric values of {} are not supported", excerpt(&f.name)));
+                    return Err(error.with_help("ask for the formula, which is exact"));
+                }
                 let error = Error::new(ErrorKind::NeedsValues, format!("the unknown function {} has no value", f.name));
                 return Err(error.with_help(format!("define it in [let], or with --set \"{}(x)=…\"", f.name)));
             }

@@ -2,7 +2,7 @@
 
 use super::{Node, Numbers, Program, Recorder};
 use crate::budget::{self, or_stop};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::expr::tree::{Kind, Unknown};
 use crate::expr::{Expr, Function};
 use crate::ring::{Ring, Sign};
@@ -22,6 +22,24 @@ impl Recorder {
         real.coordinates = budget::guard(|| Program::new(self, &[], &self.coordinates).evaluate(&real, &[]))?;
         let parts = budget::guard(|| Program::new(self, &[], &[node]).evaluate(Pairs(&real), &[]))?[0];
         Ok((real, parts))
+    }
+}
+
+impl Expr {
+    /// Returns the expression without the imaginary unit, if it holds that and is proved real.
+    pub(crate) fn without_i(&self) -> Result<Self> {
+        if !self.contains(&|part| *part == Self::i()) {
+            return Ok(self.clone());
+        }
+        let recorder = Recorder::new(&[]);
+        let real = recorder.parts(recorder.record(std::slice::from_ref(self))?[0]).and_then(|(real, parts)| {
+            let [re, im] = <[Self; 2]>::try_from(real.trees(&parts)).expect("a tree for each part");
+            Ok(im.equals(&0.into())?.then_some(re))
+        });
+        match real {
+            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+            real => Ok(real.ok().flatten().unwrap_or_else(|| self.clone())),
+        }
     }
 }
 

@@ -242,7 +242,7 @@ impl Recorder {
             (Sech, _) => over(Node::ONE, Cosh),
             (Csch, _) => over(Node::ONE, Sinh),
             (Cos | Cosh | Exp, _) if a == Node::ZERO => Ok(Node::ONE),
-            (Sin | Sinh | Tanh | Asin | Atan | Asinh | Atanh, _) if a == Node::ZERO => Ok(Node::ZERO),
+            (Sin | Sinh | Tanh | Asin | Atan | Asinh | Atanh | Erf | LambertW, _) if a == Node::ZERO => Ok(Node::ZERO),
             (Log, _) if a == Node::ONE => Ok(Node::ZERO),
             (Abs, Some(q)) => Ok(self.number(q.abs())),
             (Sign, Some(q)) if !q.is_zero() => Ok(Node::ONE.times(q.sign())),
@@ -260,6 +260,12 @@ impl Recorder {
     }
 
     pub(crate) fn unknown(&self, f: Unknown<Node>) -> Node {
+        if f.is_special() {
+            let value = f.with_arguments(self.trees(&f.arguments)).rewritten(|e| Ok(self.record(&[e])?[0]));
+            if let Some(node) = budget::or_stop(value) {
+                return node;
+            }
+        }
         let prints: Vec<Print> = f.arguments.iter().map(|&a| self.print(a)).collect();
         let print =
             [0, 1].map(|k| self.tests[k].unknown_function(f.with_arguments(prints.iter().map(|p| p[k]).collect())));

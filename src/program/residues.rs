@@ -92,7 +92,7 @@ impl Numbers for Residues {
                 (_, (c, s)) => field.mul(&s, &field.reciprocal(c)),
             },
             Abs => self.arbitrary((function, size)),
-            Sign | Asin | Atan | Asinh | Atanh => odd(self.arbitrary((function, size))),
+            Sign | Erf | Asin | Atan | Asinh | Atanh => odd(self.arbitrary((function, size))),
             _ => self.arbitrary((function, a)),
         }
     }

@@ -3,19 +3,19 @@
 use super::lexer::{Gap, Token};
 use super::names;
 use super::parser::Parser;
-use super::scope::{Definition, integer_power, is_exponential, plain_arguments};
+use super::scope::{Definition, integer_power, is_exponential, plain_arguments, slot_orders};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::tree::Unknown;
 use crate::expr::{Expr, Function};
 
 /// The highest order of a derivative that can be written.
-const MAX_ORDER: i64 = 32;
+pub(super) const MAX_ORDER: i64 = 32;
 
 /// Names that are functions so often that `f(r - t)` is not taken for a product, even if `f` also stands alone.
 const FUNCTION_LETTERS: [&str; 5] = ["f", "g", "h", "F", "H"];
 
 impl Parser<'_> {
-    fn before_bracket(&self) -> bool {
+    pub(super) fn before_bracket(&self) -> bool {
         matches!(self.peek(), Token::Open('(' | '['))
     }
 
@@ -55,7 +55,7 @@ impl Parser<'_> {
     }
 
     /// Parses a bracketed list, and says whether it ends in a comma. A list inside it, as in `(x, 2)`, is flattened.
-    fn list(&mut self) -> Result<(Vec<Expr>, bool)> {
+    pub(super) fn list(&mut self) -> Result<(Vec<Expr>, bool)> {
         if !self.before_bracket() && *self.peek() != Token::Open('{') {
             return Err(self.unexpected("a bracket"));
         }
@@ -78,7 +78,7 @@ impl Parser<'_> {
         })
     }
 
-    fn scalar_list(&mut self, start: usize) -> Result<Vec<Expr>> {
+    pub(super) fn scalar_list(&mut self, start: usize) -> Result<Vec<Expr>> {
         let (items, _) = self.list()?;
         items.iter().try_for_each(|item| self.check_scalar(item, start))?;
         Ok(items)
@@ -161,96 +161,6 @@ impl Parser<'_> {
             && !name.ends_with("sqrt")
     }
 
-    /// Parses the functions that other systems build their expressions from.
-    fn system_function(&mut self, name: &str, start: usize) -> Result<Option<Expr>> {
-        let square = *self.peek() == Token::Open('[');
-        let known = match name {
-            "D" | "Dt" | "Power" => square,
-            "Rational" | "Integer" | "Float" | "pow" | "Pow" | "cbrt" | "log10" | "Derivative" | "diff" | "Subs"
-            | "del" => true,
-            "acot" | "arccot" | "ArcCot" => true,
-            _ => names::MATRIX_FUNCTIONS.contains(&name),
-        };
-        if !known {
-            return Ok(None);
-        }
-        let arguments = self.scalar_list(start)?;
-        let value = match (name, &arguments[..]) {
-            ("Rational", [a, b]) => a * self.raise(b, (-1).into(), start),
-            ("Rational" | "Integer" | "Float", [a]) => a.clone(),
-            ("Power" | "pow" | "Pow", [a, b]) => self.raise(a, b.clone(), start),
-            ("cbrt", [a]) => self.raise(a, Expr::ratio(1, 3), start),
-            ("log10", [a]) => a.log() / Expr::from(10).log(),
-            ("acot" | "arccot" | "ArcCot", [a]) => (1 / a).apply(Function::Atan),
-            ("Dt" | "del", [f]) => self.total_differential(f, start)?,
-            ("Derivative", orders) if square => self.mathematica_derivative(orders, start)?,
-            ("Derivative" | "diff" | "D", [f, variables @ ..]) if !variables.is_empty() => {
-                self.derivative(f, variables, start)?
-            }
-            ("Subs", [f, rest @ ..]) if rest.len() == 2 && rest[0].as_symbol().is_some() => {
-                f.rewrite(&|e| (*e == rest[0]).then(|| rest[1].clone()))
-            }
-            _ if names::MATRIX_FUNCTIONS.contains(&name) => Expr::unknown(name, arguments).at(self.since(start)),
-            _ => {
-                return Err(
-                    Error::syntax(format!("these are not the arguments that {name} takes")).at(&self.since(start))
-                );
-            }
-        };
-        value.check_limits().map_err(|error| error.at(&self.since(start)))?;
-        Ok(Some(value))
-    }
-
-    fn order(&self, e: &Expr, start: usize) -> Result<u32> {
-        let order = e.as_number().and_then(|q| q.integer()).filter(|k| (0..=MAX_ORDER).contains(k));
-        let cause = format!("the order of a derivative is from 0 to the limit of {MAX_ORDER}, not {e}");
-        order.map(|k| k as u32).ok_or_else(|| Error::syntax(cause).at(&self.since(start)))
-    }
-
-    /// Differentiates by a list such as `x, y, 2`.
-    fn derivative(&self, f: &Expr, variables: &[Expr], start: usize) -> Result<Expr> {
-        let mut result = f.clone();
-        for (k, variable) in variables.iter().enumerate() {
-            let Some(name) = variable.as_symbol() else {
-                let follows_symbol = k > 0 && variables[k - 1].as_symbol().is_some();
-                if follows_symbol {
-                    continue;
-                }
-                return Err(
-                    Error::syntax(format!("a derivative is by a symbol, not by {variable}")).at(&self.since(start))
-                );
-            };
-            let times = variables
-                .get(k + 1)
-                .filter(|next| next.as_symbol().is_none())
-                .map_or(Ok(1), |e| self.order(e, start))?;
-            for _ in 0..times {
-                if result.size() > 100_000 || result.check_limits().is_err() {
-                    return Err(
-                        Error::limit("the derivative outgrows the limit of 100000 parts").at(&self.since(start))
-                    );
-                }
-                result = result.derivative(name);
-            }
-        }
-        Ok(result)
-    }
-
-    /// Parses the rest of `Derivative[1, 0][f][u, v]`.
-    fn mathematica_derivative(&mut self, orders: &[Expr], start: usize) -> Result<Expr> {
-        let orders = orders.iter().map(|order| self.order(order, start)).collect::<Result<Vec<_>>>()?;
-        let next: Vec<Token> = self.ahead().iter().take(3).map(|lexeme| lexeme.token.clone()).collect();
-        let [Token::Open('['), Token::Word(name) | Token::Name(name), Token::Close(']')] = &next[..] else {
-            return Err(self.unexpected("the name of a function in square brackets"));
-        };
-        self.at += 3;
-        let arguments = self.scalar_list(start)?;
-        if arguments.len() != orders.len() {
-            return Err(Error::syntax("the derivative needs one order for each argument").at(&self.since(start)));
-        }
-        Ok(Unknown { name: name.as_str().into(), orders, arguments }.into())
-    }
-
     fn abbreviation(&mut self, name: &str, definition: &Definition, start: usize) -> Result<Expr> {
         let Definition { parameters, squared, body } = definition;
         let primes = std::iter::from_fn(|| self.eat('\'').then_some(())).count();
@@ -291,13 +201,7 @@ impl Parser<'_> {
         } else if arguments.len() != parameters.len() {
             return Err(Error::syntax(format!("{name} takes {} arguments", parameters.len())).at(&self.since(start)));
         }
-        let value = |e: &Expr| {
-            parameters
-                .iter()
-                .position(|x| e.as_symbol().is_some_and(|name| **name == **x))
-                .map(|k| arguments[k].clone())
-        };
-        let value = body.rewrite(&value);
+        let value = body.bound(parameters, &arguments);
         value.check_limits().map_err(|error| error.at(&self.since(start)))?;
         Ok(self.raise(&value, power, start))
     }
@@ -315,7 +219,11 @@ impl Parser<'_> {
         let scope = self.scope;
         let is_number = scope.is_coordinate(name) || scope.bare.contains(name);
         let primes = std::iter::from_fn(|| self.eat('\'').then_some(1)).sum::<u32>();
-        let power = self.power_before_arguments()?;
+        if let Some((orders, length)) = slot_orders(self.ahead()).filter(|_| !is_number && primes == 0) {
+            self.at += length;
+            return self.derivative_by_slots(name, &orders, start);
+        }
+        let (power, is_applied) = (self.power_before_arguments()?, self.eat('∘'));
         if !self.before_bracket() {
             return if primes == 0 {
                 self.symbol(name, start)
@@ -347,7 +255,7 @@ impl Parser<'_> {
             );
             let help = format!("write {name}({0}) everywhere for a function, or {name}*({0}) for a product", inside());
             return Err(Error::new(ErrorKind::Ambiguous, cause).with_help(help).at(&self.since(start)));
-        } else if !(is_function || marked || square || arguments.len() > 1) {
+        } else if !(is_function || is_applied || marked || square || arguments.len() > 1) {
             let error = self.ambiguous(start, "a product", "a function");
             return Err(error
                 .with_help(format!("write {name}*({0}) for the product, or {name}({0},) for the function", inside())));
@@ -356,12 +264,12 @@ impl Parser<'_> {
                 .with_help("write diff(f(x, y), x)")
                 .at(&self.since(start)));
         }
-        let f = Expr::from(Unknown { name: name.into(), orders: vec![primes; arguments.len()], arguments });
+        let f = Expr::from(Unknown { orders: vec![primes; arguments.len()], ..Unknown::new(name, arguments) });
         Ok(self.raise(&f, power, start))
     }
 
     /// Returns whether the bracket that follows has a comma on its own level.
-    fn has_comma(&self) -> bool {
+    pub(super) fn has_comma(&self) -> bool {
         let mut depth = 0;
         let inside = self.ahead().iter().take_while(|lexeme| {
             depth +=
@@ -372,6 +280,12 @@ impl Parser<'_> {
     }
 
     fn symbol(&self, name: &str, start: usize) -> Result<Expr> {
+        let is_barred = self.since(start).text().starts_with("\\bar") && !self.scope.is_coordinate(name);
+        if let Some(conjugate) =
+            name.strip_suffix("_bar").filter(|_| is_barred).and_then(|stem| self.barred(stem, start))
+        {
+            return conjugate;
+        }
         let letter = name.strip_prefix('d').map(|rest| (rest, names::split_subscript(rest).0));
         let stray = letter.filter(|(_, stem)| {
             stem.len() == 1 && stem.starts_with(char::is_alphabetic) || names::greek(stem).is_some()

@@ -19,12 +19,15 @@ impl DifferentialForm {
         budget::guard(|| Ok(Self::new(&coordinates, expander.expand(&e)?)))
     }
 
-    /// Returns the form in a notation. In SymPy's, which has no wedge, `^` stands for it.
+    /// Returns the form in a notation. In [`Format::Sympy`], `^` stands for the wedge.
     pub fn format(&self, format: Format) -> String {
         let mut text = String::new();
         for (coefficient, basis) in self.written_terms() {
             let written = coefficient.format(format);
             let (negative, unsigned) = match coefficient.kind() {
+                Kind::Sum(_) if format == Format::Latex && written.len() > 200 => {
+                    (false, format!("\\bigl({written}\\bigr)"))
+                }
                 Kind::Sum(_) if format == Format::Latex => (false, format!("\\left({written}\\right)")),
                 Kind::Sum(_) => (false, format!("({written})")),
                 _ => (coefficient.has_minus(), written[usize::from(coefficient.has_minus())..].to_string()),

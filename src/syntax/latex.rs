@@ -47,7 +47,7 @@ const MARKS: [(&str, char); 15] = [
 /// Returns whether `\word` is a command that is understood.
 pub(crate) fn is_command(word: &str) -> bool {
     let lists = SPACES.iter().chain(&SIZES).chain(&FONTS).chain(&ACCENTS).chain(MARKS.iter().map(|mark| &mark.0));
-    lists.chain(&["frac", "tfrac", "begin", "rm"]).any(|known| *known == word)
+    lists.chain(&["frac", "tfrac", "begin", "rm", "partial"]).any(|known| *known == word)
         || names::greek(word).is_some()
         || names::function(word, false).is_some()
 }
@@ -84,6 +84,13 @@ impl Lexer<'_> {
             }
             "frac" | "tfrac" | "dfrac" => return self.fraction(),
             "sqrt" => Token::Name("\\sqrt".into()),
+            "partial" => match self.subscript()?.strip_prefix('_') {
+                Some(name) => Token::Partial(name.into()),
+                None => return Err(Error::syntax("\\partial needs a subscript").with_help("write \\partial_x f(x, y)")),
+            },
+            "mathopen" if self.eat("{}") => Token::Mark('∘'),
+            "Pi" => return self.name("Π", false),
+            "hslash" => return self.name("hbar", false),
             "infty" => Token::Name("inf".into()),
             "dd" | "diff" | "ud" | "rmd" => Token::D,
             "lvert" => Token::Open('‹'),

@@ -15,7 +15,8 @@ pub(super) enum Token {
     /// A name that was written in one piece, such as `\theta`.
     Name(String),
     Differential(String),
-    /// One of `+ - * / ^ , ; = < > ≤ ≥ ≠ ∧ ⊗ ' | &`; the last joins two inequalities.
+    /// One of `+ - * / ^ , ; = < > ≤ ≥ ≠ ∧ ⊗ ' | &`; the last joins two inequalities. `∘` stands
+    /// between a function and its bracket.
     Mark(char),
     /// A bracket. `‹` and `›` are the two sides of an absolute value.
     Open(char),
@@ -25,6 +26,8 @@ pub(super) enum Token {
     /// The base of the natural logarithm.
     Euler,
     Frac,
+    /// The derivative by the symbol of this name.
+    Partial(String),
     End,
 }
 
@@ -71,8 +74,30 @@ fn is_plain_letter(c: char) -> bool {
     c.is_alphabetic() && names::spelt_out(c).is_none() && !SUPERSCRIPTS.contains(c) && !"ⅆⅇⅈℯ".contains(c)
 }
 
+/// Returns the text without the backslashes that continue a line, as GAP, Maple and Mathematica do inside a number too.
+pub(crate) fn unwrapped(place: Place) -> Place {
+    if !place.text().contains("\\\n") {
+        return place;
+    }
+    let mut text = String::new();
+    for line in place.text().split('\n') {
+        let head = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        let is_in_number =
+            text.ends_with(|c: char| c.is_ascii_digit()) && line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+        // A LaTeX command ends with its line.
+        text += if head.len() < text.len() && head.ends_with('\\') { " " } else { "" };
+        let line = if is_in_number { line.trim_start() } else { line };
+        match line.strip_suffix('\\').filter(|head| !head.ends_with('\\')) {
+            Some(head) => text += head,
+            None => text.extend([line, "\n"]),
+        }
+    }
+    place.as_read(&text)
+}
+
 impl Text {
     pub(crate) fn new(place: Place) -> Result<Self> {
+        let place = unwrapped(place);
         let mut lexer = Lexer { place: &place, at: 0, start: 0, gap: Gap::Space, latex: false, lexemes: Vec::new() };
         while let Some(c) = lexer.rest().chars().next() {
             lexer.start = lexer.at;
@@ -95,6 +120,36 @@ impl Text {
         Ok(Self { place, lexemes, latex, mathematica })
     }
 
+    /// Returns the tokens with Maple's `r[0]` as the name r_0. In Mathematica that is a value of the function r.
+    pub(super) fn with_indices(&self, is_function: impl Fn(&str) -> bool) -> Vec<Lexeme> {
+        let mut applied = Vec::new();
+        for run in self.lexemes.windows(3).filter(|run| run[1].token == Token::Open('[')) {
+            if let (Token::Word(name) | Token::Name(name), false) =
+                (&run[0].token, matches!(run[2].token, Token::Number(_)))
+            {
+                applied.push(name);
+            }
+        }
+        let (mut result, mut rest) = (Vec::with_capacity(self.lexemes.len()), &self.lexemes[..]);
+        while let [first, others @ ..] = rest {
+            let mut lexeme = first.clone();
+            rest = others;
+            if let (Token::Word(name) | Token::Name(name), [open, index, close, next, ..]) = (&mut lexeme.token, others)
+                && let (Token::Open('['), Gap::None, Token::Number(k), Token::Close(']')) =
+                    (&open.token, open.gap, &index.token, &close.token)
+                && k.den.is_one()
+                && !names::is_callable(name)
+                && (matches!(next.token, Token::Open('[') | Token::Mark('\'')) && next.gap == Gap::None
+                    || !(self.mathematica || is_function(name) || applied.contains(&&*name)))
+            {
+                *name += &format!("_{k}");
+                (lexeme.range.end, rest) = (close.range.end, &others[3..]);
+            }
+            result.push(lexeme);
+        }
+        result
+    }
+
     /// Returns the name that the whole text is, in its one spelling.
     pub(crate) fn as_name(&self) -> Option<String> {
         let name = |lexeme: &Lexeme| match &lexeme.token {
@@ -102,7 +157,7 @@ impl Text {
             Token::D => Some("d".into()),
             _ => None,
         };
-        match &self.lexemes[..] {
+        match &self.with_indices(|_| false)[..] {
             [only, _] => name(only),
             [d, letter, _] if name(d)? == "d" && letter.gap == Gap::None => Some(format!("d{}", name(letter)?)),
             _ => None,
@@ -134,9 +189,18 @@ impl<'a> Lexer<'a> {
     }
 
     fn scan(&mut self, c: char) -> Result<()> {
-        const PAIRS: [(&str, char); 8] =
-            [("**", '^'), ("<=", '≤'), (">=", '≥'), ("!=", '≠'), ("==", '='), ("&&", '&'), (":=", '='), ("/\\ ", '∧')];
-        if let Some(numeral) = Numeral::scan(self.rest(), false) {
+        const PAIRS: [(&str, char); 9] = [
+            ("**", '^'),
+            ("->", ','),
+            ("<=", '≤'),
+            (">=", '≥'),
+            ("!=", '≠'),
+            ("==", '='),
+            ("&&", '&'),
+            (":=", '='),
+            ("/\\ ", '∧'),
+        ];
+        if let Some(numeral) = Numeral::in_expression(self.rest())? {
             self.at += numeral.length;
             self.push(Token::Number(numeral.exact()?));
             return Ok(());
@@ -218,7 +282,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads `_1`, `_{ab}`, `_\theta`, `_+` or `₁`, and returns it as `_` and plain characters.
-    fn subscript(&mut self) -> Result<String> {
+    pub(super) fn subscript(&mut self) -> Result<String> {
         let small = self.take_while(|c| SUBSCRIPTS.contains(c));
         if !small.is_empty() {
             return Ok(small.chars().fold("_".into(), |text, c| format!("{text}{}", c as u32 - '₀' as u32)));

@@ -8,12 +8,14 @@ pub(crate) mod names;
 pub(crate) mod number;
 mod parser;
 pub(crate) mod print;
+mod print_names;
 mod scope;
+mod systems;
 pub(crate) mod table;
 
 use std::str::FromStr;
 
-pub(crate) use lexer::Text;
+pub(crate) use lexer::{Text, unwrapped};
 pub use print::Format;
 pub(crate) use scope::{Definition, Scope};
 

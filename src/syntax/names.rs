@@ -2,7 +2,7 @@
 
 use crate::expr::Function;
 
-const GREEK: [(&str, &str); 34] = [
+const GREEK: [(&str, &str); 35] = [
     ("alpha", "α"),
     ("beta", "β"),
     ("gamma", "γ"),
@@ -37,11 +37,16 @@ const GREEK: [(&str, &str); 34] = [
     ("Psi", "Ψ"),
     ("Omega", "Ω\u{2126}"),
     ("ell", "ℓ"),
+    ("hbar", "ħℏ"),
 ];
 
 /// The functions of matrices in identities. They are functions whatever their arguments look like.
 pub(crate) const MATRIX_FUNCTIONS: [&str; 10] =
     ["pf", "det", "tr", "transpose", "adj", "padj", "inv", "minor", "block", "partial"];
+
+/// Mathematica's names of some of them, with ours.
+pub(crate) const OF_MATRICES: [(&str, &str); 5] =
+    [("Transpose", "transpose"), ("Det", "det"), ("Tr", "tr"), ("Inverse", "inv"), ("Adjugate", "adj")];
 
 /// Returns the name of a Greek letter.
 pub(super) fn spelt_out(letter: char) -> Option<&'static str> {
@@ -56,7 +61,9 @@ pub(super) fn greek(word: &str) -> Option<&'static str> {
 
 /// Returns a known function under any of its names. A capital name counts only before a bracket.
 pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
-    if !(2..=7).contains(&word.len()) || !before_bracket && word.starts_with(char::is_uppercase) {
+    if before_bracket && matches!(word, "LambertW" | "lambertw" | "lambert_w" | "ProductLog") {
+        return Some(Function::LambertW);
+    } else if !(2..=7).contains(&word.len()) || !before_bracket && word.starts_with(char::is_uppercase) {
         return None;
     }
     let lower = word.to_lowercase();
@@ -71,6 +78,54 @@ pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
         "arcosh" => Some(Function::Acosh),
         name => Function::from_name(name),
     })
+}
+
+/// Functions of SymPy, Mathematica and Maple that we do not know, in small letters and without underscores.
+///
+/// Single letters and Greek ones are left out, since metrics use them for functions of their own.
+const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybiprime angerj appellf1 arccoth arccsc arccsch \
+    arcsec arcsech arctan2 arg argument asec asech assoclaguerre assoclegendre atan2 bernoulli bernoullib beta betainc binomial boole \
+    ceil ceiling chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
+    dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
+    elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor factorial factorial2 \
+    floor frac fractionalpart fresnelc fresnels fullsimplify gamma gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
+    hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine heaviside heavisidetheta hermite hermiteh heunb heunc heund \
+    heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
+    hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
+    jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
+    kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendre legendrep legendreq lerchphi levicivita li \
+    limit lngamma log1p log2 loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus max meijerg min mod nintegrate \
+    norm paraboliccylinderd piecewise pochhammer polygamma polylog product ramp realabs root rootof round series shi si simplify sinc \
+    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericalharmonicy sphericaly struveh struvel sum surd together trigamma \
+    trunc unitbox unitstep uppergamma webere weierstrassp weierstrasspprime weierstrasssigma weierstrasszeta which whittakerm \
+    whittakerw wrightomega yn ynm zeta";
+
+/// Returns whether the word, before a bracket of this kind, is a function of another system that we do not know.
+pub(super) fn is_foreign(word: &str, is_square: bool) -> bool {
+    let plain = word.to_lowercase().replace('_', "");
+    // Short names with a subscript, such as S_i and Y_n, are the user's. Mathematica's Gamma is not the letter.
+    let is_users = greek(word).is_some() && !(is_square && word == "Gamma") || word.contains('_') && plain.len() < 5;
+    !is_users && FOREIGN.split_whitespace().any(|name| name == plain)
+}
+
+/// Returns SymPy's name of a Bessel function.
+pub(super) fn bessel(word: &str) -> Option<&'static str> {
+    let plain = word.to_lowercase().replace('_', "");
+    crate::expr::special::BESSEL.iter().map(|kind| kind.0).find(|name| *name == plain)
+}
+
+/// The functions that other systems build their expressions from.
+pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow Pow cbrt log10 Derivative diff Diff Subs ReplaceAll del \
+    acot arccot ArcCot erfc Erfc int Int integrate Integrate integral Integral conj conjugate Conjugate re Re im Im wedge Wedge \
+    Transpose Det Tr Inverse Adjugate Dot MatrixPower IdentityMatrix Length";
+
+/// Returns whether the word means a function when a bracket follows.
+pub(super) fn is_callable(word: &str) -> bool {
+    function(word, true).is_some()
+        || is_root(word.trim_start_matches('\\'))
+        || MATRIX_FUNCTIONS.contains(&word)
+        || word != "D" && SYSTEM_FUNCTIONS.split_whitespace().any(|name| name == word)
+        || word.len() > 3 && (is_foreign(word, true) || bessel(word).is_some())
 }
 
 pub(super) fn is_root(word: &str) -> bool {

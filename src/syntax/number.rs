@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use crate::budget::{MAX_BITS, MAX_EXPONENT};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
 
@@ -13,17 +13,41 @@ pub(crate) struct Numeral<'a> {
     pub(crate) whole: &'a str,
     pub(crate) fraction: Option<&'a str>,
     pub(crate) exponent: Option<&'a str>,
+    radix: u32,
+    /// Whether it is marked as a single-precision float, as Julia's `1.5f0` is.
+    pub(crate) is_single: bool,
     /// The number of bytes that it takes up.
     pub(crate) length: usize,
 }
 
+/// Returns the leading digits, with the underscores that stand between two of them.
+fn digits_in(text: &str, radix: u32) -> &str {
+    let is_digit = |k: usize| text.as_bytes().get(k).is_some_and(|&byte| char::from(byte).is_digit(radix));
+    let is_inner = |k: usize| k > 0 && text.as_bytes()[k] == b'_' && is_digit(k + 1);
+    &text[..(0..text.len()).take_while(|&k| is_digit(k) || is_inner(k)).count()]
+}
+
 fn digits(text: &str) -> &str {
-    &text[..text.bytes().take_while(u8::is_ascii_digit).count()]
+    digits_in(text, 10)
 }
 
 impl<'a> Numeral<'a> {
-    /// Reads the numeral at the start of the text. Fortran's `1.5D+00` counts where `fortran` is set.
-    pub(crate) fn scan(text: &'a str, fortran: bool) -> Option<Self> {
+    /// Reads the numeral at the start of the text. Fortran's `1.5D+00` and Julia's `1.5f0` count only `in_table`.
+    pub(crate) fn scan(text: &'a str, in_table: bool) -> Option<Self> {
+        for (prefix, radix) in [("0x", 16), ("0X", 16), ("0o", 8), ("0b", 2)] {
+            if let Some(whole) =
+                text.strip_prefix(prefix).map(|rest| digits_in(rest, radix)).filter(|all| !all.is_empty())
+            {
+                return Some(Self {
+                    whole,
+                    fraction: None,
+                    exponent: None,
+                    radix,
+                    is_single: false,
+                    length: 2 + whole.len(),
+                });
+            }
+        }
         let whole = digits(text);
         let fraction = text[whole.len()..].strip_prefix('.').map(digits);
         if whole.is_empty() && fraction.is_none_or(str::is_empty) {
@@ -34,14 +58,32 @@ impl<'a> Numeral<'a> {
         if let Some(mark) = text[length..].strip_prefix('`') {
             length += 1 + mark.bytes().take_while(|b| b.is_ascii_digit() || b"`.".contains(b)).count();
         }
-        let markers: &[&str] = if fortran { &["e", "E", "*^", "D", "d"] } else { &["e", "E", "*^"] };
+        let markers: &[&str] = if in_table { &["e", "E", "*^", "D", "d", "f"] } else { &["e", "E", "*^"] };
         let exponent = markers.iter().find_map(|marker| {
             let signed = text[length..].strip_prefix(marker)?;
             let unsigned = signed.strip_prefix(['+', '-', '−']).unwrap_or(signed);
             let end = signed.len() - unsigned.len() + digits(unsigned).len();
             (!digits(unsigned).is_empty()).then(|| (marker.len() + end, &signed[..end]))
         });
-        Some(Self { whole, fraction, exponent: exponent.map(|e| e.1), length: length + exponent.map_or(0, |e| e.0) })
+        let is_single = exponent.is_some() && text[length..].starts_with('f');
+        length += exponent.map_or(0, |e| e.0);
+        Some(Self { whole, fraction, exponent: exponent.map(|e| e.1), radix: 10, is_single, length })
+    }
+
+    /// Reads the numeral at the start of an expression. What goes on as the numeral of another language is refused.
+    pub(super) fn in_expression(text: &'a str) -> Result<Option<Self>> {
+        let (Some(short), Some(long)) = (Self::scan(text, false), Self::scan(text, true)) else { return Ok(None) };
+        let (number, rest) = text.split_at(short.length);
+        let cause = if short.fraction.is_some() && long.length > short.length {
+            format!("`{}` is ambiguous: a number with an exponent, or a product", excerpt(&text[..long.length]))
+        } else if rest.starts_with('_')
+            || short.radix != 10 && rest.starts_with(|c: char| c.is_alphanumeric() || c == '.')
+        {
+            format!("the number {} has a suffix that is not known", excerpt(number))
+        } else {
+            return Ok(Some(short));
+        };
+        Err(Error::new(ErrorKind::Ambiguous, cause).with_help("write a number as 1.5e3, and a product with *"))
     }
 
     pub(crate) fn is_integer(&self) -> bool {
@@ -49,14 +91,14 @@ impl<'a> Numeral<'a> {
     }
 
     pub(crate) fn is_zero(&self) -> bool {
-        self.whole.bytes().chain(self.fraction.unwrap_or("").bytes()).all(|digit| digit == b'0')
+        self.whole.bytes().chain(self.fraction.unwrap_or("").bytes()).all(|digit| b"0_".contains(&digit))
     }
 
     pub(crate) fn exact(&self) -> Result<Rat> {
-        if let (true, Ok(small)) = (self.is_integer(), self.whole.parse::<i64>()) {
+        if let (true, Ok(small)) = (self.is_integer(), i64::from_str_radix(self.whole, self.radix)) {
             return Ok(small.into());
         }
-        let (fraction, max_digits) = (self.fraction.unwrap_or(""), MAX_BITS as usize * 3 / 10);
+        let (fraction, max_digits) = (&self.fraction.unwrap_or("").replace('_', "")[..], MAX_BITS as usize * 3 / 10);
         if self.whole.len() + fraction.len() > max_digits {
             return Err(Error::limit(format!("the number is longer than the limit of {max_digits} digits")));
         }
@@ -64,7 +106,8 @@ impl<'a> Numeral<'a> {
         let exponent = exponent.filter(|e| e.unsigned_abs() <= MAX_EXPONENT as u64);
         let exponent =
             exponent.ok_or_else(|| Error::limit(format!("the power of ten is beyond the limit of {MAX_EXPONENT}")))?;
-        let all = Int::from(BigInt::parse_bytes([self.whole, fraction].concat().as_bytes(), 10).unwrap_or_default());
+        let all =
+            Int::from(BigInt::parse_bytes([self.whole, fraction].concat().as_bytes(), self.radix).unwrap_or_default());
         let shift = exponent - fraction.len() as i64;
         let power = Int::Small(10).pow(shift.unsigned_abs() as u32);
         Ok(if shift < 0 { Rat::new(all, power) } else { (&all * &power).into() })
@@ -72,7 +115,10 @@ impl<'a> Numeral<'a> {
 
     /// Returns the nearest float.
     pub(crate) fn rounded(&self) -> f64 {
-        let exponent = self.exponent.unwrap_or("0").replace('−', "-");
-        format!("0{}.{}e{exponent}", self.whole, self.fraction.unwrap_or("")).parse().unwrap_or(f64::NAN)
+        if self.radix != 10 {
+            return self.exact().map_or(f64::NAN, |q| q.to_f64());
+        }
+        let text = format!("0{}.{}e{}", self.whole, self.fraction.unwrap_or(""), self.exponent.unwrap_or("0"));
+        text.parse().or_else(|_| text.replace('−', "-").replace('_', "").parse()).unwrap_or(f64::NAN)
     }
 }

@@ -168,6 +168,19 @@ impl<'a> Parser<'a> {
         if matches!(self.peek(), Token::Number(_)) && self.ahead()[0].gap != Gap::Explicit && !self.text.mathematica {
             return Err(self.unexpected("an operator").with_help("write * for a product, or ^ for a power"));
         }
+        let index = self
+            .ahead()
+            .iter()
+            .skip(1)
+            .find(|lexeme| !matches!(lexeme.token, Token::Number(_) | Token::Mark('-' | '+')));
+        if let (Token::Word(name) | Token::Name(name), Token::Open('['), Gap::None) =
+            (before, self.peek(), self.ahead()[0].gap)
+            && index.is_some_and(|lexeme| lexeme.token == Token::Close(']'))
+        {
+            let (name, index) = (name.clone(), self.atom()?);
+            let subscript = index.to_string().replace('-', "minus");
+            return Err(self.ambiguous(here - 1, &format!("{name}_{subscript}"), &format!("{name}*({index})")));
+        }
         let is_unit = matches!(self.peek(), Token::Word(word) if ["i", "j", "im"].contains(&word.as_str()));
         if self.scope.entries && is_unit && matches!(before, Token::Number(_)) && self.ahead()[0].gap == Gap::None {
             self.at += 1;
@@ -262,6 +275,7 @@ impl<'a> Parser<'a> {
             Token::Euler if self.eat('^') => Ok(self.exponent()?.exp()),
             Token::Euler => Ok(Expr::from(1).exp()),
             Token::D => self.nested(Self::atom).and_then(|f| self.total_differential(&f, start)),
+            Token::Partial(name) => self.nested(|parser| parser.partial(&name, start)),
             Token::Frac => {
                 let (above, middle) = (self.nested(Self::atom)?, self.at);
                 let below = self.nested(Self::atom)?;

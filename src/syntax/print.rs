@@ -2,14 +2,13 @@
 
 use std::fmt::{self, Write};
 
-use super::names;
-use crate::expr::tree::{Kind, Unknown};
+use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
 use crate::matrix::Matrix;
 use crate::ring::rat::Rat;
 use crate::ring::{Float, Scaled};
 
-/// A notation for results. Whatever is printed as `Text`, `Sympy` or `Mathematica` parses back to the same value.
+/// A notation for results. Whatever is printed parses back to the same value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -18,14 +17,21 @@ pub enum Format {
     Text,
     /// LaTeX, for mathematics mode.
     Latex,
-    /// SymPy's syntax, with Greek letters spelt out.
+    /// SymPy's syntax as `sympify` reads it, with Greek letters spelt out.
     Sympy,
     /// The Wolfram Language.
     Mathematica,
+    /// SymPy's syntax as Python itself runs it: `Rational(3, 2)` stays exact, and `wedge(dx, dy)` is no XOR.
+    Python,
 }
 
+/// The most parts that LaTeX gets in one group, within which no line can break.
+const MAX_GROUP: usize = 60;
+/// The most columns of amsmath's matrices.
+const MAX_COLUMNS: usize = 10;
+
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+pub(super) enum Level {
     Sum,
     Product,
     Power,
@@ -72,10 +78,12 @@ impl<T: Float> fmt::Display for Scaled<T> {
 impl Matrix<Expr> {
     /// Returns the matrix in a notation, a row on each line.
     pub fn format(&self, format: Format) -> String {
+        let array = format!("\\left(\\begin{{array}}{{{}}}\n", "c".repeat(self.columns()));
         let (open, between, after_row, close) = match format {
             Format::Text => ("[[", ", ", "],\n [", "]]"),
-            Format::Sympy => ("Matrix([[", ", ", "],\n        [", "]])"),
+            Format::Sympy | Format::Python => ("Matrix([[", ", ", "],\n        [", "]])"),
             Format::Mathematica => ("{{", ", ", "},\n {", "}}"),
+            Format::Latex if self.columns() > MAX_COLUMNS => (&*array, " & ", " \\\\\n", "\n\\end{array}\\right)"),
             Format::Latex => ("\\begin{pmatrix}\n", " & ", " \\\\\n", "\n\\end{pmatrix}"),
         };
         let row = |i| self.row(i).iter().map(|e| e.format(format)).collect::<Vec<_>>().join(between);
@@ -90,23 +98,27 @@ fn reciprocal(factor: &Expr) -> Option<Expr> {
     Some(if exponent.is_one() { base.clone() } else { Kind::Power([base.clone(), Expr::number(exponent)]).into() })
 }
 
-struct Printer {
-    format: Format,
-    out: String,
+fn wedge_factors(e: &Expr) -> Vec<Expr> {
+    if let Kind::Wedge(pair) = e.kind() { pair.iter().flat_map(wedge_factors).collect() } else { vec![e.clone()] }
+}
+
+pub(super) struct Printer {
+    pub(super) format: Format,
+    pub(super) out: String,
 }
 
 impl Printer {
     /// Writes the first string in text, the second in SymPy, the third in Mathematica, the fourth in LaTeX.
-    fn choose(&mut self, spellings: [&str; 4]) {
+    pub(super) fn choose(&mut self, spellings: [&str; 4]) {
         self.out += match self.format {
             Format::Text => spellings[0],
-            Format::Sympy => spellings[1],
+            Format::Sympy | Format::Python => spellings[1],
             Format::Mathematica => spellings[2],
             Format::Latex => spellings[3],
         };
     }
 
-    fn put(&mut self, value: impl fmt::Display) {
+    pub(super) fn put(&mut self, value: impl fmt::Display) {
         let _ = write!(self.out, "{value}");
     }
 
@@ -114,7 +126,7 @@ impl Printer {
         match e.kind() {
             Kind::Sum(_) => Level::Sum,
             _ if e.has_minus() => Level::Sum,
-            Kind::Number(q) if !q.den.is_one() => Level::Product,
+            Kind::Number(q) if !q.den.is_one() && self.format != Format::Python => Level::Product,
             Kind::Product(_) | Kind::Wedge(_) | Kind::Tensor(_) | Kind::Decimal(_) => Level::Product,
             Kind::Power([_, exponent]) => match exponent.as_number() {
                 Some(q) if q.is_negative() => Level::Product,
@@ -127,12 +139,12 @@ impl Printer {
     }
 
     fn bracketed(&mut self, e: &Expr) {
-        self.choose(["(", "(", "(", "\\left("]);
+        self.choose(["(", "(", "(", if e.size() > MAX_GROUP { "\\bigl(" } else { "\\left(" }]);
         self.write(e, Level::Sum);
-        self.choose([")", ")", ")", "\\right)"]);
+        self.choose([")", ")", ")", if e.size() > MAX_GROUP { "\\bigr)" } else { "\\right)" }]);
     }
 
-    fn write(&mut self, e: &Expr, needed: Level) {
+    pub(super) fn write(&mut self, e: &Expr, needed: Level) {
         if self.level(e) < needed {
             return self.bracketed(e);
         } else if e.has_minus() {
@@ -144,6 +156,13 @@ impl Printer {
     /// Writes the expression without its leading minus.
     fn unsigned(&mut self, e: &Expr) {
         match e.kind() {
+            Kind::Wedge(_) if self.format == Format::Python => {
+                self.out += "wedge";
+                self.arguments(&wedge_factors(e), "");
+            }
+            Kind::Number(q) if self.format == Format::Python && !q.den.is_one() => {
+                self.put(format_args!("Rational({}, {})", q.num.abs(), q.den))
+            }
             Kind::Number(_) | Kind::Product(_) => self.product(e.factors()),
             Kind::Power(_) if reciprocal(e).is_some() => self.product(e.factors()),
             Kind::Power([base, exponent]) => self.power(base, exponent),
@@ -201,9 +220,11 @@ impl Printer {
         let is_fraction = !below.is_empty();
         let above = factors.iter().filter(|factor| !is_fraction || reciprocal(factor).is_none());
         let shows_number = number.num.bits() != 1 || above.clone().next().is_none();
-        let alone = self.format == Format::Latex && is_fraction && !shows_number && above.clone().count() == 1;
-        if is_fraction {
-            self.choose(["", "", "", "\\frac{"]);
+        let is_stacked =
+            self.format == Format::Latex && is_fraction && factors.iter().map(Expr::size).sum::<usize>() <= MAX_GROUP;
+        let alone = is_stacked && !shows_number && above.clone().count() == 1;
+        if is_stacked {
+            self.out += "\\frac{";
         }
         if shows_number {
             self.put(number.num.abs());
@@ -211,9 +232,15 @@ impl Printer {
         self.factors(above, !shows_number, alone);
         if is_fraction {
             let several = below.len() > 1;
-            self.choose(if several { ["/(", "/(", "/(", "}{"] } else { ["/", "/", "/", "}{"] });
-            self.factors(below.iter(), true, !several && self.format == Format::Latex);
-            self.choose(if several { [")", ")", ")", "}"] } else { ["", "", "", "}"] });
+            let (open, close) = match (is_stacked, several, self.format) {
+                (true, ..) => ("}{", "}"),
+                (_, true, Format::Latex) => (" / \\bigl(", "\\bigr)"),
+                (_, true, _) => ("/(", ")"),
+                _ => ("/", ""),
+            };
+            self.out += open;
+            self.factors(below.iter(), true, is_stacked && !several);
+            self.out += close;
         }
     }
 
@@ -239,7 +266,8 @@ impl Printer {
     }
 
     fn power(&mut self, base: &Expr, exponent: &Expr) {
-        if exponent.as_number() == Some(&Rat::ratio(1, 2)) {
+        if exponent.as_number() == Some(&Rat::ratio(1, 2)) && (self.format != Format::Latex || base.size() <= MAX_GROUP)
+        {
             self.choose(["sqrt(", "sqrt(", "Sqrt[", "\\sqrt{"]);
             self.write(base, Level::Sum);
             return self.choose([")", ")", "]", "}"]);
@@ -253,6 +281,8 @@ impl Printer {
             }
             // A bare e to a symbolic power would be read back as the exponential.
             (_, Kind::Symbol(name)) if !whole && matches!(&**name, "e" | "E") => self.bracketed(base),
+            // Python takes a negative power of an int in floats.
+            (Format::Python, Kind::Number(q)) if q.den.is_one() => self.put(format_args!("Integer({q})")),
             _ => self.write(base, Level::Atom),
         }
         self.choose(["^", "**", "^", "^{"]);
@@ -264,134 +294,4 @@ impl Printer {
         }
         self.choose(["", "", "", "}"]);
     }
-
-    fn latex_function(&mut self, function: Function) {
-        use Function::*;
-        match function {
-            Asin | Acos | Atan => self.put(format_args!("\\arc{}", &function.name()[1..])),
-            Sech | Csch | Asinh | Acosh | Atanh | Sign => {
-                self.put(format_args!("\\operatorname{{{}}}", function.name()))
-            }
-            _ => self.put(format_args!("\\{}", function.name())),
-        }
-    }
-
-    fn call(&mut self, function: Function, x: &Expr) {
-        let name = function.name();
-        match (self.format, function) {
-            (Format::Latex, Function::Exp | Function::Abs) => {
-                self.out += if function == Function::Exp { "\\mathrm{e}^{" } else { "\\left|" };
-                self.write(x, Level::Sum);
-                self.out += if function == Function::Exp { "}" } else { "\\right|" };
-                return;
-            }
-            (Format::Latex, _) => self.latex_function(function),
-            (Format::Mathematica, _) => {
-                self.out += &name
-                    .strip_prefix('a')
-                    .map_or_else(|| capitalized(name), |rest| format!("Arc{}", capitalized(rest)))
-            }
-            _ => self.out += name,
-        }
-        self.arguments(std::slice::from_ref(x), "");
-    }
-
-    fn arguments(&mut self, arguments: &[Expr], trailing: &str) {
-        self.choose(["(", "(", "[", "\\left("]);
-        for (k, argument) in arguments.iter().enumerate() {
-            self.out += if k > 0 { ", " } else { "" };
-            self.write(argument, Level::Sum);
-        }
-        self.out += trailing;
-        self.choose([")", ")", "]", "\\right)"]);
-    }
-
-    fn unknown(&mut self, f: &Unknown<Expr>) {
-        let order: u32 = f.orders.iter().sum();
-        let primed = f.arguments.len() == 1 && order <= 3 && self.format != Format::Sympy;
-        let is_variable = |k: usize| {
-            f.arguments[k].as_symbol().is_some_and(|x| f.arguments.iter().filter(|a| a.has_symbol(x)).count() == 1)
-        };
-        let orders = || f.orders.iter().map(u32::to_string).collect::<Vec<_>>().join(", ");
-        let moved = (0..f.arguments.len()).find(|&k| f.orders[k] > 0 && !is_variable(k));
-        if order == 0 || primed {
-            match self.format {
-                Format::Latex if names::MATRIX_FUNCTIONS.contains(&&*f.name) => {
-                    self.put(format_args!("\\operatorname{{{}}}", f.name))
-                }
-                _ => self.name(&f.name),
-            }
-            self.out += &"'".repeat(order as usize);
-            let is_clear = order > 0 || f.arguments.len() > 1 || f.arguments.iter().all(|x| x.as_symbol().is_some());
-            let marked = self.format == Format::Text && !is_clear && !names::MATRIX_FUNCTIONS.contains(&&*f.name);
-            self.arguments(&f.arguments, if marked { "," } else { "" });
-        } else if self.format == Format::Mathematica || self.format == Format::Latex && moved.is_some() {
-            self.choose(["", "", &format!("Derivative[{}][", orders()), ""]);
-            self.name(&f.name);
-            self.choose(["", "", "]", &format!("^{{({})}}", orders())]);
-            self.arguments(&f.arguments, "");
-        } else if let Some(k) = moved {
-            // Only a symbol can be differentiated by, so the argument is put in afterwards.
-            let fresh = (1..).map(|n| format!("xi_{n}")).find(|x| !f.arguments.iter().any(|a| a.has_symbol(x)));
-            let (mut inner, dummy) = (f.clone(), Expr::symbol(&fresh.unwrap_or_default()));
-            let value = std::mem::replace(&mut inner.arguments[k], dummy.clone());
-            self.out += "Subs";
-            self.arguments(&[inner.into(), dummy, value], "");
-        } else {
-            let plain = Expr::unknown(&f.name, f.arguments.clone());
-            let variables = f.arguments.iter().zip(&f.orders).flat_map(|(x, &order)| vec![x.clone(); order as usize]);
-            if self.format == Format::Latex {
-                variables.for_each(|x| self.put(format_args!("\\partial_{{{}}} ", x.format(Format::Latex))));
-                return self.write(&plain, Level::Power);
-            }
-            self.choose(["diff", "Derivative", "", ""]);
-            self.arguments(&[plain].into_iter().chain(variables).collect::<Vec<_>>(), "");
-        }
-    }
-
-    fn name(&mut self, name: &str) {
-        if self.format == Format::Text {
-            return self.out.push_str(name);
-        }
-        let (stem, subscript) = names::split_subscript(name);
-        let greek = names::greek(stem).filter(|greek| *greek == stem);
-        match self.format {
-            Format::Latex => {
-                let letter = |word: &str| {
-                    if names::greek(word) == Some(word) { format!("\\{word}") } else { word.replace('_', ",") }
-                };
-                self.out += &if greek.is_none() && stem.chars().count() > 1 {
-                    format!("\\mathit{{{}}}", stem.replace('_', "\\_"))
-                } else {
-                    letter(stem)
-                };
-                if !subscript.is_empty() {
-                    self.put(format_args!("_{{{}}}", letter(subscript)));
-                }
-            }
-            Format::Mathematica => match (name.split_once('_'), greek) {
-                (Some((stem, subscript)), _) => {
-                    self.out += "Subscript[";
-                    self.name(stem);
-                    self.put(format_args!(", \"{subscript}\"]"));
-                }
-                (_, Some("ell")) => self.put(format_args!("\\[ScriptL]{subscript}")),
-                (_, Some(greek)) if greek.starts_with(char::is_uppercase) => {
-                    self.put(format_args!("\\[Capital{greek}]{subscript}"))
-                }
-                (_, Some(greek)) => self.put(format_args!("\\[{}]{subscript}", capitalized(greek))),
-                // These letters are taken in Mathematica.
-                _ if matches!(name, "C" | "D" | "E" | "K" | "N" | "O") => {
-                    self.put(format_args!("\\[FormalCapital{name}]"))
-                }
-                _ => self.out += name,
-            },
-            // `lambda` is a keyword in Python, and SymPy drops the b.
-            _ => self.out += if name == "lambda" { "lamda" } else { name },
-        }
-    }
-}
-
-fn capitalized(word: &str) -> String {
-    word[..1].to_uppercase() + &word[1..]
 }

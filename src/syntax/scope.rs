@@ -48,7 +48,10 @@ impl Scope {
             let (Token::Word(name) | Token::Name(name)) = &lexeme.token else { continue };
             let after = &lexemes[k + 1..];
             let power = integer_power(after);
-            if after[0].token == Token::Mark('\'') || plain_arguments(&after[power.unwrap_or(0)..]) {
+            if matches!(after[0].token, Token::Mark('\'' | '∘'))
+                || slot_orders(after).is_some()
+                || plain_arguments(&after[power.unwrap_or(0)..])
+            {
                 self.called.insert(name.clone());
             } else if !matches!(after[0].token, Token::Open(_)) && !is_exponential(name, after) {
                 self.bare.insert(name.clone());
@@ -63,6 +66,16 @@ impl Scope {
                 Some(self.definitions.get(&**name)?.as_ref().filter(|d| d.parameters.is_empty())?.body.clone())
             }
             Kind::Unknown(f) => {
+                if let Some(rule) = f.integrand() {
+                    let arguments = Vec::from_iter(f.arguments.iter().map(|x| self.resolved(x)));
+                    let slots = rule
+                        .parameters
+                        .iter()
+                        .zip(&f.orders)
+                        .flat_map(|(x, &order)| std::iter::repeat_n(x, order as usize));
+                    let whole = self.resolved(&rule.value).antiderivative(&rule.parameters[0]);
+                    return Some(slots.fold(whole, |body, x| body.derivative(x)).bound(&rule.parameters, &arguments));
+                }
                 let Definition { parameters, body, .. } =
                     self.definitions.get(&*f.name)?.as_ref().filter(|d| d.parameters.len() == f.arguments.len())?;
                 let slots =
@@ -80,7 +93,13 @@ impl Scope {
     pub(crate) fn uses(&self, text: &Text) -> Vec<String> {
         let name =
             |lexeme: Lexeme| if let Token::Word(name) | Token::Name(name) = lexeme.token { Some(name) } else { None };
-        self.split(text).into_iter().filter_map(name).filter(|name| self.definitions.contains_key(name)).collect()
+        let with_stem = |name: String| [name.trim_end_matches("_bar").to_string(), name];
+        let names = self.split(text).into_iter().filter_map(|lexeme| {
+            let is_barred = text.place.part(lexeme.range.clone()).text().starts_with("\\bar");
+            let [stem, name] = with_stem(name(lexeme)?);
+            Some(if is_barred && !self.definitions.contains_key(&name) { stem } else { name })
+        });
+        names.filter(|name| self.definitions.contains_key(name)).collect()
     }
 
     pub(crate) fn expression(&self, text: &Text) -> Result<Expr> {
@@ -165,7 +184,7 @@ impl Scope {
     }
 
     /// Returns the coordinate or abbreviation of this name, `x_1` and `x1` being the same.
-    fn declared(&self, name: &str) -> Option<String> {
+    pub(super) fn declared(&self, name: &str) -> Option<String> {
         let is_declared = |name: &String| self.is_coordinate(name) || self.definitions.contains_key(name);
         let (stem, subscript) = names::split_subscript(name);
         if self.coordinates.is_empty() && self.definitions.is_empty() {
@@ -233,14 +252,51 @@ impl Scope {
         }
     }
 
+    fn opens_with_function(&self, word: &str, latex: bool) -> bool {
+        let pieces = self.pieces(word, latex);
+        pieces.len() > 1
+            && (names::is_callable(word) || matches!(&pieces[0], Token::Name(head) if names::is_callable(head)))
+    }
+
+    /// Returns whether the tokens open with a prime, or at once with a bracket that holds no differential.
+    fn is_applied(&self, after: &[Lexeme]) -> bool {
+        let mut depth = 0;
+        let mut inside = after.iter().take_while(|lexeme| {
+            depth +=
+                i32::from(matches!(lexeme.token, Token::Open(_))) - i32::from(matches!(lexeme.token, Token::Close(_)));
+            depth > 0
+        });
+        let is_form = |lexeme: &Lexeme| match &lexeme.token {
+            Token::Word(word) => {
+                word == "d"
+                    || self.pieces(word, false).iter().any(|piece| {
+                        matches!(piece, Token::Differential(_))
+                            || matches!(piece, Token::Name(name) if self.is_form(name))
+                    })
+            }
+            token => *token == Token::D,
+        };
+        match after[0].token {
+            Token::Open('(' | '[') => after[0].gap == Gap::None && !inside.any(is_form),
+            ref token => *token == Token::Mark('\''),
+        }
+    }
+
     /// Returns the tokens with words split, and each d joined to the coordinate that follows it.
     fn split(&self, text: &Text) -> Vec<Lexeme> {
-        let mut result: Vec<Lexeme> = Vec::with_capacity(text.lexemes.len());
-        for (k, lexeme) in text.lexemes.iter().enumerate() {
+        let lexemes = text.with_indices(|name| self.definitions.contains_key(name));
+        let mut result: Vec<Lexeme> = Vec::with_capacity(lexemes.len());
+        for (k, lexeme) in lexemes.iter().enumerate() {
             let tokens = match &lexeme.token {
+                // `sint(x)` is no product of sin(t) and x, nor is `erfc(x)` of erf(c) and x.
+                Token::Word(word)
+                    if self.is_applied(&lexemes[k + 1..]) && self.opens_with_function(word, text.latex) =>
+                {
+                    vec![lexeme.token.clone()]
+                }
                 Token::Word(word) => {
                     // The d of `rdθ` belongs to the letter after it.
-                    let next = &text.lexemes[k + 1];
+                    let next = &lexemes[k + 1];
                     let before_coordinate = matches!(&next.token, Token::Name(name) if next.gap == Gap::None && self.differential(name).is_some());
                     match word.strip_suffix('d').filter(|head| before_coordinate && !head.is_empty()) {
                         Some(head) => [self.pieces(head, text.latex), vec![Token::D]].concat(),
@@ -300,4 +356,24 @@ pub(super) fn integer_power(lexemes: &[Lexeme]) -> Option<usize> {
 /// Returns whether this is e or E raised to something other than a plain number.
 pub(super) fn is_exponential(name: &str, after: &[Lexeme]) -> bool {
     matches!(name, "e" | "E") && after[0].token == Token::Mark('^') && integer_power(after).is_none()
+}
+
+/// Returns the orders in a leading `^{(1, 0)}` before a bracket, and the number of its tokens.
+pub(super) fn slot_orders(lexemes: &[Lexeme]) -> Option<(Vec<Expr>, usize)> {
+    let [Token::Mark('^'), Token::Open('{'), Token::Open('(')] =
+        [0, 1, 2].map(|k| lexemes.get(k).map_or(&Token::End, |l| &l.token))
+    else {
+        return None;
+    };
+    let mut orders = Vec::new();
+    for (k, run) in lexemes[3..].windows(4).step_by(2).enumerate() {
+        let Token::Number(order) = &run[0].token else { return None };
+        orders.push(Expr::number(order.clone()));
+        match [&run[1].token, &run[2].token, &run[3].token] {
+            [Token::Mark(','), ..] => {}
+            [Token::Close(')'), Token::Close('}'), Token::Open('(')] => return Some((orders, 2 * k + 6)),
+            _ => return None,
+        }
+    }
+    None
 }

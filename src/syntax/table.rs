@@ -6,9 +6,12 @@ use super::Text;
 use crate::budget::MAX_DENSE;
 use crate::error::{Error, Place, Result};
 
+pub(crate) type Rows = Vec<Vec<Range<usize>>>;
+
 /// The entries of a matrix, as ranges of the text. An empty range is a zero that was not written.
+#[derive(Default)]
 pub(crate) struct Table {
-    pub(crate) rows: Vec<Vec<Range<usize>>>,
+    pub(crate) rows: Rows,
     pub(crate) latex: bool,
     pub(crate) mathematica: bool,
 }
@@ -94,7 +97,7 @@ fn statement(text: &str, range: Range<usize>) -> Range<usize> {
     let body = all
         .trim_end()
         .trim_end_matches("MatrixForm")
-        .trim_end_matches(|c: char| c.is_whitespace() || ";$/".contains(c));
+        .trim_end_matches(|c: char| c.is_whitespace() || ";:$/".contains(c));
     trimmed(text, range.start + start..range.start + body.len().max(start))
 }
 
@@ -121,9 +124,9 @@ impl Table {
             Some(arguments) if DIAGONALS.contains(&name) => Some(diagonal(place, arguments)?),
             Some(arguments) if CONSTRUCTORS.contains(&name) => constructor(text, arguments),
             _ if name_length > 0 => return Ok(None),
-            Some(all) if text[range.clone()].starts_with('[') => {
-                listed_rows(text, all.clone()).or_else(|| Some(matlab_rows(text, all)))
-            }
+            Some(all) if text[range.clone()].starts_with('[') => columns(place, all.clone())?
+                .or_else(|| listed_rows(text, all.clone()))
+                .or_else(|| Some(matlab_rows(text, all))),
             Some(all) if all.is_empty() => Some(Vec::new()),
             Some(all) => listed_rows(text, all)
                 .filter(|rows| rows.len() > 1 && rows[0].len() > 1 || !text[range.clone()].starts_with('(')),
@@ -204,7 +207,7 @@ fn cells(text: &str, row: Range<usize>) -> Vec<Range<usize>> {
 }
 
 /// Returns the rows of `[a, b], [c, d]`, with or without the commas.
-fn listed_rows(text: &str, mut rest: Range<usize>) -> Option<Vec<Vec<Range<usize>>>> {
+fn listed_rows(text: &str, mut rest: Range<usize>) -> Option<Rows> {
     let mut rows = Vec::new();
     while !rest.is_empty() {
         let (row, after) = bracket(text, rest)?;
@@ -226,7 +229,26 @@ fn listed_rows(text: &str, mut rest: Range<usize>) -> Option<Vec<Vec<Range<usize
     Some(rows)
 }
 
-fn matlab_rows(text: &str, all: Range<usize>) -> Vec<Vec<Range<usize>>> {
+/// Returns the rows of MATLAB's blocks side by side, as in `[[0; -3], [3; 0]]`, or `None` if no block has two rows.
+fn columns(place: &Place, all: Range<usize>) -> Result<Option<Rows>> {
+    let (text, mut rest, mut blocks) = (place.text(), all.clone(), Vec::new());
+    while let Some((block, after)) = bracket(text, rest.clone()) {
+        rest = trimmed(text, after.start + usize::from(text[after.clone()].starts_with([',', ';']))..after.end);
+        blocks.push(block);
+    }
+    if !blocks.iter().any(|block| text[block.clone()].trim_end_matches(';').contains(';')) {
+        return Ok(None);
+    }
+    let blocks: Vec<Rows> = blocks.into_iter().map(|block| matlab_rows(text, block)).collect();
+    let is_one_line = split(text, all.clone(), |byte| b";\n".contains(&byte)).len() == 1;
+    if !rest.is_empty() || !is_one_line || blocks.iter().any(|block| block.len() != blocks[0].len()) {
+        let error = Error::syntax("blocks with `;` are read only side by side, and with equal numbers of rows");
+        return Err(error.with_help("write the whole matrix by rows, as [0, 3; -3, 0]").at(&place.part(all)));
+    }
+    Ok(Some((0..blocks[0].len()).map(|i| blocks.iter().flat_map(|block| block[i].clone()).collect()).collect()))
+}
+
+fn matlab_rows(text: &str, all: Range<usize>) -> Rows {
     split(text, all, |byte| b";\n".contains(&byte))
         .into_iter()
         .filter(|row| !row.is_empty())
@@ -235,7 +257,7 @@ fn matlab_rows(text: &str, all: Range<usize>) -> Vec<Vec<Range<usize>>> {
 }
 
 /// Returns the rows in the arguments of `Matrix(…)`: a list of rows, Maxima's rows themselves, or a shape and a list.
-fn constructor(text: &str, arguments: Range<usize>) -> Option<Vec<Vec<Range<usize>>>> {
+fn constructor(text: &str, arguments: Range<usize>) -> Option<Rows> {
     let arguments = split(text, arguments, |byte| byte == b',');
     let (lists, others): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|a| inside(text, a.clone()).is_some());
     let shape: Vec<usize> = others.iter().filter_map(|a| text[a.clone()].parse().ok()).collect();
@@ -244,6 +266,7 @@ fn constructor(text: &str, arguments: Range<usize>) -> Option<Vec<Vec<Range<usiz
         a.is_empty()
             || a.parse::<usize>().is_ok()
             || a.starts_with("dtype")
+            || a.split_once('=').is_some_and(|(key, _)| ["datatype", "storage", "order"].contains(&key.trim()))
             || ["QQ", "ZZ", "SR", "RR", "RDF", "CC", "CDF"].contains(&a)
     };
     if !others.iter().all(|a| is_harmless(&text[a.clone()])) {
@@ -260,7 +283,7 @@ fn constructor(text: &str, arguments: Range<usize>) -> Option<Vec<Vec<Range<usiz
     })
 }
 
-fn diagonal(place: &Place, arguments: Range<usize>) -> Result<Vec<Vec<Range<usize>>>> {
+fn diagonal(place: &Place, arguments: Range<usize>) -> Result<Rows> {
     let text = place.text();
     let list = inside(text, arguments.clone()).filter(|_| !text[arguments.clone()].starts_with('('));
     let entries = if list.is_some() {

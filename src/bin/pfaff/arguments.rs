@@ -120,6 +120,10 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|t| *t > 0.0 && *t < 1.0).ok_or("write a number between 0 and 1, such as 1e-6")
 }
 
+fn allowance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|t| (0.0..=2.0).contains(t)).ok_or("write a number between 0 and 2, such as 1e-6")
+}
+
 fn range(text: &str) -> Result<[String; 3], &'static str> {
     let (name, (low, high)) = text
         .split_once('=')
@@ -216,7 +220,7 @@ pub(crate) struct ClassForm {
 
 #[derive(Args)]
 pub(crate) struct MatrixFile {
-    /// CSV or other text, JSON, Matrix Market or .npy; - is standard input
+    /// CSV or other text, JSON, Matrix Market, .npy or .npz, also under gzip; - is standard input
     pub(crate) file: PathBuf,
     /// The algorithm
     #[arg(long, default_value = "auto", value_parser = one_of::<Algorithm>(Algorithm::names()))]
@@ -227,6 +231,9 @@ pub(crate) struct MatrixFile {
     /// Take decimals as exact fractions
     #[arg(long)]
     pub(crate) exact: bool,
+    /// The asymmetry allowed in floats, relative to the largest entry [default: 1e-12, or 1e-5 in single precision]
+    #[arg(long, value_name = "T", value_parser = allowance)]
+    pub(crate) skew_tolerance: Option<f64>,
 }
 
 #[derive(Args)]

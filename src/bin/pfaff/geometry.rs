@@ -33,6 +33,8 @@ fn heading(geometry: &Geometry, output: Output) -> (Report, Map<String, Value>) 
     let (mut report, mut object) = (Report::new(output), Map::new());
     geometry.name().inspect(|name| report.remark(name));
     object.insert("name".into(), geometry.name().into());
+    let symbols = geometry.coordinates().into_iter().map(String::from).chain(geometry.parameters());
+    symbols.for_each(|name| report.names.add(&Expr::symbol(&name)));
     let functions = geometry.unknown_functions().iter().map(Expr::to_string).collect();
     let coordinates = geometry.coordinates().into_iter().map(String::from).collect();
     for (key, names) in
@@ -67,6 +69,10 @@ fn write(report: &mut Report, geometry: &Geometry, lines: &[Line]) {
     } else {
         Vec::new()
     };
+    for (differentials, coefficient) in lines.iter().flat_map(|line| line.2.terms()) {
+        differentials.into_iter().for_each(|x| report.names.add_differential(x));
+        report.names.add(coefficient);
+    }
     let mut shortened = coefficients.iter();
     for Line(name, symbol, form) in lines {
         let pairs: Vec<_> = form.terms().into_iter().map(|term| term.1).zip(shortened.by_ref()).collect();
@@ -153,6 +159,7 @@ fn characteristic(
         object.extend(integrals.iter().map(|(key, _, integral)| (key.to_string(), json_integral(integral))));
         return Ok(json(&object.into()));
     }
+    integrals.iter().filter_map(|named| named.2.exact()).for_each(|e| report.names.add(e));
     match &result {
         Some(result) => write(&mut report, geometry, &lines(result, (name, symbol), output)),
         None if !extras.numeric => report.remark("the formula is left out, since it is costly"),
@@ -161,7 +168,7 @@ fn characteristic(
     integrals
         .iter()
         .for_each(|(name, symbol, integral)| report.value(name, symbol, &integral.format(output.notation())));
-    Ok(report.text)
+    Ok(report.finish())
 }
 
 fn lines(result: &CharacteristicForm, (name, symbol): (&str, &str), output: Output) -> Vec<Line> {
@@ -249,7 +256,7 @@ pub(crate) fn curvature(arguments: &Curvature, output: Output) -> Result<String>
         let (name, symbol) = symbols(key, curvature.has_metric());
         lines.extend(components.is_empty().then(|| {
             Line(
-                name.into(),
+                if output == Output::Mathematica { name.to_lowercase() } else { name.into() },
                 symbol.to_string() + ["", "", "_{ab}", "^a_{bc}", "_{abcd}"][rank],
                 DifferentialForm::default(),
             )
@@ -259,7 +266,7 @@ pub(crate) fn curvature(arguments: &Curvature, output: Output) -> Result<String>
         }));
     }
     write(&mut report, &geometry, &lines);
-    Ok(if output == Output::Json { json(&object.into()) } else { report.text })
+    Ok(if output == Output::Json { json(&object.into()) } else { report.finish() })
 }
 
 fn symbols(key: &str, has_metric: bool) -> (&'static str, &'static str) {
@@ -284,7 +291,7 @@ fn component(name: &str, symbol: &str, indices: &[String], form: DifferentialFor
         .collect();
     let (name, symbol) = match &written[..] {
         [] => (name.into(), symbol.into()),
-        _ if format == Format::Sympy => (format!("{name}_{}", written.join("_")), String::new()),
+        _ if format == Format::Python => (format!("{name}_{}", written.join("_")), String::new()),
         // Mathematica protects its own Gamma.
         _ if format == Format::Mathematica => {
             (format!("{}[{}]", name.to_lowercase(), written.join(", ")), String::new())

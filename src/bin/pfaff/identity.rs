@@ -51,10 +51,18 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
     let is_special = |(name, a): &&(String, Matrix<Expr>)| {
         a.rows() > 0 && a.row(0).iter().flat_map(Expr::symbols).any(|x| !x.starts_with(&name.to_lowercase()))
     };
+    let mut rules = Vec::new();
     for (name, a) in identity.matrices().iter().filter(is_special).chain(identity.counterexample().unwrap_or_default())
     {
         let value = if is_scalar(a) { a[(0, 0)].format(format) } else { a.format(format).replace("\n ", " ") };
-        report.value(name, &Expr::symbol(name).format(format), &value);
+        let symbol = Expr::symbol(name).format(format);
+        match output {
+            Output::Mathematica => rules.push(format!("{symbol} -> {value}")),
+            _ => report.value(name, &symbol, &value),
+        }
+    }
+    if !rules.is_empty() {
+        report.value("$values", "", &format!("{{{}}}", rules.join(", ")));
     }
     Ok((report.text, holds))
 }

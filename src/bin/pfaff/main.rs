@@ -3,8 +3,10 @@
 mod arguments;
 mod geometry;
 mod identity;
+mod latex;
 mod matrix;
 mod report;
+mod script;
 
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
@@ -31,6 +33,9 @@ fn main() -> ExitCode {
         Err(cause) => Err(pfaff::Error::new(pfaff::ErrorKind::Io, format!("cannot start threads: {cause}"))),
     };
     progress.inspect(indicatif::ProgressBar::finish_and_clear);
+    for warning in budget.take_warnings() {
+        let _ = writeln!(std::io::stderr(), "warning: {warning}");
+    }
     let failure = match outcome {
         Ok((text, success)) => match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
             Err(cause) if cause.kind() != ErrorKind::BrokenPipe => format!("cannot write the result: {cause}"),

@@ -37,6 +37,7 @@ fn apply<T>(arguments: &MatrixFile, job: impl Fn(AnyMatrix, &Options) -> Result<
         .iter()
         .cloned()
         .fold(Options::new().algorithm(arguments.algorithm).exact(arguments.exact), Options::modulus);
+    let options = arguments.skew_tolerance.into_iter().fold(options, Options::skew_tolerance);
     match arguments.file.as_os_str() == "-" {
         true => job(AnyMatrix::read("standard input", std::io::stdin(), &options)?, &options),
         false => job(AnyMatrix::open(&arguments.file, &options)?, &options),

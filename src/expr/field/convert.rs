@@ -83,6 +83,8 @@ impl ScalarField {
             }
         }
         let mut memo = Memo::default();
+        // Derivatives will need these, and by then the generators are fixed.
+        exprs.iter().flat_map(Expr::right_sides).try_for_each(|side| self.convert(&side, &mut memo).map(drop))?;
         exprs.iter().map(|e| self.convert(e, &mut memo)).collect()
     }
 
@@ -184,7 +186,7 @@ impl ScalarField {
             Log => return self.real_log(tree, a),
             Abs => return Ok(self.mul(a, &self.signum(a)?)),
             Sign => return self.signum(a),
-            Asin | Acos | Atan | Asinh | Acosh | Atanh => return self.inverse_function(function, a),
+            Asin | Acos | Atan | Asinh | Acosh | Atanh | Erf | LambertW => return self.inverse_function(function, a),
         };
         match function {
             Sin | Sinh => Ok(sine),

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::arithmetic::merged;
 use super::{Atom, Scalar, ScalarField, lock};
+use crate::budget::or_stop;
+use crate::expr::Function;
 use crate::expr::tree::Unknown;
 use crate::poly::Poly;
 use crate::ring::rat::Rat;
@@ -64,6 +66,10 @@ impl ScalarField {
             (Atom::Sine { argument, .. }, _) => chain(&self.variable(v - 1), argument),
             (Atom::Exp(argument), _) => chain(&self.variable(v), argument),
             (Atom::Log(f), _) => logarithmic(f),
+            (Atom::Inverse { function: Function::LambertW, argument, slope }, _) => {
+                let w = self.variable(v);
+                chain(&self.mul(slope, &or_stop(self.quotient(&w, &self.add(&self.one(), &w)))), argument)
+            }
             (Atom::Inverse { argument, slope, .. }, _) => chain(slope, argument),
             (Atom::Root, Some(relation)) => self
                 .mul(&self.variable(v).scaled(&Rat::ratio(1, relation.index.into())), &logarithmic(&relation.radicand)),
@@ -79,6 +85,12 @@ impl ScalarField {
     }
 
     pub(crate) fn unknown(&self, f: Unknown<Scalar>) -> Scalar {
+        if f.is_special() {
+            let written = f.with_arguments(f.arguments.iter().map(|x| self.present_expanded(x)).collect());
+            if let Some(value) = or_stop(written.rewritten(|e| self.convert(&e, &mut Default::default()))) {
+                return value;
+            }
+        }
         // The lock keeps two threads from adjoining the same derivative twice.
         let _registry = lock(&self.registry);
         let same_arguments = |g: &Unknown<Scalar>| g.arguments.iter().zip(&f.arguments).all(|(a, b)| self.equal(a, b));

@@ -229,6 +229,11 @@ impl ScalarField {
                 let base = bases.entry(term.1.abs()).or_insert_with(|| self.one());
                 *base = if term.1.is_negative() { self.quotient(base, f)? } else { self.mul(base, f) };
                 continue;
+            } else if let Some(Atom::Inverse { function: Function::LambertW, argument, .. }) = self.single_atom(&term.0)
+            {
+                let exponential = self.quotient(argument, &Scalar::of_powers(term.0.clone()))?;
+                self.assume_positive(&exponential);
+                self.power(&exponential, &term.1)?
             } else if let Some((c, s)) = self.undo(Family::Hyperbolic, &term)? {
                 self.add(&c, &s)
             } else {
@@ -296,7 +301,9 @@ impl ScalarField {
         let quarter_turn = || self.pi().scaled(&Rat::ratio(1, 2));
         let relatives: &[Function] = if matches!(function, Asin | Acos) { &[Asin, Acos] } else { &[function] };
         for (&f, sign) in relatives.iter().flat_map(|f| [(f, crate::ring::Sign::Plus), (f, crate::ring::Sign::Minus)]) {
-            if let Some(v) = find(f, &sign.apply(self, x.clone())).filter(|_| f != Acosh || sign.value() == 1) {
+            if let Some(v) =
+                find(f, &sign.apply(self, x.clone())).filter(|_| !matches!(f, Acosh | LambertW) || sign.value() == 1)
+            {
                 let odd = sign.apply(
                     self,
                     if f == Acos { self.sub(&quarter_turn(), &self.variable(v)) } else { self.variable(v) },
@@ -313,6 +320,11 @@ impl ScalarField {
         let slope = match function {
             _ if function != Atanh && self.variables(x).iter().all(|&v| self.generator(v).constant) => self.zero(),
             Atan | Atanh => self.inverse(&radicand)?,
+            LambertW => self.inverse(x)?,
+            Erf => {
+                let scale = self.power(&self.pi(), &Rat::ratio(-1, 2))?.scaled(&2.into());
+                self.mul(&scale, &self.exp(&self.neg(&self.mul(x, x)))?)
+            }
             Acos => self.neg(&self.power(&radicand, &Rat::ratio(-1, 2))?),
             _ => self.power(&radicand, &Rat::ratio(-1, 2))?,
         };

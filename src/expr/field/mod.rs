@@ -100,6 +100,7 @@ pub(crate) enum Atom {
     Exp(Scalar),
     /// log |f| for a factor or a prime f.
     Log(Scalar),
+    /// An inverse function, or erf. For Lambert's W, `slope` lacks the factor W/(1 + W).
     Inverse {
         function: Function,
         argument: Scalar,

@@ -109,6 +109,10 @@ impl ScalarField {
             (Atom::Inverse { function: Function::Asin | Function::Atan, argument, .. }, _) => {
                 increasing(argument, Some(-2), 0, Some(2))
             }
+            (Atom::Inverse { function: Function::Erf, argument, .. }, _) => increasing(argument, Some(-1), 0, Some(1)),
+            (Atom::Inverse { function: Function::LambertW, argument, .. }, _) => {
+                increasing(argument, Some(-1), 0, None)
+            }
             (Atom::Inverse { argument, .. }, _) => increasing(argument, None, 0, None),
             (Atom::Root, Some(relation)) if relation.index % 2 == 0 => range(Some(0), None),
             (Atom::Root, Some(relation)) => increasing(&relation.radicand, None, 0, None),

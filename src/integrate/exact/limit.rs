@@ -202,6 +202,7 @@ impl Growth {
             (Cosh, _) => again((x.exp() + (-x).exp()) / 2),
             (Sinh, _) => again((x.exp() - (-x).exp()) / 2),
             (Atan, Limit::Infinite(sign)) => Ok(Term::constant(Expr::pi() * Expr::ratio(sign.value(), 2))),
+            (Erf, Limit::Infinite(sign)) => Ok(Term::constant(sign.value().into())),
             (Asinh | Acosh, Limit::Infinite(sign)) => again((x * sign.value()).log() * sign.value()),
             _ => Err(not_found()),
         }

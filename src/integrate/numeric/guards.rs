@@ -30,6 +30,7 @@ pub(super) fn find(chart: &Chart, function: Node) -> Result<Vec<Node>> {
         match ring.op(Node::of(k as u32)) {
             Op::Power(a, ..0) | Op::Root(a, _) | Op::Call(Function::Log, a) => factors(ring, a, &mut guards),
             Op::Call(Function::Sin | Function::Cos | Function::Abs | Function::Sign, _) => {}
+            Op::Call(Function::LambertW, _) => guards.push(ring.add(&Node::ONE, &Node::of(k as u32))),
             Op::Call(function, a) => {
                 let a = Node::of(a);
                 let sign = if function.has_unit_ends() { Sign::Minus } else { Sign::Plus };

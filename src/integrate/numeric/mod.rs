@@ -55,7 +55,8 @@ pub(crate) struct Goal {
 
 impl Goal {
     pub(crate) fn new(tolerance: f64) -> Self {
-        Self { tolerance, work: WORK }
+        // Rules that get this far converge so fast that a margin costs little.
+        Self { tolerance: if tolerance < 1e-7 { tolerance / 4.0 } else { tolerance }, work: WORK }
     }
 
     /// Returns the goal of a second opinion: one that is worth a thousandth of the work, or less.

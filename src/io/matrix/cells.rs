@@ -10,12 +10,16 @@ use crate::ring::rat::Rat;
 use crate::syntax::Scope;
 use crate::syntax::number::Numeral;
 use crate::syntax::table::Table;
-use crate::{Error, Expr, Result, budget};
+use crate::{Error, ErrorKind, Expr, Result, budget};
 
 pub(super) struct Cells<'a> {
     pub(super) file: &'a Place,
-    pub(super) table: &'a Table,
+    pub(super) table: Table,
     pub(super) decimal_comma: bool,
+    /// The power of ten that multiplies every entry.
+    pub(super) scale: i32,
+    /// Whether `0.1-100` is a number with an exponent.
+    pub(super) is_fortran: bool,
 }
 
 pub(super) enum Values {
@@ -82,12 +86,64 @@ pub(super) fn unquoted(text: &str, cell: Range<usize>) -> Range<usize> {
     }
 }
 
+/// Returns where the exponent starts in `0.1234-100`: Fortran leaves out the E if the exponent has three digits.
+fn bare_exponent(text: &str) -> Option<usize> {
+    let (part, rest) = Part::scan(text)?;
+    let is_mantissa =
+        part.numeral.whole.len() <= 1 && part.numeral.fraction.is_some() && part.numeral.exponent.is_none();
+    (is_mantissa && matches!(rest.as_bytes(), [b'+' | b'-', b'1'..=b'9', b'0'..=b'9', b'0'..=b'9']))
+        .then(|| text.len() - 4)
+}
+
 impl Cells<'_> {
+    fn written(&self) -> impl Iterator<Item = (&Range<usize>, &str)> {
+        self.table.rows.iter().flatten().map(|cell| (cell, &self.file.text()[cell.clone()]))
+    }
+
+    /// Returns whether Fortran's bare exponents occur. Beside anything but numbers they may be differences.
+    pub(super) fn has_bare_exponents(&self) -> Result<bool> {
+        let Some((cell, text)) = self.written().find(|cell| bare_exponent(cell.1).is_some()) else { return Ok(false) };
+        if self.written().all(|(_, text)| bare_exponent(text).is_some() || literal(text).is_some()) {
+            return Ok(true);
+        }
+        let cause = format!("`{}` is ambiguous: a sum, or a number with Fortran's exponent", excerpt(text));
+        Err(Error::new(ErrorKind::Ambiguous, cause)
+            .with_help("write an exponent with E, and a sum with spaces around its sign")
+            .at(&self.file.part(cell.clone())))
+    }
+
+    pub(super) fn has_single_numerals(&self) -> bool {
+        self.written()
+            .any(|(_, text)| text.contains('f') && Part::scan(text).is_some_and(|(part, _)| part.numeral.is_single))
+    }
+
+    /// Returns a number with the common factor in it. Anything else gets that factor in front.
+    fn scaled(&self, text: &str) -> String {
+        let show = |part: Option<Part>| match part {
+            Some(Part { negative, numeral }) => {
+                let (sign, fraction) = (if negative { '-' } else { '+' }, numeral.fraction.unwrap_or("0"));
+                format!("{sign}{}.{fraction}e{}", numeral.whole, self.scale)
+            }
+            None => "+0".into(),
+        };
+        match literal(text).filter(|_| !text.contains(|c: char| c.is_alphabetic() && c != 'i')) {
+            Some([re, None]) => show(re),
+            Some([re, im]) => format!("{}{}j", show(re), show(im)),
+            None => format!("1e{}*({text})", self.scale),
+        }
+    }
+
     fn content(&self, cell: &Range<usize>) -> Cow<'_, str> {
         let (written, inner) =
             (&self.file.text()[cell.clone()], &self.file.text()[unquoted(self.file.text(), cell.clone())]);
         match inner {
             _ if cell.is_empty() => "0".into(),
+            _ if self.scale != 0 => self.scaled(inner).into(),
+            _ if self.is_fortran
+                && let Some(k) = bare_exponent(inner) =>
+            {
+                format!("{}E{}", &inner[..k], &inner[k..]).into()
+            }
             _ if self.decimal_comma && literal(&inner.replace(',', ".")).is_some() => inner.replace(',', ".").into(),
             _ if written.starts_with('"') && ["\\\\", "\\u", "\\/"].iter().any(|escape| inner.contains(escape)) => {
                 serde_json::from_str::<String>(written).map_or(inner.into(), Cow::Owned)
@@ -179,7 +235,7 @@ fn fraction(text: &str) -> Option<Result<Rat>> {
     if rest.is_empty() {
         return Some(above.exact());
     }
-    let (below, _) =
-        Part::scan(rest.strip_prefix('/')?).filter(|(below, rest)| rest.is_empty() && !below.numeral.is_zero())?;
+    let (below, _) = Part::scan(rest.strip_prefix("//").or(rest.strip_prefix('/'))?)
+        .filter(|(below, rest)| rest.is_empty() && !below.numeral.is_zero())?;
     Some(above.exact().and_then(|above| Ok(&above / &below.exact()?)))
 }

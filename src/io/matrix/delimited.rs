@@ -5,10 +5,8 @@ use std::ops::Range;
 use super::cells::{literal, unquoted};
 use super::labels;
 use crate::error::{Place, excerpt};
-use crate::syntax::table::{Table, split, split_at_spaces, trimmed};
+use crate::syntax::table::{Rows, Table, split, split_at_spaces, trimmed};
 use crate::{Error, ErrorKind, Result};
-
-pub(super) type Rows = Vec<Vec<Range<usize>>>;
 
 /// These are cells, although they start like comments.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];

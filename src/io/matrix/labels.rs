@@ -7,9 +7,9 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{literal, unquoted};
-use super::delimited::Rows;
 use crate::error::Place;
 use crate::syntax::names;
+use crate::syntax::table::Rows;
 use crate::{Error, ErrorKind, Result};
 
 struct Sheet<'a>(&'a str);

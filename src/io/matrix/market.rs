@@ -32,7 +32,7 @@ pub(super) fn read(file: &Place, exact: bool) -> Result<AnyMatrix> {
         Ok(Complex64::new(re.map_or(Ok(1.0), |x| x.rounded())?, im.map_or(Ok(0.0), |x| x.rounded())?))
     };
     let fraction = |part: Option<Part>| part.map_or(Ok(Rat::ONE), |x| x.exact());
-    Ok(AnyMatrix(match market.field {
+    Ok(AnyMatrix::new(match market.field {
         "real" | "double" if !exact => {
             Entries::Real(Storage::Sparse(market.values(|parts| Ok(rounded(parts)?.re), |x| -x, |x| *x)?))
         }
@@ -92,8 +92,10 @@ impl<'a> Market<'a> {
         if size != columns {
             return Err(not_square(size, columns).at(&file.part(range(line))));
         }
-        let first_row =
-            |j: usize| if symmetry == "general" { 0 } else { j + usize::from(symmetry == "skew-symmetric") };
+        // Some writers list the zero diagonal of a skew array too.
+        let is_strict = symmetry == "skew-symmetric" && !(is_array && lines.clone().count() == declared + size);
+        let declared = declared + if is_array && symmetry == "skew-symmetric" && !is_strict { size } else { 0 };
+        let first_row = |j: usize| if symmetry == "general" { 0 } else { j + usize::from(is_strict) };
         let (mut positions, mut entries) =
             ((0..size).flat_map(|j| (first_row(j)..size).map(move |i| (i, j))), Vec::new());
         for line in lines {

@@ -1,7 +1,9 @@
 //! Matrix files. The content tells the format; the name of the file does not matter.
 
+mod archive;
 mod cells;
 mod delimited;
+mod display;
 mod labels;
 mod market;
 mod npy;
@@ -18,10 +20,12 @@ use crate::matrix::not_square;
 use crate::matrix::sparse::{Sparse, check_dense_size};
 use crate::ring::rat::Rat;
 use crate::syntax::table::{Table, split, trimmed};
+use crate::syntax::unwrapped;
 use crate::{AnyMatrix, Error, Matrix, Options, Result, budget};
 
 impl AnyMatrix {
-    /// Returns the matrix in a file: delimited text, brackets of any usual system, JSON, Matrix Market or `.npy`.
+    /// Returns the matrix in a file: delimited text, brackets of any usual system, JSON, Matrix Market, `.npy` or
+    /// `.npz`, each also under gzip.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         Self::read(&path.as_ref().display().to_string(), decode::open(path.as_ref())?, options)
     }
@@ -30,28 +34,45 @@ impl AnyMatrix {
     pub fn read(name: &str, mut content: impl Read, options: &Options) -> Result<Self> {
         budget::guard(|| {
             budget::stage("reading");
-            let mut start = Vec::new();
-            content
-                .by_ref()
-                .take(npy::MAGIC.len() as u64)
-                .read_to_end(&mut start)
-                .map_err(|cause| decode::unreadable(name, cause))?;
-            let content = start.as_slice().chain(content);
-            if start == npy::MAGIC {
-                return npy::read(content).map_err(|error| error.within(name));
-            }
-            let file = decode::text(name, content)?;
-            let header = file.text().trim_start().trim_start_matches('%');
-            if header.get(..12).is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
-                return market::read(&file, options.is_exact());
-            }
-            let (table, decimal_comma) = match in_brackets(&file)? {
-                Some(table) => (table, false),
-                None => delimited::read(&file)?,
-            };
-            from_table(&Cells { file: &file, table: &table, decimal_comma }, options.is_exact())
+            from_bytes(name, &mut content, options.is_exact(), true)
         })
     }
+}
+
+fn from_bytes(name: &str, content: &mut dyn Read, exact: bool, may_be_packed: bool) -> Result<AnyMatrix> {
+    let mut start = Vec::new();
+    content.take(npy::MAGIC.len() as u64).read_to_end(&mut start).map_err(|cause| decode::unreadable(name, cause))?;
+    let (content, named) = (&mut start.as_slice().chain(content), |error: Error| error.within(name));
+    if start == npy::MAGIC {
+        npy::read(content).and_then(npy::Array::into_matrix).map_err(named)
+    } else if may_be_packed && start.starts_with(archive::GZIP) {
+        from_bytes(name, &mut &archive::gunzip(content).map_err(named)?[..], exact, false)
+    } else if start.starts_with(archive::ZIP) {
+        archive::npz(content).map_err(named)
+    } else {
+        from_text(&decode::text(name, content)?, exact)
+    }
+}
+
+fn from_text(file: &Place, exact: bool) -> Result<AnyMatrix> {
+    let header = file.text().trim_start().trim_start_matches('%');
+    if header.get(..12).is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
+        return market::read(file, exact);
+    }
+    let file = &unwrapped(file.clone());
+    let mut cells = Cells { file, table: Table::default(), decimal_comma: false, scale: 0, is_fortran: false };
+    let is_single = if let Some(display) = display::read(file)? {
+        (cells.table.rows, cells.scale) = (display.rows, display.scale);
+        display.is_single
+    } else if let Some(table) = in_brackets(file)? {
+        cells.table = table;
+        ["float32", "Float32", "complex64"].iter().any(|kind| file.text().contains(kind))
+    } else {
+        (cells.table, cells.decimal_comma) = delimited::read(file)?;
+        cells.is_fortran = cells.has_bare_exponents()?;
+        false
+    };
+    Ok(from_table(&cells, exact)?.in_single_precision(is_single || cells.has_single_numerals()))
 }
 
 /// Returns the matrix in brackets, which may follow comments or be the one matrix in a JSON object.
@@ -109,10 +130,12 @@ fn from_table(cells: &Cells, exact: bool) -> Result<AnyMatrix> {
     }
     check_dense_size(n)?;
     match cells.values(rows.iter().flatten(), exact)? {
-        Values::Real(values) => Ok(AnyMatrix(Entries::Real(Storage::Dense(Matrix::from_row_major(n, n, values)?)))),
+        Values::Real(values) => {
+            Ok(AnyMatrix::new(Entries::Real(Storage::Dense(Matrix::from_row_major(n, n, values)?))))
+        }
         Values::Complex(values) => Matrix::from_row_major(n, n, values)?.try_into(),
         Values::Exact(values) => {
-            Ok(AnyMatrix(Entries::Exact(Sparse::of_dense(&Matrix::from_row_major(n, n, values)?, Rat::is_zero))))
+            Ok(AnyMatrix::new(Entries::Exact(Sparse::of_dense(&Matrix::from_row_major(n, n, values)?, Rat::is_zero))))
         }
         Values::Symbolic(values) => Matrix::from_row_major(n, n, values)?.try_into(),
     }

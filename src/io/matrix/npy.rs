@@ -9,6 +9,7 @@ use crate::any::Entries;
 use crate::matrix::not_square;
 use crate::matrix::sparse::{Sparse, check_dense_size};
 use crate::ring::int::Int;
+use crate::ring::rat::Rat;
 use crate::{AnyMatrix, Error, Matrix, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -39,16 +40,48 @@ fn header(content: &mut impl Read) -> Result<NpyHeader> {
     NpyHeader::from_reader(bytes.as_slice()).map_err(cut_short)
 }
 
-pub(super) fn read(mut content: impl Read) -> Result<AnyMatrix> {
+pub(super) enum Numbers {
+    Real(Vec<f64>),
+    Complex(Vec<Complex64>),
+    Whole(Vec<Rat>),
+}
+
+pub(super) struct Array {
+    header: NpyHeader,
+    pub(super) numbers: Numbers,
+    pub(super) is_single: bool,
+}
+
+impl Array {
+    pub(super) fn into_matrix(self) -> Result<AnyMatrix> {
+        let n = match *self.header.shape() {
+            [rows, columns] if rows == columns => rows as usize,
+            [rows, columns] => return Err(not_square(rows as usize, columns as usize)),
+            ref shape => {
+                return Err(Error::invalid(format!("the array has the shape {shape:?}, but a matrix has two axes")));
+            }
+        };
+        let by_columns = self.header.order() == Order::Fortran;
+        let a: AnyMatrix = match self.numbers {
+            Numbers::Real(x) => matrix(n, by_columns, x)?.try_into()?,
+            Numbers::Complex(z) => matrix(n, by_columns, z)?.try_into()?,
+            Numbers::Whole(k) => {
+                AnyMatrix::new(Entries::Exact(Sparse::of_dense(&matrix(n, by_columns, k)?, Rat::is_zero)))
+            }
+        };
+        Ok(a.in_single_precision(self.is_single))
+    }
+
+    pub(super) fn into_indices(self) -> Option<Vec<usize>> {
+        let Numbers::Whole(all) = self.numbers else { return None };
+        all.iter().map(|k| k.num.small()?.try_into().ok()).collect()
+    }
+}
+
+pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
     let header = header(&mut content)?;
-    let n = match *header.shape() {
-        [rows, columns] if rows == columns => rows as usize,
-        [rows, columns] => return Err(not_square(rows as usize, columns as usize)),
-        ref shape => {
-            return Err(Error::invalid(format!("the array has the shape {shape:?}, but a matrix has two axes")));
-        }
-    };
-    check_dense_size(n)?;
+    let count = header.shape().iter().fold(1_usize, |count, &axis| count.saturating_mul(axis as usize));
+    check_dense_size(count.isqrt())?;
     let unsupported = || {
         Error::unsupported(format!("entries of the type {} are not supported", header.dtype().descr()))
             .with_help("convert them with astype(float)")
@@ -56,20 +89,21 @@ pub(super) fn read(mut content: impl Read) -> Result<AnyMatrix> {
     let DType::Plain(kind) = header.dtype() else { return Err(unsupported()) };
     let (width, big_endian) = (kind.size_field() as usize, kind.endianness() == Endianness::Big);
     let is_native = big_endian == cfg!(target_endian = "big");
-    let by_columns = header.order() == Order::Fortran;
-    match (kind.type_char(), width) {
+    let letter = kind.type_char();
+    let is_single = matches!((letter, width), (TypeChar::Float, 4) | (TypeChar::Complex, 8));
+    match (letter, width) {
         (TypeChar::Float, 8) if is_native => {
-            return matrix(n, by_columns, in_place::<f64>(content, n * n)?)?.try_into();
+            return Ok(Array { header, numbers: Numbers::Real(in_place(content, count)?), is_single });
         }
         (TypeChar::Complex, 16) if is_native => {
-            return matrix(n, by_columns, in_place::<Complex64>(content, n * n)?)?.try_into();
+            return Ok(Array { header, numbers: Numbers::Complex(in_place(content, count)?), is_single });
         }
         (TypeChar::Float, 4 | 8)
         | (TypeChar::Complex, 8 | 16)
         | (TypeChar::Int | TypeChar::Uint | TypeChar::Bool, 1..=8) => {}
         _ => return Err(unsupported()),
     }
-    let bytes = in_place::<u8>(content, n * n * width)?;
+    let bytes = in_place::<u8>(content, count * width)?;
     let word = |bytes: &[u8]| {
         let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
         if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
@@ -78,26 +112,15 @@ pub(super) fn read(mut content: impl Read) -> Result<AnyMatrix> {
         if bytes.len() == 4 { f32::from_bits(word(bytes) as u32).into() } else { f64::from_bits(word(bytes)) }
     };
     let (items, unused) = (bytes.chunks_exact(width), 64 - 8 * width.min(8));
-    match kind.type_char() {
-        TypeChar::Float => matrix(n, by_columns, items.map(float).collect())?.try_into(),
-        TypeChar::Complex => matrix(
-            n,
-            by_columns,
-            items.map(|z| Complex64::new(float(&z[..width / 2]), float(&z[width / 2..]))).collect(),
-        )?
-        .try_into(),
-        letter => {
-            let integer = |x: &[u8]| {
-                if letter == TypeChar::Int {
-                    Int::from((word(x) << unused) as i64 >> unused)
-                } else {
-                    Int::from(i128::from(word(x)))
-                }
-            };
-            let a = matrix(n, by_columns, items.map(|x| integer(x).into()).collect())?;
-            Ok(AnyMatrix(Entries::Exact(Sparse::of_dense(&a, crate::ring::rat::Rat::is_zero))))
+    let numbers = match letter {
+        TypeChar::Float => Numbers::Real(items.map(float).collect()),
+        TypeChar::Complex => {
+            Numbers::Complex(items.map(|z| Complex64::new(float(&z[..width / 2]), float(&z[width / 2..]))).collect())
         }
-    }
+        TypeChar::Int => Numbers::Whole(items.map(|x| ((word(x) << unused) as i64 >> unused).into()).collect()),
+        _ => Numbers::Whole(items.map(|x| Int::from(i128::from(word(x))).into()).collect()),
+    };
+    Ok(Array { header, numbers, is_single })
 }
 
 /// Reads straight into the entries. Zeroed memory costs nothing until it is written, so a false size does no harm.

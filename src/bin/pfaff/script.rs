@@ -1,0 +1,69 @@
+//! The declarations that let printed results run under SymPy as they are.
+
+use std::collections::BTreeSet;
+
+use pfaff::expr::View;
+use pfaff::{Expr, Format};
+
+/// The names in some expressions.
+#[derive(Default)]
+pub(crate) struct Names {
+    symbols: BTreeSet<String>,
+    functions: BTreeSet<String>,
+    differentials: BTreeSet<String>,
+}
+
+impl Names {
+    pub(crate) fn add_differential(&mut self, coordinate: &str) {
+        self.differentials.insert(coordinate.into());
+    }
+
+    pub(crate) fn add(&mut self, e: &Expr) {
+        let slots = |count: usize| (0..=count).map(|k| format!("xi_{k}"));
+        let is_moved = |arguments: &[Expr]| {
+            arguments
+                .iter()
+                .enumerate()
+                .any(|(k, x)| !matches!(x.view(), View::Symbol(_)) || arguments[..k].contains(x))
+        };
+        match e.view() {
+            View::Symbol(name) => drop(self.symbols.insert(name.into())),
+            View::Sum(parts) | View::Product(parts) => parts.iter().for_each(|part| self.add(part)),
+            View::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| self.add(part)),
+            View::Call(_, x) => self.add(x),
+            View::Unknown(name, arguments, orders) => {
+                self.functions.extend((!name.starts_with("bessel") || arguments.len() != 2).then(|| name.into()));
+                if is_moved(arguments) && orders.iter().any(|&order| order > 0) {
+                    self.symbols.extend(slots(arguments.len()));
+                }
+                arguments.iter().for_each(|x| self.add(x));
+            }
+            View::Antiderivative(integrand, names, arguments, _) => {
+                self.symbols.extend(names.iter().map(|&name| name.into()).chain(slots(arguments.len())));
+                arguments.iter().chain([integrand]).for_each(|x| self.add(x));
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn contains(&self, name: &str) -> bool {
+        self.symbols.contains(name) || self.functions.contains(name)
+    }
+
+    /// Returns the lines of Python that declare them. A differential does not commute, so a wedge keeps its order.
+    pub(crate) fn declarations(&self) -> String {
+        let spelt = |name: &String| Expr::symbol(name).format(Format::Python);
+        let mut lines = vec!["from sympy import *".to_string()];
+        if !self.differentials.is_empty() {
+            lines.push("wedge = Mul".into());
+        }
+        let functions = self.functions.iter().map(|name| (spelt(name), format!("Function({name:?}, real=True)")));
+        let symbols = self.symbols.iter().map(|name| (spelt(name), format!("Symbol({name:?}, real=True)")));
+        let differentials = self
+            .differentials
+            .iter()
+            .map(|name| (format!("d{}", spelt(name)), format!("Symbol(\"d{name}\", commutative=False)")));
+        lines.extend(symbols.chain(functions).chain(differentials).map(|(name, value)| format!("{name} = {value}")));
+        lines.join("\n") + "\n"
+    }
+}

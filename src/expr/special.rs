@@ -1,0 +1,162 @@
+//! Functions that are known by their differential equations: Bessel's, antiderivatives, and those of `rules`.
+//!
+//! Each is an unknown function of which some derivatives are rewritten as soon as they arise.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::Expr;
+use super::tree::{Name, Unknown};
+use crate::budget;
+use crate::error::{Error, Result};
+
+/// The names, and the signs s and t in f′(ν) = ν f(ν)/x + s f(ν + 1) and f(ν + 1) = t f(ν - 1) - 2 s ν f(ν)/x.
+pub(crate) const BESSEL: [(&str, i32, i32); 4] =
+    [("besselj", -1, -1), ("bessely", -1, -1), ("besseli", 1, 1), ("besselk", -1, 1)];
+/// Higher orders of Bessel functions are not reduced to the lowest two.
+const MAX_REDUCED_ORDER: i64 = 16;
+/// How many rules may apply within each other.
+const MAX_NESTING: usize = 40;
+
+/// The equation that gives one derivative of a function, and so all its further derivatives.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Rule {
+    pub(crate) name: Name,
+    /// The symbols that stand for the arguments in `value`.
+    pub(crate) parameters: Vec<Name>,
+    pub(crate) orders: Vec<u32>,
+    pub(crate) value: Expr,
+}
+
+thread_local! {
+    static NESTING: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Counts one level of rules for as long as it lives.
+struct Level;
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        NESTING.set(NESTING.get() - 1);
+    }
+}
+
+impl<T> Unknown<T> {
+    fn bessel(&self) -> Option<(i32, i32)> {
+        BESSEL.iter().find(|kind| kind.0 == &*self.name && self.arguments.len() == 2).map(|kind| (kind.1, kind.2))
+    }
+
+    /// Returns the rule of an antiderivative, whose value is the integrand and whose first parameter is the variable.
+    pub(crate) fn integrand(&self) -> Option<&Rule> {
+        self.rules.as_ref().filter(|_| self.name.starts_with('∫')).map(|rules| &rules[0])
+    }
+
+    /// Returns whether it obeys an equation.
+    pub(crate) fn is_special(&self) -> bool {
+        self.rules.is_some() || self.bessel().is_some()
+    }
+
+    /// Returns whether the user named it.
+    pub(crate) fn is_users(&self) -> bool {
+        self.bessel().is_none() && self.integrand().is_none()
+    }
+}
+
+impl Unknown<Expr> {
+    /// Returns `convert` of what the equations make of it, or `None` if none applies.
+    pub(crate) fn rewritten<T>(&self, convert: impl FnOnce(Expr) -> Result<T>) -> Result<Option<T>> {
+        let _level = (NESTING.set(NESTING.get() + 1), Level);
+        if NESTING.get() > MAX_NESTING {
+            let error = Error::invalid(format!("the rules for {} do not come to an end", self.name));
+            return Err(error.with_help("write the highest derivative on the left, and only lower ones on the right"));
+        }
+        budget::checkpoint();
+        self.bessel().map_or_else(|| self.by_rule(), |signs| self.by_recurrence(signs)).map(convert).transpose()
+    }
+
+    fn by_rule(&self) -> Option<Expr> {
+        let rules = self.rules.as_ref()?;
+        let applies = |rule: &&Rule| {
+            rule.name == self.name && rule.orders.iter().zip(&self.orders).all(|(least, order)| least <= order)
+        };
+        let rule = rules.iter().find(applies)?;
+        let further = rule.parameters.iter().zip(self.orders.iter().zip(&rule.orders));
+        let variables = further.flat_map(|(x, (order, least))| std::iter::repeat_n(x, (order - least) as usize));
+        let value = variables.fold(rule.value.obeying(rules), |value, x| value.derivative(x));
+        Some(value.bound(&rule.parameters, &self.arguments))
+    }
+
+    fn by_recurrence(&self, (s, t): (i32, i32)) -> Option<Expr> {
+        let ([order, x], [0, slopes]) = (&self.arguments[..], &self.orders[..]) else { return None };
+        let f = |step: i32, x: &Expr| Expr::unknown(&self.name, [order + step, x.clone()]);
+        if *slopes > 0 {
+            let t = Expr::symbol("ξ");
+            let slope = (1..*slopes).fold(order * f(0, &t) / &t + s * f(1, &t), |slope, _| slope.derivative("ξ"));
+            return Some(slope.substitute("ξ", x));
+        }
+        let terms = if let super::tree::Kind::Sum(terms) = order.kind() { terms } else { std::slice::from_ref(order) };
+        let whole = terms.iter().find_map(Expr::as_number).map_or(0.0, |q| q.to_f64().floor());
+        match whole as i64 {
+            0.. if x.is_literal_zero()
+                && order.as_number().is_some()
+                && matches!(&*self.name, "besselj" | "besseli") =>
+            {
+                Some(i32::from(order.is_literal_zero()).into())
+            }
+            k if k.unsigned_abs() > MAX_REDUCED_ORDER as u64 => None,
+            2.. => Some(t * f(-2, x) - 2 * s * (order - 1) * f(-1, x) / x),
+            ..0 => Some(t * (f(2, x) + 2 * s * (order + 1) * f(1, x) / x)),
+            _ => None,
+        }
+    }
+}
+
+impl Expr {
+    /// Returns an antiderivative by the symbol `name`. It is not worked out: it is known by its derivative alone.
+    ///
+    /// ```
+    /// let f: pfaff::Expr = "exp(x^3)".parse()?;
+    /// assert_eq!(f.antiderivative("x").derivative("x"), f);
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn antiderivative(&self, name: &str) -> Self {
+        let others = self.symbols().into_iter().filter(|other| other != name).map(Name::from);
+        let parameters: Vec<Name> = [name.into()].into_iter().chain(others).collect();
+        let (name, orders) = (format!("∫ {self} d{name}"), (0..parameters.len()).map(|k| u32::from(k == 0)).collect());
+        let f = Unknown::new(&name, parameters.iter().map(|x| Self::symbol(x)).collect());
+        let rule = Rule { name: f.name.clone(), parameters, orders, value: self.clone() };
+        Unknown { rules: Some([rule].into()), ..f }.into()
+    }
+
+    /// Returns the expression with the rules attached to the functions that they are about.
+    pub(crate) fn obeying(&self, rules: &Arc<[Rule]>) -> Self {
+        self.rewrite(&|part| {
+            let f = part.as_unknown().filter(|f| f.rules.is_none())?;
+            rules.iter().any(|rule| rule.name == f.name && rule.parameters.len() == f.arguments.len()).then(|| {
+                let arguments = f.arguments.iter().map(|x| x.obeying(rules)).collect();
+                Unknown { rules: Some(rules.clone()), ..f.with_arguments(arguments) }.into()
+            })
+        })
+    }
+
+    /// Returns the expression with the values in place of the symbols, all at once.
+    pub(crate) fn bound(&self, names: &[impl AsRef<str>], values: &[Self]) -> Self {
+        self.rewrite(&|part| {
+            let symbol = part.as_symbol()?;
+            names.iter().position(|name| name.as_ref() == &**symbol).map(|k| values[k].clone())
+        })
+    }
+
+    /// Returns the right sides of the rules that its functions obey, at their arguments.
+    pub(crate) fn right_sides(&self) -> Vec<Self> {
+        let mut sides = Vec::new();
+        self.visit(&mut |part| {
+            let Some((f, rules)) = part.as_unknown().and_then(|f| Some((f, f.rules.as_ref()?))) else { return };
+            for rule in rules.iter().filter(|rule| rule.name == f.name) {
+                let side = rule.value.obeying(rules).bound(&rule.parameters, &f.arguments);
+                sides.extend((!sides.contains(&side)).then_some(side));
+            }
+        });
+        sides
+    }
+}

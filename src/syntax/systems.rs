@@ -1,0 +1,185 @@
+//! The functions that SymPy, Mathematica, Maple and others write: derivatives, integrals, conjugates and the like.
+
+use super::calls::MAX_ORDER;
+use super::lexer::Token;
+use super::names;
+use super::parser::Parser;
+use super::scope::plain_arguments;
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::expr::tree::{Kind, Unknown};
+use crate::expr::{Expr, Function};
+
+impl Parser<'_> {
+    /// Parses the bracket after a name, if that is a function of another system.
+    pub(super) fn system_function(&mut self, name: &str, start: usize) -> Result<Option<Expr>> {
+        let square = *self.peek() == Token::Open('[');
+        // \[CapitalGamma] and \[FormalCapitalD] are letters, whatever their plain spellings mean.
+        let is_letter = !self.since(start).text().contains(name) || self.since(start).text().starts_with("\\[");
+        let is_factor = self.scope.bare.contains(name) && !plain_arguments(self.ahead()) && !self.has_comma();
+        let known = match name {
+            _ if is_letter => false,
+            "D" => square && self.has_comma(),
+            "Dt" | "Power" => square,
+            "re" | "Re" | "im" | "Im" if is_factor => false,
+            _ if names::is_foreign(name, square) && !is_factor => {
+                let error = Error::unsupported(format!("{name} is a function of another system that is not supported"));
+                let help = format!("for an unknown function of your own, choose another name, such as {name}_1");
+                return Err(error.with_help(help).at(&self.since(start)));
+            }
+            _ => names::SYSTEM_FUNCTIONS.split_whitespace().chain(names::MATRIX_FUNCTIONS).any(|known| known == name),
+        };
+        if !known && names::bessel(name).is_none() {
+            return Ok(None);
+        }
+        let arguments = if matches!(name, "wedge" | "Wedge") { self.list()?.0 } else { self.scalar_list(start)? };
+        let value = self.system_call(name, &arguments, square, start)?;
+        value.check_limits().map_err(|error| error.at(&self.since(start)))?;
+        Ok(Some(value))
+    }
+
+    fn system_call(&mut self, name: &str, arguments: &[Expr], square: bool, start: usize) -> Result<Expr> {
+        let is_integral = matches!(name.to_lowercase().as_str(), "int" | "integrate" | "integral");
+        let call = |name: &str| Expr::unknown(name, arguments.to_vec()).at(self.since(start));
+        Ok(match (name, arguments) {
+            ("Rational", [a, b]) => a * self.raise(b, (-1).into(), start),
+            ("Rational" | "Integer" | "Float" | "Length", [a]) => a.clone(),
+            ("Power" | "pow" | "Pow" | "MatrixPower", [a, b]) => self.raise(a, b.clone(), start),
+            ("cbrt", [a]) => self.raise(a, Expr::ratio(1, 3), start),
+            ("log10", [a]) => a.log() / Expr::from(10).log(),
+            ("acot" | "arccot" | "ArcCot", [a]) => (1 / a).apply(Function::Atan),
+            ("erfc" | "Erfc", [a]) => 1 - a.apply(Function::Erf),
+            ("conj" | "conjugate" | "Conjugate", [a]) => self.conjugate(a, start)?,
+            ("re" | "Re", [a]) => (a + self.conjugate(a, start)?) / 2,
+            ("im" | "Im", [a]) => (self.conjugate(a, start)? - a) * Expr::i() / 2,
+            ("Dt" | "del", [f]) => self.total_differential(f, start)?,
+            ("wedge" | "Wedge", [first, rest @ ..]) => {
+                rest.iter().fold(first.clone(), |product, form| Kind::Wedge([product, form.clone()]).into())
+            }
+            ("Derivative", orders) if square => self.mathematica_derivative(orders, start)?,
+            ("Derivative" | "diff" | "Diff" | "D", [f, variables @ ..]) if !variables.is_empty() => {
+                self.derivative(f, variables, start)?
+            }
+            ("Subs" | "ReplaceAll", [f, x, value]) if let Some(x) = x.as_symbol() => f.substitute(x, value),
+            (_, [f, x, limits @ ..]) if let Some(x) = x.as_symbol().filter(|_| is_integral && limits.len() < 3) => {
+                let whole = f.antiderivative(x);
+                match limits {
+                    [] => whole,
+                    [low, high] if !low.is_infinite() && !high.is_infinite() => {
+                        whole.substitute(x, high) - whole.substitute(x, low)
+                    }
+                    [high] if name == "Integral" && !high.is_infinite() => whole.substitute(x, high),
+                    _ => {
+                        return Err(
+                            Error::unsupported("an integral needs two finite limits, or none").at(&self.since(start))
+                        );
+                    }
+                }
+            }
+            (_, [_, _]) if let Some(name) = names::bessel(name) => call(name),
+            ("Dot", factors) => Expr::product(factors.to_vec()),
+            ("IdentityMatrix", [_]) => Expr::i(),
+            _ if let Some((_, ours)) = names::OF_MATRICES.iter().find(|pair| pair.0 == name) => call(ours),
+            _ if names::MATRIX_FUNCTIONS.contains(&name) => call(name),
+            _ => {
+                return Err(
+                    Error::syntax(format!("these are not the arguments that {name} takes")).at(&self.since(start))
+                );
+            }
+        })
+    }
+
+    /// Returns the conjugate. That of a real name is refused, since whoever writes it takes the name for complex.
+    fn conjugate(&self, e: &Expr, start: usize) -> Result<Expr> {
+        let conjugate = e.conjugate();
+        if e.symbols().is_empty() || conjugate != *e && !self.scope.entries {
+            return Ok(conjugate);
+        }
+        let cause = format!("every symbol is real here, so the conjugate of {} is not supported", excerpt(e));
+        let help = "write a complex value as x + I*y, or give its conjugate a name of its own";
+        Err(Error::unsupported(cause).with_help(help).at(&self.since(start)))
+    }
+
+    /// Returns what `\bar` makes of a coordinate or a complex abbreviation. Over any other name it is part of the name.
+    pub(super) fn barred(&self, name: &str, start: usize) -> Option<Result<Expr>> {
+        if self.scope.is_coordinate(name) {
+            let cause = format!("`\\bar {name}` is ambiguous: the conjugate of a real coordinate, or a new parameter");
+            let help = format!("write {name}_bar for a parameter, or x - I*y for a conjugate");
+            return Some(Err(Error::new(ErrorKind::Ambiguous, cause).with_help(help).at(&self.since(start))));
+        }
+        let body = &self.scope.definitions.get(name)?.as_ref()?.body;
+        Some(body.conjugate()).filter(|conjugate| conjugate != body).map(Ok)
+    }
+
+    fn order(&self, e: &Expr, start: usize) -> Result<u32> {
+        let order = e.as_number().and_then(|q| q.integer()).filter(|k| (0..=MAX_ORDER).contains(k));
+        let cause = format!("the order of a derivative is from 0 to the limit of {MAX_ORDER}, not {e}");
+        order.map(|k| k as u32).ok_or_else(|| Error::syntax(cause).at(&self.since(start)))
+    }
+
+    /// Differentiates by a list such as `x, y, 2`.
+    pub(super) fn derivative(&self, f: &Expr, variables: &[Expr], start: usize) -> Result<Expr> {
+        let mut result = f.clone();
+        for (k, variable) in variables.iter().enumerate() {
+            let Some(name) = variable.as_symbol() else {
+                let follows_symbol = k > 0 && variables[k - 1].as_symbol().is_some();
+                if follows_symbol {
+                    continue;
+                }
+                return Err(
+                    Error::syntax(format!("a derivative is by a symbol, not by {variable}")).at(&self.since(start))
+                );
+            };
+            let times = variables
+                .get(k + 1)
+                .filter(|next| next.as_symbol().is_none())
+                .map_or(Ok(1), |e| self.order(e, start))?;
+            for _ in 0..times {
+                if result.size() > 100_000 || result.check_limits().is_err() {
+                    return Err(
+                        Error::limit("the derivative outgrows the limit of 100000 parts").at(&self.since(start))
+                    );
+                }
+                result = result.derivative(name);
+            }
+        }
+        Ok(result)
+    }
+
+    /// Parses the rest of `Derivative[1, 0][f][u, v]`.
+    fn mathematica_derivative(&mut self, orders: &[Expr], start: usize) -> Result<Expr> {
+        let next: Vec<Token> = self.ahead().iter().take(3).map(|lexeme| lexeme.token.clone()).collect();
+        let [Token::Open('['), Token::Word(name) | Token::Name(name), Token::Close(']')] = &next[..] else {
+            return Err(self.unexpected("the name of a function in square brackets"));
+        };
+        self.at += 3;
+        self.derivative_by_slots(name, orders, start)
+    }
+
+    /// Parses the arguments of a function that is differentiated so often by each.
+    pub(super) fn derivative_by_slots(&mut self, name: &str, orders: &[Expr], start: usize) -> Result<Expr> {
+        let orders = orders.iter().map(|order| self.order(order, start)).collect::<Result<Vec<_>>>()?;
+        let arguments = self.scalar_list(start)?;
+        if arguments.len() != orders.len() {
+            return Err(Error::syntax("the derivative needs one order for each argument").at(&self.since(start)));
+        } else if names::is_callable(name) && names::bessel(name).is_none() {
+            let error = Error::unsupported(format!("this way to differentiate {name} is not supported"));
+            return Err(error.with_help(format!("write diff({name}(x), x)")).at(&self.since(start)));
+        }
+        let f = Unknown { orders, ..Unknown::new(names::bessel(name).unwrap_or(name), arguments) };
+        Ok(self.scope.resolved(&f.into()))
+    }
+
+    /// Parses what follows `\partial_x`: a power of it, and the function or bracket that it acts on.
+    pub(super) fn partial(&mut self, variable: &str, start: usize) -> Result<Expr> {
+        let order = if self.eat('^') { self.atom()? } else { 1.into() };
+        let f = self.atom()?;
+        let x = self.scope.declared(variable).unwrap_or_else(|| variable.into());
+        if !f.has_symbol(&x) || f.has_differential() || *self.peek() == Token::Mark('^') {
+            let cause = format!("it is ambiguous what the derivative by {x} acts on");
+            let help =
+                format!("write the arguments of a function, as in \\partial_{{{x}}} f({x}), and brackets for a power");
+            return Err(Error::new(ErrorKind::Ambiguous, cause).with_help(help).at(&self.since(start)));
+        }
+        self.derivative(&f, &[Expr::symbol(&x), order], start)
+    }
+}
