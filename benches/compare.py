@@ -43,7 +43,9 @@ def ratio(theirs: float, ours: float) -> str:
     return f"{float(f'{theirs / ours:.2g}'):,g}×"
 
 
-def race(peer: Callable[[], Any], ours: Callable[[], Any], agree: Callable[[Any, Any], bool] = np.allclose) -> list[str]:
+def race(
+    peer: Callable[[], Any], ours: Callable[[], Any], agree: Callable[[Any, Any], bool] = np.allclose
+) -> list[str]:
     """Returns the two times and their ratio, if the answers agree."""
     if not agree(peer(), ours()):
         raise SystemExit("the answers differ")

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 import sympy as sp
 
-jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call, unused-ignore]
 
 
 def compiled(g: Any, coordinates: Any) -> Callable[[Any], Any]:

@@ -2,10 +2,12 @@
 
 import math
 import numbers
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.diffgeom import BaseScalarField, CoordinateSymbol
 
 from . import _native
 from ._errors import PfaffError, UnsupportedError
@@ -26,7 +28,8 @@ _MEROMORPHIC = (
     sp.csch,
     sp.exp,
 )
-_REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign)
+_REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign, sp.erf, sp.LambertW)
+_BESSEL = {f.__name__: f for f in (sp.besselj, sp.bessely, sp.besseli, sp.besselk)}
 _HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {f.__name__: f for f in _MEROMORPHIC + _REAL}
 _CONSTANTS = {
     sp.pi: ("pi",),
@@ -56,7 +59,13 @@ class Bridge:
             is_named = isinstance(thing, (sp.Symbol, type))
             written = getattr(thing, "name", "") if is_named else ""
             name = _native.canonical_name(written) or written or f"x{len(self.names)}'"
-            if name in self.objects and self.geometry and type(self.objects[name]) is type(thing) is sp.Symbol:
+            pair = (self.objects.get(name), thing)
+            if self.geometry and all(isinstance(x, sp.Symbol) and not isinstance(x, sp.Dummy) for x in pair):
+                # A chart of diffgeom wraps the symbols that it was given.
+                if any(isinstance(x, CoordinateSymbol) for x in pair):
+                    self.names[thing] = name
+                    self.objects[name] = pair[0] if isinstance(thing, CoordinateSymbol) else thing
+                    return name
                 raise PfaffError(
                     f"two different symbols are named {name}\nhelp: create each symbol once, with its assumptions"
                 )
@@ -67,6 +76,10 @@ class Bridge:
 
     def tree(self, e: Any) -> Any:
         """Returns the tree of a number or a SymPy expression. A float is the decimal that it prints as."""
+        if isinstance(e, Decimal):
+            return self.tree(sp.Rational(str(e)) if e.is_finite() else float(e))
+        if isinstance(e, BaseScalarField):
+            return self.tree(e._coord_sys.symbols[e._index])
         if isinstance(e, numbers.Integral):
             return int(e)
         if isinstance(e, numbers.Rational):
@@ -91,8 +104,16 @@ class Bridge:
             return ("sum" if e.is_Add else "product", *map(self.tree, e.args))
         is_real = self.geometry or all(x.is_real for x in e.args)
         if e.is_Pow and (e.exp.is_Integer or self.geometry or e.base.is_positive):
+            if e.exp.is_Float and sp.Rational(str(e.exp)).q > 10_000:
+                near = sp.Rational(e.exp).limit_denominator(1000)
+                raise UnsupportedError(
+                    f"the exponent {e.exp} in {e} is a float\n"
+                    f"help: write a fraction, such as Rational({near.p}, {near.q})"
+                )
             return ("power", self.tree(e.base), self.tree(e.exp))
-        if e.func in _MEROMORPHIC or (e.func in _REAL and is_real and (self.geometry or e.is_real)):
+        if e.func in _MEROMORPHIC or (
+            e.func in _REAL and len(e.args) == 1 and is_real and (self.geometry or e.is_real)
+        ):
             return (e.func.__name__, self.tree(e.args[0]))
         if e is sp.nan or e is sp.zoo:
             raise PfaffError(f"{e} is not a finite number")
@@ -100,6 +121,10 @@ class Bridge:
             return ("symbol", self.name(e))
         if isinstance(e, AppliedUndef):
             return self.atoms.setdefault(e, ("unknown", self.name(e.func), *map(self.tree, e.args)))
+        if e.func in _BESSEL.values():
+            return ("unknown", e.func.__name__, *map(self.tree, e.args))
+        if isinstance(e, sp.Integral) and [len(limit) for limit in e.limits] == [1]:
+            return ("integral", self.tree(e.function), self.name(e.variables[0]))
         if isinstance(e, sp.Derivative) and all(x.is_Symbol for x in e.variables):
             tree = self.tree(e.expr)
             for x in e.variables:
@@ -124,12 +149,20 @@ class Bridge:
                 return sp.Rational(numerator, denominator)
             case ("unknown", arguments, name, orders):
                 return self._unknown(name, [self.expr(x) for x in arguments], orders)
+            case ("integral", integrand, names, arguments, orders):
+                slots = [self.symbol(name) for name in names]
+                integral = sp.Integral(self.expr(integrand), slots[0])
+                moved = [
+                    (x, value) for x, tree in zip(slots, arguments, strict=True) if (value := self.expr(tree)) != x
+                ]
+                derivative = integral.diff(*zip(slots, orders, strict=True))
+                return sp.Subs(derivative, *zip(*moved, strict=True)) if moved else derivative
             case (head, parts):
                 return _HEADS[head](*map(self.expr, parts))
         return sp.pi if tree == ("pi",) else sp.I
 
     def _unknown(self, name: str, arguments: list[Any], orders: list[int]) -> Any:
-        function = self.objects[name] if name in self.objects else sp.Function(name)
+        function = self.objects[name] if name in self.objects else _BESSEL.get(name) or sp.Function(name)
         if not any(orders):
             return function(*arguments)
         is_plain = all(x.is_Symbol for x in arguments) and len(set(arguments)) == len(arguments)

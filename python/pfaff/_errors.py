@@ -1,4 +1,6 @@
-"""The exceptions."""
+"""The exceptions and warnings."""
+
+import warnings
 
 
 class PfaffError(ValueError):
@@ -48,7 +50,13 @@ _KINDS: dict[str, type[PfaffError]] = {
     "NeedsValues": NeedsValuesError,
     "Limit": LimitError,
 }
-_KEYWORDS = {"--set": "`values`", "--max-terms": "`max_terms`", "--modulus": "`modulus`", "--at": "`at`"}
+_KEYWORDS = {
+    "--set": "`values`",
+    "--max-terms": "`max_terms`",
+    "--modulus": "`modulus`",
+    "--at": "`at`",
+    "--skew-tolerance": "`skew_tolerance`",
+}
 
 
 def of_kind(kind: str, message: str) -> PfaffError:
@@ -56,3 +64,8 @@ def of_kind(kind: str, message: str) -> PfaffError:
     for flag, keyword in _KEYWORDS.items():
         message = message.replace(flag, keyword)
     return _KINDS.get(kind, PfaffError)(message)
+
+
+def warn(message: str) -> None:
+    """Issues a warning of the engine."""
+    warnings.warn(message, RuntimeWarning, stacklevel=5)

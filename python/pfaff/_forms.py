@@ -95,7 +95,7 @@ class CharacteristicForm(Described):
         return None if self._formula[1] is None else self._bridge.expr(self._formula[1])
 
     def evaluate(self, points: ArrayLike) -> NDArray[np.float64]:
-        """Returns the density in floats at an array of shape (…, n), without a formula. It is NaN where it is undefined.
+        """Returns the density in floats at an array of shape (…, n), without a formula. It is NaN where undefined.
 
         >>> euler_form("sphere-2").evaluate([[np.pi / 6, 0], [np.pi / 2, 1]]) * 2 * np.pi
         array([0.5, 1. ])

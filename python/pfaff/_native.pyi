@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 
 from ._geometry import Description
 
-_Request: TypeAlias = tuple[str, str, int | None, bool, int | None]
+_Request: TypeAlias = tuple[str, str, int | None, bool, int | None, float]
 _Floats: TypeAlias = tuple[NDArray[Any], NDArray[Any] | None, bool]
 _Terms: TypeAlias = list[tuple[list[str], Any]]
 _Rows: TypeAlias = list[list[Any]]

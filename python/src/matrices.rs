@@ -12,11 +12,11 @@ use crate::worker;
 /// Up to this much work, in units of n³, handing it to another thread would cost more than Ctrl-C could save.
 const BRIEF: usize = 256 * 256 * 256;
 
-/// The operation, the algorithm, the modulus, whether J is in halves, and the limit on terms.
-type Request = (String, String, Option<BigInt>, bool, Option<usize>);
+/// The operation, the algorithm, the modulus, whether J is in halves, the limit on terms, and the skew tolerance.
+type Request = (String, String, Option<BigInt>, bool, Option<usize>, f64);
 
-fn compute(a: AnyMatrix, (job, algorithm, modulus, halves, _): &Request) -> Result<Vec<Value>> {
-    let options = Options::new().algorithm(algorithm.parse()?).symplectic(if *halves {
+fn compute(a: AnyMatrix, (job, algorithm, modulus, halves, _, tolerance): &Request) -> Result<Vec<Value>> {
+    let options = Options::new().skew_tolerance(*tolerance).algorithm(algorithm.parse()?).symplectic(if *halves {
         Symplectic::Halves
     } else {
         Symplectic::Pairs
@@ -62,7 +62,7 @@ where
     let one = move |entries: Vec<T>, values: &mut Vec<Scaled<T>>| -> Result<()> {
         let a = Matrix::from_row_major(n, n, entries)?;
         match is_direct {
-            true => values.push(pfaffian::parlett_reid(SkewMatrix::from_floats(a)?)?),
+            true => values.push(pfaffian::parlett_reid(SkewMatrix::from_floats_within(a, request.5)?)?),
             false => values.extend(compute(a.try_into()?, &request)?.iter().filter_map(unwrap)),
         }
         Ok(())
@@ -78,7 +78,7 @@ where
         Ok(values)
     };
     let values = match is_direct && count * n.max(16).pow(3) <= BRIEF {
-        true => py.detach(job).map_err(|error| worker::exception(py, &error))?,
+        true => worker::run_here(py, job)?,
         false => worker::run(py, None, job)?,
     };
     let fits = log || values.iter().all(|x| (-1073..=1024).contains(&x.exponent()));

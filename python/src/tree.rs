@@ -66,6 +66,7 @@ fn read(object: &Bound<PyAny>, depth: usize) -> PyResult<Expr> {
         "power" => part(1)?.pow(part(2)?),
         "unknown" => Expr::unknown(&text(1)?, parts(2)?),
         "derivative" => part(1)?.derivative(&text(2)?),
+        "integral" => part(1)?.antiderivative(&text(2)?),
         "at" => part(1)?.substitute(&text(2)?, &part(3)?),
         name => part(1)?
             .apply(Function::from_name(name).ok_or_else(|| PyValueError::new_err(format!("{name} is no function")))?),
@@ -94,6 +95,9 @@ impl<'py> IntoPyObject<'py> for Tree {
             View::Call(function, x) => (function.name(), vec![Self(x.clone())]).into_bound_py_any(py),
             View::Unknown(name, arguments, orders) => {
                 ("unknown", all(arguments), name, orders.to_vec()).into_bound_py_any(py)
+            }
+            View::Antiderivative(integrand, names, arguments, orders) => {
+                ("integral", Self(integrand.clone()), names, all(arguments), orders.to_vec()).into_bound_py_any(py)
             }
             _ => Err(PyValueError::new_err(format!("{} has no counterpart in SymPy", self.0))),
         }

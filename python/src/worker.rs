@@ -34,6 +34,21 @@ fn pool() -> PyResult<&'static ThreadPool> {
     Ok(Box::leak(Box::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?)))
 }
 
+/// Passes the warnings and the error on to Python.
+fn reported<T>(py: Python<'_>, budget: &Budget, outcome: pfaff::Result<T>) -> PyResult<T> {
+    for warning in budget.take_warnings() {
+        py.import("pfaff._errors")?.call_method1("warn", (warning,))?;
+    }
+    outcome.map_err(|error| exception(py, &error))
+}
+
+/// Runs a brief job on this thread.
+pub(crate) fn run_here<T: Send>(py: Python<'_>, job: impl FnOnce() -> pfaff::Result<T> + Send) -> PyResult<T> {
+    let budget = Budget::default();
+    let outcome = py.detach(|| budget.run(job));
+    reported(py, &budget, outcome)
+}
+
 /// Runs the job on another thread, and looks for signals meanwhile.
 pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
@@ -51,7 +66,7 @@ pub(crate) fn run<T: Send + 'static>(
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(Duration::from_millis(20))) {
             Ok(outcome) => {
-                return outcome.unwrap_or_else(|panic| resume_unwind(panic)).map_err(|error| exception(py, &error));
+                return reported(py, &budget, outcome.unwrap_or_else(|panic| resume_unwind(panic)));
             }
             Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| budget.cancel())?,
             Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the worker thread ended")),
