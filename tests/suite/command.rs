@@ -115,3 +115,18 @@ fn the_picture_of_the_torus_is_current() {
     let picture = stdout("pfaff euler torus --plot torus.svg >/dev/null && cat torus.svg");
     assert!(picture == include_str!("../../docs/torus.svg"), "run: pfaff euler torus --plot docs/torus.svg");
 }
+
+#[test]
+fn output_for_other_systems_declares_its_names_and_takes_none() {
+    let surface = "pfaff euler --coordinates x,y --metric 'dx^2 + (N(x) + e*scalar*x^2)^2*dy^2' --format";
+    let script = stdout(&format!("{surface} sympy"));
+    assert!(
+        script.contains("N = Function(") && script.contains("scalar = Symbol(") && script.contains("scalarValue = ")
+    );
+    assert!(stdout(&format!("{surface} mathematica")).contains("\neValue = "));
+    let long = stdout("pfaff euler kerr-newman --format latex");
+    assert!(
+        long.contains("multline*")
+            && long.lines().all(|line| line.matches("\\left").count() == line.matches("\\right").count())
+    );
+}

@@ -1,5 +1,5 @@
 use pfaff::expr::Function;
-use pfaff::{Assumptions, DifferentialForm, ErrorKind, Expr, Format};
+use pfaff::{Assumptions, DifferentialForm, ErrorKind, Expr, Format, Matrix, Options};
 use proptest::prelude::*;
 
 use crate::{assert_equals, expr, seeded};
@@ -80,7 +80,7 @@ fn expression() -> impl Strategy<Value = Expr> {
     let leaves = ["x", "theta", "a_1", "2", "-3", "1/2", "pi"];
     prop::sample::select(leaves.map(expr).to_vec()).prop_recursive(4, 16, 2, |inner| {
         use Function::*;
-        let functions = prop::sample::select(vec![Sin, Cos, Tan, Sinh, Cosh, Exp, Log, Atan, Asin, Abs, Sign]);
+        let functions = prop::sample::select(vec![Sin, Cos, Tan, Sinh, Cosh, Exp, Log, Atan, Asin, Abs, Sign, Erf]);
         let exponents = prop::sample::select(["2", "-1", "-2", "1/2", "3/2", "-1/3", "x"].map(expr).to_vec());
         prop_oneof![
             (inner.clone(), inner.clone()).prop_map(|(a, b)| a + b),
@@ -123,11 +123,30 @@ proptest! {
     fn what_is_printed_parses_back(e in expression(), unknown in any::<bool>()) {
         let e = if unknown { Expr::unknown("f", [e]).derivative("x") } else { e };
         for value in e.simplify().into_iter().flat_map(|simple| [e.clone(), simple]) {
-            for format in [Format::Text, Format::Sympy, Format::Mathematica, Format::Latex].into_iter().filter(|&format| !unknown || format != Format::Latex) {
+            for format in FORMATS {
                 let text = value.format(format);
                 let read = text.parse::<Expr>().map_err(|error| TestCaseError::fail(error.to_string()))?;
                 prop_assert!(read.equals(&value).unwrap(), "{text} reads as {read}");
             }
+        }
+    }
+}
+
+const FORMATS: [Format; 5] = [Format::Text, Format::Sympy, Format::Python, Format::Mathematica, Format::Latex];
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_printed_matrix_parses_back(n in prop::sample::select(vec![1, 2, 3, 11]), entries in prop::collection::vec(expression().prop_filter_map("defined", |e| e.simplify().ok()), 4)) {
+        // It is triangular, so that the determinant is short.
+        let a = Matrix::from_fn(n, n, |i, j| if i > j { 0.into() } else if j < 3 { entries[(i + j) % 4].clone() } else { 1.into() });
+        let expected = Expr::product((0..n).map(|i| a[(i, i)].clone()));
+        for format in FORMATS {
+            let text = a.format(format);
+            let read = crate::matrix(&text).and_then(|a| a.determinant(&Options::new()));
+            let read = read.map_err(|error| TestCaseError::fail(format!("{text}: {error}")))?.to_expr();
+            prop_assert!(read.equals(&expected).unwrap(), "{text} has the determinant {read}");
         }
     }
 }

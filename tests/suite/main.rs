@@ -9,6 +9,7 @@ mod geometry;
 mod identities;
 mod integrals;
 mod matrix_files;
+mod meaning;
 mod pfaffians;
 mod points;
 mod refusals;
