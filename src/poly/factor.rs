@@ -1,12 +1,15 @@
-//! Square-free parts, and the irreducible factors of polynomials of moderate size.
+//! Square-free parts, and the irreducible factors.
 
-use super::{Poly, zassenhaus};
+use super::{Poly, hensel, zassenhaus};
+use crate::budget;
 use crate::ring::int::Int;
 use crate::ring::word::scramble;
 
-/// Beyond these sizes a polynomial is left unsplit. That costs beauty, never correctness.
-const MAX_DEGREE: u32 = 48;
-const MAX_BITS: f64 = 30_000.0;
+/// Beyond this degree in every variable, or this much work, a part is left unsplit. That costs beauty, never correctness.
+const MAX_DEGREE: u32 = 200;
+const MAX_WORK: usize = 25 * budget::BRIEF;
+/// The base points that are tried. At most of them, the factors of the image are images of factors.
+const POINTS: u64 = 4;
 
 impl Poly {
     /// Returns square-free, pairwise coprime, primitive factors with multiplicities, leaving out the integer content.
@@ -32,9 +35,11 @@ impl Poly {
         parts
     }
 
-    /// Returns the square-free parts, split into irreducible factors where their size allows.
+    /// Returns the square-free parts, split into irreducible factors as far as a second of work goes.
     pub(crate) fn factor(&self) -> Vec<(Self, u32)> {
-        self.square_free().into_iter().flat_map(|(part, e)| split(part).into_iter().map(move |f| (f, e))).collect()
+        let pieces =
+            |part: Self| budget::or_stop(budget::attempt(MAX_WORK, || Ok(split(part.clone())))).unwrap_or(vec![part]);
+        self.square_free().into_iter().flat_map(|(part, e)| pieces(part).into_iter().map(move |f| (f, e))).collect()
     }
 }
 
@@ -43,38 +48,51 @@ fn split(f: Poly) -> Vec<Poly> {
     let mut others = f.variables();
     others.sort_by_key(|&v| std::cmp::Reverse(f.degree(v)));
     let Some(main) = others.pop().filter(|&v| (2..=MAX_DEGREE).contains(&f.degree(v))) else { return vec![f] };
-    let digit_bits = f.coefficient_bits() + 24;
-    let total_bits = others.iter().map(|&v| f64::from(f.degree(v) + 1)).product::<f64>() * digit_bits as f64;
-    let factors_at = |point: &[(usize, Int)]| {
-        let image = point.iter().fold(f.clone(), |image, (v, value)| image.evaluate(*v, value));
-        (image.degree(main) == f.degree(main))
-            .then(|| zassenhaus::factor(&image, main))
-            .flatten()
-            .map(|all| (image, all))
-    };
-
-    // Most polynomials are irreducible, and one small point proves it.
-    let small: Vec<_> = others.iter().map(|&v| (v, Int::from(101 + (scramble(v as u64) % 400) as i64))).collect();
-    if total_bits > MAX_BITS || !others.is_empty() && factors_at(&small).is_some_and(|(_, all)| all.len() == 1) {
-        return vec![f];
-    }
-    // At a point that is large enough, the other variables can be read back from the digits of the coefficients.
-    let (mut point, mut bits) = (Vec::new(), digit_bits as u32);
-    for &v in &others {
-        point.push((v, &Int::Small(2).pow(bits) + &Int::Small(4 * v as i64 + 3)));
-        bits = bits * (f.degree(v) + 1) + 2;
-    }
-    let Some((image, candidates)) = factors_at(&point) else { return vec![f] };
-    let (mut rest, mut factors) = (f.clone(), Vec::new());
-    for g in candidates {
-        let scaled = g.scaled(&(&image.coefficients()[0] / &g.coefficients()[0]));
-        let lifted = point.iter().rev().fold(scaled, |g, (v, base)| g.digits(*v, base));
-        let lifted = lifted.cofactor(&lifted.content(main)).primitive();
-        if let Some(quotient) = rest.divide_exactly(&lifted) {
-            rest = quotient;
-            factors.push(lifted);
+    for attempt in 0..POINTS {
+        let value = |v: usize| Int::from(2 + (scramble(v as u64 * POINTS + attempt) % (200 << (4 * attempt))) as i64);
+        let base = Vec::from_iter(others.iter().map(|&v| (v, value(v))));
+        let image = base.iter().fold(f.clone(), |image, (v, value)| image.evaluate(*v, value));
+        let Some(mut seeds) =
+            (image.degree(main) == f.degree(main)).then(|| zassenhaus::factor(&image, main)).flatten()
+        else {
+            continue;
+        };
+        // Most polynomials are irreducible, and one point proves it.
+        if seeds.len() == 1 || others.is_empty() {
+            return if others.is_empty() { seeds } else { vec![f] };
+        }
+        seeds.sort_by_key(|seed| seed.degree(main));
+        if let Some(factor) = seeds.iter().find_map(|seed| hensel::lift(&f, main, &base, seed)) {
+            return [split(f.cofactor(&factor)), vec![factor]].concat();
         }
     }
-    factors.extend(Some(rest).filter(|rest| !rest.is_constant()));
-    factors
+    vec![f]
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::poly::{Poly, random};
+
+    #[test]
+    fn planted_factors_are_found() {
+        for seed in 0..12 {
+            let [a, b, c] = [0, 1, 2].map(|k| random(3 * seed + k, 2 + seed as usize % 5, 2 + seed as u32 % 3, 7));
+            let found = a.mul(&b.pow(2)).mul(&c).factor();
+            let expected: Vec<_> = [(a, 1), (b, 2), (c, 1)]
+                .into_iter()
+                .flat_map(|(f, e)| f.factor().into_iter().map(move |(g, k)| (g, k * e)))
+                .collect();
+            assert!(
+                found.len() == expected.len() && expected.iter().all(|factor| found.contains(factor)),
+                "seed {seed}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_split_at_the_base_point_need_not_be_one_of_the_polynomial() {
+        let f = Poly::monomial(&[(0, 2)]).sub(&Poly::variable(1));
+        let seed = Poly::variable(0).sub(&Poly::constant(3_i64.into()));
+        assert!(crate::poly::hensel::lift(&f, 0, &[(1, 9_i64.into())], &seed).is_none());
+    }
 }

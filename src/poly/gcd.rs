@@ -1,14 +1,12 @@
 //! Greatest common divisors.
 //!
 //! Modular images bound the degree of the GCD in each variable, which settles most cases and removes variables. What
-//! remains goes to the heuristic GCD, and where its numbers would grow too long, to a primitive remainder sequence.
+//! remains is interpolated from GCDs in one variable, at a cost that follows its terms, and is proved by division.
 
-use super::Poly;
-use crate::budget;
-use crate::ring::int::Int;
-
-/// The heuristic GCD packs a polynomial into one integer of at most this many bits.
-const HEURISTIC_BITS: f64 = 200_000.0;
+use super::image::Image;
+use super::{Poly, interpolate};
+use crate::ring::montgomery::Montgomery;
+use crate::{Error, budget};
 
 impl Poly {
     /// Returns the GCD over Q, made primitive with a positive leading coefficient.
@@ -59,17 +57,17 @@ fn primitive_gcd(a: &Poly, b: &Poly) -> Poly {
         if bound == 0 {
             return gcd_of_all(a.collect(v).into_iter().chain(b.collect(v)).map(|(_, part)| part).collect());
         }
-        bounds.push(bound);
+        bounds.push((v, bound));
     }
-    let meets_bounds = |g: &Poly| variables.iter().zip(&bounds).all(|(&v, &bound)| g.degree(v) == bound);
-    let divides_both = |g: &Poly| a.divide_exactly(g).is_some() && b.divide_exactly(g).is_some();
     // A common divisor that reaches every bound is the greatest.
-    let candidates =
-        [a, b].into_iter().cloned().chain((0..3).map_while(|attempt| heuristic(a, b, &variables, attempt)));
-    candidates.into_iter().find(|g| meets_bounds(g) && divides_both(g)).unwrap_or_else(|| {
-        let main = variables.iter().min_by_key(|&&v| a.degree(v).max(b.degree(v))).copied().unwrap_or(0);
-        remainder_sequence(a, b, main)
-    })
+    let is_greatest = |g: &Poly| {
+        bounds.iter().all(|&(v, bound)| g.degree(v) == bound)
+            && a.divide_exactly(g).is_some()
+            && b.divide_exactly(g).is_some()
+    };
+    let greatest =
+        [a, b].into_iter().find(|g| is_greatest(g)).cloned().or_else(|| from_images(a, b, &bounds, is_greatest));
+    greatest.unwrap_or_else(|| budget::stop(Error::internal("all images of a GCD were unlucky")))
 }
 
 /// Returns an upper bound on the degree of the GCD in one variable.
@@ -83,35 +81,51 @@ fn degree_bound(a: &Poly, b: &Poly, variable: usize) -> u32 {
     if x.degree() == m as usize || y.degree() == n as usize { x.gcd(&y).degree() as u32 } else { m.min(n) }
 }
 
-/// Returns a guess: the integer GCD at a large point, read back digit by digit.
-fn heuristic(a: &Poly, b: &Poly, variables: &[usize], attempt: u64) -> Option<Poly> {
-    let size = |v: &usize| f64::from(a.degree(*v).max(b.degree(*v)) + 1);
-    let bits = a.coefficient_bits().min(b.coefficient_bits()) + 12 * (attempt + 1);
-    if variables.iter().map(size).product::<f64>() * bits as f64 > HEURISTIC_BITS {
-        return None;
-    }
-    let (mut a, mut b, mut bases) = (a.clone(), b.clone(), Vec::new());
-    for &v in variables {
-        let bits = a.coefficient_bits().min(b.coefficient_bits()) + 12 * (attempt + 1);
-        let base =
-            &Int::Small(2).pow(bits as u32) + &Int::Small(2 * (crate::ring::word::scramble(bits) % 1024) as i64 + 1);
-        (a, b) = (a.evaluate(v, &base), b.evaluate(v, &base));
-        bases.push((v, base));
-    }
-    let value = Poly::constant(a.coefficients().first()?.gcd(b.coefficients().first()?));
-    Some(bases.iter().rev().fold(value, |g, (v, base)| g.digits(*v, base)).primitive())
+/// Interpolates the multiple of the GCD whose leading coefficient is the GCD of the two leading coefficients.
+fn from_images(a: &Poly, b: &Poly, bounds: &[(usize, u32)], is_greatest: impl Fn(&Poly) -> bool) -> Option<Poly> {
+    let leads = |v: usize| [a, b].map(|p| p.collect(v).pop().map_or(Poly::zero(), |top| top.1));
+    let &(main, degree) = bounds.iter().min_by_key(|bound| leads(bound.0).map(|lead| lead.len()).into_iter().min())?;
+    let lead = gcd_of_all(leads(main).into());
+    let content = gcd_of_all(a.collect(main).into_iter().chain(b.collect(main)).map(|(_, part)| part).collect());
+    let others =
+        Vec::from_iter(bounds.iter().filter(|bound| bound.0 != main).map(|&(v, bound)| (v, bound + lead.degree(v))));
+    let image = |field: Montgomery, point: &[u64]| {
+        let gcd = a.image_at(field, main, |v| point[v]).gcd(&b.image_at(field, main, |v| point[v]));
+        (gcd.degree() == degree as usize).then(|| gcd.scaled(lead.residue_at(field, point)))
+    };
+    Poly::of_images(main, degree, &others, &image, |g| Some(g.mul(&content).primitive()).filter(&is_greatest))
 }
 
-fn remainder_sequence(a: &Poly, b: &Poly, v: usize) -> Poly {
-    let (of_a, of_b) = (a.content(v), b.content(v));
-    let (mut a, mut b) = (a.cofactor(&of_a), b.cofactor(&of_b));
-    while let Some((degree, lead)) = b.collect(v).pop() {
-        while let Some((top, c)) = a.collect(v).pop().filter(|(top, _)| *top >= degree) {
-            let shifted = c.mul(&Poly::monomial(&[(v, top - degree)]));
-            a = Poly::dot(&[(Int::ONE, &a, &lead), (Int::Small(-1), &shifted, &b)]);
-        }
-        let remainder = if a.is_zero() { a } else { a.cofactor(&a.content(v)).primitive() };
-        (a, b) = (b, remainder);
+impl Poly {
+    /// Returns what `accept` makes of the primitive part of the polynomial with these images in the variable `main`.
+    pub(super) fn of_images(
+        main: usize,
+        degree: u32,
+        others: &[(usize, u32)],
+        image: &(dyn Fn(Montgomery, &[u64]) -> Option<Image> + Sync),
+        accept: impl Fn(Self) -> Option<Self>,
+    ) -> Option<Self> {
+        let black_box = |field, points: &[Vec<u64>]| {
+            let images = points.iter().map(|point| image(field, point)).collect::<Option<Vec<_>>>()?;
+            Some((0..=degree as usize).map(|k| images.iter().map(|image| image.coefficient(k)).collect()).collect())
+        };
+        interpolate(others, degree as usize + 1, &black_box, |coefficients, _| {
+            let whole = Self::assemble(main, (0..).zip(coefficients));
+            accept(whole.cofactor(&whole.content(main)).primitive())
+        })
     }
-    a.mul(&of_a.gcd(&of_b)).primitive()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::poly::random;
+
+    #[test]
+    fn a_planted_divisor_is_found() {
+        for seed in 0..40 {
+            let [g, a, b] = [0, 1, 2].map(|k| random(3 * seed + k, 1 + seed as usize % 7, 1 + seed as u32 % 9, 6));
+            assert_eq!(g.mul(&a).gcd(&g.mul(&b)), g.mul(&a.gcd(&b)), "seed {seed}");
+            assert_eq!(g.mul(&a).gcd(&g.mul(&a.mul(&b).add(&super::Poly::one()))), g, "seed {seed}");
+        }
+    }
 }

@@ -15,14 +15,29 @@
 mod divide;
 pub(crate) mod factor;
 mod gcd;
+mod hensel;
 pub(crate) mod image;
+mod interpolate;
 mod layout;
 mod multiply;
+mod peeling;
 mod ring;
 mod sparse;
 pub(crate) mod sturm;
 mod zassenhaus;
 
+pub(crate) use interpolate::interpolate;
 pub(crate) use ring::IntegerPolys;
 pub use ring::{Polynomial, Polynomials};
 pub(crate) use sparse::Poly;
+
+/// Returns a primitive polynomial with about that many terms.
+#[cfg(test)]
+fn random(seed: u64, variables: usize, degree: u32, terms: usize) -> Poly {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut term = || {
+        let powers = Vec::from_iter((0..variables).map(|v| (v, rng.u32(..=degree))));
+        Poly::monomial(&powers).scaled(&rng.i64(-99..99).into())
+    };
+    Poly::sum((0..terms).map(|_| term()).chain([Poly::one()]).collect()).primitive()
+}

@@ -114,9 +114,9 @@ impl Poly {
 /// A product with the shorter factor first, both in one layout.
 type Packed<'a> = (&'a Int, Cow<'a, Poly>, Cow<'a, Poly>);
 
-/// Returns how many terms of the budget one term counts for: one for each 128 bytes.
+/// Returns how many terms of the budget one term counts for: one for each 48 bytes.
 fn weight(layout: Layout, coefficient_bits: u64) -> usize {
-    1 + (layout.words + coefficient_bits as usize / 64) / 16
+    1 + layout.words / 6 + coefficient_bits as usize / 1024
 }
 
 fn accumulate<K: Key>(layout: Layout, products: &[Packed]) -> Poly {
@@ -146,7 +146,8 @@ fn hashed<K: Key, C, Sum: Default + Into<Int>>(
     add_product: impl Fn(&mut Sum, &C, &C),
 ) -> Poly {
     let longest = products.iter().map(|(_, _, b)| b.len()).max().unwrap_or(0);
-    let mut table: FxHashMap<K, Sum> = FxHashMap::with_capacity_and_hasher(4 * longest, Default::default());
+    let mut table: FxHashMap<K, Sum> =
+        FxHashMap::with_capacity_and_hasher((4 * longest).min(1 << 18), Default::default());
     let (mut long, mut unchecked) = (Vec::new(), 0);
     for (scale, a, b) in products {
         long.clear();
@@ -158,11 +159,14 @@ fn hashed<K: Key, C, Sum: Default + Into<Int>>(
             }
             unchecked += long.len() * weight;
             if unchecked > 1 << 14 {
+                // A table beyond the cache is that much slower.
+                budget::spend(unchecked * (table.len() * weight / 50_000).min(4));
                 budget::check_terms(table.len() * weight);
                 unchecked = 0;
             }
         }
     }
+    budget::spend(4 * table.len() * weight);
     budget::check_terms(table.len() * weight);
     let mut terms: Vec<(K, Int)> =
         table.into_iter().map(|(key, sum)| (key, sum.into())).filter(|t| !t.1.is_zero()).collect();

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_rational::BigRational;
+
 use super::Poly;
 use super::layout::Layout;
 use crate::budget;
@@ -72,6 +74,23 @@ impl Polynomials {
     /// Returns the greatest common divisor, with coprime integer coefficients of which the leading one is positive.
     pub fn gcd(&self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
         budget::guard(|| Ok(a.numerator.gcd(&b.numerator).into()))
+    }
+
+    /// Returns the irreducible factors with their multiplicities. Their product is `a` up to a constant.
+    ///
+    /// A square-free part that would take more than about a second is left whole.
+    pub fn factors(&self, a: &Polynomial) -> Result<Vec<(Polynomial, u32)>> {
+        budget::guard(|| Ok(a.numerator.factor().into_iter().map(|(part, e)| (part.into(), e)).collect()))
+    }
+
+    /// Returns each term's coefficient, and its exponents in the order of the variables.
+    pub fn terms(&self, a: &Polynomial) -> Vec<(BigRational, Vec<u32>)> {
+        let term = |c: &Int, powers: &mut dyn Iterator<Item = (usize, u32)>| {
+            let mut exponents = vec![0; self.names.len()];
+            powers.for_each(|(v, e)| exponents.iter_mut().nth_back(v).into_iter().for_each(|slot| *slot = e));
+            (Rat::new(c.clone(), a.denominator.clone()).big(), exponents)
+        };
+        a.numerator.terms().map(|(c, mut powers)| term(c, &mut powers)).collect()
     }
 
     /// Returns square-free, pairwise coprime factors with their multiplicities. Their product is `a` up to a constant.

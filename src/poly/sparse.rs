@@ -48,6 +48,19 @@ impl Poly {
         Self::packed(Layout::new(bits, powers.iter().map(|power| power.0 + 1).max().unwrap_or(0)), powers)
     }
 
+    /// Returns the sum of terms with distinct monomials.
+    pub(super) fn of_terms(terms: Vec<(Vec<(usize, u32)>, Int)>) -> Self {
+        let all = terms.iter().flat_map(|term| &term.0);
+        let layout =
+            Self::monomial(&[all.fold((0, 1), |most, power| (power.0.max(most.0), power.1.max(most.1)))]).layout;
+        let mut packed =
+            Vec::from_iter(terms.into_iter().map(|(powers, c)| (Self::packed(layout, &powers).monomials, c)));
+        packed.sort_unstable_by(|a, b| b.0.iter().rev().cmp(a.0.iter().rev()));
+        let mut sum = Self::empty(layout);
+        packed.into_iter().for_each(|(monomial, c)| sum.push(&monomial, c));
+        sum
+    }
+
     pub(super) fn packed(layout: Layout, powers: &[(usize, u32)]) -> Self {
         let mut monomials = vec![0; layout.words];
         for &(variable, exponent) in powers {
@@ -253,15 +266,8 @@ impl Poly {
         Self::sum(self.collect(variable).iter().map(|(exponent, part)| part.scaled(&value.pow(*exponent))).collect())
     }
 
-    /// Returns the polynomial whose value at `base` is this one, with coefficients below `base`/2 in size.
-    pub(super) fn digits(&self, variable: usize, base: &Int) -> Self {
-        let (mut rest, mut digits) = (self.clone(), Vec::new());
-        while !rest.is_zero() {
-            crate::budget::checkpoint();
-            digits.push((digits.len() as u32, rest.map_coefficients(|c| c.balanced(base))));
-            rest = rest.map_coefficients(|c| &(c - &c.balanced(base)) / base);
-        }
-        Self::assemble(variable, digits)
+    pub(crate) fn total_degree(&self) -> u32 {
+        self.terms().map(|(_, powers)| powers.map(|power| power.1).sum()).max().unwrap_or(0)
     }
 }
 

@@ -1,13 +1,15 @@
 //! Factors of a polynomial in one variable over Z: split modulo a prime, lift, recombine.
 
 use super::Poly;
-use super::image::{Image, PRIME};
+use super::image::Image;
 use crate::budget;
+use crate::ring::Ring;
 use crate::ring::int::Int;
-use crate::ring::word::{inverse_mod, primes_below, scramble};
+use crate::ring::montgomery::Montgomery;
+use crate::ring::word::{primes_below, scramble};
 
 /// Recombination tries subsets of the modular factors, so their number is capped.
-const MAX_PIECES: usize = 12;
+const MAX_PIECES: usize = 18;
 
 /// The digits in base p that one step of the lifting gains.
 const BLOCK: u64 = 64;
@@ -17,8 +19,7 @@ pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     let mut f = f.clone().primitive();
     let degree = f.degree(v) as usize;
     let is_faithful = |image: &Image| image.degree() == degree && image.gcd(&image.derivative()).degree() == 0;
-    let images =
-        primes_below(PRIME >> 11).take(6).map(|p| (p, reduced(&f, v, p))).filter(|(_, image)| is_faithful(image));
+    let images = primes_below(1 << 20).take(6).map(|p| (p, reduced(&f, v, p))).filter(|(_, image)| is_faithful(image));
     let (p, pieces) =
         images.take(2).map(|(p, image)| (p, split(image.monic(), p))).min_by_key(|(_, pieces)| pieces.len())?;
     if pieces.len() == 1 || pieces.len() > MAX_PIECES {
@@ -29,6 +30,7 @@ pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     subsets.sort_by_key(|subset| subset.count_ones());
     let (mut factors, mut unused) = (Vec::new(), (1_u32 << lifted.len()) - 1);
     for subset in subsets {
+        budget::checkpoint();
         if subset & !unused == 0 && 2 * subset.count_ones() <= unused.count_ones() {
             let chosen = lifted.iter().enumerate().filter(|(k, _)| subset >> k & 1 == 1);
             let lead = Poly::constant(f.coefficients()[0].clone());
@@ -45,18 +47,16 @@ pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
 }
 
 fn reduced(f: &Poly, v: usize, p: u64) -> Image {
-    let mut c = vec![0; f.degree(v) as usize + 1];
-    f.exponents(v).zip(f.coefficients()).for_each(|(e, x)| c[e as usize] = x.residue(p));
-    Image::new(c, p)
+    f.image_at(Montgomery::new(p), v, |_| 0)
 }
 
 fn over_z(image: &Image, v: usize) -> Poly {
-    Poly::assemble(v, (0..).zip(image.c.iter().map(|&c| Poly::constant((c as i64).into()))))
+    Poly::assemble(v, (0..).zip(image.c.iter().map(|&c| Poly::constant((image.field.word(c) as i64).into()))))
 }
 
 /// Returns the monic irreducible factors modulo p, by Cantor and Zassenhaus.
 fn split(mut f: Image, p: u64) -> Vec<Image> {
-    let x = f.with(vec![0, 1]);
+    let x = f.with(vec![0, f.field.one()]);
     let (mut pieces, mut frobenius, mut seed) = (Vec::new(), x.clone(), 0);
     for d in 1.. {
         if f.degree() < 2 * d {
@@ -73,9 +73,9 @@ fn split(mut f: Image, p: u64) -> Vec<Image> {
             }
             // A random r has r^((pᵈ - 1)/2) = ±1 modulo each factor; the exponent is (1 + p + … + pᵈ⁻¹)(p - 1)/2.
             seed += g.degree();
-            let r = g.with((seed - g.degree()..seed).map(|k| scramble(k as u64)).collect());
+            let r = g.with((seed - g.degree()..seed).map(|k| g.field.of_word(scramble(k as u64))).collect());
             let norm = (1..d).fold(r.clone(), |norm, _| norm.pow(p, &g).mul(&r).divide(&g).1);
-            let half = g.gcd(&norm.pow((p - 1) / 2, &g).sub(&g.with(vec![1])));
+            let half = g.gcd(&norm.pow((p - 1) / 2, &g).sub(&g.with(vec![g.field.one()])));
             unsplit.extend([g.divide(&half).0, half]);
         }
     }
@@ -87,8 +87,8 @@ fn split(mut f: Image, p: u64) -> Vec<Image> {
 fn lift(f: &Poly, v: usize, pieces: &[Image], p: u64) -> (Vec<Poly>, Int) {
     let lead = &f.coefficients()[0];
     let bits = f.coefficient_bits() + lead.bits() + u64::from(f.degree(v)) + 8;
-    let (monic, unit) = (reduced(f, v, p).monic(), Image::new(vec![inverse_mod(lead.residue(p), p)], p));
-    let partial_fractions: Vec<_> = pieces.iter().map(|g| monic.divide(g).0.inverse(g).mul(&unit)).collect();
+    let whole = reduced(f, v, p);
+    let partial_fractions: Vec<_> = pieces.iter().map(|g| whole.divide(g).0.inverse(g)).collect();
     let (mut lifted, mut modulus) = (pieces.iter().map(|g| over_z(g, v)).collect::<Vec<_>>(), Int::from(p as i64));
     let (prime, start) = (modulus.clone(), Poly::constant(lead.clone()));
     while modulus.bits() <= bits {
