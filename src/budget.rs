@@ -3,7 +3,7 @@
 //! Ring operations return plain values, so work that must stop unwinds to the nearest [`guard`], which turns the
 //! reason into an `Err`. No panic hook runs on the way.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,7 +30,7 @@ pub(crate) const BRIEF: usize = 4_000_000;
 /// The work that a checkpoint counts for.
 const CHECKPOINT: usize = 20;
 
-/// A term limit, a cancel switch and a progress report for the work done inside [`Budget::run`].
+/// Limits, a cancel switch and a progress report for the work done inside [`Budget::run`].
 ///
 /// Clones share the switch and the report, so another thread can watch or cancel the work.
 /// Stopping needs `panic = "unwind"`, which is Rust's default.
@@ -49,6 +49,8 @@ pub struct Budget(Arc<State>);
 #[derive(Debug, Default)]
 struct State {
     max_terms: usize,
+    /// The limit on all work, and how much of it is left.
+    work: Option<(u64, AtomicIsize)>,
     cancelled: AtomicBool,
     stage: Mutex<&'static str>,
     steps: AtomicUsize,
@@ -71,6 +73,7 @@ impl State {
 }
 
 thread_local! {
+    static LAST_LOOK: Cell<usize> = const { Cell::new(0) };
     static CURRENT: RefCell<Option<Budget>> = const { RefCell::new(None) };
 }
 
@@ -87,6 +90,18 @@ impl Budget {
     /// Returns a budget that allows polynomials of up to `max_terms` terms.
     pub fn with_max_terms(max_terms: usize) -> Self {
         Self(Arc::new(State { max_terms, ..State::default() }))
+    }
+
+    /// The limit on work that the command has: about two minutes.
+    pub const COMMAND_MAX_WORK: u64 = 10_000_000_000;
+
+    /// Returns a new budget that also limits the total work, counted in products of two terms.
+    ///
+    /// Work is counted, not timed. A formula is written out if that takes no more than a fortieth of the limit.
+    #[must_use]
+    pub fn max_work(self, max_work: u64) -> Self {
+        let work = Some((max_work, AtomicIsize::new(max_work.min(isize::MAX as u64 / 2) as isize)));
+        Self(Arc::new(State { max_terms: self.0.max_terms, work, ..State::default() }))
     }
 
     /// Returns the result of `job`, or the reason why this budget stopped it.
@@ -170,14 +185,29 @@ pub(crate) fn checkpoint() {
 /// Counts work against the attempts that are under way, and stops if one has no more, or if the work was cancelled.
 pub(crate) fn spend(work: usize) {
     let work = work.min(isize::MAX as usize >> 16) as isize;
-    let is_spent =
-        |state: &State| state.attempt.as_ref().is_some_and(|(_, left)| left.fetch_sub(work, Relaxed) <= work);
-    match with_state(|state| (state.outermost().cancelled.load(Relaxed), state.chain().filter(|s| is_spent(s)).count()))
-    {
-        Some((true, _)) => stop(Error::new(ErrorKind::Cancelled, "interrupted")),
-        Some((_, 1..)) => stop(Error::limit("the attempt takes too long")),
-        _ => {}
+    let is_spent = |left: &AtomicIsize| left.fetch_sub(work, Relaxed) <= work;
+    let reason = |state: &State| {
+        let spent =
+            state.chain().filter(|state| state.attempt.as_ref().is_some_and(|(_, left)| is_spent(left))).count();
+        match state.outermost() {
+            outer if outer.cancelled.load(Relaxed) => Some(Error::new(ErrorKind::Cancelled, "interrupted")),
+            State { work: Some((limit, left)), .. } if is_spent(left) => {
+                Some(Error::limit(format!("the work outgrows the budget of {limit:e} steps")).with_help(
+                    "try --at for a point, --numeric for an integral or --set for parameters; or raise --max-work",
+                ))
+            }
+            _ => (spent > 0).then(|| Error::limit("the attempt takes too long")),
+        }
+    };
+    if let Some(error) = with_state(reason).flatten() {
+        stop(error);
     }
+}
+
+/// Returns the work that writing a result out may take, where there is a shorter form to fall back on.
+pub(crate) fn for_writing_out() -> usize {
+    let limit = with_state(|state| state.outermost().work.as_ref().map(|work| work.0)).flatten();
+    (limit.unwrap_or(Budget::COMMAND_MAX_WORK) / 40).min(isize::MAX as u64 / 2) as usize
 }
 
 /// Runs a job that has a fallback, and returns `None` if it outgrows that much work or any other limit.
@@ -236,6 +266,14 @@ pub(crate) fn check_terms(count: usize) {
     if count > limit {
         let error = Error::limit(format!("the computation outgrows the limit of {limit} terms"));
         stop(error.with_help("give parameters values, or raise the limit with --max-terms"));
+    }
+    // Memory is looked at whenever a large count has moved by an eighth. A table may double at the next step.
+    if count > 50_000 && count.abs_diff(LAST_LOOK.get()) > count / 8 {
+        LAST_LOOK.set(count);
+        if limit < usize::MAX && crate::memory::room().is_some_and(|room| room < 200 * count + (500 << 20)) {
+            let error = Error::limit("the computation outgrows the limit on the memory of the process");
+            stop(error.with_help("try --at for a point, --numeric for an integral or --set for parameters"));
+        }
     }
 }
 

@@ -1,13 +1,11 @@
 //! Dense matrices, skew matrices, and their products over a ring.
 
-mod pages;
 mod skew;
 pub(crate) mod sparse;
 pub(crate) mod tolerance;
 
 use std::ops::{Index, IndexMut};
 
-pub(crate) use pages::prefer_huge_pages;
 pub use skew::SkewMatrix;
 
 use crate::budget;
@@ -26,7 +24,7 @@ impl<T> Matrix<T> {
     /// Returns the matrix whose entry in row i and column j is `entry(i, j)`.
     pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
         let mut entries = Vec::with_capacity(rows * columns);
-        prefer_huge_pages(entries.spare_capacity_mut());
+        crate::memory::prefer_huge_pages(entries.spare_capacity_mut());
         for i in 0..rows {
             entries.extend((0..columns).map(|j| entry(i, j)));
         }

@@ -127,7 +127,7 @@ pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
 fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Vec<T>> {
     let mut entries = bytemuck::allocation::try_zeroed_vec(count)
         .map_err(|()| Error::limit("the array is beyond the limit of the memory"))?;
-    crate::matrix::prefer_huge_pages(&mut entries);
+    crate::memory::prefer_huge_pages(&mut entries);
     let mut chunks = bytemuck::cast_slice_mut::<T, u8>(&mut entries).chunks_mut(4 << 20).peekable();
     while let Some(chunk) = chunks.next() {
         // Another thread takes the page faults of the next chunk meanwhile.

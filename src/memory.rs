@@ -1,4 +1,21 @@
-//! Huge pages for large matrices. Faults on small pages are a fifth of the time for a float matrix of 2000 rows.
+//! The memory that the process may still take, and how large blocks of it are mapped.
+
+/// Returns the bytes of address space that are left under the limit of the process, if it has one.
+#[cfg(target_os = "linux")]
+pub(crate) fn room() -> Option<usize> {
+    let number = |file: &str, label: &str| {
+        let text = std::fs::read_to_string(file).ok()?;
+        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse::<usize>().ok()
+    };
+    static LIMIT: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
+    let limit = (*LIMIT.get_or_init(|| number("/proc/self/limits", "Max address space")))?;
+    Some(limit.saturating_sub(1024 * number("/proc/self/status", "VmSize:")?))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn room() -> Option<usize> {
+    None
+}
 
 /// Asks the kernel to back memory that is about to be filled with huge pages. It is a hint, and may do nothing.
 #[cfg(target_os = "linux")]
