@@ -1,6 +1,6 @@
 //! An equation over named generic matrices, and the search for a counterexample.
 
-use super::{Identity, evaluate};
+use super::{Identity, degree, evaluate};
 use crate::error::Place;
 use crate::ring::word::scramble;
 use crate::syntax::{Scope, Text, names};
@@ -84,7 +84,7 @@ impl Conjecture {
         self
     }
 
-    /// Computes both sides exactly, and returns the verdict.
+    /// Computes both sides, exactly if that is within the budget, and returns the verdict.
     pub fn check(&self) -> Result<Identity> {
         budget::guard(|| {
             let (text, mut scope) = (Text::new(Place::whole("statement", &self.statement))?, Scope::new(&[]));
@@ -143,9 +143,18 @@ impl Conjecture {
             );
             return Err(Error::invalid(format!("{name} is not a declared matrix")).with_help(help));
         }
-        let counterexample =
-            if evaluate::agree(&sides, &matrices)? { None } else { Some(counterexample(&sides, &matrices, &scalars)?) };
-        Ok(Identity { sides, matrices, counterexample })
+        let proof = || evaluate::agree(&sides, &matrices);
+        // A derivative is taken of a polynomial, so it has to be written out.
+        let (holds, chance_of_error) = match if has_partial(&sides) {
+            Some(proof()?)
+        } else {
+            budget::attempt(budget::for_writing_out() / 2, proof)?
+        } {
+            Some(holds) => (holds, None),
+            None => (evaluate::agree_at_random(&sides, &matrices)?, Some(degree::chance_of_error(&sides, &matrices))),
+        };
+        let counterexample = (!holds).then(|| counterexample(&sides, &matrices, &scalars)).transpose()?;
+        Ok(Identity { sides, matrices, counterexample, chance_of_error: chance_of_error.filter(|_| holds) })
     }
 
     fn generic_matrices(&self) -> Result<Vec<(String, Matrix<Expr>)>> {
@@ -178,6 +187,10 @@ impl Conjecture {
     }
 }
 
+fn has_partial(sides: &[Expr; 2]) -> bool {
+    sides.iter().any(|side| side.contains(&|e| e.as_unknown().is_some_and(|f| &*f.name == "partial")))
+}
+
 /// Tries integers of a growing size. A polynomial that is not zero vanishes at few of them.
 fn counterexample(
     sides: &[Expr; 2],
@@ -186,8 +199,7 @@ fn counterexample(
 ) -> Result<Vec<(String, Matrix<Expr>)>> {
     let entries = Expr::unknown("", matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned()).symbols();
     // A variable of `partial` has to stay one until the derivative is taken.
-    let late =
-        sides.iter().any(|side| side.contains(&|e| matches!(e.view(), crate::expr::View::Unknown("partial", ..))));
+    let late = has_partial(sides);
     for attempt in 0..400_u64 {
         let reach = 2 + attempt / 4;
         let value = |name: &str| {

@@ -6,6 +6,7 @@ use crate::error::excerpt;
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
 use crate::expr::tree::{Kind, Unknown};
+use crate::program::{Program, Recorder, Residues};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, ExactDivision, Sign};
 use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, budget, charpoly, pfaffian};
@@ -75,10 +76,27 @@ pub(super) fn expanded(sides: &[Expr; 2], matrices: &Named) -> Result<[Matrix<Ex
     ask::<Expansion>(sides, matrices)
 }
 
-fn ask<Q: Question>(sides: &[Expr; 2], matrices: &Named) -> Result<Q::Answer> {
+/// Returns whether the sides agree at a random point modulo each of two primes.
+pub(super) fn agree_at_random(sides: &[Expr; 2], matrices: &Named) -> Result<bool> {
+    let ((scalars, exprs), recorder) = (inputs(sides, matrices), Recorder::new(&[]));
+    let program = Program::new(&recorder, &[], &recorder.record(&exprs)?);
+    Residues::pair().into_iter().try_fold(true, |agree, test| {
+        let (names, show) = (named(&scalars, matrices, program.evaluate(test, &[])?), &|_: &u64| Expr::symbol("…"));
+        let evaluator = Evaluator { ring: &test.field, names, show, read: &|e| Err(unsupported(e)) };
+        Ok(agree && Agreement::answer(&evaluator, sides)?)
+    })
+}
+
+/// Returns the names in the sides, and their symbols followed by all entries.
+fn inputs(sides: &[Expr; 2], matrices: &Named) -> (Vec<String>, Vec<Expr>) {
     let scalars = Expr::unknown("", sides.clone()).symbols();
     let entries = matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned();
     let exprs: Vec<Expr> = scalars.iter().map(|name| Expr::symbol(name)).chain(entries).collect();
+    (scalars, exprs)
+}
+
+fn ask<Q: Question>(sides: &[Expr; 2], matrices: &Named) -> Result<Q::Answer> {
+    let (scalars, exprs) = inputs(sides, matrices);
     let divides = |e: &Expr| match e.kind() {
         Kind::Power([_, exponent]) => exponent.as_number().is_some_and(Rat::is_negative),
         Kind::Unknown(f) => &*f.name == "inv",

@@ -156,6 +156,7 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
             (skew(n).general("B", n, m).skew("D", m), "pf(block(A, B, -B^T, D))", read("pf(A)*pf(D + B^T*inv(A)*B)")?)
         }
         "sum" => {
+            budget::check_terms(n << n);
             let term = |rows: Vec<usize>| {
                 sign(rows.iter().sum::<usize>() + rows.len() / 2)
                     * pf("A", rows.clone())

@@ -10,6 +10,7 @@
 //! ```
 
 mod conjecture;
+mod degree;
 mod evaluate;
 mod known;
 mod mathematica;
@@ -27,6 +28,7 @@ pub struct Identity {
     sides: [Expr; 2],
     matrices: Vec<(String, Matrix<Expr>)>,
     counterexample: Option<Vec<(String, Matrix<Expr>)>>,
+    chance_of_error: Option<f64>,
 }
 
 impl Identity {
@@ -49,6 +51,12 @@ impl Identity {
     /// of `left` and `right`, which differ.
     pub fn counterexample(&self) -> Option<&[(String, Matrix<Expr>)]> {
         self.counterexample.as_deref()
+    }
+
+    /// Returns `None` if the verdict is proved. An equation that is too large to expand is verified at random points
+    /// modulo two primes, and this is then a bound on the chance that it is false nevertheless.
+    pub fn chance_of_error(&self) -> Option<f64> {
+        self.chance_of_error
     }
 
     /// Returns the equation in compact notation.

@@ -35,14 +35,20 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
         } else {
             identity.sides().each_ref().map(json_of)
         };
-        let object = json!({"left": left, "right": right, "verified": holds, "matrices": named(identity.matrices()), "counterexample": identity.counterexample().map(named)});
+        let object = json!({"left": left, "right": right, "verified": holds, "method": if identity.chance_of_error().is_some() { "random" } else { "exact" }, "chance_of_error": identity.chance_of_error(), "matrices": named(identity.matrices()), "counterexample": identity.counterexample().map(named)});
         return Ok((json(&object), holds));
     }
     let mut report = Report::new(output);
     report.text = if arguments.expand { identity.format_expanded(format)? } else { identity.format(format) } + "\n";
     let shapes: Vec<String> =
         identity.matrices().iter().map(|(name, a)| format!("{name} ({}×{})", a.rows(), a.columns())).collect();
-    report.remark(&if holds {
+    report.remark(&if let Some(chance) = identity.chance_of_error() {
+        format!(
+            "verified at random values of {} modulo two primes; the chance of error is below {:.0e}",
+            shapes.join(", "),
+            2.0 * chance
+        )
+    } else if holds {
         format!("verified exactly, in all entries of {}", shapes.join(", "))
     } else {
         "false; a counterexample:".into()
