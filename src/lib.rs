@@ -40,6 +40,7 @@ pub mod identities;
 mod integrate;
 mod io;
 mod matrix;
+mod memory;
 pub mod pfaffian;
 pub mod poly;
 mod program;
@@ -56,7 +57,10 @@ pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
-pub use geometry::{CharacteristicForm, Class, Curvature, Density, Geometry, Integration, Quantity, Roots, Tensor};
+pub use geometry::{
+    CharacteristicForm, Class, Components, Curvature, Density, FormAndScalar, Geometry, Integration, Quantity, Request,
+    Roots, Short, Tensor,
+};
 pub use integrate::Integral;
 pub use io::{GeometryBuilder, Input};
 pub use matrix::{Matrix, SkewMatrix};

@@ -16,6 +16,8 @@
 mod assumptions;
 pub(crate) mod field;
 mod function;
+pub(crate) mod names;
+mod nested;
 mod operators;
 pub(crate) mod polynomial;
 mod simplify;

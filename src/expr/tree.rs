@@ -311,9 +311,12 @@ impl Expr {
         if let Some(replacement) = rule(self) {
             return replacement;
         }
-        let old = self.kind().children();
-        let new: Vec<Self> = old.iter().map(|child| child.rewrite(rule)).collect();
-        if new.iter().zip(old).all(|(a, b)| Arc::ptr_eq(&a.0, &b.0)) {
+        self.with_children(self.kind().children().iter().map(|child| child.rewrite(rule)).collect())
+    }
+
+    /// Returns the same operation on other operands.
+    pub(crate) fn with_children(&self, new: Vec<Self>) -> Self {
+        if new.iter().zip(self.kind().children()).all(|(a, b)| Arc::ptr_eq(&a.0, &b.0)) {
             return self.clone();
         }
         let rebuilt = match self.kind() {

@@ -40,6 +40,15 @@ impl DifferentialForm {
         Self::new(order, form.terms.iter().map(|(basis, x)| (members(*basis).collect(), coefficient(x))))
     }
 
+    /// Returns the form with other coefficients, in the order of [`terms`](Self::terms).
+    pub(crate) fn refilled(&self, coefficients: impl Iterator<Item = Expr>) -> Self {
+        let position = |name: &str| self.order.iter().position(|x| x == name).unwrap_or(0);
+        Self::new(
+            &self.order,
+            self.terms().into_iter().map(|term| term.0.into_iter().map(position).collect()).zip(coefficients),
+        )
+    }
+
     /// Adds a term whose differentials come in any order.
     fn add_term(&mut self, word: Vec<usize>, coefficient: Expr) {
         let in_turn = |(sign, sorted): (Sign, Vec<usize>), &k: &usize| {

@@ -85,6 +85,24 @@ impl Expander<'_> {
         words.map_err(|error| error.at(e.place()))
     }
 
+    /// Returns the weights and the 1-forms of a line element that is written as Σ weight · form².
+    pub(crate) fn squares(&self, e: &Expr) -> Option<Vec<(Expr, Words)>> {
+        match e.kind() {
+            Kind::Sum(terms) => Some(terms.iter().map(|term| self.squares(term)).collect::<Option<Vec<_>>>()?.concat()),
+            Kind::Product(factors) => {
+                let (forms, scalars): (Vec<_>, Vec<_>) = factors.iter().cloned().partition(Expr::has_differential);
+                let (weight, [form]) = (Expr::product(scalars), &forms[..]) else { return None };
+                Some(self.squares(form)?.into_iter().map(|(inner, form)| (&weight * inner, form)).collect())
+            }
+            Kind::Power([base, exponent]) if *exponent == 2.into() => self
+                .expand(base)
+                .ok()
+                .filter(|form| form.keys().all(|word| word.len() == 1))
+                .map(|form| vec![(1.into(), form)]),
+            _ => None,
+        }
+    }
+
     /// `sign` is the algebra whose product sign was written, if any was.
     fn multiply(&self, a: &Words, b: &Words, sign: Option<Algebra>) -> Result<Words> {
         if (self.algebra, sign) == (Algebra::Exterior, Some(Algebra::Exterior)) {

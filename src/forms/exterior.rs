@@ -1,6 +1,8 @@
 //! The exterior algebra on dx⁰ … dxⁿ⁻¹ with coefficients in a ring.
 
-use std::collections::BTreeMap;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use crate::budget::{self, MAX_DIMENSION};
 use crate::error::{Error, Result};
@@ -19,7 +21,7 @@ pub(crate) fn members(set: u64) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// A set of differentials, which stands for their wedge product in increasing order.
-pub(crate) trait Basis: Ord + Clone + Sync + Send {
+pub(crate) trait Basis: Ord + Hash + Clone + Sync + Send {
     /// Returns the sign and the set of the wedge product, unless it is 0.
     fn wedge(&self, other: &Self) -> Option<(Sign, Self)>;
 }
@@ -47,7 +49,7 @@ pub(crate) fn wedge_products<'a, B: Basis + 'a, R: Ring>(
     ring: &R,
     terms: impl Iterator<Item = (Sign, &'a [(B, R::Element)], &'a [(B, R::Element)])>,
 ) -> Vec<(B, R::Element)> {
-    let (mut products, mut count): (BTreeMap<B, Vec<_>>, usize) = (BTreeMap::new(), 0);
+    let (mut products, mut count): (FxHashMap<B, Vec<_>>, usize) = Default::default();
     for (sign, a, b) in terms {
         for (p, x) in a {
             for ((shuffle, basis), y) in b.iter().filter_map(|(q, y)| Some((p.wedge(q)?, y))) {
@@ -57,7 +59,9 @@ pub(crate) fn wedge_products<'a, B: Basis + 'a, R: Ring>(
             budget::check_terms(count);
         }
     }
-    let products = Vec::from_iter(products);
+    budget::spend(count);
+    let mut products = Vec::from_iter(products);
+    products.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     let coefficient = |(basis, terms): &(B, Vec<_>)| (basis.clone(), ring.dot(terms.iter().copied()));
     let mut sum = budget::map(ring.is_costly() && count > 16, &products, coefficient);
     sum.retain(|term| !ring.is_zero(&term.1));

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Density, Face, Geometry, Integration};
-use crate::{DifferentialForm, Expr, Integral, Result};
+use super::{Density, Face, Geometry, Integration, Short};
+use crate::forms::Form;
+use crate::{DifferentialForm, Expr, Integral, Result, budget};
 
 /// The Euler form or another characteristic form of a [`Geometry`], simplified.
 #[derive(Clone, Debug)]
@@ -20,6 +21,51 @@ pub(super) struct Formula {
     pub(super) scalar: Option<Expr>,
     /// The density of the boundary form on each face of the geometry, if it has such a form.
     pub(super) faces: Vec<Expr>,
+}
+
+/// A characteristic form with its scalar, as [`Density::short`] writes them.
+#[derive(Clone, Debug)]
+pub struct FormAndScalar {
+    pub(super) form: DifferentialForm,
+    pub(super) density: Expr,
+    pub(super) scalar: Option<Expr>,
+}
+
+impl FormAndScalar {
+    /// Returns the form in all its degrees.
+    pub fn form(&self) -> &DifferentialForm {
+        &self.form
+    }
+
+    /// Returns the coefficient of dx¹ ∧ … ∧ dxⁿ.
+    pub fn density(&self) -> &Expr {
+        &self.density
+    }
+
+    /// Returns the coefficient of Pf(Ω) divided by det g, if this is the Euler form of a metric.
+    pub fn scalar(&self) -> Option<&Expr> {
+        self.scalar.as_ref()
+    }
+}
+
+impl Density {
+    /// Returns the shortest form at hand. The recorded program is the last resort, so every geometry has one.
+    pub fn short(&self) -> Result<Short<FormAndScalar>> {
+        let geometry = self.geometry();
+        let labelled = |e: CharacteristicForm| {
+            [(false, e.form().clone())].into_iter().chain(e.scalar().map(|x| (true, x.clone().into()))).collect()
+        };
+        let recorded = || {
+            let (curvature, (form, scalar)) = (self.curvature()?, self.recorded_form()?);
+            let scalar = scalar.map(|x| (true, Form { terms: vec![(0, x)] }));
+            Ok((curvature, [(false, form)].into_iter().chain(scalar).collect()))
+        };
+        let short = budget::guard(|| geometry.shortest(self.affordable_formula()?.map(labelled), recorded))?;
+        Ok(short.map(|mut forms| {
+            let (scalar, form) = (forms.pop_if(|form| form.0).map(|form| form.1.coefficient(&[])), forms.remove(0).1);
+            FormAndScalar { density: form.coefficient(&geometry.coordinates()), form, scalar }
+        }))
+    }
 }
 
 impl CharacteristicForm {

@@ -1,16 +1,18 @@
 //! A characteristic form of which only that is computed which is asked for.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::characteristic::Formula;
 use super::curved::{Curved, InRing};
 use super::integral::Memory;
-use super::polynomial::Polynomial;
+use super::polynomial::{Polynomial, WithScalar};
 use super::{CharacteristicForm, Geometry, boundary, once};
+use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::program::{Floats, LANES, Node, Op, Program, Recorder};
-use crate::{DifferentialForm, Error, Result, budget};
+use crate::{DifferentialForm, Error, Expr, Result, budget};
 
 /// The work that a formula may take while there is a numeric way round it: about half a second.
 const AFFORDABLE: usize = 10 * budget::BRIEF;
@@ -44,17 +46,17 @@ pub(super) struct Shared {
     pub(super) geometry: Geometry,
     pub(super) polynomial: Polynomial,
     formula: OnceLock<Arc<Formula>>,
-    /// Set once the formula has proved costly.
-    is_costly: OnceLock<()>,
+    /// The most work in which the formula was not found.
+    too_little: AtomicUsize,
     curvature: OnceLock<Arc<InRing<Recorder>>>,
-    density: OnceLock<Node>,
+    form: OnceLock<WithScalar<Node>>,
     pub(super) integrals: Mutex<Memory>,
 }
 
 impl Density {
     pub(super) fn new(geometry: Geometry, polynomial: Polynomial) -> Self {
-        let (formula, is_costly, curvature, density, integrals) = Default::default();
-        Self(Arc::new(Shared { geometry, polynomial, formula, is_costly, curvature, density, integrals }))
+        let (formula, too_little, curvature, form, integrals) = Default::default();
+        Self(Arc::new(Shared { geometry, polynomial, formula, too_little, curvature, form, integrals }))
     }
 
     /// Returns the geometry that it belongs to.
@@ -86,36 +88,60 @@ impl Density {
 
     /// Returns the formula if it is at hand, or takes no more than a moment.
     pub fn cheap_formula(&self) -> Result<Option<CharacteristicForm>> {
-        if self.0.is_costly.get().is_some() && self.0.formula.get().is_none() {
+        self.formula_within(AFFORDABLE)
+    }
+
+    /// Returns the formula if the share of the [`Budget`](crate::Budget) for writing it out suffices: a few seconds.
+    pub fn affordable_formula(&self) -> Result<Option<CharacteristicForm>> {
+        self.formula_within(budget::for_writing_out())
+    }
+
+    fn formula_within(&self, work: usize) -> Result<Option<CharacteristicForm>> {
+        if work <= self.0.too_little.load(Relaxed) && self.0.formula.get().is_none() {
             return Ok(None);
         }
-        let formula = budget::attempt(AFFORDABLE, || self.formula())?;
-        if formula.is_none() {
-            self.0.is_costly.get_or_init(|| ());
-        }
+        let formula = budget::attempt(work, || self.formula())?;
+        self.0.too_little.fetch_max(if formula.is_none() { work } else { 0 }, Relaxed);
         Ok(formula)
     }
 
+    /// The direct way and the way from values take turns, since neither's cost can be told beforehand.
     fn derive(&self) -> Result<Formula> {
+        self.0.polynomial.check(self.geometry())?;
+        let half = budget::for_writing_out() / 2;
+        let turns = [(budget::BRIEF / 16, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
+        for (directly, from_values) in turns.into_iter().filter(|_| self.may_be_rebuilt()) {
+            if let Some(formula) = budget::attempt(directly, || self.directly())? {
+                return Ok(formula);
+            }
+            match budget::attempt(from_values, || self.rebuilt())? {
+                Some(Some((field, form))) => return Ok(self.presented(&field, form, Vec::new())),
+                Some(None) => break,
+                None => {}
+            }
+        }
+        self.directly()
+    }
+
+    fn directly(&self) -> Result<Formula> {
         let Shared { geometry, polynomial, .. } = &*self.0;
-        polynomial.check(geometry)?;
         let (field, curved, constants) = geometry.exactly(polynomial.constants())?;
         let exterior = Exterior::new(&field, geometry.coordinates.len())?;
-        let (form, scalar) = polynomial.form(&exterior, &curved, &constants).map_err(|error| self.blame(error))?;
+        let form = polynomial.form(&exterior, &curved, &constants).map_err(|error| self.blame(error))?;
         let faces = match (&curved, polynomial) {
             (Curved::Metric(metric), Polynomial::Euler(algorithm)) if geometry.point.is_empty() => {
                 boundary::densities(geometry, &field, metric, *algorithm)?
             }
             _ => Vec::new(),
         };
+        Ok(self.presented(&field, form, faces))
+    }
+
+    fn presented(&self, field: &ScalarField, (form, scalar): WithScalar<Scalar>, faces: Vec<Expr>) -> Formula {
         budget::stage("factoring");
-        let form = DifferentialForm::of(&geometry.coordinates, &form, |x| field.present(x));
-        Ok(Formula {
-            density: form.coefficient(&geometry.coordinates()),
-            form,
-            scalar: scalar.map(|x| field.present(&x)),
-            faces,
-        })
+        let form = DifferentialForm::of(&self.geometry().coordinates, &form, |x| field.present(x));
+        let density = form.coefficient(&self.geometry().coordinates());
+        Formula { density, form, scalar: scalar.map(|x| field.present(&x)), faces }
     }
 
     /// Marks the bundle as the place of an error in its form.
@@ -127,16 +153,23 @@ impl Density {
             .filter(|_| matches!(self.geometry().structure, super::Structure::Bundle(_))))
     }
 
-    /// Returns the recorded curvature, and the density in the same recording.
-    pub(super) fn recorded(&self) -> Result<(Arc<InRing<Recorder>>, Node)> {
+    /// Returns the recorded curvature.
+    pub(super) fn curvature(&self) -> Result<Arc<InRing<Recorder>>> {
         let Shared { geometry, polynomial, .. } = &*self.0;
         polynomial.check(geometry)?;
-        let curvature = once(&self.0.curvature, || geometry.recorded(polynomial.constants()).map(Arc::new))?;
-        let (recorder, curved, constants) = &*curvature;
-        let density = once(&self.0.density, || {
-            let exterior = Exterior::new(recorder, geometry.coordinates.len())?;
-            Ok(exterior.top(&polynomial.form(&exterior, curved, constants).map_err(|error| self.blame(error))?.0))
-        })?;
+        once(&self.0.curvature, || geometry.recorded(polynomial.constants()).map(Arc::new))
+    }
+
+    pub(super) fn recorded_form(&self) -> Result<WithScalar<Node>> {
+        let (recorder, curved, constants) = &*self.curvature()?;
+        let exterior = Exterior::new(recorder, self.geometry().coordinates.len())?;
+        once(&self.0.form, || self.0.polynomial.form(&exterior, curved, constants).map_err(|error| self.blame(error)))
+    }
+
+    /// Returns the recorded curvature, and the density in the same recording.
+    pub(super) fn recorded(&self) -> Result<(Arc<InRing<Recorder>>, Node)> {
+        let (curvature, form) = (self.curvature()?, self.recorded_form()?.0);
+        let density = Exterior::new(&curvature.0, self.geometry().coordinates.len())?.top(&form);
         Ok((curvature, density))
     }
 

@@ -3,7 +3,7 @@
 use super::functions::Functions;
 use super::metric::{Metric, invert};
 use super::polynomial::Polynomial;
-use super::{CharacteristicForm, Density, Geometry};
+use super::{CharacteristicForm, Density, Geometry, warped};
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::pfaffian::{self, Algorithm};
 use crate::{Matrix, Result, SkewMatrix, budget};
@@ -23,6 +23,19 @@ pub(super) fn normalization<R: Functions>(ring: &R, rank: usize, determinant: &R
     ring.inverse(&ring.mul(&ring.pow(&ring.turn(), rank as u32 / 2), &ring.root_of_abs(determinant)?))
 }
 
+/// Returns the coefficient of θ¹ ∧ … ∧ θⁿ in Pf(Ω).
+pub(super) fn top_of_pfaffian<R: Functions>(
+    exterior: &Exterior<R>,
+    metric: &Metric<R::Element>,
+    algorithm: Algorithm,
+) -> Result<R::Element> {
+    let is_worthwhile = algorithm == Algorithm::Auto && metric.dimension() > 6;
+    match is_worthwhile.then(|| warped::top_of_pfaffian(exterior.ring(), metric)).flatten() {
+        Some(top) => Ok(top),
+        None => Ok(exterior.top(&pfaffian_of_forms(exterior, &metric.curvature, algorithm)?)),
+    }
+}
+
 /// Returns the density of the Euler form, and its scalar.
 pub(super) fn of_metric<R: Functions>(
     exterior: &Exterior<R>,
@@ -30,7 +43,7 @@ pub(super) fn of_metric<R: Functions>(
     algorithm: Algorithm,
 ) -> Result<[R::Element; 2]> {
     let ring = exterior.ring();
-    let top = exterior.top(&pfaffian_of_forms(exterior, &metric.curvature, algorithm)?);
+    let top = top_of_pfaffian(exterior, metric, algorithm)?;
     // On the way to the coordinates, Pf(Ω) and det g each take the volume of the frame twice.
     let square = metric.frame.as_ref().map_or_else(|| ring.one(), |frame| ring.pow(&frame.volume, 2));
     let scale = normalization(ring, metric.dimension(), &ring.mul(&metric.determinant, &square))?;

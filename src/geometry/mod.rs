@@ -15,22 +15,26 @@ mod integral;
 mod metric;
 mod polynomial;
 mod potential;
+mod rebuilt;
+mod short;
 mod tensor;
+mod tensors;
+mod warped;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 pub(crate) use bundle::Given;
-pub use characteristic::CharacteristicForm;
+pub use characteristic::{CharacteristicForm, FormAndScalar};
 pub use classes::{Class, Roots};
-pub use curvature::{Curvature, Quantity};
+pub use curvature::Curvature;
 pub use density::Density;
 pub(crate) use density::evaluate;
 pub use integral::Integration;
-pub use tensor::Tensor;
+pub use short::Short;
+pub use tensor::{Components, Quantity, Request, Tensor};
 
 use crate::error::Place;
-use crate::expr::tree::Kind;
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::{Interval, on_box};
 use crate::ring::Sign;
@@ -153,24 +157,6 @@ impl Geometry {
         let exprs = self.expressions();
         exprs.iter().cloned().chain(exprs.iter().flat_map(Expr::right_sides)).for_each(|e| e.visit(&mut note));
         calls
-    }
-
-    /// Shortens results by the names of `[let]`, and returns the names that it used with their meanings.
-    ///
-    /// A name is used if its value is a sum that stands in the results more than once.
-    pub fn abbreviate(&self, results: &mut [Expr]) -> Vec<(String, Expr)> {
-        let mut used = Vec::new();
-        for (name, body) in self.abbreviations.iter().filter(|_| self.point.is_empty()) {
-            let shown = self.field(std::slice::from_ref(body)).and_then(|(field, value)| field.to_expr(&value[0]));
-            let Some(sum) = shown.ok().filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
-            let mut count = 0;
-            results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
-            if count > 1 {
-                results.iter_mut().for_each(|e| *e = e.rewrite(&|part| (*part == sum).then(|| Expr::symbol(name))));
-                used.push((name.clone(), sum));
-            }
-        }
-        used
     }
 
     fn expressions(&self) -> Vec<Expr> {

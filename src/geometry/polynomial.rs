@@ -18,7 +18,7 @@ pub(super) enum Polynomial {
 }
 
 /// A form, and for the Euler form of a metric its scalar.
-type WithScalar<T> = (Form<T>, Option<T>);
+pub(super) type WithScalar<T> = (Form<T>, Option<T>);
 
 impl Polynomial {
     /// Returns the expressions that the ring must hold beside the geometry.

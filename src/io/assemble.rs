@@ -252,8 +252,20 @@ impl Reader<'_> {
                     leaves[0].expression(self.scope)
                 };
                 let expander = Expander { coordinates: self.coordinates, algebra: Algebra::Quadratic };
+                let element = element?;
                 let words =
-                    expander.homogeneous(&element?, 2, "a line element must be quadratic in the differentials")?;
+                    expander.homogeneous(&element, 2, "a line element must be quadratic in the differentials")?;
+                let is_frame = |squares: &Vec<(Expr, Words)>| {
+                    squares.len() == n && squares.iter().any(|square| square.1.len() > 1)
+                };
+                if let Some(squares) =
+                    expander.squares(&element).filter(|squares| is_frame(squares) && element == element.conjugate())
+                {
+                    let rows =
+                        Matrix::from_fn(n, n, |a, i| squares[a].1.get(&vec![i]).cloned().unwrap_or_else(|| 0.into()));
+                    let products = Matrix::from_fn(n, n, |a, b| if a == b { squares[a].0.clone() } else { 0.into() });
+                    return Ok(Structure::Metric(Shape::Coframe { rows, products }));
+                }
                 Matrix::from_fn(n, n, |i, j| words.get(&vec![i, j]).cloned().unwrap_or_else(|| 0.into()))
             }
         };

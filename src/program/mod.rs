@@ -6,6 +6,7 @@
 //! | [`Doubles`], [`Balls`] | a value to thirty digits or to any precision, and so a sign that is proved |
 //! | [`Intervals`] | bounds on a whole box |
 //! | [`Residues`] | zero tests |
+//! | lanes of residues | the values from which a formula is rebuilt |
 //! | [`Recorder`], pairs of its nodes | substitutions; real and imaginary parts |
 //! | [`Trees`], the scalar field | formulas |
 
@@ -15,6 +16,8 @@ mod derivative;
 mod doubles;
 mod intervals;
 mod lanes;
+mod listing;
+mod modular;
 mod pairs;
 pub(crate) mod points;
 mod recorder;
@@ -114,7 +117,7 @@ impl Program {
     pub(crate) fn new(recorder: &Recorder, variables: &[Node], outputs: &[Node]) -> Self {
         let outputs: Vec<u32> = outputs.iter().map(|&node| recorder.unsigned(node)).collect();
         let tape = recorder.tape();
-        let (ops, order) = (&tape.ops, tape.needed(&outputs));
+        let (ops, order) = (&tape.ops, tape.needed_above(&outputs, variables));
         let (mut register, mut moves) = (vec![u32::MAX; ops.len()], vec![false; ops.len()]);
         for (k, variable) in variables.iter().enumerate() {
             (register[variable.index()], moves[variable.index()]) = (k as u32, true);
@@ -126,7 +129,7 @@ impl Program {
         }
         outputs.iter().for_each(|&k| last_use[k as usize] = usize::MAX);
 
-        let is_step = |k: usize| !matches!(ops[k], Op::Leaf(_));
+        let is_step = |k: usize| !matches!(ops[k], Op::Leaf(_)) && !variables.iter().any(|x| x.index() == k);
         let mut program = Self {
             variables: variables.len(),
             leaves: Vec::new(),

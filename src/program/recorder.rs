@@ -81,9 +81,14 @@ pub(crate) struct Tape {
 impl Tape {
     /// Returns the operations that the outputs depend on, in order.
     pub(crate) fn needed(&self, outputs: &[u32]) -> Vec<usize> {
+        self.needed_above(outputs, &[])
+    }
+
+    /// Like [`needed`](Self::needed), without what only the `given` nodes depend on.
+    pub(super) fn needed_above(&self, outputs: &[u32], given: &[Node]) -> Vec<usize> {
         let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), outputs.to_vec());
         while let Some(k) = open.pop() {
-            if seen.insert(k as usize) {
+            if seen.insert(k as usize) && !given.contains(&Node::of(k)) {
                 open.extend(self.ops[k as usize].operands());
             }
         }
@@ -156,6 +161,7 @@ impl Recorder {
         let node = Node::of(tape.push(op, print));
         tape.known.insert(key, node.times(sign));
         if tape.ops.len().is_multiple_of(256) {
+            budget::spend(256 * 20);
             budget::check_terms(tape.terms);
         }
         node
@@ -284,6 +290,21 @@ impl Recorder {
             .filter(|op| matches!(op, Op::Leaf(_) | Op::Unknown(_)))
             .cloned()
             .collect()
+    }
+
+    /// Returns the leaves and the outermost functions and roots, in which the nodes are rational.
+    pub(crate) fn atoms(&self, nodes: &[Node]) -> Vec<Node> {
+        let (tape, mut open) = (self.tape(), Vec::from_iter(nodes.iter().map(|node| node.index() as u32)));
+        let (mut seen, mut atoms) = (rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some(k) = open.pop() {
+            match &tape.ops[k as usize] {
+                _ if !seen.insert(k) || tape.number(Node::of(k)).is_some() => {}
+                op @ (Op::Dot(_) | Op::Power(..)) => open.extend(op.operands()),
+                _ => atoms.push(Node::of(k)),
+            }
+        }
+        atoms.sort_unstable();
+        atoms
     }
 
     pub(crate) fn holds_i(&self, node: Node) -> bool {

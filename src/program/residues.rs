@@ -48,8 +48,7 @@ impl Numbers for Residues {
     fn leaf(&self, e: &Expr) -> Result<u64> {
         let field = &self.field;
         Ok(match e.kind() {
-            Kind::Number(q) if q.den.is_one() => field.of_int(&q.num),
-            Kind::Number(q) => field.mul(&field.of_int(&q.num), &field.reciprocal(field.of_int(&q.den))),
+            Kind::Number(q) => field.of_fraction(q),
             Kind::ImaginaryUnit => self.unit,
             Kind::Symbol(name) => self.arbitrary(name.bytes().fold(0, |hash, byte| scramble(hash ^ u64::from(byte)))),
             Kind::Pi => self.arbitrary("π"),

@@ -88,7 +88,7 @@ fn zipped(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);
     for (name, content) in members {
-        let (mut entry, config) = archive.new_file(&format!("{name}.npy")).start().unwrap();
+        let (mut entry, config) = archive.new_file(format!("{name}.npy")).start().unwrap();
         let mut writer = config.wrap(&mut entry);
         writer.write_all(content).unwrap();
         let descriptor = writer.finish().unwrap().1;

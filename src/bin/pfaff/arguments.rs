@@ -22,6 +22,9 @@ pub(crate) struct Arguments {
     /// The most terms that one polynomial may have [default: 5000000]
     #[arg(long, global = true, value_name = "N")]
     pub(crate) max_terms: Option<usize>,
+    /// The most work in all, in products of two terms; a fortieth may go to writing a formula out [default: 1e10]
+    #[arg(long, global = true, value_name = "N", value_parser = work)]
+    pub(crate) max_work: Option<u64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -124,6 +127,14 @@ fn allowance(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|t| (0.0..=2.0).contains(t)).ok_or("write a number between 0 and 2, such as 1e-6")
 }
 
+fn work(text: &str) -> Result<u64, &'static str> {
+    text.parse::<f64>()
+        .ok()
+        .filter(|steps| *steps >= 1.0)
+        .map(|steps| steps as u64)
+        .ok_or("write a number such as 1e12, or inf")
+}
+
 fn range(text: &str) -> Result<[String; 3], &'static str> {
     let (name, (low, high)) = text
         .split_once('=')
@@ -205,6 +216,12 @@ pub(crate) struct Curvature {
     /// What to print [default: christoffel,forms,ricci,scalar,kretschmann]
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(Quantity::names().chain(["forms", "all"])))]
     pub(crate) show: Vec<String>,
+    /// Only this component, as t,r,t,r
+    #[arg(long, value_name = "INDICES", requires = "show")]
+    pub(crate) component: Vec<String>,
+    /// The positions of the indices to raise, as 1,2
+    #[arg(long, value_name = "POSITIONS", value_delimiter = ',', requires = "show", value_parser = clap::value_parser!(u8).range(1..=4))]
+    pub(crate) raise: Vec<u8>,
 }
 
 #[derive(Args)]

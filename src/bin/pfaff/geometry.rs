@@ -1,19 +1,16 @@
 //! The commands that take a geometry.
 
 use pfaff::{
-    CharacteristicForm, Density, DifferentialForm, Error, ErrorKind, Expr, Format, Geometry, GeometryBuilder, Integral,
-    Integration, Quantity, Result,
+    CharacteristicForm, Density, DifferentialForm, Error, ErrorKind, Expr, FormAndScalar, Format, Geometry,
+    GeometryBuilder, Integral, Integration, Result, Short,
 };
 use serde_json::{Map, Value, json};
 
-use crate::arguments::{ClassForm, Curvature, Euler, Extras, Output, Source};
+use crate::arguments::{ClassForm, Euler, Extras, Output, Source};
 use crate::report::{Report, json, json_of};
 
-const CONVENTION: &str = "convention: R[a,b,c,d] has all indices down, with R[1,2,1,2] = K det g on a surface; \
-    Gamma[a,b,c] has a up; Omega[a,b] = R[a,b,c,d] dx^c∧dx^d/2; Ricci[b,d] = g^ac R[a,b,c,d]";
-
 /// A plot holds the coordinates of `--at` fixed by itself.
-fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
+pub(crate) fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
     let builder = match (&source.input, &source.coordinates, &source.metric) {
         (Some(path), ..) if path.as_os_str() == "-" => GeometryBuilder::read("standard input", std::io::stdin())?,
         (Some(path), ..) => GeometryBuilder::open(path)?,
@@ -29,7 +26,7 @@ fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
 }
 
 /// Returns what was read, so that a typo shows.
-fn heading(geometry: &Geometry, output: Output) -> (Report, Map<String, Value>) {
+pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<String, Value>) {
     let (mut report, mut object) = (Report::new(output), Map::new());
     geometry.name().inspect(|name| report.remark(name));
     object.insert("name".into(), geometry.name().into());
@@ -59,33 +56,38 @@ fn heading(geometry: &Geometry, output: Output) -> (Report, Map<String, Value>) 
 }
 
 /// A line of output: its name, its symbol in LaTeX, and its value.
-struct Line(String, String, DifferentialForm);
+pub(crate) struct Line(pub(crate) String, pub(crate) String, pub(crate) DifferentialForm);
 
-/// Adds the lines. For people, the names of `[let]` shorten them.
-fn write(report: &mut Report, geometry: &Geometry, lines: &[Line]) {
-    let mut coefficients: Vec<Expr> = lines.iter().flat_map(|line| line.2.terms()).map(|term| term.1.clone()).collect();
-    let names = if matches!(report.format, Format::Text | Format::Latex) {
-        geometry.abbreviate(&mut coefficients)
-    } else {
-        Vec::new()
-    };
+/// Adds the lines, and the names that they use: for people after them, and in a script before.
+pub(crate) fn write(report: &mut Report, lines: &[Line], names: &[(&str, &Expr)]) {
     for (differentials, coefficient) in lines.iter().flat_map(|line| line.2.terms()) {
         differentials.into_iter().for_each(|x| report.names.add_differential(x));
         report.names.add(coefficient);
     }
-    let mut shortened = coefficients.iter();
-    for Line(name, symbol, form) in lines {
-        let pairs: Vec<_> = form.terms().into_iter().map(|term| term.1).zip(shortened.by_ref()).collect();
-        let form = form.map(|e| pairs.iter().find(|pair| pair.0 == e).map_or(e, |pair| pair.1).clone());
-        report.value(name, symbol, &form.format(report.format));
+    names.iter().for_each(|(_, value)| report.names.add(value));
+    names.iter().for_each(|(name, _)| report.names.remove(name));
+    let (format, is_script) = (report.format, !matches!(report.format, Format::Text | Format::Latex));
+    let define = |report: &mut Report| {
+        for (name, value) in names {
+            let symbol = Expr::symbol(name).format(format);
+            report.value(
+                &if is_script { symbol.clone() } else { format!("  where {name}") },
+                &symbol,
+                &value.format(format),
+            );
+        }
+    };
+    if is_script {
+        define(report);
     }
-    for (name, value) in names {
-        report.value(
-            &format!("  where {name}"),
-            &Expr::symbol(&name).format(report.format),
-            &value.format(report.format),
-        );
+    lines.iter().for_each(|Line(name, symbol, form)| report.value(name, symbol, &form.format(format)));
+    if !is_script {
+        define(report);
     }
+}
+
+pub(crate) fn json_names(names: &[(&str, &Expr)]) -> Value {
+    names.iter().map(|(name, value)| json!([json_of(&Expr::symbol(name)), json_of(value)])).collect()
 }
 
 pub(crate) fn euler(arguments: &Euler, output: Output) -> Result<String> {
@@ -144,11 +146,14 @@ fn characteristic(
         std::fs::write(path, density.plot(&at)?)
             .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display())))?;
     }
-    let result = match (extras.numeric, integrates || extras.plot.is_some()) {
+    let is_wanted = !integrates && extras.plot.is_none();
+    let result = match (extras.numeric, is_wanted) {
         (true, _) => None,
-        (_, true) => density.cheap_formula()?,
-        _ => Some(density.formula()?),
+        (_, false) => density.cheap_formula()?,
+        _ => density.affordable_formula()?,
     };
+    let is_script = matches!(output, Output::Sympy | Output::Mathematica);
+    let short = if result.is_some() { !is_script } else { is_wanted }.then(|| density.short()).transpose()?;
     let (mut report, mut object) = heading(geometry, output);
     if output == Output::Json {
         object.insert("density".into(), result.as_ref().map(|result| json_of(result.density())).into());
@@ -156,12 +161,23 @@ fn characteristic(
             object.insert("scalar".into(), result.as_ref().and_then(CharacteristicForm::scalar).map(json_of).into());
         }
         object.insert("form".into(), result.as_ref().map(|result| json_terms(result.form())).into());
+        let of_short = |short: &Short<FormAndScalar>| json!({"density": json_of(short.value().density()), "where": json_names(&short.names_in(short.value().density()))});
+        object.insert("short".into(), short.as_ref().map(of_short).into());
         object.extend(integrals.iter().map(|(key, _, integral)| (key.to_string(), json_integral(integral))));
         return Ok(json(&object.into()));
     }
     integrals.iter().filter_map(|named| named.2.exact()).for_each(|e| report.names.add(e));
-    match &result {
-        Some(result) => write(&mut report, geometry, &lines(result, (name, symbol), output)),
+    let shown = match (&short, &result) {
+        (Some(short), _) => Some((short.value().form(), short.value().scalar())),
+        (None, result) => result.as_ref().map(|result| (result.form(), result.scalar())),
+    };
+    match shown {
+        Some(shown) => {
+            let faces =
+                result.iter().filter(|_| !is_script).flat_map(CharacteristicForm::boundary_forms).map(face_line);
+            let lines = Vec::from_iter(lines(geometry, shown, (name, symbol), output).into_iter().chain(faces));
+            write(&mut report, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
+        }
         None if !extras.numeric => report.remark("the formula is left out, since it is costly"),
         None => {}
     }
@@ -171,29 +187,29 @@ fn characteristic(
     Ok(report.finish())
 }
 
-fn lines(result: &CharacteristicForm, (name, symbol): (&str, &str), output: Output) -> Vec<Line> {
-    let (mut lines, n) = (Vec::new(), result.geometry().coordinates().len());
-    if output != Output::Sympy || result.form().terms().iter().any(|term| term.0.len() < n) {
-        lines.push(Line(name.into(), symbol.into(), result.form().clone()));
+fn lines(
+    geometry: &Geometry,
+    (form, scalar): (&DifferentialForm, Option<&Expr>),
+    (name, symbol): (&str, &str),
+    output: Output,
+) -> Vec<Line> {
+    let (mut lines, top) = (Vec::new(), geometry.coordinates());
+    if output != Output::Sympy || form.terms().iter().any(|term| term.0.len() < top.len()) {
+        lines.push(Line(name.into(), symbol.into(), form.clone()));
     }
     if matches!(output, Output::Sympy | Output::Mathematica) {
-        lines.push(Line("density".into(), String::new(), result.density().clone().into()));
+        lines.push(Line("density".into(), String::new(), form.coefficient(&top).into()));
     }
-    lines.extend(
-        result
-            .scalar()
-            .map(|scalar| Line("scalar".into(), "\\operatorname{Pf}(\\Omega)/\\det g".into(), scalar.clone().into())),
-    );
-    for (x, value, form) in
-        result.boundary_forms().into_iter().filter(|_| matches!(output, Output::Text | Output::Latex))
-    {
-        let at = format!("\\Phi\\big|_{{{} = {}}}", Expr::symbol(x).format(Format::Latex), value.format(Format::Latex));
-        lines.push(Line(format!("boundary form ({x} = {value})"), at, form));
-    }
+    lines.extend(scalar.map(|x| Line("scalar".into(), "\\operatorname{Pf}(\\Omega)/\\det g".into(), x.clone().into())));
     lines
 }
 
-fn json_terms(form: &DifferentialForm) -> Value {
+fn face_line((x, value, form): (&str, &Expr, DifferentialForm)) -> Line {
+    let at = format!("\\Phi\\big|_{{{} = {}}}", Expr::symbol(x).format(Format::Latex), value.format(Format::Latex));
+    Line(format!("boundary form ({x} = {value})"), at, form)
+}
+
+pub(crate) fn json_terms(form: &DifferentialForm) -> Value {
     form.terms()
         .into_iter()
         .map(
@@ -209,97 +225,6 @@ fn json_integral(integral: &Integral) -> Value {
         object["imaginary"] = imaginary.into();
     }
     object
-}
-
-pub(crate) fn curvature(arguments: &Curvature, output: Output) -> Result<String> {
-    let geometry = load(&arguments.source, false)?;
-    let (curvature, coordinates) = (geometry.curvature()?, geometry.coordinates());
-    let shown: Vec<&str> = match &arguments.show[..] {
-        [] if curvature.has_metric() => vec!["christoffel", "forms", "ricci", "scalar", "kretschmann"],
-        [] => vec!["forms"],
-        names if names.contains(&"all".into()) => {
-            ["forms"].into_iter().chain(Quantity::names().filter(|_| curvature.has_metric())).collect()
-        }
-        names => names.iter().map(String::as_str).collect(),
-    };
-    let convention = if curvature.has_metric() { CONVENTION } else { "convention: F = dA + A∧A" };
-    let ((mut report, mut object), mut lines) = (heading(&geometry, output), Vec::new());
-    report.remark(convention);
-    object.insert("convention".into(), convention.trim_start_matches("convention: ").into());
-    for key in shown {
-        let label = |&k: &usize| if curvature.has_metric() { coordinates[k].to_string() } else { (k + 1).to_string() };
-        let (rank, components): (usize, Vec<(Vec<usize>, DifferentialForm)>) = if key == "forms" {
-            let forms = curvature.forms()?;
-            let positions = (0..forms.rows()).flat_map(|i| (0..forms.rows()).map(move |j| (i, j)));
-            let kept =
-                positions.filter(|&(i, j)| (i < j || !curvature.has_metric()) && !forms[(i, j)].terms().is_empty());
-            (2, kept.map(|(i, j)| (vec![i, j], forms[(i, j)].clone())).collect())
-        } else {
-            let tensor = curvature.tensor(key.parse()?)?;
-            (
-                tensor.rank(),
-                tensor.components().map(|(indices, value)| (indices.to_vec(), value.clone().into())).collect(),
-            )
-        };
-        let value =
-            |form: &DifferentialForm| if key == "forms" { json_terms(form) } else { json_of(&form.coefficient(&[])) };
-        let listed = components.iter().map(
-            |(indices, form)| json!({"indices": indices.iter().map(label).collect::<Vec<_>>(), "value": value(form)}),
-        );
-        if output == Output::Json {
-            object.insert(
-                key.replace('-', "_"),
-                if rank > 0 { listed.collect() } else { components.first().map_or("0".into(), |only| value(&only.1)) },
-            );
-            continue;
-        }
-        let (name, symbol) = symbols(key, curvature.has_metric());
-        lines.extend(components.is_empty().then(|| {
-            Line(
-                if output == Output::Mathematica { name.to_lowercase() } else { name.into() },
-                symbol.to_string() + ["", "", "_{ab}", "^a_{bc}", "_{abcd}"][rank],
-                DifferentialForm::default(),
-            )
-        }));
-        lines.extend(components.into_iter().map(|(indices, form)| {
-            component(name, symbol, &indices.iter().map(label).collect::<Vec<_>>(), form, report.format)
-        }));
-    }
-    write(&mut report, &geometry, &lines);
-    Ok(if output == Output::Json { json(&object.into()) } else { report.finish() })
-}
-
-fn symbols(key: &str, has_metric: bool) -> (&'static str, &'static str) {
-    match key {
-        "forms" if has_metric => ("Omega", "\\Omega"),
-        "forms" => ("F", "F"),
-        "christoffel" => ("Gamma", "\\Gamma"),
-        "riemann" => ("R", "R"),
-        "ricci" => ("Ricci", "R"),
-        "einstein" => ("Einstein", "G"),
-        "weyl" => ("Weyl", "C"),
-        "scalar" => ("scalar", "R"),
-        "kretschmann" => ("Kretschmann", "R_{abcd} R^{abcd}"),
-        _ => ("Gauss_Bonnet", "\\mathcal{G}"),
-    }
-}
-
-fn component(name: &str, symbol: &str, indices: &[String], form: DifferentialForm, format: Format) -> Line {
-    let written: Vec<String> = indices
-        .iter()
-        .map(|x| if x.parse::<usize>().is_ok() { x.clone() } else { Expr::symbol(x).format(format) })
-        .collect();
-    let (name, symbol) = match &written[..] {
-        [] => (name.into(), symbol.into()),
-        _ if format == Format::Python => (format!("{name}_{}", written.join("_")), String::new()),
-        // Mathematica protects its own Gamma.
-        _ if format == Format::Mathematica => {
-            (format!("{}[{}]", name.to_lowercase(), written.join(", ")), String::new())
-        }
-        [up, b, c] => (format!("{name}[{up},{b},{c}]"), format!("{symbol}^{{{up}}}_{{{b} {c}}}")),
-        _ => (format!("{name}[{}]", written.join(",")), format!("{symbol}_{{{}}}", written.join(" "))),
-    };
-    Line(name, symbol, form)
 }
 
 pub(crate) fn catalog(name: Option<&str>, output: Output) -> Result<String> {

@@ -1,6 +1,7 @@
 //! The `pfaff` command: arguments in, text out.
 
 mod arguments;
+mod curvature;
 mod geometry;
 mod identity;
 mod latex;
@@ -26,6 +27,7 @@ type Outcome = pfaff::Result<(String, bool)>;
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let budget = arguments.max_terms.map_or_else(Budget::default, Budget::with_max_terms);
+    let budget = budget.max_work(arguments.max_work.unwrap_or(Budget::COMMAND_MAX_WORK));
     let progress = std::io::stderr().is_terminal().then(|| watch(budget.clone()));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).stack_size(STACK);
     let outcome = match pool.build() {
@@ -68,7 +70,7 @@ fn run(arguments: &Arguments) -> Outcome {
     let format = arguments.format;
     let text = match &arguments.command {
         Command::Euler(euler) => geometry::euler(euler, format)?,
-        Command::Curvature(curvature) => geometry::curvature(curvature, format)?,
+        Command::Curvature(curvature) => curvature::run(curvature, format)?,
         Command::Class(class) => geometry::class(class, format)?,
         Command::Catalog { name } => geometry::catalog(name.as_deref(), format)?,
         Command::Matrix(command) => matrix::run(command, format)?,

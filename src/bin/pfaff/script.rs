@@ -46,6 +46,11 @@ impl Names {
         }
     }
 
+    /// Forgets a symbol that the script itself assigns.
+    pub(crate) fn remove(&mut self, name: &str) {
+        self.symbols.remove(name);
+    }
+
     pub(crate) fn contains(&self, name: &str) -> bool {
         self.symbols.contains(name) || self.functions.contains(name)
     }

@@ -16,6 +16,9 @@ static ONE: LazyLock<Poly> = LazyLock::new(Poly::one);
 /// Exponents may grow this far in the course of a computation.
 const MAX_POWER: i64 = 1 << 20;
 
+/// A product of more factors than this may have thousands of terms.
+const MANY_FACTORS: usize = 16;
+
 /// Returns a · b^`times` on the level of exponents.
 pub(super) fn merged(a: &[(u32, i32)], b: &[(u32, i32)], times: i32) -> Powers {
     let (mut result, mut a) = (Powers::new(), a.iter().copied().peekable());
@@ -160,6 +163,41 @@ impl ScalarField {
         self.normalized(shared, sum, ids)
     }
 
+    /// Returns Σ ± a b, after adding neighbours whose sum is a product again, as in 1 - c₁² - s₁² c₂² - s₁² s₂² c₃².
+    fn telescoped(&self, products: &[(Sign, &Scalar, &Scalar)]) -> Scalar {
+        let is_short = |x: &Scalar| x.poly.as_ref().is_none_or(|poly| poly.len() <= 2);
+        if !products.iter().all(|(_, a, b)| is_short(a) && is_short(b)) {
+            return self.combine(products);
+        }
+        let weight = |powers: &[(u32, i32)], size: fn(i32) -> i32| -> i32 {
+            powers.iter().filter(|power| self.factor(power.0).generator.is_none()).map(|power| size(power.1)).sum()
+        };
+        let (one, mut kept) = (self.one(), Vec::<Scalar>::new());
+        let mut terms = Vec::from_iter(products.iter().map(|(sign, a, b)| sign.apply(self, self.mul(a, b))));
+        terms.sort_by_key(|term| weight(&term.powers, |e| e));
+        for mut term in terms {
+            while let Some(last) =
+                kept.last().filter(|last| weight(&merged(&last.powers, &term.powers, -1), i32::abs) <= 4)
+            {
+                let sum = self.combine(&[(Sign::Plus, last, &one), (Sign::Plus, &term, &one)]);
+                if !is_short(&sum) {
+                    break;
+                }
+                let known = (0..self.factors.count() as u32).collect();
+                term = sum.poly.as_deref().map_or(sum.clone(), |poly| {
+                    self.normalized(Scalar { poly: None, ..sum.clone() }, poly.clone(), known)
+                });
+                kept.pop();
+            }
+            kept.extend((!self.is_zero(&term)).then_some(term));
+        }
+        if kept.is_empty() {
+            self.zero()
+        } else {
+            self.combine(&Vec::from_iter(kept.iter().map(|term| (Sign::Plus, term, &one))))
+        }
+    }
+
     /// Returns the sum of the sorted terms, multiplying by each factor from `level` on as seldom as Horner's rule does.
     fn horner(&self, terms: &[Term], ids: &[u32], level: usize) -> Poly {
         if let [term] = terms {
@@ -270,6 +308,12 @@ impl Ring for ScalarField {
             [(sign, a, b)] => sign.apply(self, self.mul(a, b)),
             products if products.iter().all(|(_, a, b)| a.as_number().and(b.as_number()).is_some()) => {
                 Scalar::number(Rat::dot(products.iter().map(|(sign, a, b)| (*sign, &a.coefficient, &b.coefficient))))
+            }
+            products
+                if products.len() > 4
+                    && products.iter().any(|(_, a, b)| a.powers.len() + b.powers.len() > MANY_FACTORS) =>
+            {
+                self.telescoped(products)
             }
             products => self.combine(products),
         }

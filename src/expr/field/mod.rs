@@ -13,6 +13,7 @@ mod factors;
 mod numbers;
 mod present;
 mod prover;
+mod rebuild;
 mod roots;
 mod sample;
 mod signs;

@@ -1,0 +1,177 @@
+//! The command `curvature`.
+
+use pfaff::{Components, DifferentialForm, Error, ErrorKind, Expr, Format, Quantity, Request, Result};
+use serde_json::{Map, Value, json};
+
+use crate::arguments::{Curvature, Output};
+use crate::geometry::{Line, heading, json_names, json_terms, load, write};
+use crate::report::{json, json_of};
+
+const CONVENTION: &str = "convention: R[a,b,c,d] has all indices down, with R[1,2,1,2] = K det g on a surface; \
+    Gamma[a,b,c] has a up; Omega[a,b] = R[a,b,c,d] dx^c∧dx^d/2; Ricci[b,d] = g^ac R[a,b,c,d]";
+
+pub(crate) fn run(arguments: &Curvature, output: Output) -> Result<String> {
+    let geometry = load(&arguments.source, false)?;
+    let curvature = geometry.curvature()?;
+    let table = Table { arguments, coordinates: curvature.has_metric().then(|| geometry.coordinates()) };
+    let keys = table.keys();
+    let requests = keys.iter().map(|key| table.request(key)).collect::<Result<Vec<_>>>()?;
+    let (short, written) = curvature.short(&requests)?;
+
+    let convention = if curvature.has_metric() { CONVENTION } else { "convention: F = dA + A∧A" };
+    let (mut report, mut object) = heading(&geometry, output);
+    if output == Output::Json {
+        let entry = |k: usize, lists: Option<&Vec<Components>>| {
+            (
+                keys[k].replace('-', "_"),
+                lists
+                    .map(|lists| table.json(keys[k], requests[k].rank(), &lists[k], geometry.coordinates().len()))
+                    .into(),
+            )
+        };
+        object.insert("convention".into(), convention.trim_start_matches("convention: ").into());
+        object.extend((0..keys.len()).map(|k| entry(k, written.as_ref())));
+        let mut in_short: Map<_, _> = (0..keys.len()).map(|k| entry(k, Some(short.value()))).collect();
+        in_short.insert("where".into(), json_names(&short.names()));
+        object.insert("short".into(), in_short.into());
+        return Ok(json(&object.into()));
+    }
+    let (lists, names) = match &written {
+        Some(written) if matches!(output, Output::Sympy | Output::Mathematica) => (written, Vec::new()),
+        _ => (short.value(), short.names()),
+    };
+    let lines = (0..keys.len()).flat_map(|k| table.lines(keys[k], requests[k].rank(), &lists[k], output.notation()));
+    report.remark(convention);
+    write(&mut report, &Vec::from_iter(lines), &names);
+    Ok(report.finish())
+}
+
+struct Table<'a> {
+    arguments: &'a Curvature,
+    /// The indices of a metric. Those of a bundle are numbers.
+    coordinates: Option<Vec<&'a str>>,
+}
+
+impl Table<'_> {
+    fn keys(&self) -> Vec<&str> {
+        let has_metric = self.coordinates.is_some();
+        match &self.arguments.show[..] {
+            [] if has_metric => vec!["christoffel", "forms", "ricci", "scalar", "kretschmann"],
+            [] => vec!["forms"],
+            names if names.contains(&"all".into()) => {
+                // Their number of terms grows as 2ⁿ.
+                let is_included = |name: &&str| has_metric && *name != "lovelock";
+                ["forms"].into_iter().chain(Quantity::names().filter(is_included)).collect()
+            }
+            names => names.iter().map(String::as_str).collect(),
+        }
+    }
+
+    fn request(&self, key: &str) -> Result<Request> {
+        let request = if key == "forms" { Request::forms() } else { key.parse::<Quantity>()?.into() };
+        let index = |name: &str| {
+            let canonical = name.parse::<Expr>()?.to_string();
+            let found = match self.coordinates.as_ref().filter(|_| key != "lovelock") {
+                Some(coordinates) => coordinates.iter().position(|x| *x == canonical),
+                None => canonical.parse::<usize>().ok().and_then(|k| k.checked_sub(usize::from(key != "lovelock"))),
+            };
+            found.ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Invalid,
+                    format!("{name} is no index; write coordinates, or for a bundle numbers from 1"),
+                )
+            })
+        };
+        let request = self.arguments.raise.iter().fold(request, |request, &k| request.raise(usize::from(k) - 1));
+        self.arguments.component.iter().try_fold(request, |request, names| {
+            Ok(request.component(&names.split(',').map(index).collect::<Result<Vec<_>>>()?))
+        })
+    }
+
+    fn labels(&self, indices: &[usize]) -> Vec<String> {
+        let label = |&k: &usize| match &self.coordinates {
+            _ if indices.len() == 1 => k.to_string(),
+            Some(coordinates) => coordinates[k].into(),
+            None => (k + 1).to_string(),
+        };
+        indices.iter().map(label).collect()
+    }
+
+    fn json(&self, key: &str, rank: usize, components: &Components, dimension: usize) -> Value {
+        let value =
+            |form: &DifferentialForm| if key == "forms" { json_terms(form) } else { json_of(&form.coefficient(&[])) };
+        let at = |indices: &[usize]| {
+            components.iter().find(|found| found.0 == indices).map_or("0".into(), |found| value(&found.1))
+        };
+        match rank {
+            0 => at(&[]),
+            1 if self.arguments.component.is_empty() => (0..=dimension / 2).map(|k| at(&[k])).collect(),
+            _ => components
+                .iter()
+                .map(|(indices, form)| json!({"indices": self.labels(indices), "value": value(form)}))
+                .collect(),
+        }
+    }
+
+    fn lines(&self, key: &str, rank: usize, components: &Components, format: Format) -> Vec<Line> {
+        let (name, symbol) = symbols(key, self.coordinates.is_some());
+        // Mathematica protects its own Gamma.
+        let name = if format == Format::Mathematica && rank > 0 { name.to_lowercase() } else { name.into() };
+        let is_up = |k: usize| (k, rank) == (0, 3) || self.arguments.raise.contains(&(k as u8 + 1));
+        let spelt = |x: &String| if x.parse::<usize>().is_ok() { x.clone() } else { Expr::symbol(x).format(format) };
+        let in_latex = |indices: &[String]| {
+            let runs = Vec::from_iter(indices.iter().enumerate());
+            let run = |run: &[(usize, &String)]| {
+                format!(
+                    "{}{{{}}}",
+                    if is_up(run[0].0) { '^' } else { '_' },
+                    Vec::from_iter(run.iter().map(|pair| pair.1.as_str())).join(" ")
+                )
+            };
+            symbol.to_string()
+                + &Vec::from_iter(runs.chunk_by(|a, b| is_up(a.0) == is_up(b.0)).map(run)).join(if rank == 3 {
+                    ""
+                } else {
+                    "{}"
+                })
+        };
+        if components.is_empty() {
+            return vec![Line(
+                name,
+                in_latex(&["a", "b", "c", "d"].map(String::from)[..rank]),
+                DifferentialForm::default(),
+            )];
+        }
+        let line = |(indices, form): &(Vec<usize>, DifferentialForm)| {
+            let indices = Vec::from_iter(self.labels(indices).iter().map(spelt));
+            let marked = indices
+                .iter()
+                .enumerate()
+                .map(|(k, x)| if rank != 3 && is_up(k) { format!("^{x}") } else { x.clone() });
+            let name = match format {
+                _ if rank == 0 => name.clone(),
+                Format::Python => format!("{name}_{}", indices.join("_")),
+                Format::Mathematica => format!("{name}[{}]", indices.join(", ")),
+                _ => format!("{name}[{}]", Vec::from_iter(marked).join(",")),
+            };
+            Line(name, in_latex(&indices), form.clone())
+        };
+        components.iter().map(line).collect()
+    }
+}
+
+fn symbols(key: &str, has_metric: bool) -> (&'static str, &'static str) {
+    match key {
+        "forms" if has_metric => ("Omega", "\\Omega"),
+        "forms" => ("F", "F"),
+        "christoffel" => ("Gamma", "\\Gamma"),
+        "riemann" => ("R", "R"),
+        "ricci" => ("Ricci", "R"),
+        "einstein" => ("Einstein", "G"),
+        "weyl" => ("Weyl", "C"),
+        "scalar" => ("scalar", "R"),
+        "kretschmann" => ("Kretschmann", "R_{abcd} R^{abcd}"),
+        "lovelock" => ("Lovelock", "L"),
+        _ => ("Gauss_Bonnet", "\\mathcal{G}"),
+    }
+}

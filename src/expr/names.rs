@@ -1,0 +1,120 @@
+//! Names for the repeated parts of expressions: a `where` list.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Expr;
+use super::tree::Kind;
+
+/// A list of names with their values. Each value may use the names before it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub(crate) values: IndexMap<String, Expr>,
+    stem: String,
+    count: usize,
+}
+
+/// A distinct part of some expressions, with the positions of its operands.
+struct Part<'a> {
+    e: &'a Expr,
+    operands: Vec<usize>,
+    uses: usize,
+}
+
+#[derive(Default)]
+struct Parts<'a> {
+    list: Vec<Part<'a>>,
+    positions: FxHashMap<(String, Vec<usize>), usize>,
+}
+
+impl<'a> Parts<'a> {
+    fn add(&mut self, e: &'a Expr) -> usize {
+        let operands = Vec::from_iter(e.kind().children().iter().map(|child| self.add(child)));
+        let head = match e.kind() {
+            Kind::Sum(_) => "+".into(),
+            Kind::Product(_) => "*".into(),
+            Kind::Power(_) => "^".into(),
+            Kind::Call(function, _) => function.name().into(),
+            Kind::Unknown(f) => format!("{} {:?}", f.name, f.orders),
+            _ => e.to_string(),
+        };
+        *self.positions.entry((head, operands)).or_insert_with_key(|(_, operands)| {
+            operands.iter().for_each(|&k| self.list[k].uses += 1);
+            self.list.push(Part { e, operands: operands.clone(), uses: 0 });
+            self.list.len() - 1
+        })
+    }
+}
+
+impl Names {
+    /// Returns an empty list whose own names, w1, w2 and so on, are none of those that are `taken`.
+    pub(crate) fn beside(taken: &[String]) -> Self {
+        let is_free = |stem: &String| {
+            !taken.iter().any(|name| name.strip_prefix(stem).is_some_and(|rest| rest.parse::<u64>().is_ok()))
+        };
+        let stems = ["w", "v", "u"].map(String::from).into_iter().chain((2..).map(|k| "w".repeat(k)));
+        Self { stem: stems.into_iter().find(is_free).unwrap_or_default(), ..Self::default() }
+    }
+
+    /// Returns the name that the value gets: the given one, or else a new one.
+    pub(crate) fn define(&mut self, name: Option<&str>, value: Expr) -> Expr {
+        self.count += usize::from(name.is_none());
+        let name = name.map_or_else(|| format!("{}{}", self.stem, self.count), String::from);
+        self.values.insert(name.clone(), value);
+        Expr::symbol(&name)
+    }
+
+    /// Returns a name for a part with that many uses if that saves more than `least` characters, and else the part.
+    pub(crate) fn if_shorter(&mut self, e: Expr, uses: usize, least: usize) -> Expr {
+        let name = self.stem.len() + (self.count + 1).ilog10() as usize + 1;
+        let brackets = if let Kind::Sum(_) = e.kind() { 2 } else { 0 };
+        // A reciprocal costs no more than its base, wherever it is used.
+        let is_reciprocal = matches!(e.kind(), Kind::Power([base, k]) if base.size() == 1 && *k == (-1).into());
+        let saves = || (uses - 1) * (e.to_string().len() + brackets) > (uses + 1) * name + least;
+        if uses > 1 && e.size() > 1 && !is_reciprocal && saves() { self.define(None, e) } else { e }
+    }
+
+    /// Names the sums and functions that the results repeat.
+    pub(crate) fn name_repeats(&mut self, results: &mut [Expr]) {
+        let (originals, mut parts) = (results.to_vec(), Parts::default());
+        let roots = Vec::from_iter(originals.iter().map(|e| parts.add(e)));
+        roots.iter().for_each(|&k| parts.list[k].uses += 1);
+        let mut short: Vec<Expr> = Vec::new();
+        for Part { e, operands, uses } in parts.list {
+            // Names stand for values, so what a function is differentiated by is written out.
+            let e = if e.as_unknown().is_some() {
+                e.clone()
+            } else {
+                e.with_children(operands.iter().map(|&k| short[k].clone()).collect())
+            };
+            let is_whole = match e.kind() {
+                Kind::Power([_, exponent]) => exponent.as_number().is_some_and(|q| !q.den.is_one() && !q.is_negative()),
+                kind => !matches!(kind, Kind::Product(_)),
+            };
+            short.push(if is_whole && (e.size() > 2 || e.as_unknown().is_some()) {
+                self.if_shorter(e, uses, 40)
+            } else {
+                e
+            });
+        }
+        results.iter_mut().zip(roots).for_each(|(result, k)| *result = short[k].clone());
+    }
+
+    pub(crate) fn written_out(&self, e: &Expr) -> Expr {
+        e.rewrite(&|part| self.values.get(&**part.as_symbol()?).map(|value| self.written_out(value)))
+    }
+
+    /// Returns the names that the expressions need, in order.
+    pub(crate) fn needed_by<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<(&str, &Expr)> {
+        let mut needed: FxHashSet<String> = exprs.into_iter().flat_map(Expr::symbols).collect();
+        let mut list = Vec::new();
+        for (name, value) in self.values.iter().rev() {
+            if needed.contains(name) {
+                needed.extend(value.symbols());
+                list.push((name.as_str(), value));
+            }
+        }
+        list.reverse();
+        list
+    }
+}

@@ -1,0 +1,64 @@
+//! Long sums in nested form, with common factors taken out.
+
+use super::Expr;
+use super::tree::Kind;
+use crate::ring::rat::Rat;
+
+/// A sum of up to this many terms reads best as it is.
+const FLAT: usize = 12;
+
+/// A coefficient, and an exponent for each base.
+type Term = (Rat, Vec<i64>);
+
+impl Expr {
+    /// Returns the expression with each long sum collected by the powers of its most frequent factors in turn.
+    pub(crate) fn nested(&self) -> Self {
+        self.rewrite(&|part| {
+            let Kind::Sum(terms) = part.kind() else { return None };
+            let mut bases = Vec::new();
+            let mut terms = Vec::from_iter((terms.len() > FLAT).then_some(terms)?.iter().map(|e| term(e, &mut bases)));
+            terms.iter_mut().for_each(|term| term.1.resize(bases.len(), 0));
+            Some(collected(terms, &bases))
+        })
+    }
+}
+
+fn term(e: &Expr, bases: &mut Vec<Expr>) -> Term {
+    let (mut coefficient, mut exponents) = (Rat::ONE, Vec::new());
+    for factor in e.factors() {
+        let (base, exponent) = match factor.kind() {
+            Kind::Number(q) => {
+                coefficient = &coefficient * q;
+                continue;
+            }
+            Kind::Power([base, k]) if let Some(k @ 1..) = k.as_number().and_then(Rat::integer) => (base, k),
+            _ => (factor, 1),
+        };
+        let position = bases.iter().position(|known| known == base).unwrap_or(bases.len());
+        bases.extend((position == bases.len()).then(|| base.clone()));
+        exponents.resize(exponents.len().max(position + 1), 0);
+        exponents[position] += exponent;
+    }
+    (coefficient, exponents)
+}
+
+fn collected(mut terms: Vec<Term>, bases: &[Expr]) -> Expr {
+    crate::budget::spend(terms.len() * bases.len());
+    let shared = Vec::from_iter((0..bases.len()).map(|k| terms.iter().map(|term| term.1[k]).min().unwrap_or(0)));
+    let content = &terms.iter().fold(Rat::ZERO, |gcd, term| gcd.gcd(&term.0)) * &terms[0].0.sign().value().into();
+    for (coefficient, exponents) in &mut terms {
+        *coefficient = &*coefficient / &content;
+        exponents.iter_mut().zip(&shared).for_each(|(e, shared)| *e -= shared);
+    }
+    let outside = Expr::product(
+        [Expr::number(content)]
+            .into_iter()
+            .chain(bases.iter().zip(shared).filter(|pair| pair.1 > 0).map(|(base, e)| base.pow(e))),
+    );
+    let frequency = |k: usize| terms.iter().filter(|term| term.1[k] > 0).count();
+    let Some(k) = (0..bases.len()).rev().max_by_key(|&k| frequency(k)).filter(|&k| frequency(k) > 0) else {
+        return outside * Expr::sum(terms.into_iter().map(|term| Expr::number(term.0)));
+    };
+    terms.sort_by_key(|term| -term.1[k]);
+    outside * Expr::sum(terms.chunk_by(|a, b| a.1[k] == b.1[k]).map(|group| collected(group.to_vec(), bases)))
+}

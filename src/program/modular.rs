@@ -1,0 +1,74 @@
+//! A rational program on lanes of residues, which share the cost of each inverse.
+
+use super::{Numbers, Program, by_squaring, no_value};
+use crate::expr::tree::Kind;
+use crate::expr::{Expr, Function};
+use crate::ring::montgomery::Montgomery;
+use crate::ring::{Ring, Sign};
+use crate::{Result, budget};
+
+const WIDTH: usize = 16;
+
+struct Modular(Montgomery);
+
+impl Numbers for Modular {
+    type Value = [u64; WIDTH];
+
+    fn leaf(&self, e: &Expr) -> Result<Self::Value> {
+        match e.kind() {
+            Kind::Number(q) => Ok([self.0.of_fraction(q); WIDTH]),
+            Kind::ImaginaryUnit => Ok([self.0.root_of_unity(2); WIDTH]),
+            _ => Err(no_value(e)),
+        }
+    }
+
+    #[inline]
+    fn sum_of_products<'a>(
+        &self,
+        terms: impl Iterator<Item = (Sign, &'a Self::Value, &'a Self::Value)>,
+    ) -> Self::Value {
+        let (field, mut sums) = (&self.0, [0; WIDTH]);
+        for (sign, a, b) in terms {
+            for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+                *sum = field.accumulate(*sum, if sign == Sign::Plus { *a } else { field.modulus() - a }, *b);
+            }
+        }
+        sums.map(|sum| field.reduced(sum))
+    }
+
+    fn raised(&self, a: &Self::Value, k: i32) -> Self::Value {
+        let mut power =
+            by_squaring(a, k.unsigned_abs(), |a, b| std::array::from_fn(|lane| self.0.mul(&a[lane], &b[lane])));
+        if k < 0 {
+            self.0.invert_all(&mut power);
+        }
+        power
+    }
+
+    fn nth_root(&self, _: &Self::Value, _: u32) -> Self::Value {
+        unreachable!("roots are variables of a rational program")
+    }
+
+    fn function(&self, _: Function, _: &Self::Value) -> Self::Value {
+        unreachable!("functions are variables of a rational program")
+    }
+}
+
+impl Program {
+    /// Returns the values of each output at the points, for a program whose variables are its [atoms](super::Recorder::atoms).
+    ///
+    /// Variable k is entry `entries[k]` of a point. The prime must be 1 modulo 4.
+    pub(crate) fn residues(&self, field: Montgomery, entries: &[usize], points: &[Vec<u64>]) -> Vec<Vec<u64>> {
+        let mut machine = budget::or_stop(self.start(Modular(field)));
+        let mut values = vec![Vec::with_capacity(points.len()); self.outputs.len()];
+        budget::spend(self.cost() * points.len().next_multiple_of(WIDTH) / 8);
+        for row in points.chunks(WIDTH) {
+            for (lane, point) in row.iter().enumerate() {
+                machine.variables().iter_mut().zip(entries).for_each(|(variable, &k)| variable[lane] = point[k]);
+            }
+            machine.run();
+            values.iter_mut().enumerate().for_each(|(k, all)| all.extend(&machine.output(k)[..row.len()]));
+        }
+        values
+    }
+}
