@@ -1,6 +1,7 @@
 //! Dense matrices, skew matrices, and their products over a ring.
 
 mod skew;
+pub(crate) mod small;
 pub(crate) mod sparse;
 pub(crate) mod tolerance;
 

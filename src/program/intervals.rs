@@ -32,6 +32,14 @@ impl Bounds {
         Self::outwards(middle - radius, middle + radius, 1.0)
     }
 
+    pub(crate) fn middle(&self) -> f64 {
+        self.low / 2.0 + self.high / 2.0
+    }
+
+    pub(crate) fn width(&self) -> f64 {
+        self.high - self.low
+    }
+
     /// Returns the least absolute value.
     pub(crate) fn nearest(&self) -> f64 {
         self.low.max(-self.high).max(0.0)

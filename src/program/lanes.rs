@@ -20,7 +20,7 @@ pub(crate) struct Lanes(pub(crate) [f64; LANES]);
 
 impl Lanes {
     #[inline(always)]
-    fn of(value: impl Fn(usize) -> f64) -> Self {
+    pub(crate) fn of(value: impl Fn(usize) -> f64) -> Self {
         let mut lanes = [0.0; LANES];
         for (k, lane) in lanes.iter_mut().enumerate() {
             *lane = value(k);
@@ -43,6 +43,24 @@ pub(super) fn rounded(e: &Expr) -> Result<f64> {
 /// Plain floats. What is not real is NaN.
 #[derive(Clone, Copy)]
 pub(crate) struct Floats;
+
+impl super::Program {
+    /// Returns all outputs at each point in turn. There must be at least one variable.
+    pub(crate) fn at_points(&self, points: &[f64]) -> Result<Vec<f64>> {
+        crate::budget::checkpoint();
+        let (mut machine, n) = (self.start(Floats)?, self.variables);
+        let mut values = Vec::with_capacity(points.len() / n * self.outputs.len());
+        for row in points.chunks(n * LANES) {
+            for (lane, point) in row.chunks(n).enumerate() {
+                machine.variables().iter_mut().zip(point).for_each(|(variable, x)| variable.0[lane] = *x);
+            }
+            machine.run();
+            (0..row.len() / n)
+                .for_each(|lane| values.extend((0..self.outputs.len()).map(|k| machine.output(k).0[lane])));
+        }
+        Ok(values)
+    }
+}
 
 impl Numbers for Floats {
     type Value = Lanes;

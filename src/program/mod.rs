@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`Floats`], [`FloatBalls`] | values at many points, without and with a bound on the rounding |
 //! | [`Doubles`], [`Balls`] | a value to thirty digits or to any precision, and so a sign that is proved |
+//! | [`Complexes`] | values of polynomials, whose roots are points of a variety |
 //! | [`Intervals`] | bounds on a whole box |
 //! | [`Residues`] | zero tests |
 //! | lanes of residues | the values from which a formula is rebuilt |
@@ -11,6 +12,7 @@
 //! | [`Trees`], the scalar field | formulas |
 
 mod balls;
+mod complex;
 mod constant;
 mod derivative;
 mod doubles;
@@ -29,6 +31,7 @@ mod trees;
 use std::ops::Range;
 
 pub(crate) use balls::{Ball, Balls, Undefined};
+pub(crate) use complex::Complexes;
 pub(crate) use doubles::{DoubleBall, Doubles};
 pub(crate) use intervals::{Bounds, Intervals};
 pub(crate) use lanes::{FloatBall, FloatBalls, Floats, LANES, Lanes};
@@ -175,6 +178,10 @@ impl Program {
             }
         };
         self.steps.push((target, step));
+    }
+
+    pub(crate) fn output_count(&self) -> usize {
+        self.outputs.len()
     }
 
     /// Returns about how many multiplications one run is worth.

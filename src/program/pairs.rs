@@ -18,24 +18,35 @@ impl Recorder {
     ///
     /// It is a new one, since in this one a real node may fold into an earlier one that is written with I.
     pub(crate) fn parts(&self, node: Node) -> Result<(Self, Pair)> {
+        self.all_parts(&[node]).map(|(real, parts)| (real, parts[0]))
+    }
+
+    /// Like [`parts`](Self::parts), for several nodes.
+    pub(crate) fn all_parts(&self, nodes: &[Node]) -> Result<(Self, Vec<Pair>)> {
         let mut real = Self::new(&[]);
         real.coordinates = budget::guard(|| Program::new(self, &[], &self.coordinates).evaluate(&real, &[]))?;
-        let parts = budget::guard(|| Program::new(self, &[], &[node]).evaluate(Pairs(&real), &[]))?[0];
+        let parts = budget::guard(|| Program::new(self, &[], nodes).evaluate(Pairs(&real), &[]))?;
         Ok((real, parts))
     }
 }
 
 impl Expr {
+    /// Returns the real and the imaginary part, not simplified.
+    pub(crate) fn split_complex(&self) -> Result<[Self; 2]> {
+        if !self.contains(&|part| *part == Self::i()) {
+            return Ok([self.clone(), 0.into()]);
+        }
+        let recorder = Recorder::new(&[]);
+        let (real, parts) = recorder.parts(recorder.record(std::slice::from_ref(self))?[0])?;
+        Ok(<[Self; 2]>::try_from(real.trees(&parts)).expect("a tree for each part"))
+    }
+
     /// Returns the expression without the imaginary unit, if it holds that and is proved real.
     pub(crate) fn without_i(&self) -> Result<Self> {
         if !self.contains(&|part| *part == Self::i()) {
             return Ok(self.clone());
         }
-        let recorder = Recorder::new(&[]);
-        let real = recorder.parts(recorder.record(std::slice::from_ref(self))?[0]).and_then(|(real, parts)| {
-            let [re, im] = <[Self; 2]>::try_from(real.trees(&parts)).expect("a tree for each part");
-            Ok(im.equals(&0.into())?.then_some(re))
-        });
+        let real = self.split_complex().and_then(|[re, im]| Ok(im.equals(&0.into())?.then_some(re)));
         match real {
             Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
             real => Ok(real.ok().flatten().unwrap_or_else(|| self.clone())),
