@@ -16,14 +16,14 @@ use crate::ring::word::scramble;
 use crate::{Result, budget};
 
 /// One for each lane.
-const SHIFTS: usize = LANES;
+pub(super) const SHIFTS: usize = LANES;
 /// The error is so many standard errors. Student's t with 15 degrees of freedom is beyond it once in 200,000 times.
-const CONFIDENCE: f64 = 7.0;
+pub(super) const CONFIDENCE: f64 = 7.0;
 const CHUNK: usize = 256;
 
 /// Chosen component by component, among random candidates, for the least worst-case error in the Korobov space of
 /// smoothness 2 with the weights 0.12/(1 + j/8), at all sizes from 2⁸ to 2²⁰ together.
-const GENERATOR: [u64; 32] = [
+pub(super) const GENERATOR: [u64; 32] = [
     1, 761135, 554931, 959771, 270215, 1042565, 102677, 301761, 657929, 999293, 219531, 671949, 968869, 203123, 1231,
     359775, 878887, 169967, 395391, 107381, 548121, 431811, 466089, 100329, 222591, 411621, 166701, 498499, 292463,
     75833, 340413, 523975,
@@ -35,11 +35,23 @@ const BINS: usize = 24;
 
 /// Returns one coordinate of a point of a shifted sequence. After each period the shifts are new.
 #[inline]
-fn node(index: usize, shift: usize, axis: usize) -> f64 {
+pub(super) fn node(generator: &[u64], index: usize, shift: usize, axis: usize, is_folded: bool) -> f64 {
     let offset = scramble((((index / PERIOD) * SHIFTS + shift) * 64 + axis) as u64);
-    let turn = ((index % PERIOD) as u64).reverse_bits().wrapping_mul(GENERATOR[axis]).wrapping_add(offset);
-    let folded = if turn >> 63 == 0 { turn << 1 } else { !turn << 1 };
+    let turn = ((index % PERIOD) as u64).reverse_bits().wrapping_mul(generator[axis]).wrapping_add(offset);
+    let folded = if !is_folded {
+        turn
+    } else if turn >> 63 == 0 {
+        turn << 1
+    } else {
+        !turn << 1
+    };
     ((folded >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
+}
+
+/// Returns the standard error of the mean of the estimates.
+pub(super) fn standard_error(means: &[f64; SHIFTS]) -> f64 {
+    let value = pairwise(means) / SHIFTS as f64;
+    (means.iter().map(|mean| (mean - value).powi(2)).sum::<f64>() / (SHIFTS * (SHIFTS - 1)) as f64).sqrt()
 }
 
 /// A density on (0, 1) that is linear between equal steps, so that the map onto it has no jump in its slope.
@@ -99,7 +111,7 @@ fn sample(cube: &Cube, stretches: &[Stretch], start: usize, noise: f64) -> Resul
     let mut nodes = vec![[(0.0, 0.0); SHIFTS]; d];
     for index in start..start + CHUNK {
         (0..d).for_each(|axis| {
-            nodes[axis] = std::array::from_fn(|shift| stretches[axis].point(node(index, shift, axis)))
+            nodes[axis] = std::array::from_fn(|shift| stretches[axis].point(node(&GENERATOR, index, shift, axis, true)))
         });
         let (mut inside, at) =
             ([true; SHIFTS], |shift: usize, axis: usize| [nodes[axis][shift].0, 1.0 - nodes[axis][shift].0]);
@@ -181,8 +193,7 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
         let means: [f64; SHIFTS] = std::array::from_fn(|shift| mean(&|chunk| chunk.values[shift]));
         let [value, size, rounding] =
             [pairwise(&means), mean(&|chunk| chunk.size), mean(&|chunk| chunk.rounding)].map(|sum| sum / SHIFTS as f64);
-        let spread =
-            (means.iter().map(|mean| (mean - value).powi(2)).sum::<f64>() / (SHIFTS * (SHIFTS - 1)) as f64).sqrt();
+        let spread = standard_error(&means);
         let (largest, place) = chunks
             .iter()
             .map(|chunk| &chunk.largest)

@@ -10,6 +10,7 @@ mod cube;
 mod cut;
 mod guards;
 mod lattice;
+mod pointwise;
 mod precise;
 mod product;
 mod rule;
@@ -100,6 +101,10 @@ impl Integrand {
     pub(crate) fn of_formula(density: &Expr, region: &Region) -> Result<Self> {
         let recorder = Recorder::new(&[]);
         Self::new(&recorder, recorder.record(std::slice::from_ref(density))?[0], region)
+    }
+
+    pub(crate) fn cost(&self) -> usize {
+        self.0.cost()
     }
 
     /// Returns whether it holds no parameter and no unknown function.
@@ -219,3 +224,4 @@ pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<S
 }
 
 pub(crate) use cube::not_real;
+pub(crate) use pointwise::Pointwise;
