@@ -1,0 +1,37 @@
+//! Integrals over the zeros of equations.
+//!
+//! The manifold is projected along each set of as many axes as there are equations. A projection covers its image
+//! several times and folds where its minor of the Jacobian vanishes. Weights that are powers of the minors, and add up
+//! to 1, fade each projection out before it folds. So every sheet gives a smooth function on the image.
+
+mod fibre;
+mod projective;
+mod real;
+mod sheet;
+
+pub(crate) use projective::{Projective, not_homogeneous};
+pub(crate) use real::integrate_real;
+
+use crate::program::{Node, Recorder};
+use crate::ring::Differentiate;
+use crate::{Error, ErrorKind, Matrix};
+
+/// Returns the sets of k of the numbers below n, in lexicographic order.
+pub(crate) fn subsets(n: usize, k: usize) -> Vec<Vec<usize>> {
+    let longer = |set: Vec<usize>| {
+        (set.last().map_or(0, |last| last + 1)..n + set.len() + 1 - k).map(move |next| [&set[..], &[next]].concat())
+    };
+    (0..k).fold(vec![Vec::new()], |sets, _| sets.into_iter().flat_map(longer).collect())
+}
+
+fn jacobian(ring: &Recorder, functions: &[Node]) -> Matrix<Node> {
+    Matrix::from_fn(functions.len(), ring.coordinates().len(), |i, j| ring.partial(&functions[i], j))
+}
+
+fn singular(place: &str) -> Error {
+    Error::new(
+        ErrorKind::Singular,
+        format!("the manifold is singular near {place}, or too fine there to be shown smooth"),
+    )
+    .with_help("the gradients of the equations must be independent wherever they hold; perturb a coefficient")
+}

@@ -1,0 +1,127 @@
+//! Integrals over the real zeros of equations in a box. Intervals find every component, and prove it smooth.
+
+use num_complex::Complex64;
+
+use super::sheet::Sheet;
+use super::{jacobian, singular, subsets};
+use crate::integrate::{Enclosure, Pointwise, Region, Verdict};
+use crate::matrix::small::solve;
+use crate::program::{Bounds, Node, Program, Recorder};
+use crate::{Error, Expr, Integral, Result, charpoly};
+
+/// The share of its squared minor in the sum of all, times their number, below which a projection has no weight.
+const THRESHOLD: f64 = 0.25;
+
+/// Bounds on the equations, the rows of their Jacobian, and its maximal minors.
+struct Jet<'a> {
+    values: &'a [Bounds],
+    slopes: &'a [Bounds],
+    minors: &'a [Bounds],
+}
+
+impl<'a> Jet<'a> {
+    fn new(outputs: &'a [Bounds], n: usize, c: usize) -> Self {
+        Self { values: &outputs[..c], slopes: &outputs[c..c * (n + 1)], minors: &outputs[c * (n + 1)..] }
+    }
+
+    /// Returns the inverse Y of the middle of the dependent columns J, if ‖1 - Y J‖ ≤ ½ on all of the cell.
+    fn contraction(&self, dependent: &[usize]) -> Option<Vec<f64>> {
+        let (c, n) = (dependent.len(), self.slopes.len() / dependent.len());
+        let entry = |i: usize, j: usize| self.slopes[i * n + dependent[j]];
+        let row = |i: usize| {
+            let mut y = Vec::from_iter((0..c).map(|k| Complex64::from(f64::from(k == i))));
+            solve(&mut Vec::from_iter((0..c * c).map(|k| entry(k % c, k / c).middle().into())), &mut y);
+            let spread: f64 = (0..c * c).map(|k| y[k / c].re.abs() * entry(k / c, k % c).width() / 2.0).sum();
+            (spread <= 0.5).then(|| Vec::from_iter(y.iter().map(|y| y.re)))
+        };
+        Some((0..c).map(row).collect::<Option<Vec<_>>>()?.concat())
+    }
+}
+
+/// Keeps a cell in which the tangent space turns little, and the manifold is a graph for projection k.
+fn judge(cell: &[Bounds], on_cell: &Jet, at_centre: &Jet, k: usize, dependent: &[usize]) -> Verdict<Vec<f64>> {
+    let misses = |(i, slopes): (usize, &[Bounds])| {
+        let reach: f64 = slopes.iter().zip(cell).map(|(slope, x)| slope.farthest() * x.width() / 2.0).sum();
+        on_cell.values[i].nearest() > 0.0 || at_centre.values[i].nearest() > reach * (1.0 + 1e-12)
+    };
+    let squares = |size: fn(&Bounds) -> f64| on_cell.minors.iter().map(|minor| size(minor).powi(2)).sum::<f64>();
+    let (least, own) = (squares(Bounds::nearest), on_cell.minors[k]);
+    let share = own.farthest().powi(2) / (least - own.nearest().powi(2) + own.farthest().powi(2));
+    if on_cell.slopes.chunks(cell.len()).enumerate().any(misses)
+        || least > 0.0 && share * on_cell.minors.len() as f64 <= THRESHOLD
+    {
+        return Verdict::Drop;
+    }
+    match (squares(Bounds::width) < 2.0 * least).then(|| on_cell.contraction(dependent)).flatten() {
+        Some(y) => Verdict::Keep(y),
+        None => Verdict::Split(at_centre.values.iter().chain(at_centre.minors).map(Bounds::farthest).sum()),
+    }
+}
+
+/// Returns the weight of projection k. A higher power makes it smoother at its edge, but steeper.
+fn weight(minors: &[f64], k: usize, power: i32) -> f64 {
+    let scale = minors.len() as f64 / minors.iter().map(|x| x * x).sum::<f64>();
+    let term = |x: &f64| (x * x * scale - THRESHOLD).max(0.0).powi(power);
+    term(&minors[k]) / minors.iter().map(term).sum::<f64>()
+}
+
+/// Returns the integral of the density, which `in_chart` gives per unit of the coordinates that are not dependent.
+pub(crate) fn integrate_real(
+    equations: &[Expr],
+    region: &Region,
+    in_chart: &dyn Fn(&[usize]) -> Result<Program>,
+    tolerance: f64,
+) -> Result<Integral> {
+    if let Some(x) = region.intervals.iter().find(|x| x.low.is_infinite() || x.high.is_infinite()) {
+        return Err(Error::invalid(format!("the search for the manifold needs a finite range of {}", x.name))
+            .with_help("give every coordinate a `domain` that holds all of it"));
+    }
+    let (enclosure, ring) = (Enclosure::new(region)?, Recorder::new(&region.names()));
+    let (n, c, values) = (enclosure.dimension(), equations.len(), ring.record(equations)?);
+    let (slopes, projections, rows) = (jacobian(&ring, &values), subsets(n, c), Vec::from_iter(0..c));
+    let minor = |set: &Vec<usize>| {
+        charpoly::laplace::determinant(&ring, &slopes.select(&rows, set), usize::MAX).unwrap_or(Node::ZERO)
+    };
+    let minors = Vec::from_iter(projections.iter().map(minor));
+    let program = |outputs: &[Node]| Program::new(&ring, ring.coordinates(), outputs);
+    let (jet, mut parts) = (program(&[&values, slopes.entries(), &minors].concat()), Vec::new());
+    for (k, dependent) in projections.iter().enumerate() {
+        let judge = |cell: &[Bounds], on: &[Bounds], at: &[Bounds]| {
+            judge(cell, &Jet::new(on, n, c), &Jet::new(at, n, c), k, dependent)
+        };
+        let sheets = Sheet::all(enclosure.cover(&jet, 1000, &judge)?.map_err(|place| singular(&place))?, n, dependent);
+        if !sheets.is_empty() {
+            parts.push((k, in_chart(dependent)?, sheets));
+        }
+    }
+    if parts.is_empty() {
+        return Err(Error::invalid("the equations have no solution inside `domain`")
+            .with_help("check their signs, or widen it"));
+    }
+    let (equations, minors, d) = (program(&values), program(&minors), n - c);
+    let terms = |unit: &[f64]| {
+        let mut sums = vec![[0.0; 2]; unit.len() / d];
+        for (k, density, sheet) in
+            parts.iter().flat_map(|(k, density, sheets)| sheets.iter().map(move |sheet| (*k, density, sheet)))
+        {
+            let (points, owners) = sheet.points(&equations, unit)?;
+            let (all, inside) = (minors.at_points(&points)?, enclosure.contains(&points)?);
+            let weights = all.chunks(projections.len()).map(|minors| weight(minors, k, if d > 2 { 2 } else { 3 }));
+            let live = Vec::from_iter(weights.enumerate().filter(|&(j, weight)| inside[j] && weight != 0.0));
+            let values =
+                density.at_points(&Vec::from_iter(live.iter().flat_map(|(j, _)| &points[j * n..][..n]).copied()))?;
+            for (&(j, weight), value) in live.iter().zip(values) {
+                let (term, [sum, size]) = (value * weight * sheet.area(), sums[owners[j]]);
+                sums[owners[j]] = [sum + term, size + term.abs()];
+            }
+        }
+        Ok(sums)
+    };
+    let sheets = || parts.iter().flat_map(|part| &part.2);
+    let shares = sheets().flat_map(|sheet| sheet.patches.iter().map(|patch| sheet.area_of(&patch.0) / sheet.area()));
+    let cost =
+        parts.iter().map(|(_, density, sheets)| sheets.len() * (density.cost() + 50 * equations.cost() + 5000)).sum();
+    // Each sheet fades out within its box, unless the domain cuts it.
+    Pointwise { periodic: vec![true; d], resolution: shares.fold(1.0, f64::min), cost, terms: &terms }
+        .integrate(tolerance)
+}
