@@ -20,6 +20,8 @@ use crate::ring::Sign;
 pub struct DifferentialForm {
     /// The coordinates whose differentials may occur, in the order in which they are written.
     order: Vec<String>,
+    /// Those names in `order` that are 1-forms themselves, and no coordinates.
+    invariant: Vec<String>,
     /// Coefficients by increasing positions in `order`.
     terms: BTreeMap<Vec<usize>, Expr>,
 }
@@ -27,17 +29,24 @@ pub struct DifferentialForm {
 impl DifferentialForm {
     /// Returns the differential of the coordinate `name`.
     pub fn differential(name: &str) -> Self {
-        Self { order: vec![name.into()], terms: BTreeMap::from([(vec![0], 1.into())]) }
+        Self::new(&[name.into()], [(vec![0], 1.into())])
     }
 
     pub(crate) fn new(order: &[String], terms: impl IntoIterator<Item = (Vec<usize>, Expr)>) -> Self {
-        let mut form = Self { order: order.to_vec(), terms: BTreeMap::new() };
+        let mut form = Self { order: order.to_vec(), ..Self::default() };
         terms.into_iter().for_each(|(word, coefficient)| form.add_term(word, coefficient));
         form
     }
 
     pub(crate) fn of<T>(order: &[String], form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> Self {
         Self::new(order, form.terms.iter().map(|(basis, x)| (members(*basis).collect(), coefficient(x))))
+    }
+
+    pub(crate) fn with_invariant(mut self, names: &[impl AsRef<str>]) -> Self {
+        self.invariant.extend(names.iter().map(|name| name.as_ref().to_string()));
+        self.invariant.sort();
+        self.invariant.dedup();
+        self
     }
 
     /// Returns the form with other coefficients, in the order of [`terms`](Self::terms).
@@ -47,6 +56,7 @@ impl DifferentialForm {
             &self.order,
             self.terms().into_iter().map(|term| term.0.into_iter().map(position).collect()).zip(coefficients),
         )
+        .with_invariant(&self.invariant)
     }
 
     /// Adds a term whose differentials come in any order.
@@ -67,6 +77,7 @@ impl DifferentialForm {
             first.iter().chain(self.order.iter().filter(|x| !first.contains(x))).cloned().collect();
         let position = |k: &usize| order.iter().position(|x| *x == self.order[*k]).unwrap_or(0);
         Self::new(&order, self.terms.iter().map(|(word, x)| (word.iter().map(position).collect(), x.clone())))
+            .with_invariant(&self.invariant)
     }
 
     /// Returns both forms in one order: that of the first, then the new names, alphabetically if both have just one.
@@ -95,15 +106,22 @@ impl DifferentialForm {
     /// Returns the part of one degree.
     pub fn part(&self, degree: usize) -> Self {
         Self::new(&self.order, self.terms.clone().into_iter().filter(|(word, _)| word.len() == degree))
+            .with_invariant(&self.invariant)
     }
 
     /// Returns the form with each coefficient replaced by its image.
     pub fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
         Self::new(&self.order, self.terms.iter().map(|(word, x)| (word.clone(), image(x))))
+            .with_invariant(&self.invariant)
     }
 
     /// Returns the exterior derivative. Symbols other than these coordinates are constants.
     pub fn d(&self, coordinates: &[&str]) -> Result<Self> {
+        if let Some(name) = self.invariant.first() {
+            return Err(crate::Error::unsupported(format!(
+                "the form does not know the derivative of the invariant form {name}"
+            )));
+        }
         self.terms.values().try_for_each(Expr::check_limits)?;
         let form = self.reordered(&coordinates.iter().map(|&x| x.into()).collect::<Vec<_>>());
         let partials = |(word, f): (&Vec<usize>, &Expr)| {
@@ -127,7 +145,8 @@ impl DifferentialForm {
             let coordinates: Vec<&str> = self.order.iter().map(String::as_str).collect();
             let (field, values) =
                 ScalarField::new(&coordinates, assumptions, &Vec::from_iter(self.terms.values().cloned()))?;
-            Ok(Self::new(&self.order, self.terms.keys().cloned().zip(values.iter().map(|x| field.present(x)))))
+            Ok(Self::new(&self.order, self.terms.keys().cloned().zip(values.iter().map(|x| field.present(x))))
+                .with_invariant(&self.invariant))
         })
     }
 
@@ -140,8 +159,10 @@ impl DifferentialForm {
 
     /// Returns each term's coefficient, and its wedge product of differentials unless its degree is 0.
     pub(crate) fn written_terms(&self) -> Vec<(&Expr, Option<Expr>)> {
-        let basis =
-            |word: Vec<&str>| word.into_iter().map(Expr::differential).reduce(|a, b| Kind::Wedge([a, b]).into());
+        let form = |name: &str| {
+            if self.invariant.iter().any(|x| x == name) { Expr::symbol(name) } else { Expr::differential(name) }
+        };
+        let basis = |word: Vec<&str>| word.into_iter().map(form).reduce(|a, b| Kind::Wedge([a, b]).into());
         self.terms().into_iter().map(|(word, coefficient)| (coefficient, basis(word))).collect()
     }
 }
@@ -161,11 +182,13 @@ impl fmt::Debug for DifferentialForm {
 fn add(a: &DifferentialForm, b: &DifferentialForm) -> DifferentialForm {
     let (a, b) = a.aligned(b);
     DifferentialForm::new(&a.order, a.terms.into_iter().chain(b.terms))
+        .with_invariant(&[a.invariant, b.invariant].concat())
 }
 
 fn wedge(a: &DifferentialForm, b: &DifferentialForm) -> DifferentialForm {
     let (a, b) = a.aligned(b);
     DifferentialForm::new(&a.order, wedge_of_words(&a.terms, &b.terms))
+        .with_invariant(&[a.invariant, b.invariant].concat())
 }
 
 macro_rules! operator {

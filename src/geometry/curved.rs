@@ -36,12 +36,15 @@ impl Geometry {
         extra: &[Expr],
         convert: impl FnOnce(&[Expr]) -> Result<(R, Vec<R::Element>)>,
     ) -> Result<InRing<R>> {
-        let inputs = self.structure.inputs();
+        if !self.has_formulas() {
+            return Err(super::bands::no_formula().at(self.place.as_ref()));
+        }
+        let inputs = self.inputs();
         let result = convert(&[&inputs, extra].concat()).and_then(|(ring, mut values)| {
             let extra = values.split_off(inputs.len());
             let curved = match &self.structure {
                 Structure::Metric(shape) => {
-                    Curved::Metric(Metric::of_shape(&ring, self.coordinates.len(), shape, values)?)
+                    Curved::Metric(Metric::of_shape(&ring, self.coordinates.len(), (shape, &self.space), values)?)
                 }
                 Structure::Bundle(given) => Curved::Bundle(Bundle::new(&ring, &self.coordinates, given, values)?),
             };
@@ -52,7 +55,7 @@ impl Geometry {
 
     /// Returns the curvature as a program in the coordinates.
     pub(super) fn recorded(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
-        let recorder = Recorder::new(&self.coordinates());
+        let recorder = Recorder::new(&self.variables());
         self.curved(extra, |exprs| recorder.record(exprs).map(|nodes| (recorder, nodes)))
     }
 
@@ -83,7 +86,7 @@ impl Geometry {
             Curved::Metric(metric) => Curved::Metric(metric.in_coordinates(recorder)?),
             bundle => bundle,
         };
-        curved.map(&Exterior::new(recorder, n)?, |&node| {
+        curved.map(&Exterior::new(recorder, self.dimension())?, |&node| {
             outputs.push(node);
             node
         });
@@ -92,11 +95,11 @@ impl Geometry {
         // The field is made from the inputs at the point, so that it has all the generators that the program meets.
         let coordinates = self.coordinates.iter().map(|x| Expr::symbol(x));
         let exprs: Vec<Expr> =
-            coordinates.chain(extra.iter().cloned()).chain(self.structure.inputs()).map(|e| self.placed(&e)).collect();
-        let (field, values) = ScalarField::new(&self.coordinates(), &self.known_at_point()?, &exprs)?;
+            coordinates.chain(extra.iter().cloned()).chain(self.inputs()).map(|e| self.placed(&e)).collect();
+        let (field, values) = ScalarField::new(&self.variables(), &self.known_at_point()?, &exprs)?;
         let mut results = program.evaluate(&field, &values[..n])?.into_iter();
         let curved: Curved<Scalar> =
-            curved.map(&Exterior::new(&field, n)?, |_| results.next().expect("one for each output"));
+            curved.map(&Exterior::new(&field, self.dimension())?, |_| results.next().expect("one for each output"));
         if matches!(&curved, Curved::Metric(metric) if !metric.g.entries().iter().all(|x| field.is_real(x))) {
             return Err(
                 Error::unsupported("the metric is not real at this point").with_help("check the roots and the point")

@@ -15,23 +15,45 @@ pub(super) struct Frame<T> {
     pub(super) volume: T,
 }
 
-impl<T: Clone + Send + Sync + 'static> Frame<T> {
+/// The vector fields e_a along which curvature differentiates.
+pub(super) struct Directions<T> {
+    /// e_a = Σ vectors(i, a) ∂_i, or else ∂_a.
+    pub(super) vectors: Option<Matrix<T>>,
+    /// Entry (b, c) of matrix a is c^a_bc in dθ^a = -½ c^a_bc θ^b ∧ θ^c. It is empty if the fields commute, and runs
+    /// on over the isotropy algebra of a quotient.
+    pub(super) structure: Vec<Matrix<T>>,
+    /// On a submanifold: a function that is positive where the fields have its orientation.
+    pub(super) orientation: Option<T>,
+}
+
+impl<T: Clone + Send + Sync + 'static> Directions<T> {
+    pub(super) fn of_chart() -> Self {
+        Self { vectors: None, structure: Vec::new(), orientation: None }
+    }
+
     /// Returns e_a(f).
     pub(super) fn slope<R: Functions<Element = T>>(&self, ring: &R, f: &T, a: usize) -> T {
-        let along = (0..self.vectors.rows()).filter(|&i| !ring.is_zero(&self.vectors[(i, a)]) && !ring.is_zero(f));
-        let partials: Vec<_> = along.map(|i| (&self.vectors[(i, a)], ring.partial(f, i))).collect();
+        let Some(vectors) = &self.vectors else { return ring.partial(f, a) };
+        let along = (0..vectors.rows()).filter(|&i| !ring.is_zero(&vectors[(i, a)]) && !ring.is_zero(f));
+        let partials: Vec<_> = along.map(|i| (&vectors[(i, a)], ring.partial(f, i))).collect();
         ring.dot(partials.iter().map(|(component, partial)| (Sign::Plus, *component, partial)))
     }
 
-    /// Returns the structure functions of dθ^a = -½ c^a_bc θ^b ∧ θ^c. Entry (b, c) of matrix a is c^a_bc.
-    pub(super) fn structure<R: Functions<Element = T>>(&self, ring: &R) -> Vec<Matrix<T>> {
+    /// Returns g(e_a, e_b), given g in the coordinates.
+    pub(super) fn restricted<R: Ring<Element = T>>(&self, ring: &R, g: Matrix<T>) -> Matrix<T> {
+        self.vectors.iter().fold(g, |g, vectors| vectors.transpose().times(ring, &g.times(ring, vectors)))
+    }
+}
+
+impl<T: Clone + Send + Sync + 'static> Frame<T> {
+    pub(super) fn directions<R: Functions<Element = T>>(&self, ring: &R) -> Directions<T> {
         let n = self.coframe.rows();
         let of_form = |a: usize| {
             let theta = self.coframe.row(a);
             let curl = Matrix::from_fn(n, n, |i, j| ring.sub(&ring.partial(&theta[i], j), &ring.partial(&theta[j], i)));
             self.vectors.transpose().times(ring, &curl.times(ring, &self.vectors))
         };
-        (0..n).map(of_form).collect()
+        Directions { vectors: Some(self.vectors.clone()), structure: (0..n).map(of_form).collect(), orientation: None }
     }
 
     /// Returns the components in the coordinates of a tensor with two lower indices in the frame.

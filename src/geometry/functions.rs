@@ -20,6 +20,11 @@ pub(super) trait Functions: Field + DivideByInteger + Differentiate {
     /// Returns √|a|.
     fn root_of_abs(&self, a: &Self::Element) -> Result<Self::Element>;
 
+    /// Returns a root of |a| that changes sign where a square factor of a vanishes, if the ring can find those.
+    fn smooth_root(&self, a: &Self::Element) -> Result<Self::Element>;
+
+    fn sign_of(&self, a: &Self::Element) -> Result<Self::Element>;
+
     fn is_real(&self, a: &Self::Element) -> bool;
 
     /// Returns whether a = 0, with more effort than `is_zero` if that can miss it.
@@ -58,6 +63,16 @@ impl Functions for ScalarField {
         self.power(&self.mul(a, &self.signum(a)?), &Rat::ratio(1, 2))
     }
 
+    fn smooth_root(&self, a: &Scalar) -> Result<Scalar> {
+        let halves = self.with_sines(&self.factored(a)).powers.into_iter().map(|(id, e)| (id, e / 2));
+        let root = Scalar::of_powers(halves.filter(|half| half.1 != 0));
+        Ok(self.mul(&root, &self.root_of_abs(&self.quotient(a, &self.pow(&root, 2))?)?))
+    }
+
+    fn sign_of(&self, a: &Scalar) -> Result<Scalar> {
+        self.signum(a)
+    }
+
     fn is_real(&self, a: &Scalar) -> bool {
         !self.is_complex(a)
     }
@@ -86,6 +101,15 @@ impl Functions for Recorder {
 
     fn root_of_abs(&self, a: &Node) -> Result<Node> {
         Ok(self.root(self.call(Function::Abs, *a)?, 2))
+    }
+
+    fn smooth_root(&self, _: &Node) -> Result<Node> {
+        Err(Error::limit("the sign of this Euler form needs its written-out formula, which is too costly")
+            .with_help("ask for its integral, its plot or its value at a point"))
+    }
+
+    fn sign_of(&self, a: &Node) -> Result<Node> {
+        self.call(Function::Sign, *a)
     }
 
     fn is_real(&self, a: &Node) -> bool {

@@ -2,20 +2,22 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Shape;
-use super::frame::Frame;
+use super::frame::{Directions, Frame};
 use super::functions::Functions;
-use crate::error::excerpt;
+use super::shape::{invert, symmetric};
+use super::{Shape, Space};
 use crate::forms::{EvenForm, Exterior};
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
-use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
+use crate::{Error, Matrix, Result, SkewMatrix, budget};
 
-/// All indices refer to the frame, or to the coordinates if there is none.
+/// All indices refer to the frame, or to the basis of the geometry if there is none.
 #[derive(Clone)]
 pub(super) struct Metric<T> {
     pub(super) frame: Option<Frame<T>>,
+    /// On a manifold that equations give: a function that is positive where the basis has its orientation.
+    pub(super) orientation: Option<T>,
     pub(super) g: Matrix<T>,
     pub(super) inverse: Matrix<T>,
     pub(super) determinant: T,
@@ -25,91 +27,42 @@ pub(super) struct Metric<T> {
     pub(super) curvature: SkewMatrix<EvenForm<T>>,
 }
 
-/// Returns the inverse and the determinant of a matrix that must be regular.
-fn regular<R: Functions>(ring: &R, g: &Matrix<R::Element>, what: &str) -> Result<(Matrix<R::Element>, R::Element)> {
-    ring.invert(g).map_err(|error| match error.kind() {
-        ErrorKind::Singular | ErrorKind::DivisionByZero => {
-            let help = match (0..g.rows()).find(|&j| (0..g.rows()).all(|i| ring.is_zero(&g[(i, j)]))) {
-                Some(j) => format!("column {} is zero; check that every coordinate's differential occurs", j + 1),
-                None => "check the terms, and the values that are set".into(),
-            };
-            Error::new(ErrorKind::Singular, format!("the {what} is degenerate: its determinant is 0")).with_help(help)
-        }
-        _ => error,
-    })
-}
-
-/// Returns the inverse and the determinant of a matrix that must be symmetric and regular.
-pub(super) fn invert<R: Functions>(
-    ring: &R,
-    g: &Matrix<R::Element>,
-    what: &str,
-) -> Result<(Matrix<R::Element>, R::Element)> {
-    if let Some((i, j)) = upper_pairs(g.rows()).find(|&(i, j)| !ring.vanishes(&ring.sub(&g[(i, j)], &g[(j, i)]))) {
-        let [upper, lower] = [(i, j), (j, i)].map(|at| excerpt(ring.show(&g[at])));
-        let cause = format!(
-            "the {what} is not symmetric: entry ({0}, {1}) is {upper}, but entry ({1}, {0}) is {lower}",
-            i + 1,
-            j + 1
-        );
-        return Err(Error::invalid(cause).with_help("a term c*dx*dy puts c/2 in both entries"));
-    }
-    regular(ring, g, what)
-}
-
-/// Returns the symmetric matrix with the given entries on and above the diagonal.
-pub(super) fn symmetric<T: Clone + Send>(
-    n: usize,
-    parallel: bool,
-    entry: impl Fn(usize, usize) -> T + Sync,
-) -> Matrix<T> {
-    let positions: Vec<_> = (0..n).flat_map(|j| (0..=j).map(move |i| (i, j))).collect();
-    let values = budget::map(parallel, &positions, |&(i, j)| entry(i, j));
-    Matrix::from_fn(n, n, |i, j| values[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)].clone())
-}
-
 impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
-    /// Returns the metric in dimension n, from the values of the shape's inputs.
+    /// Returns the metric on n coordinates, from the values of the shape's inputs and then of the space's.
     pub(super) fn of_shape<R: Functions<Element = T>>(
         ring: &R,
         n: usize,
-        shape: &Shape,
-        values: Vec<T>,
+        (shape, space): (&Shape, &Space),
+        mut values: Vec<T>,
     ) -> Result<Self> {
         budget::stage("inverse metric");
-        let (frame, g) = match shape {
-            Shape::Components(g) => (None, g.refilled(values)),
-            Shape::Coframe { rows, products } => {
-                let mut values = values.into_iter();
-                let (coframe, g) = (rows.refilled(values.by_ref()), products.refilled(values));
-                let (vectors, volume) = regular(ring, &coframe, "metric")?;
-                (Some(Frame { coframe, vectors, volume }), g)
-            }
-            Shape::Embedding { signs, .. } => {
-                let slopes = Matrix::from_fn(values.len(), n, |a, i| ring.partial(&values[a], i));
-                let product = |i, j| {
-                    ring.dot(signs.iter().enumerate().map(|(a, &sign)| (sign, &slopes[(a, i)], &slopes[(a, j)])))
-                };
-                (None, symmetric(n, false, product))
-            }
-        };
-        let is_real = |a: &Matrix<T>| a.entries().iter().all(|x| ring.is_real(x));
-        // A null tetrad is complex, though its metric is not.
-        let is_plain = is_real(&g) && frame.iter().all(|frame| is_real(&frame.coframe));
-        if !is_plain && !frame.as_ref().is_some_and(|frame| is_real(&frame.lowered(ring, &g))) {
+        let of_space = values.split_off(shape.inputs().len());
+        let (frame, g) = shape.in_frame(ring, n, values)?;
+        if !g.entries().iter().chain(frame.iter().flat_map(|frame| frame.coframe.entries())).all(|x| ring.is_real(x)) {
             return Err(Error::unsupported("the metric is complex")
                 .with_help("I is the imaginary unit; check the roots and the domain"));
         }
+        let lowered = || frame.as_ref().map_or_else(|| g.clone(), |frame| frame.lowered(ring, &g));
+        let (g, directions, frame) = match space {
+            Space::Chart => {
+                (g, frame.as_ref().map_or_else(Directions::of_chart, |frame| frame.directions(ring)), frame)
+            }
+            Space::Group(group) => (lowered(), group.directions(of_space), None),
+            Space::Locus(locus) => {
+                let directions = locus.directions(ring, n, &of_space)?;
+                (directions.restricted(ring, lowered()), directions, None)
+            }
+        };
         let (inverse, determinant) = invert(ring, &g, "metric")?;
-        if shape.is_sum_of_squares() && is_plain {
+        if shape.has_positive_determinant() {
             ring.note_positive(&frame.as_ref().map_or_else(|| determinant.clone(), |frame| ring.pow(&frame.volume, 2)));
         }
-        Self::new(ring, frame, g, inverse, determinant)
+        Self::new(ring, (frame, directions), g, inverse, determinant)
     }
 
     fn new<R: Functions<Element = T>>(
         ring: &R,
-        frame: Option<Frame<T>>,
+        (frame, directions): (Option<Frame<T>>, Directions<T>),
         g: Matrix<T>,
         inverse: Matrix<T>,
         determinant: T,
@@ -119,12 +72,11 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let entries = g.entries().iter().chain(frame.iter().flat_map(|frame| frame.coframe.entries()));
         let parallel =
             ring.is_costly() && entries.filter(|x| !ring.is_zero(x)).map(|x| ring.term_count(x)).sum::<usize>() > 16;
-        let slope =
-            |f: &T, a: usize| frame.as_ref().map_or_else(|| ring.partial(f, a), |frame| frame.slope(ring, f, a));
-        let structure = frame.as_ref().map_or(Vec::new(), |frame| frame.structure(ring));
-        let table = |entry: &(dyn Fn(usize, usize) -> T + Sync)| match frame {
-            None => symmetric(n, parallel, entry),
-            Some(_) => Matrix::from_fn(n, n, entry),
+        let slope = |f: &T, a: usize| directions.slope(ring, f, a);
+        let (structure, isotropy) = directions.structure.split_at(directions.structure.len().min(n));
+        let table = |entry: &(dyn Fn(usize, usize) -> T + Sync)| match structure {
+            [] => symmetric(n, parallel, entry),
+            _ => Matrix::from_fn(n, n, entry),
         };
 
         // Koszul: 2 Γ_abc = e_c g_ab + e_b g_ac - e_a g_bc + c_acb - c_bca - c_cba.
@@ -132,7 +84,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let slopes =
             budget::map(parallel, &Vec::from_iter(0..n), |&c| symmetric(n, false, |a, b| slope(&g[(a, b)], c)));
         let (half, halved) = (ring.fraction(Rat::ratio(1, 2)), |x: &T| ring.mul(x, &ring.fraction(Rat::ratio(1, 2))));
-        let half_g = if frame.is_some() { g.map(halved) } else { g.clone() };
+        let half_g = if structure.is_empty() { g.clone() } else { g.map(halved) };
         let koszul = |a: usize, b: usize, c: usize| {
             let of_metric =
                 [(Sign::Plus, &slopes[b][(a, c)]), (Sign::Plus, &slopes[c][(a, b)]), (Sign::Minus, &slopes[a][(b, c)])];
@@ -146,6 +98,9 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let raised =
             |a: usize| table(&|b, c| ring.dot((0..n).map(|e| (Sign::Plus, &inverse[(a, e)], &first[e][(b, c)]))));
         let christoffel: Vec<_> = (0..n).map(raised).collect();
+        // Along the isotropy h of a quotient the frame just turns: Γ_abh = g_ae c^e_hb.
+        let turn = |h: usize| g.times(ring, &Matrix::from_fn(n, n, |e, b| structure[e][(n + h, b)].clone()));
+        let turns: Vec<_> = (0..isotropy.len()).map(turn).collect();
 
         // R_abcd = e_c Γ_abd - e_d Γ_abc + Γ_ead Γ^e_bc - Γ_eac Γ^e_bd - c^e_cd Γ_abe, once for each pair of pairs.
         budget::stage("curvature");
@@ -158,6 +113,8 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
                 .zip(&christoffel)
                 .flat_map(|(x, y)| [(Sign::Plus, &x[(a, d)], &y[(b, c)]), (Sign::Minus, &x[(a, c)], &y[(b, d)])]);
             let brackets = structure.iter().enumerate().map(|(e, of)| (Sign::Minus, &of[(c, d)], &first[a][(b, e)]));
+            let brackets =
+                brackets.chain(isotropy.iter().zip(&turns).map(|(of, turn)| (Sign::Minus, &of[(c, d)], &turn[(a, b)])));
             ring.dot(slopes.iter().map(|(sign, slope)| (*sign, slope, &one)).chain(squares).chain(brackets))
         };
         let slots: Vec<_> =
@@ -171,7 +128,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
                 |q: (usize, usize)| Some((1 << q.0 | 1 << q.1, riemann.get(&(q.min((a, b)), q.max((a, b))))?.clone()));
             EvenForm(exterior.form(upper_pairs(n).filter_map(term)))
         });
-        Ok(Self { frame, g, inverse, determinant, christoffel, curvature })
+        Ok(Self { frame, orientation: directions.orientation, g, inverse, determinant, christoffel, curvature })
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -212,6 +169,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let forms = theta.transpose().times(&exterior.even(), &forms.times(&exterior.even(), &theta));
         Ok(Self {
             frame: None,
+            orientation: None,
             g: frame.lowered(ring, &self.g),
             inverse: vectors.times(ring, &self.inverse.times(ring, &vectors.transpose())),
             determinant: ring.mul(&self.determinant, &ring.pow(&frame.volume, 2)),
@@ -228,6 +186,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
     ) -> Metric<R::Element> {
         Metric {
             frame: None,
+            orientation: self.orientation.as_ref().map(&mut *image),
             g: self.g.map(&mut *image),
             inverse: self.inverse.map(&mut *image),
             determinant: image(&self.determinant),

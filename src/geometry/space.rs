@@ -1,0 +1,72 @@
+//! What a geometry lives on, and in which 1-forms its results are written.
+
+use super::{Geometry, Group, Locus};
+use crate::forms::Form;
+use crate::{DifferentialForm, Expr};
+
+/// The name whose differential is the volume form of a manifold that equations give.
+const VOLUME: &str = "vol";
+
+#[derive(Clone, Debug)]
+pub(crate) enum Space {
+    Chart,
+    /// A chart times a Lie group, or a quotient of one.
+    Group(Group),
+    /// The part of a chart where some equations hold.
+    Locus(Locus),
+}
+
+impl Space {
+    pub(super) fn inputs(&self) -> Vec<Expr> {
+        match self {
+            Self::Chart => Vec::new(),
+            Self::Group(group) => group.inputs(),
+            Self::Locus(locus) => locus.equations.clone(),
+        }
+    }
+}
+
+impl Geometry {
+    /// Returns the real dimension of the manifold.
+    pub fn dimension(&self) -> usize {
+        if let Space::Locus(locus) = &self.space { locus.free.len() } else { self.coordinates.len() }
+    }
+
+    /// Returns the forms of `[d]` that the metric uses.
+    pub fn invariant_forms(&self) -> Vec<&str> {
+        let count = if let Space::Group(group) = &self.space { group.used } else { 0 };
+        self.variables().split_off(self.coordinates.len() - count)
+    }
+
+    /// Returns the names that the indices of tensors and forms refer to.
+    ///
+    /// They are the real coordinates and then the invariant forms. With `equations` they are those of the coordinates
+    /// that serve as a chart on the manifold.
+    pub fn basis(&self) -> Vec<&str> {
+        match &self.space {
+            Space::Locus(locus) => locus.free.iter().map(|&k| self.coordinates[k].as_str()).collect(),
+            _ => self.variables(),
+        }
+    }
+
+    /// Returns the form in the names of the basis. Its coefficients are still in the real coordinates.
+    pub(super) fn named_form<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
+        let basis = Vec::from_iter(self.basis().into_iter().map(String::from));
+        DifferentialForm::of(&basis, form, coefficient).with_invariant(&self.invariant_forms())
+    }
+
+    /// Returns the form as users see it.
+    pub(super) fn written<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
+        self.named_form(form, |x| self.in_complex(&coefficient(x)))
+    }
+
+    /// Returns a characteristic form with its density. With `equations` its top degree is a multiple of the volume form.
+    pub(super) fn with_density(&self, form: DifferentialForm) -> (DifferentialForm, Expr) {
+        let density = form.coefficient(&self.basis());
+        if !matches!(self.space, Space::Locus(_)) {
+            return (form, density);
+        }
+        let lower = (0..self.dimension()).fold(form.part(usize::MAX), |sum, degree| sum + form.part(degree));
+        (lower + &density * DifferentialForm::differential(VOLUME), density)
+    }
+}
