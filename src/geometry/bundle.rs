@@ -1,5 +1,6 @@
 //! The curvature of a vector bundle, from its connection or as given.
 
+use super::Bands;
 use super::functions::Functions;
 use crate::error::excerpt;
 use crate::forms::expand::Words;
@@ -10,10 +11,12 @@ use crate::{DifferentialForm, Error, ErrorKind, Expr, Matrix, Result, budget};
 /// A bundle as it was written.
 #[derive(Clone, Debug)]
 pub(crate) struct Given {
-    /// A connection in degree 1, and a curvature in degree 2.
+    /// A projector in degree 0, a connection in degree 1, and a curvature in degree 2.
     pub(crate) forms: Matrix<Words>,
     pub(crate) degree: usize,
     pub(crate) fibre_metric: Option<Matrix<Expr>>,
+    /// In degree 0.
+    pub(crate) bands: Option<Bands>,
 }
 
 impl Given {
@@ -33,6 +36,8 @@ pub(super) struct Bundle<T> {
     pub(super) curvature: Matrix<EvenForm<T>>,
     /// The identity, unless another was given.
     pub(super) fibre_metric: Matrix<T>,
+    /// If the bundle is the image of a projector, that projector and its rank.
+    pub(super) projector: Option<(Matrix<T>, usize)>,
     pub(super) is_complex: bool,
     /// Why the connection does not preserve the fibre metric.
     pub(super) defect: Option<Error>,
@@ -58,13 +63,21 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
         values: Vec<T>,
     ) -> Result<Self> {
         budget::stage("curvature");
-        let (Given { forms, degree, fibre_metric: h }, rank) = (given, given.forms.rows());
+        let (Given { forms, degree, fibre_metric: h, bands }, rank) = (given, given.forms.rows());
         let (exterior, mut values) = (Exterior::new(ring, coordinates.len())?, values.into_iter());
         let basis = |word: &Vec<usize>| word.iter().map(|k| 1_u64 << k).sum();
         let [a, conjugate] =
             [0, 1].map(|_| forms.map(|words| exterior.form(words.keys().map(basis).zip(values.by_ref()))));
         let is_complex = a.entries().iter().flat_map(|form| &form.terms).any(|term| !ring.is_real(&term.1));
         let fibre_metric = forms.refilled(values);
+        if let Some(bands) = bands {
+            let (p, d) =
+                (a.map(|form| form.get(0).cloned().unwrap_or_else(|| ring.zero())), a.map(|form| exterior.d(form)));
+            let entry = |i, j| EvenForm(exterior.dot((0..rank).map(|k| (Sign::Plus, &d[(i, k)], &d[(k, j)]))));
+            let curvature = exterior.scalars(&p).times(&exterior.even(), &Matrix::compute(ring, rank, rank, entry));
+            let projector = Some((p, bands.count));
+            return Ok(Self { connection: None, curvature, fibre_metric, projector, is_complex, defect: None });
+        }
 
         // A connection preserves h if dh = A† h + h A, and then F† h + h F = 0.
         let metric_forms = exterior.scalars(&fibre_metric);
@@ -85,7 +98,14 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
             return Err(error);
         }
         let curvature = if *degree == 1 { field_strength(&exterior, &a) } else { a.map(|form| EvenForm(form.clone())) };
-        Ok(Self { connection: (*degree == 1).then_some(a), curvature, fibre_metric, is_complex, defect })
+        Ok(Self {
+            connection: (*degree == 1).then_some(a),
+            curvature,
+            fibre_metric,
+            projector: None,
+            is_complex,
+            defect,
+        })
     }
 
     /// Returns the bundle with each function of its curvature replaced by its image, in a fixed order.
@@ -97,6 +117,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
         Bundle {
             connection: None,
             curvature: self.curvature.map(|form| EvenForm(exterior.map(form, &mut *image))),
+            projector: self.projector.as_ref().map(|(p, rank)| (p.map(&mut *image), *rank)),
             fibre_metric: self.fibre_metric.map(image),
             is_complex: self.is_complex,
             defect: self.defect.clone(),

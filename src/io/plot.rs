@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::geometry::evaluate;
+use crate::geometry::Space;
 use crate::integrate::Interval;
 use crate::{CharacteristicForm, Density, Error, Expr, Result, budget};
 
@@ -129,9 +129,14 @@ impl Density {
             return Err(Error::invalid(format!("{name} is not a coordinate"))
                 .with_help("give parameters their values with --set"));
         }
-        let (program, symbols) = budget::guard(|| self.program(true))?;
-        let mut shown: Vec<&Interval> =
-            geometry.domain.iter().filter(|x| at.iter().all(|fixed| fixed.0 != x.name)).collect();
+        if matches!(geometry.space, Space::Locus(_)) || geometry.coordinates().is_empty() {
+            return Err(
+                Error::unsupported("a plot needs a chart of the manifold").with_help("ask for values at points")
+            );
+        }
+        let (density, symbols) = budget::guard(|| self.evaluator(true))?;
+        let domain = &geometry.domain[..geometry.coordinates().len()];
+        let mut shown: Vec<&Interval> = domain.iter().filter(|x| at.iter().all(|fixed| fixed.0 != x.name)).collect();
         if shown.len() > 2 {
             let first = shown[0];
             shown.retain(|x| symbols.contains(&x.name));
@@ -157,9 +162,8 @@ impl Density {
             Some(axis) => shown[axis].middle_of_cell([k % columns, k / columns][axis], columns),
             None => at.iter().find(|fixed| fixed.0 == x.name).map_or(f64::NAN, |fixed| fixed.1),
         };
-        let points: Vec<f64> =
-            (0..rows * columns).flat_map(|k| geometry.domain.iter().map(move |x| coordinate(k, x))).collect();
-        let values = budget::guard(|| evaluate(&program, geometry.domain.len(), &points)).map_err(needs_values)?;
+        let points: Vec<f64> = (0..rows * columns).flat_map(|k| domain.iter().map(move |x| coordinate(k, x))).collect();
+        let values = budget::guard(|| density(&points)).map_err(needs_values)?;
         // Near a pole a few samples would make all the others white.
         let mut sizes: Vec<f64> = values.iter().map(|x| x.abs()).filter(|x| x.is_finite()).collect();
         sizes.sort_by(f64::total_cmp);

@@ -1,0 +1,121 @@
+//! Bundles that are the image of a projector, or the span of the lowest eigenvectors of a Hamiltonian.
+
+use super::functions::Functions;
+use super::polynomial::Polynomial;
+use super::{Density, Geometry, Given, Structure};
+use crate::forms::expand::Words;
+use crate::program::{Node, Recorder};
+use crate::ring::Ring;
+use crate::{Error, Expr, Matrix, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bands {
+    /// For a projector P this is -P.
+    pub(super) hamiltonian: Matrix<Expr>,
+    pub(super) count: usize,
+    pub(super) levels: Levels,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Levels {
+    OfProjector,
+    /// Two of equal multiplicity, at the root of this from their mean.
+    Two(Expr),
+    /// Eigenvalues that only numbers find.
+    Many,
+}
+
+pub(super) fn no_formula() -> Error {
+    Error::unsupported("the bands of this Hamiltonian have no formula, since it has more than two levels")
+        .with_help("ask for an integral or a plot, or give the `projector`")
+}
+
+/// Returns an error that names the first entry in which two matrices differ.
+fn check_equal(ring: &Recorder, a: &Matrix<Node>, b: &Matrix<Node>, cause: &str) -> Result<()> {
+    let n = a.rows();
+    match a.entries().iter().zip(b.entries()).position(|(x, y)| !ring.vanishes(&ring.sub(x, y))) {
+        Some(k) => Err(Error::invalid(format!("{cause} in entry ({}, {})", k / n + 1, k % n + 1))),
+        None => Ok(()),
+    }
+}
+
+/// Returns a recording of a matrix that must be Hermitian.
+fn hermitian(rows: &Matrix<Expr>, what: &str) -> Result<(Recorder, Matrix<Node>)> {
+    let ring = Recorder::new(&[]);
+    let (a, adjoint) =
+        (rows.refilled(ring.record(rows.entries())?), ring.record(rows.transpose().map(Expr::conjugate).entries())?);
+    check_equal(
+        &ring,
+        &a,
+        &rows.refilled(adjoint),
+        &format!("the {what} is not Hermitian: it differs from its adjoint"),
+    )?;
+    Ok((ring, a))
+}
+
+fn trace(rows: &Matrix<Expr>) -> Expr {
+    Expr::sum((0..rows.rows()).map(|i| rows[(i, i)].clone()))
+}
+
+impl Bands {
+    pub(crate) fn of_projector(p: &Matrix<Expr>) -> Result<Given> {
+        let (ring, a) = hermitian(p, "projector")?;
+        check_equal(&ring, &a.times(&ring, &a), &a, "this is no projector: P² differs from P")?;
+        let rank = trace(p).simplify()?;
+        let count = rank.as_number().and_then(|q| usize::try_from(q.integer()?).ok()).filter(|&count| count > 0);
+        let count = count
+            .ok_or_else(|| Error::invalid(format!("the rank of the projector is {rank}, not a positive number")))?;
+        Ok(Self { hamiltonian: p.map(|x| -x), count, levels: Levels::OfProjector }.given(p))
+    }
+
+    pub(crate) fn of_hamiltonian(h: &Matrix<Expr>, count: usize) -> Result<Given> {
+        let (ring, n) = (hermitian(h, "Hamiltonian")?.0, h.rows());
+        let bands = |levels: Levels| Self { hamiltonian: h.clone(), count, levels };
+        if count == n {
+            return Self::of_projector(&Matrix::from_fn(n, n, |i, j| i32::from(i == j).into()));
+        }
+        let mean = (trace(h) / n as i64).simplify()?;
+        let traceless = Matrix::from_fn(n, n, |i, j| if i == j { &h[(i, j)] - &mean } else { h[(i, j)].clone() });
+        let parts = traceless.row(0).iter().map(Expr::split_complex).collect::<Result<Vec<_>>>()?;
+        let square = Expr::sum(parts.iter().flatten().map(|x| x.pow(2)));
+        let (a, q) =
+            (traceless.refilled(ring.record(traceless.entries())?), ring.record(std::slice::from_ref(&square))?[0]);
+        let multiple = Matrix::from_fn(n, n, |i, j| if i == j { q } else { Node::ZERO });
+        if 2 * count != n || ring.vanishes(&q) || check_equal(&ring, &a.times(&ring, &a), &multiple, "").is_err() {
+            return Ok(bands(Levels::Many).given(h));
+        }
+        let p = Matrix::from_fn(n, n, |i, j| (i32::from(i == j) - &traceless[(i, j)] / square.sqrt()) / 2);
+        Ok(bands(Levels::Two(square)).given(&p))
+    }
+
+    fn given(self, rows: &Matrix<Expr>) -> Given {
+        Given {
+            forms: rows.map(|x| Words::from([(Vec::new(), x.clone())])),
+            degree: 0,
+            fibre_metric: None,
+            bands: Some(self),
+        }
+    }
+}
+
+impl Geometry {
+    pub(super) fn bands(&self) -> Option<&Bands> {
+        if let Structure::Bundle(given) = &self.structure { given.bands.as_ref() } else { None }
+    }
+
+    pub(super) fn has_formulas(&self) -> bool {
+        self.bands().is_none_or(|bands| bands.levels != Levels::Many)
+    }
+}
+
+impl Density {
+    /// Returns whether it is the Euler form of bands, whose sign no formula at one point can tell.
+    pub(super) fn needs_orientation(&self) -> bool {
+        self.geometry().bands().is_some() && matches!(self.0.polynomial, Polynomial::Euler(_))
+    }
+
+    /// Returns the bands, if values of the density come from their eigenvectors.
+    pub(super) fn by_eigenvectors(&self) -> Option<&Bands> {
+        self.geometry().bands().filter(|bands| bands.levels == Levels::Many || self.needs_orientation())
+    }
+}

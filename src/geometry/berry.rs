@@ -1,0 +1,257 @@
+//! Numeric values of the characteristic forms of bands, from the eigenvectors of the Hamiltonian.
+//!
+//! In an eigenbasis, dP has the entries ⟨m|dH|l⟩/(E_m - E_l) between a band m and a level l above the gap. So
+//! F = P dP ∧ dP needs no gauge and no finite difference.
+
+use num_complex::Complex64;
+
+use super::bands::Levels;
+use super::bundle::Bundle;
+use super::curved::Curved;
+use super::{Bands, Density};
+use crate::forms::{EvenForm, Exterior};
+use crate::integrate::{Enclosure, Pointwise, Region, Verdict, needs_values};
+use crate::matrix::small::{eigenvectors, solve};
+use crate::matrix::upper_pairs;
+use crate::program::{Bounds, Node, Program, Recorder};
+use crate::ring::{Differentiate, Ring};
+use crate::{Error, ErrorKind, Expr, Integral, Matrix, Result, budget};
+
+/// The most nodes of the grid along which an orientation is carried.
+const MAX_NODES: usize = 2_000_000;
+
+/// Returns the program of the real and imaginary parts of the entries, and then of their slopes if those are asked for.
+fn entries(names: &[&str], h: &[Expr], with_slopes: bool) -> Result<Program> {
+    let ring = Recorder::new(names);
+    let values = ring.record(h)?;
+    let slopes = (0..if with_slopes { names.len() } else { 0 }).flat_map(|k| values.iter().map(move |x| (x, k)));
+    let (real, parts) =
+        ring.all_parts(&Vec::from_iter(values.iter().copied().chain(slopes.map(|(x, k)| ring.partial(x, k)))))?;
+    Ok(Program::new(&real, real.coordinates(), parts.as_flattened()))
+}
+
+fn complex_matrix(n: usize, part: impl Fn(usize) -> f64) -> Matrix<Complex64> {
+    Matrix::from_fn(n, n, |i, j| Complex64::new(part(2 * (i * n + j)), part(2 * (i * n + j) + 1)))
+}
+
+impl Bands {
+    /// Shows that the gap is open, and returns the least share of the region in which the bands turn much.
+    ///
+    /// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
+    fn resolution(&self, enclosure: &Enclosure) -> Result<f64> {
+        let (n, names) = (self.hamiltonian.rows(), enclosure.names());
+        let judge = |_: &[Bounds], on_cell: &[Bounds], at_centre: &[Bounds]| {
+            let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
+            let gap = levels.get(self.count).map_or(f64::INFINITY, |above| above - levels[self.count - 1]);
+            let change = |k: usize| (on_cell[k].high - at_centre[k].low).max(at_centre[k].high - on_cell[k].low);
+            let sizes = Vec::from_iter((0..n * n).map(|k| change(2 * k).hypot(change(2 * k + 1))));
+            let by_rows = sizes.chunks(n).map(|row| row.iter().sum()).fold(0.0, f64::max);
+            let norm = by_rows.min(sizes.iter().map(|x| x * x).sum::<f64>().sqrt())
+                + 1e-12 * levels[0].abs().max(levels[n - 1].abs());
+            if norm < 0.48 * gap { Verdict::Keep(()) } else { Verdict::Split(gap) }
+        };
+        let cells = enclosure.cover(&entries(&names, self.hamiltonian.entries(), false)?, 100 * n * n * n, &judge)?;
+        Ok(cells
+            .map_err(|place| self.closed_gap(&place))?
+            .iter()
+            .map(|cell| enclosure.share(&cell.0))
+            .fold(1.0, f64::min))
+    }
+
+    /// Returns an error unless the gap between two levels is shown to be open.
+    pub(super) fn check_gap(&self, region: &Region) -> Result<()> {
+        let Levels::Two(square) = &self.levels else { return Ok(()) };
+        let judge = |_: &[Bounds], on_cell: &[Bounds], at_centre: &[Bounds]| {
+            if on_cell[0].low > 0.0 { Verdict::<()>::Drop } else { Verdict::Split(at_centre[0].high) }
+        };
+        let program = entries(&region.names(), std::slice::from_ref(square), false)?;
+        Enclosure::new(region)?.cover(&program, 0, &judge)?.map(drop).map_err(|place| self.closed_gap(&place))
+    }
+
+    fn closed_gap(&self, place: &str) -> Error {
+        let cause = match self.levels {
+            Levels::OfProjector => format!("the projector jumps near {place}, as it does where a gap closes"),
+            _ => {
+                format!("the gap above band {} closes near {place}, or is too small there to be shown open", self.count)
+            }
+        };
+        Error::new(ErrorKind::Singular, cause)
+            .with_help("change the parameters or `bands`, or keep `domain` away from there")
+    }
+}
+
+/// Orthonormal bases of real bands on a grid, each with the orientation of its neighbour.
+struct Orientation {
+    side: usize,
+    frames: Vec<Vec<f64>>,
+}
+
+/// The density of a characteristic form of bands.
+pub(super) struct Berry {
+    n: usize,
+    count: usize,
+    enclosure: Enclosure,
+    hamiltonian: Program,
+    /// The density, from the real and imaginary parts of the F_ij(∂_μ, ∂_ν).
+    polynomial: Program,
+    orientation: Option<Orientation>,
+}
+
+/// Returns the determinant of the products of two sets of so many real vectors.
+fn overlap(a: &[f64], b: &[f64], count: usize) -> f64 {
+    let n = a.len() / count;
+    let product = |k: usize| (0..n).map(|i| a[k / count * n + i] * b[k % count * n + i]).sum::<f64>().into();
+    solve(&mut Vec::from_iter((0..count * count).map(product)), &mut vec![Complex64::ZERO; count]).re
+}
+
+impl Berry {
+    pub(super) fn new(density: &Density, bands: &Bands) -> Result<Self> {
+        let (geometry, polynomial, count) = (density.geometry(), &density.0.polynomial, bands.count);
+        if !geometry.parameters().is_empty() {
+            return Err(needs_values(&geometry.parameters()));
+        }
+        let (d, h) = (geometry.dimension(), &bands.hamiltonian);
+        let is_complex = h.try_map(Expr::without_i)?.entries().iter().any(|x| *x != x.conjugate());
+        let names = Vec::from_iter((0..count * count * d * (d - 1)).map(|k| format!("F{k}")));
+        let ring = Recorder::new(&Vec::from_iter(names.iter().map(String::as_str)));
+        let (exterior, mut parts) = (Exterior::new(&ring, d)?, ring.coordinates().chunks(2));
+        let unit = if is_complex { ring.of_leaf(&Expr::i()) } else { Node::ZERO };
+        let curvature = Matrix::from_fn(count, count, |_, _| {
+            let terms = upper_pairs(d).zip(parts.by_ref());
+            EvenForm(
+                exterior.form(terms.map(|((i, j), x)| (1 << i | 1 << j, ring.add(&x[0], &ring.mul(&unit, &x[1]))))),
+            )
+        });
+        let fibre_metric = Matrix::identity(&ring, count);
+        let bundle = Bundle { connection: None, curvature, fibre_metric, projector: None, is_complex, defect: None };
+        let form = polynomial.form(&exterior, &Curved::Bundle(bundle), &ring.record(polynomial.constants())?)?.0;
+        let (real, top) = ring.parts(exterior.top(&form))?;
+        let mut berry = Self {
+            n: h.rows(),
+            count,
+            enclosure: Enclosure::new(&Region::new(&geometry.domain, &geometry.assumptions)?.0)?,
+            hamiltonian: entries(&geometry.variables(), h.entries(), true)?,
+            polynomial: Program::new(&real, real.coordinates(), &top[..1]),
+            orientation: None,
+        };
+        if density.needs_orientation() && top[0] != Node::ZERO {
+            berry.orientation = Some(berry.orient(bands.resolution(&berry.enclosure)?)?);
+            berry.agree_with_formula(density)?;
+        }
+        Ok(berry)
+    }
+
+    /// Returns the real parts of the vectors of the bands, one after the other.
+    fn frame(&self, vectors: &Matrix<Complex64>) -> Vec<f64> {
+        (0..self.count * self.n).map(|k| vectors[(k % self.n, k / self.n)].re).collect()
+    }
+
+    fn orient(&self, resolution: f64) -> Result<Orientation> {
+        let d = self.enclosure.dimension();
+        let side = (2.0 * resolution.powf(-1.0 / d as f64)).clamp(8.0, (MAX_NODES as f64).powf(1.0 / d as f64).max(8.0))
+            as usize;
+        let mut frames: Vec<Vec<f64>> = Vec::new();
+        let strides = Vec::from_iter((0..d as u32).map(|axis| side.saturating_pow(axis)));
+        budget::check_terms(side.saturating_pow(d as u32));
+        for node in 0..side.pow(d as u32) {
+            budget::checkpoint();
+            let point = Vec::from_iter(
+                (0..d).map(|k| self.enclosure.place(k, ((node / strides[k] % side) as f64 + 0.5) / side as f64).0),
+            );
+            let values = self.hamiltonian.at_points(&point)?;
+            let mut frame = self.frame(&eigenvectors(complex_matrix(self.n, |k| values[k])).1);
+            for (k, stride) in strides.iter().filter(|&stride| !(node / stride).is_multiple_of(side)).enumerate() {
+                let product = overlap(&frame, &frames[node - stride], self.count);
+                if product.abs() < 0.5 || product < 0.0 && k > 0 {
+                    let cause = format!(
+                        "the bands turn too fast near {} to carry an orientation",
+                        self.enclosure.describe(&point)
+                    );
+                    return Err(Error::limit(cause).with_help("widen the gap, or cut the domain into parts"));
+                }
+                frame[..self.n].iter_mut().for_each(|x| *x *= product.signum());
+            }
+            frames.push(frame);
+        }
+        Ok(Orientation { side, frames })
+    }
+
+    /// Takes the orientation that the printed formula has, if there is one.
+    fn agree_with_formula(&mut self, density: &Density) -> Result<()> {
+        let Some(formula) = density.cheap_formula()? else { return Ok(()) };
+        let d = self.enclosure.dimension();
+        let point = Vec::from_iter((0..d).map(|k| self.enclosure.place(k, (0.381_966 * (k + 1) as f64).fract()).0));
+        let program = entries(&self.enclosure.names(), std::slice::from_ref(&formula.formula.real_density), false)?;
+        if program.at_points(&point)?[0] * self.values(&point)?[0] < 0.0 {
+            let frames = self.orientation.iter_mut().flat_map(|grid| &mut grid.frames);
+            frames.flat_map(|frame| &mut frame[..self.n]).for_each(|x| *x = -*x);
+        }
+        Ok(())
+    }
+
+    /// Returns the density at each point.
+    pub(super) fn values(&self, points: &[f64]) -> Result<Vec<f64>> {
+        let (n, count, d) = (self.n, self.count, self.enclosure.dimension());
+        let (mut components, mut signs) = (Vec::new(), Vec::new());
+        for (jet, point) in self.hamiltonian.at_points(points)?.chunks(2 * n * n * (d + 1)).zip(points.chunks(d)) {
+            let (levels, vectors) = eigenvectors(complex_matrix(n, |k| jet[k]));
+            let mixing = |part: &[f64]| {
+                let slope = complex_matrix(n, |k| part[k]);
+                let half = Matrix::from_fn(count, n, |m, j| {
+                    (0..n).map(|i| vectors[(i, m)].conj() * slope[(i, j)]).sum::<Complex64>()
+                });
+                Matrix::from_fn(count, n - count, |m, l| {
+                    (0..n).map(|j| half[(m, j)] * vectors[(j, count + l)]).sum::<Complex64>()
+                        / (levels[m] - levels[count + l])
+                })
+            };
+            let a = Vec::from_iter(jet.chunks(2 * n * n).skip(1).map(mixing));
+            for ((i, j), (u, v)) in
+                (0..count * count).flat_map(|k| upper_pairs(d).map(move |pair| ((k / count, k % count), pair)))
+            {
+                let term = |l: usize| a[u][(i, l)] * a[v][(j, l)].conj() - a[v][(i, l)] * a[u][(j, l)].conj();
+                let f: Complex64 = (0..n - count).map(term).sum();
+                components.extend([f.re, f.im]);
+            }
+            signs.push(self.orientation.as_ref().map_or(1.0, |Orientation { side, frames }| {
+                let step = |k: usize| ((self.enclosure.fraction(k, point[k]) * *side as f64) as usize).min(side - 1);
+                overlap(&self.frame(&vectors), &frames[(0..d).rev().fold(0, |node, k| node * side + step(k))], count)
+                    .signum()
+            }));
+        }
+        if d < 2 {
+            return Ok(vec![0.0; signs.len()]);
+        }
+        Ok(self.polynomial.at_points(&components)?.iter().zip(signs).map(|(x, sign)| x * sign).collect())
+    }
+
+    pub(super) fn integrate(&self, bands: &Bands, tolerance: f64) -> Result<Integral> {
+        let (d, enclosure) = (self.enclosure.dimension(), &self.enclosure);
+        let resolution = bands.resolution(enclosure)?;
+        let placed = |unit: &[f64]| -> (Vec<f64>, Vec<f64>) {
+            unit.iter().enumerate().map(|(k, &u)| enclosure.place(k % d, u)).unzip()
+        };
+        let terms = |unit: &[f64]| {
+            let (points, weights) = placed(unit);
+            let weighted = self
+                .values(&points)?
+                .into_iter()
+                .zip(weights.chunks(d))
+                .map(|(x, weights)| x * weights.iter().product::<f64>());
+            Ok(weighted
+                .zip(enclosure.contains(&points)?)
+                .map(|(x, is_in)| if is_in { [x, x.abs()] } else { [0.0; 2] })
+                .collect())
+        };
+        let is_periodic = |axis: usize| {
+            let ends = (0..2 * d)
+                .map(|k| if k % d == axis { (k / d) as f64 } else { (0.381_966 * (k % d + 1) as f64).fract() });
+            let values = self.values(&placed(&Vec::from_iter(ends)).0)?;
+            Ok(enclosure.is_bounded() && (values[0] - values[1]).abs() <= 1e-9 * values[0].abs())
+        };
+        let periodic = (0..d).map(is_periodic).collect::<Result<_>>()?;
+        let cost = self.hamiltonian.cost() + self.polynomial.cost() + 1000 * self.n.pow(3);
+        Pointwise { periodic, resolution: if enclosure.is_bounded() { resolution } else { 1.0 }, cost, terms: &terms }
+            .integrate(tolerance)
+    }
+}
