@@ -17,7 +17,11 @@ pub struct CharacteristicForm {
 #[derive(Debug)]
 pub(super) struct Formula {
     pub(super) form: DifferentialForm,
+    /// The form with its top degree in the basis too.
+    pub(super) in_basis: DifferentialForm,
     pub(super) density: Expr,
+    /// The density in the real coordinates.
+    pub(super) real_density: Expr,
     pub(super) scalar: Option<Expr>,
     /// The density of the boundary form on each face of the geometry, if it has such a form.
     pub(super) faces: Vec<Expr>,
@@ -53,7 +57,10 @@ impl Density {
     pub fn short(&self) -> Result<Short<FormAndScalar>> {
         let geometry = self.geometry();
         let labelled = |e: CharacteristicForm| {
-            [(false, e.form().clone())].into_iter().chain(e.scalar().map(|x| (true, x.clone().into()))).collect()
+            [(false, e.formula.in_basis.clone())]
+                .into_iter()
+                .chain(e.scalar().map(|x| (true, x.clone().into())))
+                .collect()
         };
         let recorded = || {
             let (curvature, (form, scalar)) = (self.curvature()?, self.recorded_form()?);
@@ -63,7 +70,8 @@ impl Density {
         let short = budget::guard(|| geometry.shortest(self.affordable_formula()?.map(labelled), recorded))?;
         Ok(short.map(|mut forms| {
             let (scalar, form) = (forms.pop_if(|form| form.0).map(|form| form.1.coefficient(&[])), forms.remove(0).1);
-            FormAndScalar { density: form.coefficient(&geometry.coordinates()), form, scalar }
+            let (form, density) = geometry.with_density(form);
+            FormAndScalar { form, density, scalar }
         }))
     }
 }
@@ -102,8 +110,12 @@ impl CharacteristicForm {
         let form = |face: &Face, density: &Expr| {
             DifferentialForm::new(
                 coordinates,
-                [((0..coordinates.len()).filter(|&k| k != face.coordinate).collect(), density.clone())],
+                [(
+                    (0..coordinates.len()).filter(|&k| k != face.coordinate).collect(),
+                    self.geometry().in_complex(density),
+                )],
             )
+            .with_invariant(&self.geometry().invariant_forms())
         };
         self.geometry()
             .boundary

@@ -100,7 +100,7 @@ impl Geometry {
     pub fn class_density(&self, class: Class) -> Density {
         let roots =
             if matches!(class, Class::Pontryagin | Class::L | Class::AHat) { Roots::Pontryagin } else { Roots::Chern };
-        self.of_series(roots, &class.series(self.coordinates.len() / 2 + 1), class != Class::ChernCharacter)
+        self.of_series(roots, &class.series(self.dimension() / 2 + 1), class != Class::ChernCharacter)
     }
 
     /// Returns the product of f over the roots. `series` holds the coefficients of f from the constant one, which is 1.
@@ -121,17 +121,17 @@ impl Geometry {
     }
 }
 
-/// Returns the product or the sum of a power series over the roots of the curvature.
+/// Returns the product or the sum of a power series over the roots of the curvature of a bundle of this rank.
 pub(super) fn of_roots<R: Functions>(
     exterior: &Exterior<R>,
-    curvature: &Matrix<EvenForm<R::Element>>,
+    (curvature, rank): (&Matrix<EvenForm<R::Element>>, usize),
     roots: Roots,
     series: &[R::Element],
     multiplicative: bool,
 ) -> Result<EvenForm<R::Element>> {
     budget::stage("characteristic polynomial");
     let (field, ring, stride) = (exterior.ring(), exterior.even(), if roots == Roots::Chern { 1 } else { 2 });
-    let (top, count) = (exterior.dimension() / (2 * stride), curvature.rows() / stride);
+    let (top, count) = (exterior.dimension() / (2 * stride), rank / stride);
     let constant = |x: &R::Element| EvenForm(exterior.scalar(x.clone()));
     // det(t - F) has the coefficients (-1)^k e_k(F).
     let unit = if roots == Roots::Chern { field.neg(&field.unit()) } else { field.one() };

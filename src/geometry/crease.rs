@@ -36,7 +36,7 @@ fn is_fractional(exponent: &Expr) -> bool {
 
 /// Returns an error if a root, a logarithm or an inverse function leaves its domain, at every sample of the parameters.
 pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<()> {
-    let positive = parts(&geometry.structure.inputs(), region, |e| match e.kind() {
+    let positive = parts(&geometry.inputs(), region, |e| match e.kind() {
         Kind::Power([base, exponent]) if is_fractional(exponent) => Some(base.clone()),
         Kind::Call(Function::Log, x) => Some(x.clone()),
         Kind::Call(Function::Acosh, x) => Some(x - 1),
@@ -65,13 +65,13 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
 pub(super) struct Crease(Expr);
 
 pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
-    among(&geometry.structure.inputs(), region, known)
+    among(&geometry.inputs(), region, known)
 }
 
 /// Returns an error if a crease runs into the face, where it makes a corner.
 pub(super) fn check_face(geometry: &Geometry, face: &Face, region: &Region, known: &Assumptions) -> Result<()> {
     let name = &geometry.coordinates[face.coordinate];
-    let inputs: Vec<Expr> = geometry.structure.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
+    let inputs: Vec<Expr> = geometry.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
     among(&inputs, region, known)?
         .map_or(Ok(()), |crease| Err(crease.refusal("it meets the boundary").at(face.place.as_ref())))
 }
@@ -184,16 +184,11 @@ impl Crease {
             Structure::Bundle(_) => return Ok(true),
         };
         // An inverse tangent has one formula on both sides of its jump.
-        if geometry
-            .structure
-            .inputs()
-            .iter()
-            .any(|e| e.contains(&|e| matches!(e.kind(), Kind::Call(Function::Atan, _))))
-        {
+        if geometry.inputs().iter().any(|e| e.contains(&|e| matches!(e.kind(), Kind::Call(Function::Atan, _)))) {
             return Ok(false);
         }
         let formulas = |side: &Geometry| {
-            let (field, mut jet) = side.field(&geometry.structure.inputs())?;
+            let (field, mut jet) = side.field(&geometry.inputs())?;
             for _ in 1..order {
                 let slopes = jet.iter().flat_map(|f| (0..side.coordinates.len()).map(|k| field.partial(f, k)));
                 jet = jet.iter().cloned().chain(slopes).collect();

@@ -43,13 +43,19 @@ impl Geometry {
 
 impl Curvature {
     fn exact(&self) -> Result<Arc<Tensors<ScalarField>>> {
-        once(&self.exact, || Ok(Arc::new(Tensors::new(self.geometry.exactly(&[])?, self.geometry.coordinates.len()))))
+        once(&self.exact, || Ok(Arc::new(Tensors::new(self.geometry.exactly(&[])?, self.geometry.dimension()))))
     }
 
     fn recorded(&self) -> Result<Arc<Tensors<Recorder>>> {
-        once(&self.recorded, || {
-            Ok(Arc::new(Tensors::new(self.geometry.recorded(&[])?, self.geometry.coordinates.len())))
-        })
+        once(&self.recorded, || Ok(Arc::new(Tensors::new(self.geometry.recorded(&[])?, self.geometry.dimension()))))
+    }
+
+    fn check(&self, request: &Request) -> Result<()> {
+        if request.quantity == Some(Quantity::Christoffel) && !self.geometry.invariant_forms().is_empty() {
+            return Err(Error::unsupported("invariant forms have no Christoffel symbols, which need a chart")
+                .with_help("ask for the forms or the Riemann tensor"));
+        }
+        Ok(())
     }
 
     /// Returns whether it comes from a metric. A bundle has [`forms`](Self::forms) alone.
@@ -61,7 +67,7 @@ impl Curvature {
     pub fn forms(&self) -> Result<Matrix<DifferentialForm>> {
         budget::guard(|| {
             let exact = self.exact()?;
-            let shown = |form: &_| DifferentialForm::of(&self.geometry.coordinates, form, |x| exact.ring().present(x));
+            let shown = |form: &_| self.geometry.written(form, |x| exact.ring().present(x));
             Ok(match &exact.source.1 {
                 Curved::Metric(metric) => exact.in_coordinates(metric)?.curvature.map(|form| shown(form)),
                 Curved::Bundle(bundle) => bundle.curvature.map(|form| shown(form)),
@@ -93,9 +99,10 @@ impl Curvature {
     /// # Ok::<(), pfaff::Error>(())
     /// ```
     pub fn components(&self, request: &Request) -> Result<Components> {
+        self.check(request)?;
         budget::guard(|| {
             let exact = self.exact()?;
-            let shown = |form| DifferentialForm::of(&self.geometry.coordinates, &form, |x| exact.ring().present(x));
+            let shown = |form| self.geometry.written(&form, |x| exact.ring().present(x));
             let all = exact.components(request)?.into_iter().map(|(indices, form)| (indices, shown(form)));
             Ok(all.filter(|component| !component.1.terms().is_empty()).collect())
         })
@@ -108,6 +115,7 @@ impl Curvature {
                 |(k, list): (usize, Vec<_>)| list.into_iter().map(move |(indices, form)| ((k, indices), form));
             lists.into_iter().enumerate().flat_map(of_list).collect()
         }
+        requests.iter().try_for_each(|request| self.check(request))?;
         let write = || requests.iter().map(|request| self.components(request)).collect::<Result<Vec<_>>>();
         let written = budget::attempt(budget::for_writing_out(), write)?;
         let recorded = || {

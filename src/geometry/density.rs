@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::berry::Berry;
 use super::characteristic::Formula;
 use super::curved::{Curved, InRing};
 use super::integral::Memory;
@@ -11,13 +12,15 @@ use super::polynomial::{Polynomial, WithScalar};
 use super::{CharacteristicForm, Geometry, boundary, once};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
-use crate::program::{Floats, LANES, Node, Op, Program, Recorder};
-use crate::{DifferentialForm, Error, Expr, Result, budget};
+use crate::program::{Node, Op, Program, Recorder};
+use crate::{Error, Expr, Result, budget};
 
 /// The work that a formula may take while there is a numeric way round it: about half a second.
 const AFFORDABLE: usize = 10 * budget::BRIEF;
 /// The points that one thread evaluates at a time.
 const CHUNK: usize = 2048;
+
+type Evaluator = Box<dyn Fn(&[f64]) -> Result<Vec<f64>> + Sync>;
 
 /// The Euler form or another characteristic form of a [`Geometry`], with or without a formula.
 ///
@@ -72,9 +75,11 @@ impl Density {
     /// Returns the errors that show without much work, such as a degenerate metric.
     pub fn check(&self) -> Result<()> {
         budget::guard(|| {
-            if budget::attempt(budget::BRIEF / 50, || self.formula())?.is_none() {
+            if self.geometry().has_formulas() && budget::attempt(budget::BRIEF / 50, || self.formula())?.is_none() {
                 boundary::faces(self.geometry())?;
-                budget::attempt(AFFORDABLE, || self.recorded())?;
+                budget::attempt(AFFORDABLE, || {
+                    if self.needs_orientation() { self.curvature().map(drop) } else { self.recorded().map(drop) }
+                })?;
             }
             Ok(())
         })
@@ -97,7 +102,8 @@ impl Density {
     }
 
     fn formula_within(&self, work: usize) -> Result<Option<CharacteristicForm>> {
-        if work <= self.0.too_little.load(Relaxed) && self.0.formula.get().is_none() {
+        if !self.geometry().has_formulas() || work <= self.0.too_little.load(Relaxed) && self.0.formula.get().is_none()
+        {
             return Ok(None);
         }
         let formula = budget::attempt(work, || self.formula())?;
@@ -126,7 +132,7 @@ impl Density {
     fn directly(&self) -> Result<Formula> {
         let Shared { geometry, polynomial, .. } = &*self.0;
         let (field, curved, constants) = geometry.exactly(polynomial.constants())?;
-        let exterior = Exterior::new(&field, geometry.coordinates.len())?;
+        let exterior = Exterior::new(&field, geometry.dimension())?;
         let form = polynomial.form(&exterior, &curved, &constants).map_err(|error| self.blame(error))?;
         let faces = match (&curved, polynomial) {
             (Curved::Metric(metric), Polynomial::Euler(algorithm)) if geometry.point.is_empty() => {
@@ -139,9 +145,11 @@ impl Density {
 
     fn presented(&self, field: &ScalarField, (form, scalar): WithScalar<Scalar>, faces: Vec<Expr>) -> Formula {
         budget::stage("factoring");
-        let form = DifferentialForm::of(&self.geometry().coordinates, &form, |x| field.present(x));
-        let density = form.coefficient(&self.geometry().coordinates());
-        Formula { density, form, scalar: scalar.map(|x| field.present(&x)), faces }
+        let (geometry, real) = (self.geometry(), self.geometry().named_form(&form, |x| field.present(x)));
+        let in_basis = real.map(|e| geometry.in_complex(e));
+        let (form, density) = geometry.with_density(in_basis.clone());
+        let scalar = scalar.map(|x| geometry.in_complex(&field.present(&x)));
+        Formula { form, in_basis, density, real_density: real.coefficient(&geometry.basis()), scalar, faces }
     }
 
     /// Marks the bundle as the place of an error in its form.
@@ -162,24 +170,41 @@ impl Density {
 
     pub(super) fn recorded_form(&self) -> Result<WithScalar<Node>> {
         let (recorder, curved, constants) = &*self.curvature()?;
-        let exterior = Exterior::new(recorder, self.geometry().coordinates.len())?;
+        let exterior = Exterior::new(recorder, self.geometry().dimension())?;
         once(&self.0.form, || self.0.polynomial.form(&exterior, curved, constants).map_err(|error| self.blame(error)))
     }
 
     /// Returns the recorded curvature, and the density in the same recording.
     pub(super) fn recorded(&self) -> Result<(Arc<InRing<Recorder>>, Node)> {
         let (curvature, form) = (self.curvature()?, self.recorded_form()?.0);
-        let density = Exterior::new(&curvature.0, self.geometry().coordinates.len())?.top(&form);
+        let density = Exterior::new(&curvature.0, self.geometry().dimension())?.top(&form);
         Ok((curvature, density))
     }
 
+    /// Returns what gives the density in floats at points, and the symbols that it depends on.
+    pub(crate) fn evaluator(&self, from_formula: bool) -> Result<(Evaluator, Vec<String>)> {
+        if let Some(bands) = self.by_eigenvectors() {
+            let (berry, symbols) =
+                (Berry::new(self, bands)?, self.geometry().inputs().iter().flat_map(Expr::symbols).collect());
+            return Ok((Box::new(move |points| berry.values(points)), symbols));
+        }
+        let (program, symbols) = self.program(from_formula)?;
+        let real_part = |parts: &[f64]| match parts[1].abs() > 1e-6 * (parts[0].abs() + 1e-6) {
+            true => {
+                Err(Error::unsupported("the density is complex").with_help("use a unitary connection, or the formula"))
+            }
+            false => Ok(parts[0]),
+        };
+        Ok((Box::new(move |points| program.at_points(points)?.chunks(2).map(real_part).collect()), symbols))
+    }
+
     /// Returns the program of the density's real and imaginary part in the coordinates, and the symbols that it holds.
-    pub(crate) fn program(&self, from_formula: bool) -> Result<(Program, Vec<String>)> {
+    fn program(&self, from_formula: bool) -> Result<(Program, Vec<String>)> {
         let compiled = |recorder: &Recorder, node: Node| {
             let (recorder, parts) = &recorder.parts(node)?;
             let name = |op: Op| if let Op::Leaf(e) = op { e.as_symbol().map(|name| name.to_string()) } else { None };
             Ok((
-                Program::new(recorder, recorder.coordinates(), parts),
+                Program::new(recorder, &recorder.coordinates()[..self.geometry().coordinates().len()], parts),
                 recorder.sources(parts).into_iter().filter_map(name).collect(),
             ))
         };
@@ -188,8 +213,8 @@ impl Density {
             if from_formula || !self.geometry().parameters().is_empty() { self.cheap_formula()? } else { None };
         match formula {
             Some(formula) => {
-                let recorder = Recorder::new(&self.geometry().coordinates());
-                compiled(&recorder, recorder.record(std::slice::from_ref(formula.density()))?[0])
+                let recorder = Recorder::new(&self.geometry().variables());
+                compiled(&recorder, recorder.record(std::slice::from_ref(&formula.formula.real_density))?[0])
             }
             None => self.recorded().and_then(|(curvature, density)| compiled(&curvature.0, density)),
         }
@@ -199,37 +224,15 @@ impl Density {
     ///
     /// It is NaN where the geometry is not real or the chart is singular. A complex density is an error.
     pub fn evaluate(&self, points: &[f64]) -> Result<Vec<f64>> {
-        let n = self.geometry().coordinates.len();
-        if !points.len().is_multiple_of(n) {
+        let n = self.geometry().coordinates().len();
+        if n == 0 || !points.len().is_multiple_of(n) {
             return Err(Error::invalid(format!("{} numbers are no list of points with {n} coordinates", points.len())));
         }
-        budget::guard(|| evaluate(&self.program(false)?.0, n, points))
+        budget::guard(|| {
+            let (values, chunks) = (self.evaluator(false)?.0, Vec::from_iter(points.chunks(n * CHUNK)));
+            Ok(budget::map(true, &chunks, |chunk| values(chunk)).into_iter().collect::<Result<Vec<_>>>()?.concat())
+        })
     }
-}
-
-/// Returns the real part that a program gives at each point, or an error if there is an imaginary one.
-pub(crate) fn evaluate(program: &Program, n: usize, points: &[f64]) -> Result<Vec<f64>> {
-    let start = program.start(Floats)?;
-    let of_chunk = |chunk: &&[f64]| {
-        budget::checkpoint();
-        let (mut machine, mut values) = (start.clone(), Vec::with_capacity(CHUNK));
-        for row in chunk.chunks(n * LANES) {
-            for (lane, point) in row.chunks(n).enumerate() {
-                machine.variables().iter_mut().zip(point).for_each(|(variable, x)| variable.0[lane] = *x);
-            }
-            machine.run();
-            let (count, [re, im]) = (row.len() / n, [0, 1].map(|k| &machine.output(k).0));
-            if (0..count).any(|lane| im[lane].abs() > 1e-6 * (re[lane].abs() + 1e-6)) {
-                return Err(
-                    Error::unsupported("the density is complex").with_help("use a unitary connection, or the formula")
-                );
-            }
-            values.extend(&re[..count]);
-        }
-        Ok(values)
-    };
-    let chunks: Vec<&[f64]> = points.chunks(n * CHUNK).collect();
-    Ok(budget::map(true, &chunks, of_chunk).into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
 impl fmt::Debug for Density {

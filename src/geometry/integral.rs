@@ -2,76 +2,22 @@
 
 use std::sync::PoisonError;
 
+use super::berry::Berry;
 use super::crease::{self, Crease};
 use super::curved::Curved;
 use super::polynomial::Polynomial;
 use super::potential::potential;
-use super::{Density, Face, Geometry, Structure, boundary};
-use crate::error::excerpt;
+use super::task::{AFFORDABLE, Task};
+use super::{Density, Face, Geometry, Integration, Space, Structure, boundary};
 use crate::forms::Exterior;
-use crate::integrate::exact::{self, Factors};
-use crate::integrate::{Goal, Integrand, Region, needs_values};
+use crate::integrate::exact;
+use crate::integrate::{Integrand, Region, needs_values};
 use crate::program::{Node, Program, Recorder};
 use crate::ring::Ring;
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, budget};
 
-/// The work that the search for a closed form may take while there is a numeric way round it.
-const AFFORDABLE: usize = 20 * budget::BRIEF;
-
-/// How an integral is taken.
-#[derive(Clone, Debug, PartialEq)]
-#[must_use]
-pub struct Integration {
-    tolerance: f64,
-    numeric: bool,
-}
-
-impl Default for Integration {
-    fn default() -> Self {
-        Self { tolerance: Self::DEFAULT_TOLERANCE, numeric: false }
-    }
-}
-
-impl Integration {
-    /// The tolerance unless another is set.
-    pub const DEFAULT_TOLERANCE: f64 = 1e-8;
-
-    /// Returns the default: a closed form if one is found soon, and else a number to the default tolerance.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the error that is asked of a numeric integral. It is relative once ∫|density| is above 1.
-    ///
-    /// If it is out of reach, the integral comes with the error that was reached: see [`Integral::meets`].
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets whether to integrate from the metric, without looking for a formula or a closed form.
-    pub fn numeric(self, numeric: bool) -> Self {
-        Self { numeric, ..self }
-    }
-
-    fn halved(&self) -> Self {
-        self.clone().tolerance(self.tolerance / 2.0)
-    }
-}
-
 /// The integrals so far: whether each is over the boundary, and how it was taken.
 pub(super) type Memory = Vec<(bool, Integration, Integral)>;
-
-/// One function to integrate, in the ways in which it can be had.
-struct Task<'a> {
-    region: Region,
-    known: Assumptions,
-    formula: Option<Expr>,
-    recorded: &'a dyn Fn(&Region) -> Result<Integrand>,
-    /// The closed form from Stokes's theorem, given the formula.
-    by_potential: &'a ClosedForm<'a>,
-}
-
-type ClosedForm<'a> = dyn Fn(&Expr, &Region, &Assumptions) -> Result<Option<Expr>> + 'a;
 
 impl Density {
     /// Returns the integral over the domain. A coordinate without a range runs over the whole line.
@@ -136,10 +82,10 @@ impl Density {
     }
 
     fn bulk(&self, how: &Integration) -> Result<Integral> {
-        let (geometry, formula) = (self.geometry(), self.formula_for(how)?);
-        let n = geometry.coordinates.len();
+        let (geometry, n) = (self.geometry(), self.geometry().dimension());
+        self.0.polynomial.check(geometry)?;
         if let (Polynomial::Euler(_), Structure::Bundle(given)) = (&self.0.polynomial, &geometry.structure)
-            && let degree @ 1.. = given.forms.rows()
+            && let degree @ 1.. = given.bands.as_ref().map_or(given.forms.rows(), |bands| bands.count)
             && degree < n
             && degree % 2 == 0
         {
@@ -150,11 +96,27 @@ impl Density {
             );
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
+        match (&geometry.space, geometry.bands()) {
+            (Space::Locus(locus), _) => return self.over_locus(locus, how.tolerance),
+            (Space::Group(group), _) if !group.has_volume && group.used > 0 => {
+                return Err(Error::invalid("an integral over invariant forms needs their `volume`")
+                    .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));
+            }
+            (_, Some(_)) if let Some(bands) = self.by_eigenvectors() => {
+                return Berry::new(self, bands)?.integrate(bands, how.tolerance);
+            }
+            (_, Some(bands)) => bands.check_gap(&region).map_err(|error| match error.kind() {
+                ErrorKind::NeedsValues if !geometry.parameters().is_empty() => needs_values(&geometry.parameters()),
+                _ => error,
+            })?,
+            _ => {}
+        }
+        let formula = self.formula_for(how)?;
         let recorded = |region: &Region| {
             self.recorded().and_then(|(curvature, density)| Integrand::new(&curvature.0, density, region))
         };
         let by_potential = |f: &Expr, region: &Region, known: &Assumptions| self.by_potential(f, region, known);
-        let formula = formula.map(|formula| formula.density.clone());
+        let formula = formula.map(|formula| formula.real_density.clone());
         let task = Task { region, known, formula, recorded: &recorded, by_potential: &by_potential };
         if n % 2 == 1 {
             return task.run(how);
@@ -212,8 +174,11 @@ impl Density {
 
     fn by_potential(&self, density: &Expr, region: &Region, known: &Assumptions) -> Result<Option<Expr>> {
         let (geometry, polynomial) = (self.geometry(), &self.0.polynomial);
+        if !matches!(geometry.space, Space::Chart) {
+            return Ok(None);
+        }
         let (field, curved, constants) = geometry.exactly(polynomial.constants())?;
-        let (exterior, inputs) = (Exterior::new(&field, geometry.coordinates.len())?, geometry.structure.inputs());
+        let (exterior, inputs) = (Exterior::new(&field, geometry.coordinates.len())?, geometry.inputs());
         let live: Vec<usize> = (0..exterior.dimension())
             .filter(|&k| inputs.iter().any(|e| e.has_symbol(&geometry.coordinates[k])))
             .collect();
@@ -259,118 +224,5 @@ impl Geometry {
         let names: Vec<String> = region.names().into_iter().map(String::from).collect();
         region.cuts.retain(|cut| names.iter().any(|name| cut.has_symbol(name)));
         Ok((region, known.map(|e| e.substitute(&x.name, &face.value))))
-    }
-}
-
-impl Task<'_> {
-    fn pieces(&self) -> Result<Vec<Region>> {
-        if self.formula.as_ref().is_some_and(Expr::is_literal_zero) {
-            return Ok(Vec::new());
-        }
-        let pieces = self.region.pieces(&self.known)?;
-        if pieces.is_empty() {
-            return Err(Error::invalid("the region of integration is empty").with_help("check `assume` and `domain`"));
-        }
-        Ok(pieces)
-    }
-
-    /// Returns the closed form, or else the factors that were found for each piece.
-    fn exactly(&self, pieces: &[Region], how: &Integration) -> Result<Result<Integral, Option<Vec<Factors>>>> {
-        let Some(f) = self.formula.as_ref().filter(|_| !how.numeric && self.special_function().is_none()) else {
-            return Ok(Err(None));
-        };
-        let (symbols, search) =
-            (self.free_symbols(), || pieces.iter().map(|piece| exact::integrate(f, piece, &self.known)).collect());
-        let factors: Option<Vec<Factors>> =
-            if symbols.is_empty() { budget::attempt(AFFORDABLE, search)? } else { Some(search()?) };
-        match self.closed_form(f, pieces, factors.as_deref(), &symbols)? {
-            Some(value) => Integral::of_exact(&value, &self.known).map(Ok),
-            None => Ok(Err(factors)),
-        }
-    }
-
-    fn run(&self, how: &Integration) -> Result<Integral> {
-        let (pieces, symbols) = (self.pieces()?, self.free_symbols());
-        if let Some(f) = self.special_function() {
-            let cause = format!(
-                "the integrand holds {}, which is known by its derivatives and has no numeric value",
-                excerpt(f)
-            );
-            return Err(Error::unsupported(cause)
-                .with_help("integrals of such special functions are not supported; the density is"));
-        }
-        let factors = match self.exactly(&pieces, how)? {
-            Ok(integral) => return Ok(integral),
-            Err(_) if pieces.is_empty() => return Ok(Integral::zero()),
-            Err(factors) => factors,
-        };
-        if let Some(name) = symbols.iter().find_map(|name| name.strip_suffix("()")) {
-            let error = Error::new(ErrorKind::NeedsValues, format!("the integrand holds the unknown function {name}"));
-            return Err(error.with_help(format!("define it in [let], or with --set \"{name}(x)=…\"")));
-        } else if !symbols.is_empty() {
-            return Err(needs_values(&symbols));
-        }
-        let tolerance = how.tolerance / pieces.len() as f64;
-        let of_piece =
-            |(k, piece)| self.numerically(piece, factors.as_ref().map(|all: &Vec<Factors>| &all[k]), tolerance);
-        pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))
-    }
-
-    /// Returns a function in the formula that obeys an equation, so that no stand-in can check a closed form.
-    fn special_function(&self) -> Option<Expr> {
-        let mut found = None;
-        let is_special = |part: &Expr| part.as_unknown().is_some_and(|f| f.is_special());
-        self.formula
-            .as_ref()?
-            .visit(&mut |part| found = found.take().or_else(|| is_special(part).then(|| part.clone())));
-        found
-    }
-
-    /// Returns the parameters of the formula and the region, and their unknown functions with `()` behind.
-    fn free_symbols(&self) -> Vec<String> {
-        let mut names = std::collections::BTreeSet::new();
-        for e in self.formula.iter().chain(self.region.expressions()) {
-            names.extend(e.symbols());
-            e.visit(&mut |part| names.extend(part.as_unknown().map(|f| format!("{}()", f.name))));
-        }
-        names.into_iter().filter(|name| !self.region.names().contains(&name.as_str())).collect()
-    }
-
-    fn closed_form(
-        &self,
-        f: &Expr,
-        pieces: &[Region],
-        factors: Option<&[Factors]>,
-        symbols: &[String],
-    ) -> Result<Option<Expr>> {
-        if let Some(factors) = factors.filter(|all| all.iter().all(|factors| factors.open.is_empty())) {
-            return Ok(Some(Expr::sum(factors.iter().map(|factors| factors.closed.clone()))));
-        }
-        let [region] = pieces else { return Ok(None) };
-        // Without parameters a number is at hand, so only the quick case of one open coordinate is tried.
-        let is_quick = factors.is_some_and(|all| matches!(&all[0].open[..], [(_, part)] if part.intervals.len() == 1));
-        if let Some(value) =
-            if is_quick || !symbols.is_empty() { (self.by_potential)(f, region, &self.known)? } else { None }
-        {
-            return Ok(Some(value));
-        }
-        let parameters: Vec<String> = symbols.iter().filter(|name| !name.ends_with("()")).cloned().collect();
-        exact::by_cases(f, region, &self.known, &parameters)
-    }
-
-    /// The metric as it was typed does not cancel as a formula does. But the factors of a formula have fewer dimensions.
-    fn numerically(&self, piece: &Region, factors: Option<&Factors>, tolerance: f64) -> Result<Integral> {
-        let recorded = (self.recorded)(piece)?;
-        let integrand = match (factors, &self.formula) {
-            (Some(factors), _) if !recorded.is_numeric() || factors.open.is_empty() => {
-                return factors.numerically(&self.known, tolerance);
-            }
-            (Some(factors), _) if recorded.dimension(piece)? > factors.dimension().max(2) => {
-                return factors.numerically(&self.known, tolerance);
-            }
-            (_, Some(f)) if !recorded.is_numeric() => Integrand::of_formula(f, piece)?,
-            _ => recorded,
-        };
-        integrand.integrate(piece, &Goal::new(tolerance))
     }
 }

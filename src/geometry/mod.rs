@@ -1,9 +1,12 @@
 //! From a metric or a connection to its curvature, its Euler form and its other characteristic forms.
 
+mod bands;
+mod berry;
 mod boundary;
 mod bundle;
 mod characteristic;
 mod classes;
+mod complex;
 mod crease;
 mod curvature;
 mod curved;
@@ -11,12 +14,17 @@ mod density;
 mod euler;
 mod frame;
 mod functions;
+mod group;
 mod integral;
+mod locus;
 mod metric;
 mod polynomial;
 mod potential;
 mod rebuilt;
+mod shape;
 mod short;
+mod space;
+mod task;
 mod tensor;
 mod tensors;
 mod warped;
@@ -24,21 +32,25 @@ mod warped;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+pub(crate) use bands::Bands;
 pub(crate) use bundle::Given;
 pub use characteristic::{CharacteristicForm, FormAndScalar};
 pub use classes::{Class, Roots};
+pub(crate) use complex::real_names;
 pub use curvature::Curvature;
 pub use density::Density;
-pub(crate) use density::evaluate;
-pub use integral::Integration;
+pub(crate) use group::Group;
+pub(crate) use locus::Locus;
+pub(crate) use shape::Shape;
 pub use short::Short;
+pub(crate) use space::Space;
+pub use task::Integration;
 pub use tensor::{Components, Quantity, Request, Tensor};
 
 use crate::error::Place;
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::{Interval, on_box};
-use crate::ring::Sign;
-use crate::{Assumptions, Expr, Matrix, Result};
+use crate::{Assumptions, Expr, Result};
 
 /// A chart with a metric, or with a connection or curvature of a bundle.
 ///
@@ -56,7 +68,11 @@ use crate::{Assumptions, Expr, Matrix, Result};
 #[derive(Clone, Debug)]
 pub struct Geometry {
     pub(crate) name: Option<String>,
+    /// The real coordinates, and after them the invariant forms that the metric uses.
     pub(crate) coordinates: Vec<String>,
+    /// The complex coordinates. Each stands for two real ones.
+    pub(crate) complex: Vec<String>,
+    pub(crate) space: Space,
     /// One for each coordinate.
     pub(crate) domain: Vec<Interval>,
     pub(crate) assumptions: Assumptions,
@@ -75,46 +91,6 @@ pub(crate) enum Structure {
     Bundle(Given),
 }
 
-/// A metric as it was written.
-#[derive(Clone, Debug)]
-pub(crate) enum Shape {
-    Components(Matrix<Expr>),
-    /// g = Σ products(a, b) θ^a θ^b, where θ^a = Σ rows(a, i) dx^i.
-    Coframe {
-        rows: Matrix<Expr>,
-        products: Matrix<Expr>,
-    },
-    /// g = Σ ± (dF^a)².
-    Embedding {
-        components: Vec<Expr>,
-        signs: Vec<Sign>,
-    },
-}
-
-impl Shape {
-    fn is_sum_of_squares(&self) -> bool {
-        match self {
-            Self::Components(_) => false,
-            Self::Coframe { products: h, .. } => {
-                (0..h.rows()).all(|a| (0..h.rows()).all(|b| h[(a, b)] == i32::from(a == b).into()))
-            }
-            Self::Embedding { signs, .. } => !signs.contains(&Sign::Minus),
-        }
-    }
-}
-
-impl Structure {
-    /// Returns the functions that it is made of.
-    fn inputs(&self) -> Vec<Expr> {
-        match self {
-            Self::Metric(Shape::Components(g)) => g.entries().to_vec(),
-            Self::Metric(Shape::Coframe { rows, products }) => [rows.entries(), products.entries()].concat(),
-            Self::Metric(Shape::Embedding { components, .. }) => components.clone(),
-            Self::Bundle(given) => given.inputs(),
-        }
-    }
-}
-
 /// The face of the domain where one coordinate has a value.
 #[derive(Clone, Debug)]
 pub(crate) struct Face {
@@ -129,9 +105,28 @@ impl Geometry {
         self.name.as_deref()
     }
 
-    /// Returns the coordinates. Their order is the orientation.
+    /// Returns the real coordinates. Their order is the orientation. A complex z gives two: `z_re` and `z_im`.
     pub fn coordinates(&self) -> Vec<&str> {
+        self.variables()[..self.coordinates.len() - self.invariant_forms().len()].to_vec()
+    }
+
+    /// Returns the complex coordinates, in which formulas are written if there are any.
+    pub fn complex_coordinates(&self) -> Vec<&str> {
+        self.complex.iter().map(String::as_str).collect()
+    }
+
+    /// Returns the names by which a ring of functions differentiates. Nothing depends on an invariant form.
+    fn variables(&self) -> Vec<&str> {
         self.coordinates.iter().map(String::as_str).collect()
+    }
+
+    /// Returns the functions that it is made of.
+    fn inputs(&self) -> Vec<Expr> {
+        let of_structure = match &self.structure {
+            Structure::Metric(shape) => shape.inputs(),
+            Structure::Bundle(given) => given.inputs(),
+        };
+        [of_structure, self.space.inputs()].concat()
     }
 
     /// Returns the coordinates that are held at a point, with their values.
@@ -161,12 +156,12 @@ impl Geometry {
 
     fn expressions(&self) -> Vec<Expr> {
         let limits = self.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
-        self.structure.inputs().into_iter().chain(limits.cloned()).collect()
+        self.inputs().into_iter().chain(limits.cloned()).collect()
     }
 
     /// Returns the field of the chart that holds the expressions, and their values in it.
     fn field(&self, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
-        ScalarField::new(&self.coordinates(), &on_box(&self.assumptions, &self.domain), exprs)
+        ScalarField::new(&self.variables(), &on_box(&self.assumptions, &self.domain), exprs)
     }
 }
 

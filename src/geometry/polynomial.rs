@@ -2,7 +2,7 @@
 
 use super::curved::Curved;
 use super::functions::Functions;
-use super::{Geometry, Roots, Structure, classes, euler};
+use super::{Geometry, Roots, Structure, classes, complex, euler};
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::{Algorithm, Error, Expr, Matrix, Result};
 
@@ -29,10 +29,10 @@ impl Polynomial {
     /// Returns an error if the geometry, whatever its functions, has no such form.
     pub(super) fn check(&self, geometry: &Geometry) -> Result<()> {
         match (self, &geometry.structure, geometry.boundary.first()) {
-            (Self::Series { roots: Roots::Chern, .. }, Structure::Metric(_), _) => Err(Error::unsupported(
+            (Self::Series { roots: Roots::Chern, .. }, Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
                 "Chern classes need a complex bundle, and a metric alone has no complex structure",
             )
-            .with_help("give the `connection` of the complex bundle, or ask for pontryagin, l or a-hat")
+            .with_help("use `complex` coordinates, give the `connection` of a complex bundle, or ask for pontryagin, l or a-hat")
             .at(geometry.place.as_ref())),
             (Self::Euler(_), Structure::Bundle(_), Some(face)) => {
                 let error = Error::unsupported("the boundary term needs a metric: a bundle has no normal vector");
@@ -55,10 +55,22 @@ impl Polynomial {
                 let [density, scalar] = euler::of_metric(exterior, metric, *algorithm)?;
                 Ok((exterior.form([((1 << exterior.dimension()) - 1, density)]), Some(scalar)))
             }
-            (Self::Series { .. }, Curved::Metric(metric)) => {
-                let form =
-                    self.of_matrix(exterior, &metric.raise(exterior, &metric.curvature), &metric.g, constants)?;
-                Ok((metric.frame.as_ref().map_or_else(|| form.clone(), |frame| frame.expanded(exterior, &form)), None))
+            (Self::Series { roots, .. }, Curved::Metric(metric)) => {
+                let ring = exterior.ring();
+                let mut form = if *roots == Roots::Chern {
+                    let curvature = complex::holomorphic_curvature(exterior, &metric.in_coordinates(ring)?);
+                    self.of_matrix(exterior, &curvature, &metric.g, constants)?
+                } else {
+                    let form =
+                        self.of_matrix(exterior, &metric.raise(exterior, &metric.curvature), &metric.g, constants)?;
+                    metric.frame.as_ref().map_or_else(|| form.clone(), |frame| frame.expanded(exterior, &form))
+                };
+                let top = form.terms.iter_mut().find(|term| term.0.count_ones() as usize == exterior.dimension());
+                if let (Some((_, top)), Some(orientation)) = (top, &metric.orientation) {
+                    let volume = ring.mul(&ring.sign_of(orientation)?, &ring.root_of_abs(&metric.determinant)?);
+                    *top = ring.mul(top, &ring.inverse(&volume)?);
+                }
+                Ok((form, None))
             }
             (Self::Euler(_), Curved::Bundle(bundle)) if bundle.is_complex => refusal(
                 "the bundle is complex, but an Euler form needs a real one",
@@ -69,6 +81,17 @@ impl Polynomial {
                 "Pontryagin classes need a real bundle, but this one is complex",
                 "ask for chern, chern-character or todd",
             ),
+            (Self::Euler(algorithm), Curved::Bundle(bundle)) if let Some(projector) = &bundle.projector => {
+                Ok((euler::of_projector(exterior, &bundle.curvature, projector, *algorithm)?, None))
+            }
+            (Self::Series { roots, multiplicative, .. }, Curved::Bundle(bundle))
+                if let Some((_, rank)) = bundle.projector =>
+            {
+                Ok((
+                    classes::of_roots(exterior, (&bundle.curvature, rank), *roots, constants, *multiplicative)?.0,
+                    None,
+                ))
+            }
             (_, Curved::Bundle(bundle)) => {
                 Ok((self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants)?, None))
             }
@@ -86,7 +109,7 @@ impl Polynomial {
         match self {
             Self::Euler(algorithm) => euler::of_bundle(exterior, curvature, h, *algorithm),
             Self::Series { roots, multiplicative, .. } => {
-                Ok(classes::of_roots(exterior, curvature, *roots, constants, *multiplicative)?.0)
+                Ok(classes::of_roots(exterior, (curvature, curvature.rows()), *roots, constants, *multiplicative)?.0)
             }
         }
     }

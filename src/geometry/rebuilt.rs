@@ -5,7 +5,7 @@ use super::euler::{normalization, top_of_pfaffian};
 use super::functions::Functions;
 use super::metric::Metric;
 use super::polynomial::{Polynomial, WithScalar};
-use super::{Density, Structure};
+use super::{Density, Space, Structure};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::matrix::upper_pairs;
@@ -76,17 +76,18 @@ impl Density {
         };
         let geometry = self.geometry();
         let is_free = match (&self.0.polynomial, &geometry.structure) {
+            _ if matches!(geometry.space, Space::Locus(_)) || self.needs_orientation() => false,
             (Polynomial::Euler(algorithm), _) => *algorithm == Algorithm::Auto && geometry.boundary.is_empty(),
-            (_, Structure::Metric(_)) => geometry.coordinates.len() <= MAX_RECORDED,
+            (_, Structure::Metric(_)) => geometry.dimension() <= MAX_RECORDED,
             _ => true,
         };
-        is_free && geometry.point.is_empty() && !geometry.structure.inputs().iter().any(|e| e.contains(&is_algebraic))
+        is_free && geometry.point.is_empty() && !geometry.inputs().iter().any(|e| e.contains(&is_algebraic))
     }
 
     /// Returns `None` if the program is not rational in generators of the field, or has a denominator of its own.
     pub(super) fn rebuilt(&self) -> Result<Option<(ScalarField, WithScalar<Scalar>)>> {
         let (geometry, curvature) = (self.geometry(), self.curvature()?);
-        let ((recorder, curved, constants), n) = (&*curvature, geometry.coordinates.len());
+        let ((recorder, curved, constants), n) = (&*curvature, geometry.dimension());
         let recorded = Exterior::new(recorder, n)?;
         let metric = if let Curved::Metric(metric) = curved { Some(metric) } else { None };
         let volume = metric.and_then(|metric| metric.frame.as_ref()).map_or(Node::ONE, |frame| frame.volume);
@@ -108,7 +109,7 @@ impl Density {
         atoms.retain(|&atom| !matches!(recorder.op(atom), Op::Leaf(e) if e == Expr::i()));
 
         budget::stage("rebuilding from values");
-        let (field, values) = geometry.field(&[recorder.trees(&atoms), geometry.structure.inputs()].concat())?;
+        let (field, values) = geometry.field(&[recorder.trees(&atoms), geometry.inputs()].concat())?;
         let generator = |x: &Scalar| match (x.coefficient.is_one(), &x.poly, &x.powers[..]) {
             (true, None, &[(id, 1)]) => field.factor(id).generator.filter(|&v| field.generator(v).relation.is_none()),
             _ => None,
@@ -133,7 +134,7 @@ impl Density {
                 };
                 let Some(scalar) = scalar else { return Ok(None) };
                 let whole = field.mul(&determinant, &field.pow(&volume, 2));
-                if matches!(&geometry.structure, Structure::Metric(shape) if shape.is_sum_of_squares()) {
+                if matches!(&geometry.structure, Structure::Metric(shape) if shape.has_positive_determinant()) {
                     field.note_positive(&whole);
                 }
 

@@ -6,7 +6,7 @@ use super::Geometry;
 use super::curved::InRing;
 use crate::expr::names::Names;
 use crate::expr::tree::Kind;
-use crate::forms::{Form, members};
+use crate::forms::Form;
 use crate::program::{Node, Program, Recorder};
 use crate::{DifferentialForm, Expr, Result, budget};
 
@@ -73,7 +73,7 @@ impl Geometry {
         let mut used = Vec::new();
         for (name, body) in self.abbreviations.iter().filter(|_| self.point.is_empty()) {
             let shown = || self.field(std::slice::from_ref(body)).and_then(|(field, value)| field.to_expr(&value[0]));
-            let shown = budget::attempt(budget::BRIEF, shown).ok().flatten();
+            let shown = budget::attempt(budget::BRIEF, shown).ok().flatten().map(|e| self.in_complex(&e));
             let Some(sum) = shown.filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
             let mut count = 0;
             results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
@@ -117,7 +117,13 @@ impl Geometry {
         let functions = self.unknown_functions().into_iter().filter_map(|f| Some(f.as_unknown()?.name.to_string()));
         let abbreviations = self.abbreviations.iter().map(|pair| pair.0.clone());
         Names::beside(&Vec::from_iter(
-            self.coordinates.iter().cloned().chain(self.parameters()).chain(functions).chain(abbreviations),
+            self.coordinates
+                .iter()
+                .chain(&self.complex)
+                .cloned()
+                .chain(self.parameters())
+                .chain(functions)
+                .chain(abbreviations),
         ))
     }
 
@@ -147,11 +153,10 @@ impl Geometry {
             |(name, body): &'_ (String, Expr)| Some((name.clone(), recorder.record(&[self.placed(body)]).ok()?[0]));
         let given = Vec::from_iter(self.abbreviations.iter().filter_map(of_name));
         let mut exprs = recorder.listing(&nodes, &given, &mut names).into_iter();
+        names.values.values_mut().for_each(|value| *value = self.in_complex(value));
         let mut written = |form: Form<Node>| {
-            DifferentialForm::new(
-                &self.coordinates,
-                form.terms.iter().map(|term| members(term.0).collect()).zip(exprs.by_ref()),
-            )
+            let terms = form.terms.iter().map(|term| term.0).zip(exprs.by_ref()).collect();
+            self.written(&Form { terms }, Expr::clone)
         };
         Ok(Short { value: forms.into_iter().map(|(label, form)| (label, written(form))).collect(), names })
     }

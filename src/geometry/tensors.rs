@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::curved::{Curved, InRing};
 use super::functions::Functions;
-use super::metric::{Metric, symmetric};
+use super::metric::Metric;
+use super::shape::symmetric;
 use super::short::Labelled;
 use super::{Quantity, Request, once};
 use crate::forms::{EvenForm, Exterior, Form, members};
