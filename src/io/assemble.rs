@@ -1,78 +1,257 @@
 //! From a description to a geometry.
 
-use super::builder::{GeometryBuilder, Key};
+use super::builder::GeometryBuilder;
 use super::definitions::{Definitions, name_of, text_of};
 use super::input::{Item, Leaf};
+use super::keys::Keys;
+use super::reader::{Reader, Written};
+use super::spellings;
 use crate::budget::MAX_DIMENSION;
-use crate::error::suggest;
-use crate::forms::expand::{Algebra, Expander, Words};
-use crate::geometry::{Face, Given, Shape, Structure};
+use crate::error::{excerpt, suggest};
+use crate::expr::tree::Kind;
+use crate::geometry::{Face, Group, Locus, Shape, Space, Structure, real_names};
 use crate::integrate::Interval;
-use crate::ring::Sign;
-use crate::syntax::Scope;
-use crate::{Error, Expr, Geometry, Matrix, Result};
+use crate::syntax::{Scope, Text};
+use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
 
-/// The largest rank of a bundle.
-const MAX_RANK: usize = 256;
+/// The parts of a description, cut into tokens.
+struct Texts {
+    structure: Option<Written>,
+    limits: Vec<Leaf>,
+    point: Vec<Leaf>,
+    conditions: Vec<Text>,
+    faces: Vec<Text>,
+    derivatives: Vec<Leaf>,
+    volume: Option<Leaf>,
+    /// Each as one text, or as its sides.
+    equations: Vec<Vec<Leaf>>,
+    rules: Vec<Vec<Leaf>>,
+}
+
+impl Texts {
+    fn new(builder: &GeometryBuilder, keys: &Keys) -> Result<Self> {
+        let seconds = |pairs: &[[Item; 2]]| pairs.iter().map(|pair| pair[1].leaf()).collect::<Result<Vec<_>>>();
+        let sides = |item: &Item| match item {
+            Item::List(sides, _) => sides.iter().map(Item::leaf).collect(),
+            _ => Ok(vec![item.leaf()?]),
+        };
+        Ok(Self {
+            structure: keys.structure()?.map(|(key, item)| Written::new(key, item, keys)).transpose()?,
+            limits: builder.domain.iter().flat_map(|range| &range[1..]).map(Item::leaf).collect::<Result<_>>()?,
+            point: seconds(&builder.point)?,
+            conditions: builder.assume.iter().map(|item| text_of(item, "a > 0")).collect::<Result<_>>()?,
+            faces: builder.boundary.iter().map(|item| text_of(item, "r = 1")).collect::<Result<_>>()?,
+            derivatives: seconds(&builder.forms)?,
+            volume: keys.get("volume").map(Item::leaf).transpose()?,
+            equations: builder.equations.iter().map(sides).collect::<Result<_>>()?,
+            rules: builder.rules.iter().map(sides).collect::<Result<_>>()?,
+        })
+    }
+
+    fn all(&self) -> impl Iterator<Item = Leaf> {
+        let structure =
+            self.structure.iter().flat_map(|x| x.leaves.iter().chain(x.products.iter().flat_map(Matrix::entries)));
+        let lists =
+            [&self.limits, &self.point, &self.derivatives].into_iter().chain(&self.equations).chain(&self.rules);
+        let texts = self.conditions.iter().chain(&self.faces).cloned().map(Leaf::Text);
+        structure.chain(lists.flatten()).chain(&self.volume).cloned().chain(texts)
+    }
+}
+
+/// Returns the names, each of which must be new.
+fn distinct_names(items: &[Item]) -> Result<Vec<String>> {
+    let mut names = Vec::<String>::new();
+    for item in items {
+        let name = name_of(item)?;
+        let clash = |other: &&String| {
+            **other == name || other.strip_prefix('d') == Some(&name) || name.strip_prefix('d') == Some(other)
+        };
+        if let Some(other) = names.iter().find(clash) {
+            let cause = if *other == name {
+                format!("the coordinate {name} is repeated")
+            } else {
+                format!("one of the coordinates {other} and {name} is the differential of the other")
+            };
+            return Err(Error::invalid(cause).with_help("give each coordinate a name of its own").at(item.place()));
+        }
+        names.push(name);
+    }
+    Ok(names)
+}
+
+/// Returns the metric of a space that is given none: the Fubini-Study one, or the flat one.
+fn standard_metric(coordinates: &[String], is_projective: bool) -> Shape {
+    let symbols = coordinates.iter().map(|x| Expr::symbol(x));
+    match is_projective {
+        true => Shape::Potential(Expr::sum(symbols.map(|x| x.pow(2))).apply(crate::expr::Function::Log)),
+        false => {
+            Shape::Embedding { components: symbols.collect(), signs: vec![crate::ring::Sign::Plus; coordinates.len()] }
+        }
+    }
+}
+
+/// Returns the assumptions in real terms, with a bound on |z| as one on its square, which regions can solve.
+fn in_real_terms(known: &Assumptions) -> Result<Assumptions> {
+    let mut real = Assumptions::new();
+    for inequality in &known.inequalities {
+        let mut sides = [inequality.larger.without_i()?, inequality.smaller.without_i()?];
+        if let Some(side) = sides.iter().find(|side| **side != side.conjugate()) {
+            let error = Error::invalid(format!("an inequality needs real sides, but {} is complex", excerpt(side)));
+            return Err(error.with_help("take its absolute value or its real part").at(inequality.place.as_ref()));
+        }
+        let square = |e: &Expr| match e.kind() {
+            Kind::Power([x, half]) if *half == Expr::ratio(1, 2) => Some(x.clone()),
+            _ => e.as_number().filter(|q| !q.is_negative()).map(|_| e.pow(2)),
+        };
+        if let [Some(larger), Some(smaller)] = sides.each_ref().map(square) {
+            sides = [larger, smaller];
+        }
+        let [larger, smaller] = sides;
+        real = real.with(larger, smaller, inequality.strict, inequality.place.clone());
+    }
+    Ok(real)
+}
 
 impl GeometryBuilder {
-    pub(super) fn assemble(&self) -> Result<Geometry> {
-        let coordinates = self.coordinate_names()?;
-        let (key, item) = self.one_structure()?;
-        let rows = if matches!(key, Key::Coframe | Key::Embedding) { None } else { item.matrix()? };
-        let leaves = match (&rows, key) {
-            (Some(rows), _) => rows.entries().to_vec(),
-            (None, Key::Coframe | Key::Embedding) => {
-                item.items(|byte| byte == b',').iter().map(Item::leaf).collect::<Result<_>>()?
-            }
-            (None, _) => vec![item.leaf()?],
-        };
-        let fibre_metric = self
-            .fibre_metric
-            .as_ref()
-            .map(|h| h.matrix()?.map_or_else(|| Matrix::from_rows([[h.leaf()?]]), Ok))
-            .transpose()?;
-        let limits = self.domain.iter().flat_map(|range| &range[1..]).map(Item::leaf).collect::<Result<Vec<_>>>()?;
-        let values = self.point.iter().map(|at| at[1].leaf()).collect::<Result<Vec<_>>>()?;
-        let conditions = self.assume.iter().map(|item| text_of(item, "a > 0")).collect::<Result<Vec<_>>>()?;
-        let faces = self.boundary.iter().map(|item| text_of(item, "r = 1")).collect::<Result<Vec<_>>>()?;
+    /// Returns the geometry.
+    pub fn build(&self) -> Result<Geometry> {
+        budget::guard(|| self.assemble())
+    }
 
-        let mut scope = Scope::new(&coordinates);
-        let definitions = Definitions::new(&self.definitions, &self.values, &coordinates, &mut scope)?;
-        let texts: Vec<Leaf> = conditions.iter().chain(&faces).cloned().map(Leaf::Text).collect();
-        let all = || {
-            leaves
-                .iter()
-                .chain(fibre_metric.iter().flat_map(Matrix::entries))
-                .chain(&limits)
-                .chain(&values)
-                .chain(&texts)
-                .chain(definitions.bodies())
-        };
-        for leaf in all() {
+    fn assemble(&self) -> Result<Geometry> {
+        let (keys, is_projective) = (self.all_keys(), self.keys.get("projective").is_some());
+        let ([chart, complex, forms], texts) = (self.names(&keys)?, Texts::new(self, &keys)?);
+        let spellings =
+            complex.iter().flat_map(|z| spellings::of_complex(z)).chain(forms.iter().map(|x| spellings::of_form(x)));
+        let (mut scope, spellings) = (Scope::new(&chart), Vec::from_iter(spellings));
+        let definitions = Definitions::new(&spellings, &self.definitions, &self.values, &chart, &mut scope)?;
+        let all = Vec::from_iter(texts.all().chain(definitions.bodies().cloned()));
+        for leaf in &all {
             if let Leaf::Text(text) = leaf {
                 scope.survey(text);
             }
         }
-        let used = all().flat_map(|leaf| leaf.uses(&scope)).collect();
+        let used = all.iter().flat_map(|leaf| leaf.uses(&scope)).collect();
         let abbreviations = definitions.resolve(&mut scope)?;
 
-        let reader = Reader { scope: &scope, coordinates: &coordinates };
-        let structure = match key {
-            Key::Metric => reader.metric(rows.as_ref(), &leaves),
-            Key::Coframe | Key::Embedding => reader.sum_of_squares(key, &leaves, self.signs(leaves.len())?),
-            Key::Connection | Key::Curvature => reader.bundle(
-                key,
-                &rows.map_or_else(|| Matrix::from_rows([leaves.clone()]), Ok)?,
-                fibre_metric.as_ref(),
-            ),
+        let mut reader = Reader { scope: &scope, coordinates: &chart, complex: &complex, rules: [].into() };
+        reader.rules = texts.rules.iter().map(|sides| reader.rule(sides)).collect::<Result<_>>()?;
+        let group = self.group(&reader, &texts, &forms)?;
+        let coordinates =
+            group.as_ref().map_or(chart.clone(), |group| group.names[..chart.len() + group.used].to_vec());
+        let place = keys.structure()?.and_then(|(_, item)| item.place().cloned());
+        let structure = match &texts.structure {
+            Some(written) => Reader { coordinates: &coordinates, ..reader.clone() }.structure(written, &keys),
+            None => Ok(Structure::Metric(standard_metric(&chart, is_projective))),
         };
-        let structure = structure.map_err(|error| error.at(item.place()))?;
-        let mut domain: Vec<_> = coordinates
-            .iter()
-            .map(|x| Interval { name: x.clone(), low: -Expr::infinity(), high: Expr::infinity() })
-            .collect();
-        for ([name, ..], limits) in self.domain.iter().zip(limits.chunks(2)) {
+        let face = |text: &Text| {
+            let (left, value) = scope.equation(text)?;
+            let coordinate = reader.position(&left.to_string()).map_err(|error| error.at(&text.place))?;
+            Ok(Face { coordinate, value, place: Some(text.place.clone()) })
+        };
+        let in_chart = |(name, body): (String, Expr)| match complex.is_empty() {
+            true => Some((name, reader.completed(&body))),
+            false => Some((name, reader.completed(&body).without_i().ok()?)),
+        };
+        let mut geometry = Geometry {
+            name: self.name.clone(),
+            structure: structure.map_err(|error| error.at(place.as_ref()))?,
+            domain: self.intervals(&reader, &texts, &coordinates)?,
+            assumptions: self.known(&reader, &texts)?,
+            coordinates,
+            complex: complex.clone(),
+            space: group.map_or(Space::Chart, Space::Group),
+            place,
+            boundary: texts.faces.iter().map(face).collect::<Result<_>>()?,
+            abbreviations: abbreviations.into_iter().filter_map(in_chart).collect(),
+            point: reader.point(&self.point, &texts.point)?,
+        };
+        if let (Space::Group(group), Structure::Metric(shape)) = (&geometry.space, &geometry.structure) {
+            group.check(&geometry, shape)?;
+        } else if is_projective || !self.equations.is_empty() {
+            let functions = texts.equations.iter().map(|sides| reader.sides(sides).map(|(left, right)| left - right));
+            let locus = Locus::new(&geometry, &functions.collect::<Result<Vec<_>>>()?, is_projective);
+            geometry.space =
+                Space::Locus(locus.map_err(|error| error.at(self.equations.first().and_then(Item::place)))?);
+        }
+        self.check_rules(&reader, &geometry)?;
+        definitions.check_used(&used, &geometry.parameters())?;
+        Ok(geometry)
+    }
+
+    /// Returns the keys with the first item of each list.
+    fn all_keys(&self) -> Keys {
+        let lists = [
+            ("d", self.forms.first().map(|pair| &pair[0])),
+            ("equations", self.equations.first()),
+            ("boundary", self.boundary.first()),
+            ("domain", self.domain.first().map(|range| &range[0])),
+        ];
+        let mut keys = self.keys.clone();
+        lists
+            .into_iter()
+            .filter_map(|(key, item)| Some((key, item?)))
+            .for_each(|(key, item)| keys.add(key, item.clone()));
+        keys
+    }
+
+    /// Returns the names of the real coordinates, of the complex ones and of the forms of `[d]`.
+    fn names(&self, keys: &Keys) -> Result<[Vec<String>; 3]> {
+        let (listed, is_complex) = (keys.get("complex").or(keys.get("coordinates")), keys.get("complex").is_some());
+        let mut items = listed.map_or(Vec::new(), |item| item.items(|byte| b",; \t\n".contains(&byte)));
+        let (count, place) = (items.len(), listed.and_then(Item::place));
+        items.extend(self.forms.iter().map(|pair| pair[0].clone()));
+        match items.len() + if is_complex { count } else { 0 } {
+            0 => return Err(Error::invalid("there are no coordinates").with_help("list their names").at(place)),
+            1..=MAX_DIMENSION => {}
+            n => {
+                return Err(Error::limit(format!("the dimension {n} is beyond the limit of {MAX_DIMENSION}")).at(place));
+            }
+        }
+        let mut names = distinct_names(&items)?;
+        let forms = names.split_off(count);
+        Ok(if is_complex {
+            [names.iter().flat_map(|z| real_names(z)).collect(), names, forms]
+        } else {
+            [names, Vec::new(), forms]
+        })
+    }
+
+    /// Returns the forms of `[d]`, those that the metric uses first. A matrix uses as many as it has rows for.
+    fn group(&self, reader: &Reader, texts: &Texts, forms: &[String]) -> Result<Option<Group>> {
+        let (Some(written), false) = (&texts.structure, forms.is_empty()) else { return Ok(None) };
+        let element = |leaf: &Leaf| {
+            if let Leaf::Text(text) = leaf { reader.scope.line_element(text) } else { reader.expression(leaf) }
+        };
+        let (parts, n) = (written.leaves.iter().map(element).collect::<Result<Vec<_>>>()?, reader.coordinates.len());
+        let is_used = |&k: &usize| match &written.rows {
+            Some(rows) => n + k < rows.rows(),
+            None => parts.iter().any(|e| e.contains(&|part| *part == Expr::differential(&forms[k]))),
+        };
+        let (used, isotropy): (Vec<usize>, Vec<usize>) = (0..forms.len()).partition(is_used);
+        if n + used.len() == 0 {
+            return Err(Error::invalid("the metric uses none of the forms of [d]"));
+        }
+        let order = [used.clone(), isotropy].concat();
+        let names = Vec::from_iter(reader.coordinates.iter().chain(order.iter().map(|&k| &forms[k])).cloned());
+        let (reader, mut derivatives) = (Reader { coordinates: &names, ..reader.clone() }, vec![Default::default(); n]);
+        for leaf in order.iter().map(|&k| &texts.derivatives[k]) {
+            derivatives.push((reader.form(leaf, 2)?, leaf.place().cloned()));
+        }
+        Ok(Some(Group { names, derivatives, used: used.len(), has_volume: texts.volume.is_some() }))
+    }
+
+    /// Returns the range of each coordinate. Those of the invariant forms multiply to their volume.
+    fn intervals(&self, reader: &Reader, texts: &Texts, coordinates: &[String]) -> Result<Vec<Interval>> {
+        let (n, volume) =
+            (reader.coordinates.len(), texts.volume.as_ref().map(|leaf| reader.scalar(leaf)).transpose()?);
+        let interval = |(k, name): (usize, &String)| {
+            let high = volume.clone().filter(|_| k == n).unwrap_or_else(|| 1.into());
+            let (low, high) = if k < n { (-Expr::infinity(), Expr::infinity()) } else { (0.into(), high) };
+            Interval { name: name.clone(), low, high }
+        };
+        let mut domain = Vec::from_iter(coordinates.iter().enumerate().map(interval));
+        for ([name, ..], limits) in self.domain.iter().zip(texts.limits.chunks(2)) {
             let x = &mut domain[reader.position(&name_of(name)?).map_err(|error| error.at(name.place()))?];
             (x.low, x.high) = (reader.scalar(&limits[0])?, reader.scalar(&limits[1])?);
             x.low = limits[0].place().map_or(x.low.clone(), |place| x.low.clone().at(place.clone()));
@@ -82,226 +261,43 @@ impl GeometryBuilder {
                     .at(name.place()));
             }
         }
-        let assumptions = conditions
+        Ok(domain)
+    }
+
+    fn known(&self, reader: &Reader, texts: &Texts) -> Result<Assumptions> {
+        let given = self.assumptions.map(|e| reader.scope.resolved(e));
+        let known = texts.conditions.iter().try_fold(given, |known, text| reader.scope.inequalities(text, known))?;
+        let known = known.map(|e| reader.completed(e));
+        let real = if reader.complex.is_empty() { known } else { in_real_terms(&known)? };
+        let cuts = |e: &Expr| reader.coordinates.iter().any(|x| e.has_symbol(x));
+        match real
+            .inequalities
             .iter()
-            .try_fold(self.assumptions.map(|e| scope.resolved(e)), |known, text| scope.inequalities(text, known))?;
-        let face = |text: &crate::syntax::Text| {
-            let (left, value) = scope.equation(text)?;
-            let coordinate = reader.position(&left.to_string()).map_err(|error| error.at(&text.place))?;
-            Ok(Face { coordinate, value, place: Some(text.place.clone()) })
-        };
-        let (boundary, place) = (faces.iter().map(face).collect::<Result<_>>()?, item.place().cloned());
-        let geometry = Geometry {
-            name: self.name.clone(),
-            coordinates: coordinates.clone(),
-            domain,
-            assumptions,
-            structure,
-            place,
-            boundary,
-            abbreviations,
-            point: reader.point(&self.point, &values)?,
-        };
-        definitions.check_used(&used, &geometry.parameters())?;
-        Ok(geometry)
+            .find(|inequality| cuts(&inequality.difference()))
+            .filter(|_| self.keys.get("projective").is_some())
+        {
+            Some(cut) => Err(Error::unsupported("`assume` cannot cut the homogeneous coordinates of `projective`")
+                .at(cut.place.as_ref())),
+            None => Ok(real),
+        }
     }
 
-    fn coordinate_names(&self) -> Result<Vec<String>> {
-        let (items, mut names) = (self.coordinates.items(|byte| b",; \t\n".contains(&byte)), Vec::<String>::new());
-        if items.len() > MAX_DIMENSION {
-            return Err(Error::limit(format!("the dimension {} is beyond the limit of {MAX_DIMENSION}", items.len()))
-                .at(self.coordinates.place()));
-        } else if items.is_empty() {
-            return Err(Error::invalid("there are no coordinates")
-                .with_help("list their names")
-                .at(self.coordinates.place()));
-        }
-        for item in &items {
-            let name = name_of(item)?;
-            let clash = |other: &&String| {
-                **other == name || other.strip_prefix('d') == Some(&name) || name.strip_prefix('d') == Some(other)
-            };
-            if let Some(other) = names.iter().find(clash) {
-                let cause = if *other == name {
-                    format!("the coordinate {name} is repeated")
-                } else {
-                    format!("one of the coordinates {other} and {name} is the differential of the other")
-                };
-                return Err(Error::invalid(cause).with_help("give each coordinate a name of its own").at(item.place()));
-            }
-            names.push(name);
-        }
-        Ok(names)
-    }
-
-    fn one_structure(&self) -> Result<(Key, &Item)> {
-        const HELP: &str = "give exactly one of metric, coframe, embedding, connection and curvature; \
-    a metric on the fibres of a bundle is `fibre_metric`";
-        let (key, item) = match &self.structures[..] {
-            [] => return Err(Error::invalid("the geometry has no metric").with_help(HELP)),
-            [(key, item)] => (*key, item),
-            [(first, _), (second, item), ..] => {
-                return Err(Error::invalid(format!("both `{first:?}` and `{second:?}` are given").to_lowercase())
-                    .with_help(HELP)
+    /// Refuses a rule for a function that does not occur, since that is a typo.
+    fn check_rules(&self, reader: &Reader, geometry: &Geometry) -> Result<()> {
+        for (rule, item) in reader.rules.iter().zip(&self.rules) {
+            let calls = geometry.unknown_functions();
+            let functions = || calls.iter().filter_map(Expr::as_unknown);
+            if !functions().any(|f| f.name == rule.name && f.arguments.len() == rule.parameters.len()) {
+                let cause = format!(
+                    "there is a rule for {}({}), but no such function occurs",
+                    rule.name,
+                    rule.parameters.join(", ")
+                );
+                return Err(Error::invalid(cause)
+                    .with_help(suggest(&rule.name, functions().map(|f| &*f.name)))
                     .at(item.place()));
             }
-        };
-        if let Some(signature) = self.signature.as_ref().filter(|_| !matches!(key, Key::Coframe | Key::Embedding)) {
-            return Err(Error::invalid("`signature` belongs to a coframe or an embedding")
-                .with_help("remove it")
-                .at(signature.place()));
-        } else if let Some(h) = self.fibre_metric.as_ref().filter(|_| !matches!(key, Key::Connection | Key::Curvature))
-        {
-            return Err(Error::invalid("`fibre_metric` belongs to a connection or a curvature")
-                .with_help("remove it")
-                .at(h.place()));
         }
-        Ok((key, item))
-    }
-
-    fn signs(&self, count: usize) -> Result<Vec<i32>> {
-        let Some(signature) = &self.signature else { return Ok(vec![1; count]) };
-        let written = |item: &Item| match item {
-            Item::Text(place) => place.text().replace('−', "-"),
-            Item::Expr(e) => e.to_string(),
-            Item::List(..) => "?".into(),
-        };
-        let text: String = signature
-            .items(|byte| b", ".contains(&byte))
-            .iter()
-            .map(written)
-            .map(|sign| if sign == "1" { "+".into() } else { sign.replace("-1", "-").replace("+1", "+") })
-            .collect();
-        let signs = text
-            .trim_matches(['(', ')'])
-            .chars()
-            .map(|c| "- +".find(c).map(|k| k as i32 - 1))
-            .collect::<Option<Vec<_>>>();
-        let error = || {
-            Error::invalid(format!("`signature` needs {count} signs"))
-                .with_help("write it as \"-+++\"")
-                .at(signature.place())
-        };
-        signs.filter(|signs| signs.len() == count).ok_or_else(error)
-    }
-}
-
-struct Reader<'a> {
-    scope: &'a Scope,
-    coordinates: &'a [String],
-}
-
-impl Reader<'_> {
-    fn position(&self, name: &str) -> Result<usize> {
-        let error = || {
-            Error::invalid(format!("{name} is not a coordinate"))
-                .with_help(suggest(name, self.coordinates.iter().map(String::as_str)))
-        };
-        self.coordinates.iter().position(|x| x == name).ok_or_else(error)
-    }
-
-    fn scalar(&self, leaf: &Leaf) -> Result<Expr> {
-        match leaf.expression(self.scope)? {
-            e if e.has_differential() => {
-                Err(Error::invalid("this holds a stray differential, where a scalar is needed").at(leaf.place()))
-            }
-            e => Ok(e),
-        }
-    }
-
-    fn point(&self, pairs: &[[Item; 2]], values: &[Leaf]) -> Result<Vec<(String, Expr)>> {
-        let mut point: Vec<(String, Expr)> = Vec::new();
-        for ([name, _], value) in pairs.iter().zip(values) {
-            let (x, value) = (name_of(name)?, self.scalar(value)?);
-            let k = self.position(&x).map_err(|error| {
-                let help =
-                    format!("choose from {}; a parameter gets its value with --set", self.coordinates.join(", "));
-                error.with_help(help).at(name.place())
-            })?;
-            if point.iter().any(|other| other.0 == x) {
-                return Err(Error::invalid(format!("{x} is given two values"))
-                    .with_help("keep one of them")
-                    .at(name.place()));
-            }
-            point.push((self.coordinates[k].clone(), value));
-        }
-        Ok(point)
-    }
-
-    fn form(&self, leaf: &Leaf, degree: usize) -> Result<Words> {
-        let expander = Expander { coordinates: self.coordinates, algebra: Algebra::Exterior };
-        expander
-            .homogeneous(&leaf.expression(self.scope)?, degree, &format!("each entry must be a {degree}-form"))
-            .map_err(|error| error.at(leaf.place()))
-    }
-
-    fn metric(&self, rows: Option<&Matrix<Leaf>>, leaves: &[Leaf]) -> Result<Structure> {
-        let n = self.coordinates.len();
-        let g = match rows {
-            Some(rows) if rows.rows() != n => {
-                return Err(Error::invalid(format!(
-                    "the metric has {} rows, but there are {n} coordinates",
-                    rows.rows()
-                )));
-            }
-            Some(rows) => rows.try_map(|leaf| self.scalar(leaf))?,
-            None => {
-                let element = if let Leaf::Text(text) = &leaves[0] {
-                    self.scope.line_element(text)
-                } else {
-                    leaves[0].expression(self.scope)
-                };
-                let expander = Expander { coordinates: self.coordinates, algebra: Algebra::Quadratic };
-                let element = element?;
-                let words =
-                    expander.homogeneous(&element, 2, "a line element must be quadratic in the differentials")?;
-                let is_frame = |squares: &Vec<(Expr, Words)>| {
-                    squares.len() == n && squares.iter().any(|square| square.1.len() > 1)
-                };
-                if let Some(squares) =
-                    expander.squares(&element).filter(|squares| is_frame(squares) && element == element.conjugate())
-                {
-                    let rows =
-                        Matrix::from_fn(n, n, |a, i| squares[a].1.get(&vec![i]).cloned().unwrap_or_else(|| 0.into()));
-                    let products = Matrix::from_fn(n, n, |a, b| if a == b { squares[a].0.clone() } else { 0.into() });
-                    return Ok(Structure::Metric(Shape::Coframe { rows, products }));
-                }
-                Matrix::from_fn(n, n, |i, j| words.get(&vec![i, j]).cloned().unwrap_or_else(|| 0.into()))
-            }
-        };
-        Ok(Structure::Metric(Shape::Components(g.try_map(Expr::without_i)?)))
-    }
-
-    fn sum_of_squares(&self, key: Key, leaves: &[Leaf], signs: Vec<i32>) -> Result<Structure> {
-        let n = self.coordinates.len();
-        if leaves.len() < n || key == Key::Coframe && leaves.len() > n {
-            let what =
-                if key == Key::Coframe { "the coframe has" } else { "the metric is degenerate: the embedding has" };
-            return Err(Error::invalid(format!("{what} {} components, but there are {n} coordinates", leaves.len())));
-        }
-        if key == Key::Embedding {
-            let signs = signs.iter().map(|&sign| if sign < 0 { Sign::Minus } else { Sign::Plus }).collect();
-            let components = leaves.iter().map(|leaf| self.scalar(leaf)).collect::<Result<_>>()?;
-            return Ok(Structure::Metric(Shape::Embedding { components, signs }));
-        }
-        let forms = leaves.iter().map(|leaf| self.form(leaf, 1)).collect::<Result<Vec<_>>>()?;
-        let rows = Matrix::from_fn(n, n, |a, i| forms[a].get(&vec![i]).cloned().unwrap_or_else(|| 0.into()));
-        let products = Matrix::from_fn(n, n, |a, b| (signs[a] * i32::from(a == b)).into());
-        Ok(Structure::Metric(Shape::Coframe { rows, products }))
-    }
-
-    fn bundle(&self, key: Key, rows: &Matrix<Leaf>, h: Option<&Matrix<Leaf>>) -> Result<Structure> {
-        if !(1..=MAX_RANK).contains(&rows.rows()) {
-            return Err(Error::limit(format!("the rank of a bundle is from 1 to the limit of {MAX_RANK}")));
-        } else if let Some(h) = h.filter(|h| h.rows() != rows.rows()) {
-            return Err(Error::invalid(format!(
-                "the fibre metric has {} rows, but the bundle has rank {}",
-                h.rows(),
-                rows.rows()
-            )));
-        }
-        let (degree, fibre_metric) =
-            (if key == Key::Connection { 1 } else { 2 }, h.map(|h| h.try_map(|leaf| self.scalar(leaf))).transpose()?);
-        Ok(Structure::Bundle(Given { forms: rows.try_map(|leaf| self.form(leaf, degree))?, degree, fibre_metric }))
+        Ok(())
     }
 }

@@ -1,11 +1,8 @@
 //! The description of a geometry, before it is parsed.
 
-use std::io::Read;
-use std::path::Path;
-
 use super::input::{Input, Item};
-use super::{catalog, decode, geometry_file};
-use crate::{Assumptions, Geometry, Result, budget};
+use super::keys::Keys;
+use crate::{Assumptions, Geometry};
 
 /// Collects the parts of a [`Geometry`]. Each method stands for the key of a geometry file that has its name.
 ///
@@ -14,10 +11,11 @@ use crate::{Assumptions, Geometry, Result, budget};
 #[must_use]
 pub struct GeometryBuilder {
     pub(super) name: Option<String>,
-    pub(super) coordinates: Item,
-    pub(super) structures: Vec<(Key, Item)>,
-    pub(super) signature: Option<Item>,
-    pub(super) fibre_metric: Option<Item>,
+    pub(super) keys: Keys,
+    /// The forms of `[d]` with their derivatives.
+    pub(super) forms: Vec<[Item; 2]>,
+    pub(super) equations: Vec<Item>,
+    pub(super) rules: Vec<Item>,
     pub(super) assume: Vec<Item>,
     pub(super) assumptions: Assumptions,
     pub(super) domain: Vec<[Item; 3]>,
@@ -27,25 +25,32 @@ pub struct GeometryBuilder {
     pub(super) point: Vec<[Item; 2]>,
 }
 
-/// The keys of which a geometry has exactly one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Key {
-    Metric,
-    Coframe,
-    Embedding,
-    Connection,
-    Curvature,
-}
-
 impl Geometry {
     /// Returns a builder for a chart. The coordinates are a list of names, or one text such as `"t, r"`.
     pub fn builder(coordinates: impl Into<Input>) -> GeometryBuilder {
-        GeometryBuilder {
+        GeometryBuilder::new().key("coordinates", coordinates)
+    }
+
+    /// Returns a builder for a chart with complex coordinates.
+    ///
+    /// ```
+    /// let cp2 = pfaff::Geometry::complex("z, w").potential("log(1 + |z|^2 + |w|^2)").build()?;
+    /// assert_eq!(cp2.class(pfaff::Class::Todd)?.integrate()?.to_string(), "1");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn complex(coordinates: impl Into<Input>) -> GeometryBuilder {
+        GeometryBuilder::new().key("complex", coordinates)
+    }
+}
+
+impl GeometryBuilder {
+    pub(super) fn new() -> Self {
+        Self {
             name: None,
-            coordinates: coordinates.into().0,
-            structures: Vec::new(),
-            signature: None,
-            fibre_metric: None,
+            keys: Keys::default(),
+            forms: Vec::new(),
+            equations: Vec::new(),
+            rules: Vec::new(),
             assume: Vec::new(),
             assumptions: Assumptions::new(),
             domain: Vec::new(),
@@ -56,82 +61,119 @@ impl Geometry {
         }
     }
 
-    /// Returns the geometry of a file, or of the catalogue if there is no such file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        GeometryBuilder::open(path)?.build()
-    }
-
-    /// Returns a built-in geometry.
-    pub fn catalog(name: &str) -> Result<Self> {
-        GeometryBuilder::catalog(name)?.build()
-    }
-}
-
-impl GeometryBuilder {
-    /// Returns the description in a geometry file, or in the catalogue if there is no such file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
-        if !path.is_file() && !name.contains(['.', '/', '\\']) {
-            return Self::catalog(&name).map_err(|error| error.within(format!("there is no file {name}")));
-        }
-        Self::read(&name, decode::open(path)?)
-    }
-
-    /// Returns the description of a built-in geometry.
-    pub fn catalog(name: &str) -> Result<Self> {
-        Self::read(name, catalog::file(name)?.as_bytes())
-    }
-
-    /// Returns the description in the content of a geometry file. Errors call it `name`.
-    pub fn read(name: &str, content: impl Read) -> Result<Self> {
-        geometry_file::read(&decode::text(name, content)?)
-    }
-
     /// Sets the title.
     pub fn name(mut self, name: &str) -> Self {
         self.name = Some(name.into());
         self
     }
 
-    pub(super) fn structure(mut self, key: Key, value: Input) -> Self {
-        self.structures.push((key, value.0));
+    pub(super) fn key(mut self, key: &'static str, value: impl Into<Input>) -> Self {
+        self.keys.add(key, value.into().0);
         self
     }
 
     /// Sets the metric: a line element, or rows of entries.
     pub fn metric(self, metric: impl Into<Input>) -> Self {
-        self.structure(Key::Metric, metric.into())
+        self.key("metric", metric)
     }
 
     /// Sets the metric by a list of orthonormal 1-forms.
     pub fn coframe(self, forms: impl Into<Input>) -> Self {
-        self.structure(Key::Coframe, forms.into())
+        self.key("coframe", forms)
     }
 
     /// Sets the metric that a map into flat space induces, by the list of its components.
     pub fn embedding(self, components: impl Into<Input>) -> Self {
-        self.structure(Key::Embedding, components.into())
+        self.key("embedding", components)
     }
 
     /// Sets the signs of the squares of a coframe or embedding, as `"-+++"` or a list of ±1. They are + otherwise.
-    pub fn signature(mut self, signs: impl Into<Input>) -> Self {
-        self.signature = Some(signs.into().0);
-        self
+    pub fn signature(self, signs: impl Into<Input>) -> Self {
+        self.key("signature", signs)
     }
 
     /// Sets a bundle by the rows of its connection 1-forms.
     pub fn connection(self, rows: impl Into<Input>) -> Self {
-        self.structure(Key::Connection, rows.into())
+        self.key("connection", rows)
     }
 
     /// Sets a bundle by the rows of its curvature 2-forms.
     pub fn curvature(self, rows: impl Into<Input>) -> Self {
-        self.structure(Key::Curvature, rows.into())
+        self.key("curvature", rows)
     }
 
     /// Sets the metric on the fibres of a bundle, which is the identity otherwise.
-    pub fn fibre_metric(mut self, rows: impl Into<Input>) -> Self {
-        self.fibre_metric = Some(rows.into().0);
+    pub fn fibre_metric(self, rows: impl Into<Input>) -> Self {
+        self.key("fibre_metric", rows)
+    }
+
+    /// Sets the metric by the rows of its inverse.
+    pub fn inverse_metric(self, rows: impl Into<Input>) -> Self {
+        self.key("inverse_metric", rows)
+    }
+
+    /// Sets the metric by orthonormal vectors, with a row of components for each.
+    pub fn frame(self, rows: impl Into<Input>) -> Self {
+        self.key("frame", rows)
+    }
+
+    /// Sets the products h of a frame or coframe, in place of a signature: g = Σ h(a, b) θ^a θ^b.
+    pub fn frame_metric(self, rows: impl Into<Input>) -> Self {
+        self.key("frame_metric", rows)
+    }
+
+    /// Sets the metric Σ ∂ᵢ∂̄ⱼK dz^i dz̄^j by its Kähler potential K.
+    pub fn potential(self, potential: impl Into<Input>) -> Self {
+        self.key("potential", potential)
+    }
+
+    /// Sets a bundle as the image of an orthogonal projector.
+    pub fn projector(self, rows: impl Into<Input>) -> Self {
+        self.key("projector", rows)
+    }
+
+    /// Sets a bundle by a Hermitian matrix. It is the span of the eigenvectors that [`bands`](Self::bands) counts.
+    pub fn hamiltonian(self, rows: impl Into<Input>) -> Self {
+        self.key("hamiltonian", rows)
+    }
+
+    /// Sets how many of the lowest eigenvectors of the Hamiltonian span the bundle.
+    pub fn bands(self, count: impl Into<Input>) -> Self {
+        self.key("bands", count)
+    }
+
+    /// Sets the integral of the wedge of those invariant forms that the metric uses.
+    pub fn volume(self, volume: impl Into<Input>) -> Self {
+        self.key("volume", volume)
+    }
+
+    /// Adds an invariant 1-form of `[d]` with its exterior derivative.
+    ///
+    /// ```
+    /// let su2 = pfaff::Geometry::builder("").d("x", "-y^z").d("y", "-z^x").d("z", "-x^y");
+    /// let sphere = su2.metric("x^2 + y^2").volume("4 pi").build()?;
+    /// assert_eq!(sphere.euler_form()?.integrate()?.to_string(), "2");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn d(mut self, form: impl Into<Input>, derivative: impl Into<Input>) -> Self {
+        self.forms.push([form.into().0, derivative.into().0]);
+        self
+    }
+
+    /// Adds equations that hold on the manifold. An expression without `=` is set to 0.
+    pub fn equations(mut self, equations: impl Into<Input>) -> Self {
+        self.equations.extend(equations.into().0.items(|byte| b",;".contains(&byte)));
+        self
+    }
+
+    /// Makes the complex coordinates homogeneous ones, with the potential log Σ|z|².
+    pub fn projective(self) -> Self {
+        self.key("projective", 1)
+    }
+
+    /// Adds rules for the derivatives of unknown functions. Each is a text such as `"f'(r) = f(r)/r"`, or a pair of sides.
+    pub fn rules(mut self, rules: impl Into<Input>) -> Self {
+        self.rules.extend(rules.into().0.items(|byte| b",;".contains(&byte)));
         self
     }
 
@@ -181,10 +223,5 @@ impl GeometryBuilder {
     pub fn at(mut self, coordinate: impl Into<Input>, value: impl Into<Input>) -> Self {
         self.point.push([coordinate.into().0, value.into().0]);
         self
-    }
-
-    /// Returns the geometry.
-    pub fn build(&self) -> Result<Geometry> {
-        budget::guard(|| self.assemble())
     }
 }

@@ -12,7 +12,8 @@ const FILES: &[(&str, &str)] = files!(
     "torus" "ellipsoid" "catenoid" "cap" "annulus" "s2-x-s2" "s2-x-torus" "cp-2-polar"
     "eguchi-hanson" "eguchi-hanson-cut" "taub-nut" "taub-bolt" "schwarzschild-euclidean"
     "schwarzschild" "reissner-nordstrom" "kerr" "kerr-newman" "myers-perry-6" "flrw" "kasner" "de-sitter" "anti-de-sitter" "godel"
-    "monopole" "tautological" "tautological-cp-2" "bpst"
+    "monopole" "tautological" "tautological-cp-2" "bpst" "haldane" "qi-wu-zhang"
+    "k3" "quintic" "grassmannian-2-4" "flag" "genus-2"
 );
 
 /// The start of the name, the largest N, the title, and what writes the rest of the file.

@@ -14,6 +14,8 @@ struct Entry {
     squared: bool,
     body: Leaf,
     place: Option<Place>,
+    /// Whether it spells a complex coordinate or an invariant form.
+    is_spelling: bool,
     /// Whether it is a value that was set, which must be used.
     is_set: bool,
 }
@@ -54,20 +56,31 @@ fn entry([key, body]: &[Item; 2], is_set: bool) -> Result<Entry> {
         _ => {}
     }
     let parameters = parameters.iter().map(name_of).collect::<Result<_>>()?;
-    Ok(Entry { name: name_of(&name)?, parameters, squared, body: body.leaf()?, place: key.place().cloned(), is_set })
+    Ok(Entry {
+        name: name_of(&name)?,
+        parameters,
+        squared,
+        body: body.leaf()?,
+        place: key.place().cloned(),
+        is_spelling: false,
+        is_set,
+    })
 }
 
 impl Definitions {
     /// Announces the names in the scope.
     pub(super) fn new(
+        spellings: &[[Item; 2]],
         abbreviations: &[[Item; 2]],
         values: &[[Item; 2]],
         coordinates: &[String],
         scope: &mut Scope,
     ) -> Result<Self> {
         let (mut entries, mut positions): (Vec<Entry>, _) = (Vec::new(), FxHashMap::default());
-        for new in
-            abbreviations.iter().map(|pair| entry(pair, false)).chain(values.iter().map(|pair| entry(pair, true)))
+        let spellings = spellings.iter().map(|pair| Ok(Entry { is_spelling: true, ..entry(pair, false)? }));
+        for new in spellings
+            .chain(abbreviations.iter().map(|pair| entry(pair, false)))
+            .chain(values.iter().map(|pair| entry(pair, true)))
         {
             let new = new?;
             let refuse = |cause: &str, help: &str| {
@@ -82,6 +95,12 @@ impl Definitions {
             scope.definitions.insert(new.name.clone(), None);
             match *positions.entry(new.name.clone()).or_insert(entries.len()) {
                 k if k == entries.len() => entries.push(new),
+                k if entries[k].is_spelling => {
+                    return refuse(
+                        "stands for a coordinate, its conjugate or a form, so it cannot have another meaning",
+                        "choose another name",
+                    );
+                }
                 k if new.is_set && !entries[k].is_set => entries[k] = new,
                 _ => return refuse("is given two values", "keep one of them"),
             }
@@ -156,6 +175,7 @@ impl Entry {
         let is_scalar = self.parameters.is_empty()
             && !self.squared
             && !self.is_set
+            && !self.is_spelling
             && !body.has_differential()
             && body.size() < 500;
         let definition = Definition { parameters: self.parameters.clone(), squared: self.squared, body: body.clone() };

@@ -1,33 +1,64 @@
 //! Geometry files in TOML. Every value keeps its place in the file.
 
+use std::io::Read;
+use std::path::Path;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::builder::{GeometryBuilder, Key};
+use super::builder::GeometryBuilder;
 use super::definitions::name_of;
 use super::input::{Input, Item};
+use super::{catalog, decode, keys};
 use crate::error::{Place, suggest};
 use crate::syntax::latex::is_command;
 use crate::{Error, ErrorKind, Geometry, Result};
 
-const KEYS: [&str; 13] = [
-    "name",
-    "coordinates",
-    "metric",
-    "coframe",
-    "embedding",
-    "signature",
-    "connection",
-    "curvature",
-    "fibre_metric",
-    "assume",
-    "boundary",
-    "let",
-    "domain",
-];
+/// The keys that are not among [`keys::single`].
+const LISTS: [&str; 9] = ["name", "assume", "boundary", "let", "domain", "equations", "rules", "projective", "d"];
+/// The keys that are taken for misplaced below [let] and [domain]. Any other may be the name of a value there.
+const RESERVED: &str =
+    "name coordinates metric coframe embedding signature connection curvature fibre_metric assume boundary let domain";
 const BACKSLASH: &str = "put LaTeX in single quotes, where a backslash stands for itself";
 
-pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
+impl Geometry {
+    /// Returns the geometry of a file, or of the catalogue if there is no such file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        GeometryBuilder::open(path)?.build()
+    }
+
+    /// Returns a built-in geometry.
+    pub fn catalog(name: &str) -> Result<Self> {
+        GeometryBuilder::catalog(name)?.build()
+    }
+}
+
+impl GeometryBuilder {
+    /// Returns the description in a geometry file, or in the catalogue if there is no such file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        if !path.is_file() && !name.contains(['.', '/', '\\']) {
+            return Self::catalog(&name).map_err(|error| error.within(format!("there is no file {name}")));
+        }
+        Self::read(&name, decode::open(path)?)
+    }
+
+    /// Returns the description of a built-in geometry.
+    pub fn catalog(name: &str) -> Result<Self> {
+        Self::read(name, catalog::file(name)?.as_bytes())
+    }
+
+    /// Returns the description in the content of a geometry file. Errors call it `name`.
+    pub fn read(name: &str, content: impl Read) -> Result<Self> {
+        read(&decode::text(name, content)?)
+    }
+}
+
+fn all_keys() -> impl Iterator<Item = &'static str> {
+    keys::single().chain(LISTS)
+}
+
+fn read(file: &Place) -> Result<GeometryBuilder> {
     let table = DeTable::parse(file.text()).map_err(|error| {
         let place = file.part(error.span().unwrap_or(0..0));
         let help = match error.message() {
@@ -37,15 +68,16 @@ pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
         Error::syntax(format!("this is not valid TOML: {}", error.message())).with_help(help).at(&place)
     })?;
     let (reader, table) = (Reader(file), table.get_ref());
-    if let Some(key) = table.keys().find(|key| !KEYS.contains(&key.get_ref().replace("fiber", "fibre").as_str())) {
+    if let Some(key) = table.keys().find(|key| all_keys().all(|known| known != key.get_ref().replace("fiber", "fibre")))
+    {
         let error = Error::invalid(format!("`{}` is not a key of a geometry file", key.get_ref()));
-        return Err(error.with_help(suggest(key.get_ref(), KEYS)).at(&file.part(key.span())));
+        return Err(error.with_help(suggest(key.get_ref(), all_keys())).at(&file.part(key.span())));
     }
-    let missing = || {
-        Error::invalid("the file has no `coordinates`")
-            .with_help("add coordinates = [\"x\", \"y\"], above [let] and [domain]")
-    };
-    let mut builder = Geometry::builder(reader.input(table.get("coordinates").ok_or_else(missing)?)?);
+    if ["coordinates", "complex", "d"].iter().all(|&key| table.get(key).is_none()) {
+        return Err(Error::invalid("the file has no `coordinates`")
+            .with_help("add coordinates = [\"x\", \"y\"], above [let] and [domain]"));
+    }
+    let mut builder = GeometryBuilder::new();
     for (key, value) in table {
         builder = match key.get_ref().as_ref() {
             _ if value.get_ref().as_str().is_some_and(|text| text.contains('\u{fffd}')) => {
@@ -53,14 +85,18 @@ pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
                     .with_help("save the file as UTF-8")
                     .at(&file.part(value.span())));
             }
-            "coordinates" => builder,
             "name" => builder.name(value.get_ref().as_str().unwrap_or(&file.text()[value.span()])),
-            "metric" => builder.structure(Key::Metric, reader.input(value)?),
-            "coframe" => builder.structure(Key::Coframe, reader.input(value)?),
-            "embedding" => builder.structure(Key::Embedding, reader.input(value)?),
-            "connection" => builder.structure(Key::Connection, reader.input(value)?),
-            "curvature" => builder.structure(Key::Curvature, reader.input(value)?),
-            "signature" => builder.signature(reader.input(value)?),
+            "projective" => match value.get_ref().as_bool() {
+                Some(true) => builder.projective(),
+                Some(false) => builder,
+                None => return Err(Error::invalid("`projective` is true or false").at(&file.part(value.span()))),
+            },
+            "equations" => builder.equations(reader.input(value)?),
+            "rules" => builder.rules(reader.input(value)?),
+            "d" => reader
+                .pairs(value, "d")?
+                .into_iter()
+                .fold(builder, |builder, [form, d]| builder.d(Input(form), Input(d))),
             "assume" => builder.assume(reader.input(value)?),
             "boundary" => builder.boundary(reader.input(value)?),
             "let" => reader
@@ -68,7 +104,9 @@ pub(super) fn read(file: &Place) -> Result<GeometryBuilder> {
                 .into_iter()
                 .fold(builder, |builder, [name, body]| builder.define(Input(name), Input(body))),
             "domain" => reader.pairs(value, "domain")?.into_iter().try_fold(builder, with_range)?,
-            _ => builder.fibre_metric(reader.input(value)?),
+            key => {
+                builder.key(keys::single().find(|known| *known == key).unwrap_or("fibre_metric"), reader.input(value)?)
+            }
         };
     }
     Ok(builder)
@@ -98,7 +136,10 @@ impl Reader<'_> {
         };
         let pair = |(key, value): (&Spanned<std::borrow::Cow<str>>, &Spanned<DeValue>)| {
             let place = self.0.part(key.span());
-            if KEYS.contains(&key.get_ref().as_ref()) {
+            let name = key.get_ref().as_ref();
+            if RESERVED.split(' ').any(|key| key == name)
+                || heading == "d" && name != "d" && all_keys().any(|key| key == name)
+            {
                 let error = Error::invalid(format!(
                     "`{}` stands below [{heading}], so TOML makes it part of that table",
                     key.get_ref()

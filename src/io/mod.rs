@@ -7,8 +7,11 @@ mod decode;
 mod definitions;
 mod geometry_file;
 mod input;
+mod keys;
 mod matrix;
 mod plot;
+mod reader;
+mod spellings;
 
 pub use builder::GeometryBuilder;
 pub use input::Input;

@@ -145,7 +145,7 @@ pub(crate) fn is_reserved(word: &str) -> bool {
 }
 
 /// Splits a name into its stem and its subscript: `x1`, `x_1` and `r_s` have one, `rho` has none.
-pub(super) fn split_subscript(name: &str) -> (&str, &str) {
+pub(crate) fn split_subscript(name: &str) -> (&str, &str) {
     match name.split_once('_') {
         Some((stem, subscript))
             if !stem.is_empty() && !subscript.is_empty() && !stem.ends_with(|c: char| c.is_ascii_digit()) =>

@@ -57,6 +57,11 @@ impl Printer {
         if let Some(rule) = f.integrand() {
             return self.antiderivative(f, rule);
         }
+        if let ("conjugate", [z], Format::Latex | Format::Mathematica) = (&*f.name, &f.arguments[..], self.format) {
+            self.choose(["", "", "Conjugate[", "\\bar{"]);
+            self.write(z, Level::Sum);
+            return self.choose(["", "", "]", "}"]);
+        }
         let order: u32 = f.orders.iter().sum();
         let primed = f.arguments.len() == 1 && order <= 3 && !matches!(self.format, Format::Sympy | Format::Python);
         let is_variable = |k: usize| {

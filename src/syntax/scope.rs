@@ -66,7 +66,9 @@ impl Scope {
                 Some(self.definitions.get(&**name)?.as_ref().filter(|d| d.parameters.is_empty())?.body.clone())
             }
             Kind::Unknown(f) => {
-                if let Some(rule) = f.integrand() {
+                if let ("conjugate", [z]) = (&*f.name, &f.arguments[..]) {
+                    return Some(self.resolved(z).conjugate());
+                } else if let Some(rule) = f.integrand() {
                     let arguments = Vec::from_iter(f.arguments.iter().map(|x| self.resolved(x)));
                     let slots = rule
                         .parameters

@@ -13,7 +13,11 @@ const CONVENTION: &str = "convention: R[a,b,c,d] has all indices down, with R[1,
 pub(crate) fn run(arguments: &Curvature, output: Output) -> Result<String> {
     let geometry = load(&arguments.source, false)?;
     let curvature = geometry.curvature()?;
-    let table = Table { arguments, coordinates: curvature.has_metric().then(|| geometry.coordinates()) };
+    let table = Table {
+        arguments,
+        coordinates: curvature.has_metric().then(|| geometry.basis()),
+        has_chart: geometry.invariant_forms().is_empty(),
+    };
     let keys = table.keys();
     let requests = keys.iter().map(|key| table.request(key)).collect::<Result<Vec<_>>>()?;
     let (short, written) = curvature.short(&requests)?;
@@ -24,9 +28,7 @@ pub(crate) fn run(arguments: &Curvature, output: Output) -> Result<String> {
         let entry = |k: usize, lists: Option<&Vec<Components>>| {
             (
                 keys[k].replace('-', "_"),
-                lists
-                    .map(|lists| table.json(keys[k], requests[k].rank(), &lists[k], geometry.coordinates().len()))
-                    .into(),
+                lists.map(|lists| table.json(keys[k], requests[k].rank(), &lists[k], geometry.dimension())).into(),
             )
         };
         object.insert("convention".into(), convention.trim_start_matches("convention: ").into());
@@ -50,17 +52,20 @@ struct Table<'a> {
     arguments: &'a Curvature,
     /// The indices of a metric. Those of a bundle are numbers.
     coordinates: Option<Vec<&'a str>>,
+    has_chart: bool,
 }
 
 impl Table<'_> {
     fn keys(&self) -> Vec<&str> {
         let has_metric = self.coordinates.is_some();
         match &self.arguments.show[..] {
+            [] if !self.has_chart => vec!["forms", "ricci", "scalar", "kretschmann"],
             [] if has_metric => vec!["christoffel", "forms", "ricci", "scalar", "kretschmann"],
             [] => vec!["forms"],
             names if names.contains(&"all".into()) => {
                 // Their number of terms grows as 2ⁿ.
-                let is_included = |name: &&str| has_metric && *name != "lovelock";
+                let is_included =
+                    |name: &&str| has_metric && *name != "lovelock" && (self.has_chart || *name != "christoffel");
                 ["forms"].into_iter().chain(Quantity::names().filter(is_included)).collect()
             }
             names => names.iter().map(String::as_str).collect(),

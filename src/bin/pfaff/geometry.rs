@@ -32,6 +32,8 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
     object.insert("name".into(), geometry.name().into());
     let symbols = geometry.coordinates().into_iter().map(String::from).chain(geometry.parameters());
     symbols.for_each(|name| report.names.add(&Expr::symbol(&name)));
+    report.names.complex = geometry.complex_coordinates().into_iter().map(String::from).collect();
+    report.names.forms = geometry.invariant_forms().into_iter().map(String::from).collect();
     let functions = geometry.unknown_functions().iter().map(Expr::to_string).collect();
     let coordinates = geometry.coordinates().into_iter().map(String::from).collect();
     for (key, names) in
@@ -41,6 +43,12 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
             report.remark(&format!("{key}: {}", names.join(", ")));
         }
         object.insert(key.replace(' ', "_"), names.into());
+    }
+    for (key, names) in [("complex", geometry.complex_coordinates()), ("invariant forms", geometry.invariant_forms())] {
+        if !names.is_empty() {
+            report.remark(&format!("{key}: {}", names.join(", ")));
+            object.insert(key.replace(' ', "_"), names.into());
+        }
     }
     if geometry.point().next().is_some() {
         report.remark(&format!(
@@ -168,17 +176,17 @@ fn characteristic(
     }
     integrals.iter().filter_map(|named| named.2.exact()).for_each(|e| report.names.add(e));
     let shown = match (&short, &result) {
-        (Some(short), _) => Some((short.value().form(), short.value().scalar())),
-        (None, result) => result.as_ref().map(|result| (result.form(), result.scalar())),
+        (Some(short), _) => Some((short.value().form(), short.value().density(), short.value().scalar())),
+        (None, result) => result.as_ref().map(|result| (result.form(), result.density(), result.scalar())),
     };
     match shown {
         Some(shown) => {
             let faces =
                 result.iter().filter(|_| !is_script).flat_map(CharacteristicForm::boundary_forms).map(face_line);
-            let lines = Vec::from_iter(lines(geometry, shown, (name, symbol), output).into_iter().chain(faces));
+            let lines = Vec::from_iter(lines(shown, (name, symbol), output).into_iter().chain(faces));
             write(&mut report, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
         }
-        None if !extras.numeric => report.remark("the formula is left out, since it is costly"),
+        None if !extras.numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
         None => {}
     }
     integrals
@@ -188,17 +196,16 @@ fn characteristic(
 }
 
 fn lines(
-    geometry: &Geometry,
-    (form, scalar): (&DifferentialForm, Option<&Expr>),
+    (form, density, scalar): (&DifferentialForm, &Expr, Option<&Expr>),
     (name, symbol): (&str, &str),
     output: Output,
 ) -> Vec<Line> {
-    let (mut lines, top) = (Vec::new(), geometry.coordinates());
-    if output != Output::Sympy || form.terms().iter().any(|term| term.0.len() < top.len()) {
+    let mut lines = Vec::new();
+    if output != Output::Sympy || form.terms().len() > usize::from(*density != 0.into()) {
         lines.push(Line(name.into(), symbol.into(), form.clone()));
     }
     if matches!(output, Output::Sympy | Output::Mathematica) {
-        lines.push(Line("density".into(), String::new(), form.coefficient(&top).into()));
+        lines.push(Line("density".into(), String::new(), density.clone().into()));
     }
     lines.extend(scalar.map(|x| Line("scalar".into(), "\\operatorname{Pf}(\\Omega)/\\det g".into(), x.clone().into())));
     lines

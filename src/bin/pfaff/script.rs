@@ -11,6 +11,9 @@ pub(crate) struct Names {
     symbols: BTreeSet<String>,
     functions: BTreeSet<String>,
     differentials: BTreeSet<String>,
+    /// The symbols that are not real, and the differentials that are forms with names of their own.
+    pub(crate) complex: BTreeSet<String>,
+    pub(crate) forms: BTreeSet<String>,
 }
 
 impl Names {
@@ -31,6 +34,7 @@ impl Names {
             View::Sum(parts) | View::Product(parts) => parts.iter().for_each(|part| self.add(part)),
             View::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| self.add(part)),
             View::Call(_, x) => self.add(x),
+            View::Unknown("conjugate", [z], _) => self.add(z),
             View::Unknown(name, arguments, orders) => {
                 self.functions.extend((!name.starts_with("bessel") || arguments.len() != 2).then(|| name.into()));
                 if is_moved(arguments) && orders.iter().any(|&order| order > 0) {
@@ -63,11 +67,12 @@ impl Names {
             lines.push("wedge = Mul".into());
         }
         let functions = self.functions.iter().map(|name| (spelt(name), format!("Function({name:?}, real=True)")));
-        let symbols = self.symbols.iter().map(|name| (spelt(name), format!("Symbol({name:?}, real=True)")));
-        let differentials = self
-            .differentials
-            .iter()
-            .map(|name| (format!("d{}", spelt(name)), format!("Symbol(\"d{name}\", commutative=False)")));
+        let field = |name: &String| if self.complex.contains(name) { "complex" } else { "real" };
+        let symbols = self.symbols.iter().map(|name| (spelt(name), format!("Symbol({name:?}, {}=True)", field(name))));
+        let differentials = self.differentials.iter().map(|name| {
+            let d = if self.forms.contains(name) { "" } else { "d" };
+            (format!("{d}{}", spelt(name)), format!("Symbol(\"{d}{name}\", commutative=False)"))
+        });
         lines.extend(symbols.chain(functions).chain(differentials).map(|(name, value)| format!("{name} = {value}")));
         lines.join("\n") + "\n"
     }
