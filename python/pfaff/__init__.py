@@ -19,7 +19,7 @@ from ._errors import (
     SingularError,
     UnsupportedError,
 )
-from ._forms import CharacteristicForm, Integral, characteristic_class, euler_form
+from ._forms import CharacteristicForm, Integral, Short, characteristic_class, euler_form
 from ._geometry import catalog, catalog_file
 from ._identities import Identity, check_identity, identities, identity
 from ._matrices import (
@@ -48,6 +48,7 @@ __all__ = [
     "NotSkewError",
     "ParseError",
     "PfaffError",
+    "Short",
     "SingularError",
     "UnsupportedError",
     "adjugate",

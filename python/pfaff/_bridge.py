@@ -29,7 +29,7 @@ _MEROMORPHIC = (
     sp.exp,
 )
 _REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign, sp.erf, sp.LambertW)
-_BESSEL = {f.__name__: f for f in (sp.besselj, sp.bessely, sp.besseli, sp.besselk)}
+_BY_NAME = {f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk)}
 _HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {f.__name__: f for f in _MEROMORPHIC + _REAL}
 _CONSTANTS = {
     sp.pi: ("pi",),
@@ -43,8 +43,8 @@ _CONSTANTS = {
 class Bridge:
     """Remembers the caller's symbols and functions, so that results come back in them.
 
-    In a geometry every symbol is real. In a matrix a symbol may be complex, so a part such as `sqrt(z**2)` or
-    `conjugate(z)` crosses as one opaque symbol.
+    In a geometry every symbol but a complex coordinate is real. In a matrix any may be complex, so a part such as
+    `sqrt(z**2)` or `conjugate(z)` crosses as one opaque symbol.
     """
 
     def __init__(self, *, geometry: bool) -> None:
@@ -119,9 +119,14 @@ class Bridge:
             raise PfaffError(f"{e} is not a finite number")
         if not self.geometry or isinstance(e, sp.Indexed):
             return ("symbol", self.name(e))
+        if isinstance(e, (sp.re, sp.im)):
+            z, bar = self.tree(e.args[0]), ("unknown", "conjugate", self.tree(e.args[0]))
+            if isinstance(e, sp.re):
+                return ("product", ("ratio", 1, 2), ("sum", z, bar))
+            return ("product", ("ratio", 1, 2), ("I",), ("sum", bar, ("product", -1, z)))
         if isinstance(e, AppliedUndef):
             return self.atoms.setdefault(e, ("unknown", self.name(e.func), *map(self.tree, e.args)))
-        if e.func in _BESSEL.values():
+        if e.func in _BY_NAME.values():
             return ("unknown", e.func.__name__, *map(self.tree, e.args))
         if isinstance(e, sp.Integral) and [len(limit) for limit in e.limits] == [1]:
             return ("integral", self.tree(e.function), self.name(e.variables[0]))
@@ -162,7 +167,7 @@ class Bridge:
         return sp.pi if tree == ("pi",) else sp.I
 
     def _unknown(self, name: str, arguments: list[Any], orders: list[int]) -> Any:
-        function = self.objects[name] if name in self.objects else _BESSEL.get(name) or sp.Function(name)
+        function = self.objects[name] if name in self.objects else _BY_NAME.get(name) or sp.Function(name)
         if not any(orders):
             return function(*arguments)
         is_plain = all(x.is_Symbol for x in arguments) and len(set(arguments)) == len(arguments)

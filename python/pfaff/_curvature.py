@@ -18,7 +18,7 @@ class Curvature(Described):
     """The result of `curvature`. Tensors are computed when they are first read; their indices count from 0.
 
     Attributes:
-        coordinates: the symbols, in order.
+        coordinates: the symbols that the indices refer to, in order.
     """
 
     def __init__(self, g: Any, coordinates: Any, keywords: Keywords) -> None:
@@ -84,6 +84,11 @@ class Curvature(Described):
     def gauss_bonnet(self) -> Any:
         """R_abcd R^abcd - 4 R_ab R^ab + R²."""
         return self._tensor("gauss-bonnet")
+
+    @cached_property
+    def lovelock(self) -> list[Any]:
+        """The Lovelock scalars 1, R, R_abcd R^abcd - 4 R_ab R^ab + R², and so on."""
+        return list(self._tensor("lovelock"))
 
     def __repr__(self) -> str:
         return f"<curvature in the coordinates {', '.join(map(str, self.coordinates))}>"

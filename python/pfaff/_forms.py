@@ -59,11 +59,24 @@ class Integral:
         return rf"$\displaystyle {sp.latex(self._sympy_())}{error}$"
 
 
+@dataclass(frozen=True)
+class Short:
+    """A density and a scalar in terms of names.
+
+    Attributes:
+        where: the pairs of a symbol and its value, each of which may hold the symbols before it.
+    """
+
+    density: Any
+    scalar: Any
+    where: list[tuple[Any, Any]]
+
+
 class CharacteristicForm(Described):
     """The result of `euler_form` or `characteristic_class`. A costly formula is derived only when it is read.
 
     Attributes:
-        coordinates: the symbols, in the order that is the orientation.
+        coordinates: the real symbols, in the order that is the orientation. A complex z gives z_re and z_im.
     """
 
     def __init__(self, choice: tuple[str | None, str], g: Any, coordinates: Any, keywords: Keywords) -> None:
@@ -77,7 +90,7 @@ class CharacteristicForm(Described):
 
     @cached_property
     def _formula(self) -> Any:
-        return self._handle.formula(True)
+        return self._handle.formula()
 
     @cached_property
     def terms(self) -> dict[tuple[Any, ...], Any]:
@@ -86,13 +99,21 @@ class CharacteristicForm(Described):
 
     @cached_property
     def density(self) -> Any:
-        """The coefficient of the top degree."""
-        return self.terms.get(self.coordinates, sp.S.Zero)
+        """The coefficient of the top degree. With `equations` it is per unit of volume."""
+        return self._bridge.expr(self._formula[1])
 
     @cached_property
     def scalar(self) -> Any:
         """The coefficient of Pf(Ω) divided by det g for the Euler form of a metric, and else None."""
-        return None if self._formula[1] is None else self._bridge.expr(self._formula[1])
+        return None if self._formula[2] is None else self._bridge.expr(self._formula[2])
+
+    @cached_property
+    def short(self) -> Short:
+        """The density and the scalar in their shortest form. Every geometry has one, even if `density` is too long."""
+        names, density, scalar, _, _ = self._handle.short(True)
+        expr = self._bridge.expr
+        where = [(self._bridge.symbol(name), expr(value)) for name, value in names]
+        return Short(expr(density), None if scalar is None else expr(scalar), where)
 
     def evaluate(self, points: ArrayLike) -> NDArray[np.float64]:
         """Returns the density in floats at an array of shape (…, n), without a formula. It is NaN where undefined.
@@ -135,12 +156,12 @@ class CharacteristicForm(Described):
         return self._handle.plot(fixed)
 
     def __repr__(self) -> str:
-        formula = self._handle.formula(False)
-        return formula[2] if formula else f"<form in {', '.join(map(str, self.coordinates))}, with a costly formula>"
+        short = self._handle.short(False)
+        return short[3] if short else f"<form in {', '.join(map(str, self.coordinates))}, with a costly formula>"
 
     def _repr_latex_(self) -> str | None:
-        formula = self._handle.formula(False)
-        return rf"$\displaystyle {formula[3]}$" if formula else None
+        short = self._handle.short(False)
+        return rf"$\displaystyle {short[4]}$" if short else None
 
 
 def euler_form(
@@ -157,7 +178,11 @@ def euler_form(
         values: values for parameters and unknown functions.
         at: values for coordinates. The results are then exact values at that point, found without their formulas.
         max_terms: the most terms that one polynomial may have.
-        let, boundary, coframe, embedding, signature, connection, curvature, fibre_metric: as in a geometry file.
+        complex: complex coordinates, in place of `coordinates`.
+        equations, rules: lists of `sympy.Eq`, of expressions that vanish, or of texts.
+        d: the exterior derivative of each invariant form, as text.
+        let, boundary, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
+            volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry file.
             Forms are written as text.
 
     >>> e = euler_form("dx^2 + sin(x)^2 dy^2", "x y", domain={"x": (0, sp.pi), "y": (0, 2 * sp.pi)})

@@ -29,7 +29,27 @@ class Keywords(TypedDict, total=False):
     connection: Any
     curvature: Any
     fibre_metric: Any
+    inverse_metric: Any
+    frame: Any
+    frame_metric: Any
+    complex: Any
+    potential: Any
+    equations: Any
+    projective: bool
+    d: Mapping[Any, Any] | None
+    volume: Any
+    projector: Any
+    hamiltonian: Any
+    bands: int | None
+    rules: Any
     max_terms: int | None
+
+
+# The keywords whose value is passed on as it is.
+_PLAIN = (
+    "metric inverse_metric coframe frame frame_metric signature embedding potential volume boundary "
+    "connection curvature fibre_metric projector hamiltonian bands"
+)
 
 
 @dataclass
@@ -45,6 +65,9 @@ class Description:
     point: list[tuple[Any, Any]] = field(default_factory=list)
     inequalities: list[tuple[Any, Any, bool]] = field(default_factory=list)
     max_terms: int | None = None
+    is_complex: bool = False
+    is_projective: bool = False
+    derivatives: list[tuple[Any, Any]] = field(default_factory=list)
 
 
 def catalog() -> dict[str, str]:
@@ -75,6 +98,15 @@ def _value(bridge: Bridge, x: Any, depth: int = 0) -> Any:
     return bridge.tree(x)
 
 
+def _equations(bridge: Bridge, given: Any) -> list[Any]:
+    """Returns each equation as a text, or as a list of one pair of sides."""
+    equations = given if isinstance(given, (list, tuple)) else [given]
+    if any(x is sp.true or x is sp.false for x in equations):
+        raise PfaffError("an equation has become True or False\nhelp: pass the difference of its sides")
+    sides = (x.args if isinstance(x, sp.Eq) else x if isinstance(x, (str, list, tuple)) else (x, 0) for x in equations)
+    return [x if isinstance(x, str) else _value(bridge, [x]) for x in sides]
+
+
 def _assume(description: Description, bridge: Bridge, condition: Any) -> None:
     if isinstance(condition, str):
         description.keys.append(("assume", condition))
@@ -95,16 +127,16 @@ def _assume_signs(description: Description, bridge: Bridge) -> None:
         for x in bridge.atoms
         if any(bridge.atoms[x] == entry[0] or entry[0] == str(x) for entry in description.domain)
     }
+    given = description.coordinates
+    names = given.replace(",", " ").split() if isinstance(given, str) else given
     for atom, tree in list(bridge.atoms.items()):
-        if atom.is_real is False:
-            raise PfaffError(f"{atom} is not real, but every symbol of a geometry must be")
+        if description.is_complex and (tree in names or str(atom) in names):
+            if atom.is_real or atom.is_imaginary:
+                raise PfaffError(f"the complex coordinate {atom} is declared real or imaginary")
+        elif atom.is_real is False:
+            raise PfaffError(f"{atom} is not real, but every symbol of a geometry must be, except those in `complex`")
         if not (atom.is_nonnegative or atom.is_nonpositive):
             continue
-        names = (
-            description.coordinates.replace(",", " ").split()
-            if isinstance(description.coordinates, str)
-            else description.coordinates
-        )
         if (tree in names or str(atom) in names) and bridge.names[atom] not in ranged:
             low, high = (0, sp.oo) if atom.is_nonnegative else (-sp.oo, 0)
             description.domain.append((tree, bridge.tree(low), bridge.tree(high)))
@@ -121,12 +153,21 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
         )
     bridge, description = Bridge(geometry=True), Description(max_terms=keywords.get("max_terms"))
     given: dict[str, Any] = dict(keywords)
-    if coordinates is None:
+    description.is_complex, description.is_projective = given.get("complex") is not None, bool(given.get("projective"))
+    if description.is_complex and coordinates is not None:
+        raise PfaffError("`coordinates` and `complex` exclude each other\nhelp: keep one of them")
+    coordinates = given["complex"] if description.is_complex else coordinates
+    if coordinates is None and not given.get("d"):
         description.file = _file(g)
     else:
-        description.coordinates = coordinates if isinstance(coordinates, str) else _value(bridge, list(coordinates))
+        if coordinates is not None:
+            listed = [coordinates] if isinstance(coordinates, sp.Symbol) else list(coordinates)
+            description.coordinates = coordinates if isinstance(coordinates, str) else _value(bridge, listed)
         given["metric"] = g
-    for key in ("metric", "coframe", "embedding", "signature", "connection", "curvature", "fibre_metric", "boundary"):
+    for key in ("equations", "rules"):
+        if given.get(key) is not None:
+            description.keys.extend((key, equation) for equation in _equations(bridge, given[key]))
+    for key in _PLAIN.split():
         if (value := given.get(key)) is not None:
             is_column = key == "embedding" and isinstance(value, sp.MatrixBase)
             description.keys.append((key, _value(bridge, list(value) if is_column else value)))
@@ -137,6 +178,7 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
         description.domain.append((_value(bridge, x), _value(bridge, limits[0]), _value(bridge, limits[1])))
     for pairs, mapping in (
         (description.definitions, keywords.get("let")),
+        (description.derivatives, keywords.get("d")),
         (description.values, keywords.get("values")),
         (description.point, keywords.get("at")),
     ):

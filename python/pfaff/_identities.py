@@ -28,12 +28,16 @@ class Identity:
 
     Attributes:
         holds: whether the two sides are equal.
+        chance_of_error: None if that is proved, and a bound if it was too large and was tested at random points.
         counterexample: None, or values of the matrices and scalars with those of "left" and "right", which differ.
     """
 
+    chance_of_error: float | None = None
+
     def __init__(self, check: Callable[[bool], Any]) -> None:
         self._check = check
-        self._text, self._latex, _, values = check(False)
+        self._text, self._latex, _, values, chance = check(False)
+        self.chance_of_error = chance
         self.holds: bool = values is None
         self.counterexample: dict[str, Any] | None = values and {name: _value(rows) for name, rows in values}
 
@@ -45,11 +49,14 @@ class Identity:
     def __bool__(self) -> bool:
         return self.holds
 
+    def _remark(self) -> str:
+        return " is false" if not self.holds else "" if self.chance_of_error is None else " at random points"
+
     def __repr__(self) -> str:
-        return str(self._text) + ("" if self.holds else " is false")
+        return str(self._text) + self._remark()
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex}$" + ("" if self.holds else " is false")
+        return rf"$\displaystyle {self._latex}$" + self._remark()
 
 
 def identities() -> dict[str, tuple[str, str]]:

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use pfaff::{Assumptions, Density, Format, Geometry, GeometryBuilder, Input, Integration, Result};
+use pfaff::{Assumptions, Density, Expr, Format, Geometry, GeometryBuilder, Input, Integration, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -33,9 +33,12 @@ pub(crate) struct Description {
     /// The name and the content of a geometry file.
     file: Option<(String, Vec<u8>)>,
     coordinates: Value,
+    is_complex: bool,
+    is_projective: bool,
     /// The key of a geometry file, and its value.
     keys: Vec<(String, Value)>,
     domain: Vec<(Value, Value, Value)>,
+    derivatives: Vec<(Value, Value)>,
     definitions: Vec<(Value, Value)>,
     values: Vec<(Value, Value)>,
     point: Vec<(Value, Value)>,
@@ -48,8 +51,12 @@ impl Description {
     fn build(self) -> Result<Geometry> {
         let mut builder = match self.file {
             Some((name, content)) => GeometryBuilder::read(&name, content.as_slice())?,
+            None if self.is_complex => Geometry::complex(self.coordinates.0),
             None => Geometry::builder(self.coordinates.0),
         };
+        if self.is_projective {
+            builder = builder.projective();
+        }
         for (key, Value(value)) in self.keys {
             builder = match key.as_str() {
                 "metric" => builder.metric(value),
@@ -60,10 +67,21 @@ impl Description {
                 "curvature" => builder.curvature(value),
                 "fibre_metric" => builder.fibre_metric(value),
                 "boundary" => builder.boundary(value),
+                "inverse_metric" => builder.inverse_metric(value),
+                "frame" => builder.frame(value),
+                "frame_metric" => builder.frame_metric(value),
+                "potential" => builder.potential(value),
+                "projector" => builder.projector(value),
+                "hamiltonian" => builder.hamiltonian(value),
+                "bands" => builder.bands(value),
+                "volume" => builder.volume(value),
+                "equations" => builder.equations(value),
+                "rules" => builder.rules(value),
                 _ => builder.assume(value),
             };
         }
         builder = self.domain.into_iter().fold(builder, |builder, (x, low, high)| builder.domain(x.0, low.0, high.0));
+        builder = self.derivatives.into_iter().fold(builder, |builder, (form, d)| builder.d(form.0, d.0));
         builder = self.definitions.into_iter().fold(builder, |builder, (name, value)| builder.define(name.0, value.0));
         builder = self.values.into_iter().fold(builder, |builder, (name, value)| builder.set(name.0, value.0));
         builder = self.point.into_iter().fold(builder, |builder, (name, value)| builder.at(name.0, value.0));
@@ -74,8 +92,8 @@ impl Description {
     }
 }
 
-fn names(geometry: &Geometry) -> Vec<String> {
-    geometry.coordinates().into_iter().map(String::from).collect()
+fn owned(names: Vec<&str>) -> Vec<String> {
+    names.into_iter().map(String::from).collect()
 }
 
 /// A characteristic form, with all that has been computed of it.
@@ -85,8 +103,11 @@ pub(crate) struct Form {
     max_terms: Option<usize>,
 }
 
-/// The terms, the scalar, and the form as text and as LaTeX.
-type Formula = (Terms, Option<Tree>, String, String);
+/// The terms, the density and the scalar.
+type Formula = (Terms, Tree, Option<Tree>);
+
+/// The names with their values, the density and the scalar in those names, and all of it as text and as LaTeX.
+type Short = (Vec<(String, Tree)>, Tree, Option<Tree>, String, String);
 
 /// The exact value, the real part, the imaginary part, the error, and whether that meets the tolerance.
 type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>, bool);
@@ -121,16 +142,33 @@ impl Form {
     }
 
     fn coordinates(&self) -> Vec<String> {
-        names(self.density.geometry())
+        owned(self.density.geometry().coordinates())
     }
 
-    /// Unless `insist` is set, it is `None` if it is costly.
-    fn formula(&self, py: Python<'_>, insist: bool) -> PyResult<Option<Formula>> {
+    fn formula(&self, py: Python<'_>) -> PyResult<Formula> {
+        self.run(py, |density| {
+            density.formula().map(|e| (terms(e.form()), Tree(e.density().clone()), e.scalar().cloned().map(Tree)))
+        })
+    }
+
+    /// Unless `insist` is set, it is `None` if the formula is costly.
+    fn short(&self, py: Python<'_>, insist: bool) -> PyResult<Option<Short>> {
         self.run(py, move |density| {
-            let formula = if insist { Some(density.formula()?) } else { density.cheap_formula()? };
-            Ok(formula.map(|e| {
-                (terms(e.form()), e.scalar().cloned().map(Tree), e.to_string(), e.form().format(Format::Latex))
-            }))
+            if !insist && density.cheap_formula()?.is_none() {
+                return Ok(None);
+            }
+            let short = density.short()?;
+            let (e, names) = (short.value(), short.names());
+            let written = |format: Format, joint: &str| {
+                let needed = short.names_in(&Expr::sum(e.form().terms().into_iter().map(|term| term.1.clone())));
+                let line = |(name, value): &(&str, &Expr)| {
+                    format!("{joint}{} = {}", Expr::symbol(name).format(format), value.format(format))
+                };
+                e.form().format(format) + &String::from_iter(needed.iter().map(line))
+            };
+            let names = names.into_iter().map(|(name, value)| (name.into(), Tree(value.clone()))).collect();
+            let (text, latex) = (written(Format::Text, "\n  where "), written(Format::Latex, r", \quad "));
+            Ok(Some((names, Tree(e.density().clone()), e.scalar().cloned().map(Tree), text, latex)))
         })
     }
 
@@ -177,7 +215,7 @@ impl Curvature {
         let max_terms = description.max_terms;
         worker::run(py, max_terms, move || {
             let geometry = description.build()?;
-            Ok(Self { curvature: Arc::new(geometry.curvature()?), coordinates: names(&geometry), max_terms })
+            Ok(Self { curvature: Arc::new(geometry.curvature()?), coordinates: owned(geometry.basis()), max_terms })
         })
     }
 
@@ -196,9 +234,10 @@ impl Curvature {
             if quantity == "forms" {
                 return curvature.forms().map(|forms| all(forms.rows(), 2, &|at| terms(&forms[(at[0], at[1])])));
             }
+            let length = if quantity == "lovelock" { dimension / 2 + 1 } else { dimension };
             curvature
                 .tensor(quantity.parse()?)
-                .map(|tensor| all(dimension, tensor.rank(), &|at| terms(&tensor.get(at).into())))
+                .map(|tensor| all(length, tensor.rank(), &|at| terms(&tensor.get(at).into())))
         })
     }
 }

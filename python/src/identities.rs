@@ -9,13 +9,20 @@ use crate::worker;
 
 type Rows = Vec<Vec<Tree>>;
 
-/// The statement as text and as LaTeX, its sides in the entries if they are asked for, and the counterexample.
-type Verdict = (String, String, Option<[Rows; 2]>, Option<Vec<(String, Rows)>>);
+/// The statement as text and as LaTeX, its sides in the entries if they are asked for, the counterexample, and
+/// the chance of error.
+type Verdict = (String, String, Option<[Rows; 2]>, Option<Vec<(String, Rows)>>, Option<f64>);
 
 fn verdict(identity: &Identity, expand: bool) -> Result<Verdict> {
     let named = |values: &[(String, Matrix<Expr>)]| values.iter().map(|(name, a)| (name.clone(), rows(a))).collect();
     let sides = expand.then(|| identity.expanded()).transpose()?.map(|sides| sides.each_ref().map(rows));
-    Ok((identity.to_string(), identity.format(Format::Latex), sides, identity.counterexample().map(named)))
+    Ok((
+        identity.to_string(),
+        identity.format(Format::Latex),
+        sides,
+        identity.counterexample().map(named),
+        identity.chance_of_error(),
+    ))
 }
 
 #[pyfunction]

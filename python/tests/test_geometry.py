@@ -90,3 +90,36 @@ def test_values_need_no_formula():
         e.integrate(numeric=True, tolerance=1e-30)
     with pytest.raises(pfaff.PfaffError, match="shape"):
         e.evaluate([1.0, 2.0, 3.0])
+
+
+def test_a_kahler_potential_and_a_projective_curve():
+    z, w, u = sp.symbols("z w u")
+    cp1 = pfaff.euler_form(complex=[z], potential=sp.log(1 + z * sp.conjugate(z)))
+    assert cp1.integrate() == 2 and sp.simplify(cp1.density * sp.pi * (1 + z * sp.conjugate(z)) ** 2) == 2
+    by_parts = pfaff.euler_form(complex=z, potential=sp.log(1 + sp.re(z) ** 2 + sp.im(z) ** 2))
+    assert by_parts.scalar == 4
+    quartic = pfaff.euler_form(complex=[z, w, u], projective=True, equations=[z**4 + w**4 + u**4])
+    chi = quartic.integrate(tolerance=1e-3)
+    assert abs(chi.value + 4) <= chi.error < 0.1
+
+
+def test_equations_forms_bands_and_rules():
+    x, y, z = sp.symbols("x y z")
+    assert (
+        pfaff.euler_form(coordinates=[x, y, z], equations=sp.Eq(x**2 + y**2 + z**2, 4), at={x: 2, y: 0, z: 0}).scalar
+        == sp.S(1) / 4
+    )
+    su2 = pfaff.curvature("a^2 + b^2 + c^2", d={"a": "-2 b^c", "b": "-2 c^a", "c": "-2 a^b"})
+    assert su2.lovelock == [1, 6]
+    mass = 1 + sp.cos(x) + sp.cos(y)
+    h = sp.Matrix([[mass, sp.sin(x) - sp.I * sp.sin(y)], [sp.sin(x) + sp.I * sp.sin(y), -mass]])
+    zone = {x: (-sp.pi, sp.pi), y: (-sp.pi, sp.pi)}
+    c1 = pfaff.characteristic_class("chern", coordinates=[x, y], hamiltonian=h, bands=1, domain=zone).integrate()
+    assert abs(c1.value) == pytest.approx(1)
+    f = sp.Function("f", positive=True)(t)
+    assert pfaff.curvature(sp.diag(1, f**2), [t, phi], rules=[sp.Eq(f.diff(t, 2), -3 * f)]).scalar == 6
+
+
+def test_the_short_form_has_the_value_of_the_long_one():
+    kerr = pfaff.euler_form("kerr")
+    assert kerr.short.where and sp.simplify(kerr.short.scalar.subs(kerr.short.where[::-1]) - kerr.scalar) == 0
