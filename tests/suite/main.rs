@@ -8,6 +8,7 @@ mod floats;
 mod geometry;
 mod identities;
 mod integrals;
+mod manifolds;
 mod matrix_files;
 mod meaning;
 mod pfaffians;

@@ -1,0 +1,163 @@
+//! Manifolds and bundles that are not given by a metric in real coordinates.
+
+use pfaff::{Algorithm, Class, Density, ErrorKind, Geometry, GeometryBuilder, Integration, Quantity, Result};
+
+use crate::{assert_equals, catalog, geometry};
+
+#[track_caller]
+fn assert_integral(density: &Density, tolerance: f64, expected: f64) {
+    let x = density.integrate(&Integration::new().tolerance(tolerance)).unwrap();
+    let (value, error) = (x.value().unwrap(), x.error().unwrap());
+    assert!((value - expected).abs() <= error && error < 0.5, "{value} ± {error} is not {expected}");
+}
+
+fn euler(builder: GeometryBuilder) -> Density {
+    builder.build().unwrap().euler_density(Algorithm::Auto)
+}
+
+fn in_cube(names: &str, equations: &str, side: i32) -> GeometryBuilder {
+    names.split(' ').fold(Geometry::builder(names).equations(equations), |builder, x| builder.domain(x, -side, side))
+}
+
+#[test]
+fn the_projective_plane_is_the_same_in_five_ways() -> Result<()> {
+    let polytope = Geometry::builder("x, a, y, b")
+        .inverse_metric([
+            ["2 x (1 - 2 x)", "0", "-4 x y", "0"],
+            ["0", "1/(2 x) + 1/s", "0", "1/s"],
+            ["-4 x y", "0", "2 y (1 - 2 y)", "0"],
+            ["0", "1/s", "0", "1/(2 y) + 1/s"],
+        ])
+        .define("s", "1 - 2 x - 2 y")
+        .domain("x", 0, "1/2")
+        .domain("y", 0, "1/2 - x")
+        .domain("a", 0, "2 pi")
+        .domain("b", 0, "2 pi");
+    let by_forms = Geometry::builder("r")
+        .metric("dr^2 + sin(r)^2 (s1^2 + s2^2 + cos(r)^2 s3^2)")
+        .d("s1", "2 s2^s3")
+        .d("s2", "2 s3^s1")
+        .d("s3", "2 s1^s2")
+        .volume("2 pi^2")
+        .domain("r", 0, "pi/2");
+    let by_potential = Geometry::complex("z, w").potential("log(1 + |z|^2 + |w|^2)");
+    for way in [polytope, by_forms, by_potential, GeometryBuilder::catalog("cp-2")?] {
+        let form = way.build()?.euler_form()?;
+        assert_equals(form.scalar().unwrap(), "24");
+        assert_integral(form.source(), 1e-6, 3.0);
+    }
+    assert_integral(&euler(Geometry::complex("u, v, w").projective()), 1e-3, 3.0);
+    Ok(())
+}
+
+#[test]
+fn random_curves_and_surfaces_obey_the_adjunction_formula() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for (names, d) in [("u v w", 1), ("u v w", 3), ("u v w", 5), ("t u v w", 2)] {
+        let all = Vec::from_iter(names.split(' '));
+        let mut term = || {
+            format!(
+                "{}/7*{}",
+                random.i32(-3..=3),
+                Vec::from_iter((0..d).map(|_| all[random.usize(..all.len())])).join("*")
+            )
+        };
+        let terms = Vec::from_iter(all.iter().map(|x| format!("{x}^{d} + ({})", term())));
+        let (chi, tolerance) = if all.len() == 3 { (d * (3 - d), 1e-3) } else { (d * (d * d - 4 * d + 6), 2e-2) };
+        assert_integral(
+            &euler(Geometry::complex(names).projective().equations(terms.join(" + "))),
+            tolerance,
+            chi.into(),
+        );
+    }
+}
+
+#[test]
+fn every_real_component_is_found() {
+    assert_integral(&catalog("genus-2").euler_density(Algorithm::Auto), 1e-2, -2.0);
+    let two_spheres = "(x^2 + y^2 + z^2 - 1)*((x - 2)^2 + y^2 + z^2 - 1/400)";
+    assert_integral(&euler(in_cube("x y z", two_spheres, 3)), 1e-3, 4.0);
+    assert_integral(&euler(in_cube("x y z w", "x^2 + y^2 + z^2 + w^2 = 1, w = x y", 2)), 1e-3, 2.0);
+}
+
+#[test]
+fn an_ellipsoid_has_its_curvature_in_the_ambient_coordinates() -> Result<()> {
+    let pole =
+        Geometry::builder("x y z").equations("x^2/a^2 + y^2/b^2 + z^2/c^2 = 1").at("x", 0).at("y", 0).at("z", "c");
+    assert_equals(pole.build()?.euler_form()?.scalar().unwrap(), "c^2/(a^2*b^2)");
+    Ok(())
+}
+
+#[test]
+fn homogeneous_spaces_count_their_cells() -> Result<()> {
+    assert_equals(catalog("flag").euler_form()?.integrate()?.exact().unwrap(), "6");
+    let point = ["a", "b", "c", "e"]
+        .into_iter()
+        .fold(GeometryBuilder::catalog("grassmannian-2-4")?, |builder, z| builder.at(z, 0));
+    // The volume is π⁴/12.
+    assert_equals(point.build()?.euler_form()?.density(), "6*12/pi^4");
+    Ok(())
+}
+
+#[test]
+fn bands_have_the_chern_numbers_of_their_phases() -> Result<()> {
+    let chern = |builder: GeometryBuilder| builder.build().map(|bands| bands.class_density(Class::Chern));
+    for (m, c) in [(1, -1.0), (-1, 1.0), (3, 0.0)] {
+        assert_integral(&chern(GeometryBuilder::catalog("qi-wu-zhang")?.set("m", m))?, 1e-8, c);
+    }
+    // The phase changes at m = 3 √3 t sin(phi).
+    let haldane = |m: &str| chern(GeometryBuilder::catalog("haldane")?.set("t", "1/5").set("phi", "pi/2").set("m", m));
+    assert_eq!(haldane("0.9")?.integrate(&Integration::new())?.value().unwrap().abs().round(), 1.0);
+    assert_integral(&haldane("1.2")?, 1e-8, 0.0);
+    let closed = chern(GeometryBuilder::catalog("qi-wu-zhang")?.set("m", 2))?.integrate(&Integration::new());
+    assert!(closed.unwrap_err().to_string().contains("gap"));
+    Ok(())
+}
+
+#[test]
+fn a_null_tetrad_and_a_rule_give_a_vacuum() -> Result<()> {
+    let tetrad = Geometry::builder("t, r, theta, phi")
+        .frame([
+            ["1/f(r)", "1", "0", "0"],
+            ["1/2", "-f(r)/2", "0", "0"],
+            ["0", "0", "1/r", "I/(r sin(theta))"],
+            ["0", "0", "1/r", "-I/(r sin(theta))"],
+        ])
+        .frame_metric([[0, -1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 2], [0, 0, 2, 0]])
+        .rules("f'(r) = (1 - f(r))/r");
+    let curvature = tetrad.build()?.curvature()?;
+    assert!(curvature.tensor(Quantity::Ricci)?.is_zero());
+    assert_equals(&curvature.invariant(Quantity::Kretschmann)?, "12*(1 - f(r))^2/r^4");
+    Ok(())
+}
+
+#[test]
+fn lovelock_scalars_of_a_sphere_are_falling_factorials() -> Result<()> {
+    let scalars = GeometryBuilder::catalog("sphere-6")?.set("r", 1).build()?.curvature()?.tensor(Quantity::Lovelock)?;
+    assert_eq!(Vec::from_iter((0..4).map(|k| scalars.get(&[k]).to_string())), ["1", "30", "360", "720"]);
+    Ok(())
+}
+
+#[test]
+fn singular_spaces_are_refused_with_the_place() {
+    let nodal = Geometry::complex("u v w").projective().equations("v^2 w = u^3 + u^2 w");
+    for (builder, place) in
+        [(in_cube("x y z", "x^2 + y^2 = z^2", 1), "x = 0, y = 0, z = 0"), (nodal, "u = 0, v = 0, w = 1")]
+    {
+        let error = euler(builder).integrate(&Integration::new()).unwrap_err();
+        assert!(error.kind() == ErrorKind::Singular && error.to_string().contains(place), "{error}");
+    }
+}
+
+#[test]
+fn contradictions_name_their_culprits() {
+    for (file, words) in [
+        ("coordinates = 'x y'\ncomplex = 'z'\npotential = '|z|^2'", ["coordinates", "complex"]),
+        ("complex = 'z'\nmetric = 'dz dzbar'\npotential = '|z|^2'", ["metric", "potential"]),
+        ("metric = 'a^2 + b^2 + c^2'\n[d]\na = 'b^c'\nb = 'a^b'\nc = '0'", ["Jacobi", "a"]),
+        ("metric = 'a^2 + 2 b^2'\n[d]\na = 'b^c'\nb = 'c^a'\nc = 'a^b'", ["isotropy", "c"]),
+    ] {
+        let message = geometry(file).and_then(|geometry| geometry.euler_form()).unwrap_err().to_string();
+        assert!(words.iter().all(|word| message.contains(word)), "{message}");
+    }
+}
