@@ -290,6 +290,17 @@ pub(crate) fn map<A: Sync, B: Send>(parallel: bool, items: &[A], job: impl Fn(&A
     results.into_iter().filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
 }
 
+/// Like [`map`] on the chunks of a slice, which the job may change. It also gets the number of its chunk.
+pub(crate) fn map_chunks<A: Send, B: Send>(
+    parallel: bool,
+    items: &mut [A],
+    length: usize,
+    job: impl Fn(usize, &mut [A]) -> B + Sync,
+) -> Vec<B> {
+    let chunks = Vec::from_iter(items.chunks_mut(length.max(1)).map(Mutex::new).enumerate());
+    map(parallel, &chunks, |(k, chunk)| job(*k, &mut chunk.lock().unwrap_or_else(PoisonError::into_inner)))
+}
+
 /// Runs the jobs on all threads. It is not generic, so that rayon's machinery is compiled once.
 fn spread(count: usize, job: &(dyn Fn(usize) + Sync)) {
     let budget = CURRENT.with_borrow(Clone::clone);

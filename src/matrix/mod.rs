@@ -1,5 +1,7 @@
 //! Dense matrices, skew matrices, and their products over a ring.
 
+pub(crate) mod balance;
+pub(crate) mod decompositions;
 mod skew;
 pub(crate) mod small;
 pub(crate) mod sparse;
@@ -89,6 +91,11 @@ impl<T> Matrix<T> {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)].clone())
     }
 
+    /// Returns the entries, row after row.
+    pub fn into_row_major(self) -> Vec<T> {
+        self.entries
+    }
+
     pub(crate) fn entries(&self) -> &[T] {
         &self.entries
     }
@@ -100,16 +107,18 @@ impl<T> Matrix<T> {
     /// Transposes a square matrix, in tiles that fit the cache.
     pub(crate) fn transpose_in_place(&mut self) {
         let n = self.rows;
-        for (top, left) in (0..n).step_by(16).flat_map(|top| (top..n).step_by(16).map(move |left| (top, left))) {
-            for i in top..n.min(top + 16) {
-                (left.max(i + 1)..n.min(left + 16)).for_each(|j| self.entries.swap(i * n + j, j * n + i));
-            }
-        }
+        in_tiles(n, |i, j| self.entries.swap(i * n + j, j * n + i));
     }
 
     /// Returns a matrix of this shape with other entries.
     pub(crate) fn refilled<U>(&self, entries: impl IntoIterator<Item = U>) -> Matrix<U> {
         let entries: Vec<U> = entries.into_iter().take(self.entries.len()).collect();
+        debug_assert_eq!(entries.len(), self.entries.len());
+        Matrix { rows: self.rows, columns: self.columns, entries }
+    }
+
+    /// Like `refilled`, without a copy.
+    pub(crate) fn with_entries<U>(&self, entries: Vec<U>) -> Matrix<U> {
         debug_assert_eq!(entries.len(), self.entries.len());
         Matrix { rows: self.rows, columns: self.columns, entries }
     }
@@ -126,6 +135,26 @@ impl<T> Matrix<T> {
     pub(crate) fn swap_columns(&mut self, j: usize, k: usize) {
         (0..self.rows).for_each(|i| self.entries.swap(i * self.columns + j, i * self.columns + k));
     }
+}
+
+/// Visits the pairs i < j below n, in tiles that fit the cache with their mirror images.
+#[inline(always)]
+pub(crate) fn in_tiles(n: usize, mut visit: impl FnMut(usize, usize)) {
+    for top in (0..n).step_by(8) {
+        for j in top..n {
+            (top..j.min(top + 8)).for_each(|i| visit(i, j));
+        }
+    }
+}
+
+/// Returns the entries of a square of zeros. Their pages cost nothing until they are written.
+pub(crate) fn zeros<T: bytemuck::Pod>(n: usize) -> Vec<T> {
+    let mut entries = budget::or_stop(
+        bytemuck::allocation::try_zeroed_vec(n * n)
+            .map_err(|()| Error::limit("the matrix is beyond the limit of the memory")),
+    );
+    crate::memory::prefer_huge_pages(&mut entries);
+    entries
 }
 
 pub(crate) fn not_square(rows: usize, columns: usize) -> Error {
@@ -207,12 +236,20 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
     }
 }
 
+/// Returns the sets of k of the numbers below n, in lexicographic order.
+pub(crate) fn subsets(n: usize, k: usize) -> Vec<Vec<usize>> {
+    let longer = |set: Vec<usize>| {
+        (set.last().map_or(0, |last| last + 1)..n + set.len() + 1 - k).map(move |next| [&set[..], &[next]].concat())
+    };
+    (0..k).fold(vec![Vec::new()], |sets, _| sets.into_iter().flat_map(longer).collect())
+}
+
 /// Returns the pairs i < j below `n`, row by row.
 pub(crate) fn upper_pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..n).flat_map(move |i| (i + 1..n).map(move |j| (i, j)))
 }
 
-fn not_skew(i: usize, j: usize, upper: impl std::fmt::Display, lower: impl std::fmt::Display) -> Error {
+pub(crate) fn not_skew(i: usize, j: usize, upper: impl std::fmt::Display, lower: impl std::fmt::Display) -> Error {
     let (i, j, upper, lower) = (i + 1, j + 1, excerpt(upper), excerpt(lower));
     let cause = match i == j {
         true => format!("the diagonal entry ({i}, {i}) is {upper}, not 0"),

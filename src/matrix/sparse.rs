@@ -3,11 +3,11 @@
 use num_bigint::BigInt;
 
 use super::tolerance::Allowance;
-use super::{Matrix, not_skew};
+use super::{Matrix, SkewMatrix, not_skew};
 use crate::budget::{MAX_DENSE, MAX_SPARSE};
 use crate::error::{Error, Result};
+use crate::ring::Float;
 use crate::ring::rat::Rat;
-use crate::ring::{Float, Sign};
 use crate::ring::{IntegersMod, Ring};
 
 /// A square matrix by its entries (row, column, value), each position at most once.
@@ -65,22 +65,27 @@ impl<T: Clone> Sparse<T> {
         Ok(a)
     }
 
-    /// Returns [[0, A], [-Aᵀ, 0]], and the sign that turns its Pfaffian into det A.
-    pub(crate) fn doubled(&self, is_zero: impl Fn(&T) -> bool) -> (SparseSkew<T>, Sign) {
-        let n = self.size;
-        let upper = self.entries.iter().filter(|entry| !is_zero(&entry.2)).map(|(i, j, x)| (*i, n + j, x.clone()));
-        (SparseSkew { size: 2 * n, upper: upper.collect() }, Sign::of_parity(n / 2))
+    /// Returns [[0, A], [-Aᵀ, 0]] with row i and column i of A as its rows 2i and 2i + 1. Its Pfaffian is det A.
+    pub(crate) fn doubled(&self, is_zero: impl Fn(&T) -> bool, neg: impl Fn(&T) -> T) -> SparseSkew<T> {
+        let entry = |(i, j, x): &(usize, usize, T)| {
+            if i <= j { (2 * i, 2 * j + 1, x.clone()) } else { (2 * j + 1, 2 * i, neg(x)) }
+        };
+        SparseSkew {
+            size: 2 * self.size,
+            upper: self.entries.iter().filter(|entry| !is_zero(&entry.2)).map(entry).collect(),
+        }
     }
 
     /// Returns the skew matrix of the values that `merge` makes of each a(i,j), i ≤ j, and its mirror image.
     fn paired(&self, zero: &T, merge: impl Fn((usize, usize), &T, &T) -> Result<Option<T>>) -> Result<SparseSkew<T>> {
-        let position = |&&(i, j, _): &&(usize, usize, T)| (i.min(j), i.max(j));
-        let mut sorted: Vec<_> = self.entries.iter().collect();
-        sorted.sort_by_key(position);
-        let mut upper = Vec::new();
-        for pair in sorted.chunk_by(|a, b| position(a) == position(b)) {
-            let (i, j) = position(&pair[0]);
-            let in_row = |row| pair.iter().find(|entry| entry.0 == row).map_or(zero, |entry| &entry.2);
+        let key = |(k, &(i, j, _)): (usize, &(usize, usize, T))| ((i.min(j) as u64) << 32 | i.max(j) as u64, k);
+        let (mut sorted, mut upper) = (Vec::from_iter(self.entries.iter().enumerate().map(key)), Vec::new());
+        sorted.sort_unstable_by_key(|pair| pair.0);
+        for pair in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let (i, j) = ((pair[0].0 >> 32) as usize, pair[0].0 as u32 as usize);
+            let in_row = |row| {
+                pair.iter().map(|key| &self.entries[key.1]).find(|entry| entry.0 == row).map_or(zero, |entry| &entry.2)
+            };
             upper.extend(merge((i, j), in_row(i), in_row(j))?.map(|x| (i, j, x)));
         }
         Ok(SparseSkew { size: self.size, upper })
@@ -120,6 +125,19 @@ impl<T: Float> Sparse<T> {
 }
 
 impl<T: Clone> SparseSkew<T> {
+    pub(crate) fn to_dense<R: Ring<Element = T>>(&self, ring: &R) -> SkewMatrix<T>
+    where
+        T: Send + Sync,
+    {
+        let mut upper = Matrix::from_fn(self.size, self.size, |_, _| ring.zero());
+        self.upper.iter().for_each(|(i, j, x)| upper[(*i, *j)] = x.clone());
+        SkewMatrix::from_upper(ring, self.size, |i, j| upper[(i, j)].clone())
+    }
+
+    pub(crate) fn map<U>(&self, image: impl Fn(&T) -> U) -> SparseSkew<U> {
+        SparseSkew { size: self.size, upper: self.upper.iter().map(|(i, j, x)| (*i, *j, image(x))).collect() }
+    }
+
     pub(crate) fn of_upper(a: &Matrix<T>, is_zero: impl Fn(&T) -> bool) -> Self {
         let upper = super::upper_pairs(a.rows()).filter(|&at| !is_zero(&a[at]));
         Self { size: a.rows(), upper: upper.map(|(i, j)| (i, j, a[(i, j)].clone())).collect() }

@@ -3,7 +3,7 @@
 use super::{Matrix, not_skew};
 use crate::budget;
 use crate::error::{Error, Result};
-use crate::ring::Float;
+use crate::ring::{Float, vectorized};
 
 /// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry.
 pub(crate) const DOUBLE: f64 = 1e-12;
@@ -78,27 +78,39 @@ pub(super) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<(
 }
 
 /// Infinities and NaN fail this test too, as their sums are never zero.
-fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
+pub(crate) fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
     const BLOCK: usize = 4;
     let whole = n / BLOCK * BLOCK;
     let block = |i: usize, j: usize| -> [[T; BLOCK]; BLOCK] {
         std::array::from_fn(|k| a[(i + k) * n + j..][..BLOCK].try_into().unwrap_or([T::ZERO; BLOCK]))
     };
     let strip = |&top: &usize| {
-        // A sum of sizes has no branch, and NaN survives in it.
-        let mut excess = [0.0; BLOCK];
-        for left in (top..whole).step_by(TILE) {
-            for i in (top..whole.min(top + TILE)).step_by(BLOCK) {
-                for j in (left.max(i)..whole.min(left + TILE)).step_by(BLOCK) {
-                    let (upper, lower) = (block(i, j), block(j, i));
-                    for (k, row) in upper.iter().enumerate() {
-                        (0..BLOCK).for_each(|l| excess[l] += (row[l] + lower[l][k]).complex().l1_norm());
+        vectorized(
+            #[inline(always)]
+            || {
+                // A sum of sizes has no branch, and NaN survives in it.
+                let mut excess = [0.0; BLOCK];
+                for left in (top..whole).step_by(TILE) {
+                    for i in (top..whole.min(top + TILE)).step_by(BLOCK) {
+                        for j in (left.max(i)..whole.min(left + TILE)).step_by(BLOCK) {
+                            let (upper, lower) = (block(i, j), block(j, i));
+                            for (k, row) in upper.iter().enumerate() {
+                                for l in 0..BLOCK {
+                                    excess[l] += (row[l] + lower[l][k]).complex().l1_norm();
+                                }
+                            }
+                        }
                     }
                 }
-            }
-        }
-        excess == [0.0; BLOCK]
-            && (top..n.min(top + TILE)).all(|i| (whole..n).all(|j| a[i * n + j] + a[j * n + i] == T::ZERO))
+                excess == [0.0; BLOCK]
+                    && (top..n.min(top + TILE)).all(|i| (whole..n).all(|j| a[i * n + j] + a[j * n + i] == T::ZERO))
+            },
+        )
     };
-    budget::map(n > 600, &Vec::from_iter((0..n).step_by(TILE)), strip).into_iter().all(|skew| skew)
+    match n > 600 {
+        true => {
+            strip(&0) && budget::map(true, &Vec::from_iter((TILE..n).step_by(TILE)), strip).into_iter().all(|skew| skew)
+        }
+        false => (0..n).step_by(TILE).all(|top| strip(&top)),
+    }
 }

@@ -1,147 +1,177 @@
-//! Blocked elimination of a dense matrix, in place on its upper triangle.
+//! Blocked elimination of a dense matrix, in place on its upper triangle. The rest of the square is scratch.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, MatMut, MatRef, Par};
+use bytemuck::Zeroable;
 
-use super::{Arithmetic, pivot_in, vectorized};
+use super::arithmetic::{Arithmetic, WIDEST, pair_weights};
 use crate::budget;
-use crate::ring::Float;
-
-/// Up to this many rows are eliminated as one panel: a matrix product's set-up would cost more than it saves.
-const ONE_PANEL: usize = 48;
+use crate::ring::vectorized;
 
 /// From this many remaining rows on, an update outlasts the waking of threads.
 const THREADED: usize = 384;
 
-const WIDEST: usize = 96;
+/// Where not every row may be a partner, a pivot must be at least this fraction of the largest entry in its row.
+const THRESHOLD: f64 = 0.25;
 
 /// Returns the rows in a panel. Wider panels speed up the matrix products, and slow down the panel itself.
 fn panel_rows(remaining: usize) -> usize {
     match remaining {
-        _ if remaining <= ONE_PANEL => remaining,
-        ..400 => 16,
-        400..1200 => 32,
-        1200..2400 => 64,
+        ..=64 => remaining,
+        65..400 => 24,
+        400..1000 => 48,
+        1000..1800 => 64,
         _ => WIDEST,
     }
 }
 
-/// Records the Pfaffian of the row-major matrix `a` of even size `n`, which is destroyed.
-pub(crate) fn eliminate<A: Arithmetic>(arithmetic: &mut A, a: &mut [A::Entry], n: usize, threads: bool) {
-    let (mut start, mut partners) = (0, Vec::new());
-    while start < n {
-        budget::step();
-        let end = start + panel_rows(n - start);
-        let regular = vectorized(
-            #[inline(always)]
-            || panel(arithmetic, &mut a[start * n..], n, start, end),
-        );
-        if !regular {
-            return arithmetic.record(0.0.into());
+/// The settings and the memory for one elimination after another.
+pub(crate) struct Elimination<'a, A: Arithmetic> {
+    arithmetic: &'a A,
+    threads: bool,
+    /// Whether exchanges reach the rows of earlier panels, which makes the finished rows a factorisation.
+    keeps_factors: bool,
+    /// The exchanges of the last run, in order.
+    pub(crate) swaps: Vec<(usize, usize)>,
+    scratch: Vec<A::Entry>,
+}
+
+impl<'a, A: Arithmetic> Elimination<'a, A> {
+    pub(crate) fn new(arithmetic: &'a A, threads: bool) -> Self {
+        Self { arithmetic, threads, keeps_factors: false, swaps: Vec::new(), scratch: Vec::new() }
+    }
+
+    pub(crate) fn keeping_factors(self) -> Self {
+        Self { keeps_factors: true, ..self }
+    }
+
+    /// Returns the Pfaffian of the row-major matrix `a` of size `n`, which is destroyed.
+    pub(crate) fn pfaffian(&mut self, a: &mut [A::Entry], n: usize) -> A::Product {
+        let arithmetic = self.arithmetic;
+        match self.run(a, n, n) {
+            Some(done) if done == n => {
+                arithmetic.times(self.pivots(a, n, n), arithmetic.integer(1 - 2 * (self.swaps.len() as i64 % 2)))
+            }
+            _ => arithmetic.integer(0),
         }
-        if end < n {
-            let par = if threads && n - end >= THREADED { Par::rayon(0) } else { Par::Seq };
-            update_rest(&mut a[start * n..], n, start, end, &mut partners, par);
+    }
+
+    /// Returns the product of the pivots of the first `done` rows.
+    pub(crate) fn pivots(&self, a: &[A::Entry], n: usize, done: usize) -> A::Product {
+        self.arithmetic.product((0..done).step_by(2).map(|k| a[k * n + k + 1]))
+    }
+
+    /// Eliminates among the first `eligible` rows those that find a partner, and returns how many they are.
+    ///
+    /// Each pair leaves its pivot and τ in its first row and c in its second. `None` means that a row became zero.
+    pub(crate) fn run(&mut self, a: &mut [A::Entry], n: usize, mut eligible: usize) -> Option<usize> {
+        self.swaps.clear();
+        let mut start = 0;
+        while start + 1 < eligible {
+            let (known, (above, a)) = (self.swaps.len(), a.split_at_mut(start * n));
+            let end = vectorized(
+                #[inline(always)]
+                || self.panel(a, n, start, &mut eligible),
+            )?;
+            for row in above.chunks_exact_mut(n).filter(|_| self.keeps_factors) {
+                self.swaps[known..].iter().for_each(|&(p, q)| row.swap(p, q));
+            }
+            if start < end && end < n {
+                if n - end > 100 {
+                    budget::step();
+                }
+                let (panel, rest) = a.split_at_mut((end - start) * n);
+                self.arithmetic.update(panel, rest, n, &mut self.scratch, self.threads && n - end >= THREADED);
+            }
+            start = end;
         }
-        start = end;
+        Some(start)
+    }
+
+    /// Eliminates one panel from row `start` on, at which `a` begins, and returns its end.
+    ///
+    /// A row receives the panel's earlier updates only when its turn comes: the second of a pair together with the
+    /// first of the next, in one pass over the panel.
+    #[inline(always)]
+    fn panel(&mut self, a: &mut [A::Entry], n: usize, start: usize, eligible: &mut usize) -> Option<usize> {
+        let (arithmetic, end, is_partial) = (self.arithmetic, start + panel_rows(n - start), *eligible < n);
+        let ([mut one, mut other], mut k, mut is_current) = ([[A::Entry::zeroed(); WIDEST]; 2], start, false);
+        // Whole vectors are cheaper than a remainder, and left of the diagonal there is room for them.
+        let left_of = |column: usize| n.saturating_sub((n - column).next_multiple_of(8));
+        while k + 1 < end.min(*eligible) {
+            let (done, rest) = a.split_at_mut((k - start) * n);
+            if !is_current {
+                self.remember(is_partial, &rest[..n]);
+                let (left, weights) = (left_of(k + 1), pair_weights(arithmetic, done, n, k, &mut one));
+                arithmetic.combine([&mut rest[left..n]], [weights], &done[left.min(done.len())..], n);
+            }
+            let (inside, outside) = rest[k + 1..n].split_at(*eligible - k - 1);
+            let offset = match (arithmetic.pivot(inside), arithmetic.pivot(outside)) {
+                (None, None) => return None,
+                (Some((offset, size)), beyond) if !beyond.is_some_and(|beyond| size < THRESHOLD * beyond.1) => offset,
+                _ => {
+                    // The row goes back as it was, and waits behind those that may still be eliminated.
+                    rest[..n].copy_from_slice(&self.scratch);
+                    (*eligible, is_current) = (*eligible - 1, false);
+                    exchange(arithmetic, a, n, start, (k, *eligible));
+                    self.swaps.push((k, *eligible));
+                    continue;
+                }
+            };
+            if offset > 0 {
+                exchange(arithmetic, a, n, start, (k + 1, k + 1 + offset));
+                self.swaps.push((k + 1, k + 1 + offset));
+            }
+            let ((done, rest), left) = (a.split_at_mut((k - start) * n), left_of(k + 2));
+            let (pair, rest) = rest.split_at_mut(2 * n);
+            let pivot = pair[k + 1];
+            arithmetic.divide(&mut pair[left..n], pivot);
+            pair[k + 1] = pivot;
+            let (weights, rows) = (pair_weights(arithmetic, done, n, k + 1, &mut one), &done[left.min(done.len())..]);
+            is_current = k + 3 < end.min(*eligible);
+            if is_current {
+                self.remember(is_partial, &rest[..n]);
+                let weights = [weights, pair_weights(arithmetic, done, n, k + 2, &mut other)];
+                arithmetic.combine([&mut pair[n + left..], &mut rest[left..n]], weights, rows, n);
+                arithmetic.combine(
+                    [&mut rest[left..n]],
+                    [pair_weights(arithmetic, pair, n, k + 2, &mut other)],
+                    &pair[left..],
+                    n,
+                );
+            } else {
+                arithmetic.combine([&mut pair[n + left..]], [weights], rows, n);
+            }
+            k += 2;
+        }
+        Some(k)
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, is_partial: bool, row: &[A::Entry]) {
+        if is_partial {
+            self.scratch.clear();
+            self.scratch.extend_from_slice(row);
+        }
     }
 }
 
-/// Eliminates the rows `start..end`, leaving τ and c in their places. Returns `false` on meeting a zero row.
-///
-/// `a` begins at row `start`. Each row receives the panel's earlier updates only when its turn comes.
+/// Exchanges the indices p < q in the upper triangle `a`, which begins at row `start`.
 #[inline(always)]
-fn panel<A: Arithmetic>(arithmetic: &mut A, a: &mut [A::Entry], n: usize, start: usize, end: usize) -> bool {
-    for k in (start..end).step_by(2) {
-        let (done, rest) = a.split_at_mut((k - start) * n);
-        let (first, rest) = rest.split_at_mut(n);
-        catch_up(done, n, k, &mut first[k + 1..]);
-        arithmetic.reduce(&mut first[k + 1..]);
-        let Some(offset) = pivot_in::<A>(&first[k + 1..]) else { return false };
-        if offset > 0 {
-            let (p, q) = (k + 1, k + 1 + offset);
-            done.chunks_exact_mut(n).for_each(|row| row.swap(p, q));
-            first.swap(p, q);
-            exchange(rest, n, p, q);
-        }
-        let pivot = first[k + 1];
-        arithmetic.record(if offset > 0 { -pivot } else { pivot });
-        arithmetic.divide(&mut first[k + 2..], pivot);
-        catch_up(done, n, k + 1, &mut rest[k + 2..n]);
-        arithmetic.reduce(&mut rest[k + 2..n]);
+pub(super) fn exchange<A: Arithmetic>(
+    arithmetic: &A,
+    a: &mut [A::Entry],
+    n: usize,
+    start: usize,
+    (p, q): (usize, usize),
+) {
+    for i in 0..p - start {
+        a.swap(i * n + p, i * n + q);
     }
-    true
-}
-
-/// Exchanges the indices p < q in the upper triangle `a`, which begins at row p.
-#[inline(always)]
-fn exchange<T: Float>(a: &mut [T], n: usize, p: usize, q: usize) {
-    let (row_p, below) = a.split_at_mut(n);
+    let (row_p, below) = a[(p - start) * n..].split_at_mut(n);
     let (between, row_q) = below.split_at_mut((q - p - 1) * n);
-    for (x, row) in row_p[p + 1..q].iter_mut().zip(between.chunks_exact_mut(n)) {
-        (*x, row[q]) = (-row[q], -*x);
+    for (k, x) in row_p[p + 1..q].iter_mut().enumerate() {
+        let y = &mut between[k * n + q];
+        (*x, *y) = (arithmetic.neg(*y), arithmetic.neg(*x));
     }
-    row_p[q] = -row_p[q];
+    row_p[q] = arithmetic.neg(row_p[q]);
     row_p[q + 1..].swap_with_slice(&mut row_q[q + 1..n]);
-}
-
-/// Adds Σ cᵢ τ - τᵢ c over the pairs of rows in `done` to `row`, which is row `i` right of the diagonal.
-#[inline(always)]
-fn catch_up<T: Float>(done: &[T], n: usize, i: usize, row: &mut [T]) {
-    let (count, length) = (done.len() / n, row.len());
-    if T::COMPLEX && count * length > 256 {
-        // The compiler vectorises complex products poorly, and faer does it well.
-        let mut weights = [T::ZERO; WIDEST];
-        for (pair, rows) in weights.chunks_exact_mut(2).zip(done.chunks_exact(2 * n)) {
-            (pair[0], pair[1]) = (rows[n + i], -rows[i]);
-        }
-        let rows = MatRef::from_column_major_slice(done, n, count).subrows(i + 1, length);
-        let weights = MatRef::from_column_major_slice(&weights[..count], count, 1);
-        return matmul(
-            MatMut::from_column_major_slice_mut(row, length, 1),
-            Accum::Add,
-            rows,
-            weights,
-            1.0.into(),
-            Par::Seq,
-        );
-    }
-    let mut fours = done.chunks_exact(4 * n);
-    for rows in &mut fours {
-        let tail = |r: usize| &rows[r * n + i + 1..][..length];
-        let (t0, c0, t1, c1) = (tail(0), tail(1), tail(2), tail(3));
-        let (w0, w1, w2, w3) = (rows[n + i], rows[i], rows[3 * n + i], rows[2 * n + i]);
-        for j in 0..length {
-            row[j] += (w0 * t0[j] - w1 * c0[j]) + (w2 * t1[j] - w3 * c1[j]);
-        }
-    }
-    if let Some((tau, c)) = fours.remainder().split_at_checked(n) {
-        for ((x, &tau_j), &c_j) in row.iter_mut().zip(&tau[i + 1..]).zip(&c[i + 1..]) {
-            *x += c[i] * tau_j - tau[i] * c_j;
-        }
-    }
-}
-
-/// Applies a panel's updates to the triangle below it, as one matrix product.
-fn update_rest<T: Float>(a: &mut [T], n: usize, start: usize, end: usize, partners: &mut Vec<T>, par: Par) {
-    let (count, size) = (end - start, n - end);
-    let (panel, rest) = a.split_at_mut(count * n);
-    partners.clear();
-    for rows in panel.chunks_exact(2 * n) {
-        partners.extend_from_slice(&rows[n + end..]);
-        partners.extend(rows[end..n].iter().map(|&tau| -tau));
-    }
-    // Read by columns, the upper triangle is a lower one.
-    triangular::matmul(
-        MatMut::from_column_major_slice_mut(rest, n, size).subrows_mut(end, size),
-        BlockStructure::TriangularLower,
-        Accum::Add,
-        MatRef::from_column_major_slice(panel, n, count).subrows(end, size),
-        BlockStructure::Rectangular,
-        MatRef::from_row_major_slice(partners, count, size),
-        BlockStructure::Rectangular,
-        1.0.into(),
-        par,
-    );
 }

@@ -2,14 +2,16 @@
 //!
 //! It is exact, keeps the elimination within the range of floats, and lets pivoting compare like with like.
 
-use super::{largest, vectorized};
+use super::sparse::SparseSkew;
+use super::{Matrix, upper_pairs};
 use crate::budget;
-use crate::matrix::sparse::SparseSkew;
-use crate::matrix::{Matrix, upper_pairs};
-use crate::ring::Float;
+use crate::ring::{Float, vectorized};
 
 /// Each round halves the imbalance, and the exponents of floats span 2¹¹.
 const ROUNDS: usize = 16;
+
+/// The factor by which the largest entries of rows may differ.
+const SPREAD: f64 = 1024.0;
 
 /// The exponent that stands for an entry that is zero.
 const ZERO: i16 = i16::MIN;
@@ -36,42 +38,91 @@ fn shifts(n: usize, entries: impl Fn(&mut dyn FnMut(usize, usize, i64))) -> Vec<
     shifts
 }
 
-/// Returns whether rows with these largest entries can be left as they are.
-fn is_balanced(tops: impl Iterator<Item = f64>) -> bool {
-    let (low, high) = tops.fold((f64::MAX, 0.0_f64), |(low, high), top| (low.min(top), high.max(top)));
-    high <= 1024.0 * low && low > 1e-30 && high < 1e30
+/// Returns the largest size in the row, or NaN if it holds one. The bit patterns of sizes have their order, and vectorise.
+#[inline(always)]
+pub(crate) fn largest<T: Float>(row: &[T]) -> f64 {
+    let mut max = 0;
+    for x in row {
+        max = max.max(x.size().to_bits() as i64 & i64::MAX);
+    }
+    f64::from_bits(max as u64)
 }
 
-/// Balances the upper triangle of a skew matrix, and returns the power of two by which that divided the Pfaffian.
-pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> i64 {
-    let n = a.rows();
-    let top = |&i: &usize| {
-        vectorized(
-            #[inline(always)]
-            || largest(a.row(i)),
-        )
-    };
-    if is_balanced(budget::map(n > 600, &Vec::from_iter(0..n), top).into_iter()) {
-        return 0;
-    }
-    thoroughly(a)
+/// Returns whether rows with these largest entries can be left as they are.
+#[inline(always)]
+pub(crate) fn is_balanced(tops: impl Iterator<Item = f64>) -> bool {
+    let (low, high) = tops.fold((f64::MAX, 0.0_f64), |(low, high), top| (low.min(top), high.max(top)));
+    high <= SPREAD * low && low > 1e-30 && high < 1e30
+}
+
+/// Returns the largest size among all entries.
+pub(crate) fn top<T: Float>(entries: &[T]) -> f64 {
+    vectorized(
+        #[inline(always)]
+        || largest(entries),
+    )
+}
+
+/// Returns whether the rows of a square can be left as they are, given its largest entry. It seldom reads far.
+pub(crate) fn has_even_rows<T: Float>(a: &[T], n: usize, top: f64) -> bool {
+    is_balanced([top / SPREAD, top].into_iter())
+        && (0..n).all(|i| a[i * n..][..n].iter().any(|x| SPREAD * x.size() >= top))
+}
+
+/// Returns whether the rows and the columns of a matrix can be left as they are.
+pub(crate) fn is_even<T: Float>(a: &Matrix<T>) -> bool {
+    let (n, top) = (a.rows(), top(a.entries()));
+    has_even_rows(a.entries(), n, top) && (0..n).all(|j| (0..n).any(|i| SPREAD * a[(i, j)].size() >= top))
+}
+
+/// Returns whether an entry is so large or tiny that a product of two may leave the range even after balancing.
+#[inline(always)]
+pub(crate) fn is_extreme<T: Float>(x: &T) -> bool {
+    (x.size() != 0.0) & !((x.size() >= 1e-100) & (x.size() < 1e100))
+}
+
+pub(crate) fn has_extreme<T: Float>(entries: &[T]) -> bool {
+    vectorized(
+        #[inline(always)]
+        || entries.iter().fold(0, |count, x| count + u64::from(is_extreme(x))) > 0,
+    )
+}
+
+/// Balances the upper triangle of a skew matrix, and returns the exponents of D.
+pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> Vec<i64> {
+    if has_even_rows(a.entries(), a.rows(), top(a.entries())) { vec![0; a.rows()] } else { thoroughly(a) }
+}
+
+fn exponents<T: Float>(a: &Matrix<T>) -> Matrix<i16> {
+    a.map(|&x| if x == T::ZERO { ZERO } else { exponent_of(x) as i16 })
 }
 
 /// Balances even if the rows look alike, which a reflection needs: it mixes the small entries with the large ones.
-pub(crate) fn thoroughly<T: Float>(a: &mut Matrix<T>) -> i64 {
-    let (n, exponents) = (a.rows(), a.map(|&x| if x == T::ZERO { ZERO } else { exponent_of(x) as i16 }));
+pub(crate) fn thoroughly<T: Float>(a: &mut Matrix<T>) -> Vec<i64> {
+    let (n, exponents) = (a.rows(), exponents(a));
     let non_zero = upper_pairs(n).filter(|&at| exponents[at] != ZERO);
     let guess = shifts(n, |visit| non_zero.clone().for_each(|(i, j)| visit(i, j, exponents[(i, j)].into())));
-    let shifts = matched(&exponents, &guess).unwrap_or(guess);
+    let mean = |[rows, columns]: [Vec<i64>; 2]| rows.iter().zip(columns).map(|(u, v)| (u + v).div_euclid(2)).collect();
+    let shifts = matched(&exponents, &guess).map_or(guess, mean);
     non_zero.for_each(|(i, j)| a[(i, j)] = a[(i, j)].shifted(shifts[i] + shifts[j]));
-    -shifts.iter().sum::<i64>()
+    shifts
 }
 
-/// Returns shifts after which no entry is above 1 and a whole term of the determinant is near 1, if it has a term.
+/// Scales rows and columns apart, and returns their exponents, or `None` if every term of the determinant is zero.
+pub(crate) fn general<T: Float>(a: &mut Matrix<T>) -> Option<[Vec<i64>; 2]> {
+    let (n, exponents) = (a.rows(), exponents(a));
+    let non_zero = (0..n).flat_map(|i| (0..n).map(move |j| (i, j))).filter(|&at| exponents[at] != ZERO);
+    let guess = shifts(2 * n, |visit| non_zero.clone().for_each(|(i, j)| visit(i, n + j, exponents[(i, j)].into())));
+    let [rows, columns] = matched(&exponents, &guess[n..])?;
+    non_zero.for_each(|(i, j)| a[(i, j)] = a[(i, j)].shifted(rows[i] + columns[j]));
+    Some([rows, columns])
+}
+
+/// Returns shifts of rows and columns after which no entry is above 1 and a whole term of the determinant is near 1.
 ///
 /// Equal maxima in the rows do not ensure that: they may all lie in one column. These shifts are the dual solution of
 /// the assignment problem, by shortest augmenting paths from a good guess.
-fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<Vec<i64>> {
+fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<[Vec<i64>; 2]> {
     let n = guess.len();
     // Column n is where each new row starts.
     let (mut of_row, mut of_column, mut owner) = (vec![0; n], [guess, &[0]].concat(), vec![None; n + 1]);
@@ -102,7 +153,8 @@ fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<Vec<i64>> {
             (owner[column], column) = (owner[before[column]], before[column]);
         }
     }
-    Some(of_row.iter().zip(of_column).map(|(u, v)| (u + v).div_euclid(2)).collect())
+    of_column.pop();
+    Some([of_row, of_column])
 }
 
 /// Balances a sparse matrix, and returns the power of two by which that divided the Pfaffian.

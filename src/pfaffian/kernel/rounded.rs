@@ -1,0 +1,116 @@
+//! Elimination in real and complex floats.
+
+use std::marker::PhantomData;
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, MatMut, MatRef, Par};
+
+use super::arithmetic::Arithmetic;
+use super::vectors::{Combination, Search};
+use crate::ring::{Float, Scaled};
+
+pub(crate) struct Rounded<T>(PhantomData<T>);
+
+impl<T> Rounded<T> {
+    pub(crate) const NEW: Self = Self(PhantomData);
+}
+
+impl<T: Float> Arithmetic for Rounded<T> {
+    type Entry = T;
+    type Product = Scaled<T>;
+
+    #[inline(always)]
+    fn neg(&self, x: T) -> T {
+        -x
+    }
+
+    #[inline(always)]
+    fn add(&self, x: T, y: T) -> T {
+        x + y
+    }
+
+    #[inline(always)]
+    fn pivot(&self, row: &[T]) -> Option<(usize, f64)> {
+        let k = Search(bytemuck::cast_slice(row)).run()? / (1 + usize::from(T::COMPLEX));
+        Some((k, row[k].size()))
+    }
+
+    #[inline(always)]
+    fn divide(&self, row: &mut [T], pivot: T) {
+        for x in row {
+            *x = x.over(pivot);
+        }
+    }
+
+    #[inline(always)]
+    fn combine<const N: usize>(&self, targets: [&mut [T]; N], weights: [&[T]; N], rows: &[T], stride: usize) {
+        let (count, length) = (weights[0].len(), targets[0].len());
+        if !T::COMPLEX {
+            let (targets, weights) = (targets.map(bytemuck::cast_slice_mut), weights.map(bytemuck::cast_slice));
+            return Combination { targets, weights, rows: bytemuck::cast_slice(rows), stride }.run();
+        }
+        for (target, weights) in targets.into_iter().zip(weights) {
+            if count * length > 256 {
+                let (rows, weights) = (
+                    MatRef::from_column_major_slice_with_stride(rows, length, count, stride),
+                    MatRef::from_column_major_slice(weights, count, 1),
+                );
+                matmul(
+                    MatMut::from_column_major_slice_mut(target, length, 1),
+                    Accum::Add,
+                    rows,
+                    weights,
+                    1.0.into(),
+                    Par::Seq,
+                );
+                continue;
+            }
+            for (k, &weight) in weights.iter().enumerate() {
+                for (x, &y) in target.iter_mut().zip(&rows[k * stride..]) {
+                    *x += weight * y;
+                }
+            }
+        }
+    }
+
+    fn update(&self, panel: &[T], rest: &mut [T], n: usize, partners: &mut Vec<T>, threads: bool) {
+        let (count, size) = (panel.len() / n, rest.len() / n);
+        partners.clear();
+        for rows in panel.chunks_exact(2 * n) {
+            partners.extend_from_slice(&rows[2 * n - size..]);
+            partners.extend(rows[n - size..n].iter().map(|&tau| -tau));
+        }
+        // Read by columns, the upper triangle is a lower one.
+        triangular::matmul(
+            MatMut::from_column_major_slice_mut(rest, n, size).subrows_mut(n - size, size),
+            BlockStructure::TriangularLower,
+            Accum::Add,
+            MatRef::from_column_major_slice(panel, n, count).subrows(n - size, size),
+            BlockStructure::Rectangular,
+            MatRef::from_row_major_slice(partners, count, size),
+            BlockStructure::Rectangular,
+            1.0.into(),
+            if threads { Par::rayon(0) } else { Par::Seq },
+        );
+    }
+
+    fn product(&self, factors: impl Iterator<Item = T>) -> Scaled<T> {
+        let (mut scaled, mut plain) = (Scaled::from(T::from(1.0)), T::from(1.0));
+        for factor in factors {
+            match plain * factor {
+                next if (1e-250..1e250).contains(&next.size()) => plain = next,
+                _ => (scaled, plain) = (scaled * plain.into() * factor.into(), 1.0.into()),
+            }
+        }
+        scaled * plain.into()
+    }
+
+    fn times(&self, a: Scaled<T>, b: Scaled<T>) -> Scaled<T> {
+        a * b
+    }
+
+    fn integer(&self, k: i64) -> Scaled<T> {
+        T::from(k as f64).into()
+    }
+}
