@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::kernel::frontal::Band;
-use super::kernel::{Arithmetic, Residues, dense, vectorized};
+use super::kernel::Residues;
+use super::prime::Layout;
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::SkewMatrix;
@@ -12,11 +12,11 @@ use crate::matrix::sparse::SparseSkew;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
 use crate::ring::word::{inverse_mod, primes_below};
-use crate::ring::{Integers, Scaled};
+use crate::ring::{Integers, Scaled, vectorized};
 
 /// Returns the Pfaffian of integers. Enough primes are taken for Hadamard's bound, so the result is certain.
 ///
-/// A band is found and used. The result does not depend on the number of threads.
+/// A sparse matrix is ordered for little fill. The result does not depend on the number of threads.
 pub fn multimodular(a: &SkewMatrix<BigInt>) -> Result<BigInt> {
     let a = SparseSkew::of_upper(&a.map(|x| Int::from(x.clone())), Int::is_zero);
     budget::guard(|| Ok(integer(&a)?.big().into_owned()))
@@ -50,9 +50,7 @@ pub(crate) fn cheapest(a: &SparseSkew<Int>) -> Result<Int> {
     if a.size > 24 || a.size > 6 && bits < 2000 {
         return integer(a);
     }
-    let mut full = crate::Matrix::from_fn(a.size, a.size, |_, _| BigInt::ZERO);
-    a.upper.iter().for_each(|(i, j, x)| full[(*i, *j)] = x.big().into_owned());
-    Ok(super::fraction_free(&Integers, &SkewMatrix::from_upper(&Integers, a.size, |i, j| full[(i, j)].clone()))?.into())
+    Ok(super::fraction_free(&Integers, &a.map(|x| x.big().into_owned()).to_dense(&Integers))?.into())
 }
 
 pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
@@ -60,21 +58,20 @@ pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
     if n % 2 == 1 || n == 0 {
         return Ok(i64::from(n == 0).into());
     }
-    let mut band = None;
-    if a.upper.len() <= n * n / 20 || n > budget::MAX_DENSE {
-        let Some(found) = Band::new(a) else { return Ok(Int::ZERO) };
-        band = Some(found).filter(Band::is_narrow);
-    }
-    // The dense kernel adds up to n products before it reduces; the front reduces after two.
-    let primes = enough_primes(Residues::prime_bound(if band.is_some() { 2 } else { n }), hadamard_bits(a))?;
+    let layout = Layout::new(a);
+    let bound = match layout {
+        Layout::Singular => return Ok(Int::ZERO),
+        Layout::Dense => Residues::prime_bound(n),
+        Layout::Sparse(_) => Residues::largest_bound(),
+    };
+    let primes = enough_primes(bound, hadamard_bits(a))?;
     let small: Option<Vec<f64>> = a.upper.iter().map(|(_, _, x)| (x.bits() <= 52).then(|| x.to_f64())).collect();
 
     budget::stage("residues");
     let batch = |primes: &&[u64]| {
-        let mut values = Vec::new();
-        let mut work = vec![0.0; if band.is_some() { 0 } else { n * n }];
+        let (mut values, mut work) = (Vec::new(), Vec::new());
         let residue = |&p: &u64| {
-            let mut arithmetic = Residues::new(p);
+            let arithmetic = Residues::new(p);
             match &small {
                 Some(small) => values.clone_from(small),
                 None => values = a.upper.iter().map(|entry| entry.2.residue(p) as f64).collect(),
@@ -83,14 +80,7 @@ pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
                 #[inline(always)]
                 || arithmetic.reduce(&mut values),
             );
-            if let Some(band) = &band {
-                band.eliminate(&mut arithmetic, &values);
-            } else {
-                (0..n).for_each(|i| work[i * n + i..(i + 1) * n].fill(0.0));
-                a.upper.iter().zip(&values).for_each(|((i, j, _), &x)| work[i * n + j] = x);
-                dense::eliminate(&mut arithmetic, &mut work, n, false);
-            }
-            arithmetic.product()
+            layout.pfaffian(&arithmetic, (a, &values), &mut work, false)
         };
         primes.iter().map(residue).collect::<Vec<_>>()
     };
