@@ -2,13 +2,26 @@
 
 use crate::budget;
 use crate::error::Result;
-use crate::matrix::Matrix;
-use crate::ring::{Field, Sign, best_pivot};
+use crate::matrix::{Matrix, decompositions};
+use crate::ring::{Field, Float, Floats, Scaled, ScaledFloats, Sign, best_pivot};
 
 /// Returns the characteristic polynomial in O(n³) field operations, with pivoting: the method for floats.
 pub fn hessenberg<R: Field>(ring: &R, a: &Matrix<R::Element>) -> Result<Vec<R::Element>> {
     a.square_size()?;
     budget::guard(|| Ok(expand(ring, &reduce(ring, a.clone())?)))
+}
+
+/// Returns the characteristic polynomial of a large matrix of floats with rows of one size, by Householder's reflections.
+pub(crate) fn of_floats<T: Float>(a: Matrix<T>) -> Vec<Scaled<T>> {
+    let (n, h) = (a.rows(), decompositions::hessenberg(a));
+    // With a subdiagonal near 1 the coefficients tend to stay within the range of plain floats, which are much faster.
+    let logs = Vec::from_iter((1..n).map(|i| h[(i, i - 1)].size().log2()).filter(|log| log.is_finite()));
+    let shift = (logs.iter().sum::<f64>() / logs.len().max(1) as f64).round() as i64;
+    let plain = expand(&Floats::new(), &h.map(|x| x.shifted(-shift)));
+    match plain.iter().all(|c| c.finite() && c.size() > 1e-200) {
+        true => plain.into_iter().zip(0..).map(|(c, k)| Scaled::new(c, k * shift)).collect(),
+        false => expand(&ScaledFloats::new(), &h.map(|&x| x.into())),
+    }
 }
 
 /// Returns a similar matrix with zeros below the subdiagonal.

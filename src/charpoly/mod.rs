@@ -17,7 +17,7 @@ pub(crate) mod berkowitz;
 pub(crate) mod bsgs;
 pub(crate) mod faddeev;
 pub(crate) mod gauss;
-mod hessenberg;
+pub(crate) mod hessenberg;
 pub(crate) mod laplace;
 pub(crate) mod traces;
 

@@ -65,10 +65,6 @@ pub fn aitken<R: Field>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Eleme
 }
 
 impl<T: Clone + Send + Sync> Factorization<T> {
-    pub(super) fn map<U>(self, image: impl FnMut(&T) -> U) -> Factorization<U> {
-        Factorization { order: self.order, packed: self.packed.map(image) }
-    }
-
     /// Returns the permutation as a list: column k of P has its 1 in row `permutation()[k]`.
     pub fn permutation(&self) -> &[usize] {
         &self.order

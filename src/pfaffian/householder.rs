@@ -1,8 +1,8 @@
 //! Householder tridiagonalisation of real and complex skew matrices.
 
-use super::kernel::balance;
 use crate::budget;
 use crate::error::Result;
+use crate::matrix::balance;
 use crate::matrix::{Matrix, SkewMatrix, tolerance};
 use crate::ring::{Float, Floats, Scaled, Sign};
 
@@ -26,7 +26,7 @@ pub fn householder<T: Float>(a: &SkewMatrix<T>) -> Result<Scaled<T>> {
     tolerance::check_finite(a)?;
     budget::guard(|| {
         let mut a = Matrix::clone(a);
-        let exponent = balance::thoroughly(&mut a);
+        let exponent = -balance::thoroughly(&mut a).iter().sum::<i64>();
         Ok(reduce(a).pfaffian().shifted(exponent))
     })
 }
