@@ -67,7 +67,7 @@ pub use matrix::{Matrix, SkewMatrix};
 pub use num_bigint::BigInt;
 pub use num_complex::Complex64;
 pub use num_rational::BigRational;
-pub use pfaffian::Algorithm;
+pub use pfaffian::{Algorithm, PfaffianUpdater};
 pub use syntax::Format;
 
 #[cfg(doctest)]

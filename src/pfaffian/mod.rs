@@ -4,7 +4,7 @@
 //!
 //! | Ring | Call |
 //! |---|---|
-//! | floats | [`parlett_reid`] |
+//! | floats | [`parlett_reid`]; for many, [`stack`]; for changing rows, [`PfaffianUpdater`] |
 //! | Z, Q | [`multimodular`], [`multimodular_rational`] |
 //! | any Q-algebra | [`auto`] |
 //! | any commutative ring | [`division_free`] |
@@ -27,11 +27,15 @@ pub(crate) mod expansion;
 pub(crate) mod faddeev;
 mod fraction_free;
 mod householder;
-pub(crate) mod kernel;
+pub(crate) mod inversion;
+mod kernel;
 mod matchings;
 pub(crate) mod multimodular;
 pub(crate) mod parlett_reid;
+pub(crate) mod prime;
+mod stack;
 mod structured;
+mod updater;
 
 pub use aitken::{Factorization, aitken, factorize};
 pub use choice::{Algorithm, auto};
@@ -43,4 +47,6 @@ pub use householder::{Tridiagonalization, householder, tridiagonalize};
 pub use matchings::matchings;
 pub use multimodular::{multimodular, multimodular_rational};
 pub use parlett_reid::parlett_reid;
+pub use stack::stack;
 pub use structured::{Centrosymmetric, overlap_matrix, tridiagonal};
+pub use updater::PfaffianUpdater;
