@@ -5,12 +5,41 @@ use num_bigint::BigInt;
 use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
 use super::{Options, Value};
 use crate::error::excerpt;
+use crate::matrix::in_tiles;
 use crate::matrix::sparse::{Sparse, SparseSkew};
+use crate::pfaffian::prime::Prime;
 use crate::pfaffian::{self, Algorithm, multimodular};
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
-use crate::ring::{Integers, IntegersMod, PrimeField, Rationals, Ring, Sign};
+use crate::ring::{Integers, IntegersMod, PrimeField, Rationals, Ring};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
+
+fn prime(options: &Options) -> Option<Prime> {
+    Prime::new(options.modulus.as_ref()?.try_into().ok()?)
+}
+
+/// Runs a job on machine integers. Only a Pfaffian modulo a prime is so fast that making fractions of them would show.
+pub(super) fn run_whole(a: Matrix<i64>, job: Job, options: &Options) -> Result<Vec<Value>> {
+    let (n, entries) = (a.rows(), a.entries());
+    if let (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular, Some(prime)) = (job, options.algorithm, prime(options))
+    {
+        let p = options.modulus.as_ref().and_then(|p| i128::try_from(p).ok()).unwrap_or(1);
+        let mut is_skew = (0..n).all(|i| i128::from(a[(i, i)]) % p == 0);
+        in_tiles(n, |i, j| {
+            let sum = i128::from(entries[i * n + j]) + i128::from(entries[j * n + i]);
+            is_skew &= sum == 0 || sum == p || sum % p == 0;
+        });
+        if is_skew {
+            return Ok(vec![Value::of_number(prime.dense(a.into_row_major(), n) as i64)]);
+        }
+    }
+    run(fractions(&a), job, options)
+}
+
+pub(super) fn fractions(a: &Matrix<i64>) -> Sparse<Rat> {
+    let Sparse { size, entries } = Sparse::of_dense(a, |&x| x == 0);
+    Sparse { size, entries: entries.into_iter().map(|(i, j, x)| (i, j, x.into())).collect() }
+}
 
 pub(super) fn run(a: Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<Value>> {
     if let Some(modulus) = &options.modulus {
@@ -28,8 +57,7 @@ pub(super) fn run(a: Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<Val
             return Ok(vec![Value::of_number(by_primes(&a.to_exact_skew()?)?)]);
         }
         (Job::Determinant, Algorithm::Auto | Algorithm::Multimodular) => {
-            let (doubled, sign) = a.doubled(Rat::is_zero);
-            return Ok(vec![Value::of_number(&by_primes(&doubled)? * &sign.value().into())]);
+            return Ok(vec![Value::of_number(by_primes(&a.doubled(Rat::is_zero, |x| -x))?)]);
         }
         (Job::Skew(_), _) => drop(a.to_exact_skew()?),
         _ => {}
@@ -91,16 +119,17 @@ pub(super) fn residue(ring: &IntegersMod, q: &Rat) -> Result<BigInt> {
 fn modular(ring: &IntegersMod, a: &Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<BigInt>> {
     let entries = a.entries.iter().map(|(i, j, q)| Ok((*i, *j, residue(ring, q)?))).collect::<Result<_>>()?;
     let a = Sparse { size: a.size, entries };
-    let lifted = |skew: SparseSkew<BigInt>, sign: Sign| {
+    let pfaffian = |skew: SparseSkew<BigInt>| {
+        if let Some(prime) = prime(options) {
+            return Ok(vec![prime.sparse(&skew.map(|x| x.iter_u64_digits().next().unwrap_or(0))).into()]);
+        }
         let modulus = Int::from(ring.modulus().clone());
-        let upper = skew.upper.into_iter().map(|(i, j, x)| (i, j, Int::from(x).balanced(&modulus))).collect();
-        Ok(vec![sign.apply(ring, ring.residue(&multimodular::cheapest(&SparseSkew { size: skew.size, upper })?.big()))])
+        Ok(vec![ring.residue(&multimodular::cheapest(&skew.map(|x| Int::from(x.clone()).balanced(&modulus)))?.big())])
     };
     let options = match (job, options.algorithm) {
-        (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular) => return lifted(a.to_skew(ring)?, Sign::Plus),
+        (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular) => return pfaffian(a.to_skew(ring)?),
         (Job::Determinant, Algorithm::Auto | Algorithm::Multimodular) => {
-            let (doubled, sign) = a.doubled(|x| ring.is_zero(x));
-            return lifted(doubled, sign);
+            return pfaffian(a.doubled(|x| ring.is_zero(x), |x| ring.neg(x)));
         }
         (_, Algorithm::Auto) => options.clone().algorithm(Algorithm::DivisionFree),
         _ => options.clone(),

@@ -2,14 +2,18 @@
 
 use super::generic::{self, Job, PFAFFIAN, SkewJob};
 use super::{AnyMatrix, Options, Storage, Value};
-use crate::matrix::sparse::{Sparse, check_dense_size};
+use crate::matrix::balance;
+use crate::matrix::decompositions::Lu;
+use crate::matrix::sparse::Sparse;
 use crate::matrix::tolerance::{check_finite, not_finite};
-use crate::pfaffian::{self, Algorithm, parlett_reid};
-use crate::ring::{Float, Floats, Scaled, ScaledFloats, Sign};
-use crate::{Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, charpoly};
+use crate::pfaffian::{self, Algorithm, inversion, parlett_reid};
+use crate::ring::{Float, Floats, Scaled, ScaledFloats};
+use crate::{Expr, Matrix, Result, SkewMatrix, charpoly};
 
-/// From this sensitivity to relative changes of the entries on, an inverse has no two correct digits.
-const SINGULAR: f64 = 1e14;
+/// Up to this sensitivity of the inverse, an adjugate is a multiple of it.
+const WELL_CONDITIONED: f64 = 1e6;
+/// Up to this size, the adjugate of any other matrix is the exact one, rounded.
+const TINY: usize = 16;
 /// Up to this size, floats that are all whole numbers get the exact result, rounded. That takes milliseconds.
 const WHOLE: usize = 40;
 
@@ -52,7 +56,7 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, toleranc
         (Storage::Sparse(a), PFAFFIAN, Auto | ParlettReid) => {
             return one(parlett_reid::sparse(a.to_float_skew(tolerance)?)?);
         }
-        (Storage::Sparse(a), Job::Determinant, Auto) => return one(determinant(&a)?),
+        (Storage::Sparse(a), Job::Determinant, Auto) => return one(sparse_determinant(&a)?),
         (a, ..) => a.into_dense()?,
     };
     let is_whole = |x: &T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
@@ -68,57 +72,59 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, toleranc
     };
     if matches!(job, Job::Inverse | Job::TraceOfInverse) && options.algorithm != Auto {
         // Rounding leaves a singular matrix a tiny determinant, which the other algorithms would divide by.
-        by_inverse(a.clone(), Job::TraceOfInverse, options)?;
+        a.inverse()?;
     }
     let (ring, wide) = (ScaledFloats::<T>::new(), || a.map(|&x| Scaled::from(x)));
     let values = match (job, options.algorithm) {
-        (Job::Determinant, Auto) => vec![determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO))?],
+        (Job::Determinant, Auto) => vec![determinant(a)?],
+        (Job::Polynomial, Auto) if a.rows() > WHOLE && balance::is_even(&a) => charpoly::hessenberg::of_floats(a),
         (Job::Polynomial, Auto) | (_, Hessenberg) if !matches!(job, Job::Skew(_)) => {
             generic::in_field(&ring, wide(), job, ToString::to_string)?
         }
-        (_, Auto) => return by_inverse(a, job, options),
+        (Job::Inverse, Auto) => a.inverse()?.entries().iter().map(|&x| x.into()).collect(),
+        (Job::TraceOfInverse, Auto) => vec![a.inverse()?.trace(&Floats::new()).into()],
+        (Job::Adjugate | Job::Skew(SkewJob::Adjugate), Auto) => match inversion::within(&a, WELL_CONDITIONED)? {
+            None if a.rows() <= TINY => return rounded(a, job, options),
+            inverse => adjugate(a, inverse, job == Job::Adjugate)?.into_row_major(),
+        },
+        (_, Auto) => return rounded(a, job, options),
         _ => generic::run(&ring, wide(), job, options, "floats", ToString::to_string)?.divided(&ring)?,
     };
     Ok(values.into_iter().map(Value::of_float).collect())
 }
 
-fn determinant<T: Float>(a: &Sparse<T>) -> Result<Scaled<T>> {
-    let (doubled, sign) = a.doubled(|x| *x == T::ZERO);
-    parlett_reid::sparse(doubled).map(|value| if sign == Sign::Plus { value } else { -value })
+fn sparse_determinant<T: Float>(a: &Sparse<T>) -> Result<Scaled<T>> {
+    parlett_reid::sparse(a.doubled(|x| *x == T::ZERO, |&x| -x))
 }
 
-/// Uses Gauss's inverse where it is accurate, and else rounds the exact result.
-fn by_inverse<T: Float>(a: Matrix<T>, job: Job, options: &Options) -> Result<Vec<Value>> {
-    let (n, ring) = (a.rows(), Floats::<T>::new());
-    check_dense_size(n)?;
-    // Σ |a_ik| |x_ki| does not change when rows or columns are scaled.
-    let is_accurate = |x: &Matrix<T>, bound: f64| {
-        x.entries().iter().all(|x| x.finite())
-            && (0..n).all(|i| (0..n).map(|k| a[(i, k)].size() * x[(k, i)].size()).sum::<f64>() < bound)
-    };
-    let inverse = match charpoly::gauss::invert(&ring, &a) {
-        Err(error) if error.kind() != ErrorKind::Singular => return Err(error),
-        result => result.ok().map(|pair| pair.0),
-    };
-    let times = |x: &Matrix<T>, factor: Scaled<T>| {
-        Ok(x.entries().iter().map(|&x| Value::of_float(factor * x.into())).collect())
-    };
-    match (job, &inverse) {
-        (Job::Inverse, Some(x)) if is_accurate(x, SINGULAR) => times(x, T::from(1.0).into()),
-        (Job::TraceOfInverse, Some(x)) if is_accurate(x, SINGULAR) => Ok(vec![Value::of_float(x.trace(&ring).into())]),
-        (Job::Inverse | Job::TraceOfInverse, _) => {
-            Err(Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats")
-                .with_help("--exact takes the entries as fractions"))
-        }
-        (Job::Adjugate, Some(x)) if is_accurate(x, 1e6) => {
-            times(x, determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO))?)
-        }
-        (Job::Skew(SkewJob::Adjugate), Some(x)) if is_accurate(x, 1e6) => times(
-            &SkewMatrix::from_upper(&ring, n, |i, j| (x[(i, j)] - x[(j, i)]) * 0.5),
-            pfaffian::parlett_reid(SkewMatrix::from_floats(a.clone())?)?,
-        ),
-        _ => rounded(a.clone(), job, options),
+/// A small matrix goes the way of the Pfaffian, which is safe at any magnitude.
+fn determinant<T: Float>(a: Matrix<T>) -> Result<Scaled<T>> {
+    let n = a.rows();
+    if n <= WHOLE
+        || 2 * n <= parlett_reid::SMALL && balance::has_extreme(a.entries())
+        || parlett_reid::is_sparse(a.entries(), n)
+    {
+        return sparse_determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO));
     }
+    parlett_reid::finite(Lu::new(a).map_or(T::ZERO.into(), |lu| lu.determinant()))
+}
+
+/// Returns the adjugate or the Pfaff-adjugate: from the inverse if there is a good one, and else by complete pivoting.
+fn adjugate<T: Float>(a: Matrix<T>, inverse: Option<Matrix<T>>, is_general: bool) -> Result<Matrix<Scaled<T>>> {
+    let n = a.rows();
+    Ok(match inverse {
+        Some(x) => {
+            let factor =
+                if is_general { determinant(a)? } else { pfaffian::parlett_reid(SkewMatrix::from_floats(a)?)? };
+            x.map(|&x| factor * x.into())
+        }
+        None if is_general => {
+            let doubled = Sparse::of_dense(&a, |x| *x == T::ZERO).doubled(|_| false, |&x| -x).to_dense(&Floats::new());
+            let x = inversion::adjugate(doubled);
+            Matrix::from_fn(n, n, |i, j| x[(2 * i + 1, 2 * j)])
+        }
+        None => inversion::adjugate(SkewMatrix::from_floats(a)?),
+    })
 }
 
 /// Returns the exact result, rounded.

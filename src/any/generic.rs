@@ -1,6 +1,7 @@
 //! The algorithms by name, for any ring.
 
 use super::Options;
+use crate::matrix::sparse::Sparse;
 use crate::pfaffian::{self, Algorithm, choice};
 use crate::ring::{DivideByInteger, Field, Ring};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
@@ -215,15 +216,8 @@ pub(super) fn general<R: DivideByInteger>(
 
 /// Returns the determinant as the Pfaffian of [[0, A], [-Aᵀ, 0]], if expansion is cheap. That has no limit on the rows.
 fn sparse_determinant<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> Option<R::Element> {
-    let n = a.rows();
-    crate::budget::check_terms(4 * n * n);
-    // Row i of A and column i of A alternate, which makes the sign +.
-    let entry = |i: usize, j: usize| match (i % 2, j % 2) {
-        (0, 1) => a[(i / 2, j / 2)].clone(),
-        (1, 0) => ring.neg(&a[(j / 2, i / 2)]),
-        _ => ring.zero(),
-    };
-    let doubled = SkewMatrix::from_upper(ring, 2 * n, entry);
+    crate::budget::check_terms(4 * a.entries().len());
+    let doubled = Sparse::of_dense(a, |x| ring.is_zero(x)).doubled(|_| false, |x| ring.neg(x)).to_dense(ring);
     Some(choice::cheap_expansion(ring, &doubled)?.run(ring, &doubled))
 }
 

@@ -1,8 +1,10 @@
 //! Matrices whose ring is known only at run time, and the choice of ring and algorithm for them.
 
 mod exact;
+mod factored;
 mod floats;
 mod generic;
+mod minors;
 mod symbolic;
 mod value;
 
@@ -14,6 +16,8 @@ pub use self::value::Value;
 use crate::matrix::sparse::Sparse;
 use crate::matrix::tolerance::{DOUBLE, SINGLE};
 use crate::pfaffian::{Algorithm, Symplectic};
+use crate::ring::Float;
+use crate::ring::int::Int;
 use crate::ring::rat::Rat;
 use crate::{Error, Expr, Matrix, Result, budget};
 
@@ -49,6 +53,7 @@ impl AnyMatrix {
 pub(crate) enum Entries {
     Real(Storage<f64>),
     Complex(Storage<Complex64>),
+    Whole(Matrix<i64>),
     Exact(Sparse<Rat>),
     Symbolic(Matrix<Expr>),
 }
@@ -68,6 +73,7 @@ pub struct Options {
     exact: bool,
     symplectic: Symplectic,
     skew_tolerance: Option<f64>,
+    factor: bool,
 }
 
 impl Options {
@@ -101,6 +107,11 @@ impl Options {
         Self { skew_tolerance: Some(tolerance), ..self }
     }
 
+    /// Writes each result with symbols in its irreducible factors. Floats are then refused.
+    pub fn factor(self, factor: bool) -> Self {
+        Self { factor, ..self }
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         self.exact || self.modulus.is_some()
     }
@@ -122,6 +133,14 @@ impl TryFrom<Matrix<Complex64>> for AnyMatrix {
     }
 }
 
+impl TryFrom<Matrix<i64>> for AnyMatrix {
+    type Error = Error;
+
+    fn try_from(a: Matrix<i64>) -> Result<Self> {
+        a.square_size().map(|_| Self::new(Entries::Whole(a)))
+    }
+}
+
 impl TryFrom<Matrix<Expr>> for AnyMatrix {
     type Error = Error;
 
@@ -134,11 +153,32 @@ impl TryFrom<Matrix<Expr>> for AnyMatrix {
 }
 
 impl AnyMatrix {
+    /// Returns a sparse matrix of floats from its entries (row, column, value). Those at one position are added.
+    ///
+    /// Its Pfaffian and its determinant are found without making it dense.
+    pub fn from_sparse<T: Float>(size: usize, entries: impl IntoIterator<Item = (usize, usize, T)>) -> Result<Self> {
+        let entries = entries.into_iter().map(|(i, j, x)| (i, j, x.complex()));
+        Ok(Self::new(match T::COMPLEX {
+            true => Entries::Complex(Storage::sparse(size, entries.collect())?),
+            false => Entries::Real(Storage::sparse(size, entries.map(|(i, j, z)| (i, j, z.re)).collect())?),
+        }))
+    }
+
+    /// Like [`from_sparse`](Self::from_sparse), for integers. The results are exact.
+    pub fn from_sparse_integers<T: Into<BigInt>>(
+        size: usize,
+        entries: impl IntoIterator<Item = (usize, usize, T)>,
+    ) -> Result<Self> {
+        let entries = entries.into_iter().map(|(i, j, x)| (i, j, Int::from(x.into()).into())).collect();
+        Ok(Self::new(Entries::Exact(Sparse::summed(size, entries, |a, b| a + b)?)))
+    }
+
     /// Returns the number of rows.
     pub fn size(&self) -> usize {
         match &self.entries {
             Entries::Real(a) => a.size(),
             Entries::Complex(a) => a.size(),
+            Entries::Whole(a) => a.rows(),
             Entries::Exact(a) => a.size,
             Entries::Symbolic(a) => a.rows(),
         }
@@ -184,6 +224,10 @@ impl AnyMatrix {
         Ok(self.run(Job::TraceOfInverse, options)?.remove(0))
     }
 
+    fn tolerance(&self, options: &Options) -> f64 {
+        options.skew_tolerance.unwrap_or(if self.is_single { SINGLE } else { DOUBLE })
+    }
+
     fn square(self, job: Job, options: &Options) -> Result<Matrix<Value>> {
         Matrix::from_row_major(self.size(), self.size(), self.run(job, options)?)
     }
@@ -192,8 +236,14 @@ impl AnyMatrix {
     fn run(self, job: Job, options: &Options) -> Result<Vec<Value>> {
         budget::guard(|| {
             budget::stage(job.name());
-            let tolerance = options.skew_tolerance.unwrap_or(if self.is_single { SINGLE } else { DOUBLE });
+            let tolerance = self.tolerance(options);
             match self.entries {
+                Entries::Real(_) | Entries::Complex(_) if options.factor && !options.is_exact() => {
+                    Err(Error::unsupported("a float has no factors")
+                        .with_help("--exact takes the entries as fractions"))
+                }
+                Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
+                Entries::Whole(a) => exact::run_whole(a, job, options),
                 Entries::Real(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
                 Entries::Complex(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
                 Entries::Real(a) => floats::run(a, job, options, tolerance),

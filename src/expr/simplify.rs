@@ -18,6 +18,19 @@ impl Expr {
         })
     }
 
+    /// Returns the normal form in factors that are irreducible over the fractions, even where that is longer.
+    ///
+    /// ```
+    /// assert_eq!("x^2 - 1".parse::<pfaff::Expr>()?.factor()?.to_string(), "(1 + x)*(x - 1)");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn factor(&self) -> Result<Self> {
+        budget::guard(|| {
+            let (field, values) = ScalarField::new(&[], &Assumptions::new(), std::slice::from_ref(self))?;
+            Ok(field.present_factors(&values[0]))
+        })
+    }
+
     /// Returns whether the two have the same value, or an error if that is not known.
     ///
     /// `true` rests on the normal form or on a proof for algebraic numbers, and `false` on a ball at a point where they

@@ -78,7 +78,13 @@ pub(crate) enum Command {
 pub(crate) enum MatrixCommand {
     /// The Pfaffian of a skew matrix
     #[command(after_help = "Example:\n  echo '[[0, a], [-a, 0]]' | pfaff pf -")]
-    Pf(Number),
+    Pf {
+        #[command(flatten)]
+        number: Number,
+        /// Print each principal sub-Pfaffian of K rows
+        #[arg(long, value_name = "K", conflicts_with = "log")]
+        minors: Option<usize>,
+    },
     /// The determinant
     #[command(after_help = "Example:\n  echo '[[a, b], [c, d]]' | pfaff det -")]
     Det(Number),
@@ -245,6 +251,9 @@ pub(crate) struct MatrixFile {
     /// Compute modulo an integer from 2 on
     #[arg(long, value_name = "M")]
     pub(crate) modulus: Option<BigInt>,
+    /// Write the result in irreducible factors
+    #[arg(long)]
+    pub(crate) factor: bool,
     /// Take decimals as exact fractions
     #[arg(long)]
     pub(crate) exact: bool,

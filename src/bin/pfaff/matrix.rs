@@ -2,7 +2,7 @@
 
 use pfaff::expr::ScalarField;
 use pfaff::pfaffian::{self, Symplectic};
-use pfaff::{AnyMatrix, Assumptions, Error, ErrorKind, Expr, Matrix, Options, Result, Value};
+use pfaff::{AnyMatrix, Assumptions, Error, ErrorKind, Expr, Format, Matrix, Options, Result, Value};
 use serde_json::json;
 
 use crate::arguments::{Centrosymmetric, MatrixCommand, MatrixFile, Number, Output, Polynomial};
@@ -11,7 +11,10 @@ use crate::report::{json, json_of, json_rows};
 pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
     let rows = |a: Matrix<Value>| matrix(&a.map(Value::to_expr), output);
     match command {
-        MatrixCommand::Pf(arguments) => number(arguments, AnyMatrix::pfaffian, output),
+        MatrixCommand::Pf { number, minors: Some(k) } => {
+            apply(&number.matrix, |a, options| a.pfaffian_minors(*k, options)).map(|all| minors(&all, output))
+        }
+        MatrixCommand::Pf { number: arguments, .. } => number(arguments, AnyMatrix::pfaffian, output),
         MatrixCommand::Det(arguments) => number(arguments, AnyMatrix::determinant, output),
         MatrixCommand::TraceInverse(file) => {
             apply(file, AnyMatrix::trace_of_inverse).map(|value| scalar(value.to_expr(), output))
@@ -32,11 +35,10 @@ pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
 }
 
 fn apply<T>(arguments: &MatrixFile, job: impl Fn(AnyMatrix, &Options) -> Result<T>) -> Result<T> {
-    let options = arguments
-        .modulus
-        .iter()
-        .cloned()
-        .fold(Options::new().algorithm(arguments.algorithm).exact(arguments.exact), Options::modulus);
+    let options = arguments.modulus.iter().cloned().fold(
+        Options::new().algorithm(arguments.algorithm).exact(arguments.exact).factor(arguments.factor),
+        Options::modulus,
+    );
     let options = arguments.skew_tolerance.into_iter().fold(options, Options::skew_tolerance);
     match arguments.file.as_os_str() == "-" {
         true => job(AnyMatrix::read("standard input", std::io::stdin(), &options)?, &options),
@@ -54,6 +56,25 @@ fn scalar(value: Expr, output: Output) -> String {
 
 fn matrix(a: &Matrix<Expr>, output: Output) -> String {
     if output == Output::Json { json(&json!({"matrix": json_rows(a)})) } else { a.format(output.notation()) }
+}
+
+fn minors(all: &[(Vec<usize>, Value)], output: Output) -> String {
+    let all = all.iter().map(|(rows, value)| (Vec::from_iter(rows.iter().map(|i| i + 1)), value.to_expr()));
+    if output == Output::Json {
+        return json(
+            &json!({"minors": Vec::from_iter(all.map(|(rows, value)| json!({"rows": rows, "value": json_of(&value)})))}),
+        );
+    }
+    let line = |(rows, value): (Vec<usize>, Expr)| {
+        let (rows, value) = (Vec::from_iter(rows.iter().map(usize::to_string)), value.format(output.notation()));
+        match output.notation() {
+            Format::Sympy => format!("pf_{} = {value}", rows.join("_")),
+            Format::Mathematica => format!("pf[{}] = {value}", rows.join(", ")),
+            Format::Latex => format!(r"\operatorname{{pf}}({}) = {value}", rows.join(", ")),
+            _ => format!("pf({}) = {value}", rows.join(", ")),
+        }
+    };
+    Vec::from_iter(all.map(line)).join("\n")
 }
 
 fn number(arguments: &Number, job: impl Fn(AnyMatrix, &Options) -> Result<Value>, output: Output) -> Result<String> {
@@ -84,6 +105,13 @@ fn polynomial(
         ));
     }
     let sum = Expr::sum(coefficients.iter().zip((0..coefficients.len() as i64).rev()).map(|(c, k)| c * t.pow(k)));
+    if arguments.matrix.factor && arguments.matrix.modulus.is_some() {
+        return Err(Error::new(
+            ErrorKind::Unsupported,
+            "polynomials are not factored modulo an integer; leave out --factor or --modulus",
+        ));
+    }
+    let sum = if arguments.matrix.factor { sum.factor()? } else { sum };
     Ok(match output {
         Output::Json => {
             json(&json!({"value": json_of(&sum), "coefficients": coefficients.iter().map(json_of).collect::<Vec<_>>()}))

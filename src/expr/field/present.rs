@@ -33,6 +33,8 @@ struct Piece {
 
 struct Presenter<'a> {
     field: &'a ScalarField,
+    /// Whether factors are multiplied out where that is shorter.
+    joins: bool,
     generators: RefCell<FxHashMap<usize, Expr>>,
 }
 
@@ -46,13 +48,18 @@ impl ScalarField {
         self.presenter().scalar(&self.without_hidden_zeros(a))
     }
 
+    /// Returns the scalar in its irreducible factors, however long it is.
+    pub(crate) fn present_factors(&self, a: &Scalar) -> Expr {
+        Presenter { joins: false, ..self.presenter() }.scalar(&self.factored(&self.without_hidden_zeros(a)))
+    }
+
     /// Returns a polynomial expanded, and anything else factored.
     pub(crate) fn present_expanded(&self, a: &Scalar) -> Expr {
         self.presenter().argument(&self.without_hidden_zeros(a))
     }
 
     fn presenter(&self) -> Presenter<'_> {
-        Presenter { field: self, generators: RefCell::default() }
+        Presenter { field: self, joins: true, generators: RefCell::default() }
     }
 }
 
@@ -113,7 +120,9 @@ impl Presenter<'_> {
         }
         pieces.extend(powers.iter().map(|&(id, e)| piece(field.factor(id).poly.clone(), i64::from(e).into(), false)));
         pieces.extend(long.map(|poly| piece(poly.clone(), Rat::ONE, false)));
-        self.join(&mut pieces);
+        if self.joins {
+            self.join(&mut pieces);
+        }
         factors.extend(self.exponentials(&exponents));
 
         for Piece { poly, exponent, absolute, .. } in pieces {

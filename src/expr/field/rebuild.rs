@@ -18,6 +18,23 @@ const MAX_VALUES: usize = 4096;
 pub(crate) type Values<'a> = dyn Fn(Montgomery, &[Vec<u64>]) -> Vec<u64> + Sync + 'a;
 
 impl ScalarField {
+    /// Returns the generators, if they are all symbols.
+    pub(crate) fn free_symbols(&self) -> Option<Vec<usize>> {
+        let count = self.generators().count();
+        (0..count).all(|v| matches!(self.generator(v).atom, super::Atom::Symbol(_))).then(|| Vec::from_iter(0..count))
+    }
+
+    /// Returns the value at a point that has an entry for every generator. A pole gives 0.
+    pub(crate) fn residue_at(&self, a: &Scalar, field: Montgomery, point: &[u64]) -> u64 {
+        let mut sides = [field.of_int(&a.coefficient.num), field.of_int(&a.coefficient.den)];
+        let factors = a.powers.iter().map(|&(id, e)| (&self.factor(id).poly, e));
+        for (poly, e) in factors.chain(a.poly.as_deref().map(|poly| (poly, 1))) {
+            let side = &mut sides[usize::from(e < 0)];
+            *side = field.mul(side, &field.power(poly.residue_at(field, point), e.unsigned_abs().into()));
+        }
+        if sides[1] == field.one() { sides[0] } else { field.mul(&sides[0], &field.reciprocal(sides[1])) }
+    }
+
     /// Returns the rational function of the `variables` with these values, if the known factors make up its denominator.
     pub(crate) fn rebuilt(&self, variables: &[usize], values: &Values) -> Option<Scalar> {
         let [on_line, fresh] = Residues::pair();

@@ -16,14 +16,6 @@ use crate::program::{Node, Recorder};
 use crate::ring::Differentiate;
 use crate::{Error, ErrorKind, Matrix};
 
-/// Returns the sets of k of the numbers below n, in lexicographic order.
-pub(crate) fn subsets(n: usize, k: usize) -> Vec<Vec<usize>> {
-    let longer = |set: Vec<usize>| {
-        (set.last().map_or(0, |last| last + 1)..n + set.len() + 1 - k).map(move |next| [&set[..], &[next]].concat())
-    };
-    (0..k).fold(vec![Vec::new()], |sets, _| sets.into_iter().flat_map(longer).collect())
-}
-
 fn jacobian(ring: &Recorder, functions: &[Node]) -> Matrix<Node> {
     Matrix::from_fn(functions.len(), ring.coordinates().len(), |i, j| ring.partial(&functions[i], j))
 }

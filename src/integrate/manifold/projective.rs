@@ -8,9 +8,10 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::fibre::{Solver, Vector, inner, length, normalized, random};
-use super::{jacobian, singular, subsets};
+use super::{jacobian, singular};
 use crate::integrate::Pointwise;
 use crate::matrix::small::solve;
+use crate::matrix::subsets;
 use crate::program::{Complexes, Node, Program, Recorder};
 use crate::ring::{Differentiate, Ring, Sign};
 use crate::{Error, Expr, Integral, Result, budget};

@@ -3,9 +3,10 @@
 use num_complex::Complex64;
 
 use super::sheet::Sheet;
-use super::{jacobian, singular, subsets};
+use super::{jacobian, singular};
 use crate::integrate::{Enclosure, Pointwise, Region, Verdict};
 use crate::matrix::small::solve;
+use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::{Error, Expr, Integral, Result, charpoly};
 

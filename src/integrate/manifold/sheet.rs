@@ -108,7 +108,9 @@ impl Sheet {
                 let x = machine.variables()[axis];
                 let free = (0..c).fold(x, |x, j| Lanes::of(|k| x.0[k] - y[i * c + j].0[k] * machine.output(j).0[k]));
                 let image = Lanes::of(|k| free.0[k].max(low.0[k]).min(high.0[k]));
-                (0..LANES).for_each(|k| is_zero[k] &= image.0[k] == free.0[k]);
+                for (k, is_zero) in is_zero.iter_mut().enumerate() {
+                    *is_zero &= image.0[k] == free.0[k];
+                }
                 let step = Lanes::of(|k| image.0[k] - x.0[k]);
                 let change = Lanes::of(|k| step.0[k] - before[i][1].0[k]);
                 excess = Lanes::of(|k| excess.0[k].max(step.0[k].abs() - 1e-14 * low.0[k].abs().max(high.0[k].abs())));

@@ -6,10 +6,8 @@ use flate2::read::{DeflateDecoder, MultiGzDecoder};
 use rawzip::{CompressionMethod, ZipArchive};
 
 use super::npy::{self, Array, Numbers};
-use crate::any::{Entries, Storage};
 use crate::error::excerpt;
 use crate::matrix::not_square;
-use crate::matrix::sparse::Sparse;
 use crate::{AnyMatrix, Error, Result, budget};
 
 pub(super) const GZIP: &[u8] = b"\x1f\x8b";
@@ -111,10 +109,11 @@ fn sparse(members: &[(String, Vec<u8>)]) -> Result<AnyMatrix> {
             false => Err(damaged("`data` does not fit the indices")),
         }
     }
-    let entries = match numbers {
-        Numbers::Real(x) => Entries::Real(Storage::sparse(size, placed(&positions, x)?)?),
-        Numbers::Complex(z) => Entries::Complex(Storage::sparse(size, placed(&positions, z)?)?),
-        Numbers::Whole(k) => Entries::Exact(Sparse::summed(size, placed(&positions, k)?, |a, b| a + b)?),
+    let a = match numbers {
+        Numbers::Real(x) => AnyMatrix::from_sparse(size, placed(&positions, x)?),
+        Numbers::Complex(z) => AnyMatrix::from_sparse(size, placed(&positions, z)?),
+        Numbers::Whole(k) => AnyMatrix::from_sparse_integers(size, placed(&positions, k)?),
+        Numbers::Unsigned(k) => AnyMatrix::from_sparse_integers(size, placed(&positions, k)?),
     };
-    Ok(AnyMatrix::new(entries).in_single_precision(is_single))
+    Ok(a?.in_single_precision(is_single))
 }

@@ -5,11 +5,8 @@ use std::io::Read;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use num_complex::Complex64;
 
-use crate::any::Entries;
 use crate::matrix::not_square;
 use crate::matrix::sparse::{Sparse, check_dense_size};
-use crate::ring::int::Int;
-use crate::ring::rat::Rat;
 use crate::{AnyMatrix, Error, Matrix, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -43,7 +40,8 @@ fn header(content: &mut impl Read) -> Result<NpyHeader> {
 pub(super) enum Numbers {
     Real(Vec<f64>),
     Complex(Vec<Complex64>),
-    Whole(Vec<Rat>),
+    Whole(Vec<i64>),
+    Unsigned(Vec<u64>),
 }
 
 pub(super) struct Array {
@@ -65,16 +63,20 @@ impl Array {
         let a: AnyMatrix = match self.numbers {
             Numbers::Real(x) => matrix(n, by_columns, x)?.try_into()?,
             Numbers::Complex(z) => matrix(n, by_columns, z)?.try_into()?,
-            Numbers::Whole(k) => {
-                AnyMatrix::new(Entries::Exact(Sparse::of_dense(&matrix(n, by_columns, k)?, Rat::is_zero)))
+            Numbers::Whole(k) => matrix(n, by_columns, k)?.try_into()?,
+            Numbers::Unsigned(k) => {
+                AnyMatrix::from_sparse_integers(n, Sparse::of_dense(&matrix(n, by_columns, k)?, |&k| k == 0).entries)?
             }
         };
         Ok(a.in_single_precision(self.is_single))
     }
 
     pub(super) fn into_indices(self) -> Option<Vec<usize>> {
-        let Numbers::Whole(all) = self.numbers else { return None };
-        all.iter().map(|k| k.num.small()?.try_into().ok()).collect()
+        match self.numbers {
+            Numbers::Whole(all) => all.into_iter().map(|k| k.try_into().ok()).collect(),
+            Numbers::Unsigned(all) => all.into_iter().map(|k| k.try_into().ok()).collect(),
+            _ => None,
+        }
     }
 }
 
@@ -94,6 +96,9 @@ pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
     match (letter, width) {
         (TypeChar::Float, 8) if is_native => {
             return Ok(Array { header, numbers: Numbers::Real(in_place(content, count)?), is_single });
+        }
+        (TypeChar::Int, 8) if is_native => {
+            return Ok(Array { header, numbers: Numbers::Whole(in_place(content, count)?), is_single });
         }
         (TypeChar::Complex, 16) if is_native => {
             return Ok(Array { header, numbers: Numbers::Complex(in_place(content, count)?), is_single });
@@ -117,8 +122,8 @@ pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
         TypeChar::Complex => {
             Numbers::Complex(items.map(|z| Complex64::new(float(&z[..width / 2]), float(&z[width / 2..]))).collect())
         }
-        TypeChar::Int => Numbers::Whole(items.map(|x| ((word(x) << unused) as i64 >> unused).into()).collect()),
-        _ => Numbers::Whole(items.map(|x| Int::from(i128::from(word(x))).into()).collect()),
+        TypeChar::Int => Numbers::Whole(items.map(|x| (word(x) << unused) as i64 >> unused).collect()),
+        _ => Numbers::Unsigned(items.map(word).collect()),
     };
     Ok(Array { header, numbers, is_single })
 }
