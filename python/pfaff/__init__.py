@@ -30,10 +30,12 @@ from ._matrices import (
     pfaffian,
     pfaffian_adjugate,
     pfaffian_characteristic_polynomial,
+    pfaffian_minors,
     slogpf,
     trace_of_inverse,
 )
 from ._native import VERSION as _VERSION
+from ._updater import PfaffianUpdater
 
 __version__: str = _VERSION
 __all__ = [
@@ -48,6 +50,7 @@ __all__ = [
     "NotSkewError",
     "ParseError",
     "PfaffError",
+    "PfaffianUpdater",
     "Short",
     "SingularError",
     "UnsupportedError",
@@ -66,6 +69,7 @@ __all__ = [
     "pfaffian",
     "pfaffian_adjugate",
     "pfaffian_characteristic_polynomial",
+    "pfaffian_minors",
     "slogpf",
     "trace_of_inverse",
 ]

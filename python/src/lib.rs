@@ -4,6 +4,7 @@ mod geometry;
 mod identities;
 mod matrices;
 mod tree;
+mod updater;
 mod worker;
 
 #[pyo3::pymodule]
@@ -13,9 +14,11 @@ mod _native {
     #[pymodule_export]
     use crate::identities::{conjecture, identity, identity_list};
     #[pymodule_export]
-    use crate::matrices::{complex_stack, exact_matrix, real_stack};
+    use crate::matrices::{exact_matrix, float_stack, integer_matrix, sparse_floats, sparse_integers};
     #[pymodule_export]
     use crate::tree::canonical_name;
+    #[pymodule_export]
+    use crate::updater::{ComplexUpdater, RealUpdater};
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

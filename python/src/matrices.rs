@@ -1,101 +1,196 @@
-//! Operations on matrices of floats and of expressions.
+//! Operations on matrices of floats, integers and expressions.
 
-use numpy::{Element, PyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods};
 use pfaff::pfaffian::{self, Symplectic};
 use pfaff::ring::{Float, Scaled};
-use pfaff::{AnyMatrix, BigInt, Complex64, Error, Matrix, Options, Result, SkewMatrix, Value};
+use pfaff::{AnyMatrix, BigInt, Complex64, Error, Matrix, Options, Result, Value};
 use pyo3::prelude::*;
 
 use crate::tree::Tree;
 use crate::worker;
 
-/// Up to this much work, in units of n³, handing it to another thread would cost more than Ctrl-C could save.
-const BRIEF: usize = 256 * 256 * 256;
+#[derive(FromPyObject)]
+pub(crate) struct Request {
+    job: String,
+    algorithm: String,
+    modulus: Option<BigInt>,
+    /// Whether J is in halves.
+    halves: bool,
+    max_terms: Option<usize>,
+    skew_tolerance: f64,
+    factor: bool,
+    /// The rows of a sub-Pfaffian.
+    rows: usize,
+}
 
-/// The operation, the algorithm, the modulus, whether J is in halves, the limit on terms, and the skew tolerance.
-type Request = (String, String, Option<BigInt>, bool, Option<usize>, f64);
+impl Request {
+    fn compute(&self, a: AnyMatrix) -> Result<Vec<Value>> {
+        let options =
+            Options::new().skew_tolerance(self.skew_tolerance).algorithm(self.algorithm.parse()?).factor(self.factor);
+        let options = options.symplectic(if self.halves { Symplectic::Halves } else { Symplectic::Pairs });
+        let options = &self.modulus.iter().cloned().fold(options, Options::modulus);
+        match self.job.as_str() {
+            "pfaffian" => Ok(vec![a.pfaffian(options)?]),
+            "pfaffian_minors" => Ok(a.pfaffian_minors(self.rows, options)?.into_iter().map(|minor| minor.1).collect()),
+            "determinant" => Ok(vec![a.determinant(options)?]),
+            "trace_of_inverse" => Ok(vec![a.trace_of_inverse(options)?]),
+            "characteristic_polynomial" => a.characteristic_polynomial(options),
+            "pfaffian_characteristic_polynomial" => a.pfaffian_characteristic_polynomial(options),
+            "adjugate" => a.adjugate(options).map(Matrix::into_row_major),
+            "pfaffian_adjugate" => a.pfaffian_adjugate(options).map(Matrix::into_row_major),
+            _ => a.inverse(options).map(Matrix::into_row_major),
+        }
+    }
 
-fn compute(a: AnyMatrix, (job, algorithm, modulus, halves, _, tolerance): &Request) -> Result<Vec<Value>> {
-    let options = Options::new().skew_tolerance(*tolerance).algorithm(algorithm.parse()?).symplectic(if *halves {
-        Symplectic::Halves
-    } else {
-        Symplectic::Pairs
-    });
-    let options = &modulus.iter().cloned().fold(options, Options::modulus);
-    let entries = |a: Matrix<Value>| (0..a.rows()).flat_map(|i| a.row(i).to_vec()).collect();
-    match job.as_str() {
-        "pfaffian" => Ok(vec![a.pfaffian(options)?]),
-        "determinant" => Ok(vec![a.determinant(options)?]),
-        "trace_of_inverse" => Ok(vec![a.trace_of_inverse(options)?]),
-        "characteristic_polynomial" => a.characteristic_polynomial(options),
-        "pfaffian_characteristic_polynomial" => a.pfaffian_characteristic_polynomial(options),
-        "adjugate" => a.adjugate(options).map(entries),
-        "pfaffian_adjugate" => a.pfaffian_adjugate(options).map(entries),
-        _ => a.inverse(options).map(entries),
+    fn exactly(self, py: Python<'_>, a: impl FnOnce() -> Result<AnyMatrix> + Send + 'static) -> PyResult<Vec<Tree>> {
+        worker::run(py, self.max_terms, move || {
+            Ok(self.compute(a()?)?.iter().map(|value| Tree(value.to_expr())).collect())
+        })
     }
 }
 
 #[pyfunction]
 pub(crate) fn exact_matrix(py: Python<'_>, n: usize, entries: Vec<Tree>, request: Request) -> PyResult<Vec<Tree>> {
-    worker::run(py, request.4, move || {
-        let a = Matrix::from_row_major(n, n, entries.into_iter().map(|tree| tree.0).collect())?;
-        Ok(compute(a.try_into()?, &request)?.iter().map(|value| Tree(value.to_expr())).collect())
-    })
+    request
+        .exactly(py, move || Matrix::from_row_major(n, n, entries.into_iter().map(|tree| tree.0).collect())?.try_into())
+}
+
+#[pyfunction]
+pub(crate) fn integer_matrix(array: PyReadonlyArray2<'_, i64>, request: Request) -> PyResult<Vec<Tree>> {
+    let a = square(array.as_slice()?, array.shape()[0]);
+    request.exactly(array.py(), move || a.try_into())
+}
+
+pub(crate) fn square<T: Copy>(entries: &[T], n: usize) -> Matrix<T> {
+    Matrix::from_fn(n, n, |i, j| entries[i * n + j])
+}
+
+/// The numbers of NumPy that are computed with in floats.
+pub(crate) trait Number: Float + Element {
+    fn of(value: &Value) -> Option<Scaled<Self>>;
+    fn wrap(a: Matrix<Self>) -> Result<AnyMatrix>;
+}
+
+impl Number for f64 {
+    fn of(value: &Value) -> Option<Scaled<Self>> {
+        if let Value::Real(x) = value { Some(*x) } else { None }
+    }
+
+    fn wrap(a: Matrix<Self>) -> Result<AnyMatrix> {
+        a.try_into()
+    }
+}
+
+impl Number for Complex64 {
+    fn of(value: &Value) -> Option<Scaled<Self>> {
+        if let Value::Complex(z) = value { Some(*z) } else { None }
+    }
+
+    fn wrap(a: Matrix<Self>) -> Result<AnyMatrix> {
+        a.try_into()
+    }
 }
 
 /// The values or their phases, their logarithms if those are asked for, and whether all values fit in floats.
-type Floats<'py, T> = (Bound<'py, PyArray1<T>>, Option<Bound<'py, PyArray1<f64>>>, bool);
+type Floats<'py> = (Bound<'py, PyAny>, Option<Bound<'py, PyArray1<f64>>>, bool);
 
-fn stack<'py, T>(
-    array: &PyReadonlyArray3<'py, T>,
-    request: Request,
-    log: bool,
-    unwrap: fn(&Value) -> Option<Scaled<T>>,
-) -> PyResult<Floats<'py, T>>
-where
-    T: Float + Element,
-    AnyMatrix: TryFrom<Matrix<T>, Error = Error>,
-{
-    let (py, count, n, entries) = (array.py(), array.shape()[0], array.shape()[1], array.as_slice()?);
-    let matrices: Vec<_> = (0..count).map(|k| entries[k * n * n..][..n * n].to_vec()).collect();
-    let is_direct = request.0 == "pfaffian" && request.1 == "auto";
-    let one = move |entries: Vec<T>, values: &mut Vec<Scaled<T>>| -> Result<()> {
-        let a = Matrix::from_row_major(n, n, entries)?;
-        match is_direct {
-            true => values.push(pfaffian::parlett_reid(SkewMatrix::from_floats_within(a, request.5)?)?),
-            false => values.extend(compute(a.try_into()?, &request)?.iter().filter_map(unwrap)),
-        }
-        Ok(())
-    };
-    let job = move || {
-        let mut values = Vec::with_capacity(count);
-        for (k, entries) in matrices.into_iter().enumerate() {
-            let located = |error: Error| {
-                if count > 1 { Error::new(error.kind(), format!("matrix {k} of the stack: {error}")) } else { error }
-            };
-            one(entries, &mut values).map_err(located)?;
-        }
-        Ok(values)
-    };
-    let values = match is_direct && count * n.max(16).pow(3) <= BRIEF {
-        true => worker::run_here(py, job)?,
-        false => worker::run(py, None, job)?,
-    };
+fn floats<'py, T: Number>(py: Python<'py>, values: &[Scaled<T>], log: bool) -> Floats<'py> {
     let fits = log || values.iter().all(|x| (-1073..=1024).contains(&x.exponent()));
     let logs = log.then(|| PyArray1::from_iter(py, values.iter().map(Scaled::log_abs)));
-    Ok((PyArray1::from_iter(py, values.iter().map(if log { Scaled::phase } else { Scaled::value })), logs, fits))
+    (PyArray1::from_iter(py, values.iter().map(if log { Scaled::phase } else { Scaled::value })).into_any(), logs, fits)
+}
+
+/// Up to this size, an inverse goes the general way, which is exact for whole numbers.
+const SMALL: usize = 40;
+
+fn stack<'py, T: Number>(array: &PyReadonlyArray3<'py, T>, request: &Request, log: bool) -> PyResult<Floats<'py>> {
+    let (py, count, n, entries) = (array.py(), array.shape()[0], array.shape()[1], array.as_slice()?);
+    fn each<U>(count: usize, job: impl Fn(usize) -> Result<Vec<U>>) -> Result<Vec<U>> {
+        let located = |k: usize, error: Error| Error::new(error.kind(), format!("matrix {k} of the stack: {error}"));
+        if count == 1 {
+            return job(0);
+        }
+        Ok((0..count)
+            .map(|k| job(k).map_err(|error| located(k, error)))
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
+    }
+    let matrix = |k: usize| square(&entries[k * n * n..], n);
+    let values = match (request.job.as_str(), request.algorithm == "auto" && !request.factor) {
+        ("pfaffian", true) => {
+            worker::run_borrowing(py, (count, n), || pfaffian::stack(count, n, entries, request.skew_tolerance))?
+        }
+        ("inverse", true) if n > SMALL => {
+            let all =
+                worker::run_borrowing(py, (count, n), || each(count, |k| Ok(matrix(k).inverse()?.into_row_major())))?;
+            return Ok((PyArray1::from_vec(py, all).into_any(), None, true));
+        }
+        _ => worker::run_borrowing(py, (count, usize::MAX), || {
+            each(count, |k| Ok(request.compute(T::wrap(matrix(k))?)?.iter().filter_map(T::of).collect()))
+        })?,
+    };
+    Ok(floats(py, &values, log))
+}
+
+#[derive(FromPyObject)]
+pub(crate) enum Stack<'py> {
+    Real(PyReadonlyArray3<'py, f64>),
+    Complex(PyReadonlyArray3<'py, Complex64>),
 }
 
 #[pyfunction]
-pub(crate) fn real_stack(array: PyReadonlyArray3<'_, f64>, request: Request, log: bool) -> PyResult<Floats<'_, f64>> {
-    stack(&array, request, log, |value| if let Value::Real(x) = value { Some(*x) } else { None })
+pub(crate) fn float_stack(array: Stack<'_>, request: Request, log: bool) -> PyResult<Floats<'_>> {
+    match array {
+        Stack::Real(array) => stack(&array, &request, log),
+        Stack::Complex(array) => stack(&array, &request, log),
+    }
+}
+
+#[derive(FromPyObject)]
+pub(crate) enum Data<'py> {
+    Real(PyReadonlyArray1<'py, f64>),
+    Complex(PyReadonlyArray1<'py, Complex64>),
+}
+
+/// The size, and the rows and the columns of the entries.
+type Pattern<'py> = (usize, PyReadonlyArray1<'py, usize>, PyReadonlyArray1<'py, usize>);
+
+fn placed<T>((_, rows, columns): &Pattern, values: impl IntoIterator<Item = T>) -> PyResult<Vec<(usize, usize, T)>> {
+    Ok(rows.as_slice()?.iter().zip(columns.as_slice()?).zip(values).map(|((&i, &j), x)| (i, j, x)).collect())
 }
 
 #[pyfunction]
-pub(crate) fn complex_stack(
-    array: PyReadonlyArray3<'_, Complex64>,
+pub(crate) fn sparse_floats<'py>(
+    pattern: Pattern,
+    data: Data<'py>,
     request: Request,
     log: bool,
-) -> PyResult<Floats<'_, Complex64>> {
-    stack(&array, request, log, |value| if let Value::Complex(z) = value { Some(*z) } else { None })
+) -> PyResult<Floats<'py>> {
+    fn run<'py, T: Number>(
+        pattern: &Pattern,
+        data: &PyReadonlyArray1<'py, T>,
+        request: Request,
+        log: bool,
+    ) -> PyResult<Floats<'py>> {
+        let (size, entries) = (pattern.0, placed(pattern, data.as_slice()?.iter().copied())?);
+        let values = worker::run(data.py(), None, move || request.compute(AnyMatrix::from_sparse(size, entries)?))?;
+        Ok(floats(data.py(), &Vec::from_iter(values.iter().filter_map(T::of)), log))
+    }
+    match data {
+        Data::Real(data) => run(&pattern, &data, request, log),
+        Data::Complex(data) => run(&pattern, &data, request, log),
+    }
+}
+
+#[pyfunction]
+pub(crate) fn sparse_integers(
+    py: Python<'_>,
+    pattern: Pattern,
+    data: Vec<i128>,
+    request: Request,
+) -> PyResult<Vec<Tree>> {
+    let (size, entries) = (pattern.0, placed(&pattern, data)?);
+    request.exactly(py, move || AnyMatrix::from_sparse_integers(size, entries))
 }

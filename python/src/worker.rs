@@ -1,7 +1,7 @@
 //! Work without the GIL, which Ctrl-C can interrupt.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -12,6 +12,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Room for the recursion over the most deeply nested input that is accepted.
 const STACK: usize = 64 << 20;
+
+/// Up to this many rows, handing a matrix to another thread would cost more than Ctrl-C could save.
+const BRIEF: usize = 256;
 
 /// Returns the Python exception for an error.
 pub(crate) fn exception(py: Python<'_>, error: &pfaff::Error) -> PyErr {
@@ -42,34 +45,79 @@ fn reported<T>(py: Python<'_>, budget: &Budget, outcome: pfaff::Result<T>) -> Py
     outcome.map_err(|error| exception(py, &error))
 }
 
-/// Runs a brief job on this thread.
-pub(crate) fn run_here<T: Send>(py: Python<'_>, job: impl FnOnce() -> pfaff::Result<T> + Send) -> PyResult<T> {
-    let budget = Budget::default();
-    let outcome = py.detach(|| budget.run(job));
-    reported(py, &budget, outcome)
+type Outcome<T> = std::thread::Result<pfaff::Result<T>>;
+
+/// Returns the task that runs a job and then frees its pool, and where its outcome arrives.
+fn task<'a, T: Send + 'a>(
+    pool: &'static ThreadPool,
+    budget: Budget,
+    job: impl FnOnce() -> pfaff::Result<T> + Send + 'a,
+) -> (impl FnOnce() + Send + 'a, Receiver<Outcome<T>>) {
+    let (sender, receiver) = channel();
+    let task = move || {
+        let outcome = catch_unwind(AssertUnwindSafe(|| budget.run(job)));
+        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+        drop(sender.send(outcome));
+    };
+    (task, receiver)
 }
 
-/// Runs the job on another thread, and looks for signals meanwhile.
+/// Waits for the outcome, and looks for signals meanwhile.
+fn awaited<T: Send>(py: Python<'_>, budget: &Budget, mut receiver: Receiver<Outcome<T>>) -> PyResult<T> {
+    loop {
+        let waiting = &mut receiver;
+        match py.detach(move || waiting.recv_timeout(Duration::from_millis(20))) {
+            Ok(outcome) => return reported(py, budget, outcome.unwrap_or_else(|panic| resume_unwind(panic))),
+            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| budget.cancel())?,
+            Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the worker thread ended")),
+        }
+    }
+}
+
+/// Runs the job on another thread. After an interrupt it winds down there on its own.
 pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
     max_terms: Option<usize>,
     job: impl FnOnce() -> pfaff::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (budget, (sender, mut receiver)) = (max_terms.map_or_else(Budget::default, Budget::with_max_terms), channel());
-    let (shared, pool) = (budget.clone(), pool()?);
-    pool.spawn(move || {
-        let outcome = catch_unwind(AssertUnwindSafe(|| shared.run(job)));
-        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
-        drop(sender.send(outcome));
-    });
-    loop {
-        let waiting = &mut receiver;
-        match py.detach(move || waiting.recv_timeout(Duration::from_millis(20))) {
-            Ok(outcome) => {
-                return reported(py, &budget, outcome.unwrap_or_else(|panic| resume_unwind(panic)));
-            }
-            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| budget.cancel())?,
-            Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the worker thread ended")),
-        }
+    let (budget, pool) = (max_terms.map_or_else(Budget::default, Budget::with_max_terms), pool()?);
+    let (task, receiver) = task(pool, budget.clone(), job);
+    pool.spawn(task);
+    awaited(py, &budget, receiver)
+}
+
+/// Runs a job on `count` borrowed matrices of n rows. A brief one stays on this thread, and uses no other.
+pub(crate) fn run_borrowing<T: Send>(
+    py: Python<'_>,
+    (count, n): (usize, usize),
+    job: impl FnOnce() -> pfaff::Result<T> + Send,
+) -> PyResult<T> {
+    let budget = Budget::default();
+    if n <= BRIEF && (count < 4 || count * (n + 8).pow(3) < 1 << 21) {
+        let outcome = py.detach(|| budget.run(job));
+        return reported(py, &budget, outcome);
     }
+    let pool = pool()?;
+    let (task, receiver) = task(pool, budget.clone(), job);
+    pool.in_place_scope(|scope| {
+        scope.spawn(|_| task());
+        awaited(py, &budget, receiver)
+    })
+}
+
+/// Runs a job on a matrix of n rows to its end, since an interrupt would leave its state half changed.
+pub(crate) fn run_whole<T: Send>(
+    py: Python<'_>,
+    n: usize,
+    job: impl FnOnce() -> pfaff::Result<T> + Send,
+) -> PyResult<T> {
+    let outcome = if n <= BRIEF {
+        py.detach(job)
+    } else {
+        let pool = pool()?;
+        let outcome = py.detach(|| pool.install(job));
+        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+        outcome
+    };
+    outcome.map_err(|error| exception(py, &error))
 }

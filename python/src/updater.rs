@@ -1,0 +1,54 @@
+//! The updater, for real and for complex floats.
+
+use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pfaff::{Complex64, PfaffianUpdater, SkewMatrix};
+use pyo3::prelude::*;
+
+use crate::matrices::square;
+use crate::worker;
+
+macro_rules! updater {
+    ($name:ident, $number:ty) => {
+        #[pyclass]
+        pub(crate) struct $name(PfaffianUpdater<$number>);
+
+        #[pymethods]
+        impl $name {
+            #[new]
+            fn new(a: PyReadonlyArray2<'_, $number>, tolerance: f64) -> PyResult<Self> {
+                let (n, entries) = (a.shape()[0], a.as_slice()?);
+                let job = || PfaffianUpdater::new(SkewMatrix::from_floats_within(square(entries, n), tolerance)?);
+                worker::run_borrowing(a.py(), (1, n), job).map(Self)
+            }
+
+            fn ratio(&self, rows: Vec<usize>, values: PyReadonlyArray2<'_, $number>) -> PyResult<$number> {
+                self.0.ratio(&rows, values.as_slice()?).map_err(|error| worker::exception(values.py(), &error))
+            }
+
+            fn accept(&mut self, rows: Vec<usize>, values: PyReadonlyArray2<'_, $number>) -> PyResult<$number> {
+                let (n, entries) = (self.0.matrix().rows(), values.as_slice()?);
+                worker::run_whole(values.py(), n, || self.0.accept(&rows, entries))
+            }
+
+            fn refresh(&mut self, py: Python<'_>) -> PyResult<()> {
+                worker::run_whole(py, self.0.matrix().rows(), || self.0.refresh())
+            }
+
+            fn matrix<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<$number>> {
+                PyArray1::from_vec(py, self.0.matrix().clone().into_row_major())
+            }
+
+            fn inverse<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<$number>>> {
+                let inverse = worker::run_whole(py, self.0.matrix().rows(), || Ok(self.0.inverse()))?;
+                Ok(PyArray1::from_vec(py, inverse.into_row_major()))
+            }
+
+            fn slogpf(&self) -> ($number, f64) {
+                (self.0.pfaffian().phase(), self.0.pfaffian().log_abs())
+            }
+        }
+    };
+}
+
+updater!(RealUpdater, f64);
+updater!(ComplexUpdater, Complex64);
