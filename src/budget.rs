@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Setting};
 
 /// The deepest nesting of brackets, functions and powers, abbreviations included.
 pub(crate) const MAX_DEPTH: usize = 256;
@@ -192,8 +192,9 @@ pub(crate) fn spend(work: usize) {
         match state.outermost() {
             outer if outer.cancelled.load(Relaxed) => Some(Error::new(ErrorKind::Cancelled, "interrupted")),
             State { work: Some((limit, left)), .. } if is_spent(left) => {
-                Some(Error::limit(format!("the work outgrows the budget of {limit:e} steps")).with_help(
-                    "try --at for a point, --numeric for an integral or --set for parameters; or raise --max-work",
+                Some(Error::limit(format!("the work outgrows the budget of {limit:e} steps")).with_cure(
+                    "try § for a point, § for an integral or § for parameters; or raise §",
+                    &[Setting::Point, Setting::Numeric, Setting::Values, Setting::MaxWork],
                 ))
             }
             _ => (spent > 0).then(|| Error::limit("the attempt takes too long")),
@@ -265,14 +266,17 @@ pub(crate) fn check_terms(count: usize) {
     let limit = max_terms();
     if count > limit {
         let error = Error::limit(format!("the computation outgrows the limit of {limit} terms"));
-        stop(error.with_help("give parameters values, or raise the limit with --max-terms"));
+        stop(error.with_cure("give parameters values, or raise the limit with §", &[Setting::MaxTerms]));
     }
     // Memory is looked at whenever a large count has moved by an eighth. A table may double at the next step.
     if count > 50_000 && count.abs_diff(LAST_LOOK.get()) > count / 8 {
         LAST_LOOK.set(count);
         if limit < usize::MAX && crate::memory::room().is_some_and(|room| room < 200 * count + (500 << 20)) {
             let error = Error::limit("the computation outgrows the limit on the memory of the process");
-            stop(error.with_help("try --at for a point, --numeric for an integral or --set for parameters"));
+            stop(error.with_cure(
+                "try § for a point, § for an integral or § for parameters",
+                &[Setting::Point, Setting::Numeric, Setting::Values],
+            ));
         }
     }
 }

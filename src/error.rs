@@ -41,6 +41,55 @@ pub enum ErrorKind {
     Internal,
 }
 
+/// A setting that the cure of an error mentions. Each front end has its own name for it: see [`Error::worded`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Setting {
+    /// The values of parameters and unknown functions.
+    Values,
+    /// The point at which results are taken.
+    Point,
+    /// Integration without a formula.
+    Numeric,
+    /// The limit on the terms of a polynomial.
+    MaxTerms,
+    /// The limit on the total work.
+    MaxWork,
+    /// Reading floats as fractions.
+    Exact,
+    /// The modulus.
+    Modulus,
+    /// Results in irreducible factors.
+    Factor,
+    /// The asymmetry allowed in floats.
+    SkewTolerance,
+    /// The declaration of a skew matrix in a conjecture.
+    Skew,
+    /// The declaration of a symmetric matrix in a conjecture.
+    Symmetric,
+    /// The declaration of a general matrix in a conjecture.
+    General,
+}
+
+impl Setting {
+    fn in_rust(self) -> &'static str {
+        match self {
+            Self::Values => "`GeometryBuilder::set`",
+            Self::Point => "`GeometryBuilder::at`",
+            Self::Numeric => "`Integration::numeric`",
+            Self::MaxTerms => "`Budget::with_max_terms`",
+            Self::MaxWork => "`Budget::max_work`",
+            Self::Exact => "`Options::exact`",
+            Self::Modulus => "`Options::modulus`",
+            Self::Factor => "`Options::factor`",
+            Self::SkewTolerance => "`Options::skew_tolerance`",
+            Self::Skew => "`Conjecture::skew`",
+            Self::Symmetric => "`Conjecture::symmetric`",
+            Self::General => "`Conjecture::general`",
+        }
+    }
+}
+
 /// A named text that errors point into.
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -97,13 +146,15 @@ struct Details {
     kind: ErrorKind,
     message: String,
     help: Option<String>,
+    /// The help with a `§` in place of each setting, and those settings.
+    cure: (String, &'static [Setting]),
     place: Option<Place>,
 }
 
 impl Error {
     /// Returns an error of the given kind, as a ring of your own may need to.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), help: None, place: None }))
+        Self(Box::new(Details { kind, message: message.into(), help: None, cure: Default::default(), place: None }))
     }
 
     /// Returns the kind of the error.
@@ -119,6 +170,23 @@ impl Error {
     /// Returns the suggested cure.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+
+    /// Returns the settings that the cure mentions.
+    pub fn settings(&self) -> &[Setting] {
+        self.0.cure.1
+    }
+
+    /// Returns the error with its cure in the names that a front end has for the settings, in place of this library's.
+    #[must_use]
+    pub fn worded<'a>(mut self, name: impl Fn(Setting) -> &'a str) -> Self {
+        if let (template, settings @ [_, ..]) = &self.0.cure {
+            let names = settings.iter().map(|&setting| name(setting)).chain([""]);
+            self.0.help = Some(
+                template.splitn(settings.len() + 1, '§').zip(names).flat_map(|(text, name)| [text, name]).collect(),
+            );
+        }
+        self
     }
 
     /// Returns the line and column in the input, both counted from 1.
@@ -143,8 +211,10 @@ impl Error {
     }
 
     pub(crate) fn internal(message: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Internal, format!("a result failed its own check: {message}"))
-            .with_help("this is a fault in pfaff, so please report the input; --numeric does not rest on this step")
+        Self::new(ErrorKind::Internal, format!("a result failed its own check: {message}")).with_cure(
+            "this is a fault in pfaff, so please report the input; § does not rest on this step",
+            &[Setting::Numeric],
+        )
     }
 
     pub(crate) fn exponent_limit() -> Self {
@@ -161,8 +231,20 @@ impl Error {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+        (self.0.help, self.0.cure) = (Some(help.into()), Default::default());
         self
+    }
+
+    /// Suggests a cure in which each `§` stands for one of the settings.
+    pub(crate) fn with_cure(mut self, template: impl Into<String>, settings: &'static [Setting]) -> Self {
+        self.0.cure = (template.into(), settings);
+        self.worded(Setting::in_rust)
+    }
+
+    /// Suggests values for some parameters.
+    pub(crate) fn wanting(self, names: &[impl AsRef<str>]) -> Self {
+        let assignments = Vec::from_iter(names.iter().map(|name| format!("{}=…", name.as_ref())));
+        self.with_cure(format!("give {} with §", assignments.join(" and ")), &[Setting::Values])
     }
 
     /// Marks the place, unless a narrower one is marked already.

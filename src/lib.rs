@@ -54,7 +54,7 @@ pub mod catalog {
 
 pub use any::{AnyMatrix, Options, Value};
 pub use budget::Budget;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Result, Setting};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
 pub use geometry::{

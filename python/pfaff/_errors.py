@@ -50,19 +50,10 @@ _KINDS: dict[str, type[PfaffError]] = {
     "NeedsValues": NeedsValuesError,
     "Limit": LimitError,
 }
-_KEYWORDS = {
-    "--set": "`values`",
-    "--max-terms": "`max_terms`",
-    "--modulus": "`modulus`",
-    "--at": "`at`",
-    "--skew-tolerance": "`skew_tolerance`",
-}
 
 
 def of_kind(kind: str, message: str) -> PfaffError:
-    """Returns the exception for an error of the engine, with keyword arguments in place of flags."""
-    for flag, keyword in _KEYWORDS.items():
-        message = message.replace(flag, keyword)
+    """Returns the exception for an error of the engine."""
     return _KINDS.get(kind, PfaffError)(message)
 
 

@@ -106,7 +106,9 @@ const SMALL: usize = 40;
 fn stack<'py, T: Number>(array: &PyReadonlyArray3<'py, T>, request: &Request, log: bool) -> PyResult<Floats<'py>> {
     let (py, count, n, entries) = (array.py(), array.shape()[0], array.shape()[1], array.as_slice()?);
     fn each<U>(count: usize, job: impl Fn(usize) -> Result<Vec<U>>) -> Result<Vec<U>> {
-        let located = |k: usize, error: Error| Error::new(error.kind(), format!("matrix {k} of the stack: {error}"));
+        let located = |k: usize, error: Error| {
+            Error::new(error.kind(), format!("matrix {k} of the stack: {}", worker::worded(&error)))
+        };
         if count == 1 {
             return job(0);
         }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use pfaff::Budget;
+use pfaff::{Budget, Setting};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -16,11 +16,31 @@ const STACK: usize = 64 << 20;
 /// Up to this many rows, handing a matrix to another thread would cost more than Ctrl-C could save.
 const BRIEF: usize = 256;
 
+/// Returns the error as text, with its cure in keyword arguments.
+pub(crate) fn worded(error: &pfaff::Error) -> String {
+    let keyword = |setting| match setting {
+        Setting::Values => "`values`",
+        Setting::Point => "`at`",
+        Setting::Numeric => "`numeric=True`",
+        Setting::MaxTerms => "`max_terms`",
+        Setting::MaxWork => "the budget",
+        Setting::Exact => "a conversion to `Fraction`",
+        Setting::Modulus => "`modulus`",
+        Setting::Factor => "`factor`",
+        Setting::SkewTolerance => "`skew_tolerance`",
+        Setting::Skew => "`skew`",
+        Setting::Symmetric => "`symmetric`",
+        Setting::General => "`general`",
+        _ => "a keyword",
+    };
+    error.clone().worded(keyword).to_string()
+}
+
 /// Returns the Python exception for an error.
 pub(crate) fn exception(py: Python<'_>, error: &pfaff::Error) -> PyErr {
     let made = py
         .import("pfaff._errors")
-        .and_then(|errors| errors.call_method1("of_kind", (format!("{:?}", error.kind()), error.to_string())));
+        .and_then(|errors| errors.call_method1("of_kind", (format!("{:?}", error.kind()), worded(error))));
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 

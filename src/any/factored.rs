@@ -6,7 +6,7 @@ use crate::expr::ScalarField;
 use crate::matrix::upper_pairs;
 use crate::ring::Ring;
 use crate::ring::montgomery::Montgomery;
-use crate::{Algorithm, Assumptions, Error, Expr, Matrix, Result, SkewMatrix, budget, charpoly, pfaffian};
+use crate::{Algorithm, Assumptions, Error, Expr, Matrix, Result, Setting, SkewMatrix, budget, charpoly, pfaffian};
 
 /// Up to this many symbols, their sums and differences are tried as factors.
 const MAX_PAIRED: usize = 40;
@@ -14,7 +14,7 @@ const MAX_PAIRED: usize = 40;
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
     if options.modulus.is_some() {
         return Err(Error::unsupported("polynomials are not factored modulo an integer")
-            .with_help("leave out --factor or --modulus"));
+            .with_cure("leave out § or §", &[Setting::Factor, Setting::Modulus]));
     }
     let directly = || symbolic::run(a, job, options)?.iter().map(|x| x.to_expr().factor().map(Value::Exact)).collect();
     if matches!(job, PFAFFIAN | Job::Determinant) && options.algorithm == Algorithm::Auto {

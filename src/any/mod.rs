@@ -19,7 +19,7 @@ use crate::pfaffian::{Algorithm, Symplectic};
 use crate::ring::Float;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
-use crate::{Error, Expr, Matrix, Result, budget};
+use crate::{Error, Expr, Matrix, Result, Setting, budget};
 
 /// A square matrix of floats, fractions or expressions, as it comes from a file or from another system.
 ///
@@ -240,7 +240,7 @@ impl AnyMatrix {
             match self.entries {
                 Entries::Real(_) | Entries::Complex(_) if options.factor && !options.is_exact() => {
                     Err(Error::unsupported("a float has no factors")
-                        .with_help("--exact takes the entries as fractions"))
+                        .with_cure("§ takes the entries as fractions", &[Setting::Exact]))
                 }
                 Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
                 Entries::Whole(a) => exact::run_whole(a, job, options),

@@ -8,7 +8,7 @@ use crate::pfaffian::{self, Algorithm, choice};
 use crate::poly::{Polynomial, Polynomials};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, ExactDivision, IntegersMod};
-use crate::{Assumptions, Error, Expr, Matrix, Result, SkewMatrix};
+use crate::{Assumptions, Error, Expr, Matrix, Result, Setting, SkewMatrix};
 
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
     let polynomials = (!generic::needs_field(job, options.algorithm)).then(|| as_polynomials(a.entries())).flatten();
@@ -19,7 +19,7 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
         (None, Some(_)) => {
             let error =
                 Error::unsupported("with a modulus, the entries must be polynomials and the algorithm must not divide");
-            return Err(error.with_help("leave out --modulus or --algorithm"));
+            return Err(error.with_cure("leave out §, or use the algorithm auto", &[Setting::Modulus]));
         }
         (Some((ring, entries)), None) => {
             let outcome = in_domain(&ring, a.refilled(entries), job, options, ring.names().len(), |x| {

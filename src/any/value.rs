@@ -59,9 +59,8 @@ impl Value {
                 Scaled::from_parts([real(&re)?, real(&im)?])
             }
             Self::Exact(_) => {
-                return Err(
-                    Error::unsupported("a value with symbols has no sign and logarithm").with_help("leave out --log")
-                );
+                return Err(Error::unsupported("a value with symbols has no sign and logarithm")
+                    .with_help("ask for the value itself"));
             }
         })
     }

@@ -14,7 +14,7 @@ use crate::integrate::exact;
 use crate::integrate::{Integrand, Region, needs_values};
 use crate::program::{Node, Program, Recorder};
 use crate::ring::Ring;
-use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, budget};
+use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
 
 /// The integrals so far: whether each is over the boundary, and how it was taken.
 pub(super) type Memory = Vec<(bool, Integration, Integral)>;
@@ -63,7 +63,9 @@ impl Density {
         if !(how.tolerance > 0.0 && how.tolerance < 1.0) {
             return Err(Error::invalid(format!("the tolerance is {}, but must be between 0 and 1", how.tolerance)));
         } else if !self.geometry().point.is_empty() {
-            return Err(Error::invalid("a result at a point has no integral").with_help("leave out --at"));
+            return Err(
+                Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
+            );
         } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == on_boundary && entry.1 == *how) {
             return Ok(known.clone());
         }

@@ -108,7 +108,7 @@ impl Task<'_> {
         };
         if let Some(name) = symbols.iter().find_map(|name| name.strip_suffix("()")) {
             let error = Error::new(ErrorKind::NeedsValues, format!("the integrand holds the unknown function {name}"));
-            return Err(error.with_help(format!("define it in [let], or with --set \"{name}(x)=…\"")));
+            return Err(error.wanting(&[format!("{name}(x)")]));
         } else if !symbols.is_empty() {
             return Err(needs_values(&symbols));
         }

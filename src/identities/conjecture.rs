@@ -4,7 +4,7 @@ use super::{Identity, degree, evaluate};
 use crate::error::Place;
 use crate::ring::word::scramble;
 use crate::syntax::{Scope, Text, names};
-use crate::{Error, ErrorKind, Expr, Matrix, Result, budget};
+use crate::{Error, ErrorKind, Expr, Matrix, Result, Setting, budget};
 
 /// The most rows or columns of a generic matrix.
 pub(super) const MAX_SIZE: usize = 20;
@@ -138,10 +138,9 @@ impl Conjecture {
             .filter(|name| !is_declared(name) && name != "T" && name != "Id")
             .collect();
         if let Some(name) = scalars.iter().find(|name| name.starts_with(char::is_uppercase)) {
-            let help = format!(
-                "declare it with --skew {name}=4, --symmetric {name}=3 or --matrix {name}=2x3; scalars have small letters"
-            );
-            return Err(Error::invalid(format!("{name} is not a declared matrix")).with_help(help));
+            let help = format!("give {name} a size with §, § or §; scalars have small letters");
+            return Err(Error::invalid(format!("{name} is not a declared matrix"))
+                .with_cure(help, &[Setting::Skew, Setting::Symmetric, Setting::General]));
         }
         let proof = || evaluate::agree(&sides, &matrices);
         // A derivative is taken of a polynomial, so it has to be written out.

@@ -9,7 +9,7 @@ use crate::expr::tree::{Kind, Unknown};
 use crate::program::{Program, Recorder, Residues};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, ExactDivision, Sign};
-use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, SkewMatrix, budget, charpoly, pfaffian};
+use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, Setting, SkewMatrix, budget, charpoly, pfaffian};
 
 type Named = [(String, Matrix<Expr>)];
 
@@ -253,7 +253,7 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
         };
         let skew = |a: Matrix<R::Element>| {
             SkewMatrix::checked(ring, a, |x| (self.show)(x).to_string()).map_err(|error| match error.kind() {
-                ErrorKind::NotSkew => error.with_help("declare the matrix with --skew"),
+                ErrorKind::NotSkew => error.with_cure("declare the matrix with §", &[Setting::Skew]),
                 _ => error,
             })
         };

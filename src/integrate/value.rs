@@ -127,6 +127,5 @@ impl fmt::Display for Integral {
 
 pub(crate) fn needs_values(parameters: &[String]) -> Error {
     let cause = format!("no exact integral was found, and a numeric one needs values for {}", parameters.join(", "));
-    let flags: Vec<String> = parameters.iter().map(|name| format!("--set {name}=…")).collect();
-    Error::new(ErrorKind::NeedsValues, cause).with_help(format!("add {}", flags.join(" ")))
+    Error::new(ErrorKind::NeedsValues, cause).wanting(parameters)
 }

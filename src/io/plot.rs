@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::geometry::Space;
 use crate::integrate::Interval;
-use crate::{CharacteristicForm, Density, Error, Expr, Result, budget};
+use crate::{CharacteristicForm, Density, Error, Expr, Result, Setting, budget};
 
 /// The corner and the size of the drawing area.
 const LEFT: f64 = 70.0;
@@ -127,7 +127,7 @@ impl Density {
         let geometry = self.geometry();
         if let Some((name, _)) = at.iter().find(|(name, _)| !geometry.coordinates().contains(name)) {
             return Err(Error::invalid(format!("{name} is not a coordinate"))
-                .with_help("give parameters their values with --set"));
+                .with_cure("give parameters their values with §", &[Setting::Values]));
         }
         if matches!(geometry.space, Space::Locus(_)) || geometry.coordinates().is_empty() {
             return Err(
@@ -148,10 +148,11 @@ impl Density {
                 "a plot shows one or two coordinates, but the density depends on {}",
                 names.len()
             ));
-            return Err(error.with_help("hold the others fixed with --at NAME=VALUE"));
+            return Err(error.with_cure("hold the others fixed with §", &[Setting::Point]));
         }
-        let needs_values =
-            |error: Error| error.within("cannot plot").with_help("give every parameter a value with --set");
+        let needs_values = |error: Error| {
+            error.within("cannot plot").with_cure("give every parameter a value with §", &[Setting::Values])
+        };
         let shown = shown
             .into_iter()
             .map(|x| Axis::new(x, &geometry.domain))

@@ -13,7 +13,7 @@ use crate::forms::expand::{Algebra, Expander, Words};
 use crate::geometry::{Bands, Given, Shape, Structure, real_names};
 use crate::ring::Sign;
 use crate::syntax::Scope;
-use crate::{Error, Expr, Matrix, Result};
+use crate::{Error, Expr, Matrix, Result, Setting};
 
 /// The largest rank of a bundle.
 const MAX_RANK: usize = 256;
@@ -144,7 +144,10 @@ impl Reader<'_> {
                 Err(error) => {
                     let names = if self.complex.is_empty() { self.coordinates } else { self.complex }.join(", ");
                     return Err(error
-                        .with_help(format!("choose from {names}; a parameter gets its value with --set"))
+                        .with_cure(
+                            format!("choose from {names}; a parameter gets its value with §"),
+                            &[Setting::Values],
+                        )
                         .at(name.place()));
                 }
             };

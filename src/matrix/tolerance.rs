@@ -2,7 +2,7 @@
 
 use super::{Matrix, not_skew};
 use crate::budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use crate::ring::{Float, vectorized};
 
 /// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry.
@@ -45,7 +45,8 @@ impl Allowance {
         let excess = if i == j { upper } else { upper + lower };
         let refusal = || not_skew(i, j, shown(upper), shown(lower));
         if excess.size() > self.overall {
-            return Err(refusal().with_help("a skew matrix has a(j,i) = -a(i,j); for noise, raise --skew-tolerance"));
+            return Err(refusal()
+                .with_cure("a skew matrix has a(j,i) = -a(i,j); for noise, raise §", &[Setting::SkewTolerance]));
         } else if excess.size() > self.by_row[i].min(self.by_row[j]) && !self.has_warned.replace(true) {
             let doubt = "that is noise beside the largest entry, though not in its own row, and the skew part is used";
             budget::warn(format!("{}; {doubt}", refusal().message()));

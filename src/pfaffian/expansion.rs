@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use crate::matrix::SkewMatrix;
 use crate::ring::{Ring, Sign, Tally};
 
@@ -77,7 +77,7 @@ pub fn expansion<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Ele
 
 pub(crate) fn too_many_products(algorithm: &str, n: usize) -> Error {
     Error::limit(format!("{algorithm} of {n} rows outgrows the limit of {} terms", budget::max_terms()))
-        .with_help("use the algorithm auto, or raise the limit with --max-terms")
+        .with_cure("use the algorithm auto, or raise the limit with §", &[Setting::MaxTerms])
 }
 
 /// Returns the Pfaffian of the rows and columns with these indices, in this order.

@@ -12,7 +12,7 @@ use super::stack::copy_if_plain;
 use crate::matrix::decompositions::{Lu, threads_for};
 use crate::matrix::{balance, in_tiles, tolerance, zeros};
 use crate::ring::{Float, Scaled, vectorized};
-use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
+use crate::{Error, ErrorKind, Matrix, Result, Setting, SkewMatrix, budget};
 
 /// From this sensitivity to relative changes of the entries on, an inverse has no two correct digits.
 const SINGULAR: f64 = 1e14;
@@ -27,7 +27,7 @@ impl<T: Float> Matrix<T> {
         self.square_size()?;
         let singular = || {
             Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats")
-                .with_help("--exact takes the entries as fractions")
+                .with_cure("§ takes the entries as fractions", &[Setting::Exact])
         };
         budget::guard(|| within(self, SINGULAR)?.ok_or_else(singular))
     }

@@ -84,9 +84,7 @@ fn by_squaring<T: Clone>(a: &T, k: u32, product: impl Fn(&T, &T) -> T) -> T {
 /// The error of numbers for a leaf that is none.
 fn no_value(e: &Expr) -> Error {
     match e.kind() {
-        Kind::Symbol(name) => {
-            Error::new(ErrorKind::NeedsValues, format!("{name} has no value")).with_help(format!("add --set {name}=…"))
-        }
+        Kind::Symbol(name) => Error::new(ErrorKind::NeedsValues, format!("{name} has no value")).wanting(&[name]),
         _ => Error::unsupported(format!("{} has no real numeric value", excerpt(e))),
     }
 }
@@ -208,7 +206,7 @@ impl Program {
                     return Err(error.with_help("ask for the formula, which is exact"));
                 }
                 let error = Error::new(ErrorKind::NeedsValues, format!("the unknown function {} has no value", f.name));
-                return Err(error.with_help(format!("define it in [let], or with --set \"{}(x)=…\"", f.name)));
+                return Err(error.wanting(&[format!("{}(x)", f.name)]));
             }
         }
         let mut machine = Machine { program: self, numbers, registers };

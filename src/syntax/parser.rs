@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Scope;
 use super::lexer::{Gap, Lexeme, Text, Token};
 use crate::budget::MAX_DEPTH;
-use crate::error::{Error, ErrorKind, Place, Result, excerpt};
+use crate::error::{Error, ErrorKind, Place, Result, Setting, excerpt};
 use crate::expr::tree::Kind;
 use crate::expr::{Assumptions, Expr};
 
@@ -95,8 +95,8 @@ impl<'a> Parser<'a> {
                 (left, count) = (right, count + 1);
             }
             if count == 0 {
-                let help = "write one inequality for each name, as \"a > 0\"; to give a value, use [let] or --set";
-                return Err(self.unexpected("`<` or `>`").with_help(help));
+                let help = "write one inequality for each name, as \"a > 0\"; to give a value, use [let] or §";
+                return Err(self.unexpected("`<` or `>`").with_cure(help, &[Setting::Values]));
             } else if !(self.eat(',') || self.eat('&')) {
                 return Ok(known);
             }

@@ -133,7 +133,8 @@ fn divergence_is_reported() {
 #[test]
 fn parameters_in_the_way_are_named() {
     let error = integral("exp(a*x*y)", "0 b").unwrap_err();
-    assert_eq!((error.kind(), error.help()), (ErrorKind::NeedsValues, Some("add --set a=… --set b=…")));
+    assert_eq!((error.kind(), error.settings()), (ErrorKind::NeedsValues, &[pfaff::Setting::Values][..]));
+    assert_eq!(error.worded(|_| "the menu").help(), Some("give a=… and b=… with the menu"));
     assert_eq!(integral("1/(x - c)^2", "0 1").unwrap_err().kind(), ErrorKind::NeedsValues);
 }
 

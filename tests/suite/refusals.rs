@@ -49,7 +49,7 @@ fn a_bad_matrix_is_refused_with_the_cause() {
         ("0,1,2\n-1,0\n-2,0,0", "row 2 has 2 entries"),
         ("0,1,2\n-1,0,3", "must be square"),
         ("0,nan\nnan,0", "not a finite number"),
-        ("0,1e999\n-1e999,0", "--exact"),
+        ("0,1e999\n-1e999,0", "Options::exact"),
         (",1,2\n-1,0,3\n-2,-3,0", "empty"),
         ("0;1,234\n-1,234;0", "1.234 or 1234"),
         ("x,a,b\na,1,2\nb,3,4", "may be labels, or entries"),
@@ -97,7 +97,10 @@ fn small_input_cannot_exhaust_the_stack_or_the_memory() {
 
 #[test]
 fn a_budget_limits_and_cancels() {
-    assert_names(Budget::with_max_terms(100).run(|| identities::generate("square", &[8])).unwrap_err(), "--max-terms");
+    assert_names(
+        Budget::with_max_terms(100).run(|| identities::generate("square", &[8])).unwrap_err(),
+        "with_max_terms",
+    );
     let budget = Budget::default();
     budget.cancel();
     assert_eq!(budget.run(|| pfaff::Geometry::catalog("kerr")?.euler_form()).unwrap_err().kind(), ErrorKind::Cancelled);

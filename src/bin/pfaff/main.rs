@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
-use pfaff::Budget;
+use pfaff::{Budget, Setting};
 
 use crate::arguments::{Arguments, Command};
 
@@ -43,10 +43,28 @@ fn main() -> ExitCode {
             Err(cause) if cause.kind() != ErrorKind::BrokenPipe => format!("cannot write the result: {cause}"),
             _ => return ExitCode::from(u8::from(!success)),
         },
-        Err(error) => error.to_string(),
+        Err(error) => error.worded(flag).to_string(),
     };
     let _ = writeln!(std::io::stderr(), "error: {failure}");
     ExitCode::FAILURE
+}
+
+fn flag(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Values => "--set",
+        Setting::Point => "--at",
+        Setting::Numeric => "--numeric",
+        Setting::MaxTerms => "--max-terms",
+        Setting::MaxWork => "--max-work",
+        Setting::Exact => "--exact",
+        Setting::Modulus => "--modulus",
+        Setting::Factor => "--factor",
+        Setting::SkewTolerance => "--skew-tolerance",
+        Setting::Skew => "--skew",
+        Setting::Symmetric => "--symmetric",
+        Setting::General => "--matrix",
+        _ => "a flag",
+    }
 }
 
 /// Shows the stage of work that takes over a second. Ctrl-C has no handler, so that a shell sees the signal.

@@ -10,7 +10,7 @@ use crate::ring::rat::Rat;
 use crate::syntax::Scope;
 use crate::syntax::number::Numeral;
 use crate::syntax::table::Table;
-use crate::{Error, ErrorKind, Expr, Result, budget};
+use crate::{Error, ErrorKind, Expr, Result, Setting, budget};
 
 pub(super) struct Cells<'a> {
     pub(super) file: &'a Place,
@@ -52,7 +52,7 @@ impl<'a> Part<'a> {
         match self.numeral.rounded() {
             x if x.is_finite() && (x != 0.0 || self.numeral.is_zero()) => Ok(if self.negative { -x } else { x }),
             _ => Err(Error::invalid("this number is beyond the finite range of floats")
-                .with_help("--exact reads it as a fraction")),
+                .with_cure("§ reads it as a fraction", &[Setting::Exact])),
         }
     }
 }
