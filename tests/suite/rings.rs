@@ -121,3 +121,14 @@ proptest! {
         prop_assert!(ring.divide_exactly(&repeated, &b).is_some());
     }
 }
+
+#[test]
+fn a_scalar_of_another_field_is_an_error() -> pfaff::Result<()> {
+    let field = |text: &str| pfaff::expr::ScalarField::new(&[], &Default::default(), &[crate::expr(text)]);
+    let ((first, x), (second, y)) = (field("x + 1")?, field("y")?);
+    let square = first.mul(&x[0], &x[0]);
+    assert!(second.to_expr(&square).unwrap_err().message().contains("another field"));
+    assert!(pfaff::Budget::default().run(|| Ok(second.add(&y[0], &x[0]))).is_err());
+    assert_eq!(second.to_expr(&first.integer(3))?, 3.into());
+    Ok(())
+}

@@ -58,7 +58,7 @@ impl ScalarField {
                 (powers, k) = (merged(&merged(&powers, &[(id, n)], -times), &relation.radicand.powers, times), 0);
             }
         }
-        Scalar { coefficient, poly: None, powers }
+        Scalar { coefficient, poly: None, powers, owner: 0 }
     }
 
     fn is_algebraic(&self, poly: &Poly) -> bool {
@@ -227,6 +227,47 @@ impl ScalarField {
         }
     }
 
+    fn product(&self, a: &Scalar, b: &Scalar) -> Scalar {
+        if self.is_zero(a) || self.is_zero(b) {
+            return self.zero();
+        } else if let Some(q) = a.as_number() {
+            return b.scaled(q);
+        } else if let Some(q) = b.as_number() {
+            return a.scaled(q);
+        }
+        let mut outer = self.settled(&a.coefficient * &b.coefficient, merged(&a.powers, &b.powers, 1));
+        let denominators =
+            |of: &Scalar| of.powers.iter().filter(|power| power.1 < 0).map(|power| power.0).collect::<Vec<_>>();
+        // Cancel crosswise first, while the polynomials are still short.
+        let mut polys = Vec::new();
+        for (x, other) in [(a, b), (b, a)] {
+            if let Some(mut poly) = x.poly.as_deref().cloned() {
+                self.extract(&mut outer, &mut poly, &denominators(other));
+                polys.push(poly);
+            }
+        }
+        let Some(product) = polys.into_iter().reduce(|p, q| p.mul(&q)) else { return outer };
+        let candidates = if self.is_algebraic(&product) { denominators(&outer) } else { Vec::new() };
+        self.normalized(outer, product, candidates)
+    }
+
+    fn sum_of_products(&self, products: &[(Sign, &Scalar, &Scalar)]) -> Scalar {
+        match products {
+            [] => self.zero(),
+            [(sign, a, b)] => sign.apply(self, self.mul(a, b)),
+            products if products.iter().all(|(_, a, b)| a.as_number().and(b.as_number()).is_some()) => {
+                Scalar::number(Rat::dot(products.iter().map(|(sign, a, b)| (*sign, &a.coefficient, &b.coefficient))))
+            }
+            products
+                if products.len() > 4
+                    && products.iter().any(|(_, a, b)| a.powers.len() + b.powers.len() > MANY_FACTORS) =>
+            {
+                self.telescoped(products)
+            }
+            products => self.combine(products),
+        }
+    }
+
     pub(crate) fn sum(&self, terms: &[Scalar]) -> Scalar {
         let one = self.one();
         self.dot(terms.iter().map(|term| (Sign::Plus, term, &one)))
@@ -271,31 +312,14 @@ impl Ring for ScalarField {
     }
 
     fn neg(&self, a: &Scalar) -> Scalar {
+        self.admit(a);
         Scalar { coefficient: -&a.coefficient, ..a.clone() }
     }
 
     fn mul(&self, a: &Scalar, b: &Scalar) -> Scalar {
-        if self.is_zero(a) || self.is_zero(b) {
-            return self.zero();
-        } else if let Some(q) = a.as_number() {
-            return b.scaled(q);
-        } else if let Some(q) = b.as_number() {
-            return a.scaled(q);
-        }
-        let mut outer = self.settled(&a.coefficient * &b.coefficient, merged(&a.powers, &b.powers, 1));
-        let denominators =
-            |of: &Scalar| of.powers.iter().filter(|power| power.1 < 0).map(|power| power.0).collect::<Vec<_>>();
-        // Cancel crosswise first, while the polynomials are still short.
-        let mut polys = Vec::new();
-        for (x, other) in [(a, b), (b, a)] {
-            if let Some(mut poly) = x.poly.as_deref().cloned() {
-                self.extract(&mut outer, &mut poly, &denominators(other));
-                polys.push(poly);
-            }
-        }
-        let Some(product) = polys.into_iter().reduce(|p, q| p.mul(&q)) else { return outer };
-        let candidates = if self.is_algebraic(&product) { denominators(&outer) } else { Vec::new() };
-        self.normalized(outer, product, candidates)
+        self.admit(a);
+        self.admit(b);
+        self.owned(self.product(a, b))
     }
 
     fn is_zero(&self, a: &Scalar) -> bool {
@@ -303,20 +327,9 @@ impl Ring for ScalarField {
     }
 
     fn dot<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Scalar, &'a Scalar)>) -> Scalar {
-        match &terms.filter(|(_, a, b)| !self.is_zero(a) && !self.is_zero(b)).collect::<Vec<_>>()[..] {
-            [] => self.zero(),
-            [(sign, a, b)] => sign.apply(self, self.mul(a, b)),
-            products if products.iter().all(|(_, a, b)| a.as_number().and(b.as_number()).is_some()) => {
-                Scalar::number(Rat::dot(products.iter().map(|(sign, a, b)| (*sign, &a.coefficient, &b.coefficient))))
-            }
-            products
-                if products.len() > 4
-                    && products.iter().any(|(_, a, b)| a.powers.len() + b.powers.len() > MANY_FACTORS) =>
-            {
-                self.telescoped(products)
-            }
-            products => self.combine(products),
-        }
+        let products = Vec::from_iter(terms.filter(|(_, a, b)| !self.is_zero(a) && !self.is_zero(b)));
+        products.iter().flat_map(|(_, a, b)| [a, b]).for_each(|a| self.admit(a));
+        self.owned(self.sum_of_products(&products))
     }
 
     fn is_costly(&self) -> bool {
@@ -342,6 +355,10 @@ impl ExactDivision for ScalarField {
 
 impl Field for ScalarField {
     fn inverse(&self, a: &Scalar) -> Result<Scalar> {
+        crate::budget::guard(|| {
+            self.admit(a);
+            Ok(())
+        })?;
         let a = &self.without_hidden_zeros(a);
         if self.is_zero(a) {
             return Err(Error::division_by_zero());
@@ -358,7 +375,7 @@ impl Field for ScalarField {
             return Err(error.with_help("restrict the domain, or write the expression in a simpler form"));
         }
         let a = self.factored(a);
-        Ok(self.settled(a.coefficient.recip(), merged(&[], &a.powers, -1)))
+        Ok(self.owned(self.settled(a.coefficient.recip(), merged(&[], &a.powers, -1))))
     }
 
     fn pivot_quality(&self, a: &Scalar) -> f64 {

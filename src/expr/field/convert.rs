@@ -3,15 +3,16 @@
 //! A generator is chosen when it is first needed. When a later expression needs a finer one (sin(u/2) after sin(u)), the
 //! finer one takes over, the registry is marked stale, and everything is converted again.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use rustc_hash::FxHashMap;
 
 use super::elementary::Base;
-use super::{Atom, Powers, Scalar, ScalarField, lock};
+use super::{Atom, Powers, Scalar, ScalarField, lock, small_exponent};
 use crate::budget::{self, MAX_BITS, MAX_DEPTH, MAX_DIMENSION, MAX_EXPONENT};
 use crate::error::{Error, Result, excerpt};
 use crate::expr::tree::{Kind, Name};
 use crate::expr::{Assumptions, Expr, Function};
-use crate::ring::int::Int;
 use crate::ring::rat::Rat;
 use crate::ring::{Field, Ring, Sign};
 
@@ -42,7 +43,9 @@ impl ScalarField {
             return Err(Error::limit(format!("there are more coordinates than the limit of {MAX_DIMENSION}")));
         }
         exprs.iter().try_for_each(Expr::check_limits)?;
+        static COUNT: AtomicU64 = AtomicU64::new(1);
         let field = Self {
+            number: COUNT.fetch_add(1, Relaxed),
             coordinates: coordinates.iter().map(|&name| name.into()).collect(),
             generators: boxcar::Vec::new(),
             factors: boxcar::Vec::new(),
@@ -59,7 +62,8 @@ impl ScalarField {
             let stale = std::mem::take(&mut lock(&field.registry).stale);
             if !stale || values.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Limit) {
                 lock(&field.registry).frozen = true;
-                return Ok((field, values?));
+                let values = values?.into_iter().map(|x| field.owned(x)).collect();
+                return Ok((field, values));
             }
         }
         Err(Error::limit("the functions are nested too deeply to find a common set of generators"))
@@ -206,9 +210,4 @@ fn within_limits(a: Scalar) -> Result<Scalar> {
         return Err(Error::limit(format!("a product is beyond the limit of {MAX_BITS} bits for a number")));
     }
     Ok(a)
-}
-
-/// Returns an integer that is small enough to be an exponent.
-pub(super) fn small_exponent(k: &Int) -> Result<i32> {
-    k.small().filter(|k| k.unsigned_abs() <= MAX_EXPONENT as u64).map(|k| k as i32).ok_or_else(Error::exponent_limit)
 }

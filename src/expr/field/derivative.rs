@@ -13,6 +13,7 @@ use crate::ring::{Differentiate, Ring, Sign};
 
 impl Differentiate for ScalarField {
     fn partial(&self, a: &Scalar, coordinate: usize) -> Scalar {
+        self.admit(a);
         let bit = if coordinate < self.coordinates.len() { 1 << coordinate } else { 0 };
         let mut products = Vec::new();
         for &(id, e) in a.powers.iter().filter(|power| self.factor(power.0).depends & bit != 0) {
@@ -22,7 +23,7 @@ impl Differentiate for ScalarField {
         if let Some(poly) = &a.poly {
             products.extend(self.chain_rule(a, poly, bit, coordinate));
         }
-        self.combine_pairs(&products)
+        self.owned(self.combine_pairs(&products))
     }
 }
 

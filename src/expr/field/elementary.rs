@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::arithmetic::merged;
-use super::convert::small_exponent;
 use super::roots::prime_powers;
-use super::{Atom, Powers, Scalar, ScalarField, lock};
+use super::{Atom, Powers, Scalar, ScalarField, lock, small_exponent};
 use crate::budget::MAX_EXPONENT;
 use crate::error::{Error, Result};
 use crate::expr::Function;

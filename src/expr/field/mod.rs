@@ -33,13 +33,18 @@ use crate::ring::rat::Rat;
 /// Powers of known factors, by increasing number of the factor, with no zero exponent.
 pub(crate) type Powers = SmallVec<[(u32, i32); 6]>;
 
-/// An element of a [`ScalarField`]. It means something only in the field that made it.
+/// An element of a [`ScalarField`]. It belongs to the field that made it, unless it is a number.
+///
+/// In another field it is an error, which a bare ring operation outside [`Budget::run`](crate::Budget::run) has no way
+/// to return but a panic.
 #[derive(Clone, Debug)]
 pub struct Scalar {
     pub(crate) coefficient: Rat,
     /// Reduced and primitive, with a positive leading coefficient and no monomial factor; `None` is 1.
     pub(crate) poly: Option<Arc<Poly>>,
     pub(crate) powers: Powers,
+    /// The number of its field, once it has passed the public interface, or else 0.
+    pub(crate) owner: u64,
 }
 
 /// The field that some expressions generate, closed under derivatives by its coordinates.
@@ -54,6 +59,7 @@ pub struct Scalar {
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 pub struct ScalarField {
+    number: u64,
     coordinates: Vec<Name>,
     generators: boxcar::Vec<Generator>,
     factors: boxcar::Vec<Factor>,
@@ -136,7 +142,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Scalar {
     pub(crate) fn number(q: impl Into<Rat>) -> Self {
-        Self { coefficient: q.into(), poly: None, powers: Powers::new() }
+        Self { coefficient: q.into(), poly: None, powers: Powers::new(), owner: 0 }
     }
 
     pub(crate) fn of_powers(powers: impl IntoIterator<Item = (u32, i32)>) -> Self {
@@ -187,6 +193,19 @@ impl Generator {
 }
 
 impl ScalarField {
+    /// Marks a result as this field's.
+    fn owned(&self, a: Scalar) -> Scalar {
+        Scalar { owner: if a.as_number().is_some() { 0 } else { self.number }, ..a }
+    }
+
+    /// Stops if an operand is another field's.
+    fn admit(&self, a: &Scalar) {
+        if a.owner != 0 && a.owner != self.number && a.as_number().is_none() {
+            let help = "give all expressions to one ScalarField::new, or carry one over with to_expr";
+            crate::budget::stop(crate::Error::invalid("the scalar belongs to another field").with_help(help));
+        }
+    }
+
     pub(crate) fn generators(&self) -> impl Iterator<Item = &Generator> {
         self.generators.iter().map(|(_, generator)| generator)
     }
@@ -278,4 +297,12 @@ impl fmt::Debug for ScalarField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ScalarField").field("coordinates", &self.coordinates).finish_non_exhaustive()
     }
+}
+
+/// Returns an integer that is small enough to be an exponent.
+fn small_exponent(k: &crate::ring::int::Int) -> crate::Result<i32> {
+    k.small()
+        .filter(|k| k.unsigned_abs() <= crate::budget::MAX_EXPONENT as u64)
+        .map(|k| k as i32)
+        .ok_or_else(crate::Error::exponent_limit)
 }

@@ -41,7 +41,10 @@ struct Presenter<'a> {
 impl ScalarField {
     /// Returns the scalar as a factored expression, in an order that depends only on names.
     pub fn to_expr(&self, a: &Scalar) -> Result<Expr> {
-        budget::guard(|| Ok(self.present(a)))
+        budget::guard(|| {
+            self.admit(a);
+            Ok(self.present(a))
+        })
     }
 
     pub(crate) fn present(&self, a: &Scalar) -> Expr {

@@ -3,8 +3,7 @@
 use num_integer::Integer;
 
 use super::arithmetic::merged;
-use super::convert::small_exponent;
-use super::{Atom, Powers, Scalar, ScalarField, lock};
+use super::{Atom, Powers, Scalar, ScalarField, lock, small_exponent};
 use crate::error::{Error, Result};
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
