@@ -58,10 +58,11 @@ pub use error::{Error, ErrorKind, Result, Setting};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
 pub use geometry::{
-    CharacteristicForm, Class, Components, Curvature, Density, FormAndScalar, Geometry, Integration, Quantity, Request,
-    Roots, Short, Tensor,
+    CharacteristicForm, Class, Components, Curvature, Density, FormAndScalar, Geometry, Quantity, Request, Roots,
+    Short, Tensor,
 };
 pub use integrate::Integral;
+pub use integrate::task::Integration;
 pub use io::{GeometryBuilder, Input};
 pub use matrix::{Matrix, SkewMatrix};
 pub use num_bigint::BigInt;

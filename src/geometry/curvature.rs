@@ -4,12 +4,14 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::curved::Curved;
+use super::metric::Metric;
 use super::short::Labelled;
 use super::tensors::Tensors;
 use super::{Components, Geometry, Quantity, Request, Short, Structure, Tensor, once};
-use crate::expr::ScalarField;
+use crate::expr::{Scalar, ScalarField};
+use crate::forms::{EvenForm, Exterior};
 use crate::program::Recorder;
-use crate::{DifferentialForm, Error, Expr, Matrix, Result, budget};
+use crate::{DifferentialForm, Error, Expr, Matrix, Result, SkewMatrix, budget};
 
 /// The components for each request.
 type Answers = Vec<Components>;
@@ -72,6 +74,78 @@ impl Curvature {
                 Curved::Metric(metric) => exact.in_coordinates(metric)?.curvature.map(|form| shown(form)),
                 Curved::Bundle(bundle) => bundle.curvature.map(|form| shown(form)),
             })
+        })
+    }
+
+    /// Returns the field of functions in which [`matrix`](Self::matrix) has its coefficients.
+    pub fn field(&self) -> Result<&ScalarField> {
+        let exact = budget::guard(|| self.exact())?;
+        Ok(self.exact.get_or_init(|| exact).ring())
+    }
+
+    /// Returns [`forms`](Self::forms) as a skew matrix over the ring of even forms, ready for any Pfaffian.
+    ///
+    /// The ring is `Exterior::new(self.field()?, dimension)?.even()`. A bundle must have a skew curvature.
+    pub fn matrix(&self) -> Result<SkewMatrix<EvenForm<Scalar>>> {
+        budget::guard(|| {
+            let exact = self.exact()?;
+            match &exact.source.1 {
+                Curved::Metric(metric) => Ok(exact.in_coordinates(metric)?.curvature.clone()),
+                Curved::Bundle(bundle) => {
+                    let show =
+                        |form: &EvenForm<Scalar>| self.geometry.written(form, |x| exact.ring().present(x)).to_string();
+                    SkewMatrix::checked(
+                        &Exterior::new(exact.ring(), self.geometry.dimension())?.even(),
+                        bundle.curvature.clone(),
+                        show,
+                    )
+                }
+            }
+        })
+    }
+
+    /// Returns a part of the metric as expressions, given the metric in its frame and in the basis.
+    fn read_back<T>(&self, part: impl Fn([&Metric<Scalar>; 2], &dyn Fn(&Scalar) -> Expr) -> T) -> Result<T> {
+        budget::guard(|| {
+            let exact = self.exact()?;
+            let Curved::Metric(metric) = &exact.source.1 else {
+                return Err(Error::unsupported("a bundle has no metric"));
+            };
+            Ok(part([metric, &exact.in_coordinates(metric)?], &|x| self.geometry.in_complex(&exact.ring().present(x))))
+        })
+    }
+
+    /// Returns g_ab in the geometry's [`basis`](Geometry::basis), however the metric was given.
+    ///
+    /// ```
+    /// let sphere = pfaff::Geometry::builder("u, v").coframe("du, sin(u) dv").build()?.curvature()?;
+    /// assert_eq!(sphere.metric()?[(1, 1)].to_string(), "sin(u)^2");
+    /// assert_eq!(sphere.inverse_metric()?[(1, 1)].to_string(), "1/sin(u)^2");
+    /// assert_eq!(sphere.determinant()?.to_string(), "sin(u)^2");
+    /// assert_eq!(sphere.coframe()?.0[(1, 1)].to_string(), "sin(u)");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn metric(&self) -> Result<Matrix<Expr>> {
+        self.read_back(|[_, metric], show| metric.g.map(show))
+    }
+
+    /// Returns g^ab.
+    pub fn inverse_metric(&self) -> Result<Matrix<Expr>> {
+        self.read_back(|[_, metric], show| metric.inverse.map(show))
+    }
+
+    /// Returns det g.
+    pub fn determinant(&self) -> Result<Expr> {
+        self.read_back(|[_, metric], show| show(&metric.determinant))
+    }
+
+    /// Returns the rows of the 1-forms θ^a in which the curvature is computed, and the h with g = Σ h(a, b) θ^a θ^b.
+    ///
+    /// Without a real frame or a sum of squares in the input, they are the basis itself.
+    pub fn coframe(&self) -> Result<(Matrix<Expr>, Matrix<Expr>)> {
+        self.read_back(|[metric, _], show| {
+            let basis = || Matrix::from_fn(metric.dimension(), metric.dimension(), |a, i| i32::from(a == i).into());
+            (metric.frame.as_ref().map_or_else(basis, |frame| frame.coframe.map(show)), metric.g.map(show))
         })
     }
 

@@ -7,10 +7,10 @@ use super::crease::{self, Crease};
 use super::curved::Curved;
 use super::polynomial::Polynomial;
 use super::potential::potential;
-use super::task::{AFFORDABLE, Task};
 use super::{Density, Face, Geometry, Integration, Space, Structure, boundary};
 use crate::forms::Exterior;
 use crate::integrate::exact;
+use crate::integrate::task::{AFFORDABLE, Task};
 use crate::integrate::{Integrand, Region, needs_values};
 use crate::program::{Node, Program, Recorder};
 use crate::ring::Ring;
@@ -60,9 +60,8 @@ impl Density {
         compute: impl FnOnce() -> Result<Integral>,
     ) -> Result<Integral> {
         let memory = || self.0.integrals.lock().unwrap_or_else(PoisonError::into_inner);
-        if !(how.tolerance > 0.0 && how.tolerance < 1.0) {
-            return Err(Error::invalid(format!("the tolerance is {}, but must be between 0 and 1", how.tolerance)));
-        } else if !self.geometry().point.is_empty() {
+        how.check()?;
+        if !self.geometry().point.is_empty() {
             return Err(
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );

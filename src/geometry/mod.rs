@@ -24,7 +24,6 @@ mod rebuilt;
 mod shape;
 mod short;
 mod space;
-mod task;
 mod tensor;
 mod tensors;
 mod warped;
@@ -44,13 +43,12 @@ pub(crate) use locus::Locus;
 pub(crate) use shape::Shape;
 pub use short::Short;
 pub(crate) use space::Space;
-pub use task::Integration;
 pub use tensor::{Components, Quantity, Request, Tensor};
 
 use crate::error::Place;
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::{Interval, on_box};
-use crate::{Assumptions, Expr, Result};
+use crate::{Assumptions, Expr, Integration, Result};
 
 /// A chart with a metric, or with a connection or curvature of a bundle.
 ///

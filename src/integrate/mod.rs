@@ -6,6 +6,7 @@ pub(crate) mod manifold;
 mod numeric;
 mod region;
 mod sample;
+pub(crate) mod task;
 mod value;
 
 pub(crate) use enclosure::{Enclosure, Verdict};

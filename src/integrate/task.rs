@@ -2,18 +2,18 @@
 
 use crate::error::excerpt;
 use crate::integrate::exact::{self, Factors};
-use crate::integrate::{Goal, Integrand, Region, needs_values};
-use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, budget};
+use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
+use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Result, budget};
 
 /// The work that the search for a closed form may take while there is a numeric way round it.
-pub(super) const AFFORDABLE: usize = 20 * budget::BRIEF;
+pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
 
 /// How an integral is taken.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Integration {
-    pub(super) tolerance: f64,
-    pub(super) numeric: bool,
+    pub(crate) tolerance: f64,
+    pub(crate) numeric: bool,
 }
 
 impl Default for Integration {
@@ -43,25 +43,89 @@ impl Integration {
         Self { numeric, ..self }
     }
 
-    pub(super) fn halved(&self) -> Self {
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.tolerance > 0.0 && self.tolerance < 1.0 {
+            true => Ok(()),
+            false => Err(Error::invalid(format!("the tolerance is {}, but must be between 0 and 1", self.tolerance))),
+        }
+    }
+
+    pub(crate) fn halved(&self) -> Self {
         self.clone().tolerance(self.tolerance / 2.0)
     }
 }
 
+impl Expr {
+    /// Returns the integral over the ranges (coordinate, low, high). A limit may hold earlier coordinates.
+    ///
+    /// An assumption on the coordinates cuts the region.
+    ///
+    /// ```
+    /// use pfaff::{Assumptions, Expr, Integration};
+    /// let triangle = [("x", 0.into(), 1.into()), ("y", 0.into(), Expr::symbol("x"))];
+    /// let moment = "x*y".parse::<Expr>()?.integrate(&triangle, &Assumptions::new(), &Integration::new())?;
+    /// assert_eq!(moment.to_string(), "1/8");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn integrate(
+        &self,
+        ranges: &[(&str, Self, Self)],
+        assumptions: &Assumptions,
+        how: &Integration,
+    ) -> Result<Integral> {
+        how.check()?;
+        ranges.iter().flat_map(|range| [&range.1, &range.2]).chain([self]).try_for_each(Self::check_limits)?;
+        if let Some(k) = (0..ranges.len()).find(|&k| ranges[..k].iter().any(|earlier| earlier.0 == ranges[k].0)) {
+            return Err(Error::invalid(format!("{} has two ranges", ranges[k].0)));
+        } else if ranges.len() > budget::MAX_DIMENSION || self.has_differential() {
+            return Err(Error::invalid(format!(
+                "an integrand is a scalar in up to {} coordinates",
+                budget::MAX_DIMENSION
+            )));
+        }
+        let intervals =
+            Vec::from_iter(ranges.iter().cloned().map(|(name, low, high)| Interval { name: name.into(), low, high }));
+        budget::guard(|| {
+            let (region, known) = Region::new(&intervals, assumptions)?;
+            let formula = Some(self.simplify_assuming(&on_box(assumptions, &intervals))?);
+            Task {
+                region,
+                known,
+                formula,
+                recorded: &|region| Integrand::of_formula(self, region),
+                by_potential: &|_, _, _| Ok(None),
+            }
+            .run(how)
+        })
+    }
+}
+
+impl DifferentialForm {
+    /// Returns the integral of the part in the differentials of the ranges, whose order is the orientation.
+    pub fn integrate(
+        &self,
+        ranges: &[(&str, Expr, Expr)],
+        assumptions: &Assumptions,
+        how: &Integration,
+    ) -> Result<Integral> {
+        self.coefficient(&Vec::from_iter(ranges.iter().map(|range| range.0))).integrate(ranges, assumptions, how)
+    }
+}
+
 /// One function to integrate, in the ways in which it can be had.
-pub(super) struct Task<'a> {
-    pub(super) region: Region,
-    pub(super) known: Assumptions,
-    pub(super) formula: Option<Expr>,
-    pub(super) recorded: &'a dyn Fn(&Region) -> Result<Integrand>,
+pub(crate) struct Task<'a> {
+    pub(crate) region: Region,
+    pub(crate) known: Assumptions,
+    pub(crate) formula: Option<Expr>,
+    pub(crate) recorded: &'a dyn Fn(&Region) -> Result<Integrand>,
     /// The closed form from Stokes's theorem, given the formula.
-    pub(super) by_potential: &'a ClosedForm<'a>,
+    pub(crate) by_potential: &'a ClosedForm<'a>,
 }
 
 type ClosedForm<'a> = dyn Fn(&Expr, &Region, &Assumptions) -> Result<Option<Expr>> + 'a;
 
 impl Task<'_> {
-    pub(super) fn pieces(&self) -> Result<Vec<Region>> {
+    pub(crate) fn pieces(&self) -> Result<Vec<Region>> {
         if self.formula.as_ref().is_some_and(Expr::is_literal_zero) {
             return Ok(Vec::new());
         }
@@ -73,7 +137,7 @@ impl Task<'_> {
     }
 
     /// Returns the closed form, or else the factors that were found for each piece.
-    pub(super) fn exactly(
+    pub(crate) fn exactly(
         &self,
         pieces: &[Region],
         how: &Integration,
@@ -91,7 +155,7 @@ impl Task<'_> {
         }
     }
 
-    pub(super) fn run(&self, how: &Integration) -> Result<Integral> {
+    pub(crate) fn run(&self, how: &Integration) -> Result<Integral> {
         let (pieces, symbols) = (self.pieces()?, self.free_symbols());
         if let Some(f) = self.special_function() {
             let cause = format!(
