@@ -2,6 +2,7 @@ import _thread
 import doctest
 import multiprocessing
 import pickle
+import signal
 import threading
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pytest
 import sympy as sp
 
 import pfaff
-from pfaff import _curvature, _forms, _identities, _matrices
+from pfaff import _curvature, _forms, _identities, _matrices, _updater
 
 ROOT = Path(__file__).parents[2]
 
@@ -39,7 +40,15 @@ def test_results_and_errors_pickle():
     assert isinstance(copy(pfaff.SingularError("why")), pfaff.SingularError)
 
 
-def test_another_thread_can_interrupt_the_work():
+@pytest.fixture
+def interrupts():
+    """A background job starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_another_thread_can_interrupt_the_work(interrupts):
     # This takes hours, and the timer can only fire while the GIL is released.
     a = np.triu(np.random.default_rng(0).integers(-99, 99, (300, 300)), 1)
     threading.Timer(0.5, _thread.interrupt_main).start()
@@ -48,7 +57,7 @@ def test_another_thread_can_interrupt_the_work():
     assert pfaff.pfaffian([[0, 2], [-2, 0]]) == 2
 
 
-@pytest.mark.parametrize("module", [pfaff, _curvature, _forms, _identities, _matrices])
+@pytest.mark.parametrize("module", [pfaff, _curvature, _forms, _identities, _matrices, _updater])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

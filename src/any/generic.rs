@@ -148,7 +148,7 @@ pub(super) fn skew<R: DivideByInteger>(
         (SkewJob::Adjugate, Auto | Faddeev) => pfaffian::adjugate(ring, a)?.entries().to_vec(),
         (SkewJob::Adjugate, Expansion) => {
             let upper = Matrix::compute(ring, n, n, |i, j| {
-                if i < j { pfaffian::expansion::cofactor(ring, a, j, i) } else { Ok(ring.zero()) }
+                if i < j { pfaffian::cofactors::cofactor(ring, a, j, i) } else { Ok(ring.zero()) }
             });
             let upper = upper.try_map(Result::clone)?;
             SkewMatrix::from_upper(ring, n, |i, j| upper[(i, j)].clone()).entries().to_vec()

@@ -22,6 +22,7 @@
 
 mod aitken;
 pub(crate) mod choice;
+pub(crate) mod cofactors;
 pub(crate) mod division_free;
 pub(crate) mod expansion;
 pub(crate) mod faddeev;
@@ -39,8 +40,9 @@ mod updater;
 
 pub use aitken::{Factorization, aitken, factorize};
 pub use choice::{Algorithm, auto};
+pub use cofactors::{expand_along_row, sub_pfaffian};
 pub use division_free::division_free;
-pub use expansion::{expand_along_row, expansion, sub_pfaffian};
+pub use expansion::expansion;
 pub use faddeev::{Symplectic, adjugate, bsgs, characteristic_polynomial, faddeev, inverse};
 pub use fraction_free::fraction_free;
 pub use householder::{Tridiagonalization, householder, tridiagonalize};
