@@ -111,7 +111,7 @@ impl Curvature {
             let Curved::Metric(metric) = &exact.source.1 else {
                 return Err(Error::unsupported("a bundle has no metric"));
             };
-            Ok(part([metric, &exact.in_coordinates(metric)?], &|x| self.geometry.in_complex(&exact.ring().present(x))))
+            Ok(part([metric, &*exact.in_coordinates(metric)?], &|x| self.geometry.in_complex(&exact.ring().present(x))))
         })
     }
 

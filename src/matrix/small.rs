@@ -21,8 +21,8 @@ pub(crate) fn solve(a: &mut [Complex64], b: &mut [Complex64]) -> Complex64 {
         b[k] *= scale;
         for i in (0..n).filter(|&i| i != k) {
             let factor = a[i * n + k];
-            (k..n).for_each(|j| a[i * n + j] = a[i * n + j] - factor * a[k * n + j]);
-            b[i] = b[i] - factor * b[k];
+            (k..n).for_each(|j| a[i * n + j] -= factor * a[k * n + j]);
+            b[i] -= factor * b[k];
         }
     }
     determinant

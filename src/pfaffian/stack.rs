@@ -52,7 +52,7 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
                         .and_then(|a| parlett_reid(SkewMatrix::from_floats_within(a, tolerance)?)),
                 };
                 values.push(value.map_err(|error| {
-                    if count > 1 { error.within(&format!("matrix {k} of the stack")) } else { error }
+                    if count > 1 { error.within(format!("matrix {k} of the stack")) } else { error }
                 })?);
             }
         }

@@ -54,3 +54,17 @@ fn divide<K: Key>(a: &Poly, b: &Poly) -> Option<Poly> {
     }
     Some(Poly::from_keys(a.layout, quotient))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::poly::{Poly, random};
+
+    #[test]
+    fn a_product_divides_and_its_neighbour_does_not() {
+        for seed in 0..20 {
+            let [a, b] = [0, 50].map(|k| random(seed + k, 1 + seed as usize, 4, 12));
+            assert!(a.mul(&b).divide_exactly(&b) == Some(a.clone()));
+            assert!(a.mul(&b).add(&Poly::one()).divide_exactly(&b).is_none());
+        }
+    }
+}

@@ -181,3 +181,20 @@ impl Poly {
         Self { layout, monomials, coefficients: terms.into_iter().map(|(_, c)| c).collect() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::poly::random;
+    use crate::ring::Ring;
+    use crate::ring::montgomery::Montgomery;
+
+    #[test]
+    fn a_product_has_the_product_of_the_values() {
+        let (field, point) = (Montgomery::new((1 << 61) - 1), Vec::from_iter(3..43));
+        for (seed, (variables, degree, terms)) in (0..).zip([(1, 300, 40), (3, 9, 200), (12, 200, 30), (40, 3, 30)]) {
+            let [a, b] = [0, 9].map(|k| random(seed + k, variables, degree, terms));
+            let [x, y, product, cube] = [&a, &b, &a.mul(&b), &b.pow(3)].map(|f| f.residue_at(field, &point));
+            assert_eq!((product, cube), (field.mul(&x, &y), field.power(y, 3)));
+        }
+    }
+}

@@ -46,3 +46,21 @@ impl Poly {
         changes(low, -1).checked_sub(changes(high, 1) + usize::from(at_high_end))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_real_roots_in_the_range_count() {
+        let square_less = |k: i64| Poly::monomial(&[(0, 2)]).sub(&Poly::constant(k.into()));
+        let f = square_less(2).mul(&square_less(9)).mul(&square_less(-1));
+        let count = |low: Option<i64>, high: Option<i64>| {
+            f.count_roots(0, low.map(Rat::from).as_ref(), high.map(Rat::from).as_ref())
+        };
+        assert_eq!(
+            [count(None, None), count(Some(0), None), count(Some(-2), Some(2)), count(Some(-1), Some(1))],
+            [4, 2, 2, 0].map(Some)
+        );
+    }
+}

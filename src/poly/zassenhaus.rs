@@ -118,3 +118,15 @@ fn lift(f: &Poly, v: usize, pieces: &[Image], p: u64) -> (Vec<Poly>, Int) {
     }
     (lifted, modulus)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn factors_modulo_a_prime_are_recombined() {
+        let power_plus = |e: u32, k: i64| Poly::monomial(&[(0, e)]).add(&Poly::constant(k.into()));
+        // x⁴ + 1 splits modulo every prime, and x⁶⁰ - 1 has a factor for each divisor of 60.
+        assert_eq!([power_plus(4, 1), power_plus(60, -1)].map(|f| factor(&f, 0).unwrap().len()), [1, 12]);
+    }
+}

@@ -382,3 +382,21 @@ impl Field for ScalarField {
         if self.is_zero(&self.without_hidden_zeros(a)) { f64::NEG_INFINITY } else { -(a.size() as f64) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::Ring;
+
+    #[test]
+    fn fractions_cancel() {
+        for texts in [
+            ["1/(x - 1) - 1/(x + 1)", "2/(x^2 - 1)"],
+            ["(x^3 - y^3)/(x - y)", "x^2 + x*y + y^2"],
+            ["1/(1 + I)", "(1 - I)/2"],
+        ] {
+            let (field, [a, b]) = sample_field("1", texts);
+            assert!(field.is_zero(&field.sub(&a, &b)), "{texts:?}");
+        }
+    }
+}

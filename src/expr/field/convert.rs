@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxHashMap;
 
 use super::elementary::Base;
-use super::{Atom, Powers, Scalar, ScalarField, lock, small_exponent};
+use super::{Atom, Powers, Scalar, ScalarField, lock};
 use crate::budget::{self, MAX_BITS, MAX_DEPTH, MAX_DIMENSION, MAX_EXPONENT};
 use crate::error::{Error, Result, excerpt};
 use crate::expr::tree::{Kind, Name};

@@ -101,3 +101,24 @@ impl ScalarField {
         self.variable(known.unwrap_or_else(|| self.adjoin(Atom::Unknown(f), None)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::{Differentiate, Ring};
+
+    #[test]
+    fn each_generator_has_its_derivative() {
+        for texts in [
+            ["cos(2*x)", "-2*sin(2*x)"],
+            ["cosh(x)", "sinh(x)"],
+            ["x^x", "x^x*(1 + log(x))"],
+            ["sqrt(1 + x^2)", "x/sqrt(1 + x^2)"],
+            ["atan(1/x)", "-1/(1 + x^2)"],
+            ["erf(x)", "2*exp(-x^2)/sqrt(pi)"],
+        ] {
+            let (field, [a, b]) = sample_field("x", texts);
+            assert!(field.is_zero(&field.sub(&field.partial(&a, 0), &b)), "{texts:?}");
+        }
+    }
+}

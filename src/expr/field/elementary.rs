@@ -351,3 +351,22 @@ impl ScalarField {
         Ok(exact.then_some(angle))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::Ring;
+
+    #[test]
+    fn angles_and_exponents_share_their_bases() {
+        for texts in [
+            ["sin(x/2)^2", "(1 - cos(x))/2"],
+            ["cos(x + pi/2)", "-sin(x)"],
+            ["exp(x/2)*exp(x/3)", "exp(5*x/6)"],
+            ["log(12*x)", "2*log(2) + log(3) + log(x)"],
+        ] {
+            let (field, [a, b]) = sample_field("x", texts);
+            assert!(field.is_zero(&field.sub(&a, &b)), "{texts:?}");
+        }
+    }
+}

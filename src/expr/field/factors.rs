@@ -195,3 +195,16 @@ fn screened_quotient(poly: &Poly, factor: &Factor, images: &mut Vec<(usize, Imag
     }
     poly.divide_exactly(&factor.poly)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+
+    #[test]
+    fn known_factors_stay_coprime() {
+        let (field, [a, b]) = sample_field("1", ["x^4 - y^4", "x^3 - x^2*y - x*y^2 + y^3"]);
+        let [a, b] = [a, b].map(|x| field.factored(&x));
+        assert_eq!((a.powers.len(), b.powers.iter().map(|power| power.1).sum::<i32>()), (3, 3));
+        assert!(a.poly.is_none() && b.powers.iter().all(|power| a.exponent(power.0) == 1));
+    }
+}

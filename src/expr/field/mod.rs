@@ -306,3 +306,11 @@ fn small_exponent(k: &crate::ring::int::Int) -> crate::Result<i32> {
         .map(|k| k as i32)
         .ok_or_else(crate::Error::exponent_limit)
 }
+
+/// Returns the field of x in which an inequality holds, and the values of some texts.
+#[cfg(test)]
+fn sample_field<const N: usize>(larger: &str, texts: [&str; N]) -> (ScalarField, [Scalar; N]) {
+    let known = super::Assumptions::new().greater(larger.parse::<super::Expr>().unwrap(), 0);
+    let (field, values) = ScalarField::new(&["x"], &known, &texts.map(|text| text.parse().unwrap())).unwrap();
+    (field, values.try_into().unwrap())
+}

@@ -342,3 +342,14 @@ impl Presenter<'_> {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+
+    #[test]
+    fn factors_are_joined_only_where_that_is_no_longer() {
+        let (field, [short, long]) = sample_field("1", ["(x - y)*(x + y)", "x^2 + 3*x*y + 2*y^2"]);
+        assert_eq!([short, long].map(|x| field.present(&x).to_string()), ["x^2 - y^2", "(x + y)*(x + 2*y)"]);
+    }
+}

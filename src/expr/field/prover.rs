@@ -278,3 +278,15 @@ fn swept(c: &[Poly], low: Option<&Bound>, high: Option<&Bound>) -> Vec<Poly> {
     }
     sum
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::Sign::{Minus, Plus};
+
+    #[test]
+    fn a_sign_is_given_only_where_it_holds_throughout() {
+        let (field, values) = sample_field("x - 2", ["x^2 - 3", "1 - x", "x^2 - 5", "2 + sin(x)", "y^2 + x", "x*y"]);
+        assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None, Some(Plus), Some(Plus), None]);
+    }
+}

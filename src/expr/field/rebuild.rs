@@ -112,3 +112,17 @@ fn divide_out(a: &mut Image, divisor: &Image) -> i32 {
     }
     times
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::Ring;
+
+    #[test]
+    fn a_fraction_comes_back_from_its_values() {
+        let (field, [a]) = sample_field("1", ["(3*x^5*y - 10^30*z^7 + 1/7)*(x + y)/((x + y)^3*(x - z^2))"]);
+        let values =
+            |ring, points: &[Vec<u64>]| Vec::from_iter(points.iter().map(|point| field.residue_at(&a, ring, point)));
+        assert!(field.equal(&field.rebuilt(&field.free_symbols().unwrap(), &values).unwrap(), &a));
+    }
+}

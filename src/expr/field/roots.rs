@@ -66,6 +66,7 @@ impl ScalarField {
                 );
                 if outside % 2 != 0 {
                     rest = Scalar {
+                        owner: 0,
                         coefficient: &rest.coefficient * &sign.coefficient,
                         powers: merged(&rest.powers, &sign.powers, 1),
                         poly: None,
@@ -129,5 +130,24 @@ impl ScalarField {
             }
         };
         self.integer_power(&self.variable(v), small_exponent(&(exponent * &i64::from(index).into()).num)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+    use crate::ring::Ring;
+
+    #[test]
+    fn roots_are_principal() {
+        for texts in [
+            ["sqrt(8*x^2)", "-2*sqrt(2)*x"],
+            ["sqrt(-4)", "2*I"],
+            ["sqrt(2)*2^(1/3)", "32^(1/6)"],
+            ["sqrt(x^4 + x^2)", "-x*sqrt(1 + x^2)"],
+        ] {
+            let (field, [a, b]) = sample_field("-x", texts);
+            assert!(field.is_zero(&field.sub(&a, &b)), "{texts:?}");
+        }
     }
 }

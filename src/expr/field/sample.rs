@@ -263,3 +263,15 @@ impl ScalarField {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample_field;
+
+    #[test]
+    fn a_zero_that_the_normal_form_misses_is_told_from_a_near_one() {
+        let (field, [hidden, near]) =
+            sample_field("1", ["sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2)", "sqrt(10^40 + 1) - 10^20"]);
+        assert!(field.decide_zero(&hidden).unwrap() && !field.decide_zero(&near).unwrap());
+    }
+}

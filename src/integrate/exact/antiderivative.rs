@@ -125,8 +125,9 @@ fn vector(field: &ScalarField, a: &Scalar) -> BTreeMap<Monomial, Scalar> {
     let (moving, fixed): (Vec<_>, Vec<_>) = a.powers.iter().partition(|power| field.factor(power.0).depends != 0);
     let constant = Scalar::of_powers(fixed).scaled(&a.coefficient);
     let mut parts: BTreeMap<Monomial, Vec<Poly>> = BTreeMap::new();
-    for (c, monomial) in
-        field.numerator(&Scalar { poly: a.poly.clone(), coefficient: Rat::ONE, powers: moving.into() }).terms()
+    for (c, monomial) in field
+        .numerator(&Scalar { owner: 0, poly: a.poly.clone(), coefficient: Rat::ONE, powers: moving.into() })
+        .terms()
     {
         let (moving, fixed): (Monomial, Monomial) = monomial.partition(|power| field.generator(power.0).depends != 0);
         parts.entry(moving).or_default().push(Poly::monomial(&fixed).scaled(c));

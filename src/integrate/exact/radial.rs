@@ -101,3 +101,14 @@ pub(super) fn centred(problem: &Problem, f: &Scalar, group: u64) -> Result<Optio
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn powers_of_a_quadratic_give_gamma_functions() {
+        assert_integral("1/(1 + x^2 + y^2)^2", "x -inf inf, y -inf inf", None, "pi");
+        assert_integral("x*y/(1 + x^2 + 4*y^2)^3", "x 0 inf, y 0 inf", None, "1/32");
+    }
+}

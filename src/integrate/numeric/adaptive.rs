@@ -131,3 +131,14 @@ fn verdict(parts: &[Part], total: Estimate, goal: &Goal) -> Outcome {
         _ => Outcome::Value(total),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn singular_ends_are_resolved() {
+        assert_integral("log(x)/sqrt(x)", "x 0 1", Some(1e-8), "-4");
+        assert_integral("1/sqrt(x + y)", "x 0 1, y 0 1", Some(1e-8), "8*(sqrt(2) - 1)/3");
+    }
+}

@@ -98,3 +98,13 @@ pub(super) fn trim(
     }
     Ok(2.0 * bound)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn a_curved_edge_is_followed() {
+        assert_integral("x^2*y^2 where 1 - x^3 - y^3", "x 0 1, y 0 1", Some(1e-6), "1/18");
+    }
+}

@@ -246,3 +246,13 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         Ok(least)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn a_narrow_peak_is_not_stepped_over() {
+        assert_integral("1/(10^7*((x - 3/7)^2 + 1/10^14))", "x 0 1", Some(1e-8), "atan(3*10^7/7) + atan(4*10^7/7)");
+    }
+}

@@ -218,3 +218,18 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
         (last_error, noise) = (CONFIDENCE * spread, goal.error(&estimate).max(error / 10.0) / 20.0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn nine_dimensions_are_within_reach() {
+        assert_integral(
+            "(a + b + c + f + g + h + k + m + n)^2",
+            "a 0 1, b 0 1, c 0 1, f 0 1, g 0 1, h 0 1, k 0 1, m 0 1, n 0 1",
+            Some(1e-4),
+            "21",
+        );
+    }
+}

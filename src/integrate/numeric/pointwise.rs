@@ -98,3 +98,18 @@ impl Pointwise<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn open_and_periodic_axes_have_their_measure() {
+        let terms =
+            |points: &[f64]| Ok(points.chunks(2).map(|u| [u[0].sqrt() / (2.0 + (TAU * u[1]).cos()); 2]).collect());
+        let found = Pointwise { periodic: vec![false, true], resolution: 1.0, cost: 100, terms: &terms }
+            .integrate(1e-9)
+            .unwrap();
+        assert!((found.value().unwrap() - 2.0 / 27_f64.sqrt()).abs() <= found.error().unwrap() && found.meets(1e-9));
+    }
+}

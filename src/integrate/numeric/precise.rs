@@ -86,3 +86,13 @@ impl<'a> Precise<'a> {
         Ok(best.ok_or(Undefined::Imprecise))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn cancellation_costs_no_digits() {
+        assert_integral("(sqrt(10^20 + x) - 10^10)*10^10", "x 0 1", Some(1e-8), "1/4");
+    }
+}

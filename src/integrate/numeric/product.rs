@@ -96,3 +96,14 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         previous = Some(cell);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn smooth_integrands_reach_full_precision() {
+        assert_integral("exp(x*y)*x", "x 0 1, y 0 1", Some(1e-11), "exp(1) - 2");
+        assert_integral("1/(3 + cos(x + y))", "x 0 2*pi, y 0 2*pi", Some(1e-11), "sqrt(2)*pi^2");
+    }
+}
