@@ -93,43 +93,70 @@ fn expression() -> impl Strategy<Value = Expr> {
     })
 }
 
-proptest! {
-    #![proptest_config(seeded(1500))]
+/// Runs a property that returns whether it had anything to compare, and asserts that at least half of the cases had.
+fn mostly<S: Strategy>(strategy: S, property: impl Fn(S::Value) -> Result<bool, TestCaseError>) {
+    let compared = std::cell::Cell::new(0);
+    let counted = |input| property(input).map(|has_compared| compared.set(compared.get() + u32::from(has_compared)));
+    proptest::test_runner::TestRunner::new(seeded(1500)).run(&strategy, counted).unwrap();
+    assert!(compared.get() >= 750, "only {} cases were compared", compared.get());
+}
 
-    #[test]
-    fn simplifying_keeps_the_value(e in expression(), point in [-2.0..2.0, -4.0..4.0, -2.0..2.0]) {
+/// Returns `None` for the errors that a random expression may have: it is undefined, or outside the supported functions.
+fn defined<T>(result: pfaff::Result<T>) -> Option<T> {
+    let is_allowed = |error: &pfaff::Error| {
+        matches!(error.kind(), ErrorKind::DivisionByZero | ErrorKind::Unsupported | ErrorKind::Invalid)
+    };
+    result.inspect_err(|error| assert!(is_allowed(error), "{error:?}")).ok()
+}
+
+/// Returns whether the simplified expression had a value to hold against the one before.
+fn keeps(before: f64, simple: pfaff::Result<Expr>, values: &[(&str, f64)]) -> Result<bool, TestCaseError> {
+    let Some(simple) = defined(simple).filter(|_| before.abs() < 1e6) else { return Ok(false) };
+    let Some(after) = defined(simple.evaluate(values)) else { return Ok(false) };
+    prop_assert!(
+        (after - before).abs() <= 1e-6 * (1.0 + before.abs()),
+        "{simple} is {after}, not {before}, at {values:?}"
+    );
+    Ok(true)
+}
+
+#[test]
+fn simplifying_keeps_the_value() {
+    mostly((expression(), [-2.0..2.0, -4.0..4.0, -2.0..2.0]), |(e, point)| {
         let values = [("x", point[0]), ("theta", point[1]), ("a_1", point[2])];
-        let before = reference(&e, &values);
-        if let (Ok(simple), true) = (e.simplify(), before.abs() < 1e6) && let Ok(after) = simple.evaluate(&values) {
-            prop_assert!((after - before).abs() <= 1e-6 * (1.0 + before.abs()), "{e} is {before}, but {simple} is {after}");
-        }
-    }
+        keeps(reference(&e, &values), e.simplify(), &values)
+    });
+}
 
-    #[test]
-    fn a_proved_sign_holds_on_the_whole_domain(e in expression(), ranges in [0..RANGES.len(), 0..RANGES.len()], shares in [0.0..1.0, 0.0..1.0, 0.0..1.0]) {
-        let (mut known, mut values) = (Assumptions::new(), Vec::new());
-        for ((name, (low, high)), share) in ["x", "theta", "a_1"].into_iter().zip([RANGES[ranges[0]], RANGES[ranges[1]], ("x", "x + 2")]).zip(shares) {
-            known = known.greater(Expr::symbol(name), expr(low)).greater(expr(high), Expr::symbol(name));
-            let [low, high] = [low, high].map(|end| expr(end).evaluate(&values).unwrap().clamp(-9.0, 9.0));
-            values.push((name, low + (high - low) * share));
-        }
-        let before = reference(&e, &values).abs();
-        if let (Ok(simple), true) = (e.abs().simplify_assuming(&known), before < 1e6) && let Ok(after) = simple.evaluate(&values) {
-            prop_assert!((after - before).abs() <= 1e-6 * (1.0 + before), "|{e}| is {before}, but {simple} is {after} at {values:?}");
-        }
-    }
-
-    #[test]
-    fn what_is_printed_parses_back(e in expression(), unknown in any::<bool>()) {
-        let e = if unknown { Expr::unknown("f", [e]).derivative("x") } else { e };
-        for value in e.simplify().into_iter().flat_map(|simple| [e.clone(), simple]) {
-            for format in FORMATS {
-                let text = value.format(format);
-                let read = text.parse::<Expr>().map_err(|error| TestCaseError::fail(error.to_string()))?;
-                prop_assert!(read.equals(&value).unwrap(), "{text} reads as {read}");
+#[test]
+fn a_proved_sign_holds_on_the_whole_domain() {
+    mostly(
+        (expression(), [0..RANGES.len(), 0..RANGES.len()], [0.0..1.0, 0.0..1.0, 0.0..1.0]),
+        |(e, ranges, shares)| {
+            let (mut known, mut values) = (Assumptions::new(), Vec::new());
+            let ranges = [RANGES[ranges[0]], RANGES[ranges[1]], ("x", "x + 2")];
+            for ((name, (low, high)), share) in ["x", "theta", "a_1"].into_iter().zip(ranges).zip(shares) {
+                known = known.greater(Expr::symbol(name), expr(low)).greater(expr(high), Expr::symbol(name));
+                let [low, high] = [low, high].map(|end| expr(end).evaluate(&values).unwrap().clamp(-9.0, 9.0));
+                values.push((name, low + (high - low) * share));
             }
+            keeps(reference(&e, &values).abs(), e.abs().simplify_assuming(&known), &values)
+        },
+    );
+}
+
+#[test]
+fn what_is_printed_parses_back() {
+    mostly((expression(), any::<bool>()), |(e, unknown)| {
+        let e = if unknown { Expr::unknown("f", [e]).derivative("x") } else { e };
+        let Some(simple) = defined(e.simplify()) else { return Ok(false) };
+        for (value, format) in [&e, &simple].into_iter().flat_map(|value| FORMATS.map(|format| (value, format))) {
+            let text = value.format(format);
+            let read = text.parse::<Expr>().map_err(|error| TestCaseError::fail(error.to_string()))?;
+            prop_assert!(read.equals(value).unwrap(), "{text} reads as {read}");
         }
-    }
+        Ok(true)
+    });
 }
 
 const FORMATS: [Format; 5] = [Format::Text, Format::Sympy, Format::Python, Format::Mathematica, Format::Latex];
@@ -138,7 +165,7 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn a_printed_matrix_parses_back(n in prop::sample::select(vec![1, 2, 3, 11]), entries in prop::collection::vec(expression().prop_filter_map("defined", |e| e.simplify().ok()), 4)) {
+    fn a_printed_matrix_parses_back(n in prop::sample::select(vec![1, 2, 3, 11]), entries in prop::collection::vec(expression().prop_filter_map("defined", |e| defined(e.simplify())), 4)) {
         // It is triangular, so that the determinant is short.
         let a = Matrix::from_fn(n, n, |i, j| if i > j { 0.into() } else if j < 3 { entries[(i + j) % 4].clone() } else { 1.into() });
         let expected = Expr::product((0..n).map(|i| a[(i, i)].clone()));

@@ -98,3 +98,21 @@ fn reduced_tiny_and_huge_matrices_keep_their_values() -> Result<()> {
     assert_eq!((Scaled::from(1e200) * Scaled::from(-1e200)).to_string(), "-1e400");
     Ok(())
 }
+
+#[test]
+fn a_skew_inverse_and_the_updater_agree_with_fresh_pfaffians() -> Result<()> {
+    let (a, other) = (random(100, 100, 10), random(100, 100, 11));
+    let mut updater = pfaff::PfaffianUpdater::new(a.clone())?;
+    let mut product = pfaffian::parlett_reid(a)?;
+    for k in 0..60 {
+        let (rows, other) = ([k, 99 - k / 2], &other);
+        product = product * updater.accept(&rows, &[other.row(rows[0]), other.row(rows[1])].concat())?.into();
+    }
+    let fresh = by(&SkewMatrix::from_floats(updater.matrix().clone())?, Algorithm::Householder);
+    [product, updater.pfaffian()].map(Value::Real).iter().for_each(|value| assert_close(value, &fresh, 1e-9));
+    for inverse in [updater.inverse(), updater.matrix().inverse()?] {
+        let one = inverse.product(&Floats::new(), updater.matrix())?;
+        assert!((0..10_000).all(|k| (one[(k / 100, k % 100)] - f64::from(k % 101 == 0)).abs() < 1e-9));
+    }
+    Ok(())
+}

@@ -15,6 +15,7 @@ mod pfaffians;
 mod points;
 mod refusals;
 mod rings;
+mod short;
 mod snapshots;
 mod spellings;
 

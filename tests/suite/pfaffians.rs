@@ -151,7 +151,7 @@ proptest! {
                 prop_assert_eq!(charpoly::trace_of_inverse(&Rationals, &a).unwrap(), inverse.trace(&Rationals));
                 prop_assert_eq!(charpoly::inverse_from_traces(&Rationals, &a).unwrap(), inverse);
             }
-            Err(_) => prop_assert!(Rationals.is_zero(&charpoly::determinant(&Rationals, &a).unwrap())),
+            Err(error) => prop_assert!(error.kind() == ErrorKind::Singular && Rationals.is_zero(&charpoly::determinant(&Rationals, &a).unwrap())),
         }
     }
 }
