@@ -6,8 +6,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -17,79 +15,36 @@ import numpy as np
 import sympy as sp
 from pfapack.ctypes import pfaffian as pfapack
 
+import euler_peers
+import formulas
+import jobs
 import matrices
 import pfaff
-
-PATIENCE = 100
-Rows = Iterator[list[str]]
-
-
-def best(job: Callable[[], object], seconds: float = 2) -> float:
-    """Returns the shortest of the runs that fit in the given time."""
-    times: list[float] = []
-    while sum(times) < seconds and len(times) < 2000:
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def shown(seconds: float) -> str:
-    unit, name = (1e-6, "µs") if seconds < 1e-3 else (1e-3, "ms") if seconds < 1 else (1, "s")
-    return f"{float(f'{seconds / unit:.2g}'):g} {name}"
-
-
-def ratio(theirs: float, ours: float) -> str:
-    return f"{float(f'{theirs / ours:.2g}'):,g}×"
-
-
-def race(
-    peer: Callable[[], Any], ours: Callable[[], Any], agree: Callable[[Any, Any], bool] = np.allclose
-) -> list[str]:
-    """Returns the two times and their ratio, if the answers agree."""
-    if not agree(peer(), ours()):
-        raise SystemExit("the answers differ")
-    theirs = best(peer)
-    time.sleep(0.3)  # The peer's threads spin for a while.
-    mine = best(ours)
-    return [shown(theirs), shown(mine), ratio(theirs, mine)]
-
-
-def process(*arguments: object) -> float:
-    return best(partial(subprocess.run, [sys.argv[1], *map(str, arguments)], stdout=subprocess.DEVNULL, check=True))
-
-
-def megabytes(*arguments: object) -> str:
-    """Returns the peak memory. A small process starts the command, since a child inherits its parent's peak."""
-    probe = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
-    printed = subprocess.check_output([sys.executable, "-S", "-c", probe, sys.argv[1], *map(str, arguments)])
-    return f"{int(printed.split()[-1]) // 1024} MB"
+import spaces
+from timing import PATIENCE, Rows, best, confirm, megabytes, printed, process, race, ratio, shown
 
 
 def euler(_: Path) -> Rows:
     yield ["Euler form", "peer", "its time", "pfaff", "ratio"]
-    cases = {
-        "sage": ["eguchi-hanson", "stereographic-4", "sphere-6", "kerr"],
-        "flint": ["myers-perry-6", "cp-3", "cp-4"],
-    }
+    cases = {"flint": ["myers-perry-6", "cp-3", "cp-4"], "sage": ["eguchi-hanson", "sphere-6"]}
     for peer, name in ((peer, name) for peer, names in cases.items() for name in names):
         command = [sys.executable, str(Path(__file__).with_name("euler_peers.py")), peer]
         child = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
         )
         try:
-            theirs, above = float(child.communicate(pfaff.catalog_file(name), timeout=PATIENCE + 20)[0].split()[-1]), ""
+            *_rest, seconds, answer = child.communicate(pfaff.catalog_file(name), timeout=PATIENCE + 20)[0].split()
+            theirs, above = float(seconds), ""
+            if peer == "flint":
+                scalar = pfaff.euler_form(name).scalar
+                confirm(
+                    scalar.subs({x: euler_peers.sample(x) for x in scalar.free_symbols}) == sp.Rational(answer), name
+                )
         except subprocess.TimeoutExpired:
             os.killpg(child.pid, signal.SIGKILL)
             theirs, above = PATIENCE, "> "
-        ours = process("euler", name)
-        yield [
-            name,
-            "SageMath" if peer == "sage" else "FLINT script",
-            above + shown(theirs),
-            shown(ours),
-            above + ratio(theirs, ours),
-        ]
+        ours, title = process("euler", name), "SageMath" if peer == "sage" else "FLINT script"
+        yield [name, title, above + shown(theirs), shown(ours), above + ratio(theirs, ours)]
 
 
 def points(_: Path) -> Rows:
@@ -102,34 +57,45 @@ def points(_: Path) -> Rows:
     yield ["dense 4-metric, 100,000 points", *race(lambda: peer(at), lambda: pfaff.euler_form(g, x).evaluate(at))]
 
 
-def peer_of(kind: str, n: int) -> tuple[str, float]:
+def peer_of(kind: str, n: int, ours: str) -> tuple[str, float]:
+    """Returns the peer and its time, if its answer is what pfaff printed."""
     if kind in ("real", "complex"):
-        return "PFAPACK", best(partial(pfapack, np.asfortranarray(matrices.floats(n, is_complex=kind == "complex"))), 4)
+        a = np.asfortranarray(matrices.floats(n, is_complex=kind == "complex"))
+        confirm(bool(np.isclose(pfapack(a) / complex(sp.sympify(ours)), 1)), kind)
+        return "PFAPACK", best(partial(pfapack, a), 4)
     if kind == "integer":
-        from flint import fmpz_mat
+        from flint import fmpz, fmpz_mat
 
-        return "FLINT's determinant", best(fmpz_mat(matrices.exact(kind, n)).det)
+        whole = fmpz_mat(matrices.exact(kind, n))
+        confirm(whole.det() == fmpz(ours) ** 2, kind)
+        return "FLINT's determinant", best(whole.det)
     from passagemath_symbolics import QQ, PolynomialRing, matrix
 
     ring = QQ if kind == "rational" else PolynomialRing(QQ, [f"a{i}_{j}" for i in range(n) for j in range(i + 1, n)])
-    a = matrix(ring, [[ring(str(x)) for x in row] for row in matrices.exact(kind, n)])
-    return "SageMath", best(lambda: a.__copy__().pfaffian(algorithm="bfl" if kind == "rational" else "definition"))
+    b, algorithm = (
+        matrix(ring, [[ring(str(x)) for x in row] for row in matrices.exact(kind, n)]),
+        "bfl" if kind == "rational" else "definition",
+    )
+    confirm(
+        b.__copy__().pfaffian(algorithm=algorithm) == sum(map(ring, ours.replace(" - ", " + -").split(" + "))), kind
+    )
+    return "SageMath", best(lambda: b.__copy__().pfaffian(algorithm=algorithm))
 
 
 def matrix_peers(folder: Path) -> Rows:
     yield ["Pfaffian", "n", "peer", "its time", "pfaff", "ratio"]
     sizes = {"real": [2000, 4000], "complex": [1000, 2000], "integer": [200, 500], "rational": [100], "generic": [12]}
     for kind, n in [(key, n) for key in sizes for n in sizes[key]]:
-        ours, (peer, theirs) = process("pf", matrices.write(kind, n, folder)), peer_of(kind, n)
+        path = matrices.write(kind, n, folder)
+        ours, (peer, theirs) = process("pf", path), peer_of(kind, n, printed("pf", path).strip())
         yield [kind, str(n), peer, shown(theirs), shown(ours), ratio(theirs, ours)]
 
 
 def small(_: Path) -> Rows:
     yield ["real, from Python", "PFAPACK", "pfaff", "ratio"]
-    for n in (10, 20, 50, 100, 200, 500):
+    for n in (10, 50, 200, 500):
         a = matrices.floats(n)
-        theirs, ours = best(partial(pfapack, np.asfortranarray(a)), 0.5), best(partial(pfaff.pfaffian, a), 0.5)
-        yield [f"n = {n}", shown(theirs), shown(ours), ratio(theirs, ours)]
+        yield [f"n = {n}", *race(partial(pfapack, np.asfortranarray(a)), partial(pfaff.pfaffian, a))]
 
 
 def baer(folder: Path) -> Rows:
@@ -189,7 +155,13 @@ def accuracy(_: Path) -> Rows:
 
 TABLES = {
     "euler": euler,
+    "maxima": formulas.beside_maxima,
+    "lengths": formulas.lengths,
+    "polynomials": formulas.polynomials,
     "points": points,
+    "varieties": spaces.varieties,
+    "bands": spaces.bands,
+    "jobs": jobs.table,
     "matrices": matrix_peers,
     "small": small,
     "baer": baer,

@@ -1,6 +1,7 @@
 """Prints the seconds that a peer needs for the Euler form of a geometry file on standard input.
 
-Usage: euler_peers.py sage|flint. Reading the metric and starting the peer are not timed.
+Usage: euler_peers.py sage|flint. Reading the metric and starting the peer are not timed. After the seconds comes the
+scalar at a sample point; SageMath has a dash there, since its form is wrong above dimension 2.
 """
 
 import re
@@ -27,7 +28,11 @@ def read(file: dict[str, Any]) -> tuple[list[Any], Any]:
     return sp.symbols(file["coordinates"]), sp.hessian(element, steps) / 2
 
 
-def sage(file: dict[str, Any]) -> float:
+def sample(symbol: Any) -> int:
+    return 2 + sum(k * ord(letter) for k, letter in enumerate(str(symbol), 1)) % 37
+
+
+def sage(file: dict[str, Any]) -> tuple[float, Any]:
     from passagemath_symbolics import SR, Manifold, assume
 
     (x, g), n = read(file), len(file["coordinates"])
@@ -48,7 +53,7 @@ def sage(file: dict[str, Any]) -> float:
     start = time.perf_counter()
     (connection := metric.connection()).set_immutable()
     manifold.tangent_bundle().characteristic_cohomology_class("Euler").get_form(connection)
-    return time.perf_counter() - start
+    return time.perf_counter() - start, "-"
 
 
 class Quotient:
@@ -72,7 +77,7 @@ class Quotient:
         return Quotient(self.above.derivative(k) * self.below - self.above * self.below.derivative(k), self.below**2)
 
 
-def flint(file: dict[str, Any]) -> float:
+def flint(file: dict[str, Any]) -> tuple[float, Any]:
     """Uses the textbook formulas and memoised row expansion."""
     from flint import fmpz_mpoly_ctx
 
@@ -125,9 +130,11 @@ def flint(file: dict[str, Any]) -> float:
                 terms.append((minus * entry if (k + p + q) % 2 else entry, rest))
         return dot(terms) if left else one
 
-    pfaffian(tuple(rows), tuple(rows))
-    return time.perf_counter() - start
+    top = pfaffian(tuple(rows), tuple(rows))
+    seconds, point = time.perf_counter() - start, [sample(symbol) for symbol in symbols]
+    determinant = matrix.subs(dict(zip(symbols, point, strict=True))).det()
+    return seconds, sp.Rational(int(top.above(*point)), int(top.below(*point))) / determinant
 
 
 if __name__ == "__main__":
-    print({"sage": sage, "flint": flint}[sys.argv[1]](tomllib.loads(sys.stdin.read())))
+    print(*{"sage": sage, "flint": flint}[sys.argv[1]](tomllib.loads(sys.stdin.read())))
