@@ -21,7 +21,7 @@ impl Expr {
     /// Returns the normal form in factors that are irreducible over the fractions, even where that is longer.
     ///
     /// ```
-    /// assert_eq!("x^2 - 1".parse::<pfaff::Expr>()?.factor()?.to_string(), "(1 + x)*(x - 1)");
+    /// assert_eq!("x^2 - y^2".parse::<pfaff::Expr>()?.factor()?.to_string(), "(x + y)*(x - y)");
     /// # Ok::<(), pfaff::Error>(())
     /// ```
     pub fn factor(&self) -> Result<Self> {

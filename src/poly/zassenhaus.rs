@@ -3,13 +3,15 @@
 use super::Poly;
 use super::image::Image;
 use crate::budget;
+use crate::matrix::subsets;
 use crate::ring::Ring;
 use crate::ring::int::Int;
 use crate::ring::montgomery::Montgomery;
 use crate::ring::word::{primes_below, scramble};
 
-/// Recombination tries subsets of the modular factors, so their number is capped.
-const MAX_PIECES: usize = 18;
+/// Recombination tries subsets of the modular factors. With more than this many, further primes are worth a look.
+const FEW_PIECES: usize = 12;
+const MAX_SUBSETS: usize = 300_000;
 
 /// The digits in base p that one step of the lifting gains.
 const BLOCK: u64 = 64;
@@ -19,27 +21,39 @@ pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     let mut f = f.clone().primitive();
     let degree = f.degree(v) as usize;
     let is_faithful = |image: &Image| image.degree() == degree && image.gcd(&image.derivative()).degree() == 0;
-    let images = primes_below(1 << 20).take(6).map(|p| (p, reduced(&f, v, p))).filter(|(_, image)| is_faithful(image));
-    let (p, pieces) =
-        images.take(2).map(|(p, image)| (p, split(image.monic(), p))).min_by_key(|(_, pieces)| pieces.len())?;
-    if pieces.len() == 1 || pieces.len() > MAX_PIECES {
-        return (pieces.len() == 1).then(|| vec![f]);
+    let primes = primes_below(1 << 20).take(12).enumerate().map(|(k, p)| (k, p, reduced(&f, v, p)));
+    let mut best: Option<(u64, Vec<Image>)> = None;
+    for (k, p, image) in primes.filter(|(.., image)| is_faithful(image)) {
+        best = best.into_iter().chain([(p, split(image.monic(), p))]).min_by_key(|(_, pieces)| pieces.len());
+        if best.as_ref().is_some_and(|(_, pieces)| pieces.len() == 1 || k > 0 && pieces.len() <= FEW_PIECES) {
+            break;
+        }
     }
-    let (lifted, modulus) = lift(&f, v, &pieces, p);
-    let mut subsets = Vec::from_iter(1_u32..1 << lifted.len());
-    subsets.sort_by_key(|subset| subset.count_ones());
-    let (mut factors, mut unused) = (Vec::new(), (1_u32 << lifted.len()) - 1);
-    for subset in subsets {
-        budget::checkpoint();
-        if subset & !unused == 0 && 2 * subset.count_ones() <= unused.count_ones() {
-            let chosen = lifted.iter().enumerate().filter(|(k, _)| subset >> k & 1 == 1);
+    let (p, pieces) = best?;
+    if pieces.len() == 1 {
+        return Some(vec![f]);
+    }
+    let ((mut lifted, modulus), mut factors, mut size) = (lift(&f, v, &pieces, p), Vec::new(), 1);
+    while 2 * size <= lifted.len() {
+        if (0..size).fold(1, |count: usize, k| count * (lifted.len() - k) / (k + 1)) > MAX_SUBSETS {
+            return None;
+        }
+        let divisor = |subset: Vec<usize>| {
+            budget::checkpoint();
             let lead = Poly::constant(f.coefficients()[0].clone());
-            let g =
-                chosen.fold(lead, |g, (_, piece)| g.mul(piece).map_coefficients(|c| c.balanced(&modulus))).primitive();
-            if let Some(quotient) = f.divide_exactly(&g) {
-                (f, unused) = (quotient, unused ^ subset);
+            let g = subset
+                .iter()
+                .fold(lead, |g, &k| g.mul(&lifted[k]).map_coefficients(|c| c.balanced(&modulus)))
+                .primitive();
+            Some((f.divide_exactly(&g)?, g, subset))
+        };
+        match subsets(lifted.len(), size).into_iter().find_map(divisor) {
+            Some((quotient, g, subset)) => {
+                subset.into_iter().rev().for_each(|k| drop(lifted.remove(k)));
+                f = quotient;
                 factors.push(g);
             }
+            None => size += 1,
         }
     }
     factors.push(f);

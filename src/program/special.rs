@@ -62,7 +62,8 @@ impl Balls {
         for _ in 0..self.0.ilog2() + 2 {
             w = Ok(self.add(&w, Sign::Minus, &step(&w))?.centre());
         }
-        let radius = step(&w)?.farthest().shifted(3);
+        // The ends must differ from w at this precision.
+        let radius = step(&w)?.widened(w.clone()?.farthest().shifted(4 - self.0 as i64)).farthest().shifted(3);
         let [low, high] = [Sign::Minus, Sign::Plus].map(|side| self.add(&w, side, &Ok(Ball::exact(radius))));
         let signs = [self.add(&low, Sign::Plus, &one)?.sign(), excess(&low)?.sign(), excess(&high)?.sign()];
         match signs == [Some(Sign::Plus), Some(Sign::Minus), Some(Sign::Plus)] || radius.mantissa() == 0.0 {
@@ -82,7 +83,7 @@ mod tests {
         for (text, expected) in [
             ("erf(1)", 0.842_700_792_949_714_9),
             ("LambertW(1)", 0.567_143_290_409_783_8),
-            ("LambertW(10^400)", 914.213_597_035_098_2),
+            ("LambertW(10^400)", 914.215_970_362_651_3),
             ("10^45*(1 - erf(10))", 2.088_487_583_762_545),
             ("10^40*(LambertW(-(1/2 + 10^-40)*exp(-1/2 - 10^-40)) + 1/2)", -1.0),
         ] {

@@ -104,7 +104,7 @@ fn mostly<S: Strategy>(strategy: S, property: impl Fn(S::Value) -> Result<bool, 
 /// Returns `None` for the errors that a random expression may have: it is undefined, or outside the supported functions.
 fn defined<T>(result: pfaff::Result<T>) -> Option<T> {
     let is_allowed = |error: &pfaff::Error| {
-        matches!(error.kind(), ErrorKind::DivisionByZero | ErrorKind::Unsupported | ErrorKind::Invalid)
+        matches!(error.kind(), ErrorKind::DivisionByZero | ErrorKind::Unsupported | ErrorKind::Ambiguous)
     };
     result.inspect_err(|error| assert!(is_allowed(error), "{error:?}")).ok()
 }

@@ -36,7 +36,14 @@ fn every_entry_of_the_catalogue_has_a_curvature() -> Result<()> {
             geometry.name(),
             Some(title.replace("N-", "2-").as_str()).filter(|_| name.ends_with('N')).or(Some(&title))
         );
-        assert!(geometry.curvature()?.forms()?.rows() > 0);
+        let forms = pfaff::Budget::default()
+            .max_work(400_000_000)
+            .run(|| geometry.curvature()?.short(&[pfaff::Request::forms()]))?;
+        assert_eq!(
+            forms.0.value()[0].is_empty(),
+            ["flat", "minkowski", "ball", "annulus"].iter().any(|flat| name.starts_with(flat)),
+            "{name}"
+        );
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-use pfaff::{Budget, Error, ErrorKind, Expr, Options, identities};
+use pfaff::{Budget, Error, ErrorKind, Expr, Options};
 
 use crate::matrix_files::npy;
 use crate::{geometry, matrix};
@@ -98,7 +98,7 @@ fn small_input_cannot_exhaust_the_stack_or_the_memory() {
 #[test]
 fn a_budget_limits_and_cancels() {
     assert_names(
-        Budget::with_max_terms(100).run(|| identities::generate("square", &[8])).unwrap_err(),
+        Budget::with_max_terms(100).run(|| crate::expr("(a + b + c + d)^12 + 1").simplify()).unwrap_err(),
         "with_max_terms",
     );
     let budget = Budget::default();

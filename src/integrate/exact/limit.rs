@@ -158,10 +158,33 @@ impl Growth {
         top.c = self.simplified(&top.c)?;
         if !top.c.is_literal_zero() {
             return Ok(top);
+        } else if let Some(term) = self.with_logarithms_expanded(terms, depth)? {
+            return Ok(term);
         }
         let w = Expr::symbol(W);
         let scale = top.g.exp() * w.pow(&top.p) * w.log().pow(&top.q);
         Ok(self.vanishing(&(Expr::sum(terms.iter().cloned()) / scale), depth)?.times(&top.scale()))
+    }
+
+    /// Returns the leading term of a sum, if it shows once the logarithms of exponentials are known up to o(1).
+    fn with_logarithms_expanded(&self, terms: &[Expr], depth: usize) -> Result<Option<Term>> {
+        let expanded = |term: &Expr| {
+            let (moving, constants): (Vec<_>, Vec<_>) = term.factors().iter().cloned().partition(|x| x.has_symbol(W));
+            let [factor] = &moving[..] else { return Ok(term.clone()) };
+            let Kind::Call(Function::Log, x) = factor.kind() else { return Ok(term.clone()) };
+            let Term { c, g, p, q, oscillates } = self.leading(x, depth)?;
+            Ok(match !oscillates && g.has_symbol(W) && q.is_literal_zero() {
+                true => Expr::product(constants) * (c.abs().log() + g + p * Expr::symbol(W).log()),
+                false => term.clone(),
+            })
+        };
+        let all = terms.iter().map(expanded).collect::<Result<Vec<_>>>()?;
+        if all == terms || depth >= MAX_DEPTH {
+            return Ok(None);
+        }
+        let term = self.leading(&self.simplified(&Expr::sum(all))?, depth + 1)?;
+        let vanishes = term.c.is_literal_zero() || matches!(self.trend(&term, depth)?, Limit::Infinite(Sign::Minus));
+        Ok((!vanishes && !term.oscillates).then_some(term))
     }
 
     /// Returns the leading term of a function that tends to 0, from that of its derivative.
