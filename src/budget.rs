@@ -106,9 +106,16 @@ impl Budget {
 
     /// Returns the result of `job`, or the reason why this budget stopped it.
     pub fn run<T>(&self, job: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (mut job, mut outcome) = (Some(job), None);
+        self.catch(&mut || outcome = job.take().map(|job| job()))?;
+        outcome.expect("a job that was not stopped has run")
+    }
+
+    /// It is not generic, so that the unwinding is compiled once.
+    fn catch(&self, job: &mut dyn FnMut()) -> Result<()> {
         let _scope = Scope::enter(Some(self.clone()));
-        catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(|payload| match payload.downcast::<Error>() {
-            Ok(error) => Err(*error),
+        catch_unwind(AssertUnwindSafe(job)).map_err(|payload| match payload.downcast::<Error>() {
+            Ok(error) => *error,
             Err(other) => resume_unwind(other),
         })
     }
@@ -283,12 +290,16 @@ pub(crate) fn check_terms(count: usize) {
 
 /// Returns `job` of each item in order, computed on all threads if `parallel`, under the caller's budget.
 pub(crate) fn map<A: Sync, B: Send>(parallel: bool, items: &[A], job: impl Fn(&A) -> B + Sync) -> Vec<B> {
-    if !parallel || items.len() < 2 {
-        return items.iter().map(job).collect();
+    map_indices(parallel, items.len(), &|k| job(&items[k]))
+}
+
+fn map_indices<B: Send>(parallel: bool, count: usize, job: &(dyn Fn(usize) -> B + Sync)) -> Vec<B> {
+    if !parallel || count < 2 {
+        return (0..count).map(job).collect();
     }
-    let results: Vec<Mutex<Option<B>>> = items.iter().map(|_| Mutex::new(None)).collect();
-    spread(items.len(), &|k| {
-        let result = job(&items[k]);
+    let results: Vec<Mutex<Option<B>>> = (0..count).map(|_| Mutex::new(None)).collect();
+    spread(count, &|k| {
+        let result = job(k);
         *results[k].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
     });
     results.into_iter().filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()

@@ -34,7 +34,7 @@ fn collected(terms: impl IntoIterator<Item = (Vec<usize>, Expr)>) -> Words {
 
 pub(super) fn wedge_of_words(a: &Words, b: &Words) -> Words {
     let [a, b] = [a, b].map(|words| Vec::from_iter(words.clone()));
-    wedge_products(&Trees, [(Sign::Plus, &a[..], &b[..])].into_iter()).into_iter().collect()
+    wedge_products(&Trees, &mut [(Sign::Plus, &a[..], &b[..])].into_iter()).into_iter().collect()
 }
 
 impl Expander<'_> {

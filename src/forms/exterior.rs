@@ -44,10 +44,12 @@ impl Basis for Vec<usize> {
     }
 }
 
+type Terms<B, R> = [(B, <R as Ring>::Element)];
+
 /// Returns the terms of Σ ± a ∧ b by increasing basis, with one `dot` of the ring for each. Every wedge product is this.
 pub(crate) fn wedge_products<'a, B: Basis + 'a, R: Ring>(
     ring: &R,
-    terms: impl Iterator<Item = (Sign, &'a [(B, R::Element)], &'a [(B, R::Element)])>,
+    terms: &mut dyn Iterator<Item = (Sign, &'a Terms<B, R>, &'a Terms<B, R>)>,
 ) -> Vec<(B, R::Element)> {
     let (mut products, mut count): (FxHashMap<B, Vec<_>>, usize) = Default::default();
     for (sign, a, b) in terms {
@@ -175,7 +177,7 @@ impl<'a, R: Ring> Exterior<'a, R> {
         &self,
         terms: impl Iterator<Item = (Sign, &'b Form<R::Element>, &'b Form<R::Element>)>,
     ) -> Form<R::Element> {
-        Form { terms: wedge_products(self.ring, terms.map(|(sign, a, b)| (sign, &a.terms[..], &b.terms[..]))) }
+        Form { terms: wedge_products(self.ring, &mut terms.map(|(sign, a, b)| (sign, &a.terms[..], &b.terms[..]))) }
     }
 
     /// Returns the exterior derivative.

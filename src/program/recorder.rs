@@ -339,7 +339,13 @@ impl Ring for Recorder {
         *a == Node::ZERO
     }
 
-    fn dot<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Node, &'a Node)>) -> Node {
+    fn dot<'a>(&self, mut terms: impl Iterator<Item = (Sign, &'a Node, &'a Node)>) -> Node {
+        self.record_products(&mut terms)
+    }
+}
+
+impl Recorder {
+    fn record_products<'a>(&self, terms: &mut dyn Iterator<Item = (Sign, &'a Node, &'a Node)>) -> Node {
         let unsigned = |(sign, a, b): (Sign, &Node, &Node)| {
             (sign * a.sign() * b.sign(), a.index().max(b.index()) as u32, a.index().min(b.index()) as u32)
         };
