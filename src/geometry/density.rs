@@ -115,7 +115,7 @@ impl Density {
     fn derive(&self) -> Result<Formula> {
         self.0.polynomial.check(self.geometry())?;
         let half = budget::for_writing_out() / 2;
-        let turns = [(budget::BRIEF / 16, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
+        let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
         for (directly, from_values) in turns.into_iter().filter(|_| self.may_be_rebuilt()) {
             if let Some(formula) = budget::attempt(directly, || self.directly())? {
                 return Ok(formula);

@@ -71,9 +71,9 @@ impl Geometry {
     /// A name is used if its value is a sum that stands in the results more than once.
     pub fn abbreviate(&self, results: &mut [Expr]) -> Vec<(String, Expr)> {
         let mut used = Vec::new();
-        for (name, body) in self.abbreviations.iter().filter(|_| self.point.is_empty()) {
-            let shown = || self.field(std::slice::from_ref(body)).and_then(|(field, value)| field.to_expr(&value[0]));
-            let shown = budget::attempt(budget::BRIEF, shown).ok().flatten().map(|e| self.in_complex(&e));
+        let (names, bodies): (Vec<_>, Vec<_>) =
+            self.abbreviations.iter().filter(|_| self.point.is_empty()).cloned().unzip();
+        for (name, shown) in names.iter().zip(self.simplified(&bodies)) {
             let Some(sum) = shown.filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
             let mut count = 0;
             results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
@@ -90,6 +90,21 @@ impl Geometry {
             }
         }
         used
+    }
+
+    /// Returns those of the expressions that are soon simplified. One field serves them all, unless one spoils it.
+    fn simplified(&self, exprs: &[Expr]) -> Vec<Option<Expr>> {
+        if exprs.is_empty() {
+            return Vec::new();
+        }
+        let all = || {
+            self.field(exprs)
+                .map(|(field, values)| values.iter().map(|x| Some(self.in_complex(&field.present(x)))).collect())
+        };
+        budget::attempt(budget::BRIEF, all).ok().flatten().unwrap_or_else(|| match exprs {
+            [_] => vec![None],
+            _ => exprs.chunks(1).flat_map(|one| self.simplified(one)).collect(),
+        })
     }
 
     /// Returns the shorter of the written-out forms, if they are at hand, and their program.
