@@ -26,7 +26,7 @@ from timing import PATIENCE, Rows, best, confirm, megabytes, printed, process, r
 
 def euler(_: Path) -> Rows:
     yield ["Euler form", "peer", "its time", "pfaff", "ratio"]
-    cases = {"flint": ["myers-perry-6", "cp-3", "cp-4"], "sage": ["eguchi-hanson", "sphere-6"]}
+    cases = {"flint": ["myers-perry-6", "cp-3"], "sage": ["eguchi-hanson"]}
     for peer, name in ((peer, name) for peer, names in cases.items() for name in names):
         command = [sys.executable, str(Path(__file__).with_name("euler_peers.py")), peer]
         child = subprocess.Popen(

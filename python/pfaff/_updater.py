@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,29 +37,29 @@ class PfaffianUpdater:
         tolerance = tolerance_for(array) if skew_tolerance is None else skew_tolerance
         self._handle = native(np.array(array, self._type, order="C"), tolerance)
 
-    def _change(self, rows: Any, values: ArrayLike) -> tuple[Any, NDArray[Any]]:
-        array = np.asarray(values)
-        if type(rows) is not list:
-            rows, array = (np.asarray(rows).tolist(), array) if np.ndim(rows) else ([rows], array.reshape(1, -1))
+    def _change(self, rows: Any, values: ArrayLike, is_made: bool) -> Any:
+        if (ratio := self._handle.change(rows, values, is_made)) is not None:
+            return ratio
+        array = np.asarray(values) if np.ndim(rows) else np.reshape(values, (1, -1))
+        rows = [operator.index(i) for i in np.atleast_1d(rows)]
         if array.shape != (len(rows), self._n):
             raise PfaffError(f"the values need the shape {(len(rows), self._n)}, but have {array.shape}")
         if array.dtype.kind == "c" and self._type.kind != "c":
             raise PfaffError("the values are complex, but the matrix is real\nhelp: start from a.astype(complex)")
-        if rows and min(rows) < 0:
-            raise PfaffError(f"the index {min(rows)} is outside a matrix of {self._n} rows")
-        is_ready = array.dtype == self._type and array.flags.c_contiguous and array.flags.aligned
-        return rows, array if is_ready else np.array(array, self._type, order="C")
+        if outside := [i for i in rows if not 0 <= i < self._n]:
+            raise PfaffError(f"the index {outside[0]} is outside a matrix of {self._n} rows")
+        return self._handle.change(rows, np.array(array, self._type, order="C"), is_made)
 
     def ratio(self, rows: Any, values: ArrayLike) -> Any:
         """Returns Pf A′/Pf A, where A′ has the k `rows`, and so those columns, replaced by the k × n `values`.
 
         One row takes O(n), and each further one O(n²). Where two of the rows cross, the values must be skew.
         """
-        return self._handle.ratio(*self._change(rows, values))
+        return self._change(rows, values, False)
 
     def accept(self, rows: Any, values: ArrayLike) -> Any:
         """Makes the change of `ratio` in O(k n²), and returns that ratio. A change to a singular matrix is refused."""
-        return self._handle.accept(*self._change(rows, values))
+        return self._change(rows, values, True)
 
     def refresh(self) -> None:
         """Computes the Pfaffian and the inverse anew."""

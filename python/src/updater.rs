@@ -21,13 +21,26 @@ macro_rules! updater {
                 worker::run_borrowing(a.py(), (1, n), job).map(Self)
             }
 
-            fn ratio(&self, rows: Vec<usize>, values: PyReadonlyArray2<'_, $number>) -> PyResult<$number> {
-                self.0.ratio(&rows, values.as_slice()?).map_err(|error| worker::exception(values.py(), &error))
-            }
-
-            fn accept(&mut self, rows: Vec<usize>, values: PyReadonlyArray2<'_, $number>) -> PyResult<$number> {
-                let (n, entries) = (self.0.matrix().rows(), values.as_slice()?);
-                worker::run_whole(values.py(), n, || self.0.accept(&rows, entries))
+            /// It is `None` unless the change is a list and an array that need no conversion.
+            fn change(
+                &mut self,
+                rows: &Bound<PyAny>,
+                values: &Bound<PyAny>,
+                is_made: bool,
+            ) -> PyResult<Option<$number>> {
+                let (py, n) = (rows.py(), self.0.matrix().rows());
+                let (Ok(rows), Ok(values)) =
+                    (rows.extract::<Vec<usize>>(), values.extract::<PyReadonlyArray2<$number>>())
+                else {
+                    return Ok(None);
+                };
+                match values.as_slice().ok().filter(|_| values.is_c_contiguous() && values.shape() == [rows.len(), n]) {
+                    None => Ok(None),
+                    Some(entries) if is_made => worker::run_whole(py, n, || self.0.accept(&rows, entries)).map(Some),
+                    Some(entries) => {
+                        self.0.ratio(&rows, entries).map(Some).map_err(|error| worker::exception(py, &error))
+                    }
+                }
             }
 
             fn refresh(&mut self, py: Python<'_>) -> PyResult<()> {

@@ -12,7 +12,7 @@ use crate::ring::{Float, Floats, Scaled, vectorized};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
 
 /// So many changes of rank 2 wait, and are then applied as one matrix product.
-const DELAY: usize = 24;
+const DELAY: usize = 32;
 /// The rows of the inverse that are read together.
 const STRIP: usize = 16;
 /// The backward error of the inverse at which it is computed anew, unless a fresh one is hardly better.

@@ -163,10 +163,12 @@ pub(super) fn exchange<A: Arithmetic>(
     start: usize,
     (p, q): (usize, usize),
 ) {
-    for i in 0..p - start {
-        a.swap(i * n + p, i * n + q);
+    let (mut above, rest) = a.split_at_mut((p - start) * n);
+    while let Some((row, others)) = above.split_at_mut_checked(n) {
+        row.swap(p, q);
+        above = others;
     }
-    let (row_p, below) = a[(p - start) * n..].split_at_mut(n);
+    let (row_p, below) = rest.split_at_mut(n);
     let (between, row_q) = below.split_at_mut((q - p - 1) * n);
     for (k, x) in row_p[p + 1..q].iter_mut().enumerate() {
         let y = &mut between[k * n + q];

@@ -9,6 +9,7 @@ use super::Arithmetic;
 use super::dense::Elimination;
 use super::tree::{Front, Tree, too_wide};
 use crate::budget;
+use crate::matrix::zeros;
 use crate::ring::Sign;
 
 /// The Schur complement that a front leaves to its parent.
@@ -101,8 +102,12 @@ impl<A: Arithmetic> Worker<'_, A> {
         if n > budget::MAX_DENSE {
             budget::stop(too_wide());
         }
-        self.a.clear();
-        self.a.resize(n * n, A::Entry::zeroed());
+        if self.a.len() < n * n {
+            self.a = zeros(n + (n / 4).min(500));
+        } else {
+            // The elimination reads a few entries left of the diagonal, and they must not be slow ones.
+            (0..n).for_each(|i| self.a[i * n + i.saturating_sub(8)..(i + 1) * n].fill(A::Entry::zeroed()));
+        }
         let slot = |place: &u32| waiting + later.partition_point(|other| other < place);
         for (i, place) in (waiting..).zip(front.own.clone()) {
             for (other, number, is_transposed) in entries.get(place) {
@@ -131,7 +136,7 @@ impl<A: Arithmetic> Worker<'_, A> {
         budget::step();
         let (mut places, complete) = self.assemble(front);
         let (n, arithmetic) = (places.len(), self.arithmetic);
-        let count = self.elimination.run(&mut self.a, n, complete)?;
+        let count = self.elimination.run(&mut self.a[..n * n], n, complete)?;
         self.elimination.swaps.iter().for_each(|&(p, q)| places.swap(p, q));
         self.done.eliminated.extend(places.drain(..count).map(|place| self.tree.order[place as usize]));
         self.done.product = arithmetic.times(self.done.product, self.elimination.pivots(&self.a, n, count));

@@ -2,6 +2,11 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// Rows beyond this length come from outside the first cache.
+const LONG: usize = 128;
+/// From this many entries on, two threads read them sooner than one.
+const SHARED: usize = 40_000;
+
 /// Adds to each target the multiples of the rows that its weights give.
 pub(super) struct Combination<'a, const N: usize> {
     pub(super) targets: [&'a mut [f64]; N],
@@ -13,7 +18,22 @@ pub(super) struct Combination<'a, const N: usize> {
 impl<const N: usize> Combination<'_, N> {
     #[inline(always)]
     pub(super) fn run(self) {
+        if self.weights[0].len() * self.targets[0].len() >= SHARED {
+            return self.in_halves();
+        }
         Arch::new().dispatch(self);
+    }
+
+    /// Gives half of the columns to another thread of the pool. The cut leaves every sum as it is.
+    fn in_halves(self) {
+        let (cut, weights, rows, stride) = (self.targets[0].len() / 64 * 32, self.weights, self.rows, self.stride);
+        if cut <= LONG || rayon::current_thread_index().is_none() {
+            return Arch::new().dispatch(self);
+        }
+        let mut halves = self.targets.map(|target| target.split_at_mut(cut));
+        let left = Self { targets: halves.each_mut().map(|half| std::mem::take(&mut half.0)), weights, rows, stride };
+        let right = Self { targets: halves.map(|half| half.1), weights, rows: &rows[cut..], stride };
+        rayon::join(|| Arch::new().dispatch(left), || Arch::new().dispatch(right));
     }
 
     /// Serves V vectors from column `left` on, with the rows `first..end`. Returns the next column.
@@ -45,8 +65,8 @@ impl<const N: usize> WithSimd for Combination<'_, N> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (count, length) = (self.weights[0].len(), self.targets[0].len());
-        // Long rows come from beyond the first cache, and the processor prefetches only a few at a time.
-        let (group, mut first) = (if length > 128 { 8 } else { count }, 0);
+        // The processor prefetches only a few long rows at a time.
+        let (group, mut first) = (if length > LONG { 8 } else { count }, 0);
         while first < count {
             let (rows, mut left) = ((first, count.min(first + group)), 0);
             while left + 4 * S::F64_LANES <= length {
