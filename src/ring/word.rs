@@ -38,3 +38,8 @@ pub(crate) fn scramble(seed: u64) -> u64 {
     let x = mix(mix(mix(seed.wrapping_add(0x1234_5678_9abc_def1))));
     x ^ x >> 32
 }
+
+/// Like [`scramble`], as a number strictly between 0 and 1.
+pub(crate) fn uniform(seed: u64) -> f64 {
+    ((scramble(seed) >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
+}

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use crate::matrix::small::solve;
 use crate::program::{Complexes, Machine};
-use crate::ring::word::scramble;
+use crate::ring::word::{scramble, uniform};
 
 pub(super) type Vector = Vec<Complex64>;
 
@@ -27,8 +27,7 @@ pub(super) fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
 
 /// Returns a point that is uniform on the unit sphere, and fixed by the seed.
 pub(super) fn random(n: usize, seed: usize) -> Vector {
-    let uniform =
-        |k: usize| ((scramble(scramble(seed as u64 + 1) ^ k as u64) >> 11) as f64 + 0.5) / (1_u64 << 53) as f64;
+    let uniform = |k: usize| uniform(scramble(seed as u64 + 1) ^ k as u64);
     normalized((0..n).map(|k| Complex64::from_polar((-uniform(2 * k).ln()).sqrt(), TAU * uniform(2 * k + 1))).collect())
 }
 

@@ -1,6 +1,7 @@
 //! Integrals over a projective variety, from the points at which random lines or planes cut it.
 //!
-//! The axes of projection are those of a random unitary frame. Each line joins such an axis to a point of the
+//! The axes of projection are those of the coordinates if a hypersurface keeps away from them, since its density is
+//! often simplest there, and else those of a random unitary frame. Each line joins an axis to a point of the
 //! projective space of the other axes, and those points are spread evenly in the Fubini-Study volume.
 
 use std::f64::consts::{PI, TAU};
@@ -13,6 +14,7 @@ use crate::integrate::Pointwise;
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Complexes, Node, Program, Recorder};
+use crate::ring::word::{scramble, uniform};
 use crate::ring::{Differentiate, Ring, Sign};
 use crate::{Error, Expr, Integral, Result, budget};
 
@@ -63,15 +65,21 @@ impl Projective {
         )
     }
 
+    /// Returns the mean size of each equation on the unit sphere.
+    fn scales(&self, jet: &Program) -> Result<Vec<f64>> {
+        let mut scales = vec![0.0; self.equations.len()];
+        for seed in 0..32 {
+            let values = jet.evaluate(Complexes, &random(self.ring.coordinates().len(), seed))?;
+            scales.iter_mut().zip(values).for_each(|(scale, f)| *scale += f.norm() / 32.0);
+        }
+        Ok(scales)
+    }
+
     /// Returns an error if Gauss and Newton's method finds a point where f = 0 and Σ λᵢ ∇fᵢ = 0.
     pub(crate) fn check_smooth(&self, names: &[String]) -> Result<()> {
         budget::stage("searching for singular points");
         let (n, c, jet) = (names.len(), self.equations.len(), self.jet(true));
-        let mut scales = vec![0.0; c];
-        for seed in 0..32 {
-            let values = jet.evaluate(Complexes, &random(n, seed))?;
-            scales.iter_mut().zip(values).for_each(|(scale, f)| *scale += f.norm() / 32.0);
-        }
+        let scales = self.scales(&jet)?;
         let search = |&seed: &usize| -> Result<Option<Vector>> {
             budget::checkpoint();
             let (mut machine, mut z, mut lambda) = (jet.start(Complexes)?, random(n, seed), random(c, seed + STARTS));
@@ -135,22 +143,34 @@ impl Projective {
         if count > MAX_POINTS {
             return Err(Error::limit(format!("the degree of the variety is beyond the limit of {MAX_POINTS}")));
         }
-        let (m, projections, frame) = (n - c - 1, subsets(n, c), unitary_frame(n));
+        let (m, projections) = (n - c - 1, subsets(n, c));
         let axes = Vec::from_iter((0..n).map(|k| Vec::from_iter((0..n).map(|j| Complex64::from(f64::from(j == k))))));
-        let (volume, power) = ((1..=m).map(|k| PI / k as f64).product::<f64>(), if m == 1 { 4 } else { 2 });
-        let terms = |unit: &[f64]| {
+        let size =
+            |z: &Vector| jet.evaluate(Complexes, z).map_or(0.0, |values| values.first().map_or(0.0, |f| f.norm()));
+        let is_apart = c == 1
+            && m > 1
+            && axes.iter().all(|axis| size(axis) > 0.3 * self.scales(&jet).map_or(f64::INFINITY, |scales| scales[0]));
+        let frame = if is_apart { axes.clone() } else { unitary_frame(n) };
+        let (volume, power) = ((1..=m).map(|k| PI / k as f64).product::<f64>(), [4, 2, 1][m.min(3) - 1]);
+        // With `is_single`, one arbitrary point of each line stands for all of them.
+        let sums = |unit: &[f64], is_single: bool| {
             let mut solver = Solver { machine: jet.start(Complexes)?, degrees: &self.degrees };
             // For each chart its points, and for each of those the point of the cube and the weight.
             let mut found = vec![(Vec::new(), Vec::new()); charts.len()];
             for (owner, u) in unit.chunks(2 * m).enumerate() {
                 budget::checkpoint();
-                let on_base = evenly(u);
                 for (k, set) in projections.iter().enumerate() {
+                    let on_base = if m == 1 { evenly(u) } else { evenly(&shifted(u, k)) };
                     let others = || (0..n).filter(|j| !set.contains(j)).zip(&on_base);
                     let base =
                         Vec::from_iter((0..n).map(|i| others().map(|(j, x)| frame[j][i] * x).sum::<Complex64>()));
                     let span = Vec::from_iter([&base[..]].into_iter().chain(set.iter().map(|&j| &frame[j][..])));
-                    for y in solver.points(&span).ok_or_else(|| singular("a random line"))? {
+                    let mut fibre = solver.points(&span).ok_or_else(|| singular("a random line"))?;
+                    if is_single {
+                        fibre = vec![fibre.swap_remove(scramble(u[0].to_bits() ^ k as u64) as usize % count)];
+                    }
+                    let share = (count / fibre.len()) as f64;
+                    for y in fibre {
                         solver.run_at(&span, &y);
                         let minors = squared_minors(&solver, &frame, projections.iter());
                         // The partition of unity, times the volume of the variety over that of the base.
@@ -162,7 +182,7 @@ impl Projective {
                         let sizes = squared_minors(&solver, &axes, choice().map(|(_, chart)| &chart.0.1));
                         let best = choice().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0.0);
                         found[best].0.extend(solver.machine.variables().iter().flat_map(|z| [z.re, z.im]));
-                        found[best].1.push((owner, volume * weight));
+                        found[best].1.push((owner, volume * weight * share));
                     }
                 }
             }
@@ -172,12 +192,17 @@ impl Projective {
                     sums[owner] = [sums[owner][0] + weight * value, sums[owner][1] + (weight * value).abs()];
                 }
             }
-            Ok(sums)
+            Ok::<_, Error>(sums)
         };
         let each =
             charts.iter().map(|chart| chart.1.cost()).max().unwrap_or(0) + jet.cost() * if c > 1 { 2000 } else { 100 };
-        let periodic = (0..2 * m).map(|k| k >= m).collect();
-        Pointwise { periodic, resolution: 1.0, cost: projections.len() * count * each, terms: &terms }
+        // On a cyclic cover the points of a line are alike. The estimate is unbiased even where this trial errs.
+        let trial = Vec::from_iter((0..64 * m).map(|k| uniform(k as u64)));
+        let is_alike = |(one, all): (&[f64; 2], [f64; 2])| (one[0] - all[0]).abs() <= 1e-3 * all[1];
+        let is_single = sums(&trial, true)?.iter().zip(sums(&trial, false)?).all(is_alike);
+        let cost = projections.len() * each * if is_single { count.div_ceil(3) } else { count };
+        let terms = |unit: &[f64]| sums(unit, is_single);
+        Pointwise { periodic: (0..2 * m).map(|k| k > 0 || m > 1).collect(), resolution: 1.0, cost, terms: &terms }
             .integrate(tolerance)
     }
 }
@@ -194,6 +219,16 @@ fn unitary_frame(n: usize) -> Vec<Vector> {
         frame.push(normalized(frame.iter().fold(random(n, 77 + seed), orthogonal)));
     }
     frame
+}
+
+/// Returns the point of the cube for projection k, which has a shift of its own. The moduli are folded, to be periodic.
+fn shifted(u: &[f64], k: usize) -> Vec<f64> {
+    let moved = |j: usize| (u[j] + uniform((64 * k + j) as u64)).fract();
+    (0..u.len())
+        .map(
+            |j| if 2 * j < u.len() { (1.0 - (2.0 * moved(j) - 1.0).abs()).clamp(1e-15, 1.0 - 1e-15) } else { moved(j) },
+        )
+        .collect()
 }
 
 /// Returns the point of CPᵐ for one of the cube: its squared moduli are even on the simplex, and its phases on the torus.
