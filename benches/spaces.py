@@ -43,7 +43,7 @@ def bands(_: Path) -> Rows:
         states = wf_array(model, [steps + 1] * 2)
         for at in np.ndindex(steps + 1, steps + 1):
             states.solve_on_one_point(np.array(at) / (steps * parts), list(at))
-        return -states.berry_flux([0]) / (2 * np.pi)
+        return states.berry_flux([0]) / (2 * np.pi)
 
     yield ["Qi-Wu-Zhang, from Python", "PythTB", "pfaff", "ratio"]
     for title, parts, tolerance in ("Chern number", 1, 1e-8), ("flux through a ninth of the zone", 3, 1e-6):

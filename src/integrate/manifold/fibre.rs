@@ -68,17 +68,19 @@ impl Solver<'_> {
     /// Aberth's iteration on the polynomial along a line, whose coefficients come from its values on a circle.
     fn on_line(&mut self, span: &[&[Complex64]], degree: usize) -> Option<Vec<Vector>> {
         let (turn, mut c) = (Complex64::cis(TAU / (degree + 1) as f64), vec![Complex64::ZERO; degree + 1]);
-        let (mut t, mut roots) = (Complex64::ONE, Vec::new());
+        let mut t = Complex64::ONE;
         for _ in 0..=degree {
             self.run_at(span, &[Complex64::ONE, t]);
             c.iter_mut().fold(*self.machine.output(0), |term, c| {
                 *c += term;
                 term * t.conj()
             });
-            roots.push(t * Complex64::new(0.9, 0.37));
+
             t *= turn;
         }
-        roots.pop();
+        // The roots of the two outer terms have the right mean size.
+        let (first, turn) = ((-c[0] / c[degree]).powf((degree as f64).recip()), Complex64::cis(TAU / degree as f64));
+        let mut roots = Vec::from_iter(std::iter::successors(Some(first), |root| Some(root * turn)).take(degree));
         for _ in 0..100 {
             let mut is_still = true;
             for k in 0..degree {

@@ -172,11 +172,13 @@ impl Projective {
                     let share = (count / fibre.len()) as f64;
                     for y in fibre {
                         solver.run_at(&span, &y);
-                        let minors = squared_minors(&solver, &frame, projections.iter());
                         // The partition of unity, times the volume of the variety over that of the base.
-                        let weight = minors[k].powi(power - 1) * minors.iter().sum::<f64>()
-                            / minors.iter().map(|x| x.powi(power)).sum::<f64>()
-                            * y[0].norm_sqr().powi(m as i32 + 1);
+                        let mut weight = y[0].norm_sqr().powi(m as i32 + 1);
+                        if power > 1 {
+                            let minors = squared_minors(&solver, &frame, projections.iter());
+                            weight *= minors[k].powi(power - 1) * minors.iter().sum::<f64>()
+                                / minors.iter().map(|x| x.powi(power)).sum::<f64>();
+                        }
                         let held = largest(solver.machine.variables());
                         let choice = || charts.iter().enumerate().filter(|(_, chart)| chart.0.0 == held);
                         let sizes = squared_minors(&solver, &axes, choice().map(|(_, chart)| &chart.0.1));

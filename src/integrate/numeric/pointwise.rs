@@ -9,7 +9,6 @@ use crate::{Error, ErrorKind, Integral, Result, budget};
 
 /// The lattice whose shortest missed frequency is longest, at all sizes from 2⁷ to 2²⁰ together.
 const PLANE: [u64; 2] = [1, 465339];
-const CHUNK: usize = 32;
 /// The rounding that is allowed for, relative to the integral of the absolute value. No ball follows a root.
 const ROUNDING: f64 = 1e-11;
 
@@ -28,6 +27,11 @@ pub(crate) struct Pointwise<'a> {
 }
 
 impl Pointwise<'_> {
+    /// Returns the lattice points that are evaluated together. High dimension needs many anyway, and has more charts.
+    fn chunk_length(&self) -> usize {
+        if self.periodic.len() > 4 { 128 } else { 32 }
+    }
+
     /// Returns a coordinate with its weight. In low dimension an open axis is made periodic by the density sin⁴.
     fn coordinate(&self, index: usize, shift: usize, axis: usize) -> (f64, f64) {
         let is_high = self.periodic.len() > 2;
@@ -42,8 +46,9 @@ impl Pointwise<'_> {
     /// Returns the sum for each shift, the sum of all sizes, and the largest.
     fn chunk(&self, chunk: usize) -> Result<([f64; SHIFTS], f64, f64)> {
         let d = self.periodic.len();
-        let coordinate = |k: usize| self.coordinate(chunk * CHUNK + k / (d * SHIFTS), k / d % SHIFTS, k % d);
-        let (points, weights): (Vec<f64>, Vec<f64>) = (0..CHUNK * SHIFTS * d).map(coordinate).unzip();
+        let coordinate =
+            |k: usize| self.coordinate(chunk * self.chunk_length() + k / (d * SHIFTS), k / d % SHIFTS, k % d);
+        let (points, weights): (Vec<f64>, Vec<f64>) = (0..self.chunk_length() * SHIFTS * d).map(coordinate).unzip();
         let (mut sums, mut size, mut largest) = ([0.0; SHIFTS], 0.0, 0.0_f64);
         for (k, (term, weights)) in (self.terms)(&points)?.into_iter().zip(weights.chunks(d)).enumerate() {
             let weight: f64 = weights.iter().product();
@@ -68,7 +73,7 @@ impl Pointwise<'_> {
         loop {
             let next = Vec::from_iter(chunks.len()..(2 * chunks.len()).max(2));
             chunks.extend(budget::map(true, &next, |&k| self.chunk(k)).into_iter().collect::<Result<Vec<_>>>()?);
-            let count = (chunks.len() * CHUNK * SHIFTS) as f64;
+            let count = (chunks.len() * self.chunk_length() * SHIFTS) as f64;
             let means = std::array::from_fn(|k| {
                 pairwise(&Vec::from_iter(chunks.iter().map(|chunk| chunk.0[k]))) * SHIFTS as f64 / count
             });
