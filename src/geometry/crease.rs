@@ -65,7 +65,11 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
 pub(super) struct Crease(Expr);
 
 pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
-    among(&geometry.inputs(), region, known)
+    // While the gap is open, the root in a projector is as smooth as the Hamiltonian.
+    let inputs = geometry
+        .bands()
+        .map_or_else(|| geometry.inputs(), |bands| [bands.hamiltonian.entries(), &geometry.space.inputs()].concat());
+    among(&inputs, region, known)
 }
 
 /// Returns an error if a crease runs into the face, where it makes a corner.
