@@ -259,3 +259,11 @@ fn the_digits_do_not_depend_on_the_threads() {
     assert!((one[0].value().unwrap() - 2.0).abs() <= one[0].error().unwrap());
     assert_eq!(format!("{one:?}"), format!("{five:?}"));
 }
+
+#[test]
+fn a_logarithm_beside_a_root_is_no_contradiction() -> Result<()> {
+    let found = flux("x/sqrt(1 + x^2) + log(x)", "1 2")?.integrate(&pfaff::Integration::new())?;
+    let truth = 5_f64.sqrt() - 2_f64.sqrt() + 4_f64.ln() - 1.0;
+    assert!((found.value().unwrap() - truth).abs() <= found.error().unwrap() + 1e-15, "{found}");
+    Ok(())
+}

@@ -312,7 +312,12 @@ impl Step<'_> {
             f.substitute(name, &x) * x.derivative(&u.to_string())
         };
         let odd = (i64::from(self.f.exponent(field.generator(x).factor)) + 1) % k == 0;
-        let has_parity = k != 2 || f.substitute(name, &-Expr::symbol(name)).equals(&(&f * if odd { -1 } else { 1 }))?;
+        let has_parity = k != 2
+            || match f.substitute(name, &-Expr::symbol(name)).equals(&(&f * if odd { -1 } else { 1 })) {
+                // A logarithm may leave f real on one side alone.
+                Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Unsupported) => false,
+                verdict => verdict?,
+            };
         match (field.sign(&a), field.sign(&b)) {
             (Some(Sign::Plus), Some(Sign::Plus)) if !has_parity && root.index == 2 => {
                 // Euler's substitution u = root + √B x.
