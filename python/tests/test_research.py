@@ -133,11 +133,11 @@ def test_sparse_matrices_agree_with_dense_ones(seed):
     for b in a * 1.0, a * (1 + 1j):
         assert pfaff.slogpf(scipy.sparse.coo_array(b)) == pytest.approx(pfaff.slogpf(b, "householder"), rel=1e-8)
     assert pfaff.slogpf(a * 1.0, "aitken") == pytest.approx((1 if exact > 0 else -1, math.log(abs(exact))), rel=1e-9)
-    for p in 2, 3, 13_000_027, 998244353, 2**63 - 25:
+    for p in 2, 3, 11_000_027, 998244353, 2**63 - 25:
         assert pfaff.pfaffian(a, modulus=p) == pfaff.pfaffian(scipy.sparse.csc_array(a), modulus=p) == exact % p
 
 
-@pytest.mark.parametrize("p", [2, 7, 13_000_027, 2**31 - 1, 2**32 - 5, 2**61 - 1, 2**64 - 59, 2**32])
+@pytest.mark.parametrize("p", [2, 7, 11_000_027, 2**31 - 1, 2**32 - 5, 2**61 - 1, 2**64 - 59, 2**32])
 def test_residues_are_those_of_the_integer(p):
     a = np.random.default_rng(5).integers(-(2**61), 2**61, (150, 150))
     assert pfaff.pfaffian(a - a.T, modulus=p) == pfaff.pfaffian(a - a.T) % p
@@ -155,3 +155,38 @@ def test_minors_and_factors():
     minors = pfaff.pfaffian_minors(schur[:5, :5], 4, factor=True)
     assert len(minors) == 5 and all(sp.factor(value / product(rows)) == 1 for rows, value in minors.items())
     assert len(pfaff.determinant(sp.Matrix(4, 4, lambda i, j: x[i] ** j), factor=True).as_ordered_factors()) == 6
+
+
+def test_a_tiny_entry_of_a_sparse_matrix_is_no_pivot():
+    rng, n = np.random.default_rng(6), 400
+    a = np.triu(rng.random((n, n)) < 0.012, 1) * 1e-13
+    for i, j in np.sort(np.vstack([rng.permutation(n).reshape(-1, 2) for _ in range(3)])):
+        a[i, j] = rng.uniform(1, 2)
+    assert pfaff.slogpf(scipy.sparse.csr_array(a - a.T)) == pytest.approx(pfaff.slogpf(a - a.T, "aitken"), abs=1e-9)
+
+
+def test_the_fast_ways_refuse_what_is_not_skew():
+    stack = skew(np.random.default_rng(7), 16, 4)
+    stack[5, 3, 1] += 1
+    for a, modulus in (stack, None), (np.array([[0, 1], [1, 0]]), 7):
+        with pytest.raises(pfaff.NotSkewError):
+            pfaff.pfaffian(a, modulus=modulus)
+
+
+def test_an_early_small_pivot_leaves_a_small_residual():
+    a, mix = skew(np.random.default_rng(8), 50), np.eye(50)
+    a[0, 1] = 9
+    mix[2] = 1e-6 * mix[2] + mix[0]
+    upper = np.triu(mix @ (np.triu(a, 1) - np.triu(a, 1).T) @ mix.T, 1)
+    b = upper - upper.T
+    x = pfaff.inverse(b)
+    assert abs(b @ x - np.eye(50)).max() < 1e-13 * abs(x).max()
+
+
+def test_an_updater_recovers_from_a_nearly_singular_matrix():
+    a = skew(np.random.default_rng(9), 10)
+    updater, close = pfaff.PfaffianUpdater(a), a[1] * a[2, 0] - a[2] * a[1, 0] + 1e-8 * a[0]
+    close[0] = 0
+    updater.accept([0], [close])
+    updater.accept([0], a[:1])
+    np.testing.assert_allclose(updater.inverse @ a, np.eye(10), atol=1e-11)

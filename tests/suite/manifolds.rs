@@ -161,3 +161,38 @@ fn contradictions_name_their_culprits() {
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
     }
 }
+
+#[test]
+fn an_inequality_cuts_a_manifold() {
+    assert_integral(&euler(in_cube("x y z", "x^2 + y^2 + z^2 = 1", 2).assume("x + z > 0")), 1e-2, 1.0);
+}
+
+#[test]
+fn the_gradient_comes_first_in_the_orientation() -> Result<()> {
+    let metric = "(1 + x^2) dw^2 + dx^2 + (2 + z) dy^2 + (1 + w*y) dz^2 + x dw dy + z dx dy";
+    let sign = |builder: GeometryBuilder| -> Result<f64> {
+        let point = ["w", "x", "y", "z"].into_iter().fold(builder, |builder, x| builder.at(x, 1));
+        Ok(point.build()?.class(Class::Pontryagin)?.density().evaluate(&[])?.signum())
+    };
+    let slice = |names: &str| Geometry::builder(names).metric(format!("{metric} + dt^2")).equations("t").at("t", 0);
+    let own = sign(Geometry::builder("w x y z").metric(metric))?;
+    assert_eq!([sign(slice("t w x y z"))?, sign(slice("w t x y z"))?], [own, -own]);
+    Ok(())
+}
+
+#[test]
+fn a_hermitian_torus_has_no_chern_number_even_if_it_is_not_kaehler() -> Result<()> {
+    let metric = "(2 + cos(re(z)))*|dz|^2 + (3 + sin(re(z)) + cos(re(w)))*|dw|^2 + cos(re(z) + im(w))*|dz + dw|^2/3";
+    let torus = ["z_re", "z_im", "w_re", "w_im"]
+        .into_iter()
+        .fold(Geometry::complex("z w").metric(metric), |builder, x| builder.domain(x, 0, "2 pi"));
+    let c2 = torus.build()?.class_density(Class::Chern).integrate(&Integration::new().numeric(true).tolerance(1e-6))?;
+    assert!(c2.value().unwrap().abs() <= c2.error().unwrap() && c2.meets(1e-6), "{c2}");
+    Ok(())
+}
+
+#[test]
+fn a_cubic_surface_has_nine_cells() {
+    let fermat = Geometry::complex("t u v w").projective().equations("t^3 + u^3 + v^3 + w^3");
+    assert_integral(&euler(fermat), 2e-2, 9.0);
+}
