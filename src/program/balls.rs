@@ -47,16 +47,25 @@ pub(crate) enum Undefined {
 #[derive(Clone, Debug)]
 pub(crate) struct Ball {
     middle: Repr<2>,
+    /// The absolute value of the midpoint, rounded up.
+    size: Size,
     radius: Size,
 }
 
 type Value = Result<Ball, Undefined>;
 
 impl Ball {
+    fn at(middle: Repr<2>) -> Self {
+        let excess = middle.significand().bit_len().saturating_sub(62);
+        let leading = i64::try_from(middle.significand() >> excess).unwrap_or(0);
+        let size = up(Size::new(leading.abs() as f64, (middle.exponent() + excess as isize) as i64));
+        Self { middle, size, radius: 0.0.into() }
+    }
+
     /// Returns the ball of radius 0 around a finite float.
     pub(crate) fn exact(x: Scaled<f64>) -> Self {
         let digits = libm::ldexp(x.mantissa(), 53) as i64;
-        Self { middle: Repr::new(digits.into(), x.exponent() as isize - 53), radius: 0.0.into() }
+        Self::at(Repr::new(digits.into(), x.exponent() as isize - 53))
     }
 
     pub(super) fn widened(self, radius: Size) -> Self {
@@ -65,11 +74,11 @@ impl Ball {
 
     /// Returns the midpoint as a ball of radius 0.
     pub(super) fn centre(&self) -> Self {
-        Self { middle: self.middle.clone(), radius: 0.0.into() }
+        Self { radius: 0.0.into(), ..self.clone() }
     }
 
     fn around_zero(radius: Size) -> Self {
-        Self { middle: Repr::zero(), radius }
+        Self { middle: Repr::zero(), size: 0.0.into(), radius }
     }
 
     /// Returns the midpoint, to the last place of a float.
@@ -91,8 +100,7 @@ impl Ball {
     /// Returns the nearest float, and a bound on its distance from any point of the ball.
     pub(crate) fn to_float(&self) -> (f64, f64) {
         let value = self.middle().value();
-        let is_exact =
-            self.middle.significand().bit_len() <= 53 && (value.is_normal() || self.size().mantissa() == 0.0);
+        let is_exact = self.middle.significand().bit_len() <= 53 && (value.is_normal() || self.size.mantissa() == 0.0);
         let rounding = if is_exact { 0.0 } else { (value.abs() * f64::EPSILON).max(f64::MIN_POSITIVE) };
         let radius = if self.radius.mantissa() == 0.0 { 0.0 } else { self.radius.value().max(f64::MIN_POSITIVE) };
         (value, radius + rounding)
@@ -100,7 +108,7 @@ impl Ball {
 
     /// Returns whether the radius is below 2^-`bits` of the midpoint, or is 0.
     pub(crate) fn is_accurate(&self, bits: i64) -> bool {
-        self.radius.mantissa() == 0.0 || self.sign().is_some() && is_below(self.radius, self.size().exponent() - bits)
+        self.radius.mantissa() == 0.0 || self.sign().is_some() && is_below(self.radius, self.size.exponent() - bits)
     }
 
     /// Returns whether all of it is below 2^`exponent` in size.
@@ -113,18 +121,13 @@ impl Ball {
         self.nearest().map(|_| if self.middle().mantissa() < 0.0 { Sign::Minus } else { Sign::Plus })
     }
 
-    fn size(&self) -> Size {
-        let middle = self.middle();
-        up(Size::new(middle.mantissa().abs(), middle.exponent()))
-    }
-
     pub(super) fn farthest(&self) -> Size {
-        plus(self.size(), self.radius)
+        plus(self.size, self.radius)
     }
 
     /// Returns a positive lower bound on the absolute value.
     fn nearest(&self) -> Option<Size> {
-        let gap = ScaledFloats::new().sub(&(self.size() * Size::from(1.0 - 1e-14)), &self.radius);
+        let gap = ScaledFloats::new().sub(&(self.size * Size::from(1.0 - 1e-14)), &self.radius);
         (gap.mantissa() > 0.0).then_some(gap)
     }
 }
@@ -147,11 +150,11 @@ impl Balls {
     fn rounded(&self, result: FpResult<FBig<HalfEven, 2>>, inherited: impl FnOnce(Size) -> Size) -> Value {
         let result = result.map_err(|_| Undefined::Imprecise)?;
         let is_exact = matches!(result, dashu_float::round::Rounded::Exact(_));
-        let mut ball = Ball { middle: result.value().into_repr(), radius: 0.0.into() };
+        let mut ball = Ball::at(result.value().into_repr());
         if ball.middle.is_infinite() {
             return Err(Undefined::Imprecise);
         }
-        let size = ball.size();
+        let size = ball.size;
         ball.radius = plus(inherited(size), if is_exact { 0.0.into() } else { size.shifted(1 - self.0 as i64) });
         match ball.farthest() {
             bound if !is_below(bound, MAX_EXPONENT) => Err(Undefined::Imprecise),
@@ -165,7 +168,7 @@ impl Balls {
     }
 
     fn product(&self, a: &Ball, b: &Ball) -> Value {
-        let inherited = |_| plus(up(a.size() * b.radius), up(a.radius * b.farthest()));
+        let inherited = |_| plus(up(a.size * b.radius), up(a.radius * b.farthest()));
         self.rounded(self.context().mul(&a.middle, &b.middle), inherited)
     }
 
@@ -205,7 +208,7 @@ impl Balls {
 
     fn exponential(&self, function: Function, a: &Ball) -> Value {
         let (context, x) = (self.context(), &a.middle);
-        if is_below(a.radius, -1) && is_below(a.size(), 40) {
+        if is_below(a.radius, -1) && is_below(a.size, 40) {
             let (result, floor) = match function {
                 Function::Exp => (context.exp(x, None), 0.0),
                 Function::Sinh => (context.sinh(x, None), 1.0),
@@ -306,9 +309,7 @@ impl Numbers for Balls {
         let far = a.nearest().filter(|x| !is_below(*x, 0)).unwrap_or(1.0.into());
         let unit = |sign: crate::ring::Sign| Ball::exact((sign.value() as f64).into());
         match (function, a.sign()) {
-            (Sin | Cos, _) if !is_below(r, 0) || !is_below(a.size(), MAX_ANGLE_BITS) => {
-                Ok(Ball::around_zero(1.0.into()))
-            }
+            (Sin | Cos, _) if !is_below(r, 0) || !is_below(a.size, MAX_ANGLE_BITS) => Ok(Ball::around_zero(1.0.into())),
             (Sin, _) => self.rounded(context.sin(x, None), |_| r),
             (Cos, _) => self.rounded(context.cos(x, None), |_| r),
             (Exp | Sinh | Cosh, _) => self.exponential(function, a),

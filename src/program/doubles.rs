@@ -81,6 +81,14 @@ fn exponential(a: &DoubleBall) -> DoubleBall {
     DoubleBall::new(value, value.0 * (a.radius.exp_m1() + ROUNDING * (8.0 + twos.abs())))
 }
 
+/// One step of Newton's method from the logarithm of a float.
+fn logarithm(a: &DoubleBall) -> DoubleBall {
+    let (first, one) = (Quad::from_f64(a.middle.0.ln()), DoubleBall { middle: Quad::ONE, radius: 0.0 });
+    let reciprocal = exponential(&DoubleBall { middle: -first, radius: 0.0 });
+    let rest = Doubles.sum_of_products([(Sign::Plus, a, &reciprocal), (Sign::Minus, &one, &one)].into_iter());
+    DoubleBall::new(first.add_accurate(rest.middle), rest.radius + (rest.middle.0.abs() + rest.radius).powi(2))
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Doubles;
 
@@ -121,6 +129,7 @@ impl Numbers for Doubles {
             Function::Abs => DoubleBall { middle: a.middle.abs(), ..*a },
             Function::Sin | Function::Cos if size < 1e6 => shifted_sine(a, (function == Function::Cos).into()),
             Function::Exp if size < 600.0 => exponential(a),
+            Function::Log if (1e-200..1e200).contains(&a.middle.0) && a.radius < 0.1 * a.middle.0 => logarithm(a),
             _ => a.by_balls(|balls, a| balls.function(function, a)),
         }
     }

@@ -80,8 +80,12 @@ mod sealed {
             self / divisor
         }
 
+        #[inline]
         fn shifted(self, exponent: i64) -> Self {
-            libm::ldexp(self, exponent.clamp(-5000, 5000) as i32)
+            match exponent {
+                -1022..=1023 => self * Self::from_bits(((1023 + exponent) as u64) << 52),
+                _ => libm::ldexp(self, exponent.clamp(-5000, 5000) as i32),
+            }
         }
     }
 

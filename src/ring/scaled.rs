@@ -27,11 +27,13 @@ pub struct Scaled<T> {
 }
 
 impl<T: Float> Scaled<T> {
+    #[inline]
     pub(crate) fn new(mantissa: T, exponent: i64) -> Self {
         if mantissa == T::ZERO {
             return Self { mantissa: T::ZERO, exponent: 0 };
         }
-        let shift = i64::from(libm::frexp(mantissa.size()).1);
+        let size = mantissa.size();
+        let shift = if size.is_normal() { (size.to_bits() >> 52) as i64 - 1022 } else { libm::frexp(size).1.into() };
         Self { mantissa: mantissa.shifted(-shift), exponent: exponent + shift }
     }
 
