@@ -85,7 +85,7 @@ impl Tape {
     }
 
     /// Like [`needed`](Self::needed), without what only the `given` nodes depend on.
-    pub(super) fn needed_above(&self, outputs: &[u32], given: &[Node]) -> Vec<usize> {
+    pub(crate) fn needed_above(&self, outputs: &[u32], given: &[Node]) -> Vec<usize> {
         let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), outputs.to_vec());
         while let Some(k) = open.pop() {
             if seen.insert(k as usize) && !given.contains(&Node::of(k)) {
@@ -305,6 +305,11 @@ impl Recorder {
         }
         atoms.sort_unstable();
         atoms
+    }
+
+    /// Returns whether the node holds no symbol.
+    pub(crate) fn is_constant(&self, node: Node) -> bool {
+        !self.sources(&[node]).iter().any(|op| matches!(op, Op::Leaf(e) if e.as_symbol().is_some()))
     }
 
     pub(crate) fn holds_i(&self, node: Node) -> bool {

@@ -32,7 +32,8 @@ impl Part {
             tail.beyond + tail.size * if cell.is_singular { 3.0 * factor.max(1.0) } else { factor }
         };
         let worst = (0..cell.spans.len()).max_by(|&i, &j| of_axis(i).total_cmp(&of_axis(j))).unwrap_or(0);
-        let (axis, error) = cell.ragged.unwrap_or((worst, (0..cell.spans.len()).map(of_axis).sum()));
+        let (seen, (inwards, hidden)) = ((0..cell.spans.len()).map(of_axis).sum::<f64>(), cell.hidden);
+        let (axis, error) = cell.ragged.unwrap_or((if hidden > seen { inwards } else { worst }, seen + hidden));
         Self { axis: cell.blind.as_ref().map_or(axis, |blind| blind.0), error, cell, is_final: false }
     }
 

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Estimate;
 use super::cube::{Cube, not_real};
 use super::cut::{self, Side};
 use super::guards::Finding;
@@ -10,6 +9,7 @@ use super::precise::{DOUBLES_COST, Precise};
 use super::rule::Rule;
 use super::sampler::Sampler;
 use super::span::{Point, Scale, Span};
+use super::{Estimate, approach};
 use crate::program::{LANES, Undefined};
 use crate::ring::Scaled;
 use crate::{Result, budget};
@@ -38,6 +38,8 @@ pub(super) struct Cell {
     pub(super) tails: Vec<Tail>,
     /// Whether a guard has a zero in it.
     pub(super) is_singular: bool,
+    /// The axis that leads to such a zero, and a bound on what lies nearer to it than the nodes.
+    pub(super) hidden: (usize, f64),
     /// The axis along which the nodes miss something, and where.
     pub(super) blind: Option<(usize, Vec<Point>)>,
     /// Whether that is a change of scale nearer to a face than the nodes come.
@@ -171,6 +173,7 @@ impl Cell {
             sum,
             tails,
             is_singular: false,
+            hidden: (0, 0.0),
             blind: None,
             is_shallow: false,
             ragged: None,
@@ -228,11 +231,16 @@ impl Cell {
             }
             rest += radii[i];
         }
+        // A logarithmic span judges the decay by itself.
+        let (is_logarithmic, is_enough) = (self.spans.iter().any(Span::is_logarithmic), |_, error| error <= share);
         let again = |indices: &&[usize]| -> Result<_> {
             let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
             let value = |&i: &usize| {
                 let (point, weight) = grid.point(i);
-                precise.value(&point, weight, |_, error| error <= share)
+                match is_logarithmic {
+                    true => precise.value(&point, weight, is_enough),
+                    false => precise.value_or_bound(&point, weight, share, is_enough),
+                }
             };
             Ok((indices.iter().map(value).collect::<Result<Vec<_>>>()?, precise.work))
         };
@@ -265,26 +273,48 @@ impl Cell {
     /// Asks every guard what the nodes miss.
     fn watch(&mut self, cube: &Cube, grid: &Grid, seen: &[[f64; 3]]) -> Result<()> {
         let margins: Vec<f64> = grid.rules.iter().map(|rule| rule.nodes[0]).collect();
-        for (guard, &[low, high, nearest]) in cube.guards.iter().zip(seen) {
-            let crosses = low < 0.0 && high > 0.0;
-            match if crosses {
-                Some(Finding::Zero)
-            } else {
-                guard.search(&cube.axes, &self.spans, nearest, &margins)?
-            } {
-                Some(Finding::Zero) => (self.is_singular, self.work) = (true, self.work + 2_000_000),
-                Some(Finding::Peak(axis, point)) => (self.blind, self.is_shallow) = (Some((axis, point)), false),
-                None => {}
+        for (k, (guard, &[low, high, nearest])) in cube.guards.iter().zip(seen).enumerate() {
+            let (crosses, finding) =
+                (low < 0.0 && high > 0.0, guard.search(&cube.axes, &self.spans, nearest, &margins, &mut self.work)?);
+            if crosses || matches!(finding, Some(Finding::Zero(..))) {
+                (self.is_singular, self.work) = (true, self.work + 2_000_000);
             }
-            for (axis, span) in self.spans.iter().enumerate() {
-                let is_shallow =
-                    |top: bool| span.depth_at(top).is_some_and(|depth| depth < guard.depths[axis][top as usize]);
-                if self.blind.is_none() && (is_shallow(false) || is_shallow(true)) {
-                    (self.blind, self.is_shallow) = (Some((axis, self.middle())), true);
+            match finding {
+                Some(Finding::Zero(zero)) => {
+                    let hidden = approach::hidden(cube, &self.spans, k, &zero, nearest)?;
+                    self.work += hidden.work;
+                    if hidden.mass > self.hidden.1 {
+                        self.hidden = (zero.axis, hidden.mass);
+                    }
                 }
+                Some(Finding::Peak(axis, point)) if !crosses => {
+                    (self.blind, self.is_shallow) = (Some((axis, point)), false)
+                }
+                _ => {}
             }
         }
+        if self.blind.is_none()
+            && let Some(axis) = (0..self.spans.len()).find(|&axis| self.is_shallow_on(cube, axis))
+        {
+            (self.blind, self.is_shallow) = (Some((axis, self.middle())), true);
+        }
         Ok(())
+    }
+
+    /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.
+    fn is_shallow_on(&self, cube: &Cube, axis: usize) -> bool {
+        let misses = |top: bool, depth: f64| self.spans[axis].depth_at(top).is_some_and(|seen| seen < depth);
+        let is_inside = |point: &[Point]| self.spans.iter().zip(point).all(|(span, at)| span.holds(at));
+        let is_far = cube.chart.unbounded.contains(&cube.axes[axis]);
+        cube.guards
+            .iter()
+            .any(|guard| [false, true].into_iter().any(|top| misses(top, guard.depths[axis][top as usize])))
+            || is_far
+                && cube
+                    .outposts
+                    .iter()
+                    .map(|outpost| &outpost.point)
+                    .any(|point| misses(point[axis].from_top, point[axis].depth()) && is_inside(point))
     }
 
     pub(super) fn middle(&self) -> Vec<Point> {

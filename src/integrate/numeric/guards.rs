@@ -1,81 +1,45 @@
 //! The search for what a rule would step over.
 //!
-//! An integrand has a narrow peak or a pole only where some part of its program comes close to a singularity: where a
-//! divisor or a radicand is small, or the argument of a function such as exp or tanh is of order 1. These parts are the
-//! guards. Unlike the peak, a guard shows from afar in which direction it falls. So where intervals cannot bound it
-//! away from 0 on a cell, a descent finds its minimum, to compare with the least value at the nodes.
+//! The guards are the suspects of a program. Unlike a peak, a guard shows from afar in which direction it falls. So where
+//! intervals cannot bound it away from 0 on a cell, a descent finds its minimum, to compare with the least value at the
+//! nodes.
 
-use super::cube::{ANYWHERE, Chart};
-use super::precise::Precise;
+use super::chart::{ANYWHERE, Chart};
+use super::descent::{Descent, RESOLUTION};
 use super::sampler::Sampler;
 use super::span::{Point, Span};
+use super::suspects::Suspect;
 use crate::Result;
-use crate::expr::Function;
-use crate::program::{FloatBalls, LANES, Node, Op, Program, Recorder};
-use crate::ring::word::scramble;
-use crate::ring::{Ring, Sign};
+use crate::program::{LANES, Program};
 
 /// A minimum counts as seen if a node comes within this factor of it.
 const CONTRAST: f64 = 16.0;
-/// The step of a descent below which floats resolve nothing more.
-const RESOLUTION: f64 = 1e-15;
+/// The least size of an exponent counts as seen if a node comes this near to it, or if it is beyond the second number.
+const EXPONENT_GAP: f64 = 6.0;
+const LARGE_EXPONENT: f64 = 200.0;
 /// The deepest change of scale towards a face that is looked for, in bits.
 const MAX_DEPTH: usize = 200;
-
-/// Returns the guards of a function on the cube.
-pub(super) fn find(chart: &Chart, function: Node) -> Result<Vec<Node>> {
-    let (ring, mut guards) = (&chart.recorder, Vec::new());
-    let needed = ring.tape().needed(&[function.index() as u32]);
-    for k in needed {
-        match ring.op(Node::of(k as u32)) {
-            Op::Power(a, ..0) | Op::Root(a, _) | Op::Call(Function::Log, a) => factors(ring, a, &mut guards),
-            Op::Call(Function::Sin | Function::Cos | Function::Abs | Function::Sign, _) => {}
-            Op::Call(Function::LambertW, _) => guards.push(ring.add(&Node::ONE, &Node::of(k as u32))),
-            Op::Call(function, a) => {
-                let a = Node::of(a);
-                let sign = if function.has_unit_ends() { Sign::Minus } else { Sign::Plus };
-                guards.push(ring.dot([(Sign::Plus, &Node::ONE, &Node::ONE), (sign, &a, &a)].into_iter()));
-            }
-            _ => {}
-        }
-    }
-    guards.sort_unstable();
-    guards.dedup();
-    guards.retain(|&node| {
-        let is_variable = |op: &Op| matches!(op, Op::Leaf(e) if e.as_symbol().is_some());
-        !matches!(ring.op(node), Op::Leaf(_)) && ring.sources(&[node]).iter().any(is_variable)
-    });
-    Ok(guards)
-}
-
-/// Adds the factors of a product that can be 0, so that no minimum of one hides behind another.
-fn factors(ring: &Recorder, product: u32, all: &mut Vec<Node>) {
-    let (mut open, mut seen) = (vec![product], Vec::new());
-    while let Some(k) = open.pop() {
-        if seen.contains(&k) {
-            continue;
-        }
-        seen.push(k);
-        match ring.op(Node::of(k)) {
-            Op::Dot(terms) if terms.len() == 1 => open.extend([terms[0].1, terms[0].2]),
-            Op::Power(a, 1..) | Op::Root(a, _) | Op::Call(Function::Abs, a) => open.push(a),
-            Op::Power(..) | Op::Call(Function::Exp | Function::Cosh | Function::Sign, _) => {}
-            _ => all.push(Node::of(k)),
-        }
-    }
-}
 
 /// What a guard does between the nodes of a cell.
 #[derive(Clone, Debug)]
 pub(super) enum Finding {
     /// It has a zero, so the integrand may be singular.
-    Zero,
+    Zero(Zero),
     /// It has a minimum that no node sees. The axis is that on which it is narrowest.
     Peak(usize, Vec<Point>),
 }
 
+#[derive(Clone, Debug)]
+pub(super) struct Zero {
+    /// Its position in each span.
+    pub(super) shares: Vec<f64>,
+    /// The axis on which the guard is steepest.
+    pub(super) axis: usize,
+}
+
 pub(super) struct Guard {
     program: Program,
+    is_exponent: bool,
     /// For each axis and end: whether the guard is 0 on that whole face, as det g is on an axis of rotation.
     vanishes: Vec<[bool; 2]>,
     /// For each axis and end: how many bits from the face it takes on its last power law.
@@ -83,7 +47,7 @@ pub(super) struct Guard {
 }
 
 impl Guard {
-    pub(super) fn new(chart: &Chart, axes: &[usize], node: Node) -> Result<Self> {
+    pub(super) fn new(chart: &Chart, axes: &[usize], Suspect { node, is_exponent }: Suspect) -> Result<Self> {
         let (program, mut vanishes, mut depths) = (chart.program(&[node]), Vec::new(), Vec::new());
         let (mut boxes, mut points) = (Sampler::on_boxes(&program, axes)?, Sampler::at_points(&program, axes)?);
         let across = |axis: usize| (ANYWHERE * (axis + 1) as f64).fract();
@@ -106,11 +70,24 @@ impl Guard {
                 last.map_or(0.0, |last| (8 + (last + 1) * stride) as f64)
             }));
         }
-        Ok(Self { program, vanishes, depths })
+        Ok(Self { program, is_exponent, vanishes, depths })
+    }
+
+    /// Returns the size below which a minimum is unseen, given the least size at the nodes.
+    fn limit(&self, seen: f64) -> f64 {
+        let exponent = if self.is_exponent { (seen.sqrt() - EXPONENT_GAP).clamp(0.0, LARGE_EXPONENT) } else { 0.0 };
+        (seen / CONTRAST).max(exponent * exponent)
     }
 
     /// Returns what the cell hides, given the least size of the guard at its nodes, and the share before the first node.
-    pub(super) fn search(&self, axes: &[usize], spans: &[Span], seen: f64, margins: &[f64]) -> Result<Option<Finding>> {
+    pub(super) fn search(
+        &self,
+        axes: &[usize],
+        spans: &[Span],
+        seen: f64,
+        margins: &[f64],
+        work: &mut usize,
+    ) -> Result<Option<Finding>> {
         let range = |k: usize| {
             let span = &spans[k];
             let kept =
@@ -121,11 +98,11 @@ impl Guard {
             ]
         };
         let ranges: Vec<[f64; 2]> = (0..spans.len()).map(range).collect();
-        let (mut boxes, limit) = (Sampler::on_boxes(&self.program, axes)?, seen / CONTRAST);
+        let (mut boxes, limit) = (Sampler::on_boxes(&self.program, axes)?, self.limit(seen));
         if !seen.is_normal() || boxes.run(spans, |k| ranges[k]).nearest() >= limit {
             return Ok(None);
         }
-        let mut descent = Descent::new(&self.program, axes, spans, &ranges, f64::abs)?;
+        let mut descent = Descent::new(&self.program, axes, spans, &ranges, f64::abs, work)?;
         let (least, mut at) = descent.survey();
         if least >= limit {
             return Ok(None);
@@ -142,108 +119,15 @@ impl Guard {
         };
         let finest = (0..at.len()).map(|k| rise(k, step(k))).collect::<Result<Vec<_>>>()?;
         let around = boxes.run(spans, |k| [(at[k] - step(k)).max(0.0), (at[k] + step(k)).min(1.0)]);
-        if around.nearest() == 0.0
-            && (least == 0.0 || finest.iter().any(|rise| rise.is_nan() || least <= 4.0 * rise.abs()))
-        {
-            return Ok(Some(Finding::Zero));
-        }
+        let is_zero = around.nearest() == 0.0
+            && (least == 0.0 || finest.iter().any(|rise| rise.is_nan() || least <= 4.0 * rise.abs()));
         let rises = (0..at.len()).map(|k| rise(k, 0.05)).collect::<Result<Vec<_>>>()?;
-        let narrowest = (0..at.len()).max_by(|&i, &j| rises[i].total_cmp(&rises[j])).unwrap_or(0);
-        Ok(Some(Finding::Peak(narrowest, descent.point(&at))))
-    }
-}
-
-/// A search for the least value of a measure of a function, by steps along the axes. Positions are shares of the spans.
-pub(super) struct Descent<'a, F> {
-    program: &'a Program,
-    axes: &'a [usize],
-    spans: &'a [Span],
-    ranges: &'a [[f64; 2]],
-    sampler: Sampler<'a, FloatBalls>,
-    precise: Option<Precise<'a>>,
-    measure: F,
-}
-
-impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
-    pub(super) fn new(
-        program: &'a Program,
-        axes: &'a [usize],
-        spans: &'a [Span],
-        ranges: &'a [[f64; 2]],
-        measure: F,
-    ) -> Result<Self> {
-        Ok(Self { program, axes, spans, ranges, sampler: Sampler::at_points(program, axes)?, precise: None, measure })
-    }
-
-    pub(super) fn point(&self, at: &[f64]) -> Vec<Point> {
-        self.spans.iter().zip(at).map(|(span, &share)| span.point(share)).collect()
-    }
-
-    fn clamped(&self, k: usize, share: f64) -> f64 {
-        share.clamp(self.ranges[k][0], self.ranges[k][1])
-    }
-
-    /// Descends roughly from a start in each lane. Returns the best end.
-    pub(super) fn survey(&mut self) -> (f64, Vec<f64>) {
-        let (d, spans) = (self.spans.len(), self.spans);
-        let start = |lane: usize, k: usize| ((lane * (2 * k + 1) + scramble(k as u64) as usize % LANES) % LANES) as f64;
-        let mut at: Vec<Vec<f64>> = (0..LANES)
-            .map(|lane| (0..d).map(|k| self.clamped(k, (start(lane, k) + 0.47) / LANES as f64)).collect())
-            .collect();
-        let (mut least, mut steps) = ([f64::INFINITY; LANES], vec![[0.25; LANES]; d]);
-        for k in (0..d).cycle().take(22 * d) {
-            let tried: [f64; LANES] = std::array::from_fn(|lane| self.clamped(k, at[lane][k] + steps[k][lane]));
-            let values =
-                self.sampler.run(|lane, j| spans[j].point(if j == k { tried[lane] } else { at[lane][j] }).floats());
-            for lane in 0..LANES {
-                let value = (self.measure)(values.middle.0[lane]);
-                if value < least[lane] {
-                    (least[lane], at[lane][k]) = (value, tried[lane]);
-                } else {
-                    steps[k][lane] *= -0.5;
-                }
-            }
-        }
-        let best = (0..LANES).min_by(|&i, &j| least[i].total_cmp(&least[j])).unwrap_or(0);
-        (least[best], at.swap_remove(best))
-    }
-
-    /// Returns the measure at a position, from a ball if floats do not give it to two digits.
-    pub(super) fn value(&mut self, at: &[f64]) -> Result<f64> {
-        let point = self.point(at);
-        let floats: Vec<[f64; 2]> = point.iter().map(Point::floats).collect();
-        let rough = self.sampler.run(|_, k| floats[k]);
-        let value = match rough.radius.0[0] < 0.01 * rough.middle.0[0].abs() {
-            true => rough.middle.0[0],
-            false => {
-                let precise = match &mut self.precise {
-                    Some(precise) => precise,
-                    none => none.insert(Precise::new(self.program, self.axes)?),
-                };
-                let value =
-                    precise.value(&point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < 1e-100)?;
-                value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 })
-            }
-        };
-        Ok((self.measure)(value))
-    }
-
-    /// Descends until the steps are below the resolution of floats. Returns the least value.
-    pub(super) fn polish(&mut self, at: &mut [f64]) -> Result<f64> {
-        let (mut least, mut steps) = (self.value(at)?, vec![0.02_f64; at.len()]);
-        for k in (0..at.len()).cycle().take(400 * at.len()) {
-            let is_done = |k: usize| steps[k].abs() * self.spans[k].width() < 0.1 * RESOLUTION * self.spans[k].to;
-            if least == 0.0 || (0..at.len()).all(is_done) {
-                break;
-            }
-            let before = at[k];
-            at[k] = self.clamped(k, before + steps[k]);
-            match if at[k] == before { least } else { self.value(at)? } {
-                value if value < least => (least, steps[k]) = (value, 1.5 * steps[k]),
-                _ => (at[k], steps[k]) = (before, -0.4 * steps[k]),
-            }
-        }
-        Ok(least)
+        let axis = (0..at.len()).max_by(|&i, &j| rises[i].total_cmp(&rises[j])).unwrap_or(0);
+        Ok(Some(if is_zero {
+            Finding::Zero(Zero { shares: at, axis })
+        } else {
+            Finding::Peak(axis, descent.point(&at))
+        }))
     }
 }
 
@@ -254,5 +138,6 @@ mod tests {
     #[test]
     fn a_narrow_peak_is_not_stepped_over() {
         assert_integral("1/(10^7*((x - 3/7)^2 + 1/10^14))", "x 0 1", Some(1e-8), "atan(3*10^7/7) + atan(4*10^7/7)");
+        assert_integral("1 + 10^4*exp(30)*exp(-10^8*(x - 1/3)^2 - 30)", "x 0 1", Some(1e-8), "1 + sqrt(pi)");
     }
 }

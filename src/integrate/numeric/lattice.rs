@@ -7,10 +7,11 @@
 use super::cell::pairwise;
 use super::cube::{Cube, not_real};
 use super::guards::Finding;
+use super::outposts::Outpost;
 use super::precise::Precise;
 use super::sampler::Sampler;
 use super::span::{Point, Span};
-use super::{Estimate, Goal, Outcome};
+use super::{Estimate, Goal, Outcome, approach};
 use crate::program::{LANES, Undefined};
 use crate::ring::word::scramble;
 use crate::{Result, budget};
@@ -126,7 +127,7 @@ fn sample(cube: &Cube, stretches: &[Stretch], start: usize, noise: f64) -> Resul
             let (mut term, mut radius) = (weight * ball.middle.0[shift], weight * ball.radius.0[shift]);
             let is_enough = |term: f64, radius: f64| (term + radius).is_finite() && radius <= noise + 1e-7 * term.abs();
             if !is_enough(term, radius) {
-                (term, radius) = match precise.value(&point(), weight.into(), is_enough)? {
+                (term, radius) = match precise.value_or_bound(&point(), weight.into(), noise, is_enough)? {
                     Err(Undefined::NotReal) => return Err(not_real(&cube.describe(&point()))),
                     value => value.unwrap_or((f64::INFINITY, 0.0)),
                 };
@@ -165,19 +166,34 @@ fn adapted(cube: &Cube, work: usize) -> Result<(Vec<Stretch>, f64)> {
     Ok((stretches, size))
 }
 
-/// Returns where a guard has a minimum that no point comes near.
-fn missed(cube: &Cube, chunks: &[Sums]) -> Result<Option<Vec<Point>>> {
+/// Returns where a guard has a minimum that no point comes near, or a zero around which more than `error` may lie.
+fn missed(cube: &Cube, chunks: &[Sums], error: f64) -> Result<Option<Vec<Point>>> {
     let (spans, margins) = (vec![Span::WHOLE; cube.dimension()], vec![0.01; cube.dimension()]);
+    let points = chunks.len() * CHUNK * SHIFTS;
     for (k, guard) in cube.guards.iter().enumerate() {
         let seen = chunks.iter().map(|chunk| chunk.guards[k]).fold(f64::INFINITY, f64::min);
-        if let Some(Finding::Peak(_, point)) = guard.search(&cube.axes, &spans, seen, &margins)? {
-            return Ok(Some(point));
-        } else if let Some(axis) = guard.depths.iter().position(|depths| depths[0].max(depths[1]) > 0.0) {
+        match guard.search(&cube.axes, &spans, seen, &margins, &mut 0)? {
+            Some(Finding::Peak(_, point)) => return Ok(Some(point)),
+            Some(Finding::Zero(zero)) => {
+                // What is nearer than all points has about the volume of one, whatever the dimension of the zeros.
+                let hidden = approach::hidden(cube, &spans, k, &zero, seen)?;
+                if hidden.mass * (CONFIDENCE / (points as f64 * hidden.distance)).min(1.0) > error {
+                    return Ok(Some(zero.shares.into_iter().map(Point::at).collect()));
+                }
+            }
+            None => {}
+        }
+        if let Some(axis) = guard.depths.iter().position(|depths| depths[0].max(depths[1]) > 0.0) {
             let end = if guard.depths[axis][0] > 0.0 { 0.0 } else { 1.0 };
             return Ok(Some((0..spans.len()).map(|k| Point::at(if k == axis { end } else { 0.5 })).collect()));
         }
     }
-    Ok(None)
+    let volume = |point: &[Point]| -> f64 {
+        let far = point.iter().zip(&cube.axes).filter(|(_, axis)| cube.chart.unbounded.contains(axis));
+        far.map(|(at, _)| (2.0 - at.depth()).exp2().min(1.0)).product()
+    };
+    let is_unseen = |outpost: &&Outpost| outpost.size > error && volume(&outpost.point) * (points as f64) < CONFIDENCE;
+    Ok(cube.outposts.iter().find(is_unseen).map(|outpost| outpost.point.clone()))
 }
 
 pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome> {
@@ -208,7 +224,7 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
             size.is_finite() && largest <= 0.003 * size * count * SHIFTS as f64 && (size > 0.0 || cube.cuts.is_empty());
         let is_last = 2 * chunks.iter().map(|chunk| chunk.work).sum::<usize>() > work || !size.is_finite();
         if is_last || is_spread_out && chunks.len() > 1 && estimate.error <= goal.error(&estimate) {
-            match missed(cube, &chunks)? {
+            match missed(cube, &chunks, estimate.error / 2.0)? {
                 Some(point) if is_last => return Ok(Outcome::Unresolved(point)),
                 Some(_) => {}
                 None if is_spread_out => return Ok(Outcome::Value(estimate)),

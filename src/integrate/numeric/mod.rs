@@ -5,22 +5,29 @@
 //! fixed order, so the digits depend on neither the machine's load nor the number of threads.
 
 mod adaptive;
+mod approach;
 mod cell;
+mod chart;
 mod cube;
 mod cut;
+mod descent;
 mod guards;
 mod lattice;
+mod layout;
+mod outposts;
 mod pointwise;
 mod precise;
 mod product;
 mod rule;
 mod sampler;
 mod span;
+mod suspects;
 
 use std::ops::Add;
 
-use self::cube::{Chart, Cube};
-use self::guards::Descent;
+use self::chart::{Chart, Layout};
+use self::cube::{Cube, too_narrow};
+use self::descent::Descent;
 use self::sampler::Sampler;
 use self::span::{Point, Span};
 use super::{Integral, Region};
@@ -114,35 +121,13 @@ impl Integrand {
 
     /// Returns the number of axes that a rule would have to cover.
     pub(crate) fn dimension(&self, region: &Region) -> Result<usize> {
-        let chart = Chart::new(region, false)?;
-        Ok(chart.live_axes(&[chart.pull_back(&self.0)?, chart.cuts.clone()].concat())?.len())
-    }
-
-    /// Returns the polar chart if it has three lines or more, and a few points of a lattice do no worse in it.
-    fn chart(&self, region: &Region, goal: &Goal) -> Result<Chart> {
-        let straight = Chart::new(region, false)?;
-        if Chart::lines(region).len() < 3 {
-            return Ok(straight);
-        }
-        let polar = Chart::new(region, true)?;
-        if goal.work < WORK {
-            return Ok(polar);
-        }
-        let error = |chart: &Chart| -> Result<f64> {
-            let cube = Cube::new(chart, chart.pull_back(&self.0)?[0])?;
-            Ok(if let Outcome::Value(x) = lattice::integrate(&cube, &Goal::new(1e-6), WORK / 100)? {
-                x.error
-            } else {
-                f64::INFINITY
-            })
-        };
-        Ok(if error(&polar)? <= 2.0 * error(&straight)? { polar } else { straight })
+        layout::dimension(&Chart::new(region, Layout::default())?, &self.0)
     }
 
     pub(crate) fn integrate(&self, region: &Region, goal: &Goal) -> Result<Integral> {
-        let chart = self.chart(region, goal)?;
+        let chart = layout::choose(&self.0, region, goal)?;
         let part = |&node: &Node| {
-            if node == Node::ZERO { Ok(Estimate::default()) } else { integrate(&Cube::new(&chart, node)?, goal) }
+            if node == Node::ZERO { Ok(Estimate::default()) } else { integrate(&Cube::new(&chart, node, goal)?, goal) }
         };
         let parts = chart.pull_back(&self.0)?.iter().map(part).collect::<Result<Vec<_>>>()?;
         Ok(Integral::numeric(
@@ -187,11 +172,7 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
 
 fn refusal(cube: &Cube, outcome: Outcome) -> Error {
     match outcome {
-        Outcome::Unresolved(point) => Error::limit(format!(
-            "the integrand may have a peak near {} that is too narrow to resolve",
-            cube.describe(&point)
-        ))
-        .with_help("centre and scale the chart on it, or cut the domain there"),
+        Outcome::Unresolved(point) => too_narrow(&cube.describe(&point)),
         Outcome::Undefined(point) => {
             Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
                 .with_help("check that the metric is regular inside `domain`")
@@ -207,7 +188,7 @@ fn refusal(cube: &Cube, outcome: Outcome) -> Error {
 
 /// Returns a point of the region, in words, at which the function is proved negative, if a search finds one.
 pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<String>> {
-    let chart = Chart::new(region, false)?;
+    let chart = Chart::new(region, Layout::default())?;
     let (ring, node) = (&chart.recorder, chart.record(function)?);
     // Outside the region the greatest of f and the negated cuts is positive.
     let node = chart.cuts.iter().try_fold(node, |f, cut| ring.maximum(f, crate::ring::Ring::neg(ring, cut)))?;
@@ -217,7 +198,8 @@ pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<S
         return Ok(None);
     }
     // Any negative value will do, so the search stays at the first, and does not run off to an end.
-    let mut descent = Descent::new(&program, &axes, &spans, &ranges, |x: f64| if x < -1e-3 { -1e-3 } else { x })?;
+    let (measure, work) = (|x: f64| if x < -1e-3 { -1e-3 } else { x }, &mut 0);
+    let mut descent = Descent::new(&program, &axes, &spans, &ranges, measure, work)?;
     let (least, mut at) = descent.survey();
     let is_negative = least < 0.0 && descent.value(&at)? < 0.0 || descent.polish(&mut at)? < 0.0;
     Ok(is_negative.then(|| chart.describe(&axes, &descent.point(&at))))

@@ -2,7 +2,7 @@
 
 use qd::Quad;
 
-use super::cube::ANYWHERE;
+use super::chart::ANYWHERE;
 use super::span::Point;
 use crate::program::{Ball, Balls, DoubleBall, Doubles, Machine, Numbers, Program, Undefined};
 use crate::ring::{Scaled, Sign};
@@ -10,15 +10,19 @@ use crate::{Result, budget};
 
 /// The most bits that are spent on one value.
 const MAX_PRECISION: usize = 3500;
-/// How many lanes of floats one run is worth: on pairs of floats, and on balls for each bit.
+/// How often the distance from the faces is doubled in search of a point that has a value.
+const MAX_RETREATS: u32 = 24;
+/// How many lanes of floats one run is worth: on pairs of floats, and on balls, where each bit adds one.
 pub(super) const DOUBLES_COST: usize = 15;
-const BALL_COST: usize = 4;
+const BALL_COST: usize = 400;
 
 /// The first output of a program on the cube, at rising precision.
 pub(super) struct Precise<'a> {
     program: &'a Program,
     axes: &'a [usize],
     doubles: Machine<'a, Doubles>,
+    /// Whether the last value had a sign, though floats may not hold its size.
+    has_sign: bool,
     /// The work so far.
     pub(super) work: usize,
 }
@@ -43,7 +47,7 @@ fn set<N: Numbers>(
 
 impl<'a> Precise<'a> {
     pub(super) fn new(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
-        Ok(Self { program, axes, doubles: program.start(Doubles)?, work: 0 })
+        Ok(Self { program, axes, doubles: program.start(Doubles)?, has_sign: false, work: 0 })
     }
 
     /// Returns the value times the weight, and its error, at the first precision that is good enough, or else the last.
@@ -62,7 +66,7 @@ impl<'a> Precise<'a> {
             let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
             [distance, Quad::ONE.sub_accurate(distance)].map(|x| DoubleBall::new(x, 0.0))
         });
-        self.work += DOUBLES_COST * self.program.cost();
+        (self.has_sign, self.work) = (false, self.work + DOUBLES_COST * self.program.cost());
         let mut best = weighted(self.doubles.output(0).middle.0.into(), self.doubles.output(0).radius.into());
         for balls in Balls::rising(MAX_PRECISION) {
             if best.is_some_and(|(value, error)| error <= 1e-15 * value.abs() || is_enough(value, error)) {
@@ -76,14 +80,48 @@ impl<'a> Precise<'a> {
                     balls.sum_of_products([(Sign::Plus, &base, &one), (Sign::Plus, &offset, &one)].into_iter());
                 [distance.clone(), distance.and_then(|distance| balls.complement(&distance))]
             });
-            self.work += BALL_COST * balls.0 * self.program.cost();
+            self.work += (BALL_COST + balls.0) * self.program.cost();
             match machine.output(0) {
                 Err(Undefined::NotReal) => return Ok(Err(Undefined::NotReal)),
                 Err(Undefined::Imprecise) => {}
-                Ok(ball) => best = weighted(ball.middle(), ball.radius()).or(best),
+                Ok(ball) => {
+                    self.has_sign = ball.sign().is_some();
+                    best = weighted(ball.middle(), ball.radius()).or(best);
+                }
             }
         }
         Ok(best.ok_or(Undefined::Imprecise))
+    }
+
+    /// Returns `value`, or a bound of `noise` on it where the integrand dies away before the precision gives out.
+    ///
+    /// Where e⁻ˣ cancels against 1, a value needs more bits than x, and some point of a rule is always too far out for
+    /// that. If the last value in reach on the way there is below the noise, the decay is taken to go on, as it is
+    /// beyond an open span. That nothing rises further out is for the guards to tell.
+    pub(super) fn value_or_bound(
+        &mut self,
+        point: &[Point],
+        weight: Scaled<f64>,
+        noise: f64,
+        is_enough: impl Fn(f64, f64) -> bool,
+    ) -> Result<Result<(f64, f64), Undefined>> {
+        let found = self.value(point, weight, is_enough)?;
+        let is_lost = |precise: &Self, value: Result<(f64, f64), Undefined>| {
+            !precise.has_sign && value.map_or_else(|why| why == Undefined::Imprecise, |(x, r)| r > noise.max(x.abs()))
+        };
+        if !is_lost(self, found) {
+            return Ok(found);
+        }
+        let nearest = point.iter().flat_map(Point::floats).fold(1.0, f64::min);
+        for distance in (1..=MAX_RETREATS).map(|k| nearest * f64::from(1 << k)).take_while(|&distance| distance < 0.1) {
+            let inner = Vec::from_iter(point.iter().map(|at| at.no_nearer_than(distance)));
+            match self.value(&inner, weight, |_, error| error <= noise / 2.0)? {
+                value if is_lost(self, value) => {}
+                Ok((x, r)) if x.abs() + r <= noise => return Ok(Ok((0.0, x.abs() + r))),
+                _ => break,
+            }
+        }
+        Ok(found)
     }
 }
 
@@ -94,5 +132,11 @@ mod tests {
     #[test]
     fn cancellation_costs_no_digits() {
         assert_integral("(sqrt(10^20 + x) - 10^10)*10^10", "x 0 1", Some(1e-8), "1/4");
+    }
+
+    #[test]
+    fn a_tail_that_outruns_every_precision_is_bounded() {
+        let f = "x*exp(-2*x)/(log(exp(1 + exp(-x))) - 1)*(a + b + c + f)";
+        assert_integral(f, "x 0 inf, a 0 1, b 0 1, c 0 1, f 0 1", Some(1e-4), "2");
     }
 }

@@ -4,7 +4,8 @@
 //! is far above the true error, and they do not fail together.
 
 use super::cell::Cell;
-use super::cube::{ANYWHERE, Cube};
+use super::chart::ANYWHERE;
+use super::cube::Cube;
 use super::rule::Rule;
 use super::sampler::Sampler;
 use super::span::{Scale, Span};
@@ -77,7 +78,10 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
                 *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate }
                     * if cell.is_singular { 10.0 } else { 1.0 };
             }
-            let error = cell.sum.error + 2.0 * (cell.sum.value - previous.sum.value).abs() + errors.iter().sum::<f64>();
+            let error = cell.sum.error
+                + cell.hidden.1
+                + 2.0 * (cell.sum.value - previous.sum.value).abs()
+                + errors.iter().sum::<f64>();
             stalls = if best.is_some_and(|best| error > 0.3 * best.error) { stalls + 1 } else { 0 };
             best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.blind.is_none());
             budget::report(error);

@@ -1,6 +1,6 @@
 //! Programs on the cube, run at rows of points or on boxes.
 
-use super::cube::ANYWHERE;
+use super::chart::ANYWHERE;
 use super::span::Span;
 use crate::Result;
 use crate::program::{Bounds, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine, Numbers, Program};

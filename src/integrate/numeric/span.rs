@@ -15,6 +15,20 @@ impl Point {
         Self { from_top: u > 0.5, base: 0.0.into(), offset: u.min(1.0 - u) }
     }
 
+    /// Returns how near it is to its end, in bits.
+    pub(super) fn depth(&self) -> f64 {
+        -(self.base.value() + self.offset).log2()
+    }
+
+    /// Returns the point, moved away from the nearer end if that is within this distance.
+    pub(super) fn no_nearer_than(&self, distance: f64) -> Self {
+        match self.floats() {
+            [u, _] if u < distance => Self::at(distance),
+            [_, v] if v < distance => Self { from_top: true, ..Self::at(distance) },
+            _ => *self,
+        }
+    }
+
     /// Returns u and 1 - u.
     pub(super) fn floats(&self) -> [f64; 2] {
         let distance = self.base.value() + self.offset;
@@ -88,6 +102,13 @@ impl Span {
             Scale::Logarithmic => None,
             _ => (self.from == 0.0 && (self.from_top == top || self.to == 1.0)).then(|| 4.0 - self.to.log2()),
         }
+    }
+
+    /// Returns whether the span answers for the point.
+    pub(super) fn holds(&self, point: &Point) -> bool {
+        let distance = point.floats()[usize::from(self.from_top)];
+        let t = if self.is_logarithmic() { -distance.log2() } else { distance };
+        self.from <= t && (t <= self.to || self.scale == Scale::Open)
     }
 
     /// Returns the two halves, unless floats cannot tell their nodes apart.

@@ -1,0 +1,115 @@
+//! The way into a zero of a guard, on which the integrand may change its scale nearer than any node comes.
+//!
+//! 1 + ε/r is 1 at all nodes and has no minimum, yet all the curvature may sit at r = ε. There it turns from one power
+//! of r to another. So each guard is followed along a ray into the zero, and where its logarithm bends, the integrand
+//! is asked how much it holds.
+
+use super::chart::ANYWHERE;
+use super::cube::{Cube, too_narrow};
+use super::descent::RESOLUTION;
+use super::guards::Zero;
+use super::precise::Precise;
+use super::sampler::Sampler;
+use super::span::{Point, Span};
+use crate::Result;
+use crate::program::LANES;
+use crate::ring::Scaled;
+
+/// The ray halves its distance from the zero at most so often.
+const STEPS: usize = 3 * LANES;
+/// The least second difference of log₂ of a guard, over two halvings each way, that is a bend. 1 + 1/r has 0.64.
+const BEND: f64 = 0.25;
+
+/// What no node sees around a zero.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Hidden {
+    /// A generous bound on the integral there. It takes the zero to lie on a whole hypersurface.
+    pub(super) mass: f64,
+    /// The distance of the nearest node from the zero, as a share of the cell.
+    pub(super) distance: f64,
+    pub(super) work: usize,
+}
+
+/// Returns what is hidden at a zero of a guard, whose least size at the nodes is `seen`.
+///
+/// It is an error if the scale changes nearer to the zero than floats resolve.
+pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, seen: f64) -> Result<Hidden> {
+    let point = |halvings: f64, k: usize| {
+        let length = 0.3 + 0.2 * (ANYWHERE * (k + 1) as f64).fract();
+        spans[k].point(zero.shares[k] + length.copysign(0.5 - zero.shares[k]) * (-halvings).exp2())
+    };
+    let whole_point = |across: f64, along: f64| {
+        Vec::from_iter((0..spans.len()).map(|k| point(if k == zero.axis { across } else { along }, k)))
+    };
+    let finest = spans.iter().map(|span| 1000.0 * RESOLUTION * span.to / span.width()).fold(0.0, f64::max);
+    let rays = follow(cube, (-finest.log2()) as usize, |step, k| point(step as f64, k))?;
+    if rays.iter().any(|ray| is_about_to_bend(ray)) {
+        return Err(too_narrow(&cube.describe(&whole_point(f64::INFINITY, f64::INFINITY))));
+    }
+    let first_unseen = rays[guard].iter().take_while(|at| at.0 >= seen.log2()).count();
+    let mut bends = Vec::from_iter(rays.iter().flat_map(|ray| bends(ray)).filter(|step| step + 1 >= first_unseen));
+    bends.sort_unstable();
+    bends.dedup();
+    let (mut precise, mut mass) = (Precise::new(&cube.integrand, &cube.axes)?, 0.0_f64);
+    for across in bends.iter().flat_map(|&step| [-1.0, -0.3, 0.3, 1.0].map(|offset| step as f64 + offset)) {
+        // In a long cell, what is narrow on one axis may fill the others.
+        for widening in (0..=if spans.len() > 1 { across as u32 } else { 0 }).step_by(2) {
+            let (point, width) = (whole_point(across, across - f64::from(widening)), Scaled::from((-across).exp2()));
+            let weight = spans.iter().zip(&point).fold(width, |weight, (span, at)| weight * span.stretch(at));
+            let term = precise.value(&point, weight, |term, error| error <= term.abs().max(1e-16))?;
+            mass = mass.max(term.map_or(0.0, |(term, error)| 4.0 * (term.abs() + error)));
+        }
+    }
+    Ok(Hidden { mass, distance: (-(first_unseen as f64)).exp2(), work: precise.work + STEPS * cube.watched.cost() })
+}
+
+/// Returns log₂ of the size of each guard and its error at each step, for as long as floats give it.
+fn follow(cube: &Cube, steps: usize, point: impl Fn(usize, usize) -> Point) -> Result<Vec<Vec<(f64, f64)>>> {
+    let (mut sampler, mut rays) = (Sampler::at_points(&cube.watched, &cube.axes)?, vec![Vec::new(); cube.guards.len()]);
+    for first in (0..STEPS).step_by(LANES) {
+        sampler.run(|lane, k| point(first + lane, k).floats());
+        for (k, ray) in rays.iter_mut().enumerate().filter(|(_, ray)| ray.len() == first) {
+            let ball = sampler.output(k + 1);
+            let sizes = ball.middle.0.iter().zip(ball.radius.0).map(|(x, r)| (x.abs().log2(), r / x.abs()));
+            ray.extend(sizes.take(steps.saturating_sub(first)).take_while(|at| at.1 < 0.01));
+        }
+    }
+    Ok(rays)
+}
+
+/// Returns the steps at which the ray bends most.
+fn bends(ray: &[(f64, f64)]) -> Vec<usize> {
+    let sizes = Vec::from_iter(ray.windows(5).map(|five| (five[0].0 - 2.0 * five[2].0 + five[4].0).abs()));
+    // An exponential bends more and more, so the last step counts too.
+    let is_summit =
+        |&k: &usize| sizes[k] > BEND.max(sizes[k - 1]) && sizes.get(k + 1).is_none_or(|&next| next <= sizes[k]);
+    (1..sizes.len()).filter(is_summit).map(|k| k + 2).collect()
+}
+
+/// Returns whether the ray ends flat, but with steps that grow and are no rounding.
+fn is_about_to_bend(ray: &[(f64, f64)]) -> bool {
+    let [.., (a, _), (b, _), (c, _), (d, error)] = *ray else { return false };
+    let [first, second, third] = [b - a, c - b, d - c];
+    ray.len() > LANES && second / first > 1.3 && third / second > 1.3 && (1000.0 * error..BEND).contains(&third.abs())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+    use crate::{Assumptions, Expr, Integration};
+
+    #[test]
+    fn a_peak_around_a_zero_is_not_stepped_over() {
+        let peak = |r: &str| format!("1 + 10^8*(1 - 1/(1 + 1/(10^8*({r}))^4))");
+        assert_integral(&peak("x - 3/7"), "x 0 1", Some(1e-3), "1 + pi/sqrt(2)");
+        assert_integral(&peak("(x - 3/7)^2 + (y - 1/3)^2"), "x 0 1, y 0 1", Some(1e-3), "1 + pi^2/sqrt(8)");
+    }
+
+    #[test]
+    fn one_that_floats_cannot_resolve_is_refused() {
+        let peak: Expr = "1 + 10^16*(1 - 1/(1 + 1/(10^16*(x - 3/7))^2))".parse().unwrap();
+        let how = Integration::new().numeric(true);
+        let error = peak.integrate(&[("x", 0.into(), 1.into())], &Assumptions::new(), &how).unwrap_err();
+        assert!(error.to_string().contains("near x = 0.42857 that is too narrow"), "{error}");
+    }
+}

@@ -1,0 +1,119 @@
+//! The least value of a function on a cell, as far as a search finds it.
+
+use super::precise::Precise;
+use super::sampler::Sampler;
+use super::span::{Point, Span};
+use crate::Result;
+use crate::program::{FloatBalls, LANES, Program};
+use crate::ring::word::scramble;
+
+/// The step below which floats resolve nothing more.
+pub(super) const RESOLUTION: f64 = 1e-15;
+
+/// A search for the least value of a measure of a function, by steps along the axes. Positions are shares of the spans.
+pub(super) struct Descent<'a, F> {
+    program: &'a Program,
+    axes: &'a [usize],
+    spans: &'a [Span],
+    ranges: &'a [[f64; 2]],
+    sampler: Sampler<'a, FloatBalls>,
+    precise: Option<Precise<'a>>,
+    measure: F,
+    work: &'a mut usize,
+}
+
+impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
+    pub(super) fn new(
+        program: &'a Program,
+        axes: &'a [usize],
+        spans: &'a [Span],
+        ranges: &'a [[f64; 2]],
+        measure: F,
+        work: &'a mut usize,
+    ) -> Result<Self> {
+        Ok(Self {
+            program,
+            axes,
+            spans,
+            ranges,
+            sampler: Sampler::at_points(program, axes)?,
+            precise: None,
+            measure,
+            work,
+        })
+    }
+
+    pub(super) fn point(&self, at: &[f64]) -> Vec<Point> {
+        self.spans.iter().zip(at).map(|(span, &share)| span.point(share)).collect()
+    }
+
+    fn clamped(&self, k: usize, share: f64) -> f64 {
+        share.clamp(self.ranges[k][0], self.ranges[k][1])
+    }
+
+    /// Descends roughly from a start in each lane. Returns the best end.
+    pub(super) fn survey(&mut self) -> (f64, Vec<f64>) {
+        let (d, spans) = (self.spans.len(), self.spans);
+        let start = |lane: usize, k: usize| ((lane * (2 * k + 1) + scramble(k as u64) as usize % LANES) % LANES) as f64;
+        let mut at: Vec<Vec<f64>> = (0..LANES)
+            .map(|lane| (0..d).map(|k| self.clamped(k, (start(lane, k) + 0.47) / LANES as f64)).collect())
+            .collect();
+        let (mut least, mut steps) = ([f64::INFINITY; LANES], vec![[0.25; LANES]; d]);
+        for k in (0..d).cycle().take(22 * d) {
+            let tried: [f64; LANES] = std::array::from_fn(|lane| self.clamped(k, at[lane][k] + steps[k][lane]));
+            let values =
+                self.sampler.run(|lane, j| spans[j].point(if j == k { tried[lane] } else { at[lane][j] }).floats());
+            for lane in 0..LANES {
+                let value = (self.measure)(values.middle.0[lane]);
+                if value < least[lane] {
+                    (least[lane], at[lane][k]) = (value, tried[lane]);
+                } else {
+                    steps[k][lane] *= -0.5;
+                }
+            }
+        }
+        *self.work += 22 * d * LANES * (self.program.cost() + 30 * d);
+        let best = (0..LANES).min_by(|&i, &j| least[i].total_cmp(&least[j])).unwrap_or(0);
+        (least[best], at.swap_remove(best))
+    }
+
+    /// Returns the measure at a position, from a ball if floats do not give it to two digits.
+    pub(super) fn value(&mut self, at: &[f64]) -> Result<f64> {
+        let point = self.point(at);
+        let floats: Vec<[f64; 2]> = point.iter().map(Point::floats).collect();
+        *self.work += LANES * self.program.cost();
+        let rough = self.sampler.run(|_, k| floats[k]);
+        let value = match rough.radius.0[0] < 0.01 * rough.middle.0[0].abs() {
+            true => rough.middle.0[0],
+            false => {
+                let precise = match &mut self.precise {
+                    Some(precise) => precise,
+                    none => none.insert(Precise::new(self.program, self.axes)?),
+                };
+                let value =
+                    precise.value(&point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < 1e-100)?;
+                *self.work += std::mem::take(&mut precise.work);
+                value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 })
+            }
+        };
+        Ok((self.measure)(value))
+    }
+
+    /// Descends until the steps are below the resolution of floats. Returns the least value.
+    pub(super) fn polish(&mut self, at: &mut [f64]) -> Result<f64> {
+        let (mut least, mut steps) = (self.value(at)?, vec![0.02_f64; at.len()]);
+        for k in (0..at.len()).cycle().take(400 * at.len()) {
+            let is_done = |k: usize| steps[k].abs() * self.spans[k].width() < 0.1 * RESOLUTION * self.spans[k].to;
+            if least == 0.0 || (0..at.len()).all(is_done) {
+                break;
+            }
+            let before = at[k];
+            at[k] = self.clamped(k, before + steps[k]);
+            match if at[k] == before { least } else { self.value(at)? } {
+                value if value < least => (least, steps[k]) = (value, 1.5 * steps[k]),
+                _ => (at[k], steps[k]) = (before, -0.4 * steps[k]),
+            }
+        }
+        Ok(least)
+    }
+}
