@@ -108,6 +108,33 @@ fn bubbles(random: &mut Rng) -> (String, GeometryBuilder, f64) {
     (factor.clone(), Geometry::builder("x y").metric(format!("{factor}*(dx^2 + dy^2)")), total)
 }
 
+/// Returns Taub-NUT space with some centres on an axis, at distances of any size. Its characteristic is their number.
+fn centres(random: &mut Rng) -> (String, GeometryBuilder, f64) {
+    let (count, scale) = (random.i32(1..4), random.i32(-2..4));
+    let heights = Vec::from_iter((0..count).map(|k| format!("(z - ({k} + {})*10^({scale}))", fraction(random, 4, 10))));
+    let sum = |above: fn(&str) -> &str| {
+        Vec::from_iter(heights.iter().map(|z| format!("{}/sqrt(r^2 + {z}^2)", above(z)))).join(" + ")
+    };
+    let builder = Geometry::builder("r z p q")
+        .metric("(dq + W*dp)^2/V + V*(dr^2 + dz^2 + r^2*dp^2)")
+        .define("V", format!("1 + {}", sum(|_| "1")))
+        .define("W", sum(|z| z));
+    (heights.join(", "), builder.domain("r", 0, "inf").domain("p", 0, "2*pi").domain("q", 0, "4*pi"), count.into())
+}
+
+/// Returns a toric surface by a potential with random coefficients. Its characteristic is the number of vertices.
+fn toric(random: &mut Rng) -> (String, GeometryBuilder, f64) {
+    const POLYGONS: [(&[[u8; 2]], f64); 3] = [
+        (&[[0, 0], [1, 0], [0, 1]], 3.0),
+        (&[[0, 0], [1, 0], [2, 0], [0, 1], [1, 1]], 4.0),
+        (&[[1, 0], [2, 0], [0, 1], [1, 1], [2, 1], [0, 2], [1, 2]], 6.0),
+    ];
+    let (points, vertices) = random.choice(POLYGONS).unwrap();
+    let term = |[j, k]: &[u8; 2]| format!("3^({})*|z|^{}*|w|^{}", random.i32(-4..5), 2 * j, 2 * k);
+    let potential = format!("log({})", Vec::from_iter(points.iter().map(term)).join(" + "));
+    (potential.clone(), Geometry::complex("z w").potential(potential), vertices)
+}
+
 fn numerically(builder: GeometryBuilder, tolerance: f64) -> Result<Integral> {
     builder.build()?.euler_density(Algorithm::Auto).integrate(&Integration::new().numeric(true).tolerance(tolerance))
 }
@@ -134,6 +161,17 @@ fn random_four_manifolds_have_their_characteristic() {
         let tolerance = 10_f64.powi(-random.i32(2..5));
         let ((case, builder), truth) =
             if k % 2 == 0 { (sphere(&mut random, &names, 1), 2.0) } else { (torus(&mut random, &names), 0.0) };
+        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+    }
+    tally.close();
+}
+
+#[test]
+fn random_four_manifolds_of_many_scales_have_their_characteristic() {
+    let mut tally = Tally::default();
+    for (k, mut random) in cases(12).enumerate() {
+        let tolerance = 10_f64.powi(-random.i32(2..6));
+        let (case, builder, truth) = if k % 6 == 0 { toric(&mut random) } else { centres(&mut random) };
         tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
     }
     tally.close();
