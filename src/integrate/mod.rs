@@ -2,6 +2,7 @@
 
 mod enclosure;
 pub(crate) mod exact;
+mod factors;
 pub(crate) mod manifold;
 mod numeric;
 mod region;

@@ -94,6 +94,23 @@ impl Region {
         self.intervals.iter().flat_map(|x| [&x.low, &x.high]).chain(&self.cuts)
     }
 
+    /// Returns a point between the limits, off all planes of symmetry. It does not heed the cuts.
+    pub(super) fn inner_point(&self) -> Vec<Expr> {
+        let (mut names, mut point) = (Vec::new(), Vec::new());
+        for (k, x) in self.intervals.iter().enumerate() {
+            let ([low, high], share) =
+                ([&x.low, &x.high].map(|end| end.bound(&names, &point)), Expr::ratio(37 + k as i64, 97));
+            point.push(match (low.is_infinite(), high.is_infinite()) {
+                (false, false) => &low + share * (high - &low),
+                (false, true) => low + share,
+                (true, false) => high - share,
+                (true, true) => share,
+            });
+            names.push(x.name.clone());
+        }
+        point
+    }
+
     /// Returns the position of the last coordinate in the expression.
     fn level(&self, e: &Expr) -> Option<usize> {
         self.intervals.iter().rposition(|x| e.has_symbol(&x.name))

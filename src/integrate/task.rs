@@ -1,7 +1,8 @@
 //! One integral over one region: in closed form if that is found, and else as a number.
 
 use crate::error::excerpt;
-use crate::integrate::exact::{self, Factors};
+use crate::integrate::exact;
+use crate::integrate::factors::Factors;
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
 use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Result, budget};
 
@@ -227,18 +228,18 @@ impl Task<'_> {
     /// The metric as it was typed does not cancel as a formula does. But the factors of a formula have fewer dimensions.
     fn numerically(&self, piece: &Region, factors: Option<&Factors>, tolerance: f64) -> Result<Integral> {
         let recorded = (self.recorded)(piece)?;
-        let integrand = match (factors, &self.formula) {
-            (Some(factors), _) if !recorded.is_numeric() || factors.open.is_empty() => {
-                return factors.numerically(&self.known, tolerance);
+        // The fourth derivatives of a potential can make a long program of a short formula.
+        let formula = self.formula.as_ref().filter(|f| !recorded.is_numeric() || 20 * f.size() < recorded.cost());
+        if let Some(factors) = factors {
+            if !recorded.is_numeric() || factors.open.is_empty() {
+                return factors.by_formulas(&self.known, tolerance);
+            } else if recorded.dimension(piece)? > factors.dimension().max(2) {
+                let sliced =
+                    if formula.is_none() { factors.by_slices(&recorded, piece, &self.known, tolerance)? } else { None };
+                return sliced.map_or_else(|| factors.by_formulas(&self.known, tolerance), Ok);
             }
-            (Some(factors), _) if recorded.dimension(piece)? > factors.dimension().max(2) => {
-                return factors.numerically(&self.known, tolerance);
-            }
-            (_, Some(f)) if !recorded.is_numeric() => Integrand::of_formula(f, piece)?,
-            // The fourth derivatives of a potential can make a long program of a short formula.
-            (_, Some(f)) if 20 * f.size() < recorded.cost() => Integrand::of_formula(f, piece)?,
-            _ => recorded,
-        };
+        }
+        let integrand = formula.map_or(Ok(recorded), |f| Integrand::of_formula(f, piece))?;
         integrand.integrate(piece, &Goal::new(tolerance))
     }
 }

@@ -178,6 +178,18 @@ fn random_four_manifolds_of_many_scales_have_their_characteristic() {
 }
 
 #[test]
+fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
+    // Each pole of the conformal factor is a flat end, which takes 2 from the integral.
+    let metric =
+        "(1 + 1/10^5/(r^2 + (z + 43)^2) + 1/10^6/(r^2 + (z - 143)^2))^2 * (dz^2 + dr^2 + r^2*(da^2 + sin(a)^2*db^2))";
+    let builder =
+        Geometry::builder("r z a b").metric(metric).domain("r", 0, "inf").domain("a", 0, "pi").domain("b", 0, "2*pi");
+    let found = builder.build()?.euler_density(Algorithm::Auto).integrate(&Integration::new())?;
+    assert!((found.value().unwrap() + 4.0).abs() <= found.error().unwrap() && found.meets(1e-8), "{found}");
+    Ok(())
+}
+
+#[test]
 fn random_derivatives_integrate_to_their_differences_both_ways() -> Result<()> {
     const PARTS: [&str; 12] = [
         "x",

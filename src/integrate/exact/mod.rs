@@ -21,7 +21,8 @@ use rustc_hash::FxHashMap;
 use self::check::{Verdict, check};
 use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
-use super::{Goal, Integral, Integrand, Interval, Region, on_box};
+use super::factors::Factors;
+use super::{Interval, Region, on_box};
 use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
@@ -49,29 +50,6 @@ fn tried<T>(work: usize, method: impl FnOnce() -> Result<Option<T>>) -> Result<O
             Ok(None)
         }
         result => result.map(Option::flatten),
-    }
-}
-
-/// An integral as a closed form, times the integrals that have none.
-pub(crate) struct Factors {
-    pub(crate) closed: Expr,
-    pub(crate) open: Vec<(Expr, Region)>,
-}
-
-impl Factors {
-    /// Returns the most coordinates of an open factor.
-    pub(crate) fn dimension(&self) -> usize {
-        self.open.iter().map(|(_, region)| region.intervals.len()).max().unwrap_or(0)
-    }
-
-    /// Returns the product, with the open factors by the numeric rules.
-    pub(crate) fn numerically(&self, known: &Assumptions, tolerance: f64) -> Result<Integral> {
-        let closed = Integral::of_exact(&self.closed, known)?;
-        // The factors may be large or small, so each gets a tolerance that is relative to its own size.
-        let goal = Goal::new((tolerance / (self.open.len() as f64 * closed.size().max(1.0)) / 1e3).max(1e-14));
-        self.open.iter().try_fold(closed, |product, (f, region)| {
-            product.times(&Integrand::of_formula(f, region)?.integrate(region, &goal)?)
-        })
     }
 }
 
@@ -138,7 +116,7 @@ impl Search<'_> {
         let (field, f) =
             ScalarField::new(&region.names(), &region.assumptions(&self.known), std::slice::from_ref(density))?;
         if field.is_zero(&f[0]) {
-            return Ok(Factors { closed: 0.into(), open: Vec::new() });
+            return Ok(Factors { closed: 0.into(), integrated: 0.into(), open: Vec::new() });
         }
         let (f, problem) =
             (field.factored(&f[0]), Problem { field: &field, intervals: &region.intervals, search: self });
@@ -156,6 +134,7 @@ impl Search<'_> {
         }
         let (mut closed, mut open) =
             (vec![field.present(&problem.part(&f, |set| set == 0).scaled(&f.coefficient))], Vec::new());
+        let mut integrated = closed.clone();
         for group in groups {
             let factor = problem.part(&f, |set| set & group != 0);
             let cuts = region.cuts.iter().filter(|cut| set_of(cut) & group != 0).cloned().collect();
@@ -164,11 +143,14 @@ impl Search<'_> {
                 Region { intervals: members(group).map(|k| region.intervals[k].clone()).collect(), cuts },
             );
             match if part.cuts.is_empty() { problem.exactly(&factor, &shown, group, &part)? } else { None } {
-                Some(value) if accepts(&shown, &part, &value)? => closed.push(value),
+                Some(value) if accepts(&shown, &part, &value)? => {
+                    closed.push(value);
+                    integrated.push(shown);
+                }
                 _ => open.push((shown, part)),
             }
         }
-        Ok(Factors { closed: Expr::product(closed), open })
+        Ok(Factors { closed: Expr::product(closed), integrated: Expr::product(integrated), open })
     }
 
     /// Returns the closed form of an integral that is a step towards another.

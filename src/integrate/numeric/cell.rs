@@ -148,7 +148,8 @@ fn sample(cube: &Cube, grid: &Grid, start: usize) -> Result<Values> {
         }
         for (k, [low, high, nearest]) in values.guards.iter_mut().enumerate() {
             let guard = sampler.output(k + 1);
-            for (x, r) in guard.middle.0.iter().zip(guard.radius.0) {
+            // What overflows is far from 0.
+            for (x, r) in guard.middle.0.iter().zip(guard.radius.0).filter(|pair| pair.0.abs() < 1e250) {
                 (*low, *high, *nearest) = (low.min(x + r), high.max(x - r), nearest.min((x.abs() - r).max(0.0)));
             }
         }

@@ -140,4 +140,10 @@ mod tests {
         assert_integral("1/(10^7*((x - 3/7)^2 + 1/10^14))", "x 0 1", Some(1e-8), "atan(3*10^7/7) + atan(4*10^7/7)");
         assert_integral("1 + 10^4*exp(30)*exp(-10^8*(x - 1/3)^2 - 30)", "x 0 1", Some(1e-8), "1 + sqrt(pi)");
     }
+
+    #[test]
+    fn a_guard_that_overflows_elsewhere_still_counts() {
+        let f = "1/(1 + x^2) + 100*cosh(x + 39)/(1 + (100*sinh(x + 39))^8)^(9/8)";
+        assert_integral(f, "x -inf inf", Some(1e-3), "2 + pi");
+    }
 }

@@ -110,6 +110,15 @@ impl Integrand {
         Self::new(&recorder, recorder.record(std::slice::from_ref(density))?[0], region)
     }
 
+    /// Returns the function of the coordinates of a part of the region, with the others as at the point.
+    pub(crate) fn slice(&self, region: &Region, part: &Region, point: &[Expr]) -> Result<Self> {
+        let (names, ring) = (part.names(), Recorder::new(&part.names()));
+        let value =
+            |(name, fixed): (&str, &Expr)| if names.contains(&name) { Expr::symbol(name) } else { fixed.clone() };
+        let values = ring.record(&Vec::from_iter(region.names().into_iter().zip(point).map(value)))?;
+        Ok(Self(Program::new(&ring, ring.coordinates(), &self.0.evaluate(&ring, &values)?)))
+    }
+
     pub(crate) fn cost(&self) -> usize {
         self.0.cost()
     }

@@ -1,0 +1,71 @@
+//! An integrand that falls into factors with no coordinate in common, some of which have no closed form.
+
+use super::{Goal, Integral, Integrand, Region};
+use crate::{Assumptions, ErrorKind, Expr, Result};
+
+/// An integral as a closed form, times the integrals that have none.
+pub(crate) struct Factors {
+    pub(crate) closed: Expr,
+    /// The product of the factors that went into the closed form.
+    pub(super) integrated: Expr,
+    pub(crate) open: Vec<(Expr, Region)>,
+}
+
+impl Factors {
+    /// Returns the most coordinates of an open factor.
+    pub(super) fn dimension(&self) -> usize {
+        self.open.iter().map(|(_, region)| region.intervals.len()).max().unwrap_or(0)
+    }
+
+    /// Returns the product, with the open factors by the numeric rules on their formulas.
+    pub(super) fn by_formulas(&self, known: &Assumptions, tolerance: f64) -> Result<Integral> {
+        match &self.open[..] {
+            // Apart, the two may be huge and tiny.
+            [(f, region)] => {
+                Integrand::of_formula(&(&self.closed * f), region)?.integrate(region, &Goal::new(tolerance))
+            }
+            _ => self.product(Integral::of_exact(&self.closed, known)?, tolerance, &Integrand::of_formula),
+        }
+    }
+
+    /// Returns the product, with each open factor as a slice of the whole integrand through one point.
+    ///
+    /// A formula is expanded: it cancels, and it merges the divisors by which the rules find a peak. A recording does
+    /// neither. It is `None` if the point is of no use.
+    pub(super) fn by_slices(
+        &self,
+        whole: &Integrand,
+        region: &Region,
+        known: &Assumptions,
+        tolerance: f64,
+    ) -> Result<Option<Integral>> {
+        if self.open.len() > 1 && !region.cuts.is_empty() {
+            return Ok(None);
+        }
+        let (names, point) = (Vec::from_iter(region.intervals.iter().map(|x| x.name.clone())), region.inner_point());
+        // Each slice holds all other factors at that point.
+        let count = self.open.len() as i64;
+        let others = Expr::product(self.open.iter().filter(|_| count > 1).map(|(f, _)| f.pow(count - 1)))
+            * self.integrated.pow(count);
+        let constant = match Integral::of_exact(&(&self.closed / others.bound(&names, &point)), known) {
+            Ok(constant) if (1e-6..1e6).contains(&constant.size()) => constant,
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            _ => return Ok(None),
+        };
+        self.product(constant, tolerance, &|_, part| whole.slice(region, part, &point)).map(Some)
+    }
+
+    fn product(
+        &self,
+        constant: Integral,
+        tolerance: f64,
+        integrand: &dyn Fn(&Expr, &Region) -> Result<Integrand>,
+    ) -> Result<Integral> {
+        // The error of each factor is multiplied by the others, whose sizes are not known yet.
+        let others = constant.size().max(1.0) * if self.open.len() > 1 { 1e3 * self.open.len() as f64 } else { 1.0 };
+        let goal = Goal::new((tolerance / others).max(1e-14));
+        self.open
+            .iter()
+            .try_fold(constant, |product, (f, part)| product.times(&integrand(f, part)?.integrate(part, &goal)?))
+    }
+}
