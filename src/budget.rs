@@ -24,6 +24,8 @@ pub(crate) const MAX_DIMENSION: usize = 32;
 pub(crate) const MAX_DENSE: usize = 20_000;
 /// The most rows of a sparse matrix.
 pub(crate) const MAX_SPARSE: usize = 10_000_000;
+/// Above so many rows, one pass over a matrix is worth threads.
+pub(crate) const THREADED_ROWS: usize = 600;
 
 /// The work of an attempt that nobody waits for: some hundredths of a second.
 pub(crate) const BRIEF: usize = 4_000_000;

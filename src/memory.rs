@@ -1,5 +1,15 @@
 //! The memory that the process may still take, and how large blocks of it are mapped.
 
+use crate::{Error, Result};
+
+/// Returns the entries of a matrix of zeros. Their pages cost nothing until they are written.
+pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
+    let mut entries = bytemuck::allocation::try_zeroed_vec(count)
+        .map_err(|()| Error::limit("the matrix is beyond the limit of the memory"))?;
+    prefer_huge_pages(&mut entries);
+    Ok(entries)
+}
+
 /// Returns the bytes of address space that are left under the limit of the process, if it has one.
 #[cfg(target_os = "linux")]
 pub(crate) fn room() -> Option<usize> {

@@ -121,15 +121,16 @@ fn stack<'py, T: Number>(array: &PyReadonlyArray3<'py, T>, request: &Request, lo
     }
     let matrix = |k: usize| square(&entries[k * n * n..], n);
     let values = match (request.job.as_str(), request.algorithm == "auto" && !request.factor) {
-        ("pfaffian", true) => {
-            worker::run_borrowing(py, (count, n), || pfaffian::stack(count, n, entries, request.skew_tolerance))?
-        }
+        ("pfaffian", true) => worker::run_borrowing(py, worker::is_brief(count, n), || {
+            pfaffian::stack(count, n, entries, request.skew_tolerance)
+        })?,
         ("inverse", true) if n > SMALL => {
-            let all =
-                worker::run_borrowing(py, (count, n), || each(count, |k| Ok(matrix(k).inverse()?.into_row_major())))?;
+            let all = worker::run_borrowing(py, worker::is_brief(count, n), || {
+                each(count, |k| Ok(matrix(k).inverse()?.into_row_major()))
+            })?;
             return Ok((PyArray1::from_vec(py, all).into_any(), None, true));
         }
-        _ => worker::run_borrowing(py, (count, usize::MAX), || {
+        _ => worker::run_borrowing(py, false, || {
             each(count, |k| Ok(request.compute(T::wrap(matrix(k))?)?.iter().filter_map(T::of).collect()))
         })?,
     };

@@ -18,7 +18,7 @@ macro_rules! updater {
             fn new(a: PyReadonlyArray2<'_, $number>, tolerance: f64) -> PyResult<Self> {
                 let (n, entries) = (a.shape()[0], a.as_slice()?);
                 let job = || PfaffianUpdater::new(SkewMatrix::from_floats_within(square(entries, n), tolerance)?);
-                worker::run_borrowing(a.py(), (1, n), job).map(Self)
+                worker::run_borrowing(a.py(), worker::is_brief(1, n), job).map(Self)
             }
 
             /// It is `None` unless the change is a list and an array that need no conversion.

@@ -57,6 +57,10 @@ fn pool() -> PyResult<&'static ThreadPool> {
     Ok(Box::leak(Box::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?)))
 }
 
+fn release(pool: &'static ThreadPool) {
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+}
+
 /// Passes the warnings and the error on to Python.
 fn reported<T>(py: Python<'_>, budget: &Budget, outcome: pfaff::Result<T>) -> PyResult<T> {
     for warning in budget.take_warnings() {
@@ -76,7 +80,7 @@ fn task<'a, T: Send + 'a>(
     let (sender, receiver) = channel();
     let task = move || {
         let outcome = catch_unwind(AssertUnwindSafe(|| budget.run(job)));
-        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+        release(pool);
         drop(sender.send(outcome));
     };
     (task, receiver)
@@ -106,14 +110,19 @@ pub(crate) fn run<T: Send + 'static>(
     awaited(py, &budget, receiver)
 }
 
-/// Runs a job on `count` borrowed matrices of n rows. A brief one stays on this thread, and uses no other.
+/// Returns whether a float kernel on `count` matrices of n rows is over before another thread could start on it.
+pub(crate) fn is_brief(count: usize, n: usize) -> bool {
+    n <= BRIEF && (count < 4 || count * (n + 8).pow(3) < 1 << 21)
+}
+
+/// Runs a job on borrowed data. A brief one stays on this thread, and uses no other.
 pub(crate) fn run_borrowing<T: Send>(
     py: Python<'_>,
-    (count, n): (usize, usize),
+    is_brief: bool,
     job: impl FnOnce() -> pfaff::Result<T> + Send,
 ) -> PyResult<T> {
     let budget = Budget::default();
-    if n <= BRIEF && (count < 4 || count * (n + 8).pow(3) < 1 << 21) {
+    if is_brief {
         let outcome = py.detach(|| budget.run(job));
         return reported(py, &budget, outcome);
     }
@@ -136,7 +145,7 @@ pub(crate) fn run_whole<T: Send>(
     } else {
         let pool = pool()?;
         let outcome = py.detach(|| pool.install(job));
-        IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+        release(pool);
         outcome
     };
     outcome.map_err(|error| exception(py, &error))

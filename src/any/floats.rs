@@ -56,7 +56,7 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, toleranc
         (Storage::Sparse(a), PFAFFIAN, Auto | ParlettReid) => {
             return one(parlett_reid::sparse(a.to_float_skew(tolerance)?)?);
         }
-        (Storage::Sparse(a), Job::Determinant, Auto) => return one(sparse_determinant(&a)?),
+        (Storage::Sparse(a), Job::Determinant, Auto) if a.size > WHOLE => return one(sparse_determinant(&a)?),
         (a, ..) => a.into_dense()?,
     };
     let is_whole = |x: &T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;

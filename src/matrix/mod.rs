@@ -112,9 +112,7 @@ impl<T> Matrix<T> {
 
     /// Returns a matrix of this shape with other entries.
     pub(crate) fn refilled<U>(&self, entries: impl IntoIterator<Item = U>) -> Matrix<U> {
-        let entries: Vec<U> = entries.into_iter().take(self.entries.len()).collect();
-        debug_assert_eq!(entries.len(), self.entries.len());
-        Matrix { rows: self.rows, columns: self.columns, entries }
+        self.with_entries(entries.into_iter().take(self.entries.len()).collect())
     }
 
     /// Like `refilled`, without a copy.
@@ -147,14 +145,9 @@ pub(crate) fn in_tiles(n: usize, mut visit: impl FnMut(usize, usize)) {
     }
 }
 
-/// Returns the entries of a square of zeros. Their pages cost nothing until they are written.
+/// Returns the entries of a square of zeros.
 pub(crate) fn zeros<T: bytemuck::Pod>(n: usize) -> Vec<T> {
-    let mut entries = budget::or_stop(
-        bytemuck::allocation::try_zeroed_vec(n * n)
-            .map_err(|()| Error::limit("the matrix is beyond the limit of the memory")),
-    );
-    crate::memory::prefer_huge_pages(&mut entries);
-    entries
+    budget::or_stop(crate::memory::zeroed(n * n))
 }
 
 pub(crate) fn not_square(rows: usize, columns: usize) -> Error {

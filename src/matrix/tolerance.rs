@@ -108,7 +108,7 @@ pub(crate) fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
             },
         )
     };
-    match n > 600 {
+    match n > budget::THREADED_ROWS {
         true => {
             strip(&0) && budget::map(true, &Vec::from_iter((TILE..n).step_by(TILE)), strip).into_iter().all(|skew| skew)
         }

@@ -73,7 +73,7 @@ fn of_skew<T: Float>(mut a: Vec<T>, n: usize) -> Option<Vec<T>> {
 
 /// Turns the pivots, τ and c into the rows of U above its diagonal, and returns the largest c/p.
 fn unit_rows<T: Float>(a: &mut [T], n: usize) -> f64 {
-    let tops = budget::map_chunks(n > 600, a, 2 * n, |k, pair| {
+    let tops = budget::map_chunks(n > budget::THREADED_ROWS, a, 2 * n, |k, pair| {
         let (pivot, (first, second)) = (std::mem::replace(&mut pair[2 * k + 1], T::ZERO), pair.split_at_mut(n));
         let (first, second) = (&mut first[2 * k + 2..], &mut second[2 * k + 2..]);
         first.swap_with_slice(second);
@@ -99,7 +99,7 @@ fn sandwich<T: Float>(mut u: Vec<T>, weights: &[T], swaps: &[(usize, usize)]) ->
         par,
     );
     // The rows of U⁻¹ Eᵀ replace those of U. Their one entry left of the diagonal does not reach the upper triangle.
-    budget::map_chunks(n > 600, &mut u, n, |i, row| {
+    budget::map_chunks(n > budget::THREADED_ROWS, &mut u, n, |i, row| {
         let entry = |j: usize| if i == j { T::from(1.0) } else { inverse[i * n + j] };
         (i / 2..n / 2)
             .for_each(|k| (row[2 * k], row[2 * k + 1]) = (-weights[k] * entry(2 * k + 1), weights[k] * entry(2 * k)));
@@ -119,7 +119,7 @@ fn sandwich<T: Float>(mut u: Vec<T>, weights: &[T], swaps: &[(usize, usize)]) ->
     mirror(&mut x, n);
     let mut place = Vec::from_iter(0..n);
     swaps.iter().rev().for_each(|&(p, q)| place.swap(p, q));
-    budget::map_chunks(n > 600, &mut u, n, |i, row| {
+    budget::map_chunks(n > budget::THREADED_ROWS, &mut u, n, |i, row| {
         let source = &x[place[i] * n..][..n];
         row.iter_mut().zip(&place).for_each(|(entry, &j)| *entry = source[j]);
     });

@@ -98,7 +98,7 @@ impl Prime {
 
 /// Replaces the upper triangle by its entries in an arithmetic, and the rest by zeros.
 fn converted<E: bytemuck::Pod>(a: &mut [i64], n: usize, entry: impl Fn(i64) -> E + Sync) -> &mut [E] {
-    budget::map_chunks(n > 600, a, n, |i, row| {
+    budget::map_chunks(n > budget::THREADED_ROWS, a, n, |i, row| {
         row[..=i].fill(0);
         row[i + 1..].iter_mut().for_each(|x| *x = bytemuck::cast(entry(*x)));
     });

@@ -86,7 +86,7 @@ pub(super) fn copy_if_plain<T: Float>(a: &[T], n: usize, upper: &mut [T]) -> boo
     } else if is_sparse(a, n) || !tolerance::is_exactly_skew(a, n) {
         return false;
     }
-    let tops = budget::map_chunks(n > 600, upper, 64 * n, |k, strip| {
+    let tops = budget::map_chunks(n > budget::THREADED_ROWS, upper, 64 * n, |k, strip| {
         let copy = |(row, i): (&mut [T], usize)| {
             row[i..].copy_from_slice(&a[i * n + i..(i + 1) * n]);
             balance::top(&row[i..])

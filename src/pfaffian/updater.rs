@@ -224,7 +224,7 @@ fn small_pfaffian<T: Float>(a: &SkewMatrix<T>) -> Result<T> {
 fn apply<T: Float>(pending: &[T], inverse: &mut Matrix<T>) {
     let n = inverse.rows();
     if !pending.is_empty() {
-        Rounded::NEW.update(pending, inverse.entries_mut(), n, &mut Vec::new(), n > 600);
+        Rounded::NEW.update(pending, inverse.entries_mut(), n, &mut Vec::new(), n > budget::THREADED_ROWS);
         mirror(inverse.entries_mut(), n);
     }
 }

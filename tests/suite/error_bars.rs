@@ -1,7 +1,7 @@
 //! Random integrals whose values a theorem gives. `PFAFF_CASES` multiplies their number, for a long run.
 
 use fastrand::Rng;
-use pfaff::{Algorithm, Geometry, GeometryBuilder, Integral, Integration, Result};
+use pfaff::{Algorithm, Assumptions, Expr, Geometry, GeometryBuilder, Integral, Integration, Result};
 
 use crate::integrals::flux;
 
@@ -190,6 +190,30 @@ fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
 }
 
 #[test]
+fn random_products_in_high_dimension_have_their_integral() -> Result<()> {
+    const PRIMITIVES: [&str; 6] = ["atan(t)", "erf(t)", "sin(t)", "exp(t/2)", "t*Abs(t)", "t^3 + t"];
+    let mut tally = Tally::default();
+    for (k, mut random) in cases(20).enumerate() {
+        let names = &["a", "b", "c", "f", "g", "h", "k"][..random.usize(3..=7)];
+        let (mut product, mut truth) = (Expr::from(1), 1.0);
+        for name in names {
+            let t: Expr =
+                format!("{}*{name} - {}", fraction(&mut random, 9, 2), fraction(&mut random, 9, 5)).parse()?;
+            let primitive = random.choice(PRIMITIVES).unwrap().parse::<Expr>()?.substitute("t", &t);
+            truth *= (primitive.substitute(name, &1.into()) - primitive.substitute(name, &0.into())).evaluate(&[])?;
+            product = product * primitive.derivative(name);
+        }
+        let (ranges, tolerance) =
+            (Vec::from_iter(names.iter().map(|&x| (x, 0.into(), 1.into()))), 0.01 / random.f64().mul_add(9.0, 1.0));
+        let found =
+            product.integrate(&ranges, &Assumptions::new(), &Integration::new().numeric(true).tolerance(tolerance));
+        tally.add(&format!("{k} {product}"), found, truth, tolerance);
+    }
+    tally.close();
+    Ok(())
+}
+
+#[test]
 fn random_derivatives_integrate_to_their_differences_both_ways() -> Result<()> {
     const PARTS: [&str; 12] = [
         "x",
@@ -208,9 +232,9 @@ fn random_derivatives_integrate_to_their_differences_both_ways() -> Result<()> {
     let (mut tally, mut exact) = (Tally::default(), 0);
     for mut random in cases(60) {
         let mut part = || random.choice(PARTS).unwrap();
-        let primitive: pfaff::Expr = format!("{}*{} + {}", part(), part(), part()).parse()?;
+        let primitive: Expr = format!("{}*{} + {}", part(), part(), part()).parse()?;
         let (low, length) = (random.i32(1..20), random.i32(1..40));
-        let [a, b] = [low, low + length].map(|end| pfaff::Expr::from(end) / 10);
+        let [a, b] = [low, low + length].map(|end| Expr::from(end) / 10);
         let truth = (primitive.substitute("x", &b) - primitive.substitute("x", &a)).evaluate(&[])?;
         let density = flux(&primitive.derivative("x").to_string(), &format!("{a} {b}"))?;
         for numeric in [false, true] {

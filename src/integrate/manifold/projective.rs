@@ -147,9 +147,8 @@ impl Projective {
         let axes = Vec::from_iter((0..n).map(|k| Vec::from_iter((0..n).map(|j| Complex64::from(f64::from(j == k))))));
         let size =
             |z: &Vector| jet.evaluate(Complexes, z).map_or(0.0, |values| values.first().map_or(0.0, |f| f.norm()));
-        let is_apart = c == 1
-            && m > 1
-            && axes.iter().all(|axis| size(axis) > 0.3 * self.scales(&jet).map_or(f64::INFINITY, |scales| scales[0]));
+        let scales = self.scales(&jet)?;
+        let is_apart = c == 1 && m > 1 && axes.iter().all(|axis| size(axis) > 0.3 * scales[0]);
         let frame = if is_apart { axes.clone() } else { unitary_frame(n) };
         let (volume, power) = ((1..=m).map(|k| PI / k as f64).product::<f64>(), [4, 2, 1][m.min(3) - 1]);
         // With `is_single`, one arbitrary point of each line stands for all of them.

@@ -34,19 +34,26 @@ const PERIOD: usize = 1 << 20;
 /// The pieces of the density on one axis.
 const BINS: usize = 24;
 
-/// Returns one coordinate of a point of a shifted sequence. After each period the shifts are new.
+/// Returns one coordinate of a point of a shifted sequence.
 #[inline]
 pub(super) fn node(generator: &[u64], index: usize, shift: usize, axis: usize, is_folded: bool) -> f64 {
-    let offset = scramble((((index / PERIOD) * SHIFTS + shift) * 64 + axis) as u64);
-    let turn = ((index % PERIOD) as u64).reverse_bits().wrapping_mul(generator[axis]).wrapping_add(offset);
-    let folded = if !is_folded {
-        turn
-    } else if turn >> 63 == 0 {
-        turn << 1
-    } else {
-        !turn << 1
-    };
-    ((folded >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
+    share(turn(generator, index, axis).wrapping_add(offset(index, shift, axis)), is_folded)
+}
+
+/// Returns a coordinate of the sequence itself, in units of 2⁻⁶⁴.
+fn turn(generator: &[u64], index: usize, axis: usize) -> u64 {
+    ((index % PERIOD) as u64).reverse_bits().wrapping_mul(generator[axis])
+}
+
+/// After each period the shifts are new.
+fn offset(index: usize, shift: usize, axis: usize) -> u64 {
+    scramble((((index / PERIOD) * SHIFTS + shift) * 64 + axis) as u64)
+}
+
+#[inline]
+fn share(turn: u64, is_folded: bool) -> f64 {
+    let folded = if is_folded { (turn ^ ((turn as i64 >> 63) as u64)) << 1 } else { turn };
+    ((folded >> 12) as i64 as f64 + 0.5) / (1_u64 << 52) as f64
 }
 
 /// Returns the standard error of the mean of the estimates.
@@ -61,6 +68,7 @@ struct Stretch {
     heights: [f64; BINS + 1],
     /// The mass below each step.
     below: [f64; BINS + 1],
+    is_even: bool,
 }
 
 impl Stretch {
@@ -73,12 +81,19 @@ impl Stretch {
         let smooth = |k: usize| share(k.max(1) - 1) + 2.0 * share(k) + share((k + 1).min(BINS)) + 0.1 / BINS as f64;
         let (heights, mut below): ([f64; BINS + 1], _) = (std::array::from_fn(smooth), [0.0; BINS + 1]);
         (0..BINS).for_each(|k| below[k + 1] = below[k] + (heights[k] + heights[k + 1]) / (2 * BINS) as f64);
-        Self { heights: heights.map(|x| x / below[BINS]), below: below.map(|x| x / below[BINS]) }
+        Self {
+            heights: heights.map(|x| x / below[BINS]),
+            below: below.map(|x| x / below[BINS]),
+            is_even: !total.is_normal(),
+        }
     }
 
     /// Returns the point that has this mass below it, and the density there.
     #[inline]
     fn point(&self, mass: f64) -> (f64, f64) {
+        if self.is_even {
+            return (mass, 1.0);
+        }
         let k = self.below.partition_point(|&below| below <= mass).clamp(1, BINS) - 1;
         let (start, rise, rest) =
             (self.heights[k], self.heights[k + 1] - self.heights[k], (mass - self.below[k]) * BINS as f64);
@@ -110,10 +125,15 @@ fn sample(cube: &Cube, stretches: &[Stretch], start: usize, noise: f64) -> Resul
     let mut sums =
         Sums { values: [0.0; SHIFTS], rounding: 0.0, size: 0.0, largest: (0.0, Vec::new()), guards, masses, work: 0 };
     let mut nodes = vec![[(0.0, 0.0); SHIFTS]; d];
+    let offsets: Vec<[u64; SHIFTS]> =
+        (0..d).map(|axis| std::array::from_fn(|shift| offset(start, shift, axis))).collect();
     for index in start..start + CHUNK {
-        (0..d).for_each(|axis| {
-            nodes[axis] = std::array::from_fn(|shift| stretches[axis].point(node(&GENERATOR, index, shift, axis, true)))
-        });
+        for (axis, row) in nodes.iter_mut().enumerate() {
+            let turn = turn(&GENERATOR, index, axis);
+            for (node, offset) in row.iter_mut().zip(&offsets[axis]) {
+                *node = stretches[axis].point(share(turn.wrapping_add(*offset), true));
+            }
+        }
         let (mut inside, at) =
             ([true; SHIFTS], |shift: usize, axis: usize| [nodes[axis][shift].0, 1.0 - nodes[axis][shift].0]);
         for cut in &mut cuts {
@@ -139,7 +159,7 @@ fn sample(cube: &Cube, stretches: &[Stretch], start: usize, noise: f64) -> Resul
                 sums.largest = (term.abs(), point());
             }
             for (masses, row) in sums.masses.iter_mut().zip(&nodes) {
-                masses[(row[shift].0 * BINS as f64).round() as usize] += term.abs();
+                masses[(row[shift].0 * BINS as f64 + 0.5) as u8 as usize] += term.abs();
             }
             for (k, least) in sums.guards.iter_mut().enumerate() {
                 *least = least.min(sampler.output(k + 1).middle.0[shift].abs());

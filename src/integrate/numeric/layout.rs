@@ -31,6 +31,9 @@ pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Resul
     if lines.len() < 2 {
         return Ok(best);
     }
+    if lines.len() > 2 && goal.work < WORK {
+        return chart(vec![lines]);
+    }
     // A plane gets an angle where that drops out, as it does from each complex coordinate of a toric metric.
     let mut least = dimension(&best, integrand)?;
     for pair in lines.windows(2) {
@@ -48,7 +51,7 @@ pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Resul
     let polar = chart(vec![lines])?;
     let is_better = match best.layout.polar.is_empty() {
         false => dimension(&polar, integrand)? < least,
-        true => goal.work < WORK || trial(&polar, integrand)? <= 2.0 * trial(&best, integrand)?,
+        true => trial(&polar, integrand)? <= 2.0 * trial(&best, integrand)?,
     };
     Ok(if is_better { polar } else { best })
 }

@@ -130,9 +130,7 @@ pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
 
 /// Reads straight into the entries. Zeroed memory costs nothing until it is written, so a false size does no harm.
 fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Vec<T>> {
-    let mut entries = bytemuck::allocation::try_zeroed_vec(count)
-        .map_err(|()| Error::limit("the array is beyond the limit of the memory"))?;
-    crate::memory::prefer_huge_pages(&mut entries);
+    let mut entries = crate::memory::zeroed(count)?;
     let mut chunks = bytemuck::cast_slice_mut::<T, u8>(&mut entries).chunks_mut(4 << 20).peekable();
     while let Some(chunk) = chunks.next() {
         // Another thread takes the page faults of the next chunk meanwhile.
