@@ -193,6 +193,11 @@ impl Program {
         self.steps[self.constant_steps..].iter().map(cost).sum::<usize>() + 10
     }
 
+    /// Returns how many functions one run calls. At high precision they cost far more than [`cost`](Self::cost) says.
+    pub(crate) fn calls(&self) -> usize {
+        self.steps.iter().filter(|step| matches!(step.1, Step::Call(..))).count()
+    }
+
     /// Returns a machine in which all that depends on no variable is computed.
     pub(crate) fn start<N: Numbers>(&self, numbers: N) -> Result<Machine<'_, N>> {
         let mut registers = vec![numbers.leaf(&0.into())?; self.registers];

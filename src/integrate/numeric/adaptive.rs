@@ -65,6 +65,12 @@ impl Part {
         pieces.into_iter().map(part).collect()
     }
 
+    /// Returns whether its error comes from the edge of the region, and not from an integrand far above its mean.
+    fn is_at_plain_edge(&self, mean: f64) -> bool {
+        let volume = || self.cell.spans.iter().map(|span| span.stretch(&span.point(0.0)).value()).product::<f64>();
+        self.cell.ragged.is_some() && self.error <= 100.0 * mean.max(1.0) * volume()
+    }
+
     fn is_blind(&self) -> bool {
         self.cell.blind.is_some()
     }
@@ -121,7 +127,7 @@ fn verdict(parts: &[Part], total: Estimate, goal: &Goal) -> Outcome {
         return Outcome::Unresolved(part.place());
     }
     // An error of this size may be the first term of a divergent series. That of the region's edge is none.
-    let inside = || parts.iter().filter(|part| part.cell.ragged.is_none());
+    let inside = || parts.iter().filter(|part| !part.is_at_plain_edge(total.size));
     let doubt: f64 = inside().map(|part| part.error).sum();
     match inside().max_by(|a, b| a.error.total_cmp(&b.error)) {
         Some(worst)

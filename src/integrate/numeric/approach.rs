@@ -5,9 +5,10 @@
 //! is asked how much it holds.
 
 use super::chart::ANYWHERE;
-use super::cube::{Cube, too_narrow};
+use super::cube::{Cube, too_narrow, unsettled};
 use super::descent::RESOLUTION;
 use super::guards::Zero;
+use super::poles::holds_up;
 use super::precise::Precise;
 use super::sampler::Sampler;
 use super::span::{Point, Span};
@@ -30,33 +31,85 @@ pub(super) struct Hidden {
     pub(super) work: usize,
 }
 
+/// A line into a zero, in a direction that is nothing special.
+#[derive(Clone, Copy)]
+struct Ray<'a> {
+    spans: &'a [Span],
+    zero: &'a Zero,
+    /// 1 if it comes from the middle of the cell, and -1 if from the other side.
+    side: f64,
+}
+
+impl Ray<'_> {
+    fn share(&self, halvings: f64, k: usize) -> f64 {
+        let (length, start) = (0.3 + 0.2 * (ANYWHERE * (k + 1) as f64).fract(), self.zero.shares[k]);
+        start + self.side * length.copysign(0.5 - start) * (-halvings).exp2()
+    }
+
+    fn coordinate(&self, halvings: f64, k: usize) -> Point {
+        self.spans[k].point(self.share(halvings, k).clamp(0.0, 1.0))
+    }
+
+    /// Returns the point after so many halvings on the steepest axis and on the others, and the cell's volume there.
+    fn point(&self, across: f64, along: f64) -> (Vec<Point>, Scaled<f64>) {
+        let point = Vec::from_iter(
+            (0..self.spans.len()).map(|k| self.coordinate(if k == self.zero.axis { across } else { along }, k)),
+        );
+        let volume = self.spans.iter().zip(&point).fold(1.0.into(), |volume, (span, at)| volume * span.stretch(at));
+        (point, volume)
+    }
+
+    /// Returns how often it can be halved before the rounding of the zero shows.
+    fn steps(&self) -> usize {
+        -self.spans.iter().map(|span| 1000.0 * RESOLUTION * span.to / span.width()).fold(0.0, f64::max).log2() as usize
+    }
+
+    /// Returns whether the integrand grows at its end by a power that is not integrable.
+    fn ends_in_pole(&self, cube: &Cube, precise: &mut Precise, guard: usize) -> Result<bool> {
+        let (last, mirror) = (self.steps() as f64, Self { side: -1.0, ..*self });
+        if last < 20.0 {
+            return Ok(false);
+        }
+        let mut sampler = Sampler::at_points(&cube.watched, &cube.axes)?;
+        sampler.run(|lane, k| if lane == 0 { self } else { &mirror }.coordinate(last - 6.0, k).floats());
+        let (x, r) = (sampler.output(guard + 1).middle.0, sampler.output(guard + 1).radius.0);
+        // A guard that changes its sign is 0 on a hypersurface. Otherwise this may be a single point.
+        let is_wall = x[0] * x[1] < 0.0 && x[0].abs() > r[0] && x[1].abs() > r[1];
+        let codimension = if is_wall { 1.0 } else { self.spans.len() as f64 };
+        let path = |ray: &Self| {
+            [last - 6.0, last].map(|halvings| {
+                let (point, volume) = ray.point(halvings, halvings);
+                (point, volume.shifted(-(codimension * halvings) as i64))
+            })
+        };
+        Ok(holds_up(cube, precise, &path(self))? || is_wall && holds_up(cube, precise, &path(&mirror))?)
+    }
+}
+
 /// Returns what is hidden at a zero of a guard, whose least size at the nodes is `seen`.
 ///
-/// It is an error if the scale changes nearer to the zero than floats resolve.
+/// It is an error if there is a pole, or if the scale changes nearer to the zero than floats resolve.
 pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, seen: f64) -> Result<Hidden> {
-    let point = |halvings: f64, k: usize| {
-        let length = 0.3 + 0.2 * (ANYWHERE * (k + 1) as f64).fract();
-        spans[k].point(zero.shares[k] + length.copysign(0.5 - zero.shares[k]) * (-halvings).exp2())
-    };
-    let whole_point = |across: f64, along: f64| {
-        Vec::from_iter((0..spans.len()).map(|k| point(if k == zero.axis { across } else { along }, k)))
-    };
-    let finest = spans.iter().map(|span| 1000.0 * RESOLUTION * span.to / span.width()).fold(0.0, f64::max);
-    let rays = follow(cube, (-finest.log2()) as usize, |step, k| point(step as f64, k))?;
-    if rays.iter().any(|ray| is_about_to_bend(ray)) {
-        return Err(too_narrow(&cube.describe(&whole_point(f64::INFINITY, f64::INFINITY))));
+    let (ray, mut precise) = (Ray { spans, zero, side: 1.0 }, Precise::new(&cube.integrand, &cube.axes)?);
+    let place = || cube.describe(&ray.point(f64::INFINITY, f64::INFINITY).0);
+    let logarithms = follow(cube, &ray)?;
+    if logarithms.iter().any(|of_guard| is_about_to_bend(of_guard)) {
+        return Err(too_narrow(&place()));
+    } else if ray.ends_in_pole(cube, &mut precise, guard)? {
+        return Err(unsettled(&place()));
     }
-    let first_unseen = rays[guard].iter().take_while(|at| at.0 >= seen.log2()).count();
-    let mut bends = Vec::from_iter(rays.iter().flat_map(|ray| bends(ray)).filter(|step| step + 1 >= first_unseen));
+    let first_unseen = logarithms[guard].iter().take_while(|at| at.0 >= seen.log2()).count();
+    let mut bends = Vec::from_iter(logarithms.iter().flat_map(|of_guard| bends(of_guard)));
+    bends.retain(|step| step + 1 >= first_unseen);
     bends.sort_unstable();
     bends.dedup();
-    let (mut precise, mut mass) = (Precise::new(&cube.integrand, &cube.axes)?, 0.0_f64);
+    let mut mass = 0.0_f64;
     for across in bends.iter().flat_map(|&step| [-1.0, -0.3, 0.3, 1.0].map(|offset| step as f64 + offset)) {
         // In a long cell, what is narrow on one axis may fill the others.
         for widening in (0..=if spans.len() > 1 { across as u32 } else { 0 }).step_by(2) {
-            let (point, width) = (whole_point(across, across - f64::from(widening)), Scaled::from((-across).exp2()));
-            let weight = spans.iter().zip(&point).fold(width, |weight, (span, at)| weight * span.stretch(at));
-            let term = precise.value(&point, weight, |term, error| error <= term.abs().max(1e-16))?;
+            let (point, volume) = ray.point(across, across - f64::from(widening));
+            let term = precise
+                .value(&point, volume * (-across).exp2().into(), |term, error| error <= term.abs().max(1e-16))?;
             mass = mass.max(term.map_or(0.0, |(term, error)| 4.0 * (term.abs() + error)));
         }
     }
@@ -64,14 +117,14 @@ pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, see
 }
 
 /// Returns log₂ of the size of each guard and its error at each step, for as long as floats give it.
-fn follow(cube: &Cube, steps: usize, point: impl Fn(usize, usize) -> Point) -> Result<Vec<Vec<(f64, f64)>>> {
+fn follow(cube: &Cube, line: &Ray) -> Result<Vec<Vec<(f64, f64)>>> {
     let (mut sampler, mut rays) = (Sampler::at_points(&cube.watched, &cube.axes)?, vec![Vec::new(); cube.guards.len()]);
     for first in (0..STEPS).step_by(LANES) {
-        sampler.run(|lane, k| point(first + lane, k).floats());
+        sampler.run(|lane, k| line.coordinate((first + lane) as f64, k).floats());
         for (k, ray) in rays.iter_mut().enumerate().filter(|(_, ray)| ray.len() == first) {
             let ball = sampler.output(k + 1);
             let sizes = ball.middle.0.iter().zip(ball.radius.0).map(|(x, r)| (x.abs().log2(), r / x.abs()));
-            ray.extend(sizes.take(steps.saturating_sub(first)).take_while(|at| at.1 < 0.01));
+            ray.extend(sizes.take(line.steps().saturating_sub(first)).take_while(|at| at.1 < 0.01));
         }
     }
     Ok(rays)

@@ -203,11 +203,16 @@ impl Cell {
             return Ok(Err(point));
         }
         cell.add_up(&mut values);
+        // The bound is from floats, which may have had no values.
+        cell.ragged = cell.ragged.map(|(axis, bound)| (axis, bound.max(2.0 * cell.sum.size)));
         cell.sum.error += if cube.cuts.is_empty() { 0.0 } else { 4.0 * cut::SLACK * cell.sum.size };
         let axes = Vec::from_iter(0..spans.len());
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
         if cell.ragged.is_none() {
             cell.watch(cube, &grid, &values.guards)?;
+        }
+        if let Some(axis) = grid.side.sliver() {
+            (cell.blind, cell.is_shallow) = (Some((axis, cell.middle())), false);
         }
         Ok(Ok(cell))
     }

@@ -7,7 +7,7 @@ use super::span::Point;
 use super::{Goal, outposts, suspects};
 use crate::program::{Node, Program};
 use crate::ring::Ring;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// One real integrand on the cube.
 pub(super) struct Cube<'a> {
@@ -73,4 +73,9 @@ pub(crate) fn not_real(place: &str) -> Error {
 pub(super) fn too_narrow(place: &str) -> Error {
     Error::limit(format!("the integrand may have a peak near {place} that is too narrow to resolve"))
         .with_help("centre and scale the chart on it, or cut the domain there")
+}
+
+pub(super) fn unsettled(place: &str) -> Error {
+    Error::new(ErrorKind::Divergent, format!("the integral of the absolute value did not converge near {place}"))
+        .with_help("check `domain`; a coordinate without one runs over the whole line")
 }

@@ -28,6 +28,14 @@ pub(super) enum Side {
     Ragged(usize),
 }
 
+impl Side {
+    /// Returns the axis along which the region is so thin a part of the cell that its edge is not known to [`SLACK`].
+    pub(super) fn sliver(&self) -> Option<usize> {
+        let Self::Graph { axis, edges, inner } = self else { return None };
+        edges.iter().all(|edge| (edge - inner).abs() * SLACK < f64::EPSILON).then_some(*axis)
+    }
+}
+
 pub(super) fn side(cube: &Cube, spans: &[Span], rules: &[Arc<Rule>]) -> Result<Side> {
     let mut open = Vec::new();
     for cut in &cube.cuts {

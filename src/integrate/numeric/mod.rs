@@ -16,6 +16,7 @@ mod lattice;
 mod layout;
 mod outposts;
 mod pointwise;
+mod poles;
 mod precise;
 mod product;
 mod rule;
@@ -26,7 +27,7 @@ mod suspects;
 use std::ops::Add;
 
 use self::chart::{Chart, Layout};
-use self::cube::{Cube, too_narrow};
+use self::cube::{Cube, too_narrow, unsettled};
 use self::descent::Descent;
 use self::sampler::Sampler;
 use self::span::{Point, Span};
@@ -149,6 +150,11 @@ impl Integrand {
 
 fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
     let (d, mut best) = (cube.dimension(), None::<Estimate>);
+    if goal.work == WORK
+        && let Some(point) = poles::on_face(cube)?
+    {
+        return Err(unsettled(&cube.describe(&point)));
+    }
     // A lattice reaches a loose tolerance long before a product rule in high dimension has enough nodes to judge itself.
     let is_loose = d >= 3 && goal.tolerance >= if d <= 4 && cube.cuts.is_empty() { 1e-2 } else { 1e-4 };
     if cube.cuts.is_empty() && d <= 7 && !is_loose {
@@ -186,11 +192,7 @@ fn refusal(cube: &Cube, outcome: Outcome) -> Error {
             Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
                 .with_help("check that the metric is regular inside `domain`")
         }
-        Outcome::Unsettled(point) => Error::new(
-            ErrorKind::Divergent,
-            format!("the integral of the absolute value did not converge near {}", cube.describe(&point)),
-        )
-        .with_help("check `domain`; a coordinate without one runs over the whole line"),
+        Outcome::Unsettled(point) => unsettled(&cube.describe(&point)),
         Outcome::Value(_) => unreachable!("a value is no refusal"),
     }
 }

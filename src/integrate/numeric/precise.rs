@@ -80,7 +80,7 @@ impl<'a> Precise<'a> {
                     balls.sum_of_products([(Sign::Plus, &base, &one), (Sign::Plus, &offset, &one)].into_iter());
                 [distance.clone(), distance.and_then(|distance| balls.complement(&distance))]
             });
-            self.work += (BALL_COST + balls.0) * self.program.cost();
+            self.work += (BALL_COST + balls.0) * (self.program.cost() + balls.0 * self.program.calls());
             match machine.output(0) {
                 Err(Undefined::NotReal) => return Ok(Err(Undefined::NotReal)),
                 Err(Undefined::Imprecise) => {}
