@@ -188,6 +188,14 @@ impl Numbers for FloatBalls {
         match function {
             Function::Sin | Function::Cos | Function::Abs => FloatBall::new(value, 4.0, |k| r[k] + 1e-30),
             Function::Exp if r.iter().all(|r| *r < 0.01) => FloatBall::new(value, 4.0, |k| 1.01 * r[k] * value.0[k]),
+            Function::Cosh => {
+                // Infinity with the radius 0 is a proved overflow. Its reciprocal is 0, and all else has no bound.
+                let (ball, x) = (a.through(value, |x| Intervals.function(function, x)), &a.middle.0);
+                FloatBall {
+                    radius: Lanes::of(|k| if x[k].abs() - r[k] > 711.0 { 0.0 } else { ball.radius.0[k] }),
+                    ..ball
+                }
+            }
             _ => a.through(value, |x| Intervals.function(function, x)),
         }
     }

@@ -190,6 +190,31 @@ fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
 }
 
 #[test]
+fn the_flanks_of_far_centres_and_narrow_vortices_count() {
+    let (mut tally, [r, s]) = (Tally::default(), ["sqrt(r^2 + (z - 1900)^2)", "sqrt(r^2 + (z + 700)^2)"]);
+    let builder = Geometry::builder("r z p q")
+        .metric("(dq + W*dp)^2/V + V*(dr^2 + dz^2 + r^2*dp^2)")
+        .define("V", format!("1 + 1/{r} + 1/{s}"))
+        .define("W", format!("(z - 1900)/{r} + (z + 700)/{s}"));
+    tally.add(
+        "centres",
+        numerically(builder.domain("r", 0, "inf").domain("p", 0, "2*pi").domain("q", 0, "4*pi"), 1e-3),
+        2.0,
+        1e-3,
+    );
+    let field: Expr = "1000*tanh(1000*R)/cosh(1000*R)^2/(pi*R)".parse().unwrap();
+    let field = field.substitute("R", &"sqrt((x + 106)^2 + (y - 7)^2)".parse().unwrap());
+    let plane = ["x", "y"].map(|x| (x, "-inf".parse().unwrap(), "inf".parse().unwrap()));
+    tally.add(
+        "vortex",
+        field.integrate(&plane, &Assumptions::new(), &Integration::new().numeric(true).tolerance(1e-3)),
+        1.0,
+        1e-3,
+    );
+    tally.close();
+}
+
+#[test]
 fn random_products_in_high_dimension_have_their_integral() -> Result<()> {
     const PRIMITIVES: [&str; 6] = ["atan(t)", "erf(t)", "sin(t)", "exp(t/2)", "t*Abs(t)", "t^3 + t"];
     let mut tally = Tally::default();

@@ -11,7 +11,7 @@ use super::guards::Zero;
 use super::poles::holds_up;
 use super::precise::Precise;
 use super::sampler::Sampler;
-use super::span::{Point, Span};
+use super::span::{Point, Span, volume};
 use crate::Result;
 use crate::program::LANES;
 use crate::ring::Scaled;
@@ -55,7 +55,7 @@ impl Ray<'_> {
         let point = Vec::from_iter(
             (0..self.spans.len()).map(|k| self.coordinate(if k == self.zero.axis { across } else { along }, k)),
         );
-        let volume = self.spans.iter().zip(&point).fold(1.0.into(), |volume, (span, at)| volume * span.stretch(at));
+        let volume = volume(self.spans, &point);
         (point, volume)
     }
 

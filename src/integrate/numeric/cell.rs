@@ -8,7 +8,7 @@ use super::guards::Finding;
 use super::precise::{DOUBLES_COST, Precise};
 use super::rule::Rule;
 use super::sampler::Sampler;
-use super::span::{Point, Scale, Span};
+use super::span::{Point, Scale, Span, volume};
 use super::{Estimate, approach};
 use crate::program::{LANES, Undefined};
 use crate::ring::Scaled;
@@ -18,6 +18,9 @@ use crate::{Result, budget};
 const CHUNK: usize = 4096;
 /// The most work that one cell spends on higher precision.
 const MAX_PRECISE_WORK: usize = 10_000_000_000;
+
+/// A value between the nodes that is so many times the mean of the cell is a peak that they do not account for.
+const TOWERING: f64 = 30.0;
 
 /// What the values say about one axis.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +41,7 @@ pub(super) struct Cell {
     pub(super) tails: Vec<Tail>,
     /// Whether a guard has a zero in it.
     pub(super) is_singular: bool,
-    /// The axis that leads to such a zero, and a bound on what lies nearer to it than the nodes.
+    /// The axis that leads to such a zero or to a dip, and a bound on what lies nearer to it than the nodes.
     pub(super) hidden: (usize, f64),
     /// The axis along which the nodes miss something, and where.
     pub(super) blind: Option<(usize, Vec<Point>)>,
@@ -288,10 +291,15 @@ impl Cell {
             match finding {
                 Some(Finding::Zero(zero)) => {
                     let hidden = approach::hidden(cube, &self.spans, k, &zero, nearest)?;
-                    self.work += hidden.work;
-                    if hidden.mass > self.hidden.1 {
-                        self.hidden = (zero.axis, hidden.mass);
-                    }
+                    self.hide(zero.axis, hidden.mass, hidden.work);
+                }
+                Some(Finding::Dip(axis, point)) if cube.chart.holds(&cube.axes, &point)? => {
+                    let (mut precise, plain) = (Precise::new(&cube.integrand, &cube.axes)?, TOWERING * self.sum.size);
+                    let value = precise.value(&point, volume(&self.spans, &point), |term, error| {
+                        error <= term.abs().max(plain).max(1e-16)
+                    })?;
+                    let height = value.map_or(0.0, |(term, error)| term.abs() - error);
+                    self.hide(axis, if height > plain { height / grid.order(axis) as f64 } else { 0.0 }, precise.work);
                 }
                 Some(Finding::Peak(axis, point)) if !crosses => {
                     (self.blind, self.is_shallow) = (Some((axis, point)), false)
@@ -305,6 +313,13 @@ impl Cell {
             (self.blind, self.is_shallow) = (Some((axis, self.middle())), true);
         }
         Ok(())
+    }
+
+    fn hide(&mut self, axis: usize, mass: f64, work: usize) {
+        self.work += work;
+        if mass > self.hidden.1 {
+            self.hidden = (axis, mass);
+        }
     }
 
     /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.

@@ -14,6 +14,8 @@ use crate::program::{LANES, Program};
 
 /// A minimum counts as seen if a node comes within this factor of it.
 const CONTRAST: f64 = 16.0;
+/// A minimum that is seen, but not within this factor, may still hold more than the nodes say.
+const DIP: f64 = 3.0;
 /// The least size of an exponent counts as seen if a node comes this near to it, or if it is beyond the second number.
 const EXPONENT_GAP: f64 = 6.0;
 const LARGE_EXPONENT: f64 = 200.0;
@@ -27,6 +29,8 @@ pub(super) enum Finding {
     Zero(Zero),
     /// It has a minimum that no node sees. The axis is that on which it is narrowest.
     Peak(usize, Vec<Point>),
+    /// The same, but a node sees its flank.
+    Dip(usize, Vec<Point>),
 }
 
 #[derive(Clone, Debug)]
@@ -99,35 +103,35 @@ impl Guard {
         };
         let ranges: Vec<[f64; 2]> = (0..spans.len()).map(range).collect();
         let (mut boxes, limit) = (Sampler::on_boxes(&self.program, axes)?, self.limit(seen));
-        if !seen.is_normal() || boxes.run(spans, |k| ranges[k]).nearest() >= limit {
+        if !seen.is_normal() || boxes.run(spans, |k| ranges[k]).nearest() >= limit.max(seen / DIP) {
             return Ok(None);
         }
         let mut descent = Descent::new(&self.program, axes, spans, &ranges, f64::abs, work)?;
-        let (least, mut at) = descent.survey();
-        if least >= limit {
+        let (rough, mut at) = descent.survey();
+        let least = if rough < limit { descent.polish(&mut at)? } else { rough };
+        let is_at_margin = at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0);
+        if least >= limit.max(seen / DIP) || is_at_margin {
             return Ok(None);
         }
-        let least = descent.polish(&mut at)?;
-        if least >= limit || at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0) {
-            return Ok(None);
+        let point = descent.point(&at);
+        let mut rises = |step: &dyn Fn(usize) -> f64| -> Result<Vec<f64>> {
+            let mut rise = |k: usize| {
+                let mut moved = at.clone();
+                moved[k] += if at[k] < 0.5 { step(k) } else { -step(k) };
+                Ok(descent.value(&moved)? - least)
+            };
+            (0..at.len()).map(&mut rise).collect()
+        };
+        let coarse = rises(&|_| 0.05)?;
+        let axis = (0..at.len()).max_by(|&i, &j| coarse[i].total_cmp(&coarse[j])).unwrap_or(0);
+        if least >= limit {
+            return Ok(Some(Finding::Dip(axis, point)));
         }
         let step = |k: usize| 4.0 * RESOLUTION * spans[k].to / spans[k].width();
-        let mut rise = |k: usize, step: f64| -> Result<f64> {
-            let mut moved = at.clone();
-            moved[k] += if at[k] < 0.5 { step } else { -step };
-            Ok(descent.value(&moved)? - least)
-        };
-        let finest = (0..at.len()).map(|k| rise(k, step(k))).collect::<Result<Vec<_>>>()?;
         let around = boxes.run(spans, |k| [(at[k] - step(k)).max(0.0), (at[k] + step(k)).min(1.0)]);
         let is_zero = around.nearest() == 0.0
-            && (least == 0.0 || finest.iter().any(|rise| rise.is_nan() || least <= 4.0 * rise.abs()));
-        let rises = (0..at.len()).map(|k| rise(k, 0.05)).collect::<Result<Vec<_>>>()?;
-        let axis = (0..at.len()).max_by(|&i, &j| rises[i].total_cmp(&rises[j])).unwrap_or(0);
-        Ok(Some(if is_zero {
-            Finding::Zero(Zero { shares: at, axis })
-        } else {
-            Finding::Peak(axis, descent.point(&at))
-        }))
+            && (least == 0.0 || rises(&step)?.iter().any(|rise| rise.is_nan() || least <= 4.0 * rise.abs()));
+        Ok(Some(if is_zero { Finding::Zero(Zero { shares: at, axis }) } else { Finding::Peak(axis, point) }))
     }
 }
 

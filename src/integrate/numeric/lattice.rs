@@ -201,7 +201,7 @@ fn missed(cube: &Cube, chunks: &[Sums], error: f64) -> Result<Option<Vec<Point>>
                     return Ok(Some(zero.shares.into_iter().map(Point::at).collect()));
                 }
             }
-            None => {}
+            Some(Finding::Dip(..)) | None => {}
         }
         if let Some(axis) = guard.depths.iter().position(|depths| depths[0].max(depths[1]) > 0.0) {
             let end = if guard.depths[axis][0] > 0.0 { 0.0 } else { 1.0 };

@@ -134,3 +134,8 @@ impl Span {
         Some([closed, Self { scale: Scale::Open, from: to, to: 2.0 * to, ..*self }])
     }
 }
+
+/// Returns the volume that the whole of the spans would have, if it were everywhere as at the point.
+pub(super) fn volume(spans: &[Span], point: &[Point]) -> Scaled<f64> {
+    spans.iter().zip(point).fold(1.0.into(), |volume, (span, at)| volume * span.stretch(at))
+}
