@@ -19,6 +19,8 @@ const CHUNK: usize = 4096;
 /// The most work that one cell spends on higher precision.
 const MAX_PRECISE_WORK: usize = 10_000_000_000;
 
+/// The most nodes at which a guard that floats cannot tell from 0 is computed again. On more, it is not asked.
+const MAX_PRECISE_NODES: usize = 256;
 /// A value between the nodes that is so many times the mean of the cell is a peak that they do not account for.
 const TOWERING: f64 = 30.0;
 
@@ -283,6 +285,10 @@ impl Cell {
     fn watch(&mut self, cube: &Cube, grid: &Grid, seen: &[[f64; 3]]) -> Result<()> {
         let margins: Vec<f64> = grid.rules.iter().map(|rule| rule.nodes[0]).collect();
         for (k, (guard, &[low, high, nearest])) in cube.guards.iter().zip(seen).enumerate() {
+            let nearest = match nearest == 0.0 && grid.len() <= MAX_PRECISE_NODES {
+                true => guard.least_at(&cube.axes, (0..grid.len()).map(|i| grid.point(i).0), &mut self.work)?,
+                false => nearest,
+            };
             let (crosses, finding) =
                 (low < 0.0 && high > 0.0, guard.search(&cube.axes, &self.spans, nearest, &margins, &mut self.work)?);
             if crosses || matches!(finding, Some(Finding::Zero(..))) {

@@ -53,7 +53,7 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
 
     /// Descends roughly from a start in each lane. Returns the best end.
     pub(super) fn survey(&mut self) -> (f64, Vec<f64>) {
-        let (d, spans) = (self.spans.len(), self.spans);
+        let d = self.spans.len();
         let start = |lane: usize, k: usize| ((lane * (2 * k + 1) + scramble(k as u64) as usize % LANES) % LANES) as f64;
         let mut at: Vec<Vec<f64>> = (0..LANES)
             .map(|lane| (0..d).map(|k| self.clamped(k, (start(lane, k) + 0.47) / LANES as f64)).collect())
@@ -61,10 +61,8 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         let (mut least, mut steps) = ([f64::INFINITY; LANES], vec![[0.25; LANES]; d]);
         for k in (0..d).cycle().take(22 * d) {
             let tried: [f64; LANES] = std::array::from_fn(|lane| self.clamped(k, at[lane][k] + steps[k][lane]));
-            let values =
-                self.sampler.run(|lane, j| spans[j].point(if j == k { tried[lane] } else { at[lane][j] }).floats());
-            for lane in 0..LANES {
-                let value = (self.measure)(values.middle.0[lane]);
+            let values = self.measures(|lane, j| if j == k { tried[lane] } else { at[lane][j] });
+            for (lane, value) in values.into_iter().enumerate() {
                 if value < least[lane] {
                     (least[lane], at[lane][k]) = (value, tried[lane]);
                 } else {
@@ -72,9 +70,36 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
                 }
             }
         }
-        *self.work += 22 * d * LANES * (self.program.cost() + 30 * d);
         let best = (0..LANES).min_by(|&i, &j| least[i].total_cmp(&least[j])).unwrap_or(0);
-        (least[best], at.swap_remove(best))
+        let (mut least, mut at) = (least[best], at.swap_remove(best));
+        // Such steps come no nearer to an end than some thousandths, and most of an infinite range lies beyond that.
+        for k in Vec::from_iter((0..d).filter(|&k| (at[k] - 0.5).abs() > 0.4)) {
+            let (end, mut middle) = (at[k].round(), 2_f64.powi(-12));
+            for ratio in [2.0_f64, 1.1] {
+                let distance = |lane: usize| middle * ratio.powi(lane as i32 - LANES as i32 / 2);
+                let tried: [f64; LANES] = std::array::from_fn(|lane| self.clamped(k, (end - distance(lane)).abs()));
+                for (value, share) in
+                    self.measures(|lane, j| if j == k { tried[lane] } else { at[j] }).into_iter().zip(tried)
+                {
+                    if value < least {
+                        (least, at[k]) = (value, share);
+                    }
+                }
+                middle = (end - at[k]).abs();
+            }
+        }
+        (least, at)
+    }
+
+    /// Returns the measure in floats, given a share for each lane and axis. What may be 0 counts as 0.
+    fn measures(&mut self, share: impl Fn(usize, usize) -> f64) -> [f64; LANES] {
+        *self.work += LANES * (self.program.cost() + 30 * self.spans.len());
+        let spans = self.spans;
+        let values = self.sampler.run(|lane, k| spans[k].point(share(lane, k)).floats());
+        std::array::from_fn(|lane| {
+            let (x, radius) = (values.middle.0[lane], values.radius.0[lane]);
+            (self.measure)(if x.abs() <= radius && radius.is_finite() { 0.0 } else { x })
+        })
     }
 
     /// Returns the measure at a position, from a ball if floats do not give it to two digits.
@@ -99,19 +124,27 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         Ok((self.measure)(value))
     }
 
-    /// Descends until the steps are below the resolution of floats. Returns the least value.
-    pub(super) fn polish(&mut self, at: &mut [f64]) -> Result<f64> {
+    /// Descends until the steps are below the resolution of floats, or it is level above `limit`. Returns the least value.
+    pub(super) fn polish(&mut self, at: &mut [f64], limit: f64) -> Result<f64> {
         let (mut least, mut steps) = (self.value(at)?, vec![0.02_f64; at.len()]);
+        // For each axis, how many steps in a row have changed little.
+        let mut level = vec![0; at.len()];
         for k in (0..at.len()).cycle().take(400 * at.len()) {
-            let is_done = |k: usize| steps[k].abs() * self.spans[k].width() < 0.1 * RESOLUTION * self.spans[k].to;
-            if least == 0.0 || (0..at.len()).all(is_done) {
+            let is_done = |k: usize| {
+                steps[k].abs() * self.spans[k].width() < 0.1 * RESOLUTION * self.spans[k].to
+                    || least >= limit && level[k] > 1
+            };
+            if least == 0.0 || least.is_nan() || (0..at.len()).all(is_done) {
                 break;
             }
             let before = at[k];
             at[k] = self.clamped(k, before + steps[k]);
-            match if at[k] == before { least } else { self.value(at)? } {
-                value if value < least => (least, steps[k]) = (value, 1.5 * steps[k]),
-                _ => (at[k], steps[k]) = (before, -0.4 * steps[k]),
+            let value = if at[k] == before { least } else { self.value(at)? };
+            level[k] = if (0.99 * least..=1.2 * least).contains(&value) { level[k] + 1 } else { 0 };
+            if value < least {
+                (least, steps[k]) = (value, 1.5 * steps[k]);
+            } else {
+                (at[k], steps[k]) = (before, -0.4 * steps[k]);
             }
         }
         Ok(least)

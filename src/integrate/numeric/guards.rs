@@ -6,6 +6,7 @@
 
 use super::chart::{ANYWHERE, Chart};
 use super::descent::{Descent, RESOLUTION};
+use super::precise::Precise;
 use super::sampler::Sampler;
 use super::span::{Point, Span};
 use super::suspects::Suspect;
@@ -56,10 +57,7 @@ impl Guard {
         let (mut boxes, mut points) = (Sampler::on_boxes(&program, axes)?, Sampler::at_points(&program, axes)?);
         let across = |axis: usize| (ANYWHERE * (axis + 1) as f64).fract();
         for k in 0..axes.len() {
-            let mut on_face =
-                |end| boxes.run(&vec![Span::WHOLE; axes.len()], |j| [if j == k { end } else { across(j) }; 2]);
-            vanishes.push([0.0, 1.0].map(|end| on_face(end).nearest() == 0.0));
-            depths.push([false, true].map(|top| {
+            let ends = [false, true].map(|top| {
                 let towards = |depth: usize, axis: usize| {
                     let at = Point::at(if axis == k { (-(depth as f64)).exp2() } else { across(axis) });
                     Point { from_top: if axis == k { top } else { at.from_top }, ..at }.floats()
@@ -71,8 +69,16 @@ impl Guard {
                 let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() > 2.0;
                 // An exponential bends for ever, and is seen from afar.
                 let last = logarithms.windows(3).rposition(bend).filter(|last| last + 3 < logarithms.len());
-                last.map_or(0.0, |last| (8 + (last + 1) * stride) as f64)
-            }));
+                let depth = last.map_or(0.0, |last| (8 + (last + 1) * stride) as f64);
+                // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
+                let grows = logarithms.last().zip(logarithms.first()).is_some_and(|(last, first)| *last > first + 1.0)
+                    || logarithms.len() == 1 && ray.middle.0[1].is_infinite();
+                let on_face =
+                    boxes.run(&vec![Span::WHOLE; axes.len()], |j| [if j == k { f64::from(top) } else { across(j) }; 2]);
+                (on_face.nearest() == 0.0 && !grows, depth)
+            });
+            vanishes.push(ends.map(|end| end.0));
+            depths.push(ends.map(|end| end.1));
         }
         Ok(Self { program, is_exponent, vanishes, depths })
     }
@@ -81,6 +87,27 @@ impl Guard {
     fn limit(&self, seen: f64) -> f64 {
         let exponent = if self.is_exponent { (seen.sqrt() - EXPONENT_GAP).clamp(0.0, LARGE_EXPONENT) } else { 0.0 };
         (seen / CONTRAST).max(exponent * exponent)
+    }
+
+    /// Returns its least size at some points, however it cancels there.
+    pub(super) fn least_at(
+        &self,
+        axes: &[usize],
+        points: impl Iterator<Item = Vec<Point>>,
+        work: &mut usize,
+    ) -> Result<f64> {
+        let (mut precise, mut least) = (Precise::new(&self.program, axes)?, f64::INFINITY);
+        for point in points {
+            let value =
+                precise.value(&point, 1.0.into(), |value, error| error < 0.1 * value.abs() || error < 1e-100)?;
+            least = least.min(value.map_or(0.0, |(value, error)| value.abs() - error));
+            if least < 1e-90 {
+                least = 0.0;
+                break;
+            }
+        }
+        *work += precise.work;
+        Ok(least)
     }
 
     /// Returns what the cell hides, given the least size of the guard at its nodes, and the share before the first node.
@@ -107,10 +134,10 @@ impl Guard {
             return Ok(None);
         }
         let mut descent = Descent::new(&self.program, axes, spans, &ranges, f64::abs, work)?;
-        let (rough, mut at) = descent.survey();
-        let least = if rough < limit { descent.polish(&mut at)? } else { rough };
+        let mut at = descent.survey().1;
+        let least = descent.polish(&mut at, limit)?;
         let is_at_margin = at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0);
-        if least >= limit.max(seen / DIP) || is_at_margin {
+        if least.is_nan() || least >= limit.max(seen / DIP) || is_at_margin {
             return Ok(None);
         }
         let point = descent.point(&at);
@@ -143,6 +170,19 @@ mod tests {
     fn a_narrow_peak_is_not_stepped_over() {
         assert_integral("1/(10^7*((x - 3/7)^2 + 1/10^14))", "x 0 1", Some(1e-8), "atan(3*10^7/7) + atan(4*10^7/7)");
         assert_integral("1 + 10^4*exp(30)*exp(-10^8*(x - 1/3)^2 - 30)", "x 0 1", Some(1e-8), "1 + sqrt(pi)");
+    }
+
+    #[test]
+    fn a_minimum_beyond_the_last_node_is_found() {
+        let f = "1/(1 + x^2) + 3*10^7*(x + 600)^2/(1 + (10^7*(x + 600)^3)^8)^(9/8)";
+        assert_integral(f, "x -inf inf", Some(1e-3), "2 + pi");
+    }
+
+    #[test]
+    fn a_guard_that_cancels_still_counts() {
+        let sixth = "x^6 - 600*x^5 + 150000*x^4 - 2*10^7*x^3 + 15*10^8*x^2 - 6*10^10*x + 10^12";
+        let f = format!("1/(1 + x^2) + 3*10^12*(x - 100)^2/(1 + 10^24*({sixth}))^(3/2)");
+        assert_integral(&f, "x -inf inf", Some(1e-3), "2 + pi");
     }
 
     #[test]

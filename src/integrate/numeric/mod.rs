@@ -212,7 +212,7 @@ pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<S
     let (measure, work) = (|x: f64| if x < -1e-3 { -1e-3 } else { x }, &mut 0);
     let mut descent = Descent::new(&program, &axes, &spans, &ranges, measure, work)?;
     let (least, mut at) = descent.survey();
-    let is_negative = least < 0.0 && descent.value(&at)? < 0.0 || descent.polish(&mut at)? < 0.0;
+    let is_negative = least < 0.0 && descent.value(&at)? < 0.0 || descent.polish(&mut at, f64::INFINITY)? < 0.0;
     Ok(is_negative.then(|| chart.describe(&axes, &descent.point(&at))))
 }
 
