@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, budget};
 
@@ -78,6 +79,12 @@ impl Integral {
                 budget::attempt(budget::BRIEF, || exact.simplify_assuming(&assumptions.clone().joining_angles()))?;
             exact = expanded.filter(|expanded| expanded.size() < exact.size()).unwrap_or(exact);
         }
+        let in_exponentials = without_hyperbolic(&exact);
+        if in_exponentials != exact {
+            // Only there does the root of cosh 2x - sinh 2x come out.
+            let other = budget::attempt(budget::BRIEF, || in_exponentials.simplify_assuming(assumptions))?;
+            exact = other.filter(|other| 2 * other.size() < exact.size()).unwrap_or(exact);
+        }
         let (value, error) = match exact.balls(f64::MIN_POSITIVE) {
             Err(error) if error.kind() == ErrorKind::NeedsValues => (None, 0.0),
             balls => match balls?.map(|ball| ball.map(|ball| ball.to_float())) {
@@ -111,6 +118,14 @@ impl Integral {
     pub(super) fn floats(&self) -> Result<[f64; 2]> {
         self.value.ok_or_else(|| needs_values(&self.exact.iter().flat_map(Expr::symbols).collect::<Vec<_>>()))
     }
+}
+
+fn without_hyperbolic(e: &Expr) -> Expr {
+    e.rewrite(&|part| {
+        let Kind::Call(function @ (Function::Sinh | Function::Cosh), x) = part.kind() else { return None };
+        let (rising, falling) = (x.apply(Function::Exp), (-x).apply(Function::Exp));
+        Some(if *function == Function::Sinh { rising - falling } else { rising + falling } / 2)
+    })
 }
 
 /// Returns the least float of one digit that is no smaller.

@@ -267,3 +267,15 @@ fn a_logarithm_beside_a_root_is_no_contradiction() -> Result<()> {
     assert!((found.value().unwrap() - truth).abs() <= found.error().unwrap() + 1e-15, "{found}");
     Ok(())
 }
+
+#[test]
+fn a_shifted_wall_has_a_short_closed_form_and_a_thin_one_passes_the_check() -> Result<()> {
+    let across = |s: &str| {
+        let wall: pfaff::Expr = format!("{s}/sqrt(1 + ({s})^2) + tanh(x)").parse()?;
+        flux(&wall.derivative("x").to_string(), "-inf inf")?.integrate(&Integration::new())
+    };
+    assert_eq!(across("10*sinh(x - 1)")?.to_string(), "4");
+    let thin = across("10^6*sinh(x - 7)")?;
+    assert!((thin.value().unwrap() - 4.0).abs() <= thin.error().unwrap() && thin.meets(1e-8), "{thin}");
+    Ok(())
+}

@@ -49,6 +49,8 @@ pub(super) struct Cell {
     pub(super) blind: Option<(usize, Vec<Point>)>,
     /// Whether that is a change of scale nearer to a face than the nodes come.
     pub(super) is_shallow: bool,
+    /// Whether a guard is so near 0 at a node that it could not be asked what they miss.
+    pub(super) is_unsure: bool,
     /// If the edge of the region runs through it in a way that the rule does not follow: the axis to cut, and a bound.
     pub(super) ragged: Option<(usize, f64)>,
     pub(super) work: usize,
@@ -182,6 +184,7 @@ impl Cell {
             hidden: (0, 0.0),
             blind: None,
             is_shallow: false,
+            is_unsure: false,
             ragged: None,
             work: 100_000,
         };
@@ -289,6 +292,7 @@ impl Cell {
                 true => guard.least_at(&cube.axes, (0..grid.len()).map(|i| grid.point(i).0), &mut self.work)?,
                 false => nearest,
             };
+            self.is_unsure |= nearest == 0.0;
             let (crosses, finding) =
                 (low < 0.0 && high > 0.0, guard.search(&cube.axes, &self.spans, nearest, &margins, &mut self.work)?);
             if crosses || matches!(finding, Some(Finding::Zero(..))) {

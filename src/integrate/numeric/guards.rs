@@ -11,7 +11,7 @@ use super::sampler::Sampler;
 use super::span::{Point, Span};
 use super::suspects::Suspect;
 use crate::Result;
-use crate::program::{LANES, Program};
+use crate::program::{FloatBall, LANES, Program};
 
 /// A minimum counts as seen if a node comes within this factor of it.
 const CONTRAST: f64 = 16.0;
@@ -20,8 +20,9 @@ const DIP: f64 = 3.0;
 /// The least size of an exponent counts as seen if a node comes this near to it, or if it is beyond the second number.
 const EXPONENT_GAP: f64 = 6.0;
 const LARGE_EXPONENT: f64 = 200.0;
-/// The deepest change of scale towards a face that is looked for, in bits.
-const MAX_DEPTH: usize = 200;
+/// A change of scale towards a face is looked for from this depth on, in bits, with a step for each lane.
+const FIRST_DEPTH: usize = 8;
+const STRIDE: usize = 12;
 
 /// What a guard does between the nodes of a cell.
 #[derive(Clone, Debug)]
@@ -51,35 +52,48 @@ pub(super) struct Guard {
     pub(super) depths: Vec<[f64; 2]>,
 }
 
+/// Returns how many bits from a face a guard takes on its last power law, given its values on the way there.
+fn last_bend(ray: &FloatBall) -> f64 {
+    let known = (0..LANES).take_while(|&lane| ray.radius.0[lane] < 0.01 * ray.middle.0[lane].abs());
+    let logarithms: Vec<f64> = known.map(|lane| ray.middle.0[lane].abs().log2()).collect();
+    let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() > 2.0;
+    // An exponential bends for ever, and is seen from afar.
+    let last = logarithms.windows(3).rposition(bend).filter(|last| last + 3 < logarithms.len());
+    last.map_or(0.0, |last| (FIRST_DEPTH + (last + 1) * STRIDE) as f64)
+}
+
 impl Guard {
     pub(super) fn new(chart: &Chart, axes: &[usize], Suspect { node, is_exponent }: Suspect) -> Result<Self> {
         let (program, mut vanishes, mut depths) = (chart.program(&[node]), Vec::new(), Vec::new());
         let (mut boxes, mut points) = (Sampler::on_boxes(&program, axes)?, Sampler::at_points(&program, axes)?);
         let across = |axis: usize| (ANYWHERE * (axis + 1) as f64).fract();
+        let mut precise = Precise::new(&program, axes)?;
         for k in 0..axes.len() {
-            let ends = [false, true].map(|top| {
-                let towards = |depth: usize, axis: usize| {
-                    let at = Point::at(if axis == k { (-(depth as f64)).exp2() } else { across(axis) });
-                    Point { from_top: if axis == k { top } else { at.from_top }, ..at }.floats()
+            let (mut is_zero, mut depth) = ([false; 2], [0.0; 2]);
+            for (end, from_top) in [false, true].into_iter().enumerate() {
+                let towards = |depth: usize, axis: usize| match axis == k {
+                    true => Point { from_top, ..Point::at((-(depth as f64)).exp2()) },
+                    false => Point::at(across(axis)),
                 };
-                let stride = MAX_DEPTH / LANES;
-                let ray = points.run(|lane, axis| towards(8 + lane * stride, axis));
-                let known = (0..LANES).take_while(|&lane| ray.radius.0[lane] < 0.01 * ray.middle.0[lane].abs());
-                let logarithms: Vec<f64> = known.map(|lane| ray.middle.0[lane].abs().log2()).collect();
-                let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() > 2.0;
-                // An exponential bends for ever, and is seen from afar.
-                let last = logarithms.windows(3).rposition(bend).filter(|last| last + 3 < logarithms.len());
-                let depth = last.map_or(0.0, |last| (8 + (last + 1) * stride) as f64);
-                // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
-                let grows = logarithms.last().zip(logarithms.first()).is_some_and(|(last, first)| *last > first + 1.0)
-                    || logarithms.len() == 1 && ray.middle.0[1].is_infinite();
+                depth[end] = last_bend(points.run(|lane, axis| towards(FIRST_DEPTH + lane * STRIDE, axis).floats()));
                 let on_face =
-                    boxes.run(&vec![Span::WHOLE; axes.len()], |j| [if j == k { f64::from(top) } else { across(j) }; 2]);
-                (on_face.nearest() == 0.0 && !grows, depth)
-            });
-            vanishes.push(ends.map(|end| end.0));
-            depths.push(ends.map(|end| end.1));
+                    boxes.run(&vec![Span::WHOLE; axes.len()], |j| [if j == k { end as f64 } else { across(j) }; 2]);
+                let mut size = |depth: usize| -> Result<f64> {
+                    let point = Vec::from_iter((0..axes.len()).map(|axis| towards(depth, axis)));
+                    let value =
+                        precise.value(&point, 1.0.into(), |value, error| error < 0.1 * value.abs() || error < 1e-20)?;
+                    Ok(value.map_or(f64::NAN, |(value, error)| value.abs() + error))
+                };
+                // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
+                let grows = on_face.nearest() == 0.0
+                    && on_face.width().is_infinite()
+                    && size(FIRST_DEPTH + STRIDE)? > 2.0 * size(FIRST_DEPTH)?.max(1e-20);
+                is_zero[end] = on_face.nearest() == 0.0 && !grows;
+            }
+            vanishes.push(is_zero);
+            depths.push(depth);
         }
+        drop(precise);
         Ok(Self { program, is_exponent, vanishes, depths })
     }
 

@@ -65,10 +65,13 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
             return Ok(best);
         }
         let rules: Vec<_> = orders.iter().zip(&periodic).map(|(&n, &periodic)| Rule::new(n, periodic)).collect();
-        let Ok(cell) = Cell::new(cube, spans.clone(), &rules, goal.tolerance / 8.0)? else { return Ok(None) };
+        let Ok(mut cell) = Cell::new(cube, spans.clone(), &rules, goal.tolerance / 8.0)? else { return Ok(None) };
         work = work.saturating_sub(cell.work);
         if d == 0 {
             return Ok(Some(cell.sum));
+        }
+        if cell.is_unsure && cell.blind.is_none() {
+            cell.blind = previous.as_ref().and_then(|previous| previous.blind.clone());
         }
         let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
         if let Some(previous) = &previous {
