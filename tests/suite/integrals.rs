@@ -275,7 +275,7 @@ fn a_shifted_wall_has_a_short_closed_form_and_a_thin_one_passes_the_check() -> R
         flux(&wall.derivative("x").to_string(), "-inf inf")?.integrate(&Integration::new())
     };
     assert_eq!(across("10*sinh(x - 1)")?.to_string(), "4");
-    let thin = across("10^6*sinh(x - 7)")?;
+    let thin = across("10^5*sinh(x - 10)")?;
     assert!((thin.value().unwrap() - 4.0).abs() <= thin.error().unwrap() && thin.meets(1e-8), "{thin}");
     Ok(())
 }

@@ -85,9 +85,11 @@ impl Guard {
                     Ok(value.map_or(f64::NAN, |(value, error)| value.abs() + error))
                 };
                 // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
-                let grows = on_face.nearest() == 0.0
-                    && on_face.width().is_infinite()
-                    && size(FIRST_DEPTH + STRIDE)? > 2.0 * size(FIRST_DEPTH)?.max(1e-20);
+                let mut grows = false;
+                if on_face.nearest() == 0.0 && on_face.width().is_infinite() {
+                    let first = 2.0 * size(FIRST_DEPTH)?.max(1e-20);
+                    grows = size(FIRST_DEPTH + STRIDE)? > first || size(FIRST_DEPTH + 7 * STRIDE)? > first;
+                }
                 is_zero[end] = on_face.nearest() == 0.0 && !grows;
             }
             vanishes.push(is_zero);
