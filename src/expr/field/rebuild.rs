@@ -13,8 +13,6 @@ use crate::ring::rat::Rat;
 
 /// The most values on the line, which bounds the degrees of numerator and denominator together.
 const MAX_VALUES: usize = 4096;
-/// Fewer cost as much, since a program runs on so many lanes.
-const MIN_VALUES: usize = 16;
 
 /// Returns the values at points, each of which has an entry for every generator.
 pub(crate) type Values<'a> = dyn Fn(Montgomery, &[Vec<u64>]) -> Vec<u64> + Sync + 'a;
@@ -49,7 +47,7 @@ impl ScalarField {
             )
         };
         let mut seen = Vec::new();
-        let [mut above, mut below] = (MIN_VALUES.ilog2()..=MAX_VALUES.ilog2()).find_map(|bits| {
+        let [mut above, mut below] = (1..=MAX_VALUES.ilog2()).find_map(|bits| {
             seen.extend(values(field, &Vec::from_iter((seen.len()..1 << bits).map(point))));
             Image::fraction_through(seen.clone(), field)
         })?;
