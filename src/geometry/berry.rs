@@ -10,7 +10,7 @@ use super::bundle::Bundle;
 use super::curved::Curved;
 use super::{Bands, Density};
 use crate::forms::{EvenForm, Exterior};
-use crate::integrate::{Enclosure, Pointwise, Region, Verdict, needs_values};
+use crate::integrate::{Enclosure, Pointwise, Region, Verdict, generic, needs_values};
 use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
 use crate::program::{Bounds, Node, Program, Recorder};
@@ -180,7 +180,7 @@ impl Berry {
     fn agree_with_formula(&mut self, density: &Density) -> Result<()> {
         let Some(formula) = density.cheap_formula()? else { return Ok(()) };
         let d = self.enclosure.dimension();
-        let point = Vec::from_iter((0..d).map(|k| self.enclosure.place(k, (0.381_966 * (k + 1) as f64).fract()).0));
+        let point = Vec::from_iter((0..d).map(|k| self.enclosure.place(k, generic(k)).0));
         let program = entries(&self.enclosure.names(), std::slice::from_ref(&formula.formula.real_density), false)?;
         if program.at_points(&point)?[0] * self.values(&point)?[0] < 0.0 {
             let frames = self.orientation.iter_mut().flat_map(|grid| &mut grid.frames);
@@ -244,8 +244,7 @@ impl Berry {
                 .collect())
         };
         let is_periodic = |axis: usize| {
-            let ends = (0..2 * d)
-                .map(|k| if k % d == axis { (k / d) as f64 } else { (0.381_966 * (k % d + 1) as f64).fract() });
+            let ends = (0..2 * d).map(|k| if k % d == axis { (k / d) as f64 } else { generic(k % d) });
             let values = self.values(&placed(&Vec::from_iter(ends)).0)?;
             Ok(enclosure.is_bounded() && (values[0] - values[1]).abs() <= 1e-9 * values[0].abs())
         };

@@ -11,7 +11,7 @@ pub(crate) mod task;
 mod value;
 
 pub(crate) use enclosure::{Enclosure, Verdict};
-pub(crate) use numeric::{Goal, Integrand, Pointwise, find_negative, not_real};
+pub(crate) use numeric::{Goal, Integrand, Pointwise, find_negative, generic, not_real};
 pub(crate) use region::{Interval, Region, on_box};
 pub(crate) use sample::Sample;
 pub use value::Integral;

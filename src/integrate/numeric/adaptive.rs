@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cell::Cell;
 use super::cube::Cube;
 use super::rule::Rule;
-use super::span::{Point, Scale, Span};
+use super::span::{Point, Scale, Span, volume};
 use super::{Estimate, Goal, Outcome};
 use crate::{Result, budget};
 
@@ -29,12 +29,13 @@ impl Part {
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
             let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
-            tail.beyond + tail.size * if cell.is_singular { 3.0 * factor.max(1.0) } else { factor }
+            tail.beyond + tail.size * if cell.unseen.is_singular { 3.0 * factor.max(1.0) } else { factor }
         };
         let worst = (0..cell.spans.len()).max_by(|&i, &j| of_axis(i).total_cmp(&of_axis(j))).unwrap_or(0);
-        let (seen, (inwards, hidden)) = ((0..cell.spans.len()).map(of_axis).sum::<f64>(), cell.hidden);
-        let (axis, error) = cell.ragged.unwrap_or((if hidden > seen { inwards } else { worst }, seen + hidden));
-        Self { axis: cell.blind.as_ref().map_or(axis, |blind| blind.0), error, cell, is_final: false }
+        let (seen, unseen) = ((0..cell.spans.len()).map(of_axis).sum::<f64>(), &cell.unseen);
+        let (axis, error) =
+            cell.ragged.unwrap_or((if unseen.mass > seen { unseen.axis } else { worst }, seen + unseen.mass));
+        Self { axis: unseen.blind.as_ref().map_or(axis, |blind| blind.axis), error, cell, is_final: false }
     }
 
     fn pieces(&self) -> Option<[Span; 2]> {
@@ -45,9 +46,9 @@ impl Part {
             return None;
         }
         // A singular point is cut off by halving on all axes. Only a singular face, or a line's end, is worth logarithms.
-        let is_face = !self.cell.is_singular || self.cell.spans.len() == 1;
+        let is_face = !self.cell.unseen.is_singular || self.cell.spans.len() == 1;
         let goes_deeper = match span.scale {
-            _ if self.is_blind() => self.cell.is_shallow,
+            _ if let Some(blind) = &self.cell.unseen.blind => blind.is_shallow,
             Scale::Open => tail.beyond >= tail.size,
             _ => self.cell.ragged.is_none() && is_face && tail.decay > ROUGH,
         };
@@ -67,18 +68,18 @@ impl Part {
 
     /// Returns whether its error comes from the edge of the region, and not from an integrand far above its mean.
     fn is_at_plain_edge(&self, mean: f64) -> bool {
-        let volume = || self.cell.spans.iter().map(|span| span.stretch(&span.point(0.0)).value()).product::<f64>();
-        self.cell.ragged.is_some() && self.error <= 100.0 * mean.max(1.0) * volume()
+        let corner = || Vec::from_iter(self.cell.spans.iter().map(|span| span.point(0.0)));
+        self.cell.ragged.is_some() && self.error <= 100.0 * mean.max(1.0) * volume(&self.cell.spans, &corner()).value()
     }
 
     fn is_blind(&self) -> bool {
-        self.cell.blind.is_some()
+        self.cell.unseen.blind.is_some()
     }
 
     /// Returns the point that stands for it in a message: its middle, or the end that it reaches towards.
     fn place(&self) -> Vec<Point> {
         let point = |span: &Span| span.point(if span.scale == Scale::Open { 1.0 } else { 0.5 });
-        self.cell.blind.clone().map_or_else(|| self.cell.spans.iter().map(point).collect(), |blind| blind.1)
+        self.cell.unseen.blind.clone().map_or_else(|| self.cell.spans.iter().map(point).collect(), |blind| blind.place)
     }
 }
 

@@ -4,14 +4,13 @@
 //! of r to another. So each guard is followed along a ray into the zero, and where its logarithm bends, the integrand
 //! is asked how much it holds.
 
-use super::chart::ANYWHERE;
 use super::cube::{Cube, too_narrow, unsettled};
 use super::descent::RESOLUTION;
 use super::guards::Zero;
 use super::poles::holds_up;
 use super::precise::Precise;
 use super::sampler::Sampler;
-use super::span::{Point, Span, volume};
+use super::span::{Point, Span, generic, volume};
 use crate::Result;
 use crate::program::LANES;
 use crate::ring::Scaled;
@@ -42,7 +41,7 @@ struct Ray<'a> {
 
 impl Ray<'_> {
     fn share(&self, halvings: f64, k: usize) -> f64 {
-        let (length, start) = (0.3 + 0.2 * (ANYWHERE * (k + 1) as f64).fract(), self.zero.shares[k]);
+        let (length, start) = (0.3 + 0.2 * generic(k), self.zero.shares[k]);
         start + self.side * length.copysign(0.5 - start) * (-halvings).exp2()
     }
 

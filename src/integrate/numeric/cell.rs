@@ -2,27 +2,22 @@
 
 use std::sync::Arc;
 
+use super::Estimate;
 use super::cube::{Cube, not_real};
 use super::cut::{self, Side};
-use super::guards::Finding;
+use super::grid::Grid;
 use super::precise::{DOUBLES_COST, Precise};
 use super::rule::Rule;
 use super::sampler::Sampler;
-use super::span::{Point, Scale, Span, volume};
-use super::{Estimate, approach};
+use super::span::{Point, Scale, Span};
+use super::unseen::{Blind, Unseen};
 use crate::program::{LANES, Undefined};
-use crate::ring::Scaled;
 use crate::{Result, budget};
 
 /// The points that one thread takes at a time.
 const CHUNK: usize = 4096;
 /// The most work that one cell spends on higher precision.
 const MAX_PRECISE_WORK: usize = 10_000_000_000;
-
-/// The most nodes at which a guard that floats cannot tell from 0 is computed again. On more, it is not asked.
-const MAX_PRECISE_NODES: usize = 256;
-/// A value between the nodes that is so many times the mean of the cell is a peak that they do not account for.
-const TOWERING: f64 = 30.0;
 
 /// What the values say about one axis.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,92 +36,10 @@ pub(super) struct Cell {
     /// The error is that of rounding alone.
     pub(super) sum: Estimate,
     pub(super) tails: Vec<Tail>,
-    /// Whether a guard has a zero in it.
-    pub(super) is_singular: bool,
-    /// The axis that leads to such a zero or to a dip, and a bound on what lies nearer to it than the nodes.
-    pub(super) hidden: (usize, f64),
-    /// The axis along which the nodes miss something, and where.
-    pub(super) blind: Option<(usize, Vec<Point>)>,
-    /// Whether that is a change of scale nearer to a face than the nodes come.
-    pub(super) is_shallow: bool,
-    /// Whether a guard is so near 0 at a node that it could not be asked what they miss.
-    pub(super) is_unsure: bool,
+    pub(super) unseen: Unseen,
     /// If the edge of the region runs through it in a way that the rule does not follow: the axis to cut, and a bound.
     pub(super) ragged: Option<(usize, f64)>,
     pub(super) work: usize,
-}
-
-/// The nodes of a cell. The last axis runs fastest.
-struct Grid<'a> {
-    spans: &'a [Span],
-    rules: &'a [Arc<Rule>],
-    /// For each axis and node: u and 1 - u, and the weight.
-    nodes: Vec<Vec<([f64; 2], f64)>>,
-    strides: Vec<usize>,
-    side: Side,
-}
-
-impl<'a> Grid<'a> {
-    fn new(cube: &Cube, spans: &'a [Span], rules: &'a [Arc<Rule>]) -> Result<Self> {
-        let strides = (0..rules.len()).map(|k| rules[k + 1..].iter().map(|rule| rule.nodes.len()).product()).collect();
-        let mut grid = Self { spans, rules, nodes: Vec::new(), strides, side: cut::side(cube, spans, rules)? };
-        let floats = |(point, weight): (Point, Scaled<f64>)| (point.floats(), weight.value());
-        grid.nodes = (0..rules.len())
-            .map(|k| (0..grid.order(k)).map(|j| floats(grid.node(k, j, [0.0, 1.0]))).collect())
-            .collect();
-        Ok(grid)
-    }
-
-    fn order(&self, axis: usize) -> usize {
-        self.rules[axis].nodes.len()
-    }
-
-    fn len(&self) -> usize {
-        (0..self.rules.len()).map(|k| self.order(k)).product()
-    }
-
-    fn digit(&self, index: usize, axis: usize) -> usize {
-        index / self.strides[axis] % self.order(axis)
-    }
-
-    /// Returns a node of the rule between two shares of the span, and its weight.
-    fn node(&self, axis: usize, j: usize, [start, end]: [f64; 2]) -> (Point, Scaled<f64>) {
-        let (rule, span) = (&self.rules[axis], &self.spans[axis]);
-        let point = span.point(start + (end - start) * rule.nodes[j]);
-        (point, span.stretch(&point) * ((end - start).abs() * rule.weights[j]).into())
-    }
-
-    /// Returns one coordinate of a point of the grid, and that axis's part of its weight.
-    fn coordinate(&self, index: usize, axis: usize) -> (Point, Scaled<f64>) {
-        let j = self.digit(index, axis);
-        match &self.side {
-            Side::Graph { axis: height, edges, inner } if *height == axis => {
-                // The nodes crowd towards the edge as squares do, which makes an inverse square root there smooth.
-                let line =
-                    index / (self.strides[axis] * self.order(axis)) * self.strides[axis] + index % self.strides[axis];
-                let (edge, t) = (edges[line], self.rules[axis].nodes[j]);
-                let (point, weight) = self.node(axis, j, [edge, edge + (inner - edge) * t]);
-                (point, weight * 2.0.into())
-            }
-            _ => self.node(axis, j, [0.0, 1.0]),
-        }
-    }
-
-    fn point(&self, index: usize) -> (Vec<Point>, Scaled<f64>) {
-        let (point, weights): (Vec<_>, Vec<_>) = (0..self.rules.len()).map(|k| self.coordinate(index, k)).unzip();
-        (point, weights.into_iter().fold(1.0.into(), |product, weight| product * weight))
-    }
-
-    #[inline]
-    fn floats(&self, index: usize, axis: usize) -> ([f64; 2], f64) {
-        match self.side {
-            Side::Graph { axis: height, .. } if height == axis => {
-                let (point, weight) = self.coordinate(index, axis);
-                (point.floats(), weight.value())
-            }
-            _ => self.nodes[axis][self.digit(index, axis)],
-        }
-    }
 }
 
 /// Weighted values with their radii, and the least and the greatest value and the least size of each guard.
@@ -176,18 +89,8 @@ impl Cell {
     ) -> Result<Result<Self, Vec<Point>>> {
         let grid = Grid::new(cube, &spans, rules)?;
         let (sum, tails) = (Estimate::default(), vec![Tail::default(); spans.len()]);
-        let mut cell = Self {
-            spans: spans.clone(),
-            sum,
-            tails,
-            is_singular: false,
-            hidden: (0, 0.0),
-            blind: None,
-            is_shallow: false,
-            is_unsure: false,
-            ragged: None,
-            work: 100_000,
-        };
+        let mut cell =
+            Self { spans: spans.clone(), sum, tails, unseen: Unseen::default(), ragged: None, work: 100_000 };
         if matches!(grid.side, Side::Outside) {
             return Ok(Ok(cell));
         }
@@ -217,10 +120,10 @@ impl Cell {
         let axes = Vec::from_iter(0..spans.len());
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
         if cell.ragged.is_none() {
-            cell.watch(cube, &grid, &values.guards)?;
+            cell.unseen = Unseen::new(cube, &grid, &values.guards, cell.sum.size, &mut cell.work)?;
         }
         if let Some(axis) = grid.side.sliver() {
-            (cell.blind, cell.is_shallow) = (Some((axis, cell.middle())), false);
+            cell.unseen.blind = Some(Blind { axis, place: grid.middle(), is_shallow: false });
         }
         Ok(Ok(cell))
     }
@@ -282,74 +185,6 @@ impl Cell {
         // The nodes, the weights and the sum are rounded too.
         let error = radii.iter().sum::<f64>() + 32.0 * f64::EPSILON * size;
         self.sum = Estimate { value: pairwise(terms), error, size };
-    }
-
-    /// Asks every guard what the nodes miss.
-    fn watch(&mut self, cube: &Cube, grid: &Grid, seen: &[[f64; 3]]) -> Result<()> {
-        let margins: Vec<f64> = grid.rules.iter().map(|rule| rule.nodes[0]).collect();
-        for (k, (guard, &[low, high, nearest])) in cube.guards.iter().zip(seen).enumerate() {
-            let nearest = match nearest == 0.0 && grid.len() <= MAX_PRECISE_NODES {
-                true => guard.least_at(&cube.axes, (0..grid.len()).map(|i| grid.point(i).0), &mut self.work)?,
-                false => nearest,
-            };
-            self.is_unsure |= nearest == 0.0;
-            let (crosses, finding) =
-                (low < 0.0 && high > 0.0, guard.search(&cube.axes, &self.spans, nearest, &margins, &mut self.work)?);
-            if crosses || matches!(finding, Some(Finding::Zero(..))) {
-                (self.is_singular, self.work) = (true, self.work + 2_000_000);
-            }
-            match finding {
-                Some(Finding::Zero(zero)) => {
-                    let hidden = approach::hidden(cube, &self.spans, k, &zero, nearest)?;
-                    self.hide(zero.axis, hidden.mass, hidden.work);
-                }
-                Some(Finding::Dip(axis, point)) if cube.chart.holds(&cube.axes, &point)? => {
-                    let (mut precise, plain) = (Precise::new(&cube.integrand, &cube.axes)?, TOWERING * self.sum.size);
-                    let value = precise.value(&point, volume(&self.spans, &point), |term, error| {
-                        error <= term.abs().max(plain).max(1e-16)
-                    })?;
-                    let height = value.map_or(0.0, |(term, error)| term.abs() - error);
-                    self.hide(axis, if height > plain { height / grid.order(axis) as f64 } else { 0.0 }, precise.work);
-                }
-                Some(Finding::Peak(axis, point)) if !crosses => {
-                    (self.blind, self.is_shallow) = (Some((axis, point)), false)
-                }
-                _ => {}
-            }
-        }
-        if self.blind.is_none()
-            && let Some(axis) = (0..self.spans.len()).find(|&axis| self.is_shallow_on(cube, axis))
-        {
-            (self.blind, self.is_shallow) = (Some((axis, self.middle())), true);
-        }
-        Ok(())
-    }
-
-    fn hide(&mut self, axis: usize, mass: f64, work: usize) {
-        self.work += work;
-        if mass > self.hidden.1 {
-            self.hidden = (axis, mass);
-        }
-    }
-
-    /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.
-    fn is_shallow_on(&self, cube: &Cube, axis: usize) -> bool {
-        let misses = |top: bool, depth: f64| self.spans[axis].depth_at(top).is_some_and(|seen| seen < depth);
-        let is_inside = |point: &[Point]| self.spans.iter().zip(point).all(|(span, at)| span.holds(at));
-        let is_far = cube.chart.unbounded.contains(&cube.axes[axis]);
-        cube.guards
-            .iter()
-            .any(|guard| [false, true].into_iter().any(|top| misses(top, guard.depths[axis][top as usize])))
-            || is_far
-                && cube
-                    .outposts
-                    .iter()
-                    .map(|outpost| &outpost.point)
-                    .any(|point| misses(point[axis].from_top, point[axis].depth()) && is_inside(point))
-    }
-
-    pub(super) fn middle(&self) -> Vec<Point> {
-        self.spans.iter().map(|span| span.point(0.5)).collect()
     }
 }
 

@@ -1,15 +1,12 @@
 //! Maps from the unit cube onto a region.
 
-use super::span::Point;
+use super::span::{ANYWHERE, Point};
 use super::suspects::Suspect;
 use crate::expr::Function;
 use crate::integrate::Region;
 use crate::program::{Floats, LANES, Lanes, Node, Op, Program, Recorder, Residues};
 use crate::ring::{Field, Ring, Sign};
 use crate::{Expr, Result};
-
-/// Where an axis that does not matter is held.
-pub(super) const ANYWHERE: f64 = 0.381_966;
 
 /// How the infinite ranges are brought onto the cube. By default each is a rational function of its own axis.
 #[derive(Clone, Default)]

@@ -30,8 +30,7 @@ impl<'a> Cube<'a> {
         let integrand = ring.mul(&density, &chart.jacobian);
         let axes = chart.live_axes(&[&[integrand], &chart.cuts[..]].concat())?;
         let (mut suspects, program) = (suspects::find(ring, density)?, chart.program(&[integrand]));
-        let outposts =
-            outposts::find(chart, &program, &axes, outposts::spread(chart, &suspects)?, goal.tolerance / 100.0)?;
+        let outposts = outposts::find(chart, &program, &axes, &suspects, goal.tolerance / 100.0)?;
         suspects.retain(|suspect| !chart.is_tame(suspect));
         let nodes = Vec::from_iter(suspects.iter().map(|suspect| suspect.node));
         let with_slopes = |&cut: &Node| {

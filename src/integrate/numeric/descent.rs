@@ -115,10 +115,9 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
                     Some(precise) => precise,
                     none => none.insert(Precise::new(self.program, self.axes)?),
                 };
-                let value =
-                    precise.value(&point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < 1e-100)?;
+                let value = precise.roughly(&point, 1e-100)?;
                 *self.work += std::mem::take(&mut precise.work);
-                value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 })
+                value
             }
         };
         Ok((self.measure)(value))

@@ -4,11 +4,11 @@
 //! intervals cannot bound it away from 0 on a cell, a descent finds its minimum, to compare with the least value at the
 //! nodes.
 
-use super::chart::{ANYWHERE, Chart};
+use super::chart::Chart;
 use super::descent::{Descent, RESOLUTION};
 use super::precise::Precise;
 use super::sampler::Sampler;
-use super::span::{Point, Span};
+use super::span::{Point, Span, generic};
 use super::suspects::Suspect;
 use crate::Result;
 use crate::program::{FloatBall, LANES, Program};
@@ -21,8 +21,8 @@ const DIP: f64 = 3.0;
 const EXPONENT_GAP: f64 = 6.0;
 const LARGE_EXPONENT: f64 = 200.0;
 /// A change of scale towards a face is looked for from this depth on, in bits, with a step for each lane.
-const FIRST_DEPTH: usize = 8;
-const STRIDE: usize = 12;
+const FIRST_DEPTH: f64 = 8.0;
+const STRIDE: f64 = 12.0;
 
 /// What a guard does between the nodes of a cell.
 #[derive(Clone, Debug)]
@@ -59,43 +59,34 @@ fn last_bend(ray: &FloatBall) -> f64 {
     let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() > 2.0;
     // An exponential bends for ever, and is seen from afar.
     let last = logarithms.windows(3).rposition(bend).filter(|last| last + 3 < logarithms.len());
-    last.map_or(0.0, |last| (FIRST_DEPTH + (last + 1) * STRIDE) as f64)
+    last.map_or(0.0, |last| FIRST_DEPTH + (last + 1) as f64 * STRIDE)
+}
+
+/// Returns whether a program is 0 on a whole face, and its `last_bend` on the way there.
+fn towards_face(program: &Program, axes: &[usize], axis: usize, from_top: bool) -> Result<(bool, f64)> {
+    let point = |step: usize| Point::near_face(axes.len(), axis, from_top, FIRST_DEPTH + step as f64 * STRIDE);
+    let ray: [_; LANES] = std::array::from_fn(point);
+    let depth = last_bend(Sampler::at_points(program, axes)?.run(|lane, k| ray[lane][k].floats()));
+    let on_face = Sampler::on_boxes(program, axes)?
+        .run(&vec![Span::WHOLE; axes.len()], |k| [if k == axis { f64::from(from_top) } else { generic(k) }; 2]);
+    if on_face.nearest() != 0.0 || !on_face.width().is_infinite() {
+        return Ok((on_face.nearest() == 0.0, depth));
+    }
+    // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
+    let mut precise = Precise::new(program, axes)?;
+    let mut size = |step: usize| precise.roughly(&point(step), 1e-20).map(f64::abs);
+    let first = 2.0 * size(0)?.max(1e-20);
+    Ok((!(size(1)? > first || size(7)? > first), depth))
 }
 
 impl Guard {
     pub(super) fn new(chart: &Chart, axes: &[usize], Suspect { node, is_exponent }: Suspect) -> Result<Self> {
         let (program, mut vanishes, mut depths) = (chart.program(&[node]), Vec::new(), Vec::new());
-        let (mut boxes, mut points) = (Sampler::on_boxes(&program, axes)?, Sampler::at_points(&program, axes)?);
-        let across = |axis: usize| (ANYWHERE * (axis + 1) as f64).fract();
-        let mut precise = Precise::new(&program, axes)?;
-        for k in 0..axes.len() {
-            let (mut is_zero, mut depth) = ([false; 2], [0.0; 2]);
-            for (end, from_top) in [false, true].into_iter().enumerate() {
-                let towards = |depth: usize, axis: usize| match axis == k {
-                    true => Point { from_top, ..Point::at((-(depth as f64)).exp2()) },
-                    false => Point::at(across(axis)),
-                };
-                depth[end] = last_bend(points.run(|lane, axis| towards(FIRST_DEPTH + lane * STRIDE, axis).floats()));
-                let on_face =
-                    boxes.run(&vec![Span::WHOLE; axes.len()], |j| [if j == k { end as f64 } else { across(j) }; 2]);
-                let mut size = |depth: usize| -> Result<f64> {
-                    let point = Vec::from_iter((0..axes.len()).map(|axis| towards(depth, axis)));
-                    let value =
-                        precise.value(&point, 1.0.into(), |value, error| error < 0.1 * value.abs() || error < 1e-20)?;
-                    Ok(value.map_or(f64::NAN, |(value, error)| value.abs() + error))
-                };
-                // Intervals know nothing of a difference of infinities, but the way there shows that it grows.
-                let mut grows = false;
-                if on_face.nearest() == 0.0 && on_face.width().is_infinite() {
-                    let first = 2.0 * size(FIRST_DEPTH)?.max(1e-20);
-                    grows = size(FIRST_DEPTH + STRIDE)? > first || size(FIRST_DEPTH + 7 * STRIDE)? > first;
-                }
-                is_zero[end] = on_face.nearest() == 0.0 && !grows;
-            }
-            vanishes.push(is_zero);
-            depths.push(depth);
+        for axis in 0..axes.len() {
+            let [low, high] = [towards_face(&program, axes, axis, false)?, towards_face(&program, axes, axis, true)?];
+            vanishes.push([low.0, high.0]);
+            depths.push([low.1, high.1]);
         }
-        drop(precise);
         Ok(Self { program, is_exponent, vanishes, depths })
     }
 
@@ -114,9 +105,8 @@ impl Guard {
     ) -> Result<f64> {
         let (mut precise, mut least) = (Precise::new(&self.program, axes)?, f64::INFINITY);
         for point in points {
-            let value =
-                precise.value(&point, 1.0.into(), |value, error| error < 0.1 * value.abs() || error < 1e-100)?;
-            least = least.min(value.map_or(0.0, |(value, error)| value.abs() - error));
+            let size = precise.roughly(&point, 1e-100)?.abs();
+            least = if size.is_nan() { 0.0 } else { least.min(size) };
             if least < 1e-90 {
                 least = 0.0;
                 break;

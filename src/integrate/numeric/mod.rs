@@ -11,6 +11,7 @@ mod chart;
 mod cube;
 mod cut;
 mod descent;
+mod grid;
 mod guards;
 mod lattice;
 mod layout;
@@ -23,6 +24,7 @@ mod rule;
 mod sampler;
 mod span;
 mod suspects;
+mod unseen;
 
 use std::ops::Add;
 
@@ -218,3 +220,4 @@ pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<S
 
 pub(crate) use cube::not_real;
 pub(crate) use pointwise::Pointwise;
+pub(crate) use span::generic;

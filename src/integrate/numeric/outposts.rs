@@ -28,7 +28,7 @@ pub(super) struct Outpost {
 }
 
 /// Returns how many bits lie between the largest and the smallest coefficient of the suspects.
-pub(super) fn spread(chart: &Chart, suspects: &[Suspect]) -> Result<f64> {
+fn spread(chart: &Chart, suspects: &[Suspect]) -> Result<f64> {
     let nodes =
         |is_wanted: &dyn Fn(&Suspect) -> bool| Vec::from_iter(suspects.iter().filter(|x| is_wanted(x)).map(|x| x.node));
     let (mut low, mut high) = (0.0_f64, 0.0_f64);
@@ -49,11 +49,12 @@ pub(super) fn find(
     chart: &Chart,
     integrand: &Program,
     axes: &[usize],
-    spread: f64,
+    suspects: &[Suspect],
     noise: f64,
 ) -> Result<Vec<Outpost>> {
     let far = Vec::from_iter((0..axes.len()).filter(|&k| chart.unbounded.contains(&axes[k])));
-    if far.is_empty() || spread < SHALLOW {
+    let spread = if far.is_empty() { 0.0 } else { spread(chart, suspects)? };
+    if spread < SHALLOW {
         return Ok(Vec::new());
     }
     let reach = (0.75 * spread + 4.0).min(MAX_DEPTH);
@@ -68,7 +69,7 @@ pub(super) fn find(
         };
         for index in start..start + 32 {
             let coordinate = |k: usize| match node(&GENERATOR, index, 0, k, false) {
-                share if far.contains(&k) => at_depth(share > 0.5, 1.0 + reach * (2.0 * share - 1.0).abs()),
+                share if far.contains(&k) => Point::at_depth(share > 0.5, 1.0 + reach * (2.0 * share - 1.0).abs()),
                 share => Point::at(share),
             };
             let point = Vec::from_iter((0..axes.len()).map(coordinate));
@@ -77,7 +78,7 @@ pub(super) fn find(
                 // Two points further in, since one of them may lie on a zero.
                 let mut inwards = |bits: f64| {
                     let mut inner = point.clone();
-                    inner[k] = at_depth(point[k].from_top, point[k].depth() - bits);
+                    inner[k] = Point::at_depth(point[k].from_top, point[k].depth() - bits);
                     size(&inner).map(|[_, most]| most)
                 };
                 if inwards(1.0)? < least && inwards(2.0)? < least {
@@ -90,10 +91,6 @@ pub(super) fn find(
     };
     let parts = budget::map(true, &Vec::from_iter((0..count).step_by(32)), survey);
     Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat())
-}
-
-fn at_depth(from_top: bool, bits: f64) -> Point {
-    Point { from_top, ..Point::at((-bits).exp2()) }
 }
 
 #[cfg(test)]

@@ -3,7 +3,6 @@
 //! A rule stops once what it sees is within the tolerance, and a small multiple of 1/x is that at all of its nodes. So
 //! the integrand is followed much further, into each face and into each zero of a guard.
 
-use super::chart::ANYWHERE;
 use super::cube::Cube;
 use super::precise::Precise;
 use super::span::Point;
@@ -32,17 +31,11 @@ pub(super) fn holds_up(cube: &Cube, precise: &mut Precise, path: &[(Vec<Point>, 
 pub(super) fn on_face(cube: &Cube) -> Result<Option<Vec<Point>>> {
     let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
     for (axis, from_top) in (0..cube.dimension()).flat_map(|axis| [(axis, false), (axis, true)]) {
-        let point = |distance: f64| {
-            let coordinate = |k: usize| match k == axis {
-                true => Point { from_top, ..Point::at(distance) },
-                false => Point::at((ANYWHERE * (k + 1) as f64).fract()),
-            };
-            Vec::from_iter((0..cube.dimension()).map(coordinate))
-        };
-        let [near, far, beyond] =
-            [-50.0, -100.0, -200.0].map(f64::exp2).map(|distance| (point(distance), distance.into()));
-        if holds_up(cube, &mut precise, &[near, far.clone()])? && holds_up(cube, &mut precise, &[far, beyond])? {
-            return Ok(Some(point(0.0)));
+        let point = |bits: f64| Point::near_face(cube.dimension(), axis, from_top, bits);
+        if holds_up(cube, &mut precise, &[50.0, 100.0].map(|bits| (point(bits), (-bits).exp2().into())))?
+            && holds_up(cube, &mut precise, &[100.0, 200.0].map(|bits| (point(bits), (-bits).exp2().into())))?
+        {
+            return Ok(Some(point(f64::INFINITY)));
         }
     }
     Ok(None)

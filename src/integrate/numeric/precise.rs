@@ -2,8 +2,7 @@
 
 use qd::Quad;
 
-use super::chart::ANYWHERE;
-use super::span::Point;
+use super::span::{ANYWHERE, Point};
 use crate::program::{Ball, Balls, DoubleBall, Doubles, Machine, Numbers, Program, Undefined};
 use crate::ring::{Scaled, Sign};
 use crate::{Result, budget};
@@ -16,13 +15,14 @@ const MAX_RETREATS: u32 = 24;
 pub(super) const DOUBLES_COST: usize = 15;
 const BALL_COST: usize = 400;
 
+/// A value and its error.
+type Value = Result<(f64, f64), Undefined>;
+
 /// The first output of a program on the cube, at rising precision.
 pub(super) struct Precise<'a> {
     program: &'a Program,
     axes: &'a [usize],
     doubles: Machine<'a, Doubles>,
-    /// Whether the last value had a sign, though floats may not hold its size.
-    has_sign: bool,
     /// The work so far.
     pub(super) work: usize,
 }
@@ -47,7 +47,7 @@ fn set<N: Numbers>(
 
 impl<'a> Precise<'a> {
     pub(super) fn new(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
-        Ok(Self { program, axes, doubles: program.start(Doubles)?, has_sign: false, work: 0 })
+        Ok(Self { program, axes, doubles: program.start(Doubles)?, work: 0 })
     }
 
     /// Returns the value times the weight, and its error, at the first precision that is good enough, or else the last.
@@ -56,7 +56,23 @@ impl<'a> Precise<'a> {
         point: &[Point],
         weight: Scaled<f64>,
         is_enough: impl Fn(f64, f64) -> bool,
-    ) -> Result<Result<(f64, f64), Undefined>> {
+    ) -> Result<Value> {
+        Ok(self.signed_value(point, weight, is_enough)?.0)
+    }
+
+    /// Returns the value to two digits: 0 if it cannot be told from that down to `floor`, and NaN if there is none.
+    pub(super) fn roughly(&mut self, point: &[Point], floor: f64) -> Result<f64> {
+        let value = self.value(point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < floor)?;
+        Ok(value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 }))
+    }
+
+    /// Returns `value`, and whether a ball gave it a sign, though floats may not hold its size.
+    fn signed_value(
+        &mut self,
+        point: &[Point],
+        weight: Scaled<f64>,
+        is_enough: impl Fn(f64, f64) -> bool,
+    ) -> Result<(Value, bool)> {
         let weighted = |middle: Scaled<f64>, radius: Scaled<f64>| {
             let value = (middle * weight).value();
             Some((value, (radius * weight).value() + 2.0 * f64::EPSILON * value.abs()))
@@ -66,7 +82,8 @@ impl<'a> Precise<'a> {
             let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
             [distance, Quad::ONE.sub_accurate(distance)].map(|x| DoubleBall::new(x, 0.0))
         });
-        (self.has_sign, self.work) = (false, self.work + DOUBLES_COST * self.program.cost());
+        self.work += DOUBLES_COST * self.program.cost();
+        let mut has_sign = false;
         let mut best = weighted(self.doubles.output(0).middle.0.into(), self.doubles.output(0).radius.into());
         for balls in Balls::rising(MAX_PRECISION) {
             if best.is_some_and(|(value, error)| error <= 1e-15 * value.abs() || is_enough(value, error)) {
@@ -82,15 +99,15 @@ impl<'a> Precise<'a> {
             });
             self.work += (BALL_COST + balls.0) * (self.program.cost() + balls.0 * self.program.calls());
             match machine.output(0) {
-                Err(Undefined::NotReal) => return Ok(Err(Undefined::NotReal)),
+                Err(Undefined::NotReal) => return Ok((Err(Undefined::NotReal), false)),
                 Err(Undefined::Imprecise) => {}
                 Ok(ball) => {
-                    self.has_sign = ball.sign().is_some();
+                    has_sign = ball.sign().is_some();
                     best = weighted(ball.middle(), ball.radius()).or(best);
                 }
             }
         }
-        Ok(best.ok_or(Undefined::Imprecise))
+        Ok((best.ok_or(Undefined::Imprecise), has_sign))
     }
 
     /// Returns `value`, or a bound of `noise` on it where the integrand dies away before the precision gives out.
@@ -104,24 +121,24 @@ impl<'a> Precise<'a> {
         weight: Scaled<f64>,
         noise: f64,
         is_enough: impl Fn(f64, f64) -> bool,
-    ) -> Result<Result<(f64, f64), Undefined>> {
-        let found = self.value(point, weight, is_enough)?;
-        let is_lost = |precise: &Self, value: Result<(f64, f64), Undefined>| {
-            !precise.has_sign && value.map_or_else(|why| why == Undefined::Imprecise, |(x, r)| r > noise.max(x.abs()))
+    ) -> Result<Value> {
+        let found = self.signed_value(point, weight, is_enough)?;
+        let is_lost = |(value, has_sign): (Value, bool)| {
+            !has_sign && value.map_or_else(|why| why == Undefined::Imprecise, |(x, r)| r > noise.max(x.abs()))
         };
-        if !is_lost(self, found) {
-            return Ok(found);
+        if !is_lost(found) {
+            return Ok(found.0);
         }
         let nearest = point.iter().flat_map(Point::floats).fold(1.0, f64::min);
         for distance in (1..=MAX_RETREATS).map(|k| nearest * f64::from(1 << k)).take_while(|&distance| distance < 0.1) {
             let inner = Vec::from_iter(point.iter().map(|at| at.no_nearer_than(distance)));
-            match self.value(&inner, weight, |_, error| error <= noise / 2.0)? {
-                value if is_lost(self, value) => {}
-                Ok((x, r)) if x.abs() + r <= noise => return Ok(Ok((0.0, x.abs() + r))),
+            match self.signed_value(&inner, weight, |_, error| error <= noise / 2.0)? {
+                value if is_lost(value) => {}
+                (Ok((x, r)), _) if x.abs() + r <= noise => return Ok(Ok((0.0, x.abs() + r))),
                 _ => break,
             }
         }
-        Ok(found)
+        Ok(found.0)
     }
 }
 

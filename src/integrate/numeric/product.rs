@@ -4,11 +4,10 @@
 //! is far above the true error, and they do not fail together.
 
 use super::cell::Cell;
-use super::chart::ANYWHERE;
 use super::cube::Cube;
 use super::rule::Rule;
 use super::sampler::Sampler;
-use super::span::{Scale, Span};
+use super::span::{Scale, Span, generic};
 use super::{Estimate, Goal};
 use crate::program::LANES;
 use crate::{Result, budget};
@@ -20,8 +19,7 @@ const MAX_ORDER: usize = 400;
 fn is_periodic(cube: &Cube, axis: usize) -> Result<bool> {
     let mut sampler = Sampler::at_points(&cube.integrand, &cube.axes)?;
     let values = sampler.run(|lane, k| {
-        let u = (ANYWHERE * ((lane / 2 + 1) * (k + 1)) as f64 + 0.1).fract()
-            + if k == axis { (lane % 2) as f64 } else { 0.0 };
+        let u = generic(lane / 2 * cube.dimension() + k) + if k == axis { (lane % 2) as f64 } else { 0.0 };
         [u, 1.0 - u]
     });
     let (x, r) = (&values.middle.0, &values.radius.0);
@@ -42,22 +40,12 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         .iter()
         .map(|&yes| Span { scale: if yes { Scale::Periodic } else { Scale::Linear }, ..Span::WHOLE })
         .collect();
-    let mut orders: Vec<usize> = periodic
-        .iter()
-        .map(|&yes| {
-            raised(
-                if d > 4 {
-                    6
-                } else if d > 2 {
-                    8
-                } else {
-                    12
-                },
-                1.0,
-                yes,
-            )
-        })
-        .collect();
+    let first = match d {
+        ..=2 => 12,
+        3 | 4 => 8,
+        _ => 6,
+    };
+    let mut orders: Vec<usize> = periodic.iter().map(|&yes| raised(first, 1.0, yes)).collect();
     let (mut previous, mut best, mut stalls): (Option<Cell>, Option<Estimate>, _) = (None, None, 0);
     loop {
         let points = orders.iter().fold(1_usize, |points, &n| points.saturating_mul(n));
@@ -70,8 +58,8 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         if d == 0 {
             return Ok(Some(cell.sum));
         }
-        if cell.is_unsure && cell.blind.is_none() {
-            cell.blind = previous.as_ref().and_then(|previous| previous.blind.clone());
+        if cell.unseen.is_unsure && cell.unseen.blind.is_none() {
+            cell.unseen.blind = previous.as_ref().and_then(|previous| previous.unseen.blind.clone());
         }
         let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
         if let Some(previous) = &previous {
@@ -79,14 +67,14 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
                 let rate = if *error < old.size { *error / old.size } else { 1.0 };
                 // Slow decay is a singularity, where the coefficients beyond add up to more than the last.
                 *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate }
-                    * if cell.is_singular { 10.0 } else { 1.0 };
+                    * if cell.unseen.is_singular { 10.0 } else { 1.0 };
             }
             let error = cell.sum.error
-                + cell.hidden.1
+                + cell.unseen.mass
                 + 2.0 * (cell.sum.value - previous.sum.value).abs()
                 + errors.iter().sum::<f64>();
             stalls = if best.is_some_and(|best| error > 0.3 * best.error) { stalls + 1 } else { 0 };
-            best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.blind.is_none());
+            best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.unseen.blind.is_none());
             budget::report(error);
             if best.is_some_and(|best| goal.is_settled(&best, cell.sum.error)) || stalls > 3 && d <= 4 {
                 return Ok(best);

@@ -1,7 +1,6 @@
 //! Programs on the cube, run at rows of points or on boxes.
 
-use super::chart::ANYWHERE;
-use super::span::Span;
+use super::span::{ANYWHERE, Span};
 use crate::Result;
 use crate::program::{Bounds, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine, Numbers, Program};
 

@@ -2,6 +2,14 @@
 
 use crate::ring::Scaled;
 
+/// Where an axis that does not matter is held.
+pub(super) const ANYWHERE: f64 = 0.381_966;
+
+/// Returns a share that is nothing special, and another for each k.
+pub(crate) fn generic(k: usize) -> f64 {
+    (ANYWHERE * (k + 1) as f64).fract()
+}
+
 /// A point of (0, 1) at the distance `base` + `offset` from an end. The sum is not rounded unless floats need it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point {
@@ -13,6 +21,16 @@ pub(super) struct Point {
 impl Point {
     pub(super) fn at(u: f64) -> Self {
         Self { from_top: u > 0.5, base: 0.0.into(), offset: u.min(1.0 - u) }
+    }
+
+    /// Returns the point that is so many bits from an end.
+    pub(super) fn at_depth(from_top: bool, bits: f64) -> Self {
+        Self { from_top, ..Self::at((-bits).exp2()) }
+    }
+
+    /// Returns a point of the cube that is so many bits from one face, and nowhere special on the other axes.
+    pub(super) fn near_face(dimension: usize, axis: usize, from_top: bool, bits: f64) -> Vec<Self> {
+        (0..dimension).map(|k| if k == axis { Self::at_depth(from_top, bits) } else { Self::at(generic(k)) }).collect()
     }
 
     /// Returns how near it is to its end, in bits.

@@ -32,7 +32,6 @@ pub(super) fn find(ring: &Recorder, function: Node) -> Result<Vec<Suspect>> {
             Op::Power(a, ..0) | Op::Root(a, _) | Op::Call(Log, a) => factors(ring, a, &mut small),
             Op::Call(Sin | Cos | Abs | Function::Sign, _) => {}
             Op::Call(LambertW, _) => small.push(ring.add(&Node::ONE, &node)),
-
             Op::Call(Exp | Sinh | Cosh | Tanh | Erf, a) => exponents.push(Node::of(a)),
             Op::Call(function, a) => {
                 small.push(one_and_square(if function.has_unit_ends() { Sign::Minus } else { Sign::Plus }, Node::of(a)))
