@@ -47,6 +47,6 @@ fn rebuilt(a: &Matrix<Expr>, job: Job) -> Result<Option<Expr>> {
             _ => charpoly::gauss::invert(&ring, &Matrix::from_fn(n, n, entry)).map_or(0, |pair| pair.1),
         }
     };
-    let found = field.rebuilt(&variables, &|ring, points| budget::map(true, points, |point| value(ring, point)));
+    let found = field.rebuilt(&variables, 1, &|ring, points| budget::map(true, points, |point| value(ring, point)));
     Ok(found.map(|x| field.present_factors(&x)))
 }

@@ -116,7 +116,9 @@ impl Density {
         self.0.polynomial.check(self.geometry())?;
         let half = budget::for_writing_out() / 2;
         let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
-        for (directly, from_values) in turns.into_iter().filter(|_| self.may_be_rebuilt()) {
+        // Each component is rebuilt by itself, so where there are many the direct way begins with its long turn.
+        let first = usize::from(!self.has_scalar() && self.geometry().dimension() > 4);
+        for (directly, from_values) in turns.into_iter().skip(first).filter(|_| self.may_be_rebuilt()) {
             if let Some(formula) = budget::attempt(directly, || self.directly())? {
                 return Ok(formula);
             }

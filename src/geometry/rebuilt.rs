@@ -29,17 +29,19 @@ impl Rebuilder<'_> {
     fn of_nodes(
         &self,
         nodes: &[Node],
+        batch: usize,
         finish: &(dyn Fn(Montgomery, Vec<Vec<u64>>) -> Vec<u64> + Sync),
     ) -> Option<Scalar> {
         let needed = self.recorder.atoms(nodes);
         let (atoms, variables): (Vec<Node>, Vec<usize>) =
             self.atoms.iter().filter(|atom| needed.contains(&atom.0)).copied().unzip();
         let program = Program::new(self.recorder, &atoms, nodes);
-        self.field.rebuilt(&variables, &|field, points| finish(field, program.residues(field, &variables, points)))
+        self.field
+            .rebuilt(&variables, batch, &|field, points| finish(field, program.residues(field, &variables, points)))
     }
 
     fn of_node(&self, node: Node) -> Option<Scalar> {
-        self.of_nodes(&[node], &|_, values| values.concat())
+        self.of_nodes(&[node], Program::RESIDUES_AT_ONCE, &|_, values| values.concat())
     }
 
     /// Returns the top coefficient of Pf(Ω) over the determinant, from the values of Ω.
@@ -55,7 +57,7 @@ impl Rebuilder<'_> {
                 crate::pfaffian::auto(&exterior.even(), &SkewMatrix::from_upper(&exterior.even(), n, entry))?;
             Ok(field.mul(&exterior.top(&pfaffian), &field.reciprocal(values.next().unwrap_or(0))))
         };
-        self.of_nodes(&nodes, &|field, values| {
+        self.of_nodes(&nodes, 1, &|field, values| {
             let at = |&k: &usize| {
                 budget::or_stop(at_point(&field, Vec::from_iter(values.iter().map(|all| all[k])).into_iter()))
             };

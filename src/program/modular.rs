@@ -55,6 +55,8 @@ impl Numbers for Modular {
 }
 
 impl Program {
+    pub(crate) const RESIDUES_AT_ONCE: usize = WIDTH;
+
     /// Returns the values of each output at the points, for a program whose variables are its [atoms](super::Recorder::atoms).
     ///
     /// Variable k is entry `entries[k]` of a point. The prime must be 1 modulo 4.

@@ -36,7 +36,9 @@ impl ScalarField {
     }
 
     /// Returns the rational function of the `variables` with these values, if the known factors make up its denominator.
-    pub(crate) fn rebuilt(&self, variables: &[usize], values: &Values) -> Option<Scalar> {
+    ///
+    /// `batch` is the number of values that cost no more than one.
+    pub(crate) fn rebuilt(&self, variables: &[usize], batch: usize, values: &Values) -> Option<Scalar> {
         let [on_line, fresh] = Residues::pair();
         let count = self.generators().count();
         let arbitrary = |test: Residues, key: &str| Vec::from_iter((0..count).map(|v| test.arbitrary((key, v))));
@@ -47,7 +49,7 @@ impl ScalarField {
             )
         };
         let mut seen = Vec::new();
-        let [mut above, mut below] = (1..=MAX_VALUES.ilog2()).find_map(|bits| {
+        let [mut above, mut below] = (batch.max(2).ilog2()..=MAX_VALUES.ilog2()).find_map(|bits| {
             seen.extend(values(field, &Vec::from_iter((seen.len()..1 << bits).map(point))));
             Image::fraction_through(seen.clone(), field)
         })?;
@@ -123,6 +125,6 @@ mod tests {
         let (field, [a]) = sample_field("1", ["(3*x^5*y - 10^30*z^7 + 1/7)*(x + y)/((x + y)^3*(x - z^2))"]);
         let values =
             |ring, points: &[Vec<u64>]| Vec::from_iter(points.iter().map(|point| field.residue_at(&a, ring, point)));
-        assert!(field.equal(&field.rebuilt(&field.free_symbols().unwrap(), &values).unwrap(), &a));
+        assert!(field.equal(&field.rebuilt(&field.free_symbols().unwrap(), 1, &values).unwrap(), &a));
     }
 }
