@@ -1,5 +1,7 @@
 //! Random integrals whose values a theorem gives. `PFAFF_CASES` multiplies their number, for a long run.
 
+use std::fmt::Display;
+
 use fastrand::Rng;
 use pfaff::{Algorithm, Assumptions, Expr, Geometry, GeometryBuilder, Integral, Integration, Result};
 
@@ -108,18 +110,24 @@ fn bubbles(random: &mut Rng) -> (String, GeometryBuilder, f64) {
     (factor.clone(), Geometry::builder("x y").metric(format!("{factor}*(dx^2 + dy^2)")), total)
 }
 
-/// Returns Taub-NUT space with some centres on an axis, at distances of any size. Its characteristic is their number.
-fn centres(random: &mut Rng) -> (String, GeometryBuilder, f64) {
-    let (count, scale) = (random.i32(1..4), random.i32(-2..4));
-    let heights = Vec::from_iter((0..count).map(|k| format!("(z - ({k} + {})*10^({scale}))", fraction(random, 4, 10))));
+/// Returns the metric of Gibbons and Hawking with centres on an axis, whose potential is `far` at infinity.
+fn gibbons_hawking(far: u8, centres: &[impl Display]) -> GeometryBuilder {
     let sum = |above: fn(&str) -> &str| {
-        Vec::from_iter(heights.iter().map(|z| format!("{}/sqrt(r^2 + {z}^2)", above(z)))).join(" + ")
+        let heights = centres.iter().map(|centre| format!("(z - ({centre}))"));
+        Vec::from_iter(heights.map(|z| format!("{}/sqrt(r^2 + {z}^2)", above(&z)))).join(" + ")
     };
     let builder = Geometry::builder("r z p q")
         .metric("(dq + W*dp)^2/V + V*(dr^2 + dz^2 + r^2*dp^2)")
-        .define("V", format!("1 + {}", sum(|_| "1")))
+        .define("V", format!("{far} + {}", sum(|_| "1")))
         .define("W", sum(|z| z));
-    (heights.join(", "), builder.domain("r", 0, "inf").domain("p", 0, "2*pi").domain("q", 0, "4*pi"), count.into())
+    builder.domain("r", 0, "inf").domain("p", 0, "2*pi").domain("q", 0, "4*pi")
+}
+
+/// Returns Taub-NUT space with some centres at distances of any size. Its characteristic is their number.
+fn centres(random: &mut Rng) -> (String, GeometryBuilder, f64) {
+    let (count, scale) = (random.i32(1..4), random.i32(-2..4));
+    let centres = Vec::from_iter((0..count).map(|k| format!("({k} + {})*10^({scale})", fraction(random, 4, 10))));
+    (centres.join(", "), gibbons_hawking(1, &centres), count.into())
 }
 
 /// Returns a toric surface by a potential with random coefficients. Its characteristic is the number of vertices.
@@ -191,17 +199,10 @@ fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
 
 #[test]
 fn the_flanks_of_far_centres_and_narrow_vortices_count() {
-    let (mut tally, [r, s]) = (Tally::default(), ["sqrt(r^2 + (z - 1900)^2)", "sqrt(r^2 + (z + 700)^2)"]);
-    let builder = Geometry::builder("r z p q")
-        .metric("(dq + W*dp)^2/V + V*(dr^2 + dz^2 + r^2*dp^2)")
-        .define("V", format!("1 + 1/{r} + 1/{s}"))
-        .define("W", format!("(z - 1900)/{r} + (z + 700)/{s}"));
-    tally.add(
-        "centres",
-        numerically(builder.domain("r", 0, "inf").domain("p", 0, "2*pi").domain("q", 0, "4*pi"), 1e-3),
-        2.0,
-        1e-3,
-    );
+    let mut tally = Tally::default();
+    tally.add("Taub-NUT", numerically(gibbons_hawking(1, &[1900, -700]), 1e-3), 2.0, 1e-3);
+    // With k centres, the boundary at infinity takes 1/k.
+    tally.add("A3", numerically(gibbons_hawking(0, &[-120, 50, 30, 150]), 1e-4), 3.75, 1e-4);
     let field: Expr = "1000*tanh(1000*R)/cosh(1000*R)^2/(pi*R)".parse().unwrap();
     let field = field.substitute("R", &"sqrt((x + 106)^2 + (y - 7)^2)".parse().unwrap());
     let plane = ["x", "y"].map(|x| (x, "-inf".parse().unwrap(), "inf".parse().unwrap()));

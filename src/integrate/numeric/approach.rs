@@ -115,6 +115,38 @@ pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, see
     Ok(Hidden { mass, distance: (-(first_unseen as f64)).exp2(), work: precise.work + STEPS * cube.watched.cost() })
 }
 
+/// Returns a bound on a spike at a zero: on what lies nearer than `distance`, and is above twice the `highest` node.
+///
+/// The coefficients of a cell do not show how far a power such as 1/r goes on. Heights are in units of the cell's volume.
+pub(super) fn spike(
+    cube: &Cube,
+    spans: &[Span],
+    zero: &Zero,
+    distance: f64,
+    highest: f64,
+    work: &mut usize,
+) -> Result<f64> {
+    let (ray, mut precise) = (Ray { spans, zero, side: 1.0 }, Precise::new(&cube.integrand, &cube.axes)?);
+    let (first, mut sum) = (2 - distance.log2() as i32, 0.0);
+    for across in (first..=ray.steps() as i32).step_by(2) {
+        let mut most = 0.0_f64;
+        for along in (0..=if spans.len() > 1 { across } else { 0 }).step_by(2) {
+            let (point, volume) = ray.point(across.into(), along.into());
+            let value = precise.value(&point, volume, |term, error| error <= term.abs().max(highest).max(1e-16))?;
+            let height = value.map_or(0.0, |(term, error)| term.abs() - error);
+            if height > 2.0 * highest && cube.chart.holds(&cube.axes, &point)? {
+                most = most.max(4.0 * height * 0.5_f64.powi(across + along * (spans.len() as i32 - 1)));
+            }
+        }
+        sum += most;
+        if across > first && most <= 0.1 * sum {
+            break;
+        }
+    }
+    *work += precise.work;
+    Ok(sum)
+}
+
 /// Returns log₂ of the size of each guard and its error at each step, for as long as floats give it.
 fn follow(cube: &Cube, line: &Ray) -> Result<Vec<Vec<(f64, f64)>>> {
     let (mut sampler, mut rays) = (Sampler::at_points(&cube.watched, &cube.axes)?, vec![Vec::new(); cube.guards.len()]);

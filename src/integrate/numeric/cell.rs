@@ -120,7 +120,7 @@ impl Cell {
         let axes = Vec::from_iter(0..spans.len());
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
         if cell.ragged.is_none() {
-            cell.unseen = Unseen::new(cube, &grid, &values.guards, cell.sum.size, &mut cell.work)?;
+            cell.unseen = Unseen::new(cube, &grid, &values.guards, &values.terms, &mut cell.work)?;
         }
         if let Some(axis) = grid.side.sliver() {
             cell.unseen.blind = Some(Blind { axis, place: grid.middle(), is_shallow: false });

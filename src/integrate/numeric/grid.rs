@@ -70,6 +70,12 @@ impl<'a> Grid<'a> {
         (point, weights.into_iter().fold(1.0.into(), |product, weight| product * weight))
     }
 
+    /// Returns the greatest size of the values that have these terms, times the volume of the cell there.
+    pub(super) fn highest(&self, terms: &[f64]) -> f64 {
+        let weight = |i: usize| (0..self.rules.len()).map(|k| self.rules[k].weights[self.digit(i, k)]).product::<f64>();
+        terms.iter().enumerate().map(|(i, term)| term.abs() / weight(i)).fold(0.0, f64::max)
+    }
+
     pub(super) fn middle(&self) -> Vec<Point> {
         self.spans.iter().map(|span| span.point(0.5)).collect()
     }

@@ -40,7 +40,8 @@ impl Rule {
             weights.push(1.0 / ((1.0 - x * x) * slope * slope));
             values.push(legendre(n, x));
         }
-        let count = (n / 6).clamp(2, 6);
+        // At the nodes, the degrees n - k and n + k nearly cancel. So the last two alone understate a slow decay.
+        let count = (n / 4).clamp(2, 6);
         let below = |top: usize| -> Vec<Vec<f64>> {
             (top - count..top).map(|m| values.iter().map(|p| p[m] * (2.0 * m as f64 + 1.0).sqrt()).collect()).collect()
         };

@@ -35,9 +35,9 @@ pub(super) struct Unseen {
 }
 
 impl Unseen {
-    /// `seen` has the least and the greatest value and the least size of each guard at the nodes. `size` is the sum of
-    /// the absolute terms.
-    pub(super) fn new(cube: &Cube, grid: &Grid, seen: &[[f64; 3]], size: f64, work: &mut usize) -> Result<Self> {
+    /// `seen` has the least and the greatest value and the least size of each guard at the nodes. `terms` are the
+    /// weighted values there.
+    pub(super) fn new(cube: &Cube, grid: &Grid, seen: &[[f64; 3]], terms: &[f64], work: &mut usize) -> Result<Self> {
         let (mut unseen, margins) = (Self::default(), Vec::from_iter(grid.rules.iter().map(|rule| rule.nodes[0])));
         for (k, (guard, &[low, high, nearest])) in cube.guards.iter().zip(seen).enumerate() {
             let nearest = match nearest == 0.0 && grid.len() <= MAX_PRECISE_NODES {
@@ -54,10 +54,14 @@ impl Unseen {
                 Some(Finding::Zero(zero)) => {
                     let hidden = approach::hidden(cube, grid.spans, k, &zero, nearest)?;
                     *work += hidden.work;
-                    unseen.hide(zero.axis, hidden.mass);
+                    let spike = approach::spike(cube, grid.spans, &zero, hidden.distance, grid.highest(terms), work)?;
+                    unseen.hide(zero.axis, hidden.mass.max(spike));
                 }
                 Some(Finding::Dip(axis, point)) if cube.chart.holds(&cube.axes, &point)? => {
-                    let (mut precise, plain) = (Precise::new(&cube.integrand, &cube.axes)?, TOWERING * size);
+                    let (mut precise, plain) = (
+                        Precise::new(&cube.integrand, &cube.axes)?,
+                        TOWERING * terms.iter().map(|term| term.abs()).sum::<f64>(),
+                    );
                     let value = precise.value(&point, volume(grid.spans, &point), |term, error| {
                         error <= term.abs().max(plain).max(1e-16)
                     })?;
