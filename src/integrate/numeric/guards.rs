@@ -47,7 +47,7 @@ pub(super) struct Guard {
     program: Program,
     is_exponent: bool,
     /// For each axis and end: whether the guard is 0 on that whole face, as det g is on an axis of rotation.
-    vanishes: Vec<[bool; 2]>,
+    pub(super) vanishes: Vec<[bool; 2]>,
     /// For each axis and end: how many bits from the face it takes on its last power law.
     pub(super) depths: Vec<[f64; 2]>,
 }

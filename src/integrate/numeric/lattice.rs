@@ -243,7 +243,9 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
         let is_spread_out =
             size.is_finite() && largest <= 0.003 * size * count * SHIFTS as f64 && (size > 0.0 || cube.cuts.is_empty());
         let is_last = 2 * chunks.iter().map(|chunk| chunk.work).sum::<usize>() > work || !size.is_finite();
-        if is_last || is_spread_out && chunks.len() > 1 && estimate.error <= goal.error(&estimate) {
+        // A second opinion has a wide margin of its own.
+        let is_enough = chunks.len() > 1 || goal.is_quick();
+        if is_last || is_spread_out && is_enough && estimate.error <= goal.error(&estimate) {
             match missed(cube, &chunks, estimate.error / 2.0)? {
                 Some(point) if is_last => return Ok(Outcome::Unresolved(point)),
                 Some(_) => {}

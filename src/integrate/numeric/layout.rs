@@ -27,7 +27,7 @@ pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Resul
     let is_line = |&k: &usize| region.intervals[k].low.is_infinite() && region.intervals[k].high.is_infinite();
     let lines = Vec::from_iter((0..region.intervals.len()).filter(is_line));
     let chart = |polar: Vec<Vec<usize>>| Chart::new(region, Layout { polar, ..Layout::default() });
-    if lines.len() > 2 && goal.work < WORK {
+    if lines.len() > 2 && goal.is_quick() {
         return chart(vec![lines]);
     }
     let mut best = chart(Vec::new())?;

@@ -75,6 +75,10 @@ impl Goal {
         Self { tolerance, work: WORK / share }
     }
 
+    fn is_quick(&self) -> bool {
+        self.work < WORK
+    }
+
     /// Returns the error that is asked for.
     fn error(&self, estimate: &Estimate) -> f64 {
         self.tolerance * estimate.size.max(1.0)
@@ -152,7 +156,7 @@ impl Integrand {
 
 fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
     let (d, mut best) = (cube.dimension(), None::<Estimate>);
-    if goal.work == WORK
+    if !goal.is_quick()
         && let Some(point) = poles::on_face(cube)?
     {
         return Err(unsettled(&cube.describe(&point)));

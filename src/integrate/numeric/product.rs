@@ -15,8 +15,12 @@ use crate::{Result, budget};
 const MAX_POINTS: usize = 20_000_000;
 const MAX_ORDER: usize = 400;
 
-/// Returns whether the integrand repeats itself beyond the end of the axis. Only speed depends on the answer.
+/// Returns whether the integrand repeats itself smoothly beyond the end of the axis. Only speed depends on the answer.
 fn is_periodic(cube: &Cube, axis: usize) -> Result<bool> {
+    // The root of det g repeats itself beyond an axis of rotation, but with a crease.
+    if cube.guards.iter().any(|guard| guard.vanishes[axis][0]) {
+        return Ok(false);
+    }
     let mut sampler = Sampler::at_points(&cube.integrand, &cube.axes)?;
     let values = sampler.run(|lane, k| {
         let u = generic(lane / 2 * cube.dimension() + k) + if k == axis { (lane % 2) as f64 } else { 0.0 };
