@@ -130,6 +130,12 @@ fn centres(random: &mut Rng) -> (String, GeometryBuilder, f64) {
     (centres.join(", "), gibbons_hawking(1, &centres), count.into())
 }
 
+/// Returns flat space with poles on an axis in its conformal factor. Each is a flat end, which takes 2 from the integral.
+fn throats(poles: &str) -> GeometryBuilder {
+    let metric = format!("(1 + {poles})^2 * (dz^2 + dr^2 + r^2*(da^2 + sin(a)^2*db^2))");
+    Geometry::builder("r z a b").metric(metric).domain("r", 0, "inf").domain("a", 0, "pi").domain("b", 0, "2*pi")
+}
+
 /// Returns a toric surface by a potential with random coefficients. Its characteristic is the number of vertices.
 fn toric(random: &mut Rng) -> (String, GeometryBuilder, f64) {
     const POLYGONS: [(&[[u8; 2]], f64); 3] = [
@@ -141,6 +147,20 @@ fn toric(random: &mut Rng) -> (String, GeometryBuilder, f64) {
     let term = |[j, k]: &[u8; 2]| format!("3^({})*|z|^{}*|w|^{}", random.i32(-4..5), 2 * j, 2 * k);
     let potential = format!("log({})", Vec::from_iter(points.iter().map(term)).join(" + "));
     (potential.clone(), Geometry::complex("z w").potential(potential), vertices)
+}
+
+/// Returns the area form of the sphere, pulled back by c (z - a)ᵐ (z - b). Its integral is the degree.
+fn polynomial_map(random: &mut Rng) -> (String, Expr, f64) {
+    let (m, [a, b, h]) = (random.i32(2..10), [17, 13, 11].map(|denominator| fraction(random, 30, denominator)));
+    let (scale, first) = (format!("100^{}", random.i32(1..6)), format!("((x - {a})^2 + y^2)"));
+    let square = format!("{scale}*{first}^{m}*((x - {b})^2 + (y - {h})^2)");
+    let slope = format!("{scale}*{first}^({m} - 1)*(({m}*(x - {b}) + x - {a})^2 + ({m}*(y - {h}) + y)^2)");
+    (square.clone(), format!("{slope}/(1 + {square})^2/pi").parse().unwrap(), f64::from(m + 1))
+}
+
+fn on_plane(field: &Expr, tolerance: f64) -> Result<Integral> {
+    let plane = ["x", "y"].map(|x| (x, "-inf".parse().unwrap(), "inf".parse().unwrap()));
+    field.integrate(&plane, &Assumptions::new(), &Integration::new().numeric(true).tolerance(tolerance))
 }
 
 fn numerically(builder: GeometryBuilder, tolerance: f64) -> Result<Integral> {
@@ -187,11 +207,7 @@ fn random_four_manifolds_of_many_scales_have_their_characteristic() {
 
 #[test]
 fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
-    // Each pole of the conformal factor is a flat end, which takes 2 from the integral.
-    let metric =
-        "(1 + 1/10^5/(r^2 + (z + 43)^2) + 1/10^6/(r^2 + (z - 143)^2))^2 * (dz^2 + dr^2 + r^2*(da^2 + sin(a)^2*db^2))";
-    let builder =
-        Geometry::builder("r z a b").metric(metric).domain("r", 0, "inf").domain("a", 0, "pi").domain("b", 0, "2*pi");
+    let builder = throats("1/10^5/(r^2 + (z + 43)^2) + 1/10^6/(r^2 + (z - 143)^2)");
     let found = builder.build()?.euler_density(Algorithm::Auto).integrate(&Integration::new())?;
     assert!((found.value().unwrap() + 4.0).abs() <= found.error().unwrap() && found.meets(1e-8), "{found}");
     Ok(())
@@ -205,13 +221,17 @@ fn the_flanks_of_far_centres_and_narrow_vortices_count() {
     tally.add("A3", numerically(gibbons_hawking(0, &[-120, 50, 30, 150]), 1e-4), 3.75, 1e-4);
     let field: Expr = "1000*tanh(1000*R)/cosh(1000*R)^2/(pi*R)".parse().unwrap();
     let field = field.substitute("R", &"sqrt((x + 106)^2 + (y - 7)^2)".parse().unwrap());
-    let plane = ["x", "y"].map(|x| (x, "-inf".parse().unwrap(), "inf".parse().unwrap()));
-    tally.add(
-        "vortex",
-        field.integrate(&plane, &Assumptions::new(), &Integration::new().numeric(true).tolerance(1e-3)),
-        1.0,
-        1e-3,
-    );
+    tally.add("vortex", on_plane(&field, 1e-3), 1.0, 1e-3);
+    tally.close();
+}
+
+#[test]
+fn a_simple_zero_counts_beside_a_multiple_one() {
+    let mut tally = Tally::default();
+    for (k, mut random) in cases(20).enumerate() {
+        let ((case, field, degree), tolerance) = (polynomial_map(&mut random), 10_f64.powi(-random.i32(2..5)));
+        tally.add(&format!("{k} {case} to {tolerance:e}"), on_plane(&field, tolerance), degree, tolerance);
+    }
     tally.close();
 }
 

@@ -6,10 +6,10 @@
 
 use super::cube::{Cube, too_narrow, unsettled};
 use super::descent::RESOLUTION;
-use super::guards::Zero;
 use super::poles::holds_up;
 use super::precise::Precise;
 use super::sampler::Sampler;
+use super::search::Zero;
 use super::span::{Point, Span, generic, volume};
 use crate::Result;
 use crate::program::LANES;
@@ -85,10 +85,10 @@ impl Ray<'_> {
     }
 }
 
-/// Returns what is hidden at a zero of a guard, whose least size at the nodes is `seen`.
+/// Returns what is hidden at a zero of a guard.
 ///
 /// It is an error if there is a pole, or if the scale changes nearer to the zero than floats resolve.
-pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, seen: f64) -> Result<Hidden> {
+pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero) -> Result<Hidden> {
     let (ray, mut precise) = (Ray { spans, zero, side: 1.0 }, Precise::new(&cube.integrand, &cube.axes)?);
     let place = || cube.describe(&ray.point(f64::INFINITY, f64::INFINITY).0);
     let logarithms = follow(cube, &ray)?;
@@ -97,7 +97,7 @@ pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero, see
     } else if ray.ends_in_pole(cube, &mut precise, guard)? {
         return Err(unsettled(&place()));
     }
-    let first_unseen = logarithms[guard].iter().take_while(|at| at.0 >= seen.log2()).count();
+    let first_unseen = logarithms[guard].iter().take_while(|at| at.0 >= zero.seen.log2()).count();
     let mut bends = Vec::from_iter(logarithms.iter().flat_map(|of_guard| bends(of_guard)));
     bends.retain(|step| step + 1 >= first_unseen);
     bends.sort_unstable();

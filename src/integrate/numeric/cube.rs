@@ -47,7 +47,7 @@ impl<'a> Cube<'a> {
             integrand: program,
             outposts,
             watched: chart.program(&[&[integrand], &nodes[..]].concat()),
-            guards: suspects.iter().map(|&suspect| Guard::new(chart, &axes, suspect)).collect::<Result<_>>()?,
+            guards: suspects.iter().map(|&suspect| Guard::new(chart, &axes, suspect, goal)).collect::<Result<_>>()?,
             cuts: chart.cuts.iter().map(with_slopes).collect(),
             axes,
         })

@@ -2,7 +2,7 @@
 
 use super::precise::Precise;
 use super::sampler::Sampler;
-use super::span::{Point, Span};
+use super::span::{Point, Range, Span};
 use crate::Result;
 use crate::program::{FloatBalls, LANES, Program};
 use crate::ring::word::scramble;
@@ -15,7 +15,7 @@ pub(super) struct Descent<'a, F> {
     program: &'a Program,
     axes: &'a [usize],
     spans: &'a [Span],
-    ranges: &'a [[f64; 2]],
+    ranges: &'a [Range],
     sampler: Sampler<'a, FloatBalls>,
     precise: Option<Precise<'a>>,
     measure: F,
@@ -27,7 +27,7 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         program: &'a Program,
         axes: &'a [usize],
         spans: &'a [Span],
-        ranges: &'a [[f64; 2]],
+        ranges: &'a [Range],
         measure: F,
         work: &'a mut usize,
     ) -> Result<Self> {
@@ -91,6 +91,22 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         (least, at)
     }
 
+    /// Returns the highest measure on the way from one position to each of some others.
+    pub(super) fn climbs(&mut self, from: &[f64], others: &[Vec<f64>]) -> Result<Vec<f64>> {
+        const STOPS: usize = 4;
+        let mut climbs = Vec::new();
+        for row in others.chunks(LANES / STOPS) {
+            let share = |lane: usize, k: usize| {
+                from[k] + (row[lane / STOPS % row.len()][k] - from[k]) / (1 << (lane % STOPS)) as f64
+            };
+            for (way, to) in self.measures(share).chunks(STOPS).zip(row) {
+                // Floats that cancel do not tell how high it is.
+                climbs.push(if way[0] == 0.0 { self.value(to)? } else { way.iter().copied().fold(0.0, f64::max) });
+            }
+        }
+        Ok(climbs)
+    }
+
     /// Returns the measure in floats, given a share for each lane and axis. What may be 0 counts as 0.
     fn measures(&mut self, share: impl Fn(usize, usize) -> f64) -> [f64; LANES] {
         *self.work += LANES * (self.program.cost() + 30 * self.spans.len());
@@ -110,6 +126,8 @@ impl<'a, F: Fn(f64) -> f64> Descent<'a, F> {
         let rough = self.sampler.run(|_, k| floats[k]);
         let value = match rough.radius.0[0] < 0.01 * rough.middle.0[0].abs() {
             true => rough.middle.0[0],
+            // No precision gives a value to a logarithm or a quotient of the distance from a face, on that face.
+            false if !rough.radius.0[0].is_finite() && point.iter().any(Point::is_end) => f64::NAN,
             false => {
                 let precise = match &mut self.precise {
                     Some(precise) => precise,

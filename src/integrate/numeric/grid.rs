@@ -76,6 +76,15 @@ impl<'a> Grid<'a> {
         terms.iter().enumerate().map(|(i, term)| term.abs() / weight(i)).fold(0.0, f64::max)
     }
 
+    /// Returns the nodes at the corners of the mesh in which a position lies, as shares of the spans.
+    pub(super) fn around(&self, at: &[f64]) -> Vec<Vec<f64>> {
+        let share = |corner: usize, k: usize| {
+            let nodes = &self.rules[k].nodes;
+            nodes[(nodes.partition_point(|&node| node < at[k]) + (corner >> k & 1)).clamp(1, nodes.len()) - 1]
+        };
+        (0..1 << at.len()).map(|corner| (0..at.len()).map(|k| share(corner, k)).collect()).collect()
+    }
+
     pub(super) fn middle(&self) -> Vec<Point> {
         self.spans.iter().map(|span| span.point(0.5)).collect()
     }

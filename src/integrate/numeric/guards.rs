@@ -1,14 +1,13 @@
-//! The search for what a rule would step over.
+//! The guards, which show where a rule would step over something.
 //!
-//! The guards are the suspects of a program. Unlike a peak, a guard shows from afar in which direction it falls. So where
-//! intervals cannot bound it away from 0 on a cell, a descent finds its minimum, to compare with the least value at the
-//! nodes.
+//! They are the suspects of a program. Unlike a peak, a guard shows from afar in which direction it falls.
 
+use super::Goal;
 use super::chart::Chart;
-use super::descent::{Descent, RESOLUTION};
+use super::pits;
 use super::precise::Precise;
 use super::sampler::Sampler;
-use super::span::{Point, Span, generic};
+use super::span::{Point, Range, Span, generic};
 use super::suspects::Suspect;
 use crate::Result;
 use crate::program::{FloatBall, LANES, Program};
@@ -24,28 +23,11 @@ const LARGE_EXPONENT: f64 = 200.0;
 const FIRST_DEPTH: f64 = 8.0;
 const STRIDE: f64 = 12.0;
 
-/// What a guard does between the nodes of a cell.
-#[derive(Clone, Debug)]
-pub(super) enum Finding {
-    /// It has a zero, so the integrand may be singular.
-    Zero(Zero),
-    /// It has a minimum that no node sees. The axis is that on which it is narrowest.
-    Peak(usize, Vec<Point>),
-    /// The same, but a node sees its flank.
-    Dip(usize, Vec<Point>),
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Zero {
-    /// Its position in each span.
-    pub(super) shares: Vec<f64>,
-    /// The axis on which the guard is steepest.
-    pub(super) axis: usize,
-}
-
 pub(super) struct Guard {
-    program: Program,
-    is_exponent: bool,
+    pub(super) program: Program,
+    pub(super) is_exponent: bool,
+    /// Its local minima on the whole cube, the deepest first.
+    pub(super) pits: Vec<Vec<Point>>,
     /// For each axis and end: whether the guard is 0 on that whole face, as det g is on an axis of rotation.
     pub(super) vanishes: Vec<[bool; 2]>,
     /// For each axis and end: how many bits from the face it takes on its last power law.
@@ -80,18 +62,35 @@ fn towards_face(program: &Program, axes: &[usize], axis: usize, from_top: bool) 
 }
 
 impl Guard {
-    pub(super) fn new(chart: &Chart, axes: &[usize], Suspect { node, is_exponent }: Suspect) -> Result<Self> {
+    pub(super) fn new(
+        chart: &Chart,
+        axes: &[usize],
+        Suspect { node, is_exponent }: Suspect,
+        goal: &Goal,
+    ) -> Result<Self> {
         let (program, mut vanishes, mut depths) = (chart.program(&[node]), Vec::new(), Vec::new());
         for axis in 0..axes.len() {
             let [low, high] = [towards_face(&program, axes, axis, false)?, towards_face(&program, axes, axis, true)?];
             vanishes.push([low.0, high.0]);
             depths.push([low.1, high.1]);
         }
-        Ok(Self { program, is_exponent, vanishes, depths })
+        let bounds = Sampler::on_boxes(&program, axes)?.run(&vec![Span::WHOLE; axes.len()], |_| [0.0, 1.0]);
+        let mut guard = Self { program, is_exponent, pits: Vec::new(), vanishes, depths };
+        if bounds.nearest() < guard.limit(bounds.farthest()) {
+            let starts = match (axes.len(), goal.is_quick()) {
+                (..=2, true) => 64,
+                (_, true) => 0,
+                (d, false) => 256 * d.min(4),
+            };
+            let own = chart.live_axes(&[node])?;
+            let live = Vec::from_iter((0..axes.len()).filter(|&k| own.contains(&axes[k])));
+            guard.pits = pits::find(&guard.program, axes, &live, starts, goal.work / 100)?;
+        }
+        Ok(guard)
     }
 
     /// Returns the size below which a minimum is unseen, given the least size at the nodes.
-    fn limit(&self, seen: f64) -> f64 {
+    pub(super) fn limit(&self, seen: f64) -> f64 {
         let exponent = if self.is_exponent { (seen.sqrt() - EXPONENT_GAP).clamp(0.0, LARGE_EXPONENT) } else { 0.0 };
         (seen / CONTRAST).max(exponent * exponent)
     }
@@ -116,84 +115,19 @@ impl Guard {
         Ok(least)
     }
 
-    /// Returns what the cell hides, given the least size of the guard at its nodes, and the share before the first node.
-    pub(super) fn search(
-        &self,
-        axes: &[usize],
-        spans: &[Span],
-        seen: f64,
-        margins: &[f64],
-        work: &mut usize,
-    ) -> Result<Option<Finding>> {
-        let range = |k: usize| {
-            let span = &spans[k];
-            let kept =
+    /// Returns the size below which a minimum is worth a look, given the least size at the nodes.
+    pub(super) fn notable(&self, seen: f64) -> f64 {
+        self.limit(seen).max(seen / DIP)
+    }
+
+    /// Returns the shares of the spans in which to search: not those beyond the nodes, at a face where the guard is 0.
+    pub(super) fn ranges(&self, spans: &[Span], margins: &[f64]) -> Vec<Range> {
+        let range = |(k, span): (usize, &Span)| {
+            let is_kept =
                 |top: bool| span.is_logarithmic() || !self.vanishes[k][top as usize] || span.depth_at(top).is_none();
-            [
-                if kept(span.from_top) { 0.0 } else { margins[k] },
-                if kept(!span.from_top) { 1.0 } else { 1.0 - margins[k] },
-            ]
+            let margin = |top: bool| if is_kept(top) { 0.0 } else { margins[k] };
+            [margin(span.from_top), 1.0 - margin(!span.from_top)]
         };
-        let ranges: Vec<[f64; 2]> = (0..spans.len()).map(range).collect();
-        let (mut boxes, limit) = (Sampler::on_boxes(&self.program, axes)?, self.limit(seen));
-        if !seen.is_normal() || boxes.run(spans, |k| ranges[k]).nearest() >= limit.max(seen / DIP) {
-            return Ok(None);
-        }
-        let mut descent = Descent::new(&self.program, axes, spans, &ranges, f64::abs, work)?;
-        let mut at = descent.survey().1;
-        let least = descent.polish(&mut at, limit)?;
-        let is_at_margin = at.iter().zip(&ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0);
-        if least.is_nan() || least >= limit.max(seen / DIP) || is_at_margin {
-            return Ok(None);
-        }
-        let point = descent.point(&at);
-        let mut rises = |step: &dyn Fn(usize) -> f64| -> Result<Vec<f64>> {
-            let mut rise = |k: usize| {
-                let mut moved = at.clone();
-                moved[k] += if at[k] < 0.5 { step(k) } else { -step(k) };
-                Ok(descent.value(&moved)? - least)
-            };
-            (0..at.len()).map(&mut rise).collect()
-        };
-        let coarse = rises(&|_| 0.05)?;
-        let axis = (0..at.len()).max_by(|&i, &j| coarse[i].total_cmp(&coarse[j])).unwrap_or(0);
-        if least >= limit {
-            return Ok(Some(Finding::Dip(axis, point)));
-        }
-        let step = |k: usize| 4.0 * RESOLUTION * spans[k].to / spans[k].width();
-        let around = boxes.run(spans, |k| [(at[k] - step(k)).max(0.0), (at[k] + step(k)).min(1.0)]);
-        let is_zero = around.nearest() == 0.0
-            && (least == 0.0 || rises(&step)?.iter().any(|rise| rise.is_nan() || least <= 4.0 * rise.abs()));
-        Ok(Some(if is_zero { Finding::Zero(Zero { shares: at, axis }) } else { Finding::Peak(axis, point) }))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn a_narrow_peak_is_not_stepped_over() {
-        assert_integral("1/(10^7*((x - 3/7)^2 + 1/10^14))", "x 0 1", Some(1e-8), "atan(3*10^7/7) + atan(4*10^7/7)");
-        assert_integral("1 + 10^4*exp(30)*exp(-10^8*(x - 1/3)^2 - 30)", "x 0 1", Some(1e-8), "1 + sqrt(pi)");
-    }
-
-    #[test]
-    fn a_minimum_beyond_the_last_node_is_found() {
-        let f = "1/(1 + x^2) + 3*10^7*(x + 600)^2/(1 + (10^7*(x + 600)^3)^8)^(9/8)";
-        assert_integral(f, "x -inf inf", Some(1e-3), "2 + pi");
-    }
-
-    #[test]
-    fn a_guard_that_cancels_still_counts() {
-        let sixth = "x^6 - 600*x^5 + 150000*x^4 - 2*10^7*x^3 + 15*10^8*x^2 - 6*10^10*x + 10^12";
-        let f = format!("1/(1 + x^2) + 3*10^12*(x - 100)^2/(1 + 10^24*({sixth}))^(3/2)");
-        assert_integral(&f, "x -inf inf", Some(1e-3), "2 + pi");
-    }
-
-    #[test]
-    fn a_guard_that_overflows_elsewhere_still_counts() {
-        let f = "1/(1 + x^2) + 100*cosh(x + 39)/(1 + (100*sinh(x + 39))^8)^(9/8)";
-        assert_integral(f, "x -inf inf", Some(1e-3), "2 + pi");
+        spans.iter().enumerate().map(range).collect()
     }
 }

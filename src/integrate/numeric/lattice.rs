@@ -6,10 +6,10 @@
 
 use super::cell::pairwise;
 use super::cube::{Cube, not_real};
-use super::guards::Finding;
 use super::outposts::Outpost;
 use super::precise::Precise;
 use super::sampler::Sampler;
+use super::search::{self, Finding, Seen};
 use super::span::{Point, Span};
 use super::{Estimate, Goal, Outcome, approach};
 use crate::program::{LANES, Undefined};
@@ -86,6 +86,11 @@ impl Stretch {
             below: below.map(|x| x / below[BINS]),
             is_even: !total.is_normal(),
         }
+    }
+
+    /// Returns about the density at a point.
+    fn height(&self, u: f64) -> f64 {
+        self.heights[(u * BINS as f64).round() as usize]
     }
 
     /// Returns the point that has this mass below it, and the density there.
@@ -187,21 +192,33 @@ fn adapted(cube: &Cube, work: usize) -> Result<(Vec<Stretch>, f64)> {
 }
 
 /// Returns where a guard has a minimum that no point comes near, or a zero around which more than `error` may lie.
-fn missed(cube: &Cube, chunks: &[Sums], error: f64) -> Result<Option<Vec<Point>>> {
-    let (spans, margins) = (vec![Span::WHOLE; cube.dimension()], vec![0.01; cube.dimension()]);
-    let points = chunks.len() * CHUNK * SHIFTS;
+fn missed(cube: &Cube, stretches: &[Stretch], chunks: &[Sums], error: f64) -> Result<Option<Vec<Point>>> {
+    let (d, points) = (cube.dimension(), chunks.len() * CHUNK * SHIFTS);
+    let (spans, margins) = (vec![Span::WHOLE; d], vec![0.01; d]);
+    // Other points stand in for those around a position. They are sparser, since they may have more luck.
+    let side = ((4 * CHUNK) as f64 / points as f64).powf(1.0 / d as f64);
+    let around = |at: &[f64]| {
+        let share = |index: usize, k: usize| {
+            let side = (side / stretches[k].height(at[k])).min(1.0);
+            (at[k] - side / 2.0).clamp(0.0, 1.0 - side) + side * node(&GENERATOR, index, 0, k, false)
+        };
+        Vec::from_iter((0..CHUNK).map(|index| Vec::from_iter((0..d).map(|k| share(index, k)))))
+    };
     for (k, guard) in cube.guards.iter().enumerate() {
-        let seen = chunks.iter().map(|chunk| chunk.guards[k]).fold(f64::INFINITY, f64::min);
-        match guard.search(&cube.axes, &spans, seen, &margins, &mut 0)? {
-            Some(Finding::Peak(_, point)) => return Ok(Some(point)),
-            Some(Finding::Zero(zero)) => {
-                // What is nearer than all points has about the volume of one, whatever the dimension of the zeros.
-                let hidden = approach::hidden(cube, &spans, k, &zero, seen)?;
-                if hidden.mass * (CONFIDENCE / (points as f64 * hidden.distance)).min(1.0) > error {
-                    return Ok(Some(zero.shares.into_iter().map(Point::at).collect()));
+        let least = chunks.iter().map(|chunk| chunk.guards[k]).fold(f64::INFINITY, f64::min);
+        let seen = Seen { least, margins: &margins, around: &around };
+        for finding in search::find(guard, &cube.axes, &spans, &seen, &mut 0)? {
+            match finding {
+                Finding::Peak(_, point) => return Ok(Some(point)),
+                Finding::Zero(zero) => {
+                    // What is nearer than all points has about the volume of one, whatever the dimension of the zeros.
+                    let hidden = approach::hidden(cube, &spans, k, &zero)?;
+                    if hidden.mass * (CONFIDENCE / (points as f64 * hidden.distance)).min(1.0) > error {
+                        return Ok(Some(zero.shares.into_iter().map(Point::at).collect()));
+                    }
                 }
+                Finding::Dip(..) => {}
             }
-            Some(Finding::Dip(..)) | None => {}
         }
         if let Some(axis) = guard.depths.iter().position(|depths| depths[0].max(depths[1]) > 0.0) {
             let end = if guard.depths[axis][0] > 0.0 { 0.0 } else { 1.0 };
@@ -246,7 +263,7 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
         // A second opinion has a wide margin of its own.
         let is_enough = chunks.len() > 1 || goal.is_quick();
         if is_last || is_spread_out && is_enough && estimate.error <= goal.error(&estimate) {
-            match missed(cube, &chunks, estimate.error / 2.0)? {
+            match missed(cube, &stretches, &chunks, estimate.error / 2.0)? {
                 Some(point) if is_last => return Ok(Outcome::Unresolved(point)),
                 Some(_) => {}
                 None if is_spread_out => return Ok(Outcome::Value(estimate)),

@@ -58,7 +58,7 @@ pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Resul
 
 /// Returns the error of a few points of a lattice.
 fn trial(chart: &Chart, integrand: &Program) -> Result<f64> {
-    let cube = Cube::new(chart, chart.pull_back(integrand)?[0], &Goal::new(1e-2))?;
+    let cube = Cube::new(chart, chart.pull_back(integrand)?[0], &Goal::quick(1e-2, 100))?;
     Ok(match lattice::integrate(&cube, &Goal::new(1e-6), WORK / 100)? {
         Outcome::Value(estimate) => estimate.error,
         _ => f64::INFINITY,

@@ -33,6 +33,10 @@ impl Point {
         (0..dimension).map(|k| if k == axis { Self::at_depth(from_top, bits) } else { Self::at(generic(k)) }).collect()
     }
 
+    pub(super) fn is_end(&self) -> bool {
+        self.base.log_abs() == f64::NEG_INFINITY && self.offset == 0.0
+    }
+
     /// Returns how near it is to its end, in bits.
     pub(super) fn depth(&self) -> f64 {
         -(self.base.value() + self.offset).log2()
@@ -74,6 +78,9 @@ pub(super) struct Span {
     pub(super) from: f64,
     pub(super) to: f64,
 }
+
+/// The part of a span between two shares.
+pub(super) type Range = [f64; 2];
 
 /// An open span reaches no nearer to the end than 2 to minus this power.
 const MAX_DEPTH: f64 = (1_u64 << 38) as f64;
@@ -124,9 +131,14 @@ impl Span {
 
     /// Returns whether the span answers for the point.
     pub(super) fn holds(&self, point: &Point) -> bool {
+        let share = self.share(point);
+        share >= 0.0 && (share <= 1.0 || self.scale == Scale::Open)
+    }
+
+    /// The inverse of [`point`](Self::point).
+    pub(super) fn share(&self, point: &Point) -> f64 {
         let distance = point.floats()[usize::from(self.from_top)];
-        let t = if self.is_logarithmic() { -distance.log2() } else { distance };
-        self.from <= t && (t <= self.to || self.scale == Scale::Open)
+        (if self.is_logarithmic() { -distance.log2() } else { distance } - self.from) / self.width()
     }
 
     /// Returns the two halves, unless floats cannot tell their nodes apart.

@@ -3,8 +3,8 @@
 use super::approach;
 use super::cube::Cube;
 use super::grid::Grid;
-use super::guards::Finding;
 use super::precise::Precise;
+use super::search::{self, Finding, Seen};
 use super::span::{Point, Span, volume};
 use crate::Result;
 
@@ -45,34 +45,29 @@ impl Unseen {
                 false => nearest,
             };
             unseen.is_unsure |= nearest == 0.0;
-            let (crosses, finding) =
-                (low < 0.0 && high > 0.0, guard.search(&cube.axes, grid.spans, nearest, &margins, work)?);
-            if crosses || matches!(finding, Some(Finding::Zero(..))) {
+            let seen = Seen { least: nearest, margins: &margins, around: &|at| grid.around(at) };
+            let (crosses, findings) =
+                (low < 0.0 && high > 0.0, search::find(guard, &cube.axes, grid.spans, &seen, work)?);
+            if crosses || findings.iter().any(|finding| matches!(finding, Finding::Zero(_))) {
                 (unseen.is_singular, *work) = (true, *work + 2_000_000);
             }
-            match finding {
-                Some(Finding::Zero(zero)) => {
-                    let hidden = approach::hidden(cube, grid.spans, k, &zero, nearest)?;
-                    *work += hidden.work;
-                    let spike = approach::spike(cube, grid.spans, &zero, hidden.distance, grid.highest(terms), work)?;
-                    unseen.hide(zero.axis, hidden.mass.max(spike));
+            for finding in findings {
+                match finding {
+                    Finding::Zero(zero) => {
+                        let hidden = approach::hidden(cube, grid.spans, k, &zero)?;
+                        *work += hidden.work;
+                        let spike =
+                            approach::spike(cube, grid.spans, &zero, hidden.distance, grid.highest(terms), work)?;
+                        unseen.hide(zero.axis, hidden.mass.max(spike));
+                    }
+                    Finding::Dip(axis, point) if cube.chart.holds(&cube.axes, &point)? => {
+                        unseen.hide(axis, towering(cube, grid.spans, &point, terms, work)? / grid.order(axis) as f64)
+                    }
+                    Finding::Peak(axis, place) if !crosses => {
+                        unseen.blind = Some(Blind { axis, place, is_shallow: false })
+                    }
+                    _ => {}
                 }
-                Some(Finding::Dip(axis, point)) if cube.chart.holds(&cube.axes, &point)? => {
-                    let (mut precise, plain) = (
-                        Precise::new(&cube.integrand, &cube.axes)?,
-                        TOWERING * terms.iter().map(|term| term.abs()).sum::<f64>(),
-                    );
-                    let value = precise.value(&point, volume(grid.spans, &point), |term, error| {
-                        error <= term.abs().max(plain).max(1e-16)
-                    })?;
-                    let height = value.map_or(0.0, |(term, error)| term.abs() - error);
-                    *work += precise.work;
-                    unseen.hide(axis, if height > plain { height / grid.order(axis) as f64 } else { 0.0 });
-                }
-                Some(Finding::Peak(axis, place)) if !crosses => {
-                    unseen.blind = Some(Blind { axis, place, is_shallow: false })
-                }
-                _ => {}
             }
         }
         if unseen.blind.is_none()
@@ -88,6 +83,15 @@ impl Unseen {
             (self.axis, self.mass) = (axis, mass);
         }
     }
+}
+
+/// Returns the value at a point times the cell's volume, if it towers over the terms, and else 0.
+fn towering(cube: &Cube, spans: &[Span], point: &[Point], terms: &[f64], work: &mut usize) -> Result<f64> {
+    let plain = TOWERING * terms.iter().map(|term| term.abs()).sum::<f64>();
+    let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
+    let value = precise.value(point, volume(spans, point), |term, error| error <= term.abs().max(plain).max(1e-16))?;
+    *work += precise.work;
+    Ok(value.map(|(term, error)| term.abs() - error).ok().filter(|&height| height > plain).unwrap_or(0.0))
 }
 
 /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.
