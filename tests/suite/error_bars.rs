@@ -236,6 +236,13 @@ fn a_simple_zero_counts_beside_a_multiple_one() {
 }
 
 #[test]
+fn a_loose_tolerance_is_met_where_a_lattice_does_not_settle() {
+    let mut tally = Tally::default();
+    tally.add("throat", numerically(throats("1/10^4/(r^2 + (z - 39)^2)"), 1e-2), -2.0, 1e-2);
+    tally.close();
+}
+
+#[test]
 fn random_products_in_high_dimension_have_their_integral() -> Result<()> {
     const PRIMITIVES: [&str; 6] = ["atan(t)", "erf(t)", "sin(t)", "exp(t/2)", "t*Abs(t)", "t^3 + t"];
     let mut tally = Tally::default();

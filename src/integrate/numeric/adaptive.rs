@@ -86,7 +86,9 @@ impl Part {
 pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Outcome> {
     let d = cube.dimension();
     let rules = vec![Rule::new([24, 16, 12, 10][d.clamp(1, 4) - 1], false); d];
-    let allowance = goal.tolerance / 1000.0;
+    // What is blind would end in a refusal, so it is worth more work.
+    let (allowance, reserve) = (goal.tolerance / 1000.0, goal.work / 2);
+    work += reserve;
     let mut parts = match Cell::new(cube, vec![Span::WHOLE; d], &rules, allowance)? {
         Ok(cell) => vec![Part::new(cell)],
         Err(point) => return Ok(Outcome::Undefined(point)),
@@ -101,14 +103,15 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Out
         let rank = |part: &Part| (!part.is_final, part.is_blind());
         parts.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.error.total_cmp(&a.error)));
         let is_done = !parts[0].is_blind() && (goal.is_settled(&total, sum.error) || open < fixed / 4.0);
-        if is_done || parts[0].is_final || work == 0 || parts.len() > MAX_CELLS {
+        let left = if parts[0].is_blind() { work } else { work.saturating_sub(reserve) };
+        if is_done || parts[0].is_final || left == 0 || parts.len() > MAX_CELLS {
             return Ok(verdict(&parts, total, goal));
         }
         // All that is blind, or else what is nearly as bad as the worst.
         let is_due = |part: &&Part| {
             !part.is_final && if parts[0].is_blind() { part.is_blind() } else { part.error > parts[0].error / 8.0 }
         };
-        let affordable = work / (2 * parts[0].cell.work) + 1;
+        let affordable = left / (2 * parts[0].cell.work) + 1;
         let count = parts.iter().take_while(is_due).count().clamp(1, affordable);
         let halves = budget::map(count * parts[0].cell.work > 500_000, &parts[..count], |part| {
             part.split(cube, &rules, allowance)

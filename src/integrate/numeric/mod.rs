@@ -174,15 +174,20 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
         }
     }
     type Method = fn(&Cube, &Goal, usize) -> Result<Outcome>;
-    let methods: [(bool, &str, Method); 2] =
-        [(d <= 4 && !is_loose, "adaptive rule", adaptive::integrate), (d >= 2, "lattice rule", lattice::integrate)];
-    for (_, name, method) in methods.into_iter().filter(|method| method.0) {
+    let mut methods: [(bool, &str, Method); 2] =
+        [(d <= 4, "adaptive rule", adaptive::integrate), (d >= 2, "lattice rule", lattice::integrate)];
+    if is_loose {
+        methods.reverse();
+    }
+    let mut methods = methods.into_iter().filter(|method| method.0).peekable();
+    while let Some((_, name, method)) = methods.next() {
         budget::stage(name);
         match method(cube, goal, if d > 2 { goal.work } else { goal.work / 4 })? {
+            Outcome::Value(new) if is_loose => return Ok(new),
             Outcome::Value(new) => best = Some(best.filter(|old| old.error < new.error).unwrap_or(new)),
             _ if best.is_some() => {}
             // The cells resolve a peak that the lattice misses.
-            Outcome::Unresolved(_) if is_loose && d <= 4 => return integrate(cube, &Goal { tolerance: 1e-5, ..*goal }),
+            _ if is_loose && methods.peek().is_some() => {}
             failure => return Err(refusal(cube, failure)),
         }
         // No lattice does better than this.
