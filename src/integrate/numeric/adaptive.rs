@@ -29,7 +29,8 @@ impl Part {
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
             let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
-            tail.beyond + tail.size * if cell.unseen.is_singular { 3.0 * factor.max(1.0) } else { factor }
+            tail.beyond
+                + tail.size * tail.roughness.max(if cell.unseen.is_singular { 3.0 * factor.max(5.0) } else { factor })
         };
         let worst = (0..cell.spans.len()).max_by(|&i, &j| of_axis(i).total_cmp(&of_axis(j))).unwrap_or(0);
         let (seen, unseen) = ((0..cell.spans.len()).map(of_axis).sum::<f64>(), &cell.unseen);

@@ -8,6 +8,7 @@ use super::cube::{Cube, too_narrow, unsettled};
 use super::descent::RESOLUTION;
 use super::poles::holds_up;
 use super::precise::Precise;
+use super::rough::Rough;
 use super::sampler::Sampler;
 use super::search::Zero;
 use super::span::{Point, Span, generic, volume};
@@ -115,7 +116,7 @@ pub(super) fn hidden(cube: &Cube, spans: &[Span], guard: usize, zero: &Zero) -> 
     Ok(Hidden { mass, distance: (-(first_unseen as f64)).exp2(), work: precise.work + STEPS * cube.watched.cost() })
 }
 
-/// Returns a bound on a spike at a zero: on what lies nearer than `distance`, and is above twice the `highest` node.
+/// Returns a bound on a spike at a zero: on what lies nearer than `distance`, and is a power or above twice the `highest` node.
 ///
 /// The coefficients of a cell do not show how far a power such as 1/r goes on. Heights are in units of the cell's volume.
 pub(super) fn spike(
@@ -128,6 +129,8 @@ pub(super) fn spike(
 ) -> Result<f64> {
     let (ray, mut precise) = (Ray { spans, zero, side: 1.0 }, Precise::new(&cube.integrand, &cube.axes)?);
     let (first, mut sum) = (2 - distance.log2() as i32, 0.0);
+    let rough = Rough::on_ray(&mut Sampler::at_points(&cube.integrand, &cube.axes)?, 2, |bits| ray.point(bits, bits).0);
+    let faint = rough.map_or(0.0, |rough| rough.beyond(-distance.log2()) * ray.point(60.0, 60.0).1.value());
     for across in (first..=ray.steps() as i32).step_by(2) {
         let mut most = 0.0_f64;
         for along in (0..=if spans.len() > 1 { across } else { 0 }).step_by(2) {
@@ -144,7 +147,7 @@ pub(super) fn spike(
         }
     }
     *work += precise.work;
-    Ok(sum)
+    Ok(sum.max(faint))
 }
 
 /// Returns log₂ of the size of each guard and its error at each step, for as long as floats give it.

@@ -28,6 +28,8 @@ pub(super) struct Tail {
     pub(super) decay: f64,
     /// For an open span, a bound on the integral beyond it, if the decay goes on.
     pub(super) beyond: f64,
+    /// The least multiple of the size that the error may be, because of a rough end.
+    pub(super) roughness: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -118,7 +120,7 @@ impl Cell {
         cell.ragged = cell.ragged.map(|(axis, bound)| (axis, bound.max(2.0 * cell.sum.size)));
         cell.sum.error += if cube.cuts.is_empty() { 0.0 } else { 4.0 * cut::SLACK * cell.sum.size };
         let axes = Vec::from_iter(0..spans.len());
-        cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
+        cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(cube, &grid, &values.terms, axis));
         if cell.ragged.is_none() {
             cell.unseen = Unseen::new(cube, &grid, &values.guards, &values.terms, &mut cell.work)?;
         }
@@ -194,7 +196,7 @@ pub(super) fn pairwise(terms: &[f64]) -> f64 {
 }
 
 /// Sizes are added over the lines, so that no symmetry cancels what each line shows.
-fn tail(grid: &Grid, terms: &[f64], axis: usize) -> Tail {
+fn tail(cube: &Cube, grid: &Grid, terms: &[f64], axis: usize) -> Tail {
     let (rule, stride, n) = (&grid.rules[axis], grid.strides[axis], grid.order(axis));
     let mut sums = vec![0.0; stride];
     let mut size_of = |function: &Vec<f64>| -> f64 {
@@ -225,5 +227,16 @@ fn tail(grid: &Grid, terms: &[f64], axis: usize) -> Tail {
         let power = (before / last).ln() / (late / early).ln();
         beyond = if last > 0.0 { 2.0 * last * span.to / (power - 1.0).clamp(0.01, 100.0) } else { 0.0 };
     }
-    Tail { size, decay: if size > 0.0 { (size / middle).min(1.0) } else { 0.0 }, beyond }
+    let mut roughness = 0.0_f64;
+    for rough in [false, true].into_iter().filter_map(|top| span.depth_at(top).and(cube.ends[axis][top as usize])) {
+        if span.is_logarithmic() {
+            // A smooth part of the other sign may feign a fast decay.
+            let others = grid.spans.iter().enumerate().filter(|&(k, _)| k != axis);
+            let area: f64 = others.map(|(_, span)| span.stretch(&span.point(0.5)).value()).product();
+            beyond = beyond.max(area * rough.beyond(span.to));
+        } else {
+            roughness = roughness.max(rough.factor());
+        }
+    }
+    Tail { roughness, size, decay: if size > 0.0 { (size / middle).min(1.0) } else { 0.0 }, beyond }
 }

@@ -3,6 +3,8 @@
 use super::chart::Chart;
 use super::guards::Guard;
 use super::outposts::Outpost;
+use super::rough::Rough;
+use super::sampler::Sampler;
 use super::span::Point;
 use super::{Goal, outposts, suspects};
 use crate::program::{Node, Program};
@@ -20,6 +22,8 @@ pub(super) struct Cube<'a> {
     pub(super) guards: Vec<Guard>,
     /// Points near the faces that the nodes must come as near to.
     pub(super) outposts: Vec<Outpost>,
+    /// For each axis and end: what is not smooth there.
+    pub(super) ends: Vec<[Option<Rough>; 2]>,
     /// For each cut: its value, and its slope along each axis.
     pub(super) cuts: Vec<Program>,
 }
@@ -44,6 +48,7 @@ impl<'a> Cube<'a> {
         };
         Ok(Self {
             chart,
+            ends: Rough::on_faces(Sampler::at_points(&program, &axes)?, axes.len()),
             integrand: program,
             outposts,
             watched: chart.program(&[&[integrand], &nodes[..]].concat()),

@@ -76,13 +76,18 @@ impl<'a> Grid<'a> {
         terms.iter().enumerate().map(|(i, term)| term.abs() / weight(i)).fold(0.0, f64::max)
     }
 
-    /// Returns the nodes at the corners of the mesh in which a position lies, as shares of the spans.
+    /// Returns the nodes at the corners of the mesh in which a position lies, and the next ones in line with the first.
     pub(super) fn around(&self, at: &[f64]) -> Vec<Vec<f64>> {
-        let share = |corner: usize, k: usize| {
-            let nodes = &self.rules[k].nodes;
-            nodes[(nodes.partition_point(|&node| node < at[k]) + (corner >> k & 1)).clamp(1, nodes.len()) - 1]
+        let node = |step: &dyn Fn(usize) -> isize| {
+            let share = |(k, rule): (usize, &Arc<Rule>)| {
+                let before = rule.nodes.partition_point(|&node| node < at[k]).saturating_add_signed(step(k));
+                rule.nodes[before.clamp(1, rule.nodes.len()) - 1]
+            };
+            Vec::from_iter(self.rules.iter().enumerate().map(share))
         };
-        (0..1 << at.len()).map(|corner| (0..at.len()).map(|k| share(corner, k)).collect()).collect()
+        let corners = (0..1 << at.len()).map(|corner: isize| node(&|k| corner >> k & 1));
+        let in_line = |axis: usize| [-2, -1, 2, 3].map(|step| node(&|k| if k == axis { step } else { 0 }));
+        corners.chain((0..at.len()).flat_map(in_line)).collect()
     }
 
     pub(super) fn middle(&self) -> Vec<Point> {

@@ -12,12 +12,11 @@ use super::suspects::Suspect;
 use crate::Result;
 use crate::program::{FloatBall, LANES, Program};
 
-/// A minimum counts as seen if a node comes within this factor of it.
-const CONTRAST: f64 = 16.0;
-/// A minimum that is seen, but not within this factor, may still hold more than the nodes say.
-const DIP: f64 = 3.0;
-/// The least size of an exponent counts as seen if a node comes this near to it, or if it is beyond the second number.
-const EXPONENT_GAP: f64 = 6.0;
+/// A minimum counts as seen if a node comes within this factor of it, and for an exponent also within this gap.
+const PEAK: (f64, f64) = (16.0, 6.0);
+/// A minimum that is seen, but not within these, may still hold more than the nodes say.
+const DIP: (f64, f64) = (3.0, 2.0);
+/// No gap counts beyond this size of an exponent.
 const LARGE_EXPONENT: f64 = 200.0;
 /// A change of scale towards a face is looked for from this depth on, in bits, with a step for each lane.
 const FIRST_DEPTH: f64 = 8.0;
@@ -89,10 +88,19 @@ impl Guard {
         Ok(guard)
     }
 
+    fn below(&self, seen: f64, (factor, gap): (f64, f64)) -> f64 {
+        let exponent = if self.is_exponent { (seen.sqrt() - gap).clamp(0.0, LARGE_EXPONENT) } else { 0.0 };
+        (seen / factor).max(exponent * exponent)
+    }
+
     /// Returns the size below which a minimum is unseen, given the least size at the nodes.
     pub(super) fn limit(&self, seen: f64) -> f64 {
-        let exponent = if self.is_exponent { (seen.sqrt() - EXPONENT_GAP).clamp(0.0, LARGE_EXPONENT) } else { 0.0 };
-        (seen / CONTRAST).max(exponent * exponent)
+        self.below(seen, PEAK)
+    }
+
+    /// Returns the size below which it is worth a look.
+    pub(super) fn notable(&self, seen: f64) -> f64 {
+        self.below(seen, DIP)
     }
 
     /// Returns its least size at some points, however it cancels there.
@@ -113,11 +121,6 @@ impl Guard {
         }
         *work += precise.work;
         Ok(least)
-    }
-
-    /// Returns the size below which a minimum is worth a look, given the least size at the nodes.
-    pub(super) fn notable(&self, seen: f64) -> f64 {
-        self.limit(seen).max(seen / DIP)
     }
 
     /// Returns the shares of the spans in which to search: not those beyond the nodes, at a face where the guard is 0.

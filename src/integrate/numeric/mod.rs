@@ -21,6 +21,7 @@ mod pointwise;
 mod poles;
 mod precise;
 mod product;
+mod rough;
 mod rule;
 mod sampler;
 mod search;
@@ -203,7 +204,9 @@ fn refusal(cube: &Cube, outcome: Outcome) -> Error {
         Outcome::Unresolved(point) => too_narrow(&cube.describe(&point)),
         Outcome::Undefined(point) => {
             Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
-                .with_help("check that the metric is regular inside `domain`")
+                .with_help(
+                    "check that the metric is regular inside `domain`, and that no exponent there is beyond 10^12",
+                )
         }
         Outcome::Unsettled(point) => unsettled(&cube.describe(&point)),
         Outcome::Value(_) => unreachable!("a value is no refusal"),

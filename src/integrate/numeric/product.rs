@@ -68,10 +68,10 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
         let mut errors: Vec<f64> = cell.tails.iter().map(|tail| tail.size).collect();
         if let Some(previous) = &previous {
             for ((error, old), tail) in errors.iter_mut().zip(&previous.tails).zip(&cell.tails) {
-                let rate = if *error < old.size { *error / old.size } else { 1.0 };
+                let rate = (*error / old.size).min(1.0);
                 // Slow decay is a singularity, where the coefficients beyond add up to more than the last.
-                *error *= if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate }
-                    * if cell.unseen.is_singular { 10.0 } else { 1.0 };
+                let factor = if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate };
+                *error *= tail.roughness.max(if cell.unseen.is_singular { 40.0 } else { factor });
             }
             let error = cell.sum.error
                 + cell.unseen.mass

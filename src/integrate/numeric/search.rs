@@ -204,5 +204,6 @@ mod tests {
         // The derivative of tanh(q)/2 for q = 10⁵ (x + 11/17)⁵ (x - 1), which is large at both ends.
         let f = "1 + 10^5*(x + 11/17)^4*(6*x - 74/17)/cosh(10^5*(x + 11/17)^5*(x - 1))^2/2";
         assert_integral(f, "x -5 5", Some(1e-2), "10");
+        assert_integral("1 + 4400*Abs(400*x - 200)^21*exp(-(400*x - 200)^22)", "x 0 1", Some(1e-4), "2");
     }
 }
