@@ -243,6 +243,25 @@ fn a_loose_tolerance_is_met_where_a_lattice_does_not_settle() {
 }
 
 #[test]
+fn a_faint_part_counts_below_a_smooth_one() -> Result<()> {
+    const FAINT: [&str; 4] = ["atan(70*t)", "sin(200*t)/200", "t*Abs(t)^(-3/4)", "t*sqrt(Abs(t))"];
+    let mut tally = Tally::default();
+    for mut random in cases(200) {
+        let [a, b] = [0, 1].map(|_| Expr::symbol("x") - Expr::from(random.i32(1..100)) / 100);
+        let smooth = format!("atan({}*t)", random.i32(1..9)).parse::<Expr>()?.substitute("t", &a);
+        let faint = format!("{}/10^{}", random.choice(FAINT).unwrap(), random.i32(1..9));
+        let primitive = smooth + faint.parse::<Expr>()?.substitute("t", &b);
+        let truth = (primitive.substitute("x", &1.into()) - primitive.substitute("x", &0.into())).evaluate(&[])?;
+        let tolerance = 10_f64.powi(-random.i32(2..6));
+        let how = Integration::new().numeric(true).tolerance(tolerance);
+        let found = primitive.derivative("x").integrate(&[("x", 0.into(), 1.into())], &Assumptions::new(), &how);
+        tally.add(&format!("{primitive} to {tolerance:e}"), found, truth, tolerance);
+    }
+    tally.close();
+    Ok(())
+}
+
+#[test]
 fn random_products_in_high_dimension_have_their_integral() -> Result<()> {
     const PRIMITIVES: [&str; 6] = ["atan(t)", "erf(t)", "sin(t)", "exp(t/2)", "t*Abs(t)", "t^3 + t"];
     let mut tally = Tally::default();

@@ -24,11 +24,10 @@ struct Part {
 
 impl Part {
     fn new(cell: Cell) -> Self {
-        // The rule's degree is twice that of the last coefficient. Only in high dimension is it worth counting on that.
-        let least = if cell.spans.len() > 2 { 0.05 } else { 1.0 };
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
-            let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
+            // However fast they decay, the last coefficients may be those of a faint part that goes on.
+            let factor = (100.0 * tail.decay * tail.decay).clamp(1.0, 10.0);
             tail.beyond
                 + tail.size * tail.roughness.max(if cell.unseen.is_singular { 3.0 * factor.max(5.0) } else { factor })
         };

@@ -1,7 +1,7 @@
 //! One product rule of rising order on the whole cube: the best way for a smooth integrand.
 //!
-//! The error is the change since the last order, plus the highest coefficients continued at their rate of decay. Either
-//! is far above the true error, and they do not fail together.
+//! The error is the change since the last order, plus the highest coefficients continued at their rate of decay. A faint
+//! and narrow part may lie below those. So they also count in full, unless the change is far smaller than they are.
 
 use super::cell::Cell;
 use super::cube::Cube;
@@ -14,6 +14,8 @@ use crate::{Result, budget};
 
 const MAX_POINTS: usize = 20_000_000;
 const MAX_ORDER: usize = 400;
+/// Two orders agree on a part that neither resolves this many times better than they should, once in about as many cases.
+const CHANCE: f64 = 500.0;
 
 /// Returns whether the integrand repeats itself smoothly beyond the end of the axis. Only speed depends on the answer.
 fn is_periodic(cube: &Cube, axis: usize) -> Result<bool> {
@@ -73,10 +75,10 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
                 let factor = if tail.decay > 0.05 && rate > 0.2 { 4.0 } else { rate * rate };
                 *error *= tail.roughness.max(if cell.unseen.is_singular { 40.0 } else { factor });
             }
-            let error = cell.sum.error
-                + cell.unseen.mass
-                + 2.0 * (cell.sum.value - previous.sum.value).abs()
-                + errors.iter().sum::<f64>();
+            let change = (cell.sum.value - previous.sum.value).abs();
+            let in_full = 3.0 * cell.tails.iter().map(|tail| tail.size).sum::<f64>();
+            let chance = (CHANCE * (change - cell.sum.error).max(0.0)).min(in_full);
+            let error = cell.sum.error + cell.unseen.mass + 2.0 * change + chance + errors.iter().sum::<f64>();
             stalls = if best.is_some_and(|best| error > 0.3 * best.error) { stalls + 1 } else { 0 };
             best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.unseen.blind.is_none());
             budget::report(error);
