@@ -13,7 +13,7 @@ use crate::ring::int::Int;
 use crate::ring::{Ring, Scaled, ScaledFloats, Sign};
 
 /// Larger numbers are imprecise, and smaller ones are balls around 0.
-const MAX_EXPONENT: i64 = 1 << 45;
+const MAX_EXPONENT: i64 = 1 << 55;
 /// The sine of a number with more bits before the point is only known to be at most 1.
 const MAX_ANGLE_BITS: i64 = 1 << 16;
 
@@ -208,7 +208,7 @@ impl Balls {
 
     fn exponential(&self, function: Function, a: &Ball) -> Value {
         let (context, x) = (self.context(), &a.middle);
-        if is_below(a.radius, -1) && is_below(a.size, 40) {
+        if is_below(a.radius, -1) && is_below(a.size, 50) {
             let (result, floor) = match function {
                 Function::Exp => (context.exp(x, None), 0.0),
                 Function::Sinh => (context.sinh(x, None), 1.0),

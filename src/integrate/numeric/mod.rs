@@ -205,7 +205,7 @@ fn refusal(cube: &Cube, outcome: Outcome) -> Error {
         Outcome::Undefined(point) => {
             Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
                 .with_help(
-                    "check that the metric is regular inside `domain`, and that no exponent there is beyond 10^12",
+                    "check that the metric is regular inside `domain`, and that no exponent there is beyond 10^15",
                 )
         }
         Outcome::Unsettled(point) => unsettled(&cube.describe(&point)),
