@@ -30,9 +30,19 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
     let mut verdict = Verdict::Open;
     for sample in Sample::all(&[f, value], region, known)? {
         let at_sample = region.map(|e| sample.apply(e));
-        let numeric = Integrand::of_formula(&sample.apply(f), &at_sample).and_then(|f| f.integrate(&at_sample, &goal));
+        let integrate = |goal: &Goal| Integrand::of_formula(&sample.apply(f), &at_sample)?.integrate(&at_sample, goal);
+        let mut numeric = integrate(&goal);
+        if let Ok(quick) = &numeric
+            && !agrees(&sample.apply(value), quick)?
+        {
+            // A quick goal searches less, so it alone does not prove a fault.
+            let full = integrate(&Goal::new(goal.tolerance))?;
+            if !agrees(&sample.apply(value), &full)? {
+                return Ok(Verdict::Refuted);
+            }
+            numeric = Ok(full);
+        }
         match numeric {
-            Ok(numeric) if !agrees(&sample.apply(value), &numeric)? => return Ok(Verdict::Refuted),
             Ok(numeric) if numeric.error().is_some_and(|error| error <= 0.02 * numeric.size().max(1e-9)) => {
                 verdict = Verdict::Confirmed
             }

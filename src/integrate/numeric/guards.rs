@@ -77,9 +77,10 @@ impl Guard {
         let mut guard = Self { program, is_exponent, pits: Vec::new(), vanishes, depths };
         if bounds.nearest() < guard.limit(bounds.farthest()) {
             let starts = match (axes.len(), goal.is_quick()) {
-                (..=2, true) => 64,
+                (..=2, true) => 16,
                 (_, true) => 0,
-                (d, false) => 256 * d.min(4),
+                (..=2, false) => 96,
+                (d, false) => 128 * d.min(4),
             };
             let own = chart.live_axes(&[node])?;
             let live = Vec::from_iter((0..axes.len()).filter(|&k| own.contains(&axes[k])));

@@ -16,17 +16,17 @@ const FLAT: f64 = 3.0;
 /// More room than this counts no more, so that boxes on which intervals say nothing take their turns by size.
 const AMPLE: f64 = 40.0;
 /// The boxes for each descent.
-const BOXES: usize = 4;
+const BOXES: usize = 8;
 /// The steps of a descent on each axis.
 const ROUNDS: usize = 50;
 /// Ends that are nearer to each other than this are one. So are those within the second number, if nothing rises between.
 const SAME: f64 = 1e-5;
 const NEAR: f64 = 0.03;
 
-/// Returns the point for a position from 0 to 1. Positions reach all scales: the last is 32 bits from its end.
+/// Returns the point for a position from 0 to 1. Points crowd towards the ends, and the last is 40 bits from its end.
 fn point(position: f64) -> Point {
-    let logit = (7.6 * (position - 0.5)).sinh();
-    Point { from_top: logit > 0.0, ..Point::at(1.0 / (1.0 + logit.abs().exp())) }
+    let (near, far) = (position.min(1.0 - position) + 1e-6, position.max(1.0 - position) + 1e-6);
+    Point { from_top: position > 0.5, ..Point::at(near * near / (near * near + far * far)) }
 }
 
 /// Returns a position near the middle, and off every axis of symmetry.
@@ -158,5 +158,11 @@ mod tests {
     fn a_narrow_minimum_is_found_beside_a_wide_one() {
         let f = "1 + 10^6*exp(-10^12*(x - 1/3)^2*(x - 4/3)^20)*(x - 4/3)^40";
         assert_integral(f, "x 0 2", Some(1e-3), "2 + sqrt(pi)");
+        assert_integral(
+            "10^7*(x - 35/17)^7*(9*x - 443/17)/cosh(10^7*(x - 35/17)^8*(x - 3))^2",
+            "x -inf inf",
+            None,
+            "2",
+        );
     }
 }
