@@ -24,10 +24,11 @@ struct Part {
 
 impl Part {
     fn new(cell: Cell) -> Self {
+        // However fast they decay, the last coefficients may be those of a faint part that goes on.
+        let least = if cell.spans.len() > 2 { 1.0 } else { 3.0 };
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
-            // However fast they decay, the last coefficients may be those of a faint part that goes on.
-            let factor = (100.0 * tail.decay * tail.decay).clamp(1.0, 10.0);
+            let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
             tail.beyond
                 + tail.size * tail.roughness.max(if cell.unseen.is_singular { 3.0 * factor.max(5.0) } else { factor })
         };
