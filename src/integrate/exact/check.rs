@@ -11,6 +11,8 @@ pub(super) enum Verdict {
     Confirmed,
     /// No sample was found, or the numeric integral did not converge.
     Open,
+    /// A rough integral disagrees, and a full one gives no value.
+    Disputed,
     Refuted,
 }
 
@@ -36,11 +38,12 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
             && !agrees(&sample.apply(value), quick)?
         {
             // A quick goal searches less, so it alone does not prove a fault.
-            let full = integrate(&Goal::new(goal.tolerance))?;
-            if !agrees(&sample.apply(value), &full)? {
-                return Ok(Verdict::Refuted);
+            numeric = integrate(&Goal::new(goal.tolerance));
+            match &numeric {
+                Ok(full) if !agrees(&sample.apply(value), full)? => return Ok(Verdict::Refuted),
+                Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(Verdict::Disputed),
+                _ => {}
             }
-            numeric = Ok(full);
         }
         match numeric {
             Ok(numeric) if numeric.error().is_some_and(|error| error <= 0.02 * numeric.size().max(1e-9)) => {

@@ -76,15 +76,7 @@ impl Guard {
         let bounds = Sampler::on_boxes(&program, axes)?.run(&vec![Span::WHOLE; axes.len()], |_| [0.0, 1.0]);
         let mut guard = Self { program, is_exponent, pits: Vec::new(), vanishes, depths };
         if bounds.nearest() < guard.limit(bounds.farthest()) {
-            let starts = match (axes.len(), goal.is_quick()) {
-                (..=2, true) => 16,
-                (_, true) => 0,
-                (..=2, false) => 96,
-                (d, false) => 128 * d.min(4),
-            };
-            let own = chart.live_axes(&[node])?;
-            let live = Vec::from_iter((0..axes.len()).filter(|&k| own.contains(&axes[k])));
-            guard.pits = pits::find(&guard.program, axes, &live, starts, goal.work / 100)?;
+            guard.pits = pits::find(chart, axes, node, &guard.program, goal)?;
         }
         Ok(guard)
     }

@@ -26,6 +26,7 @@ mod rule;
 mod sampler;
 mod search;
 mod span;
+mod starts;
 mod suspects;
 mod unseen;
 

@@ -15,7 +15,7 @@ use crate::{Result, budget};
 const MAX_POINTS: usize = 20_000_000;
 const MAX_ORDER: usize = 400;
 /// Two orders agree on a part that neither resolves this many times better than they should, once in about as many cases.
-/// The first is for a line, where another order costs nothing.
+/// The first is for as long as another order costs next to nothing.
 const CHANCE: [f64; 2] = [1e6, 500.0];
 
 /// Returns whether the integrand repeats itself smoothly beyond the end of the axis. Only speed depends on the answer.
@@ -78,7 +78,8 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
             }
             let change = (cell.sum.value - previous.sum.value).abs();
             let in_full = 3.0 * cell.tails.iter().map(|tail| tail.size).sum::<f64>();
-            let chance = (CHANCE[usize::from(d > 1)] * (change - cell.sum.error).max(0.0)).min(in_full);
+            let chance =
+                (CHANCE[usize::from(cell.work > goal.work / 100)] * (change - cell.sum.error).max(0.0)).min(in_full);
             let error = cell.sum.error + cell.unseen.mass + 2.0 * change + chance + errors.iter().sum::<f64>();
             stalls = if best.is_some_and(|best| error > 0.3 * best.error) { stalls + 1 } else { 0 };
             best = Some(Estimate { error, ..cell.sum }).filter(|_| cell.unseen.blind.is_none());
