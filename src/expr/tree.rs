@@ -308,10 +308,17 @@ impl Expr {
 
     /// Returns the tree with the outermost matches of `rule` replaced. Untouched parts stay shared.
     pub(crate) fn rewrite(&self, rule: &impl Fn(&Self) -> Option<Self>) -> Self {
-        if let Some(replacement) = rule(self) {
-            return replacement;
-        }
-        self.with_children(self.kind().children().iter().map(|child| child.rewrite(rule)).collect())
+        self.rewritten(rule).unwrap_or_else(|| self.clone())
+    }
+
+    /// Returns `rewrite`, or `None` if nothing matches.
+    fn rewritten(&self, rule: &impl Fn(&Self) -> Option<Self>) -> Option<Self> {
+        rule(self).or_else(|| {
+            let children = self.kind().children();
+            let (k, first) = children.iter().enumerate().find_map(|(k, child)| Some((k, child.rewritten(rule)?)))?;
+            let rest = children[k + 1..].iter().map(|child| child.rewrite(rule));
+            Some(self.with_children(children[..k].iter().cloned().chain([first]).chain(rest).collect()))
+        })
     }
 
     /// Returns the same operation on other operands.

@@ -171,7 +171,7 @@ impl Image {
         self.scaled(self.field.reciprocal(self.coefficient(self.degree())))
     }
 
-    pub(super) fn gcd(&self, other: &Self) -> Self {
+    pub(crate) fn gcd(&self, other: &Self) -> Self {
         let (mut a, mut b) = (self.clone(), other.clone());
         while !b.is_zero() {
             (b, a) = (a.divide(&b).1, b);

@@ -59,7 +59,10 @@ impl Poly {
     }
 
     pub(crate) fn mul(&self, other: &Self) -> Self {
-        Self::dot(&[(Int::ONE, self, other)])
+        match (self, other) {
+            (a, b) | (b, a) if a.is_constant() => a.coefficients.first().map_or_else(Self::zero, |c| b.scaled(c)),
+            _ => Self::dot(&[(Int::ONE, self, other)]),
+        }
     }
 
     pub(crate) fn pow(&self, exponent: u32) -> Self {

@@ -24,6 +24,12 @@ impl Poly {
         {
             return None;
         }
+        if let [slope, rest @ ..] = self.coefficients()
+            && self.degree(v) == 1
+        {
+            let root = Rat::new(-rest.first().unwrap_or(&Int::ZERO), slope.clone());
+            return Some(usize::from(low.is_none_or(|low| *low < root) && high.is_none_or(|high| root < *high)));
+        }
         let simple = self.cofactor(&self.gcd(&self.derivative(v)));
         let (mut chain, mut next) = (vec![simple.clone()], simple.derivative(v));
         while !next.is_zero() {

@@ -20,6 +20,9 @@ const BLOCK: u64 = 64;
 pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     let mut f = f.clone().primitive();
     let degree = f.degree(v) as usize;
+    if degree == 2 {
+        return quadratic(f, v);
+    }
     let is_faithful = |image: &Image| image.degree() == degree && image.gcd(&image.derivative()).degree() == 0;
     let primes = primes_below(1 << 20).take(12).enumerate().map(|(k, p)| (k, p, reduced(&f, v, p)));
     let mut best: Option<(u64, Vec<Image>)> = None;
@@ -58,6 +61,16 @@ pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
     }
     factors.push(f);
     Some(factors)
+}
+
+/// Returns `factor` by the discriminant, since every angle brings 1 - cos².
+fn quadratic(f: Poly, v: usize) -> Option<Vec<Poly>> {
+    let slope = f.derivative(v);
+    let discriminant = slope.mul(&slope).sub(&f.scaled(&(&f.coefficients()[0] * &Int::Small(4))));
+    let square = discriminant.coefficients().first()?;
+    let root = Int::from(square.abs().big().sqrt());
+    let linear = |root: Int| slope.add(&Poly::constant(root)).primitive();
+    Some(if &root * &root == *square { vec![linear(-&root), linear(root)] } else { vec![f] })
 }
 
 fn reduced(f: &Poly, v: usize, p: u64) -> Image {

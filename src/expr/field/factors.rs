@@ -1,5 +1,7 @@
 //! The table of known factors: trial division, and how new factors enter.
 
+use std::cell::OnceCell;
+
 use super::arithmetic::merged;
 use super::{Atom, Factor, Powers, Scalar, ScalarField, exponent_in, lock};
 use crate::charpoly;
@@ -13,6 +15,12 @@ use crate::ring::int::Int;
 const MAX_NORM_TERMS: usize = 200;
 const MAX_NORM_INDEX: u32 = 8;
 const MAX_NORM_STEPS: usize = 5;
+
+impl Factor {
+    fn image(&self) -> &Image {
+        self.screen.get_or_init(|| self.poly.image(self.degrees[0].0))
+    }
+}
 
 impl ScalarField {
     /// Moves every power of the candidates from `poly` to `outer`. Returns whether a relation was needed for it.
@@ -135,14 +143,19 @@ impl ScalarField {
         )
     }
 
-    /// Enters a square-free primitive polynomial, splitting it and the known factors until all are coprime.
+    /// Enters a result of `Poly::factor`, splitting it and the known factors until all are coprime.
     fn register(&self, mut poly: Poly) -> Powers {
         let _growing = lock(&self.growth);
-        let (mut powers, variables) = (Powers::new(), poly.variables());
+        let (mut powers, variables, image) = (Powers::new(), poly.variables(), OnceCell::new());
         for id in 0..self.factors.count() as u32 {
             let known = self.factor(id);
-            let overlaps = known.degrees.iter().any(|(v, _)| variables.contains(v));
-            if known.generator.is_some() || known.pieces.get().is_some() || !overlaps {
+            // Neither has a content, so a common factor holds all variables of both, and shows in any one of them.
+            let is_alike = known.degrees.iter().map(|degree| &degree.0).eq(&variables);
+            if known.generator.is_some() || known.pieces.get().is_some() || !is_alike {
+                continue;
+            }
+            let (of_known, of_poly) = (known.image(), image.get_or_init(|| poly.image(variables[0])));
+            if of_known.degree() == known.degrees[0].1 as usize && of_poly.gcd(of_known).degree() == 0 {
                 continue;
             }
             let common = poly.gcd(&known.poly);
@@ -183,13 +196,12 @@ pub(super) fn common_power(powers: &[(u32, i32)], part: &[(u32, i32)]) -> i32 {
 /// Divides, unless one modular image already shows that there would be a remainder.
 fn screened_quotient(poly: &Poly, factor: &Factor, images: &mut Vec<(usize, Image)>) -> Option<Poly> {
     if poly.len() > 8 {
-        let (v, of_factor) =
-            factor.screen.get_or_init(|| (factor.degrees[0].0, factor.poly.image(factor.degrees[0].0)));
-        let position = images.iter().position(|image| image.0 == *v).unwrap_or_else(|| {
-            images.push((*v, poly.image(*v)));
+        let v = factor.degrees[0].0;
+        let position = images.iter().position(|image| image.0 == v).unwrap_or_else(|| {
+            images.push((v, poly.image(v)));
             images.len() - 1
         });
-        if !images[position].1.may_be_multiple_of(of_factor) {
+        if !images[position].1.may_be_multiple_of(factor.image()) {
             return None;
         }
     }

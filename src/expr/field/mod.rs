@@ -128,8 +128,8 @@ pub(crate) struct Factor {
     algebraic: bool,
     /// Its variables, with its degree in each.
     degrees: Vec<(usize, u32)>,
-    /// A variable, and the image in it that screens trial divisions.
-    screen: OnceLock<(usize, Image)>,
+    /// The image in its first variable, which screens trial divisions and GCDs.
+    screen: OnceLock<Image>,
     /// For an algebraic factor: a cofactor, and their product, which is free of algebraic generators.
     conjugate: OnceLock<Option<(Poly, Poly)>>,
     /// Set when a later factor showed that this one splits.
