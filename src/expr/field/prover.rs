@@ -23,6 +23,18 @@ pub(super) struct Range {
     high: Option<Rat>,
 }
 
+impl Range {
+    /// Returns bounds on cos(angle - `shift` π/6), for an angle between these multiples of π/6.
+    fn of_cosine((low, high): (i64, i64), shift: i64) -> Self {
+        // The cosine is monotone between these points. Its values are in thousandths, with √3/2 bracketed.
+        const VALUES: [&[i64]; 7] = [&[1000], &[866, 867], &[500], &[0], &[-500], &[-866, -867], &[-1000]];
+        let values =
+            (low - shift..=high - shift).flat_map(|k| VALUES[((k + 6).rem_euclid(12) - 6).unsigned_abs() as usize]);
+        let fraction = |k: &i64| Rat::ratio(*k, 1000);
+        Self { low: values.clone().min().map(fraction), high: values.max().map(fraction) }
+    }
+}
+
 /// A bound as a numerator over a positive denominator.
 #[derive(Clone)]
 struct Bound(Poly, Poly);
@@ -101,8 +113,8 @@ impl ScalarField {
             _ if generator.complex => Range::default(),
             (Atom::Cosine { hyperbolic: true, .. }, _) => range(Some(1), None),
             (Atom::Sine { argument, hyperbolic: true }, _) => increasing(argument, None, 0, None),
-            (Atom::Cosine { argument, .. }, _) => self.range_of_cosine(argument, 0),
-            (Atom::Sine { argument, .. }, _) => self.range_of_cosine(argument, 3),
+            (Atom::Cosine { argument, .. }, _) => Range::of_cosine(self.sector(v, argument), 0),
+            (Atom::Sine { argument, .. }, _) => Range::of_cosine(self.sector(v - 1, argument), 3),
             (Atom::Exp(argument), _) => increasing(argument, Some(0), 1, None),
             (Atom::Log(f), _) => increasing(&self.sub(&self.mul(f, f), &self.one()), None, 0, None),
             (Atom::Inverse { function: Function::Acos | Function::Acosh, .. }, _) => range(Some(0), None),
@@ -121,22 +133,31 @@ impl ScalarField {
         }
     }
 
-    /// Returns bounds on cos(angle - `shift` π/6), from the multiples of π/6 between which the angle provably lies.
-    fn range_of_cosine(&self, angle: &Scalar, shift: i64) -> Range {
-        const REACH: i64 = 24;
+    /// Returns the multiples of π/6 between which the angle of a cosine provably lies, or else a full turn.
+    fn sector(&self, cosine: usize, angle: &Scalar) -> (i64, i64) {
+        if let Some(&known) = lock(&self.knowledge).sectors.get(&cosine) {
+            return known;
+        }
         let sixths = |k: i64| self.pi().scaled(&Rat::ratio(k, 6));
-        let steps: Vec<i64> = (0..=2 * REACH).collect();
-        let extent = |holds: &dyn Fn(i64) -> bool| holds(0).then(|| steps.partition_point(|&k| holds(k)) as i64 - 1);
-        let low = extent(&|k| self.proves_at_least(angle, &sixths(k - REACH))).map(|k| k - REACH);
-        let high = low.and_then(|_| extent(&|k| self.proves_at_least(&sixths(REACH - k), angle))).map(|k| REACH - k);
-        // The cosine is monotone between these points. Its values are in thousandths, with √3/2 bracketed.
-        const VALUES: [&[i64]; 7] = [&[1000], &[866, 867], &[500], &[0], &[-500], &[-866, -867], &[-1000]];
-        let (low, high) = low.zip(high).unwrap_or((0, 12));
-        let values =
-            (low - shift..=high - shift).flat_map(|k| VALUES[((k + 6).rem_euclid(12) - 6).unsigned_abs() as usize]);
-        let fraction = |k: &i64| Rat::ratio(*k, 1000);
-        Range { low: values.clone().min().map(fraction), high: values.max().map(fraction) }
+        // Most angles start at 0, and end at π, 2π or π/2.
+        let low = greatest(&[0, 1], |k| self.proves_at_least(angle, &sixths(k)));
+        let high =
+            low.and_then(|_| greatest(&[-6, -5, -12, -11, -3, -2], |k| self.proves_at_least(&sixths(-k), angle)));
+        let sector = low.zip(high).map_or((0, 12), |(low, high)| (low, -high));
+        lock(&self.knowledge).sectors.insert(cosine, sector);
+        sector
     }
+}
+
+/// Returns the greatest k of a size up to 24 that holds, if all below it hold too. The guesses are asked first.
+fn greatest(guesses: &[i64], holds: impl Fn(i64) -> bool) -> Option<i64> {
+    const REACH: i64 = 24;
+    let (mut yes, mut no) = (-REACH - 1, REACH + 1);
+    while yes + 1 < no {
+        let k = guesses.iter().copied().chain([-REACH]).find(|&k| yes < k && k < no).unwrap_or((yes + no) / 2);
+        *(if holds(k) { &mut yes } else { &mut no }) = k;
+    }
+    (yes >= -REACH).then_some(yes)
 }
 
 impl Search<'_> {
@@ -175,14 +196,19 @@ impl Search<'_> {
         }
         let c = p.dense(v);
         let (Range { low, high }, lower, upper) = self.bounds(v);
-        if p.variables() == [v] && p.count_roots(v, low.as_ref(), high.as_ref()) == Some(0) {
+        if p.variables() == [v] {
             let inside = match (&low, &high) {
                 (Some(low), Some(high)) => &(low + high) / &2.into(),
                 (Some(low), None) => low + &Rat::ONE,
                 (None, high) => &high.clone().unwrap_or(Rat::ONE) - &Rat::ONE,
             };
             if !p.value_at(v, &inside).is_negative() {
-                return true;
+                if p.count_roots(v, low.as_ref(), high.as_ref()) == Some(0) {
+                    return true;
+                }
+            } else if lower.is_empty() && upper.is_empty() && self.field.generator(v).relation.is_none() {
+                // The range is all that the other ways know of it.
+                return false;
             }
         }
         if c.iter().skip(1).step_by(2).all(Poly::is_zero) {

@@ -20,6 +20,7 @@ pub(super) struct Knowledge {
     products: Vec<Scalar>,
     signs: FxHashMap<u32, Option<Sign>>,
     pub(super) ranges: FxHashMap<usize, Range>,
+    pub(super) sectors: FxHashMap<usize, (i64, i64)>,
     pub(super) samples: Option<Arc<super::sample::Points>>,
 }
 
@@ -63,6 +64,7 @@ impl ScalarField {
                 knowledge.signs.retain(|_, sign| sign.is_some());
                 knowledge.signs.extend(open.first().filter(|_| open.len() == 1).map(|&id| (id, Some(sign))));
                 knowledge.ranges.clear();
+                knowledge.sectors.clear();
                 knowledge.samples = None;
             }
         }
