@@ -37,3 +37,17 @@ fn assert_integral(f: &str, ranges: &str, tolerance: Option<f64>, expected: &str
     };
     assert!(is_right, "{f} gives {found}, not {expected}");
 }
+
+/// Asserts that q′ exp(-q²) integrates to √π, where q is a rising polynomial in x, once it is multiplied out.
+#[cfg(test)]
+#[track_caller]
+fn assert_expanded_gaussian(q: &str, tolerance: f64) {
+    use crate::Expr;
+    let (mut rest, mut terms) = (q.parse::<Expr>().unwrap(), Vec::new());
+    for k in 0..20 {
+        terms.push(rest.substitute("x", &0.into()) * Expr::symbol("x").pow(k));
+        rest = (rest.derivative("x") / Expr::from(k + 1)).simplify().unwrap();
+    }
+    let q = Expr::sum(terms.into_iter().rev());
+    assert_integral(&format!("({})*exp(-({q})^2)", q.derivative("x")), "x -inf inf", Some(tolerance), "sqrt(pi)");
+}

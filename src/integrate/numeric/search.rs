@@ -127,7 +127,8 @@ impl Search<'_> {
     fn above(&mut self, at: &[f64], seen: &Seen) -> Result<Option<f64>> {
         let size = self.descent.value(at)?;
         let mut climbs = self.descent.climbs(at, &(seen.around)(at))?;
-        climbs.retain(|climb| !(size / FLOOR..=size * FLOOR).contains(climb));
+        // Where floats cancel, a pit lies anywhere above its floor. So a node that is lower may be on that floor too.
+        climbs.retain(|&climb| climb > size * FLOOR);
         let nearby = climbs.into_iter().fold(f64::INFINITY, f64::min);
         Ok((nearby.is_normal() && size < self.guard.notable(nearby)).then_some(nearby))
     }
@@ -172,7 +173,7 @@ impl Search<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::integrate::assert_integral;
+    use crate::integrate::{assert_expanded_gaussian, assert_integral};
 
     #[test]
     fn a_narrow_peak_is_not_stepped_over() {
@@ -191,6 +192,11 @@ mod tests {
         let sixth = "x^6 - 600*x^5 + 150000*x^4 - 2*10^7*x^3 + 15*10^8*x^2 - 6*10^10*x + 10^12";
         let f = format!("1/(1 + x^2) + 3*10^12*(x - 100)^2/(1 + 10^24*({sixth}))^(3/2)");
         assert_integral(&f, "x -inf inf", Some(1e-3), "2 + pi");
+    }
+
+    #[test]
+    fn a_node_on_a_floor_that_cancels_does_not_stand_for_its_rim() {
+        assert_expanded_gaussian("100*(x - 30/7)^6*(x - 48/11)^5*(x + 34/13)^6", 1e-3);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 //!
 //! The cube is halved wherever intervals leave room for a value far below those at the corners, so the boxes crowd around
 //! each minimum. Of an expanded polynomial intervals say little, and its boxes stay large. So on a line or a plane, each
-//! box that is still in doubt is scanned on a mesh as well.
+//! box that they leave in doubt and far overstate is scanned on a mesh as well.
 
 use std::collections::BTreeMap;
 
@@ -15,6 +15,8 @@ use crate::{Result, budget};
 const FLAT: f64 = 3.0;
 /// More room than this counts no more, so that boxes on which intervals say nothing take their turns by size.
 const AMPLE: f64 = 40.0;
+/// Intervals say little of a box if their upper bound is so many times the values.
+const LOOSE: f64 = 4.0;
 /// The boxes for each descent.
 pub(super) const BOXES: usize = 8;
 
@@ -37,14 +39,15 @@ pub(super) fn size(ball: &FloatBall, lane: usize) -> f64 {
 struct Part {
     ranges: Vec<Range>,
     halvings: usize,
-    /// What intervals give as the least size of the guard.
+    /// What intervals give as the least and the greatest size of the guard.
     floor: f64,
+    ceiling: f64,
 }
 
 /// Returns up to `most` boxes that fill the cube: the flat ones and the others. The `live` axes are halved in turn.
-fn boxes(program: &Program, axes: &[usize], live: &[usize], most: usize) -> Result<[Vec<Vec<Range>>; 2]> {
+fn boxes(program: &Program, axes: &[usize], live: &[usize], most: usize) -> Result<(Vec<Vec<Range>>, Vec<Part>)> {
     let (mut on_boxes, mut at_points) = (Sampler::on_boxes(program, axes)?, Sampler::at_points(program, axes)?);
-    let whole = Part { ranges: vec![[0.0, 1.0]; axes.len()], halvings: 0, floor: 0.0 };
+    let whole = Part { ranges: vec![[0.0, 1.0]; axes.len()], halvings: 0, floor: 0.0, ceiling: f64::INFINITY };
     let (spans, mut open, mut flat) = (vec![Span::WHOLE; axes.len()], BTreeMap::from([((0, 0), whole)]), Vec::new());
     for turn in 1..most {
         budget::checkpoint();
@@ -69,15 +72,18 @@ fn boxes(program: &Program, axes: &[usize], live: &[usize], most: usize) -> Resu
                 flat.push(ranges);
             } else {
                 let rank = (16.0 * (room - halvings as f64 / live.len() as f64)) as i64;
-                open.insert((rank, usize::MAX - 2 * turn - side), Part { ranges, halvings, floor });
+                open.insert(
+                    (rank, usize::MAX - 2 * turn - side),
+                    Part { ranges, halvings, floor, ceiling: bounds.farthest() },
+                );
             }
         }
     }
-    Ok([flat, open.into_values().map(|part| part.ranges).collect()])
+    Ok((flat, open.into_values().collect()))
 }
 
 /// Returns the meshes of a box, on one or two `live` axes, in which the guard is no higher than in those around.
-fn hollows(sampler: &mut Sampler<FloatBalls>, ranges: &[Range], live: &[usize]) -> Vec<Vec<Range>> {
+fn hollows(sampler: &mut Sampler<FloatBalls>, Part { ranges, ceiling, .. }: &Part, live: &[usize]) -> Vec<Vec<Range>> {
     // The first and the last of a row lie outside the box.
     let mesh = |k: usize, j: usize| {
         let [low, high] = ranges[k];
@@ -86,6 +92,10 @@ fn hollows(sampler: &mut Sampler<FloatBalls>, ranges: &[Range], live: &[usize]) 
     let (along, across) = (live[0], live.get(1).copied());
     let middles = |k: usize| std::array::from_fn(|j| point(middle(mesh(k, j), k)).floats());
     let nodes: Vec<[_; LANES]> = (0..ranges.len()).map(middles).collect();
+    let diagonal = sampler.run(|lane, k| nodes[k][lane]);
+    if (0..LANES).any(|lane| LOOSE * size(diagonal, lane) >= *ceiling) {
+        return Vec::new();
+    }
     let mut scan = |row: usize| -> [f64; LANES] {
         let ball = sampler.run(|lane, k| nodes[k][if k == along { lane } else { row }]);
         // Rounding makes no hollow.
@@ -118,24 +128,20 @@ pub(super) fn find(
     wanted: usize,
     work: usize,
 ) -> Result<Vec<Vec<Range>>> {
-    let ([flat, open], mut sampler) = (boxes(program, axes, live, BOXES * wanted)?, Sampler::at_points(program, axes)?);
+    let ((mut all, open), mut sampler) =
+        (boxes(program, axes, live, BOXES * wanted)?, Sampler::at_points(program, axes)?);
     let scans = if live.len() > 2 { 0 } else { work / (LANES * LANES * (program.cost() + 10 * axes.len())) };
-    let hollows = Vec::from_iter(some(&open, scans).flat_map(|ranges| hollows(&mut sampler, ranges, live)));
-    Ok(some(&[flat, open].concat(), wanted).chain(some(&hollows, wanted)).cloned().collect())
+    let hollows = Vec::from_iter(some(&open, scans).flat_map(|part| hollows(&mut sampler, part, live)));
+    all.extend(open.into_iter().map(|part| part.ranges));
+    Ok(some(&all, wanted).chain(some(&hollows, wanted)).cloned().collect())
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::integrate::assert_integral;
+    use crate::integrate::assert_expanded_gaussian;
 
     #[test]
-    fn a_simple_root_of_an_expanded_polynomial_is_found_beside_a_multiple_one() -> crate::Result<()> {
-        // 10⁴ (x + 35/17)⁶ (x - 36/13)
-        let q: crate::Expr = "10000*x^7 + 21180000*x^6/221 + 1103550000*x^5/3757 - 980000000*x^4/63869 \
-            - 2321681250000*x^3/1085773 - 96790312500000*x^2/18458141 - 1689628718750000*x/313788397 \
-            - 661775625000000/313788397"
-            .parse()?;
-        assert_integral(&format!("({})*exp(-({q})^2)", q.derivative("x")), "x -inf inf", Some(1e-8), "sqrt(pi)");
-        Ok(())
+    fn a_simple_root_of_an_expanded_polynomial_is_found_beside_a_multiple_one() {
+        assert_expanded_gaussian("10^4*(x + 35/17)^6*(x - 36/13)", 1e-8);
     }
 }
