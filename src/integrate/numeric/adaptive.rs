@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cell::Cell;
+use super::cell::{Cell, FAINT};
 use super::cube::Cube;
 use super::rule::Rule;
 use super::span::{Point, Scale, Span, volume};
@@ -24,8 +24,8 @@ struct Part {
 
 impl Part {
     fn new(cell: Cell) -> Self {
-        // However fast they decay, the last coefficients may be those of a faint part that goes on.
-        let least = if cell.spans.len() > 2 { 1.0 } else { 3.0 };
+        // Beyond two axes the full margin would cost too many cells.
+        let least = if cell.spans.len() > 2 { 1.0 } else { FAINT };
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
             let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
@@ -85,6 +85,7 @@ impl Part {
 }
 
 pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Outcome> {
+    budget::stage("adaptive rule");
     let d = cube.dimension();
     let rules = vec![Rule::new([24, 16, 12, 10][d.clamp(1, 4) - 1], false); d];
     // What is blind would end in a refusal, so it is worth more work.

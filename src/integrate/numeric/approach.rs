@@ -135,9 +135,9 @@ pub(super) fn spike(
         let mut most = 0.0_f64;
         for along in (0..=if spans.len() > 1 { across } else { 0 }).step_by(2) {
             let (point, volume) = ray.point(across.into(), along.into());
-            let value = precise.value(&point, volume, |term, error| error <= term.abs().max(highest).max(1e-16))?;
-            let height = value.map_or(0.0, |(term, error)| term.abs() - error);
-            if height > 2.0 * highest && cube.chart.holds(&cube.axes, &point)? {
+            if let Some(height) = precise.above(&point, volume, 2.0 * highest)?
+                && cube.chart.holds(&cube.axes, &point)?
+            {
                 most = most.max(4.0 * height * 0.5_f64.powi(across + along * (spans.len() as i32 - 1)));
             }
         }

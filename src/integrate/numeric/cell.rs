@@ -18,6 +18,8 @@ use crate::{Result, budget};
 const CHUNK: usize = 4096;
 /// The most work that one cell spends on higher precision.
 const MAX_PRECISE_WORK: usize = 10_000_000_000;
+/// However fast they decay, the last coefficients may be those of a faint part that goes on. It holds so many times them.
+pub(super) const FAINT: f64 = 3.0;
 
 /// What the values say about one axis.
 #[derive(Clone, Copy, Debug, Default)]

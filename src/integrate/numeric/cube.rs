@@ -83,3 +83,8 @@ pub(super) fn unsettled(place: &str) -> Error {
     Error::new(ErrorKind::Divergent, format!("the integral of the absolute value did not converge near {place}"))
         .with_help("check `domain`; a coordinate without one runs over the whole line")
 }
+
+pub(super) fn undefined(place: &str) -> Error {
+    Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {place}"))
+        .with_help("check that the metric is regular inside `domain`, and that no exponent there is beyond 10^15")
+}

@@ -234,6 +234,7 @@ fn missed(cube: &Cube, stretches: &[Stretch], chunks: &[Sums], error: f64) -> Re
 }
 
 pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome> {
+    budget::stage("lattice rule");
     let (stretches, size) = adapted(cube, work)?;
     let (mut chunks, mut last_error, mut noise) = (Vec::<Sums>::new(), f64::INFINITY, 1e-3 * size);
     loop {

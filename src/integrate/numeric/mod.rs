@@ -33,13 +33,13 @@ mod unseen;
 use std::ops::Add;
 
 use self::chart::{Chart, Layout};
-use self::cube::{Cube, too_narrow, unsettled};
+use self::cube::{Cube, too_narrow, undefined, unsettled};
 use self::descent::Descent;
 use self::sampler::Sampler;
 use self::span::{Point, Span};
 use super::{Integral, Region};
 use crate::program::{Floats, Node, Program, Recorder};
-use crate::{Error, ErrorKind, Expr, Result, budget};
+use crate::{Expr, Result};
 
 /// The operations that each rule may spend: a few seconds' worth.
 const WORK: usize = 30_000_000_000;
@@ -106,6 +106,17 @@ enum Outcome {
     Undefined(Vec<Point>),
 }
 
+impl Outcome {
+    fn or_refusal(self, cube: &Cube) -> Result<Estimate> {
+        match self {
+            Self::Value(estimate) => Ok(estimate),
+            Self::Unsettled(point) => Err(unsettled(&cube.describe(&point))),
+            Self::Unresolved(point) => Err(too_narrow(&cube.describe(&point))),
+            Self::Undefined(point) => Err(undefined(&cube.describe(&point))),
+        }
+    }
+}
+
 /// A function of the coordinates of a region, in their order: its real and its imaginary part.
 pub(crate) struct Integrand(Program);
 
@@ -165,53 +176,36 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
     {
         return Err(unsettled(&cube.describe(&point)));
     }
+    let work = if d > 2 { goal.work } else { goal.work / 4 };
     // A lattice reaches a loose tolerance long before a product rule in high dimension has enough nodes to judge itself.
-    let is_loose = d >= 3 && goal.tolerance >= if d <= 4 && cube.cuts.is_empty() { 1e-2 } else { 1e-4 };
-    if cube.cuts.is_empty() && d <= 7 && !is_loose {
-        budget::stage("product rule");
+    if d >= 3 && goal.tolerance >= if d <= 4 && cube.cuts.is_empty() { 1e-2 } else { 1e-4 } {
+        return match lattice::integrate(cube, goal, work)? {
+            Outcome::Value(estimate) => Ok(estimate),
+            // The cells resolve a peak that the lattice misses.
+            _ if d <= 4 => adaptive::integrate(cube, goal, work)?.or_refusal(cube),
+            failure => failure.or_refusal(cube),
+        };
+    }
+    if cube.cuts.is_empty() && d <= 7 {
         best = product::integrate(cube, goal, if d > 2 { goal.work } else { goal.work / 1000 })?;
         match best {
             Some(estimate) if goal.is_settled(&estimate, 40.0 * f64::EPSILON * estimate.size) => return Ok(estimate),
             _ => best = best.filter(|estimate| estimate.error <= 1e-3 * estimate.size),
         }
     }
-    type Method = fn(&Cube, &Goal, usize) -> Result<Outcome>;
-    let mut methods: [(bool, &str, Method); 2] =
-        [(d <= 4, "adaptive rule", adaptive::integrate), (d >= 2, "lattice rule", lattice::integrate)];
-    if is_loose {
-        methods.reverse();
-    }
-    let mut methods = methods.into_iter().filter(|method| method.0).peekable();
-    while let Some((_, name, method)) = methods.next() {
-        budget::stage(name);
-        match method(cube, goal, if d > 2 { goal.work } else { goal.work / 4 })? {
-            Outcome::Value(new) if is_loose => return Ok(new),
-            Outcome::Value(new) => best = Some(best.filter(|old| old.error < new.error).unwrap_or(new)),
-            _ if best.is_some() => {}
-            // The cells resolve a peak that the lattice misses.
-            _ if is_loose && methods.peek().is_some() => {}
-            failure => return Err(refusal(cube, failure)),
-        }
+    let improved = |best: Option<Estimate>, outcome: Outcome| match (best, outcome.or_refusal(cube)) {
+        (Some(old), Ok(new)) if new.error <= old.error => Ok(new),
+        (old, new) => old.map_or(new, Ok),
+    };
+    if d <= 4 {
+        let found = improved(best, adaptive::integrate(cube, goal, work)?)?;
         // No lattice does better than this.
-        if best.is_some_and(|best| best.error <= goal.error(&best).max(if d > 2 { 1e-7 } else { 1e-5 } * best.size)) {
-            break;
+        if d < 2 || found.error <= goal.error(&found).max(if d > 2 { 1e-7 } else { 1e-5 } * found.size) {
+            return Ok(found);
         }
+        best = Some(found);
     }
-    Ok(best.expect("every dimension has a method"))
-}
-
-fn refusal(cube: &Cube, outcome: Outcome) -> Error {
-    match outcome {
-        Outcome::Unresolved(point) => too_narrow(&cube.describe(&point)),
-        Outcome::Undefined(point) => {
-            Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {}", cube.describe(&point)))
-                .with_help(
-                    "check that the metric is regular inside `domain`, and that no exponent there is beyond 10^15",
-                )
-        }
-        Outcome::Unsettled(point) => unsettled(&cube.describe(&point)),
-        Outcome::Value(_) => unreachable!("a value is no refusal"),
-    }
+    improved(best, lattice::integrate(cube, goal, work)?)
 }
 
 /// Returns a point of the region, in words, at which the function is proved negative, if a search finds one.

@@ -66,6 +66,12 @@ impl<'a> Precise<'a> {
         Ok(value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 }))
     }
 
+    /// Returns a lower bound on the size of the value times the weight, if that is above `level`.
+    pub(super) fn above(&mut self, point: &[Point], weight: Scaled<f64>, level: f64) -> Result<Option<f64>> {
+        let value = self.value(point, weight, |term, error| error <= term.abs().max(level).max(1e-16))?;
+        Ok(value.ok().map(|(term, error)| term.abs() - error).filter(|&height| height > level))
+    }
+
     /// Returns `value`, and whether a ball gave it a sign, though floats may not hold its size.
     fn signed_value(
         &mut self,

@@ -3,7 +3,7 @@
 //! The error is the change since the last order, plus the highest coefficients continued at their rate of decay. A faint
 //! and narrow part may lie below those. So they also count in full, unless the change is far smaller than they are.
 
-use super::cell::Cell;
+use super::cell::{Cell, FAINT};
 use super::cube::Cube;
 use super::rule::Rule;
 use super::sampler::Sampler;
@@ -41,6 +41,7 @@ fn raised(n: usize, factor: f64, periodic: bool) -> usize {
 
 /// Returns the best estimate within the work, unless the rule is blind to something or converges too slowly to judge.
 pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Option<Estimate>> {
+    budget::stage("product rule");
     let d = cube.dimension();
     let periodic = (0..d).map(|axis| is_periodic(cube, axis)).collect::<Result<Vec<_>>>()?;
     let spans: Vec<Span> = periodic
@@ -77,7 +78,7 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Opt
                 *error *= tail.roughness.max(if cell.unseen.is_singular { 40.0 } else { factor });
             }
             let change = (cell.sum.value - previous.sum.value).abs();
-            let in_full = 3.0 * cell.tails.iter().map(|tail| tail.size).sum::<f64>();
+            let in_full = FAINT * cell.tails.iter().map(|tail| tail.size).sum::<f64>();
             let chance =
                 (CHANCE[usize::from(cell.work > goal.work / 100)] * (change - cell.sum.error).max(0.0)).min(in_full);
             let error = cell.sum.error + cell.unseen.mass + 2.0 * change + chance + errors.iter().sum::<f64>();
@@ -108,5 +109,12 @@ mod tests {
     fn smooth_integrands_reach_full_precision() {
         assert_integral("exp(x*y)*x", "x 0 1, y 0 1", Some(1e-11), "exp(1) - 2");
         assert_integral("1/(3 + cos(x + y))", "x 0 2*pi, y 0 2*pi", Some(1e-11), "sqrt(2)*pi^2");
+    }
+
+    #[test]
+    fn two_orders_that_agree_by_chance_do_not_end_it() {
+        let f = "7/(1 + 49*(x - 51/100)^2)*2/(1 + 4*(y - 2/25)^2) + cos(185*x + 4)/100";
+        let value = "(atan(343/100) + atan(357/100))*(atan(46/25) + atan(4/25)) + (sin(189) - sin(4))/18500";
+        assert_integral(f, "x 0 1, y 0 1", Some(1e-2), value);
     }
 }

@@ -28,22 +28,21 @@ impl Rule {
     }
 
     fn gauss(n: usize) -> Self {
-        let (mut nodes, mut weights, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        for k in 0..n {
-            let (mut x, mut slope) = (-(PI * (k as f64 + 0.75) / (n as f64 + 0.5)).cos(), 1.0);
-            for _ in 0..5 {
-                let p = legendre(n, x);
-                slope = n as f64 * (p[n - 1] - x * p[n]) / (1.0 - x * x);
-                x -= p[n] / slope;
+        let mut roots = Vec::from_iter((0..n).map(|k| -(PI * (k as f64 + 0.75) / (n as f64 + 0.5)).cos()));
+        let (mut slopes, mut values) = (vec![1.0; n], legendre(&roots));
+        for _ in 0..5 {
+            for (k, (x, slope)) in roots.iter_mut().zip(&mut slopes).enumerate() {
+                *slope = n as f64 * (values[n - 1][k] - *x * values[n][k]) / (1.0 - *x * *x);
+                *x -= values[n][k] / *slope;
             }
-            nodes.push((1.0 + x) / 2.0);
-            weights.push(1.0 / ((1.0 - x * x) * slope * slope));
-            values.push(legendre(n, x));
+            values = legendre(&roots);
         }
+        let nodes = roots.iter().map(|x| (1.0 + x) / 2.0).collect();
+        let weights = roots.iter().zip(slopes).map(|(x, slope)| 1.0 / ((1.0 - x * x) * slope * slope)).collect();
         // At the nodes, the degrees n - k and n + k nearly cancel. So the last two alone understate a slow decay.
         let count = (n / 4).clamp(2, 6);
         let below = |top: usize| -> Vec<Vec<f64>> {
-            (top - count..top).map(|m| values.iter().map(|p| p[m] * (2.0 * m as f64 + 1.0).sqrt()).collect()).collect()
+            (top - count..top).map(|m| values[m].iter().map(|p| p * (2.0 * m as f64 + 1.0).sqrt()).collect()).collect()
         };
         Self { highest: below(n), middle: below(n / 2 + 1), nodes, weights }
     }
@@ -59,11 +58,12 @@ impl Rule {
     }
 }
 
-/// Returns P₀(x) … Pₙ(x).
-fn legendre(n: usize, x: f64) -> Vec<f64> {
-    let mut p = vec![1.0, x];
-    for k in 1..n {
-        p.push(((2 * k + 1) as f64 * x * p[k] - k as f64 * p[k - 1]) / (k + 1) as f64);
+/// Returns P₀ … Pₙ at each of n points.
+fn legendre(points: &[f64]) -> Vec<Vec<f64>> {
+    let mut p = vec![vec![1.0; points.len()], points.to_vec()];
+    for k in 1..points.len() {
+        let next = |((x, last), before)| ((2 * k + 1) as f64 * x * last - k as f64 * before) / (k + 1) as f64;
+        p.push(points.iter().zip(&p[k]).zip(&p[k - 1]).map(next).collect());
     }
     p
 }

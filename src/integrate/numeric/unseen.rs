@@ -89,9 +89,9 @@ impl Unseen {
 fn towering(cube: &Cube, spans: &[Span], point: &[Point], terms: &[f64], work: &mut usize) -> Result<f64> {
     let plain = TOWERING * terms.iter().map(|term| term.abs()).sum::<f64>();
     let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
-    let value = precise.value(point, volume(spans, point), |term, error| error <= term.abs().max(plain).max(1e-16))?;
+    let height = precise.above(point, volume(spans, point), plain)?;
     *work += precise.work;
-    Ok(value.map(|(term, error)| term.abs() - error).ok().filter(|&height| height > plain).unwrap_or(0.0))
+    Ok(height.unwrap_or(0.0))
 }
 
 /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.
