@@ -3,7 +3,7 @@
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
-use crate::ring::{DivideByInteger, Field, Sign, divide};
+use crate::ring::{DivideByInteger, Field, Ring, Sign, divide};
 
 /// The coefficients c₀ … cₖ, and the matrix Nₖ.
 pub(crate) type Recursion<T> = (Vec<T>, Matrix<T>);
@@ -19,13 +19,22 @@ pub(crate) fn recursion<R: DivideByInteger>(
     let (mut c, mut n) = (vec![ring.one()], Matrix::identity(ring, a.square_size()?));
     budget::guard(|| {
         for k in 1..=steps {
-            c.push(ring.neg(&divide(ring, &a.trace_of_product(ring, &n), k)?));
+            c.push(match k {
+                2 => minors_of_two(ring, a),
+                _ => ring.neg(&divide(ring, &a.trace_of_product(ring, &n), k)?),
+            });
             if k < steps {
                 n = a.times(ring, &n).plus_diagonal(ring, &c[k]);
             }
         }
         Ok((c, n))
     })
+}
+
+/// Returns c₂ as the sum of the principal minors, with half the products that the trace takes. All of p₁ is this step.
+fn minors_of_two<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> R::Element {
+    let pairs = (0..a.rows()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    ring.dot(pairs.flat_map(|(i, j)| [(Sign::Plus, &a[(i, i)], &a[(j, j)]), (Sign::Minus, &a[(i, j)], &a[(j, i)])]))
 }
 
 /// Returns the characteristic polynomial from n matrix products, dividing only by the integers up to n.

@@ -2,11 +2,12 @@
 
 use crate::error::excerpt;
 use crate::integrate::{Goal, Integral, Integrand, Region, Sample};
-use crate::{Assumptions, Error, ErrorKind, Expr, Result};
+use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
 
 const TOLERANCE: f64 = 1e-6;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Verdict {
     Confirmed,
     /// No sample was found, or the numeric integral did not converge.
@@ -29,33 +30,39 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
         (false, ..=2) => Goal::quick(TOLERANCE, 1000),
         (false, _) => Goal::quick(1e-2, 10_000),
     };
-    let mut verdict = Verdict::Open;
-    for sample in Sample::all(&[f, value], region, known)? {
-        let at_sample = region.map(|e| sample.apply(e));
-        let integrate = |goal: &Goal| Integrand::of_formula(&sample.apply(f), &at_sample)?.integrate(&at_sample, goal);
-        let mut numeric = integrate(&goal);
-        if let Ok(quick) = &numeric
-            && !agrees(&sample.apply(value), quick)?
-        {
-            // A quick goal searches less, so it alone does not prove a fault.
-            numeric = integrate(&Goal::new(goal.tolerance));
-            match &numeric {
-                Ok(full) if !agrees(&sample.apply(value), full)? => return Ok(Verdict::Refuted),
-                Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(Verdict::Disputed),
-                _ => {}
-            }
-        }
-        match numeric {
-            Ok(numeric) if numeric.error().is_some_and(|error| error <= 0.02 * numeric.size().max(1e-9)) => {
-                verdict = Verdict::Confirmed
-            }
-            Err(error) if error.kind() == ErrorKind::Divergent => return Ok(Verdict::Open),
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            // The sample may be one at which the integrand is not real.
+    let of_sample =
+        |sample: &Sample| judge(&sample.apply(f), &sample.apply(value), &region.map(|e| sample.apply(e)), &goal);
+    let verdicts = budget::map(true, &Sample::all(&[f, value], region, known)?, of_sample);
+    verdicts
+        .into_iter()
+        .try_fold(None, |worst, verdict| Ok(worst.max(verdict?)))
+        .map(|worst| worst.unwrap_or(Verdict::Open))
+}
+
+/// Returns the verdict on an integral without parameters, or `None` if there is nothing to learn from it.
+fn judge(f: &Expr, value: &Expr, region: &Region, goal: &Goal) -> Result<Option<Verdict>> {
+    let integrate = |goal: &Goal| Integrand::of_formula(f, region)?.integrate(region, goal);
+    let mut numeric = integrate(goal);
+    if let Ok(quick) = &numeric
+        && !agrees(value, quick)?
+    {
+        // A quick goal searches less, so it alone does not prove a fault.
+        numeric = integrate(&Goal::new(goal.tolerance));
+        match &numeric {
+            Ok(full) if !agrees(value, full)? => return Ok(Some(Verdict::Refuted)),
+            Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(Some(Verdict::Disputed)),
             _ => {}
         }
     }
-    Ok(verdict)
+    match numeric {
+        Ok(numeric) if numeric.error().is_some_and(|error| error <= 0.02 * numeric.size().max(1e-9)) => {
+            Ok(Some(Verdict::Confirmed))
+        }
+        Err(error) if error.kind() == ErrorKind::Divergent => Ok(Some(Verdict::Open)),
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        // The sample may be one at which the integrand is not real.
+        _ => Ok(None),
+    }
 }
 
 fn agrees(value: &Expr, numeric: &Integral) -> Result<bool> {
