@@ -30,7 +30,7 @@ pub(super) struct Tail {
     pub(super) decay: f64,
     /// For an open span, a bound on the integral beyond it, if the decay goes on.
     pub(super) beyond: f64,
-    /// The least multiple of the size that the error may be, because of a rough end.
+    /// The least multiple of the size that the error may be, because of a rough end or a dip.
     pub(super) roughness: f64,
 }
 
@@ -125,6 +125,11 @@ impl Cell {
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(cube, &grid, &values.terms, axis));
         if cell.ragged.is_none() {
             cell.unseen = Unseen::new(cube, &grid, &values.guards, &values.terms, &mut cell.work)?;
+        }
+        // Of a peak midway between two nodes, the highest coefficients cancel to a share of about 1/n.
+        for &axis in &cell.unseen.dips {
+            let roughness = &mut cell.tails[axis].roughness;
+            *roughness = roughness.max(FAINT + grid.order(axis) as f64 / 2.0);
         }
         if let Some(axis) = grid.side.sliver() {
             cell.unseen.blind = Some(Blind { axis, place: grid.middle(), is_shallow: false });

@@ -29,6 +29,8 @@ pub(super) struct Unseen {
     /// A bound on what lies nearer to such a zero, or to a dip, than the nodes, and the axis that leads there.
     pub(super) mass: f64,
     pub(super) axis: usize,
+    /// The axes on which a guard dips between two nodes.
+    pub(super) dips: Vec<usize>,
     pub(super) blind: Option<Blind>,
     /// Whether a guard is so near 0 at a node that it could not be asked.
     pub(super) is_unsure: bool,
@@ -61,6 +63,7 @@ impl Unseen {
                         unseen.hide(zero.axis, hidden.mass.max(spike));
                     }
                     Finding::Dip(axis, point) if cube.chart.holds(&cube.axes, &point)? => {
+                        unseen.dips.push(axis);
                         unseen.hide(axis, towering(cube, grid.spans, &point, terms, work)? / grid.order(axis) as f64)
                     }
                     Finding::Peak(axis, place) if !crosses => {
@@ -103,4 +106,16 @@ fn is_shallow(cube: &Cube, spans: &[Span], axis: usize) -> bool {
     cube.guards.iter().any(|guard| [false, true].into_iter().any(|top| misses(top, guard.depths[axis][top as usize])))
         || cube.chart.unbounded.contains(&cube.axes[axis])
             && cube.outposts.iter().any(|outpost| is_missed(&outpost.point))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::integrate::assert_integral;
+
+    #[test]
+    fn a_faint_peak_midway_between_two_nodes_counts() {
+        let f = "5/(1 + 25*(x - 13/25)^2) + 184/(1 + 184^2*(x - 37/100)^2)/10^4";
+        let value = "atan(12/5) + atan(13/5) + (atan(184*37/100) + atan(184*63/100))/10^4";
+        assert_integral(f, "x 0 1", Some(1e-4), value);
+    }
 }
