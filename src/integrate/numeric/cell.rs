@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Estimate;
 use super::cube::{Cube, not_real};
 use super::cut::{self, Side};
+use super::dips::Probe;
 use super::grid::Grid;
 use super::precise::{DOUBLES_COST, Precise};
 use super::rule::Rule;
@@ -30,7 +31,7 @@ pub(super) struct Tail {
     pub(super) decay: f64,
     /// For an open span, a bound on the integral beyond it, if the decay goes on.
     pub(super) beyond: f64,
-    /// The least multiple of the size that the error may be, because of a rough end or a dip.
+    /// The least multiple of the size that the error may be, because of a rough end.
     pub(super) roughness: f64,
 }
 
@@ -124,12 +125,8 @@ impl Cell {
         let axes = Vec::from_iter(0..spans.len());
         cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(cube, &grid, &values.terms, axis));
         if cell.ragged.is_none() {
-            cell.unseen = Unseen::new(cube, &grid, &values.guards, &values.terms, &mut cell.work)?;
-        }
-        // Of a peak midway between two nodes, the highest coefficients cancel to a share of about 1/n.
-        for &axis in &cell.unseen.dips {
-            let roughness = &mut cell.tails[axis].roughness;
-            *roughness = roughness.max(FAINT + grid.order(axis) as f64 / 2.0);
+            let probe = Probe { cube, grid: &grid, size: cell.sum.size, noise: allowance * cell.sum.size.max(1.0) };
+            cell.unseen = Unseen::new(&probe, &values.guards, &values.terms, &mut cell.work)?;
         }
         if let Some(axis) = grid.side.sliver() {
             cell.unseen.blind = Some(Blind { axis, place: grid.middle(), is_shallow: false });

@@ -94,6 +94,11 @@ impl<'a> Grid<'a> {
         self.spans.iter().map(|span| span.point(0.5)).collect()
     }
 
+    /// Returns the point at these shares of the spans.
+    pub(super) fn at(&self, shares: &[f64]) -> Vec<Point> {
+        self.spans.iter().zip(shares).map(|(span, &share)| span.point(share)).collect()
+    }
+
     #[inline]
     pub(super) fn floats(&self, index: usize, axis: usize) -> ([f64; 2], f64) {
         match self.side {

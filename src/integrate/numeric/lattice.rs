@@ -217,7 +217,20 @@ fn missed(cube: &Cube, stretches: &[Stretch], chunks: &[Sums], error: f64) -> Re
                         return Ok(Some(zero.shares.into_iter().map(Point::at).collect()));
                     }
                 }
-                Finding::Dip(..) => {}
+                Finding::Dip(at) => {
+                    // Had one point come this near, the spread would be above the error.
+                    let density: f64 = stretches.iter().zip(&at).map(|(stretch, &u)| stretch.height(u)).product();
+                    let (point, weight) =
+                        (Vec::from_iter(at.into_iter().map(Point::at)), 1.0 / (density * points as f64));
+                    if !point.iter().any(Point::is_end)
+                        && Precise::new(&cube.integrand, &cube.axes)?
+                            .above(&point, weight.into(), 2.0 * error)?
+                            .is_some()
+                        && cube.chart.holds(&cube.axes, &point)?
+                    {
+                        return Ok(Some(point));
+                    }
+                }
             }
         }
         if let Some(axis) = guard.depths.iter().position(|depths| depths[0].max(depths[1]) > 0.0) {

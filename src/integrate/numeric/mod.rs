@@ -11,6 +11,7 @@ mod chart;
 mod cube;
 mod cut;
 mod descent;
+mod dips;
 mod grid;
 mod guards;
 mod lattice;

@@ -15,6 +15,7 @@ pub(super) struct Rule {
     pub(super) highest: Vec<Vec<f64>>,
     /// As many of half that degree, against which those show the rate of decay.
     pub(super) middle: Vec<Vec<f64>>,
+    is_periodic: bool,
 }
 
 impl Rule {
@@ -25,6 +26,28 @@ impl Rule {
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         let make = || Arc::new(if periodic { Self::trapezoid(n) } else { Self::gauss(n) });
         known.get_or_insert_default().entry((n, periodic)).or_insert_with(make).clone()
+    }
+
+    /// Returns the size of the highest coefficients of the function that has these values at the nodes.
+    pub(super) fn tail(&self, values: &[f64]) -> f64 {
+        let coefficient = |p: &Vec<f64>| (0..values.len()).map(|k| self.weights[k] * values[k] * p[k]).sum::<f64>();
+        self.highest.iter().map(|p| coefficient(p).abs()).sum()
+    }
+
+    /// Returns that function at x, by the barycentric formula. A trapezoid rule must have an odd number of nodes.
+    pub(super) fn interpolate(&self, values: &[f64], x: f64) -> f64 {
+        let (mut above, mut below, mut sign) = (0.0, 0.0, 1.0);
+        for ((&node, weight), &value) in self.nodes.iter().zip(&self.weights).zip(values) {
+            if node == x {
+                return value;
+            }
+            let share = match self.is_periodic {
+                true => sign / (PI * (x - node)).sin(),
+                false => sign * (node * (1.0 - node) * weight).sqrt() / (x - node),
+            };
+            (above, below, sign) = (above + share * value, below + share, -sign);
+        }
+        above / below
     }
 
     fn gauss(n: usize) -> Self {
@@ -44,7 +67,7 @@ impl Rule {
         let below = |top: usize| -> Vec<Vec<f64>> {
             (top - count..top).map(|m| values[m].iter().map(|p| p * (2.0 * m as f64 + 1.0).sqrt()).collect()).collect()
         };
-        Self { highest: below(n), middle: below(n / 2 + 1), nodes, weights }
+        Self { highest: below(n), middle: below(n / 2 + 1), nodes, weights, is_periodic: false }
     }
 
     fn trapezoid(n: usize) -> Self {
@@ -54,7 +77,13 @@ impl Rule {
                 |m: usize, phase: f64| nodes.iter().map(|x| SQRT_2 * (TAU * m as f64 * x + phase).cos()).collect();
             [top - 1, top].into_iter().flat_map(|m| [wave(m, 0.0), wave(m, PI / 2.0)]).collect()
         };
-        Self { highest: below((n - 1) / 2), middle: below((n / 4).max(2)), weights: vec![1.0 / n as f64; n], nodes }
+        Self {
+            highest: below((n - 1) / 2),
+            middle: below((n / 4).max(2)),
+            weights: vec![1.0 / n as f64; n],
+            nodes,
+            is_periodic: true,
+        }
     }
 }
 
@@ -71,6 +100,15 @@ fn legendre(points: &[f64]) -> Vec<Vec<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_a_rule_resolves_is_interpolated() {
+        for rule in [Rule::new(41, false), Rule::new(23, true)] {
+            let f = |x: f64| (TAU * x + 1.0).sin().powi(3);
+            let values = Vec::from_iter(rule.nodes.iter().map(|&x| f(x)));
+            assert!([0.0, 0.3, rule.nodes[5]].into_iter().all(|x| (rule.interpolate(&values, x) - f(x)).abs() < 1e-12));
+        }
+    }
 
     #[test]
     fn gauss_is_exact_below_twice_its_order_and_sees_no_low_degree_as_high() {

@@ -16,6 +16,8 @@ const FLOOR: f64 = 1.1;
 const NEAR: f64 = 0.1;
 /// So many of the pits of a guard are followed in one cell: the deepest. More lie along a valley, and are all alike.
 const MAX_PITS: usize = 4;
+/// So many of those that are too shallow for that are dips as they are.
+const MAX_DIPS: usize = 8;
 
 /// What a guard does between the nodes of a cell.
 #[derive(Clone, Debug)]
@@ -24,8 +26,8 @@ pub(super) enum Finding {
     Zero(Zero),
     /// It has a minimum that no node sees. The axis is that on which it is narrowest.
     Peak(usize, Vec<Point>),
-    /// The same, but a node sees its flank.
-    Dip(usize, Vec<Point>),
+    /// It has one at these shares of the spans, and a node sees its flank.
+    Dip(Vec<f64>),
 }
 
 #[derive(Clone, Debug)]
@@ -99,19 +101,26 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn follow_pits(&mut self, pits: Vec<Vec<f64>>, seen: &Seen) -> Result<()> {
-        let mut tries = 0;
+        let (mut tries, mut dips) = (0, 0);
         for mut at in pits {
             if tries == MAX_PITS || matches!(self.findings.last(), Some((Finding::Peak(..), _))) {
                 break;
+            } else if self.findings.iter().any(|(_, end)| end.iter().zip(&at).all(|(a, b)| (a - b).abs() < 1e-3)) {
+                continue;
             }
-            let is_known = self.findings.iter().any(|(_, end)| end.iter().zip(&at).all(|(a, b)| (a - b).abs() < 1e-3));
-            if !is_known && let Some(nearby) = self.above(&at, seen)? {
+            let mut found = self.nearby(&at, seen)?;
+            if let Some((nearby, true)) = found {
                 self.descent.polish(&mut at, self.guard.limit(nearby))?;
                 // The descent may have led to other nodes.
-                if let Some(nearby) = self.above(&at, seen)? {
-                    self.follow(at, nearby)?;
+                (found, tries) = (self.nearby(&at, seen)?, tries + 1);
+            }
+            match found {
+                Some((nearby, true)) => self.follow(at, nearby)?,
+                Some((_, false)) if dips < MAX_DIPS => {
+                    self.findings.push((Finding::Dip(at.clone()), at));
+                    dips += 1;
                 }
-                tries += 1;
+                _ => {}
             }
         }
         Ok(())
@@ -123,14 +132,14 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Returns the least size at the nodes around a position, if that is notably more than there.
-    fn above(&mut self, at: &[f64], seen: &Seen) -> Result<Option<f64>> {
+    /// Returns the least size at the nodes around a position that are higher, and whether it is notably so.
+    fn nearby(&mut self, at: &[f64], seen: &Seen) -> Result<Option<(f64, bool)>> {
         let size = self.descent.value(at)?;
         let mut climbs = self.descent.climbs(at, &(seen.around)(at))?;
         // Where floats cancel, a pit lies anywhere above its floor. So a node that is lower may be on that floor too.
         climbs.retain(|&climb| climb > size * FLOOR);
         let nearby = climbs.into_iter().fold(f64::INFINITY, f64::min);
-        Ok((nearby.is_normal() && size < self.guard.notable(nearby)).then_some(nearby))
+        Ok(nearby.is_normal().then(|| (nearby, size < self.guard.notable(nearby))))
     }
 
     /// Descends to the end, and returns what is there, given the least size at the nodes.
@@ -141,6 +150,8 @@ impl Search<'_> {
         let is_at_margin = at.iter().zip(*ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0);
         if least.is_nan() || least >= guard.notable(seen) || is_at_margin {
             return Ok(None);
+        } else if least >= limit {
+            return Ok(Some(Finding::Dip(at.to_vec())));
         }
         let point = descent.point(at);
         let mut rises = |step: &dyn Fn(usize) -> f64| -> Result<Vec<f64>> {
@@ -155,9 +166,6 @@ impl Search<'_> {
         let (short, long) = (rises(&|_| 0.02)?, rises(&|_| 0.05)?);
         let rank = |k: usize| short[k].max(long[k]).max(0.01 * least * spans[k].stretch(&point[k]).value());
         let axis = (0..at.len()).max_by(|&i, &j| rank(i).total_cmp(&rank(j))).unwrap_or(0);
-        if least >= limit {
-            return Ok(Some(Finding::Dip(axis, point)));
-        }
         let step = |k: usize| 4.0 * RESOLUTION * spans[k].to / spans[k].width();
         let around = boxes.run(spans, |k| [(at[k] - step(k)).max(0.0), (at[k] + step(k)).min(1.0)]);
         let is_zero = !guard.is_exponent

@@ -2,16 +2,13 @@
 
 use super::approach;
 use super::cube::Cube;
-use super::grid::Grid;
-use super::precise::Precise;
+use super::dips::Probe;
 use super::search::{self, Finding, Seen};
-use super::span::{Point, Span, volume};
+use super::span::{Point, Span};
 use crate::Result;
 
 /// The most nodes at which a guard that floats cannot tell from 0 is computed again. On more, it is not asked.
 const MAX_PRECISE_NODES: usize = 256;
-/// A value between the nodes that is so many times the mean of the cell is a peak that they do not account for.
-const TOWERING: f64 = 30.0;
 
 /// Something that no bound covers, so that the cell must be cut whatever its error.
 #[derive(Clone, Debug)]
@@ -29,8 +26,6 @@ pub(super) struct Unseen {
     /// A bound on what lies nearer to such a zero, or to a dip, than the nodes, and the axis that leads there.
     pub(super) mass: f64,
     pub(super) axis: usize,
-    /// The axes on which a guard dips between two nodes.
-    pub(super) dips: Vec<usize>,
     pub(super) blind: Option<Blind>,
     /// Whether a guard is so near 0 at a node that it could not be asked.
     pub(super) is_unsure: bool,
@@ -39,7 +34,8 @@ pub(super) struct Unseen {
 impl Unseen {
     /// `seen` has the least and the greatest value and the least size of each guard at the nodes. `terms` are the
     /// weighted values there.
-    pub(super) fn new(cube: &Cube, grid: &Grid, seen: &[[f64; 3]], terms: &[f64], work: &mut usize) -> Result<Self> {
+    pub(super) fn new(probe: &Probe, seen: &[[f64; 3]], terms: &[f64], work: &mut usize) -> Result<Self> {
+        let (cube, grid, mut in_dips) = (probe.cube, probe.grid, 0.0);
         let (mut unseen, margins) = (Self::default(), Vec::from_iter(grid.rules.iter().map(|rule| rule.nodes[0])));
         for (k, (guard, &[low, high, nearest])) in cube.guards.iter().zip(seen).enumerate() {
             let nearest = match nearest == 0.0 && grid.len() <= MAX_PRECISE_NODES {
@@ -62,9 +58,11 @@ impl Unseen {
                             approach::spike(cube, grid.spans, &zero, hidden.distance, grid.highest(terms), work)?;
                         unseen.hide(zero.axis, hidden.mass.max(spike));
                     }
-                    Finding::Dip(axis, point) if cube.chart.holds(&cube.axes, &point)? => {
-                        unseen.dips.push(axis);
-                        unseen.hide(axis, towering(cube, grid.spans, &point, terms, work)? / grid.order(axis) as f64)
+                    Finding::Dip(at) if cube.chart.holds(&cube.axes, &grid.at(&at))? => {
+                        let (axis, mass) = probe.missed(&at, work)?;
+                        in_dips += mass;
+                        unseen.axis = if mass > unseen.mass { axis } else { unseen.axis };
+                        unseen.mass = unseen.mass.max(in_dips);
                     }
                     Finding::Peak(axis, place) if !crosses => {
                         unseen.blind = Some(Blind { axis, place, is_shallow: false })
@@ -88,15 +86,6 @@ impl Unseen {
     }
 }
 
-/// Returns the value at a point times the cell's volume, if it towers over the terms, and else 0.
-fn towering(cube: &Cube, spans: &[Span], point: &[Point], terms: &[f64], work: &mut usize) -> Result<f64> {
-    let plain = TOWERING * terms.iter().map(|term| term.abs()).sum::<f64>();
-    let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
-    let height = precise.above(point, volume(spans, point), plain)?;
-    *work += precise.work;
-    Ok(height.unwrap_or(0.0))
-}
-
 /// Returns whether a guard changes its scale, or an outpost lies, nearer to a face than the nodes come.
 fn is_shallow(cube: &Cube, spans: &[Span], axis: usize) -> bool {
     let misses = |top: bool, depth: f64| spans[axis].depth_at(top).is_some_and(|seen| seen < depth);
@@ -106,16 +95,4 @@ fn is_shallow(cube: &Cube, spans: &[Span], axis: usize) -> bool {
     cube.guards.iter().any(|guard| [false, true].into_iter().any(|top| misses(top, guard.depths[axis][top as usize])))
         || cube.chart.unbounded.contains(&cube.axes[axis])
             && cube.outposts.iter().any(|outpost| is_missed(&outpost.point))
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn a_faint_peak_midway_between_two_nodes_counts() {
-        let f = "5/(1 + 25*(x - 13/25)^2) + 184/(1 + 184^2*(x - 37/100)^2)/10^4";
-        let value = "atan(12/5) + atan(13/5) + (atan(184*37/100) + atan(184*63/100))/10^4";
-        assert_integral(f, "x 0 1", Some(1e-4), value);
-    }
 }
