@@ -12,7 +12,7 @@ use crate::Result;
 use crate::program::LANES;
 
 /// The probes halve their distance from the dip so often, from the width of a mesh on.
-const HALVINGS: i32 = 6;
+const HALVINGS: i32 = 7;
 /// A gap of up to so many times the highest coefficients of a line is that of a function that the rule resolves.
 const RESOLVED: f64 = 4.0;
 /// Where a line leaves the region, a gap counts from so many times the mean of the cell.
@@ -42,12 +42,12 @@ impl Probe<'_> {
             let mut probes = Vec::from_iter(distances.flat_map(|far| [-far, far].map(|step| (at[axis] + step, far))));
             probes.retain(|probe| (margins[axis]..1.0 - margins[axis]).contains(&probe.0));
             let shares = Vec::from_iter(rule.nodes.iter().copied().chain(probes.iter().map(|probe| probe.0)));
-            let values = self.line(&at, axis, &shares, work)?;
+            let (values, rounding) = self.line(&at, axis, &shares, work)?;
             let (seen, is_whole) = (&values[..n], values[..n].iter().all(|value| value.is_finite()));
-            let plain = if is_whole { RESOLVED * (rule.tail(seen) + self.noise) } else { TOWERING * self.size };
+            let plain = if is_whole { RESOLVED * (rule.tail(seen) + rounding) } else { TOWERING * self.size };
             let gap = |(&(share, length), value): (&(f64, f64), &f64)| {
                 let gap = (value - if is_whole { rule.interpolate(seen, share) } else { 0.0 }).abs();
-                if gap > plain { 2.0 * gap * length } else { 0.0 }
+                if gap > plain { 3.0 * gap * length } else { 0.0 }
             };
             let mass: f64 = probes.iter().zip(&values[n..]).map(gap).sum();
             if mass > worst.1 {
@@ -57,32 +57,32 @@ impl Probe<'_> {
         Ok(worst)
     }
 
-    /// Returns the values on a line, times the volume of the cell. NaN stands for none.
-    fn line(&self, at: &[f64], axis: usize, shares: &[f64], work: &mut usize) -> Result<Vec<f64>> {
+    /// Returns the values on a line, times the volume of the cell, and their greatest error. NaN stands for none.
+    fn line(&self, at: &[f64], axis: usize, shares: &[f64], work: &mut usize) -> Result<(Vec<f64>, f64)> {
         let (Cube { integrand, axes, .. }, spans) = (self.cube, self.grid.spans);
         let (mut sampler, mut precise) = (Sampler::at_points(integrand, axes)?, Precise::new(integrand, axes)?);
         let point = |&share: &f64| {
             Vec::from_iter(spans.iter().enumerate().map(|(k, span)| span.point(if k == axis { share } else { at[k] })))
         };
         let is_enough = |value: f64, error: f64| value.is_finite() && error <= self.noise.max(1e-14 * value.abs());
-        let mut values = Vec::new();
+        let (mut values, mut rounding) = (Vec::new(), 0.0_f64);
         for row in shares.chunks(LANES) {
             let points = Vec::from_iter(row.iter().map(point));
             let ball = sampler.run(|lane, k| points[lane % row.len()][k].floats());
             for (lane, point) in points.iter().enumerate() {
                 let volume = volume(spans, point);
                 let [value, error] = [ball.middle.0[lane], ball.radius.0[lane]].map(|x| x * volume.value());
-                values.push(match is_enough(value, error) {
-                    true => value,
-                    false => match precise.value_or_bound(point, volume, self.noise, is_enough)? {
-                        Ok((value, error)) if is_enough(value, error) => value,
-                        _ => f64::NAN,
-                    },
-                });
+                let found = match is_enough(value, error) {
+                    true => Ok((value, error)),
+                    false => precise.value_or_bound(point, volume, self.noise, is_enough)?,
+                };
+                let (value, error) = found.ok().filter(|&(x, r)| is_enough(x, r)).unwrap_or((f64::NAN, 0.0));
+                values.push(value);
+                rounding = rounding.max(error + 16.0 * f64::EPSILON * value.abs());
             }
         }
         *work += precise.work + shares.len() * (integrand.cost() + 200 * spans.len());
-        Ok(values)
+        Ok((values, rounding))
     }
 }
 
