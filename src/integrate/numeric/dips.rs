@@ -31,7 +31,7 @@ impl Probe<'_> {
     /// Returns the axis on which most is missed around a position, and a bound that takes the peak for a whole wall.
     pub(super) fn missed(&self, at: &[f64], work: &mut usize) -> Result<(usize, f64)> {
         // On a face the integrand may have no value.
-        let margins = Vec::from_iter(self.grid.rules.iter().map(|rule| rule.nodes[0] / 8.0));
+        let margins = Vec::from_iter(self.grid.rules.iter().map(|rule| rule.nodes[0] / 128.0));
         let at = Vec::from_iter(at.iter().zip(&margins).map(|(share, margin)| share.clamp(*margin, 1.0 - margin)));
         let mut worst = (0, 0.0);
         for (axis, rule) in self.grid.rules.iter().enumerate() {

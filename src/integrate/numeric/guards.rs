@@ -15,7 +15,7 @@ use crate::program::{FloatBall, LANES, Program};
 /// A minimum counts as seen if a node comes within this factor of it, and for an exponent also within this gap.
 const PEAK: (f64, f64) = (16.0, 6.0);
 /// A minimum that is seen, but not within these, may still hold more than the nodes say.
-const DIP: (f64, f64) = (3.0, 2.0);
+const DIP: (f64, f64) = (1.5, 1.0);
 /// No gap counts beyond this size of an exponent.
 const LARGE_EXPONENT: f64 = 200.0;
 /// A change of scale towards a face is looked for from this depth on, in bits, with a step for each lane.
