@@ -11,8 +11,10 @@ use super::span::volume;
 use crate::Result;
 use crate::program::LANES;
 
-/// The probes halve their distance from the dip so often, from the width of a mesh on.
-const HALVINGS: i32 = 7;
+/// The probes halve their distance from the dip, from the width of a mesh on, until it is so many times less than that
+/// of the next node. A node may see the flank of the guard only because it happens to lie very near.
+const NEARER: f64 = 32.0;
+const MAX_HALVINGS: i32 = 40;
 /// A gap of up to so many times the highest coefficients of a line is that of a function that the rule resolves.
 const RESOLVED: f64 = 4.0;
 /// Where a line leaves the region, a gap counts from so many times the mean of the cell.
@@ -37,7 +39,8 @@ impl Probe<'_> {
         for (axis, rule) in self.grid.rules.iter().enumerate() {
             let n = rule.nodes.len();
             let mesh = rule.weights[rule.nodes.partition_point(|&node| node < at[axis]).min(n - 1)];
-            let distances = (0..=HALVINGS).map(|k| mesh * 0.5_f64.powi(k));
+            let next = rule.nodes.iter().map(|node| (node - at[axis]).abs()).fold(mesh / 4.0, f64::min);
+            let distances = (0..MAX_HALVINGS).map(|k| mesh * 0.5_f64.powi(k)).take_while(|far| NEARER * far >= next);
             // Each with the length that it stands for.
             let mut probes = Vec::from_iter(distances.flat_map(|far| [-far, far].map(|step| (at[axis] + step, far))));
             probes.retain(|probe| (margins[axis]..1.0 - margins[axis]).contains(&probe.0));
@@ -95,6 +98,12 @@ mod tests {
         let f = "5/(1 + 25*(x - 13/25)^2) + 184/(1 + 184^2*(x - 37/100)^2)/10^4";
         let value = "atan(12/5) + atan(13/5) + (atan(184*37/100) + atan(184*63/100))/10^4";
         assert_integral(f, "x 0 1", Some(1e-4), value);
+    }
+
+    #[test]
+    fn a_node_that_sees_the_flank_of_a_narrow_guard_does_not_stand_for_the_peak() {
+        let f = "2*y + 1493/(1 + (1493*(x - 9/20))^2)^12/100";
+        assert_integral(f, "x 0 1, y 0 1", Some(3e-4), "1 + 88179*pi/524288/100");
     }
 
     #[test]
