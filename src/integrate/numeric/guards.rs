@@ -27,6 +27,8 @@ pub(super) struct Guard {
     pub(super) is_exponent: bool,
     /// Its local minima on the whole cube, the deepest first.
     pub(super) pits: Vec<Vec<Point>>,
+    /// Whether it depends on one axis alone, so that no two pits lie in one valley.
+    pub(super) is_on_line: bool,
     /// For each axis and end: whether the guard is 0 on that whole face, as det g is on an axis of rotation.
     pub(super) vanishes: Vec<[bool; 2]>,
     /// For each axis and end: how many bits from the face it takes on its last power law.
@@ -74,9 +76,11 @@ impl Guard {
             depths.push([low.1, high.1]);
         }
         let bounds = Sampler::on_boxes(&program, axes)?.run(&vec![Span::WHOLE; axes.len()], |_| [0.0, 1.0]);
-        let mut guard = Self { program, is_exponent, pits: Vec::new(), vanishes, depths };
+        let own = chart.live_axes(&[node])?;
+        let live = Vec::from_iter((0..axes.len()).filter(|&k| own.contains(&axes[k])));
+        let mut guard = Self { program, is_exponent, pits: Vec::new(), is_on_line: live.len() == 1, vanishes, depths };
         if bounds.nearest() < guard.limit(bounds.farthest()) {
-            guard.pits = pits::find(chart, axes, node, &guard.program, goal)?;
+            guard.pits = pits::find(&guard.program, axes, &live, goal)?;
         }
         Ok(guard)
     }

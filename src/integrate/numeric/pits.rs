@@ -4,11 +4,10 @@
 //! beside a multiple one. So many descents start, each with steps of the size of its box, and every end is kept.
 
 use super::Goal;
-use super::chart::Chart;
 use super::sampler::Sampler;
 use super::span::{Point, Range, generic};
 use super::starts::{self, BOXES, middle, point, size};
-use crate::program::{LANES, Node, Program};
+use crate::program::{LANES, Program};
 use crate::{Result, budget};
 
 /// The steps of a descent on each axis.
@@ -16,6 +15,9 @@ const ROUNDS: usize = 50;
 /// Ends that are nearer to each other than this are one. So are those within the second number, if nothing rises between.
 const SAME: f64 = 1e-5;
 const NEAR: f64 = 0.03;
+/// If fewer descents than this share an end, some minimum may have had none. Then more start, up to the second number.
+const SHARED: usize = 8;
+const MAX_DESCENTS: usize = 1500;
 
 /// Returns the ends of descents from up to a row of boxes, and the sizes there.
 fn descend(program: &Program, axes: &[usize], live: &[usize], row: &[Vec<Range>]) -> Result<Vec<(Vec<f64>, f64)>> {
@@ -49,27 +51,31 @@ fn descend(program: &Program, axes: &[usize], live: &[usize], row: &[Vec<Range>]
     Ok((0..row.len()).map(|lane| (at.iter().map(|row| row[lane]).collect(), least[lane])).collect())
 }
 
-/// Returns the distinct ends of as many descents as the goal pays for. The program is that of the node.
-pub(super) fn find(
-    chart: &Chart,
-    axes: &[usize],
-    node: Node,
-    program: &Program,
-    goal: &Goal,
-) -> Result<Vec<Vec<Point>>> {
-    let wanted = match (axes.len(), goal.is_quick()) {
+/// Returns the distinct ends of as many descents along the `live` axes as the goal pays for.
+pub(super) fn find(program: &Program, axes: &[usize], live: &[usize], goal: &Goal) -> Result<Vec<Vec<Point>>> {
+    let mut wanted = match (axes.len(), goal.is_quick()) {
         (..=2, true) => 16,
         (_, true) => return Ok(Vec::new()),
         (..=2, false) => 96,
         (d, false) => 128 * d.min(4),
     };
-    let (own, work) = (chart.live_axes(&[node])?, goal.work / 100);
-    let live = &Vec::from_iter((0..axes.len()).filter(|&k| own.contains(&axes[k])));
-    let wanted = wanted.min(work / ((ROUNDS * live.len() + 50 * BOXES) * (program.cost() + 10 * axes.len() + 1)));
-    if wanted == 0 || live.is_empty() {
+    let work = goal.work / 100;
+    let most = work / ((ROUNDS * live.len() + 50 * BOXES) * (program.cost() + 10 * axes.len() + 1));
+    if most == 0 || live.is_empty() {
         return Ok(Vec::new());
     }
-    let starts = starts::find(program, axes, live, wanted, work)?;
+    loop {
+        let ends = distinct_ends(program, axes, live, &starts::find(program, axes, live, wanted.min(most), work)?)?;
+        // In more dimensions, many ends are those of a valley.
+        if live.len() > 1 || wanted >= most.min(MAX_DESCENTS) || SHARED * ends.len() <= wanted {
+            return Ok(ends);
+        }
+        wanted *= 4;
+    }
+}
+
+/// Returns where the descents from some boxes end, each place once, the deepest first.
+fn distinct_ends(program: &Program, axes: &[usize], live: &[usize], starts: &[Vec<Range>]) -> Result<Vec<Vec<Point>>> {
     let rows = Vec::from_iter(starts.chunks(LANES));
     let ends = budget::map(rows.len() > 8, &rows, |row| descend(program, axes, live, row));
     let mut ends = ends.into_iter().collect::<Result<Vec<_>>>()?.concat();
@@ -93,6 +99,15 @@ pub(super) fn find(
 #[cfg(test)]
 mod tests {
     use crate::integrate::assert_integral;
+
+    #[test]
+    fn each_tooth_of_a_comb_counts() {
+        // The mean of 1/(1 + k² sin² t)² is (2 + k²)/(2 (1 + k²)^(3/2)).
+        for (teeth, k) in [(22, 30), (27, 270), (37, 65), (90, 100)] {
+            let f = format!("2*x + {k}/(1 + {k}^2*sin({teeth}*pi*x + 1/6)^2)^2/1000");
+            assert_integral(&f, "x 0 1", Some(2e-6), &format!("1 + {k}*(2 + {k}^2)/(2000*(1 + {k}^2)^(3/2))"));
+        }
+    }
 
     #[test]
     fn a_narrow_minimum_is_found_beside_a_wide_one() {

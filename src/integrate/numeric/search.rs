@@ -18,6 +18,8 @@ const NEAR: f64 = 0.1;
 const MAX_PITS: usize = 4;
 /// So many of those that are too shallow for that are dips as they are.
 const MAX_DIPS: usize = 8;
+/// A line has no valleys, so there so many times more are followed.
+const ON_LINE: usize = 16;
 
 /// What a guard does between the nodes of a cell.
 #[derive(Clone, Debug)]
@@ -101,9 +103,9 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn follow_pits(&mut self, pits: Vec<Vec<f64>>, seen: &Seen) -> Result<()> {
-        let (mut tries, mut dips) = (0, 0);
+        let (mut tries, mut dips, times) = (0, 0, if self.guard.is_on_line { ON_LINE } else { 1 });
         for mut at in pits {
-            if tries == MAX_PITS || matches!(self.findings.last(), Some((Finding::Peak(..), _))) {
+            if tries == times * MAX_PITS || matches!(self.findings.last(), Some((Finding::Peak(..), _))) {
                 break;
             } else if self.findings.iter().any(|(_, end)| end.iter().zip(&at).all(|(a, b)| (a - b).abs() < 1e-3)) {
                 continue;
@@ -116,7 +118,7 @@ impl Search<'_> {
             }
             match found {
                 Some((nearby, true)) => self.follow(at, nearby)?,
-                Some((_, false)) if dips < MAX_DIPS => {
+                Some((_, false)) if dips < times * MAX_DIPS => {
                     self.findings.push((Finding::Dip(at.clone()), at));
                     dips += 1;
                 }
