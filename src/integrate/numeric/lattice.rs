@@ -11,6 +11,7 @@ use super::precise::Precise;
 use super::sampler::Sampler;
 use super::search::{self, Finding, Seen};
 use super::span::{Point, Span};
+use super::stretch::{BINS, Stretch};
 use super::{Estimate, Goal, Outcome, approach};
 use crate::program::{LANES, Undefined};
 use crate::ring::word::scramble;
@@ -30,9 +31,6 @@ pub(super) const GENERATOR: [u64; 32] = [
     75833, 340413, 523975,
 ];
 const PERIOD: usize = 1 << 20;
-
-/// The pieces of the density on one axis.
-const BINS: usize = 24;
 
 /// Returns one coordinate of a point of a shifted sequence.
 #[inline]
@@ -60,51 +58,6 @@ fn share(turn: u64, is_folded: bool) -> f64 {
 pub(super) fn standard_error(means: &[f64; SHIFTS]) -> f64 {
     let value = pairwise(means) / SHIFTS as f64;
     (means.iter().map(|mean| (mean - value).powi(2)).sum::<f64>() / (SHIFTS * (SHIFTS - 1)) as f64).sqrt()
-}
-
-/// A density on (0, 1) that is linear between equal steps, so that the map onto it has no jump in its slope.
-#[derive(Clone)]
-struct Stretch {
-    heights: [f64; BINS + 1],
-    /// The mass below each step.
-    below: [f64; BINS + 1],
-    is_even: bool,
-}
-
-impl Stretch {
-    /// Returns the density that follows the masses near the steps, smoothed, and with a floor that keeps the ends in sight.
-    fn following(masses: &[f64; BINS + 1]) -> Self {
-        let total: f64 = masses.iter().sum();
-        let share = |k: usize| {
-            if total.is_normal() { masses[k] / total * if k.is_multiple_of(BINS) { 2.0 } else { 1.0 } } else { 0.0 }
-        };
-        let smooth = |k: usize| share(k.max(1) - 1) + 2.0 * share(k) + share((k + 1).min(BINS)) + 0.1 / BINS as f64;
-        let (heights, mut below): ([f64; BINS + 1], _) = (std::array::from_fn(smooth), [0.0; BINS + 1]);
-        (0..BINS).for_each(|k| below[k + 1] = below[k] + (heights[k] + heights[k + 1]) / (2 * BINS) as f64);
-        Self {
-            heights: heights.map(|x| x / below[BINS]),
-            below: below.map(|x| x / below[BINS]),
-            is_even: !total.is_normal(),
-        }
-    }
-
-    /// Returns about the density at a point.
-    fn height(&self, u: f64) -> f64 {
-        self.heights[(u * BINS as f64).round() as usize]
-    }
-
-    /// Returns the point that has this mass below it, and the density there.
-    #[inline]
-    fn point(&self, mass: f64) -> (f64, f64) {
-        if self.is_even {
-            return (mass, 1.0);
-        }
-        let k = self.below.partition_point(|&below| below <= mass).clamp(1, BINS) - 1;
-        let (start, rise, rest) =
-            (self.heights[k], self.heights[k + 1] - self.heights[k], (mass - self.below[k]) * BINS as f64);
-        let height = (start * start + 2.0 * rise * rest).max(0.0).sqrt();
-        (((k as f64 + 2.0 * rest / (start + height)) / BINS as f64).min(1.0 - f64::EPSILON), height)
-    }
 }
 
 struct Sums {
@@ -191,6 +144,31 @@ fn adapted(cube: &Cube, work: usize) -> Result<(Vec<Stretch>, f64)> {
     Ok((stretches, size))
 }
 
+/// Returns whether a peak at a position may hold more than `error`, if it fits into the `volume` of one point.
+///
+/// Its widths count too, since a needle that runs off to infinity has any height and no mass.
+fn outweighs(cube: &Cube, at: &[f64], volume: f64, error: f64) -> Result<bool> {
+    let (point, mut precise) =
+        (Vec::from_iter(at.iter().copied().map(Point::at)), Precise::new(&cube.integrand, &cube.axes)?);
+    if point.iter().any(Point::is_end) || !cube.chart.holds(&cube.axes, &point)? {
+        return Ok(false);
+    }
+    let Some(height) = precise.above(&point, 1.0.into(), error / volume)? else { return Ok(false) };
+    let mut mass = height;
+    for (axis, &middle) in at.iter().enumerate() {
+        let steps = (1..50).flat_map(|k| [-1.0, 1.0].map(|side| side * 0.5_f64.powi(k)));
+        let mut width = 0.0;
+        for step in steps.filter(|step| (f64::EPSILON..1.0).contains(&(middle + step))) {
+            let mut moved = point.clone();
+            moved[axis] = Point::at(middle + step);
+            // Each value stands for the way to the next.
+            width += step.abs() * precise.above(&moved, height.recip().into(), 1e-6)?.map_or(0.0, |x| x.min(1.0));
+        }
+        mass *= width;
+    }
+    Ok(mass > error)
+}
+
 /// Returns where a guard has a minimum that no point comes near, or a zero around which more than `error` may lie.
 fn missed(cube: &Cube, stretches: &[Stretch], chunks: &[Sums], error: f64) -> Result<Option<Vec<Point>>> {
     let (d, points) = (cube.dimension(), chunks.len() * CHUNK * SHIFTS);
@@ -218,17 +196,9 @@ fn missed(cube: &Cube, stretches: &[Stretch], chunks: &[Sums], error: f64) -> Re
                     }
                 }
                 Finding::Dip(at) => {
-                    // Had one point come this near, the spread would be above the error.
                     let density: f64 = stretches.iter().zip(&at).map(|(stretch, &u)| stretch.height(u)).product();
-                    let (point, weight) =
-                        (Vec::from_iter(at.into_iter().map(Point::at)), 1.0 / (density * points as f64));
-                    if !point.iter().any(Point::is_end)
-                        && Precise::new(&cube.integrand, &cube.axes)?
-                            .above(&point, weight.into(), 2.0 * error)?
-                            .is_some()
-                        && cube.chart.holds(&cube.axes, &point)?
-                    {
-                        return Ok(Some(point));
+                    if outweighs(cube, &at, 1.0 / (density * points as f64), 2.0 * error)? {
+                        return Ok(Some(at.into_iter().map(Point::at).collect()));
                     }
                 }
             }
@@ -291,6 +261,14 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, work: usize) -> Result<Outcome
 #[cfg(test)]
 mod tests {
     use crate::integrate::assert_integral;
+
+    #[test]
+    fn a_needle_to_infinity_is_no_peak() {
+        // The Euler density of the flags in C³.
+        let f = "12/pi^3/(1 + a^2 + b^2 + c^2 + f^2)^2/(1 + g^2 + h^2 + (c - a*g + b*h)^2 + (f - a*h - b*g)^2)^2";
+        let ranges = Vec::from_iter("abcfgh".chars().map(|x| format!("{x} -inf inf"))).join(", ");
+        assert_integral(f, &ranges, Some(2e-2), "6");
+    }
 
     #[test]
     fn nine_dimensions_are_within_reach() {

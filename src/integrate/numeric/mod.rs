@@ -28,6 +28,7 @@ mod sampler;
 mod search;
 mod span;
 mod starts;
+mod stretch;
 mod suspects;
 mod unseen;
 
