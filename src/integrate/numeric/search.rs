@@ -149,7 +149,9 @@ impl Search<'_> {
         let Self { guard, spans, ranges, descent, boxes, .. } = self;
         let limit = guard.limit(seen);
         let least = descent.polish(at, limit)?;
-        let is_at_margin = at.iter().zip(*ranges).any(|(x, ends)| ends.contains(x) && *x != 0.0 && *x != 1.0);
+        // Rounding may leave the descent a little short of a margin.
+        let is_at = |x: f64, margin: f64| (x - margin).abs() < 1e-3 * margin.min(1.0 - margin);
+        let is_at_margin = at.iter().zip(*ranges).any(|(&x, ends)| ends.iter().any(|&end| is_at(x, end)));
         if least.is_nan() || least >= guard.notable(seen) || is_at_margin {
             return Ok(None);
         } else if least >= limit {
