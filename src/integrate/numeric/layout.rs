@@ -19,13 +19,26 @@ pub(super) fn dimension(chart: &Chart, integrand: &Program) -> Result<usize> {
     Ok(chart.live_axes(&[chart.pull_back(integrand)?, chart.cuts.clone()].concat())?.len())
 }
 
+/// Returns the coordinates that run over whole lines.
+fn lines(region: &Region) -> Vec<usize> {
+    let is_line = |&k: &usize| region.intervals[k].low.is_infinite() && region.intervals[k].high.is_infinite();
+    Vec::from_iter((0..region.intervals.len()).filter(is_line))
+}
+
+/// Returns a chart with a radius and an angle in each plane, if there are too many planes for the cells.
+///
+/// A Kähler metric in an affine chart falls off slowly along them. With one radius for all, they are needles.
+pub(super) fn in_planes(region: &Region) -> Result<Option<Chart>> {
+    let polar = Vec::from_iter(lines(region).chunks_exact(2).map(Vec::from));
+    (polar.len() > 2).then(|| Chart::new(region, Layout { polar, ..Layout::default() })).transpose()
+}
+
 /// Returns the chart for an integrand that is a program in the coordinates of the region.
 pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Result<Chart> {
     if let Some(chart) = exponential(integrand, region)? {
         return Ok(chart);
     }
-    let is_line = |&k: &usize| region.intervals[k].low.is_infinite() && region.intervals[k].high.is_infinite();
-    let lines = Vec::from_iter((0..region.intervals.len()).filter(is_line));
+    let lines = lines(region);
     let chart = |polar: Vec<Vec<usize>>| Chart::new(region, Layout { polar, ..Layout::default() });
     if lines.len() > 2 && goal.is_quick() {
         return chart(vec![lines]);

@@ -159,10 +159,18 @@ impl Integrand {
 
     pub(crate) fn integrate(&self, region: &Region, goal: &Goal) -> Result<Integral> {
         let chart = layout::choose(&self.0, region, goal)?;
-        let part = |&node: &Node| {
-            if node == Node::ZERO { Ok(Estimate::default()) } else { integrate(&Cube::new(&chart, node, goal)?, goal) }
+        let part = |(k, node): (usize, Node)| {
+            let in_planes = || {
+                let Some(chart) = layout::in_planes(region)? else { return Ok(None) };
+                let cube = Cube::new(&chart, chart.pull_back(&self.0)?[k], goal)?;
+                lattice::integrate(&cube, goal, goal.work).map(Some)
+            };
+            match node {
+                Node::ZERO => Ok(Estimate::default()),
+                _ => integrate(&Cube::new(&chart, node, goal)?, goal, &in_planes),
+            }
         };
-        let parts = chart.pull_back(&self.0)?.iter().map(part).collect::<Result<Vec<_>>>()?;
+        let parts = chart.pull_back(&self.0)?.into_iter().enumerate().map(part).collect::<Result<Vec<_>>>()?;
         Ok(Integral::numeric(
             [parts[0].value, parts[1].value],
             parts[0].error + parts[1].error,
@@ -171,7 +179,8 @@ impl Integrand {
     }
 }
 
-fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
+/// `elsewhere` gives the outcome of a lattice in another chart, if there is one.
+fn integrate(cube: &Cube, goal: &Goal, elsewhere: &dyn Fn() -> Result<Option<Outcome>>) -> Result<Estimate> {
     let (d, mut best) = (cube.dimension(), None::<Estimate>);
     if !goal.is_quick()
         && let Some(point) = poles::on_face(cube)?
@@ -179,9 +188,13 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
         return Err(unsettled(&cube.describe(&point)));
     }
     let work = if d > 2 { goal.work } else { goal.work / 4 };
+    let lattice = || match lattice::integrate(cube, goal, work)? {
+        Outcome::Unsettled(_) if let Some(found @ Outcome::Value(_)) = elsewhere()? => Ok::<_, crate::Error>(found),
+        outcome => Ok(outcome),
+    };
     // A lattice reaches a loose tolerance long before a product rule in high dimension has enough nodes to judge itself.
     if d >= 3 && goal.tolerance >= if d <= 4 && cube.cuts.is_empty() { 1e-2 } else { 1e-4 } {
-        return match lattice::integrate(cube, goal, work)? {
+        return match lattice()? {
             Outcome::Value(estimate) => Ok(estimate),
             // The cells resolve a peak that the lattice misses.
             _ if d <= 4 => adaptive::integrate(cube, goal, work)?.or_refusal(cube),
@@ -207,7 +220,7 @@ fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
         }
         best = Some(found);
     }
-    improved(best, lattice::integrate(cube, goal, work)?)
+    improved(best, lattice()?)
 }
 
 /// Returns a point of the region, in words, at which the function is proved negative, if a search finds one.
