@@ -22,6 +22,8 @@ pub(super) const SHIFTS: usize = LANES;
 /// The error is so many standard errors. Student's t with 15 degrees of freedom is beyond it once in 200,000 times.
 pub(super) const CONFIDENCE: f64 = 7.0;
 const CHUNK: usize = 256;
+/// A peak on which so many points fall shows in the spread.
+const SEEN: f64 = 8.0 * SHIFTS as f64;
 
 /// Chosen component by component, among random candidates, for the least worst-case error in the Korobov space of
 /// smoothness 2 with the weights 0.12/(1 + j/8), at all sizes from 2⁸ to 2²⁰ together.
@@ -144,7 +146,7 @@ fn adapted(cube: &Cube, work: usize) -> Result<(Vec<Stretch>, f64)> {
     Ok((stretches, size))
 }
 
-/// Returns whether a peak at a position may hold more than `error`, if it fits into the `volume` of one point.
+/// Returns whether a peak at a position may hold more than `error`, and be missed by points of this `volume` each.
 ///
 /// Its widths count too, since a needle that runs off to infinity has any height and no mass.
 fn outweighs(cube: &Cube, at: &[f64], volume: f64, error: f64) -> Result<bool> {
@@ -166,7 +168,7 @@ fn outweighs(cube: &Cube, at: &[f64], volume: f64, error: f64) -> Result<bool> {
         }
         mass *= width;
     }
-    Ok(mass > error)
+    Ok(mass > error && mass < height * SEEN * volume)
 }
 
 /// Returns where a guard has a minimum that no point comes near, or a zero around which more than `error` may lie.
@@ -268,6 +270,15 @@ mod tests {
         let f = "12/pi^3/(1 + a^2 + b^2 + c^2 + f^2)^2/(1 + g^2 + h^2 + (c - a*g + b*h)^2 + (f - a*h - b*g)^2)^2";
         let ranges = Vec::from_iter("abcfgh".chars().map(|x| format!("{x} -inf inf"))).join(", ");
         assert_integral(f, &ranges, Some(2e-2), "6");
+    }
+
+    #[test]
+    fn a_wide_dip_is_no_peak() {
+        let f = "(3*(3*c/2 + 9/5)^2 + 1)*exp(3*h/2)/(((4*a + 1/5)^2 + 1)*((8/5 - b/2)^2 + 1)*((4*f + 6/5)^2 + 1)*((g/2 + 6/5)^2 + 1))";
+        let angles =
+            "(atan(21/5) - atan(1/5))*(atan(8/5) - atan(11/10))*(atan(26/5) - atan(6/5))*(atan(17/10) - atan(6/5))";
+        let value = format!("{angles}/4*(1 + 2/3*((33/10)^3 - (9/5)^3))*2/3*(exp(3/2) - 1)");
+        assert_integral(f, "a 0 1, b 0 1, c 0 1, f 0 1, g 0 1, h 0 1", Some(2e-3), &value);
     }
 
     #[test]
