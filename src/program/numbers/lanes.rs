@@ -44,7 +44,7 @@ pub(super) fn rounded(e: &Expr) -> Result<f64> {
 #[derive(Clone, Copy)]
 pub(crate) struct Floats;
 
-impl super::Program {
+impl crate::program::Program {
     /// Returns all outputs at each point in turn. There must be at least one variable.
     pub(crate) fn at_points(&self, points: &[f64]) -> Result<Vec<f64>> {
         crate::budget::checkpoint();

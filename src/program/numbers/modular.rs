@@ -1,8 +1,9 @@
 //! A rational program on lanes of residues, which share the cost of each inverse.
 
-use super::{Numbers, Program, by_squaring, no_value};
+use super::{Numbers, by_squaring, no_value};
 use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
+use crate::program::Program;
 use crate::ring::montgomery::Montgomery;
 use crate::ring::{Ring, Sign};
 use crate::{Result, budget};
@@ -57,7 +58,7 @@ impl Numbers for Modular {
 impl Program {
     pub(crate) const RESIDUES_AT_ONCE: usize = WIDTH;
 
-    /// Returns the values of each output at the points, for a program whose variables are its [atoms](super::Recorder::atoms).
+    /// Returns the values of each output at the points, for a program whose variables are its [atoms](crate::program::Recorder::atoms).
     ///
     /// Variable k is entry `entries[k]` of a point. The prime must be 1 modulo 4.
     pub(crate) fn residues(&self, field: Montgomery, entries: &[usize], points: &[Vec<u64>]) -> Vec<Vec<u64>> {
