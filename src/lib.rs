@@ -71,6 +71,12 @@ pub use num_rational::BigRational;
 pub use pfaffian::{Algorithm, PfaffianUpdater};
 pub use syntax::Format;
 
+/// Returns how many random cases a test takes. `PFAFF_CASES` multiplies them, for a long run.
+#[cfg(test)]
+fn cases(count: usize) -> usize {
+    count * std::env::var("PFAFF_CASES").map_or(1, |times| times.parse().unwrap())
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;

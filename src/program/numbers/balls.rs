@@ -163,6 +163,13 @@ impl Balls {
         }
     }
 
+    /// Like [`rounded`](Self::rounded), for a function that dashu approximates with some digits to spare.
+    ///
+    /// It calls such a result exact if only its approximation was, so there is always a last place to allow for.
+    fn approximated(&self, result: FpResult<FBig<HalfEven, 2>>, inherited: impl FnOnce(Size) -> Size) -> Value {
+        self.rounded(result, |size| plus(inherited(size), size.shifted(2 - self.0 as i64)))
+    }
+
     fn integer(k: &Int) -> Repr<2> {
         Repr::new(k.small().map_or_else(|| IBig::from_le_bytes(&k.big().to_signed_bytes_le()), IBig::from), 0)
     }
@@ -214,7 +221,7 @@ impl Balls {
                 Function::Sinh => (context.sinh(x, None), 1.0),
                 _ => (context.cosh(x, None), 0.0),
             };
-            return self.rounded(result, |size| a.radius.shifted(1) * plus(size, floor.into()));
+            return self.approximated(result, |size| a.radius.shifted(1) * plus(size, floor.into()));
         }
         match (function, a.sign(), a.nearest()) {
             (Function::Exp, Some(Sign::Minus), Some(depth)) => {
@@ -241,7 +248,7 @@ impl Balls {
             Function::Atanh => context.atanh(x, None),
             _ => context.acosh(x, None),
         };
-        self.rounded(result, |_| slope * a.radius)
+        self.approximated(result, |_| slope * a.radius)
     }
 }
 
@@ -254,7 +261,7 @@ impl Numbers for Balls {
             Kind::Number(q) => self.rounded(self.context().div(&Self::integer(&q.num), &Self::integer(&q.den)), exact),
             Kind::Decimal(x) if x.mantissa().is_finite() => Ok(Ball::exact(*x)),
             Kind::Decimal(_) | Kind::Infinity => Err(Undefined::Imprecise),
-            Kind::Pi => self.rounded(Ok(self.context().pi(None)), exact),
+            Kind::Pi => self.approximated(Ok(self.context().pi(None)), exact),
             _ => return Err(no_value(e)),
         })
     }
@@ -310,16 +317,16 @@ impl Numbers for Balls {
         let unit = |sign: crate::ring::Sign| Ball::exact((sign.value() as f64).into());
         match (function, a.sign()) {
             (Sin | Cos, _) if !is_below(r, 0) || !is_below(a.size, MAX_ANGLE_BITS) => Ok(Ball::around_zero(1.0.into())),
-            (Sin, _) => self.rounded(context.sin(x, None), |_| r),
-            (Cos, _) => self.rounded(context.cos(x, None), |_| r),
+            (Sin, _) => self.approximated(context.sin(x, None), |_| r),
+            (Cos, _) => self.approximated(context.cos(x, None), |_| r),
             (Exp | Sinh | Cosh, _) => self.exponential(function, a),
             (Tanh, Some(sign)) if far.value() > self.0 as f64 => {
                 Ok(Ball { radius: Size::new(1.0, -(self.0 as i64)), ..unit(sign) })
             }
-            (Tanh, _) => self.rounded(context.tanh(x, None), |_| r),
-            (Log, _) => Self::margin(a).and_then(|margin| self.rounded(context.ln(x, None), |_| over(r, margin))),
-            (Atan, _) => self.rounded(context.atan(x, None), |_| over(r, far * far)),
-            (Asinh, _) => self.rounded(context.asinh(x, None), |_| over(r, far)),
+            (Tanh, _) => self.approximated(context.tanh(x, None), |_| r),
+            (Log, _) => Self::margin(a).and_then(|margin| self.approximated(context.ln(x, None), |_| over(r, margin))),
+            (Atan, _) => self.approximated(context.atan(x, None), |_| over(r, far * far)),
+            (Asinh, _) => self.approximated(context.asinh(x, None), |_| over(r, far)),
             (Erf, _) => self.error_function(a),
             (LambertW, _) => self.lambert(a),
             (Abs, Some(sign)) => self.product(a, &unit(sign)),

@@ -13,6 +13,10 @@ pub(crate) const LANES: usize = 16;
 
 /// The largest relative error of one rounding.
 const ROUNDING: f64 = f64::EPSILON / 2.0;
+/// A radius is itself rounded. This factor makes up for it, in a sum or a power of up to a million factors.
+const UP: f64 = 1.0 + 1e-9;
+/// A bound on all that underflows in one operation.
+const UNDERFLOW: f64 = 1e-290;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -121,7 +125,7 @@ impl FloatBall {
     #[inline(always)]
     pub(crate) fn new(middle: Lanes, roundings: f64, inherited: impl Fn(usize) -> f64) -> Self {
         let own = roundings * ROUNDING;
-        Self { middle, radius: Lanes::of(|k| inherited(k) + own * middle.0[k].abs() + 1e-290) }
+        Self { middle, radius: Lanes::of(|k| UP * (inherited(k) + own * middle.0[k].abs()) + UNDERFLOW) }
     }
 
     pub(crate) fn is_positive(&self, lane: usize) -> bool {
@@ -132,7 +136,7 @@ impl FloatBall {
     fn through(&self, middle: Lanes, bounds: impl Fn(&Bounds) -> Bounds) -> Self {
         Self::new(middle, 0.0, |k| {
             let range = bounds(&Bounds::around(self.middle.0[k], self.radius.0[k]));
-            (range.high - middle.0[k]).abs() + (middle.0[k] - range.low).abs()
+            (range.high() - middle.0[k]).abs() + (middle.0[k] - range.low()).abs()
         })
     }
 }
@@ -146,7 +150,7 @@ impl Numbers for FloatBalls {
 
     fn leaf(&self, e: &Expr) -> Result<FloatBall> {
         let is_exact = e.as_number().is_some_and(|q| q.den.is_one() && q.bits() < 53);
-        Ok(FloatBall::new(Floats.leaf(e)?, if is_exact { 0.0 } else { 1.0 }, |_| 0.0))
+        Ok(FloatBall::new(Floats.leaf(e)?, if is_exact { 0.0 } else { 2.0 }, |_| 0.0))
     }
 
     #[inline(always)]
@@ -160,7 +164,7 @@ impl Numbers for FloatBalls {
                 radius.0[k] + a.radius.0[k].mul_add(y[k].abs() + b.radius.0[k], of_sum)
             });
         }
-        FloatBall { middle: sum, radius: Lanes::of(|k| radius.0[k] + 1e-290) }
+        FloatBall { middle: sum, radius: Lanes::of(|k| radius.0[k].mul_add(UP, UNDERFLOW)) }
     }
 
     #[inline(always)]
@@ -184,9 +188,14 @@ impl Numbers for FloatBalls {
 
     #[inline(always)]
     fn function(&self, function: Function, a: &FloatBall) -> FloatBall {
-        let (value, r) = (Floats.function(function, &a.middle), &a.radius.0);
+        let r = &a.radius.0;
+        // The standard library promises nothing of its functions.
+        let value = match function {
+            Function::Exp => Lanes::of(|k| libm::exp(a.middle.0[k])),
+            _ => Floats.function(function, &a.middle),
+        };
         match function {
-            Function::Sin | Function::Cos | Function::Abs => FloatBall::new(value, 4.0, |k| r[k] + 1e-30),
+            Function::Sin | Function::Cos | Function::Abs => FloatBall::new(value, 6.0, |k| r[k] + 1e-30),
             Function::Exp if r.iter().all(|r| *r < 0.01) => FloatBall::new(value, 4.0, |k| 1.01 * r[k] * value.0[k]),
             Function::Cosh => {
                 // Infinity with the radius 0 is a proved overflow. Its reciprocal is 0, and all else has no bound.

@@ -5,12 +5,15 @@
 //! | [`Floats`], [`FloatBalls`] | values at many points, without and with a bound on the rounding |
 //! | [`Doubles`], [`Balls`] | a value to thirty digits or to any precision, and so a sign that is proved |
 //! | [`Complexes`] | values of polynomials, whose roots are points of a variety |
-//! | [`Intervals`] | bounds on a whole box |
+//! | [`Intervals`], [`ComplexBoxes`] | bounds on a whole box, and on its complex neighbourhood |
 //! | [`Residues`] | zero tests |
 //! | lanes of residues | the values from which a formula is rebuilt |
 
 mod balls;
+mod boxes;
 mod complex;
+#[cfg(test)]
+mod containment;
 mod doubles;
 mod intervals;
 mod lanes;
@@ -18,8 +21,10 @@ mod modular;
 mod residues;
 mod sine;
 mod special;
+mod wide;
 
 pub(crate) use balls::{Ball, Balls, Undefined};
+pub(crate) use boxes::{ComplexBox, ComplexBoxes};
 pub(crate) use complex::Complexes;
 pub(crate) use doubles::{DoubleBall, Doubles};
 pub(crate) use intervals::{Bounds, Intervals};

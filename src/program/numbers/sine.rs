@@ -44,7 +44,7 @@ pub(super) fn shifted_sine<const N: usize>(x: &[f64; N], quarters: u64) -> [f64;
     }
     if !is_small {
         for k in (0..N).filter(|&k| x[k].abs() >= LARGEST) {
-            result[k] = if quarters == 0 { x[k].sin() } else { x[k].cos() };
+            result[k] = if quarters == 0 { libm::sin(x[k]) } else { libm::cos(x[k]) };
         }
     }
     result
