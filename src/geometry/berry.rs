@@ -10,7 +10,9 @@ use super::bundle::Bundle;
 use super::curved::Curved;
 use super::{Bands, Density};
 use crate::forms::{EvenForm, Exterior};
-use crate::integrate::{Enclosure, Pointwise, Region, Verdict, generic, needs_values};
+use crate::integrate::region::enclosure::{Enclosure, OnCells};
+use crate::integrate::region::subdivision::{Verdict, Work, centre, widest};
+use crate::integrate::{Pointwise, Region, generic, needs_values};
 use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
 use crate::program::{Bounds, Node, Program, Recorder};
@@ -40,32 +42,40 @@ impl Bands {
     /// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
     fn resolution(&self, enclosure: &Enclosure) -> Result<f64> {
         let (n, names) = (self.hamiltonian.rows(), enclosure.names());
-        let judge = |_: &[Bounds], on_cell: &[Bounds], at_centre: &[Bounds]| {
+        let is_open = |on_cell: &[Bounds], at_centre: &[Bounds]| {
             let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
             let gap = levels.get(self.count).map_or(f64::INFINITY, |above| above - levels[self.count - 1]);
-            let change = |k: usize| (on_cell[k].high - at_centre[k].low).max(at_centre[k].high - on_cell[k].low);
+            let change = |k: usize| (on_cell[k] - at_centre[k]).farthest();
             let sizes = Vec::from_iter((0..n * n).map(|k| change(2 * k).hypot(change(2 * k + 1))));
             let by_rows = sizes.chunks(n).map(|row| row.iter().sum()).fold(0.0, f64::max);
             let norm = by_rows.min(sizes.iter().map(|x| x * x).sum::<f64>().sqrt())
                 + 1e-12 * levels[0].abs().max(levels[n - 1].abs());
-            if norm < 0.48 * gap { Verdict::Keep(()) } else { Verdict::Split(gap) }
+            norm < 0.48 * gap
         };
-        let cells = enclosure.cover(&entries(&names, self.hamiltonian.entries(), false)?, 100 * n * n * n, &judge)?;
-        Ok(cells
-            .map_err(|place| self.closed_gap(&place))?
-            .iter()
-            .map(|cell| enclosure.share(&cell.0))
-            .fold(1.0, f64::min))
+        let (program, work) = (entries(&names, self.hamiltonian.entries(), false)?, Work::seconds(3.0));
+        let cells = enclosure.cover(&work, &|| {
+            let (mut on, mut at) = (OnCells::new(&program, &work)?, OnCells::new(&program, &work)?);
+            Ok(Box::new(move |cell| match is_open(on.run(cell), at.run(&centre(cell))) {
+                true => Verdict::Keep(()),
+                false => Verdict::Split(widest(cell)),
+            }))
+        })?;
+        let cells = cells.map_err(|stuck| self.closed_gap(&enclosure.describe(&stuck.point)))?;
+        Ok(cells.iter().map(|cell| enclosure.share(&cell.0)).fold(1.0, f64::min))
     }
 
     /// Returns an error unless the gap between two levels is shown to be open.
     pub(super) fn check_gap(&self, region: &Region) -> Result<()> {
         let Levels::Two(square) = &self.levels else { return Ok(()) };
-        let judge = |_: &[Bounds], on_cell: &[Bounds], at_centre: &[Bounds]| {
-            if on_cell[0].low > 0.0 { Verdict::<()>::Drop } else { Verdict::Split(at_centre[0].high) }
-        };
         let program = entries(&region.names(), std::slice::from_ref(square), false)?;
-        Enclosure::new(region)?.cover(&program, 0, &judge)?.map(drop).map_err(|place| self.closed_gap(&place))
+        let (enclosure, work) = (Enclosure::new(region)?, Work::seconds(3.0));
+        let cells = enclosure.cover::<()>(&work, &|| {
+            let mut on = OnCells::new(&program, &work)?;
+            Ok(Box::new(
+                move |cell| if on.run(cell)[0].sign().is_some() { Verdict::Drop } else { Verdict::Split(widest(cell)) },
+            ))
+        })?;
+        cells.map(drop).map_err(|stuck| self.closed_gap(&enclosure.describe(&stuck.point)))
     }
 
     fn closed_gap(&self, place: &str) -> Error {

@@ -4,7 +4,9 @@ use num_complex::Complex64;
 
 use super::sheet::Sheet;
 use super::{jacobian, singular};
-use crate::integrate::{Enclosure, Pointwise, Region, Verdict};
+use crate::integrate::region::enclosure::{Enclosure, OnCells};
+use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
+use crate::integrate::{Pointwise, Region};
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
@@ -32,7 +34,7 @@ impl<'a> Jet<'a> {
         let row = |i: usize| {
             let mut y = Vec::from_iter((0..c).map(|k| Complex64::from(f64::from(k == i))));
             solve(&mut Vec::from_iter((0..c * c).map(|k| entry(k % c, k / c).middle().into())), &mut y);
-            let spread: f64 = (0..c * c).map(|k| y[k / c].re.abs() * entry(k / c, k % c).width() / 2.0).sum();
+            let spread: f64 = (0..c * c).map(|k| y[k / c].re.abs() * entry(k / c, k % c).radius()).sum();
             (spread <= 0.5).then(|| Vec::from_iter(y.iter().map(|y| y.re)))
         };
         Some((0..c).map(row).collect::<Option<Vec<_>>>()?.concat())
@@ -40,10 +42,10 @@ impl<'a> Jet<'a> {
 }
 
 /// Keeps a cell in which the tangent space turns little, and the manifold is a graph for projection k.
-fn judge(cell: &[Bounds], on_cell: &Jet, at_centre: &Jet, k: usize, dependent: &[usize]) -> Verdict<Vec<f64>> {
+fn judge(cell: &[Segment], on_cell: &Jet, at_centre: &Jet, k: usize, dependent: &[usize]) -> Verdict<Vec<f64>> {
     let misses = |(i, slopes): (usize, &[Bounds])| {
         let reach: f64 = slopes.iter().zip(cell).map(|(slope, x)| slope.farthest() * x.width() / 2.0).sum();
-        on_cell.values[i].nearest() > 0.0 || at_centre.values[i].nearest() > reach * (1.0 + 1e-12)
+        on_cell.values[i].sign().is_some() || at_centre.values[i].nearest() > reach * (1.0 + 1e-12)
     };
     let squares = |size: fn(&Bounds) -> f64| on_cell.minors.iter().map(|minor| size(minor).powi(2)).sum::<f64>();
     let (least, own) = (squares(Bounds::nearest), on_cell.minors[k]);
@@ -53,9 +55,9 @@ fn judge(cell: &[Bounds], on_cell: &Jet, at_centre: &Jet, k: usize, dependent: &
     {
         return Verdict::Drop;
     }
-    match (squares(Bounds::width) < 2.0 * least).then(|| on_cell.contraction(dependent)).flatten() {
+    match (squares(Bounds::radius) < least / 2.0).then(|| on_cell.contraction(dependent)).flatten() {
         Some(y) => Verdict::Keep(y),
-        None => Verdict::Split(at_centre.values.iter().chain(at_centre.minors).map(Bounds::farthest).sum()),
+        None => Verdict::Split(widest(cell)),
     }
 }
 
@@ -87,10 +89,15 @@ pub(crate) fn integrate_real(
     let program = |outputs: &[Node]| Program::new(&ring, ring.coordinates(), outputs);
     let (jet, mut parts) = (program(&[&values, slopes.entries(), &minors].concat()), Vec::new());
     for (k, dependent) in projections.iter().enumerate() {
-        let judge = |cell: &[Bounds], on: &[Bounds], at: &[Bounds]| {
-            judge(cell, &Jet::new(on, n, c), &Jet::new(at, n, c), k, dependent)
+        let work = Work::seconds(10.0);
+        let start = || -> Result<Judge<_>> {
+            let (mut on, mut at) = (OnCells::new(&jet, &work)?, OnCells::new(&jet, &work)?);
+            Ok(Box::new(move |cell| {
+                judge(cell, &Jet::new(on.run(cell), n, c), &Jet::new(at.run(&centre(cell)), n, c), k, dependent)
+            }))
         };
-        let sheets = Sheet::all(enclosure.cover(&jet, 1000, &judge)?.map_err(|place| singular(&place))?, n, dependent);
+        let patches = enclosure.cover(&work, &start)?.map_err(|stuck| singular(&enclosure.describe(&stuck.point)))?;
+        let sheets = Sheet::all(patches, n, dependent);
         if !sheets.is_empty() {
             parts.push((k, in_chart(dependent)?, sheets));
         }

@@ -1,8 +1,8 @@
 //! Cells in each of which a real manifold is a graph over the free coordinates, and its points over given ones.
 
 use crate::Result;
-use crate::integrate::enclosure::Cell;
-use crate::program::{Bounds, Floats, LANES, Lanes, Machine, Program};
+use crate::integrate::region::subdivision::{Cell, Segment};
+use crate::program::{Floats, LANES, Lanes, Machine, Program};
 use crate::ring::vectorized;
 
 type Few<T> = smallvec::SmallVec<[T; 4]>;
@@ -19,8 +19,8 @@ pub(super) struct Sheet {
     dependent: Vec<usize>,
 }
 
-fn hull(patches: &[Patch], axis: usize) -> Bounds {
-    let join = |a: Bounds, b: Bounds| Bounds { low: a.low.min(b.low), high: a.high.max(b.high) };
+fn hull(patches: &[Patch], axis: usize) -> Segment {
+    let join = |a: Segment, b: Segment| Segment { low: a.low.min(b.low), high: a.high.max(b.high) };
     patches.iter().map(|patch| patch.0[axis]).fold(patches[0].0[axis], join)
 }
 
@@ -73,7 +73,7 @@ impl Sheet {
 
     /// Returns the volume of the box around the image.
     pub(super) fn area(&self) -> f64 {
-        self.hulls[1].iter().map(Bounds::width).product()
+        self.hulls[1].iter().map(Segment::width).product()
     }
 
     fn patches_over(&self, base: &[f64], (node, start, end): (usize, usize, usize), found: &mut impl FnMut(usize)) {

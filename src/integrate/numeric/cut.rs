@@ -41,8 +41,8 @@ pub(super) fn side(cube: &Cube, spans: &[Span], rules: &[Arc<Rule>]) -> Result<S
     for cut in &cube.cuts {
         let mut boxes = Sampler::on_boxes(cut, &cube.axes)?;
         match boxes.run(spans, |_| [0.0, 1.0]) {
-            bounds if bounds.high <= 0.0 => return Ok(Side::Outside),
-            bounds if bounds.low >= 0.0 => {}
+            bounds if bounds.high() <= 0.0 => return Ok(Side::Outside),
+            bounds if bounds.low() >= 0.0 => {}
             _ => open.push((cut, boxes)),
         }
     }
@@ -58,7 +58,7 @@ pub(super) fn side(cube: &Cube, spans: &[Span], rules: &[Arc<Rule>]) -> Result<S
     };
     let [first, last] = [0.0, 1.0].map(|end| boxes.run(spans, |k| if k == axis { [end; 2] } else { [0.0, 1.0] }));
     let slack = SLACK * rises[axis];
-    let inner = match (first.low >= -slack, first.high <= slack, last.low >= -slack, last.high <= slack) {
+    let inner = match (first.low() >= -slack, first.high() <= slack, last.low() >= -slack, last.high() <= slack) {
         (true, _, _, true) => 0.0,
         (_, true, true, _) => 1.0,
         (true, _, true, _) => return Ok(Side::Inside),

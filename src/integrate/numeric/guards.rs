@@ -52,7 +52,7 @@ fn towards_face(program: &Program, axes: &[usize], axis: usize, from_top: bool) 
     let depth = last_bend(Sampler::at_points(program, axes)?.run(|lane, k| ray[lane][k].floats()));
     let on_face = Sampler::on_boxes(program, axes)?
         .run(&vec![Span::WHOLE; axes.len()], |k| [if k == axis { f64::from(from_top) } else { generic(k) }; 2]);
-    if on_face.nearest() != 0.0 || !on_face.width().is_infinite() {
+    if on_face.nearest() != 0.0 || on_face.farthest().is_finite() {
         return Ok((on_face.nearest() == 0.0, depth));
     }
     // Intervals know nothing of a difference of infinities, but the way there shows that it grows.

@@ -231,7 +231,7 @@ pub(crate) fn find_negative(function: &Expr, region: &Region) -> Result<Option<S
     let node = chart.cuts.iter().try_fold(node, |f, cut| ring.maximum(f, crate::ring::Ring::neg(ring, cut)))?;
     let (program, axes) = (chart.program(&[node]), chart.live_axes(&[node])?);
     let (spans, ranges) = (vec![Span::WHOLE; axes.len()], vec![[1e-9, 1.0 - 1e-9]; axes.len()]);
-    if axes.is_empty() || Sampler::on_boxes(&program, &axes)?.run(&spans, |_| [0.0, 1.0]).low >= 0.0 {
+    if axes.is_empty() || Sampler::on_boxes(&program, &axes)?.run(&spans, |_| [0.0, 1.0]).low() >= 0.0 {
         return Ok(None);
     }
     // Any negative value will do, so the search stays at the first, and does not run off to an end.

@@ -56,10 +56,8 @@ impl<'a> Sampler<'a, Intervals> {
             let [a, b] = shares(axis).map(|share| spans[axis].point(share).floats());
             for side in 0..2 {
                 let (low, high) = (a[side].min(b[side]), a[side].max(b[side]));
-                self.machine.variables()[2 * k + side] = Bounds {
-                    low: low * (1.0 - 2.0 * f64::EPSILON),
-                    high: (high * (1.0 + 2.0 * f64::EPSILON)).min(1.0),
-                };
+                self.machine.variables()[2 * k + side] =
+                    Bounds::new(low * (1.0 - 2.0 * f64::EPSILON), (high * (1.0 + 2.0 * f64::EPSILON)).min(1.0));
             }
         }
         self.machine.run();

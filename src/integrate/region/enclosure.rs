@@ -1,34 +1,43 @@
-//! The box of floats around a region, and its subdivision until bounds settle a question on every cell.
+//! The box of floats around a region, in the region's own coordinates.
 
 use std::f64::consts::PI;
 
 use super::Region;
-use crate::program::{Bounds, Intervals, Program, Recorder};
+use super::subdivision::{Judge, Kept, Segment, Verdict, Work, subdivide};
+use crate::program::{Bounds, Intervals, Machine, Program, Recorder};
 use crate::{Expr, Result, budget};
 
 /// How far an infinite range is searched.
 const FAR: f64 = 1e6;
-/// A cell is cut here, off every plane of symmetry.
-const CUT: f64 = 0.4873;
-/// The most cells that may be open at once, and the most operations for them.
-const MAX_CELLS: usize = 1_500_000;
-const MAX_WORK: usize = 20_000_000_000;
 
-pub(crate) enum Verdict<T> {
-    Drop,
-    Keep(T),
-    /// Undecided. If that stays so, the cell with the least number is named as the culprit.
-    Split(f64),
+/// A program that runs on the cells of a subdivision, and counts its work.
+pub(crate) struct OnCells<'a> {
+    machine: Machine<'a, Intervals>,
+    outputs: Vec<Bounds>,
+    cost: usize,
+    work: &'a Work,
 }
 
-pub(crate) type Cell = Vec<Bounds>;
+impl<'a> OnCells<'a> {
+    pub(crate) fn new(program: &'a Program, work: &'a Work) -> Result<Self> {
+        let outputs = vec![Bounds::ZERO; program.output_count()];
+        Ok(Self { machine: program.start(Intervals)?, outputs, cost: 5 * program.cost(), work })
+    }
 
-/// Decides from a cell, the outputs of a program on it, and those at its centre.
-type Judge<'a, T> = dyn Fn(&[Bounds], &[Bounds], &[Bounds]) -> Verdict<T> + Sync + 'a;
+    /// Returns the outputs on a cell. Any further variables lie between 0 and 1.
+    pub(crate) fn run(&mut self, cell: &[Segment]) -> &[Bounds] {
+        self.work.spend(self.cost);
+        let values = cell.iter().chain(std::iter::repeat(&Segment::UNIT));
+        self.machine.variables().iter_mut().zip(values).for_each(|(variable, x)| *variable = x.bounds());
+        self.machine.run();
+        self.outputs.iter_mut().enumerate().for_each(|(k, output)| *output = *self.machine.output(k));
+        &self.outputs
+    }
+}
 
 pub(crate) struct Enclosure {
     names: Vec<String>,
-    ranges: Vec<Bounds>,
+    ranges: Vec<Segment>,
     /// What is positive in the region.
     cuts: Program,
 }
@@ -39,15 +48,14 @@ impl Enclosure {
         for (k, x) in region.intervals.iter().enumerate() {
             let mut end = |e: &Expr, side: i32| {
                 if e.is_infinite() {
-                    let far = f64::from(side) * f64::INFINITY;
-                    return Ok(Bounds { low: far, high: far });
+                    return Ok(Bounds::all());
                 } else if !e.symbols().is_empty() {
                     cuts.push(side * (e - Expr::symbol(&x.name)));
                 }
                 let program = Program::new(&ring, &ring.coordinates()[..k], &ring.record(std::slice::from_ref(e))?);
-                program.evaluate(Intervals, &ranges).map(|bounds| bounds[0])
+                program.evaluate(Intervals, &Vec::from_iter(ranges.iter().map(Segment::bounds))).map(|bounds| bounds[0])
             };
-            let range = Bounds { low: end(&x.low, -1)?.low, high: end(&x.high, 1)?.high };
+            let range = Segment { low: end(&x.low, -1)?.low(), high: end(&x.high, 1)?.high() };
             ranges.push(range);
         }
         let cuts = Program::new(&ring, ring.coordinates(), &ring.record(&cuts)?);
@@ -85,7 +93,7 @@ impl Enclosure {
     }
 
     /// Returns the share of the unit cube that a cell takes.
-    pub(crate) fn share(&self, cell: &[Bounds]) -> f64 {
+    pub(crate) fn share(&self, cell: &[Segment]) -> f64 {
         cell.iter().enumerate().map(|(k, x)| self.fraction(k, x.high) - self.fraction(k, x.low)).product()
     }
 
@@ -102,67 +110,23 @@ impl Enclosure {
         Vec::from_iter(self.names.iter().zip(point).map(coordinate)).join(", ")
     }
 
-    /// Returns the cells that the judge keeps, or else in words a place where it never decides.
-    ///
-    /// `cost` is the judge's own work on a cell.
-    pub(crate) fn cover<T: Send>(
-        &self,
-        program: &Program,
-        cost: usize,
-        judge: &Judge<T>,
-    ) -> Result<Result<Vec<(Cell, T)>, String>> {
+    /// Returns the cells that the judge keeps, among those that may meet the region.
+    pub(crate) fn cover<'a, T: Send + 'a>(
+        &'a self,
+        work: &'a Work,
+        start: &(dyn Fn() -> Result<Judge<'a, T>> + Sync),
+    ) -> Result<Kept<T>> {
         budget::stage("covering by boxes");
-        let centre = |cell: &Cell| Vec::from_iter(cell.iter().map(Bounds::middle));
-        let verdicts = |cells: &&[Cell]| {
-            budget::checkpoint();
-            let (mut machine, mut cuts) = (program.start(Intervals)?, self.cuts.start(Intervals)?);
-            let mut outputs = |cell: &[Bounds]| {
-                machine.variables().copy_from_slice(cell);
-                machine.run();
-                Vec::from_iter((0..program.output_count()).map(|k| *machine.output(k)))
-            };
-            let verdict = |cell: &Cell| {
-                cuts.variables().copy_from_slice(cell);
-                cuts.run();
-                if (0..self.cuts.output_count()).any(|k| cuts.output(k).high < 0.0) {
-                    return Verdict::Drop;
-                }
-                let point = Vec::from_iter(centre(cell).into_iter().map(|x| Bounds { low: x, high: x }));
-                judge(cell, &outputs(cell), &outputs(&point))
-            };
-            Ok(Vec::from_iter(cells.iter().map(verdict)))
-        };
         let whole = Vec::from_iter(self.ranges.iter().map(|x| match x.width().is_finite() {
             true => *x,
-            false => Bounds { low: x.low.max(x.high.min(0.0) - FAR), high: x.high.min(x.low.max(0.0) + FAR) },
+            false => Segment { low: x.low.max(x.high.min(0.0) - FAR), high: x.high.min(x.low.max(0.0) + FAR) },
         }));
-        let finest = 1e-10 * whole.iter().map(Bounds::width).fold(1.0, f64::min);
-        let (mut open, mut kept, mut work) = (vec![whole], Vec::new(), 0);
-        while !open.is_empty() {
-            work += open.len() * (cost + 40 * program.cost());
-            let all = budget::map(true, &Vec::from_iter(open.chunks(512)), verdicts)
-                .into_iter()
-                .collect::<Result<Vec<_>>>()?;
-            let (mut worst, mut is_too_fine) = ((f64::INFINITY, centre(&open[0])), false);
-            for (mut cell, verdict) in std::mem::take(&mut open).into_iter().zip(all.into_iter().flatten()) {
-                match verdict {
-                    Verdict::Drop => {}
-                    Verdict::Keep(found) => kept.push((cell, found)),
-                    Verdict::Split(grade) => {
-                        worst = if grade < worst.0 { (grade, centre(&cell)) } else { worst };
-                        let axis =
-                            (0..cell.len()).max_by(|&i, &j| cell[i].width().total_cmp(&cell[j].width())).unwrap_or(0);
-                        let (x, mut other) = (cell[axis], cell.clone());
-                        is_too_fine |= x.width() < finest.max(1e-13 * x.farthest());
-                        (cell[axis].high, other[axis].low) = (x.low + CUT * x.width(), x.low + CUT * x.width());
-                        open.extend([cell, other]);
-                    }
-                }
-            }
-            if is_too_fine || !open.is_empty() && (open.len() + kept.len() > MAX_CELLS || work > MAX_WORK) {
-                return Ok(Err(self.describe(&worst.1)));
-            }
-        }
-        Ok(Ok(kept))
+        subdivide(&whole, work, &|| {
+            let (mut cuts, mut judge) = (OnCells::new(&self.cuts, work)?, start()?);
+            Ok(Box::new(move |cell| match cuts.run(cell).iter().any(|cut| cut.high() < 0.0) {
+                true => Verdict::Drop,
+                false => judge(cell),
+            }))
+        })
     }
 }

@@ -3,6 +3,10 @@
 //! An inequality that is linear or quadratic in its last coordinate is solved for it, which splits the region into
 //! pieces with limits alone. Any other stays a cut, which only the numeric rules follow.
 
+pub(crate) mod chart;
+pub(crate) mod enclosure;
+pub(crate) mod subdivision;
+
 use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;

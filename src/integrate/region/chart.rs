@@ -1,0 +1,158 @@
+//! Maps from the unit cube onto a region.
+
+use crate::expr::Function;
+use crate::integrate::Region;
+use crate::program::{Node, Program, Recorder, Residues};
+use crate::ring::{Field, Ring, Sign};
+use crate::{Expr, Result};
+
+/// How the infinite ranges are brought onto the cube. By default each is a rational function of its own axis.
+#[derive(Clone, Default)]
+pub(crate) struct Layout {
+    /// Groups of coordinates that run over whole lines, each taken together as a radius and angles.
+    pub(crate) polar: Vec<Vec<usize>>,
+    /// Coordinates x, each with a rate k, for which it is eᵏˣ that is a rational function of the axis.
+    pub(crate) rates: Vec<(usize, Expr)>,
+}
+
+impl Layout {
+    pub(crate) fn is_polar(&self, k: usize) -> bool {
+        self.polar.iter().any(|group| group.contains(&k))
+    }
+
+    pub(crate) fn rate(&self, k: usize) -> Option<&Expr> {
+        self.rates.iter().find(|rate| rate.0 == k).map(|rate| &rate.1)
+    }
+}
+
+/// The map from the unit cube onto the intervals of a region. The variables are u and 1 - u for each axis in turn.
+pub(crate) struct Chart {
+    pub(crate) recorder: Recorder,
+    pub(crate) variables: Vec<Node>,
+    pub(crate) names: Vec<String>,
+    pub(crate) coordinates: Vec<Node>,
+    pub(crate) jacobian: Node,
+    pub(crate) layout: Layout,
+    /// The axes that stand for an infinite range.
+    pub(crate) unbounded: Vec<usize>,
+    /// The region is where these are positive.
+    pub(crate) cuts: Vec<Node>,
+}
+
+impl Chart {
+    pub(crate) fn new(region: &Region, layout: Layout) -> Result<Self> {
+        let (recorder, names) = (Recorder::new(&[]), region.intervals.iter().map(|x| x.name.clone()).collect());
+        let pair = |k: usize| {
+            let u = recorder.symbol(&format!("u {k}"));
+            [u, recorder.complement(u, &format!("v {k}"))]
+        };
+        let (n, variables) = (region.intervals.len(), (0..region.intervals.len()).flat_map(pair).collect());
+        let mut chart = Self {
+            recorder,
+            variables,
+            names,
+            coordinates: vec![Node::ZERO; n],
+            jacobian: Node::ONE,
+            layout,
+            unbounded: Vec::new(),
+            cuts: Vec::new(),
+        };
+        chart.layout.polar.clone().iter().try_for_each(|group| chart.add_polar(group))?;
+        for k in Vec::from_iter((0..n).filter(|&k| !chart.layout.is_polar(k))) {
+            let x = &region.intervals[k];
+            let [low, high] = [&x.low, &x.high].map(|end| (!end.is_infinite()).then(|| chart.record(end)).transpose());
+            chart.add_axis(k, low?, high?)?;
+        }
+        chart.cuts = region.cuts.iter().map(|cut| chart.record(cut)).collect::<Result<_>>()?;
+        Ok(chart)
+    }
+
+    /// What is smooth on the sphere that closes Rⁿ is smooth in these, but has singular edges on the cube of n lines.
+    fn add_polar(&mut self, group: &[usize]) -> Result<()> {
+        let (ring, Some((&first, angles))) = (&self.recorder, group.split_first()) else { return Ok(()) };
+        let (u, v) = (self.variables[2 * first], self.variables[2 * first + 1]);
+        let (mut radius, mut target) = (ring.mul(&u, &ring.inverse(&v)?), first);
+        self.jacobian = ring.mul(&self.jacobian, &ring.integer_power(v, -2)?);
+        self.unbounded.push(first);
+        for &k in angles {
+            let range =
+                ring.mul(&ring.of_leaf(&Expr::pi()), &ring.integer(if angles.last() == Some(&k) { 2 } else { 1 }));
+            let angle = ring.mul(&range, &self.variables[2 * k]);
+            self.jacobian = ring.mul(&self.jacobian, &ring.mul(&range, &radius));
+            self.coordinates[target] = ring.mul(&radius, &ring.call(Function::Cos, angle)?);
+            (radius, target) = (ring.mul(&radius, &ring.call(Function::Sin, angle)?), k);
+        }
+        self.coordinates[target] = radius;
+        Ok(())
+    }
+
+    fn add_axis(&mut self, k: usize, low: Option<Node>, high: Option<Node>) -> Result<()> {
+        let (ring, u, v) = (&self.recorder, self.variables[2 * k], self.variables[2 * k + 1]);
+        let mix = |a: &Node, b: &Node| ring.dot([(Sign::Plus, a, &v), (Sign::Plus, b, &u)].into_iter());
+        let (up, down) = (ring.mul(&u, &ring.inverse(&v)?), ring.neg(&ring.mul(&v, &ring.inverse(&u)?)));
+        let (x, slope) = match (low, high) {
+            _ if let Some(rate) = self.layout.rate(k) => {
+                // Each infinite end has a logarithm: of u below, and of 1/v above.
+                let (length, mut x, mut slope) =
+                    (ring.inverse(&self.record(rate)?)?, low.or(high).unwrap_or(Node::ZERO), Node::ZERO);
+                for (_, sign, share) in
+                    [(low, Sign::Plus, u), (high, Sign::Minus, v)].into_iter().filter(|end| end.0.is_none())
+                {
+                    x = ring.add(&x, &ring.dot([(sign, &length, &ring.call(Function::Log, share)?)].into_iter()));
+                    slope = ring.add(&slope, &ring.mul(&length, &ring.inverse(&share)?));
+                }
+                (x, slope)
+            }
+            (Some(low), Some(high)) => {
+                // The distances from the ends come first, so that `high - x` folds into one that does not cancel.
+                let length = ring.sub(&high, &low);
+                let _distances = [u, v].map(|share| ring.mul(&length, &share));
+                (mix(&low, &high), length)
+            }
+            (Some(low), None) => (ring.add(&low, &up), ring.integer_power(v, -2)?),
+            (None, Some(high)) => (ring.add(&high, &down), ring.integer_power(u, -2)?),
+            (None, None) => {
+                let third = ring.inverse(&ring.integer(3))?;
+                let slope = ring.add(&ring.integer_power(u, -2)?, &ring.integer_power(v, -2)?);
+                (ring.mul(&third, &ring.add(&up, &down)), ring.mul(&third, &slope))
+            }
+        };
+        self.jacobian = ring.mul(&self.jacobian, &slope);
+        self.coordinates[k] = x;
+        self.unbounded.extend(low.and(high).is_none().then_some(k));
+        Ok(())
+    }
+
+    pub(crate) fn record(&self, e: &Expr) -> Result<Node> {
+        let coordinate = |name: &str| self.coordinates.get(self.names.iter().position(|x| x == name)?).copied();
+        Ok(self.recorder.record_with(std::slice::from_ref(e), &coordinate)?[0])
+    }
+
+    /// Returns the outputs of a program in the coordinates, as functions on the cube.
+    pub(crate) fn pull_back(&self, program: &Program) -> Result<Vec<Node>> {
+        program.evaluate(&self.recorder, &self.coordinates)
+    }
+
+    pub(crate) fn program(&self, outputs: &[Node]) -> Program {
+        Program::new(&self.recorder, &self.variables, outputs)
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Returns the axes on which the nodes really depend.
+    pub(crate) fn live_axes(&self, nodes: &[Node]) -> Result<Vec<usize>> {
+        let (program, [test, _]) = (self.program(nodes), Residues::pair());
+        let values = |moved: usize| {
+            let pair = |k: usize| test.arbitrary((k, k == moved));
+            let point = (0..self.dimension()).map(pair).flat_map(|u| [u, test.field.sub(&test.field.one(), &u)]);
+            program.evaluate(test, &Vec::from_iter(point))
+        };
+        let (start, mut live) = (values(usize::MAX)?, Vec::new());
+        for k in 0..self.dimension() {
+            live.extend((values(k)? != start).then_some(k));
+        }
+        Ok(live)
+    }
+}
