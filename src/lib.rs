@@ -61,8 +61,7 @@ pub use geometry::{
     CharacteristicForm, Class, Components, Curvature, Density, FormAndScalar, Geometry, Quantity, Request, Roots,
     Short, Tensor,
 };
-pub use integrate::Integral;
-pub use integrate::task::Integration;
+pub use integrate::{Integral, Integration, Status};
 pub use io::{GeometryBuilder, Input};
 pub use matrix::{Matrix, SkewMatrix};
 pub use num_bigint::BigInt;

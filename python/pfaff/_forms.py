@@ -27,14 +27,25 @@ class Integral:
     """The value of an integral. It converts with `float` and `sympy.sympify`, and compares equal to its exact value.
 
     Attributes:
-        exact: a SymPy expression if it was derived symbolically, and else None.
+        exact: a SymPy expression if it was derived, symbolically or by a theorem, and else None.
         value: a float, or a complex number; None if the exact value holds parameters.
-        error: a bound on the absolute error of `value`.
+        error: the absolute error of `value`: a bound, unless it is estimated.
+        status: "exact", "proved" or "estimated".
     """
 
     exact: Any
     value: float | complex | None
     error: float | None
+    status: str = "estimated"
+
+    def __post_init__(self) -> None:
+        if self.exact is not None:
+            object.__setattr__(self, "status", "exact")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from before `status` existed lacks it.
+        vars(self).update(state)
+        self.__post_init__()
 
     def _sympy_(self) -> Any:
         z = self.value or 0.0
@@ -52,7 +63,7 @@ class Integral:
         return hash(self._sympy_())
 
     def __repr__(self) -> str:
-        return str(self.exact) if self.exact is not None else f"{self.value} ± {self.error:.0e}"
+        return str(self.exact) if self.exact is not None else f"{self.value} ± {self.error:.0e} ({self.status})"
 
     def _repr_latex_(self) -> str:
         error = "" if self.exact is not None else rf" \pm {sp.latex(sp.Float(self.error, 1))}"
@@ -126,29 +137,36 @@ class CharacteristicForm(Described):
             raise PfaffError(f"points are a real array of shape (…, {n}), not {array.dtype} of shape {array.shape}")
         return self._handle.evaluate(np.ascontiguousarray(array.reshape(-1, n), float)).reshape(array.shape[:-1])
 
-    def _integral(self, bulk: bool, boundary: bool, tolerance: float, numeric: bool) -> Integral:
-        exact, real, imaginary, error, is_met = self._handle.integral(bulk, boundary, tolerance, numeric)
+    def _integral(self, bulk: bool, boundary: bool, how: tuple[float | None, bool, bool]) -> Integral:
+        exact, real, imaginary, error, status, is_met = self._handle.integral(bulk, boundary, how)
         if not is_met:
-            warnings.warn(f"the tolerance {tolerance:g} is out of reach; the error is {error:.1e}", RuntimeWarning, 3)
+            message = f"the tolerance {how[0] or TOLERANCE:g} is out of reach; the error is {error:.1e}"
+            warnings.warn(message, RuntimeWarning, 3)
         value = complex(real or 0.0, imaginary) if imaginary and abs(imaginary) > (error or 0.0) else real
-        return Integral(None if exact is None else self._bridge.expr(exact), value, error)
+        return Integral(None if exact is None else self._bridge.expr(exact), value, error, status)
 
-    def integrate(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
+    def integrate(self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False) -> Integral:
         """Returns the integral of the density. A coordinate without a domain runs over the whole line.
 
         Args:
             tolerance: the error asked of a numeric integral, relative once ∫|density| is above 1. A miss warns.
+                Without one it is 1e-8, and an estimate ends after about ten seconds.
             numeric: whether to integrate from the metric, without looking for a formula or a closed form.
+            estimate: whether only to sum the density at points, as a check of the theorems.
         """
-        return self._integral(True, False, tolerance, numeric)
+        return self._integral(True, False, (tolerance, numeric, estimate))
 
-    def integrate_boundary(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
+    def integrate_boundary(
+        self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
+    ) -> Integral:
         """Returns the integral of Chern's boundary form over the faces in `boundary`."""
-        return self._integral(False, True, tolerance, numeric)
+        return self._integral(False, True, (tolerance, numeric, estimate))
 
-    def characteristic(self, *, tolerance: float = TOLERANCE, numeric: bool = False) -> Integral:
+    def characteristic(
+        self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
+    ) -> Integral:
         """Returns the integral plus the boundary integral."""
-        return self._integral(True, True, tolerance, numeric)
+        return self._integral(True, True, (tolerance, numeric, estimate))
 
     def plot(self, at: Mapping[Any, float] | None = None) -> str:
         """Returns the density as the text of an SVG picture. `at` holds coordinates fixed."""

@@ -109,8 +109,11 @@ type Formula = (Terms, Tree, Option<Tree>);
 /// The names with their values, the density and the scalar in those names, and all of it as text and as LaTeX.
 type Short = (Vec<(String, Tree)>, Tree, Option<Tree>, String, String);
 
-/// The exact value, the real part, the imaginary part, the error, and whether that meets the tolerance.
-type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>, bool);
+/// The exact value, the real part, the imaginary part, the error, the status, and whether it meets the tolerance.
+type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>, String, bool);
+
+/// The tolerance, `numeric` and `estimate`.
+type How = (Option<f64>, bool, bool);
 
 impl Form {
     fn run<T: Send + 'static>(
@@ -172,8 +175,16 @@ impl Form {
         })
     }
 
-    fn integral(&self, py: Python<'_>, bulk: bool, boundary: bool, tolerance: f64, numeric: bool) -> PyResult<Numbers> {
-        let how = Integration::new().tolerance(tolerance).numeric(numeric);
+    fn integral(
+        &self,
+        py: Python<'_>,
+        bulk: bool,
+        boundary: bool,
+        (tolerance, numeric, estimate): How,
+    ) -> PyResult<Numbers> {
+        let how =
+            tolerance.into_iter().fold(Integration::new().numeric(numeric).estimate(estimate), Integration::tolerance);
+        let tolerance = tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
         self.run(py, move |density| {
             let x = match (bulk, boundary) {
                 (true, true) => density.characteristic(&how),
@@ -182,7 +193,7 @@ impl Form {
             }?;
             // A sum of two integrals has the error of both.
             let is_met = x.meets(if bulk && boundary { 2.0 * tolerance } else { tolerance });
-            Ok((x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error(), is_met))
+            Ok((x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error(), x.status().to_string(), is_met))
         })
     }
 

@@ -36,7 +36,7 @@ impl Density {
                 let formula = self.formula_for(how)?;
                 for (k, (face, side)) in boundary::faces(geometry)?.into_iter().enumerate() {
                     let formula = formula.as_ref().map(|formula| formula.faces[k].clone());
-                    sum = geometry.add(&sum, &self.over_face(face, side, formula, &how.halved())?)?;
+                    sum = geometry.add(&sum, &self.over_face(face, side, formula, &how.shared(2))?)?;
                 }
             }
             Ok(sum)
@@ -68,17 +68,20 @@ impl Density {
         } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == on_boundary && entry.1 == *how) {
             return Ok(known.clone());
         }
-        budget::guard(compute).inspect(|integral| memory().push((on_boundary, how.clone(), integral.clone())))
+        budget::guard(compute)
+            .map(|integral| how.presented(integral))
+            .inspect(|integral| memory().push((on_boundary, how.clone(), integral.clone())))
     }
 
     /// Returns the formula if it is worth its cost. While parameters remain there is no other way.
     fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::characteristic::Formula>>> {
         let geometry = self.geometry();
-        let formula = match (geometry.parameters().is_empty() && geometry.unknown_functions().is_empty(), how.numeric) {
-            (true, true) => None,
-            (false, false) => Some(self.formula()?),
-            _ => self.cheap_formula()?,
-        };
+        let formula =
+            match (geometry.parameters().is_empty() && geometry.unknown_functions().is_empty(), !how.wants_formula()) {
+                (true, true) => None,
+                (false, false) => Some(self.formula()?),
+                _ => self.cheap_formula()?,
+            };
         Ok(formula.map(|form| form.formula))
     }
 
@@ -98,13 +101,13 @@ impl Density {
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
         match (&geometry.space, geometry.bands()) {
-            (Space::Locus(locus), _) => return self.over_locus(locus, how.tolerance),
+            (Space::Locus(locus), _) => return self.over_locus(locus, how.error()),
             (Space::Group(group), _) if !group.has_volume && group.used > 0 => {
                 return Err(Error::invalid("an integral over invariant forms needs their `volume`")
                     .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));
             }
             (_, Some(_)) if let Some(bands) = self.by_eigenvectors() => {
-                return Berry::new(self, bands)?.integrate(bands, how.tolerance);
+                return Berry::new(self, bands)?.integrate(bands, how.error());
             }
             (_, Some(bands)) => bands.check_gap(&region).map_err(|error| match error.kind() {
                 ErrorKind::NeedsValues if !geometry.parameters().is_empty() => needs_values(&geometry.parameters()),
@@ -134,7 +137,7 @@ impl Density {
 
     /// Returns the integrals over both sides of a crease, plus the curvature on it.
     fn across(&self, crease: &Crease, jump: Option<(Face, Expr)>, how: &Integration) -> Result<Integral> {
-        let (geometry, how) = (self.geometry(), &how.halved());
+        let (geometry, how) = (self.geometry(), &how.shared(2));
         let [above, below] = crease.sides(geometry).map(|side| Self::new(side, self.0.polynomial.clone()));
         let mut sum = Integral::zero();
         if let Some((face, jump)) = jump {

@@ -2,6 +2,7 @@
 
 pub(crate) mod exact;
 mod factors;
+mod how;
 pub(crate) mod manifold;
 mod numeric;
 pub(crate) mod region;
@@ -9,11 +10,12 @@ mod sample;
 pub(crate) mod task;
 mod value;
 
+pub use how::Integration;
 pub(crate) use numeric::{Goal, Integrand, Pointwise, find_negative, generic, not_real};
 pub(crate) use region::{Interval, Region, on_box};
 pub(crate) use sample::Sample;
-pub use value::Integral;
 pub(crate) use value::needs_values;
+pub use value::{Integral, Status};
 
 /// Asserts the value of an integral over ranges such as `"x 0 1, y 0 x"`: in closed form, or else as a number.
 #[cfg(test)]

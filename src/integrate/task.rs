@@ -4,57 +4,10 @@ use crate::error::excerpt;
 use crate::integrate::exact;
 use crate::integrate::factors::Factors;
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
-use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Result, budget};
+use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
 /// The work that the search for a closed form may take while there is a numeric way round it.
 pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
-
-/// How an integral is taken.
-#[derive(Clone, Debug, PartialEq)]
-#[must_use]
-pub struct Integration {
-    pub(crate) tolerance: f64,
-    pub(crate) numeric: bool,
-}
-
-impl Default for Integration {
-    fn default() -> Self {
-        Self { tolerance: Self::DEFAULT_TOLERANCE, numeric: false }
-    }
-}
-
-impl Integration {
-    /// The tolerance unless another is set.
-    pub const DEFAULT_TOLERANCE: f64 = 1e-8;
-
-    /// Returns the default: a closed form if one is found soon, and else a number to the default tolerance.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the error that is asked of a numeric integral. It is relative once ∫|density| is above 1.
-    ///
-    /// If it is out of reach, the integral comes with the error that was reached: see [`Integral::meets`].
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets whether to integrate from the metric, without looking for a formula or a closed form.
-    pub fn numeric(self, numeric: bool) -> Self {
-        Self { numeric, ..self }
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        match self.tolerance > 0.0 && self.tolerance < 1.0 {
-            true => Ok(()),
-            false => Err(Error::invalid(format!("the tolerance is {}, but must be between 0 and 1", self.tolerance))),
-        }
-    }
-
-    pub(crate) fn halved(&self) -> Self {
-        self.clone().tolerance(self.tolerance / 2.0)
-    }
-}
 
 impl Expr {
     /// Returns the integral over the ranges (coordinate, low, high). A limit may hold earlier coordinates.
@@ -97,6 +50,7 @@ impl Expr {
                 by_potential: &|_, _, _| Ok(None),
             }
             .run(how)
+            .map(|integral| how.presented(integral))
         })
     }
 }
@@ -143,7 +97,7 @@ impl Task<'_> {
         pieces: &[Region],
         how: &Integration,
     ) -> Result<Result<Integral, Option<Vec<Factors>>>> {
-        let Some(f) = self.formula.as_ref().filter(|_| !how.numeric && self.special_function().is_none()) else {
+        let Some(f) = self.formula.as_ref().filter(|_| how.wants_formula() && self.special_function().is_none()) else {
             return Ok(Err(None));
         };
         let (symbols, search) =
@@ -177,7 +131,7 @@ impl Task<'_> {
         } else if !symbols.is_empty() {
             return Err(needs_values(&symbols));
         }
-        let tolerance = how.tolerance / pieces.len() as f64;
+        let tolerance = how.shared(pieces.len()).error();
         let of_piece =
             |(k, piece)| self.numerically(piece, factors.as_ref().map(|all: &Vec<Factors>| &all[k]), tolerance);
         pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))

@@ -4,7 +4,33 @@ use std::fmt;
 
 use crate::expr::Function;
 use crate::expr::tree::Kind;
+use crate::program::Bounds;
 use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, budget};
+
+/// Makes up for the rounding in a few operations on errors.
+const ROUNDED_UP: f64 = 1.0 + 1e-14;
+
+/// How far the value of an [`Integral`] is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// It is a closed form, or a number that a theorem gives once its premises are proved.
+    Exact,
+    /// The true value is within the error, by a chain of enclosures with no guess in it.
+    Proved,
+    /// The error is a guess.
+    Estimated,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::Proved => "proved",
+            Self::Estimated => "estimated",
+        })
+    }
+}
 
 /// The value of an integral: exact, numeric, or both.
 #[derive(Clone, Debug)]
@@ -15,10 +41,20 @@ pub struct Integral {
     error: f64,
     /// The integral of the absolute value, as far as it is known.
     size: f64,
+    is_estimated: bool,
 }
 
 impl Integral {
-    /// Returns the exact value if it was derived symbolically. It never comes from rounding.
+    /// Returns whether it is exact, proved or estimated. A sum with an estimated part is estimated.
+    pub fn status(&self) -> Status {
+        match (&self.exact, self.is_estimated) {
+            (Some(_), _) => Status::Exact,
+            (None, false) => Status::Proved,
+            (None, true) => Status::Estimated,
+        }
+    }
+
+    /// Returns the exact value if it was derived, symbolically or by a theorem. It never comes from rounding.
     pub fn exact(&self) -> Option<&Expr> {
         self.exact.as_ref()
     }
@@ -33,7 +69,7 @@ impl Integral {
         self.value.map(|parts| parts[1])
     }
 
-    /// Returns a bound on the absolute error of [`value`](Self::value), rounding included.
+    /// Returns the absolute error of [`value`](Self::value), rounding included: a bound, unless it is estimated.
     pub fn error(&self) -> Option<f64> {
         self.value.map(|_| self.error)
     }
@@ -43,7 +79,7 @@ impl Integral {
         self.exact.is_some() || self.error <= tolerance * self.size.max(1.0)
     }
 
-    /// Returns the exact value, or else the float with its error, in a notation.
+    /// Returns the exact value, or else the float with its error, in a notation. Plain text adds the status.
     pub fn format(&self, format: Format) -> String {
         let [re, im] = self.value.unwrap_or([f64::NAN; 2]);
         let float = |x: f64| Expr::from(Kind::Decimal(x.into()));
@@ -51,7 +87,7 @@ impl Integral {
         let error = float(rounded_up(self.error)).format(format);
         match (&self.exact, format) {
             (Some(exact), _) => exact.format(format),
-            (None, Format::Text) => format!("{value} ± {error}"),
+            (None, Format::Text) => format!("{value} ± {error} ({})", self.status()),
             (None, Format::Latex) => format!("{} \\pm {error}", value.format(format)),
             (None, Format::Mathematica) => format!("Around[{}, {error}]", value.format(format)),
             (None, Format::Sympy | Format::Python) => value.format(format),
@@ -59,11 +95,39 @@ impl Integral {
     }
 
     pub(crate) fn zero() -> Self {
-        Self { exact: Some(0.into()), value: Some([0.0; 2]), error: 0.0, size: 0.0 }
+        Self { exact: Some(0.into()), value: Some([0.0; 2]), error: 0.0, size: 0.0, is_estimated: false }
     }
 
-    pub(super) fn numeric(value: [f64; 2], error: f64, size: f64) -> Self {
-        Self { exact: None, value: Some(value), error, size }
+    pub(super) fn estimated(value: [f64; 2], error: f64, size: f64) -> Self {
+        Self { exact: None, value: Some(value), error, size, is_estimated: true }
+    }
+
+    /// Returns the integral whose real and imaginary part have these bounds, if they are finite.
+    pub(super) fn proved([re, im]: [Bounds; 2], size: f64) -> Option<Self> {
+        let error = (Bounds::from(re.radius()) + im.radius().into()).high();
+        let (value, size) = (Some([re.middle(), im.middle()]), size.max(re.farthest() + im.farthest()));
+        size.is_finite().then_some(Self { exact: None, value, error, size, is_estimated: false })
+    }
+
+    /// Returns it without its exact value, if it has a float.
+    pub(crate) fn without_formula(self) -> Self {
+        Self { exact: self.exact.filter(|_| self.value.is_none()), ..self }
+    }
+
+    /// Returns it as an estimate, because a premise of its theorem is only likely.
+    pub(crate) fn doubted(self) -> Self {
+        Self { is_estimated: true, ..self.without_formula() }
+    }
+
+    /// Returns an estimate with an error that covers the proved value, and warns if its own did not.
+    pub(super) fn held_against(self, proved: &Self) -> Result<Self> {
+        let ([a, b], [c, d]) = (self.floats()?, proved.floats()?);
+        let miss = (a - c).hypot(b - d);
+        if miss <= self.error + proved.error {
+            return Ok(self);
+        }
+        budget::warn(format!("the sum has missed curvature: it is {self}, but the integral is {proved}"));
+        Ok(Self { error: (miss + proved.error) * ROUNDED_UP, ..self })
     }
 
     pub(super) fn size(&self) -> f64 {
@@ -92,7 +156,8 @@ impl Integral {
                 _ => return Err(Error::internal(format!("the closed form {exact} has no value"))),
             },
         };
-        Ok(Self { exact: Some(exact), value, error, size: value.map_or(0.0, |[re, im]| re.hypot(im)) })
+        let size = value.map_or(0.0, |[re, im]| re.hypot(im));
+        Ok(Self { exact: Some(exact), value, error, size, is_estimated: false })
     }
 
     pub(crate) fn plus(&self, other: &Self, assumptions: &Assumptions) -> Result<Self> {
@@ -102,7 +167,7 @@ impl Integral {
             _ => {}
         }
         let ([a, b], [c, d], size) = (self.floats()?, other.floats()?, self.size + other.size);
-        Ok(Self::numeric([a + c, b + d], self.error + other.error + f64::EPSILON * size, size))
+        Ok(self.joined(other, [a + c, b + d], self.error + other.error + f64::EPSILON * size, size))
     }
 
     /// Returns the product with a numeric integral.
@@ -111,8 +176,13 @@ impl Integral {
             return Ok(self.clone());
         }
         let ([a, b], [c, d], size) = (self.floats()?, other.floats()?, self.size * other.size);
-        let error = self.error * (c.hypot(d) + other.error) + other.error * a.hypot(b) + 2.0 * f64::EPSILON * size;
-        Ok(Self::numeric([a * c - b * d, a * d + b * c], error, size))
+        let error = self.error * (c.hypot(d) + other.error) + other.error * a.hypot(b) + 4.0 * f64::EPSILON * size;
+        Ok(self.joined(other, [a * c - b * d, a * d + b * c], error, size))
+    }
+
+    fn joined(&self, other: &Self, value: [f64; 2], error: f64, size: f64) -> Self {
+        let is_estimated = self.is_estimated || other.is_estimated;
+        Self { exact: None, value: Some(value), error: error * ROUNDED_UP, size, is_estimated }
     }
 
     pub(super) fn floats(&self) -> Result<[f64; 2]> {

@@ -190,12 +190,15 @@ pub(crate) struct Source {
 
 #[derive(Args)]
 pub(crate) struct Extras {
-    /// Integrate the top degree over the domain
+    /// Integrate the top degree over the domain: exactly, with a proved error, or else with an estimated one
     #[arg(long)]
     pub(crate) integrate: bool,
-    /// Integrate numerically from the metric, with no formula first
+    /// Integrate from the metric, with no formula first
     #[arg(long)]
     pub(crate) numeric: bool,
+    /// Only sum the density at points, as a check of the theorems
+    #[arg(long)]
+    pub(crate) estimate: bool,
     /// The error asked of a numeric integral; relative once the integral of |density| is above 1 [default: 1e-8]
     #[arg(long, value_name = "T", value_parser = tolerance)]
     pub(crate) tolerance: Option<f64>,

@@ -121,7 +121,8 @@ type Named = (&'static str, String, Integral);
 
 fn integrals(density: &Density, symbol: &str, extras: &Extras) -> Result<Vec<Named>> {
     let tolerance = extras.tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
-    let how = Integration::new().tolerance(tolerance).numeric(extras.numeric);
+    let how = Integration::new().numeric(extras.numeric).estimate(extras.estimate);
+    let how = extras.tolerance.into_iter().fold(how, Integration::tolerance);
     let mut integrals = vec![("integral", format!("\\int {symbol}"), density.integrate(&how)?)];
     if density.has_boundary() {
         integrals.push(("boundary", "\\oint \\Phi".into(), density.integrate_boundary(&how)?));
@@ -143,7 +144,8 @@ fn characteristic(
     extras: &Extras,
     output: Output,
 ) -> Result<String> {
-    let (geometry, integrates) = (density.geometry(), extras.integrate || extras.numeric || extras.tolerance.is_some());
+    let (geometry, is_numeric) = (density.geometry(), extras.numeric || extras.estimate);
+    let integrates = extras.integrate || is_numeric || extras.tolerance.is_some();
     let integrals = if integrates { integrals(density, symbol, extras)? } else { Vec::new() };
     if let Some(path) = &extras.plot {
         let at = source
@@ -155,7 +157,7 @@ fn characteristic(
             .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display())))?;
     }
     let is_wanted = !integrates && extras.plot.is_none();
-    let result = match (extras.numeric, is_wanted) {
+    let result = match (is_numeric, is_wanted) {
         (true, _) => None,
         (_, false) => density.cheap_formula()?,
         _ => density.affordable_formula()?,
@@ -186,7 +188,7 @@ fn characteristic(
             let lines = Vec::from_iter(lines(shown, (name, symbol), output).into_iter().chain(faces));
             write(&mut report, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
         }
-        None if !extras.numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
+        None if !is_numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
         None => {}
     }
     integrals
@@ -228,6 +230,7 @@ pub(crate) fn json_terms(form: &DifferentialForm) -> Value {
 fn json_integral(integral: &Integral) -> Value {
     let mut object =
         json!({"exact": integral.exact().map(json_of), "value": integral.value(), "error": integral.error()});
+    object["status"] = integral.status().to_string().into();
     if let Some(imaginary) = integral.imaginary_part().filter(|part| *part != 0.0) {
         object["imaginary"] = imaginary.into();
     }

@@ -171,7 +171,7 @@ impl Integrand {
             }
         };
         let parts = chart.pull_back(&self.0)?.into_iter().enumerate().map(part).collect::<Result<Vec<_>>>()?;
-        Ok(Integral::numeric(
+        Ok(Integral::estimated(
             [parts[0].value, parts[1].value],
             parts[0].error + parts[1].error,
             parts[0].size + parts[1].size,

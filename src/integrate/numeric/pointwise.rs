@@ -95,7 +95,7 @@ impl Pointwise<'_> {
             let is_resolved = count >= least && (largest <= 0.01 * size * count || size < 1e-20);
             let is_last = count > most && count >= least;
             if is_resolved && (is_last || estimate.error <= goal.error(&estimate).max(2.0 * ROUNDING * size)) {
-                return Ok(Integral::numeric([estimate.value, 0.0], estimate.error.max(1e-15), size));
+                return Ok(Integral::estimated([estimate.value, 0.0], estimate.error.max(1e-15), size));
             } else if is_last {
                 return Err(too_fine());
             }
