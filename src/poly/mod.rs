@@ -15,6 +15,7 @@
 mod divide;
 pub(crate) mod factor;
 mod gcd;
+pub(crate) mod groebner;
 mod hensel;
 pub(crate) mod image;
 mod interpolate;

@@ -1,7 +1,7 @@
 //! Number theory below 2³².
 
 /// Returns base^exponent modulo p.
-fn pow_mod(base: u64, exponent: u64, p: u64) -> u64 {
+pub(crate) fn pow_mod(base: u64, exponent: u64, p: u64) -> u64 {
     (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
         let square = power * power % p;
         if exponent >> bit & 1 == 1 { square * (base % p) % p } else { square }
