@@ -90,7 +90,7 @@ class CharacteristicForm(Described):
         coordinates: the real symbols, in the order that is the orientation. A complex z gives z_re and z_im.
     """
 
-    def __init__(self, choice: tuple[str | None, str], g: Any, coordinates: Any, keywords: Keywords) -> None:
+    def __init__(self, choice: tuple[str | None, str, str | None], g: Any, coordinates: Any, keywords: Keywords) -> None:
         super().__init__(g, coordinates, keywords)
         self._choice = choice
         self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, self._handle.coordinates()))
@@ -207,17 +207,20 @@ def euler_form(
     >>> e.density, e.integrate()
     (sin(x)/(2*pi), 2)
     """
-    return CharacteristicForm((None, algorithm), g, coordinates, keywords)
+    return CharacteristicForm((None, algorithm, None), g, coordinates, keywords)
 
 
 def characteristic_class(
-    name: str, g: Any = None, coordinates: Any = None, **keywords: Unpack[Keywords]
+    name: str, g: Any = None, coordinates: Any = None, *, number: Any = None, **keywords: Unpack[Keywords]
 ) -> CharacteristicForm:
     """Returns the form of "pontryagin", "l", "a-hat", "chern", "chern-character" or "todd", in all degrees.
 
-    The other arguments are those of `euler_form`.
+    With `number` it is the top degree of that polynomial in the forms of the class, such as "c1^2" or "p1^2 - 4*p2". On
+    a variety, H is the hyperplane class. The other arguments are those of `euler_form`.
 
     >>> characteristic_class("a-hat", "cp-2").integrate()
     -1/8
+    >>> characteristic_class("chern", "quintic", number="c2*H").integrate()
+    50
     """
-    return CharacteristicForm((name, "auto"), g, coordinates, keywords)
+    return CharacteristicForm((name, "auto", None if number is None else str(number)), g, coordinates, keywords)

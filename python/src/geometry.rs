@@ -128,15 +128,23 @@ impl Form {
 
 #[pymethods]
 impl Form {
-    /// `class` is the name of a class, or `None` for the Euler form.
+    /// `class` is the name of a class, or `None` for the Euler form. `number` is a polynomial in its forms.
     #[new]
-    fn new(py: Python<'_>, description: Description, class: Option<String>, algorithm: String) -> PyResult<Self> {
+    #[pyo3(signature = (description, class, algorithm, number = None))]
+    fn new(
+        py: Python<'_>,
+        description: Description,
+        class: Option<String>,
+        algorithm: String,
+        number: Option<String>,
+    ) -> PyResult<Self> {
         let max_terms = description.max_terms;
         worker::run(py, max_terms, move || {
             let geometry = description.build()?;
-            let density = match class {
-                Some(name) => geometry.class_density(name.parse()?),
-                None => geometry.euler_density(algorithm.parse()?),
+            let density = match (class, number) {
+                (Some(name), Some(number)) => geometry.number_density(name.parse()?, &number.parse()?)?,
+                (Some(name), None) => geometry.class_density(name.parse()?),
+                (None, _) => geometry.euler_density(algorithm.parse()?),
             };
             // Whoever sets a limit on terms wants to hear at once whether the formula keeps it.
             if max_terms.is_some() { density.formula().map(drop) } else { density.check() }?;

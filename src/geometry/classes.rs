@@ -6,6 +6,7 @@
 use std::str::FromStr;
 
 use super::functions::Functions;
+use super::number::Number;
 use super::polynomial::Polynomial;
 use super::{CharacteristicForm, Density, Geometry};
 use crate::error::look_up;
@@ -42,6 +43,15 @@ pub enum Roots {
     Pontryagin,
 }
 
+/// The product or the sum of a power series over the roots, or a polynomial in the parts of that.
+#[derive(Clone, Debug)]
+pub(super) struct Series {
+    pub(super) roots: Roots,
+    pub(super) coefficients: Vec<Expr>,
+    pub(super) multiplicative: bool,
+    pub(super) number: Option<Number>,
+}
+
 const NAMES: [(Class, &str); 6] = [
     (Class::Pontryagin, "pontryagin"),
     (Class::L, "l"),
@@ -65,8 +75,20 @@ impl Class {
         NAMES.iter().map(|(_, name)| *name)
     }
 
-    /// Returns the coefficients of the series, as the quotient of two with known terms.
-    fn series(self, length: usize) -> Vec<Expr> {
+    /// Returns the name of its forms, before their number.
+    pub(super) fn letter(self) -> &'static str {
+        match self {
+            Self::Pontryagin => "p",
+            Self::L => "L",
+            Self::AHat => "A",
+            Self::Chern => "c",
+            Self::ChernCharacter => "ch",
+            Self::Todd => "td",
+        }
+    }
+
+    /// Returns its series as far as a manifold of this dimension needs it, as the quotient of two with known terms.
+    pub(super) fn series(self, dimension: usize) -> Series {
         let over_factorial = |k: i64| (1..=k).fold(Rat::ONE, |product, j| &product * &Rat::ratio(1, j));
         let terms = |k: i64| match self {
             Self::Pontryagin | Self::Chern => (i64::from(k < 2).into(), i64::from(k == 0).into()),
@@ -76,10 +98,16 @@ impl Class {
             Self::Todd => (i64::from(k == 0).into(), &over_factorial(k + 1) * &Rat::from(-1).pow(k as i32)),
         };
         let mut quotient: Vec<Rat> = Vec::new();
-        for k in 0..length {
+        for k in 0..=dimension / 2 {
             quotient.push((0..k).fold(terms(k as i64).0, |rest, j| &rest - &(&quotient[j] * &terms((k - j) as i64).1)));
         }
-        quotient.into_iter().map(Expr::number).collect()
+        let is_real = matches!(self, Self::Pontryagin | Self::L | Self::AHat);
+        Series {
+            roots: if is_real { Roots::Pontryagin } else { Roots::Chern },
+            coefficients: quotient.into_iter().map(Expr::number).collect(),
+            multiplicative: self != Self::ChernCharacter,
+            number: None,
+        }
     }
 }
 
@@ -98,9 +126,7 @@ impl Geometry {
 
     /// Returns a class with nothing computed yet, for values and integrals that need no formula.
     pub fn class_density(&self, class: Class) -> Density {
-        let roots =
-            if matches!(class, Class::Pontryagin | Class::L | Class::AHat) { Roots::Pontryagin } else { Roots::Chern };
-        self.of_series(roots, &class.series(self.dimension() / 2 + 1), class != Class::ChernCharacter)
+        Density::new(self.clone(), Polynomial::Series(class.series(self.dimension())))
     }
 
     /// Returns the product of f over the roots. `series` holds the coefficients of f from the constant one, which is 1.
@@ -117,19 +143,20 @@ impl Geometry {
     }
 
     fn of_series(&self, roots: Roots, series: &[Expr], multiplicative: bool) -> Density {
-        Density::new(self.clone(), Polynomial::Series { roots, series: series.to_vec(), multiplicative })
+        let series = Series { roots, coefficients: series.to_vec(), multiplicative, number: None };
+        Density::new(self.clone(), Polynomial::Series(series))
     }
 }
 
-/// Returns the product or the sum of a power series over the roots of the curvature of a bundle of this rank.
+/// Returns the form of a series, given its coefficients in the ring, for the curvature of a bundle of this rank.
 pub(super) fn of_roots<R: Functions>(
     exterior: &Exterior<R>,
     (curvature, rank): (&Matrix<EvenForm<R::Element>>, usize),
-    roots: Roots,
-    series: &[R::Element],
-    multiplicative: bool,
+    series: (&Series, &[R::Element]),
+    hyperplanes: &[EvenForm<R::Element>],
 ) -> Result<EvenForm<R::Element>> {
     budget::stage("characteristic polynomial");
+    let roots = series.0.roots;
     let (field, ring, stride) = (exterior.ring(), exterior.even(), if roots == Roots::Chern { 1 } else { 2 });
     let (top, count) = (exterior.dimension() / (2 * stride), rank / stride);
     let constant = |x: &R::Element| EvenForm(exterior.scalar(x.clone()));
@@ -138,11 +165,10 @@ pub(super) fn of_roots<R: Functions>(
     let unit = constant(&field.mul(&unit, &field.inverse(&field.turn())?));
     let coefficients = charpoly::faddeev::recursion(&ring, curvature, stride * top.min(count))?.0;
     let scaled = coefficients.iter().zip(0..).step_by(stride).map(|(c, k)| ring.mul(c, &ring.pow(&unit, k)));
-    let (mut elementary, mut series) = (Vec::from_iter(scaled), series.to_vec());
+    let mut elementary = Vec::from_iter(scaled);
     elementary.resize(top + 1, ring.zero());
-    series.resize(top + 1, field.zero());
 
-    // -t E'/E = Σ (-1)^k s_k t^k for E = Σ e_k t^k, and t f'/f = Σ k l_k t^k for log f = Σ l_k t^k.
+    // -t E'/E = Σ (-1)^k s_k t^k for E = Σ e_k t^k.
     let mut power_sums = vec![ring.integer(count as i64)];
     power_sums.extend(
         logarithmic_derivative(&ring, &elementary)
@@ -150,14 +176,33 @@ pub(super) fn of_roots<R: Functions>(
             .enumerate()
             .map(|(k, s)| Sign::of_parity(k).apply(&ring, s)),
     );
-    let weighted = |weights: &[R::Element], sums: &[EvenForm<R::Element>]| -> Vec<_> {
+    of_power_sums((field, &ring, &constant), series, &power_sums, hyperplanes)
+}
+
+/// A field, a ring that holds it, and the inclusion.
+type Algebra<'a, F, R> = (&'a F, &'a R, &'a dyn Fn(&<F as Ring>::Element) -> <R as Ring>::Element);
+
+/// Returns the class of a series, given its coefficients in the field, from the power sums of the roots.
+pub(super) fn of_power_sums<F: Functions, R: DivideByInteger>(
+    (field, ring, constant): Algebra<F, R>,
+    (series, coefficients): (&Series, &[F::Element]),
+    power_sums: &[R::Element],
+    hyperplanes: &[R::Element],
+) -> Result<R::Element> {
+    let mut f = coefficients.to_vec();
+    f.resize(power_sums.len(), field.zero());
+    let weighted = |weights: &[F::Element], sums: &[R::Element]| -> Vec<_> {
         weights.iter().zip(sums).map(|(w, s)| ring.mul(&constant(w), s)).collect()
     };
-    let parts = match multiplicative {
-        true => exponential(&ring, &weighted(&logarithmic_derivative(field, &series), &power_sums[1..]))?,
-        false => weighted(&series, &power_sums),
+    // t f'/f = Σ k l_k t^k for log f = Σ l_k t^k.
+    let parts = match series.multiplicative {
+        true => exponential(ring, &weighted(&logarithmic_derivative(field, &f), &power_sums[1..]))?,
+        false => weighted(&f, power_sums),
     };
-    Ok(parts.iter().fold(ring.zero(), |sum, part| ring.add(&sum, part)))
+    Ok(match &series.number {
+        Some(number) => number.value(ring, (&parts, hyperplanes), |q| constant(&field.fraction(q.clone()))),
+        None => parts.iter().fold(ring.zero(), |sum, part| ring.add(&sum, part)),
+    })
 }
 
 /// Returns the coefficients of f'/f, for a series that starts with 1.

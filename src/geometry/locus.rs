@@ -1,24 +1,24 @@
 //! Manifolds that equations give.
 //!
 //! Some coordinates are free, and the equations make the others depend on them. So the derivatives along the manifold
-//! are functions of the ambient coordinates, and no parametrisation is needed. In projective space one complex
-//! coordinate is neither free nor dependent: it is held.
+//! are functions of the ambient coordinates, and no parametrisation is needed. In each projective space one
+//! complex coordinate is neither free nor dependent: it is held.
 
+use std::ops::Range;
+
+use super::Geometry;
 use super::frame::Directions;
 use super::functions::Functions;
 use super::shape::regular;
-use super::{Density, Geometry, Space};
 use crate::error::excerpt;
 use crate::expr::{Scalar, ScalarField};
-use crate::integrate::manifold::{self, Projective};
-use crate::integrate::{Region, needs_values};
-use crate::matrix::subsets;
-use crate::program::Program;
-use crate::ring::{Ring, Sign};
-use crate::{Error, ErrorKind, Expr, Integral, Matrix, Result, budget};
-
-/// The most charts that an integral may need.
-const MAX_CHARTS: usize = 256;
+use crate::forms::{EvenForm, Exterior};
+use crate::integrate::proved::variety::{Variety, not_homogeneous};
+use crate::matrix::upper_pairs;
+use crate::program::Recorder;
+use crate::ring::word::scramble;
+use crate::ring::{Differentiate, Ring, Sign};
+use crate::{Error, ErrorKind, Expr, Matrix, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Locus {
@@ -26,32 +26,34 @@ pub(crate) struct Locus {
     pub(super) equations: Vec<Expr>,
     /// If all are holomorphic: the complex functions, with the name of the real part standing for each coordinate.
     pub(super) holomorphic: Option<Vec<Expr>>,
-    is_projective: bool,
+    /// The complex coordinates of each projective space, if it lies in a product of those.
+    pub(super) factors: Vec<Range<usize>>,
     pub(super) free: Vec<usize>,
     dependent: Vec<usize>,
 }
 
 impl Locus {
     /// Returns the locus of real or complex functions, in a chart that is regular at the geometry's point.
-    pub(crate) fn new(geometry: &Geometry, functions: &[Expr], is_projective: bool) -> Result<Self> {
-        let (names, mut equations) = (&geometry.coordinates, Vec::new());
+    pub(crate) fn new(geometry: &Geometry, functions: &[Expr], factors: Vec<Range<usize>>) -> Result<Self> {
+        let (names, mut equations, ring) = (&geometry.coordinates, Vec::new(), Recorder::new(&geometry.variables()));
         let mut is_holomorphic = !geometry.complex.is_empty();
-        for f in functions {
+        for (f, node) in functions.iter().zip(ring.record(functions)?) {
             let [re, im] = f.split_complex()?;
-            let is_real = im.equals(&0.into())?;
+            let is_real = factors.is_empty() && im.equals(&0.into())?;
             equations.extend([re].into_iter().chain((!is_real).then_some(im)));
-            for pair in names.chunks(2).filter(|_| !geometry.complex.is_empty()) {
-                is_holomorphic &= !is_real && f.derivative(&pair[1]).equals(&(Expr::i() * f.derivative(&pair[0])))?;
-            }
+            let excess = |k: usize| {
+                ring.sub(&ring.partial(&node, 2 * k + 1), &ring.mul(&ring.unit(), &ring.partial(&node, 2 * k)))
+            };
+            is_holomorphic &= !is_real && (0..geometry.complex.len()).all(|k| ring.vanishes(&excess(k)));
         }
         let on_real_axes =
             |f: &Expr| names.iter().skip(1).step_by(2).fold(f.clone(), |f, y| f.substitute(y, &0.into()));
         let holomorphic = is_holomorphic.then(|| Vec::from_iter(functions.iter().map(on_real_axes)));
-        let mut locus = Self { equations, holomorphic, is_projective, free: Vec::new(), dependent: Vec::new() };
-        if is_projective {
-            locus.projective(geometry)?;
+        let mut locus = Self { equations, holomorphic, factors, free: Vec::new(), dependent: Vec::new() };
+        if !locus.factors.is_empty() {
+            locus.variety(geometry)?;
         }
-        if locus.equations.len() + 2 * usize::from(is_projective) >= names.len() {
+        if locus.equations.len() + 2 * locus.factors.len() >= names.len() {
             return Err(
                 Error::invalid("the equations leave no dimension").with_help("give fewer of them, or more coordinates")
             );
@@ -60,13 +62,13 @@ impl Locus {
         Ok(locus)
     }
 
-    fn projective(&self, geometry: &Geometry) -> Result<Projective> {
+    pub(super) fn variety(&self, geometry: &Geometry) -> Result<Variety> {
         let names = Vec::from_iter(geometry.variables().into_iter().step_by(2));
-        Projective::new(&names, self.holomorphic.as_deref().ok_or_else(manifold::not_homogeneous)?)
+        Variety::new(&names, &self.factors, self.holomorphic.as_deref().ok_or_else(not_homogeneous)?)
     }
 
-    fn in_chart(&self, n: usize, held: Option<usize>, dependent: Vec<usize>) -> Self {
-        let free = (0..n).filter(|k| Some(k / 2) != held && !dependent.contains(k)).collect();
+    pub(super) fn in_chart(&self, n: usize, held: &[usize], dependent: Vec<usize>) -> Self {
+        let free = (0..n).filter(|k| !held.contains(&(k / 2)) && !dependent.contains(k)).collect();
         Self { free, dependent, ..self.clone() }
     }
 
@@ -75,8 +77,11 @@ impl Locus {
         let (names, c) = (&geometry.coordinates, self.equations.len());
         let slopes = names.iter().flat_map(|x| self.equations.iter().map(|f| f.derivative(x)));
         let all = names.iter().map(|x| Expr::symbol(x)).chain(self.equations.iter().cloned()).chain(slopes);
-        let (field, values) =
-            ScalarField::new(&[], &crate::Assumptions::new(), &Vec::from_iter(all.map(|e| geometry.placed(&e))))?;
+        // Polynomials have their generic rank at an arbitrary point, where they need not be multiplied out.
+        let arbitrary = Vec::from_iter((0..names.len() as u64).map(|k| Expr::ratio((scramble(k) >> 34) as i64, 1)));
+        let is_generic = geometry.point.is_empty() && !self.factors.is_empty();
+        let placed = |e: Expr| if is_generic { e.bound(names, &arbitrary) } else { geometry.placed(&e) };
+        let (field, values) = ScalarField::new(&[], &crate::Assumptions::new(), &Vec::from_iter(all.map(placed)))?;
         let (point, rest) = values.split_at(names.len());
         for (k, value) in rest[..c].iter().enumerate().filter(|_| !geometry.point.is_empty()) {
             if !field.decide_zero(value)? {
@@ -97,9 +102,10 @@ impl Locus {
                 .position(|is_zero| !is_zero))
         };
         let no_point = || Error::invalid("0 is no point of projective space");
-        let held = self.is_projective.then(|| Ok(first(point)?.ok_or_else(no_point)? / 2)).transpose()?;
+        let held = |z: &Range<usize>| Ok(z.start + first(&point[2 * z.start..2 * z.end])?.ok_or_else(no_point)? / 2);
+        let held = self.factors.iter().map(held).collect::<Result<Vec<_>>>()?;
         let (mut pivots, mut dependent) = (Vec::<(usize, Vec<Scalar>)>::new(), Vec::new());
-        for k in (0..names.len()).rev().filter(|k| Some(k / 2) != held) {
+        for k in (0..names.len()).rev().filter(|k| !held.contains(&(k / 2))) {
             let eliminate = |column: Vec<Scalar>, (at, other): &(usize, Vec<Scalar>)| {
                 let entry = |i: usize| {
                     field.dot(
@@ -123,7 +129,7 @@ impl Locus {
                 Error::new(ErrorKind::Singular, cause).with_help("each equation must lower the dimension by one")
             );
         }
-        *self = self.in_chart(names.len(), held, dependent);
+        *self = self.in_chart(names.len(), &held, dependent);
         Ok(())
     }
 
@@ -149,55 +155,22 @@ impl Locus {
             if self.holomorphic.is_some() { ring.one() } else { Sign::of_parity(swaps).apply(ring, minor) };
         Ok(Directions { vectors: Some(vectors), structure: Vec::new(), orientation: Some(orientation) })
     }
-}
 
-impl Density {
-    pub(super) fn over_locus(&self, locus: &Locus, tolerance: f64) -> Result<Integral> {
-        let (geometry, n) = (self.geometry(), self.geometry().coordinates.len());
-        if !geometry.parameters().is_empty() {
-            return Err(needs_values(&geometry.parameters()));
-        }
-        let (places, c) =
-            if locus.is_projective { (n / 2, locus.equations.len() / 2) } else { (n, locus.equations.len()) };
-        let count = (0..c).fold(1, |count, k| count * (places - k) / (k + 1))
-            * if locus.is_projective { places - c } else { 1 };
-        if count > MAX_CHARTS {
-            return Err(Error::limit(format!("the integral needs {count} charts, beyond the limit of {MAX_CHARTS}"))
-                .with_help("solve some of the equations, so that fewer coordinates remain"));
-        }
-        if !locus.is_projective {
-            let region = Region::new(&geometry.domain, &geometry.assumptions)?.0;
-            let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, None, dependent.to_vec()));
-            return manifold::integrate_real(&locus.equations, &region, &program, tolerance);
-        }
-        let program = |held: usize, dependent: &[usize]| {
-            self.in_chart(locus.in_chart(n, Some(held), dependent.iter().flat_map(|k| [2 * k, 2 * k + 1]).collect()))
+    /// Returns the Kähler form g(J·, ·)/π of each projective factor, which integrates to 1 over a line.
+    pub(super) fn hyperplanes<R: Functions>(
+        &self,
+        ring: &R,
+        g: &Matrix<R::Element>,
+        directions: &Directions<R::Element>,
+    ) -> Result<Vec<EvenForm<R::Element>>> {
+        let exterior = Exterior::new(ring, self.free.len())?;
+        let scale = ring.mul(&ring.integer(2), &ring.inverse(&ring.turn())?);
+        let of_factor = |z: &Range<usize>| {
+            let entry = |i: usize, j| if z.contains(&(i / 2)) { g[(i, j)].clone() } else { ring.zero() };
+            let g = directions.restricted(ring, Matrix::from_fn(g.rows(), g.rows(), entry));
+            let term = |(a, b): (usize, usize)| Sign::of_parity(a).apply(ring, ring.mul(&g[(a ^ 1, b)], &scale));
+            EvenForm(exterior.form(upper_pairs(g.rows()).map(|(a, b)| (1 << a | 1 << b, term((a, b))))))
         };
-        let charts = subsets(places, c).into_iter().flat_map(|set| (0..places).map(move |held| (held, set.clone())));
-        let charts = Vec::from_iter(charts.filter(|(held, set)| !set.contains(held)));
-        let variety = locus.projective(geometry)?;
-        variety.check_smooth(&geometry.complex)?;
-        // A minor that vanishes everywhere has no chart, and no point asks for it.
-        let programs = budget::map(true, &charts, |(held, set)| match budget::guard(|| program(*held, set)) {
-            Err(error) if error.kind() == ErrorKind::Singular => Ok(None),
-            program => program.map(Some),
-        });
-        let programs = programs.into_iter().collect::<Result<Vec<_>>>()?;
-        variety.integrate(
-            &Vec::from_iter(charts.into_iter().zip(programs).filter_map(|(chart, program)| Some((chart, program?)))),
-            tolerance,
-        )
-    }
-
-    /// Returns the program of the density in one chart: per unit of volume in projective space, and else of the chart.
-    fn in_chart(&self, locus: Locus) -> Result<Program> {
-        let is_per_volume = locus.is_projective;
-        let geometry = Geometry { space: Space::Locus(locus), ..self.geometry().clone() };
-        let (curvature, mut density) = Self::new(geometry, self.0.polynomial.clone()).recorded()?;
-        if let ((ring, super::curved::Curved::Metric(metric), _), false) = (&*curvature, is_per_volume) {
-            density = ring.mul(&density, &ring.root_of_abs(&metric.determinant)?);
-        }
-        let (real, parts) = curvature.0.parts(density)?;
-        Ok(Program::new(&real, real.coordinates(), &parts[..1]))
+        Ok(self.factors.iter().map(of_factor).collect())
     }
 }

@@ -25,6 +25,8 @@ pub(super) struct Metric<T> {
     pub(super) christoffel: Vec<Matrix<T>>,
     /// Ω_ab = ½ R_abcd θ^c ∧ θ^d.
     pub(super) curvature: SkewMatrix<EvenForm<T>>,
+    /// On a projective variety: the form of the hyperplane class of each factor.
+    pub(super) hyperplanes: Vec<EvenForm<T>>,
 }
 
 impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
@@ -43,6 +45,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
                 .with_help("I is the imaginary unit; check the roots and the domain"));
         }
         let lowered = || frame.as_ref().map_or_else(|| g.clone(), |frame| frame.lowered(ring, &g));
+        let mut hyperplanes = Vec::new();
         let (g, directions, frame) = match space {
             Space::Chart => {
                 (g, frame.as_ref().map_or_else(Directions::of_chart, |frame| frame.directions(ring)), frame)
@@ -50,6 +53,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
             Space::Group(group) => (lowered(), group.directions(of_space), None),
             Space::Locus(locus) => {
                 let directions = locus.directions(ring, n, &of_space)?;
+                hyperplanes = locus.hyperplanes(ring, &g, &directions)?;
                 (directions.restricted(ring, lowered()), directions, None)
             }
         };
@@ -57,7 +61,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         if shape.has_positive_determinant() {
             ring.note_positive(&frame.as_ref().map_or_else(|| determinant.clone(), |frame| ring.pow(&frame.volume, 2)));
         }
-        Self::new(ring, (frame, directions), g, inverse, determinant)
+        Ok(Self { hyperplanes, ..Self::new(ring, (frame, directions), g, inverse, determinant)? })
     }
 
     fn new<R: Functions<Element = T>>(
@@ -128,7 +132,8 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
                 |q: (usize, usize)| Some((1 << q.0 | 1 << q.1, riemann.get(&(q.min((a, b)), q.max((a, b))))?.clone()));
             EvenForm(exterior.form(upper_pairs(n).filter_map(term)))
         });
-        Ok(Self { frame, orientation: directions.orientation, g, inverse, determinant, christoffel, curvature })
+        let (orientation, hyperplanes) = (directions.orientation, Vec::new());
+        Ok(Self { frame, orientation, g, inverse, determinant, christoffel, curvature, hyperplanes })
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -175,6 +180,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
             determinant: ring.mul(&self.determinant, &ring.pow(&frame.volume, 2)),
             christoffel: (0..n).map(raised).collect(),
             curvature: SkewMatrix::from_upper(&exterior.even(), n, |i, j| forms[(i, j)].clone()),
+            hyperplanes: Vec::new(),
         })
     }
 
@@ -194,6 +200,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
             curvature: SkewMatrix::from_upper(&exterior.even(), self.dimension(), |a, b| {
                 EvenForm(exterior.map(&self.curvature[(a, b)], &mut *image))
             }),
+            hyperplanes: self.hyperplanes.iter().map(|form| EvenForm(exterior.map(form, &mut *image))).collect(),
         }
     }
 }

@@ -18,6 +18,7 @@ mod group;
 mod integral;
 mod locus;
 mod metric;
+mod number;
 mod polynomial;
 mod potential;
 mod rebuilt;

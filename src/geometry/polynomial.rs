@@ -1,5 +1,6 @@
 //! The invariant polynomials of the curvature that give characteristic forms.
 
+use super::classes::Series;
 use super::curved::Curved;
 use super::functions::Functions;
 use super::{Geometry, Roots, Structure, classes, complex, euler};
@@ -9,12 +10,7 @@ use crate::{Algorithm, Error, Expr, Matrix, Result};
 #[derive(Clone, Debug)]
 pub(super) enum Polynomial {
     Euler(Algorithm),
-    /// The product or the sum over the roots of a power series with these coefficients.
-    Series {
-        roots: Roots,
-        series: Vec<Expr>,
-        multiplicative: bool,
-    },
+    Series(Series),
 }
 
 /// A form, and for the Euler form of a metric its scalar.
@@ -23,13 +19,13 @@ pub(super) type WithScalar<T> = (Form<T>, Option<T>);
 impl Polynomial {
     /// Returns the expressions that the ring must hold beside the geometry.
     pub(super) fn constants(&self) -> &[Expr] {
-        if let Self::Series { series, .. } = self { series } else { &[] }
+        if let Self::Series(series) = self { &series.coefficients } else { &[] }
     }
 
     /// Returns an error if the geometry, whatever its functions, has no such form.
     pub(super) fn check(&self, geometry: &Geometry) -> Result<()> {
         match (self, &geometry.structure, geometry.boundary.first()) {
-            (Self::Series { roots: Roots::Chern, .. }, Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
+            (Self::Series(Series { roots: Roots::Chern, .. }), Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
                 "Chern classes need a complex bundle, and a metric alone has no complex structure",
             )
             .with_help("use `complex` coordinates, give the `connection` of a complex bundle, or ask for pontryagin, l or a-hat")
@@ -55,14 +51,16 @@ impl Polynomial {
                 let [density, scalar] = euler::of_metric(exterior, metric, *algorithm)?;
                 Ok((exterior.form([((1 << exterior.dimension()) - 1, density)]), Some(scalar)))
             }
-            (Self::Series { roots, .. }, Curved::Metric(metric)) => {
+            (Self::Series(series), Curved::Metric(metric)) => {
                 let ring = exterior.ring();
-                let mut form = if *roots == Roots::Chern {
+                let of = |curvature: &Matrix<_>| {
+                    classes::of_roots(exterior, (curvature, curvature.rows()), (series, constants), &metric.hyperplanes)
+                };
+                let mut form = if series.roots == Roots::Chern {
                     let curvature = complex::holomorphic_curvature(exterior, &metric.in_coordinates(ring)?);
-                    self.of_matrix(exterior, &curvature, &metric.g, constants)?
+                    of(&curvature)?.0
                 } else {
-                    let form =
-                        self.of_matrix(exterior, &metric.raise(exterior, &metric.curvature), &metric.g, constants)?;
+                    let form = of(&metric.raise(exterior, &metric.curvature))?.0;
                     metric.frame.as_ref().map_or_else(|| form.clone(), |frame| frame.expanded(exterior, &form))
                 };
                 let top = form.terms.iter_mut().find(|term| term.0.count_ones() as usize == exterior.dimension());
@@ -77,20 +75,17 @@ impl Polynomial {
                 "its Euler class is its top Chern class: use `class chern`",
             ),
             (Self::Euler(_), Curved::Bundle(bundle)) if let Some(error) = &bundle.defect => Err(error.clone()),
-            (Self::Series { roots: Roots::Pontryagin, .. }, Curved::Bundle(bundle)) if bundle.is_complex => refusal(
-                "Pontryagin classes need a real bundle, but this one is complex",
-                "ask for chern, chern-character or todd",
-            ),
+            (Self::Series(Series { roots: Roots::Pontryagin, .. }), Curved::Bundle(bundle)) if bundle.is_complex => {
+                refusal(
+                    "Pontryagin classes need a real bundle, but this one is complex",
+                    "ask for chern, chern-character or todd",
+                )
+            }
             (Self::Euler(algorithm), Curved::Bundle(bundle)) if let Some(projector) = &bundle.projector => {
                 Ok((euler::of_projector(exterior, &bundle.curvature, projector, *algorithm)?, None))
             }
-            (Self::Series { roots, multiplicative, .. }, Curved::Bundle(bundle))
-                if let Some((_, rank)) = bundle.projector =>
-            {
-                Ok((
-                    classes::of_roots(exterior, (&bundle.curvature, rank), *roots, constants, *multiplicative)?.0,
-                    None,
-                ))
+            (Self::Series(series), Curved::Bundle(bundle)) if let Some((_, rank)) = bundle.projector => {
+                Ok((classes::of_roots(exterior, (&bundle.curvature, rank), (series, constants), &[])?.0, None))
             }
             (_, Curved::Bundle(bundle)) => {
                 Ok((self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants)?, None))
@@ -108,8 +103,8 @@ impl Polynomial {
     ) -> Result<Form<R::Element>> {
         match self {
             Self::Euler(algorithm) => euler::of_bundle(exterior, curvature, h, *algorithm),
-            Self::Series { roots, multiplicative, .. } => {
-                Ok(classes::of_roots(exterior, (curvature, curvature.rows()), *roots, constants, *multiplicative)?.0)
+            Self::Series(series) => {
+                Ok(classes::of_roots(exterior, (curvature, curvature.rows()), (series, constants), &[])?.0)
             }
         }
     }

@@ -46,7 +46,7 @@ pub(super) fn potential<R: Functions>(
                 .map(|&j| Ok(Some(ring.neg(&transgression(ring, &metric, normal, j, *algorithm)?))))
                 .collect();
         }
-        (Curved::Metric(_), Polynomial::Series { roots: super::Roots::Chern, .. }) => return Ok(None),
+        (Curved::Metric(_), Polynomial::Series(series)) if series.roots == super::Roots::Chern => return Ok(None),
         (Curved::Metric(metric), _) => {
             let metric = metric.in_coordinates(ring)?;
             let form =

@@ -5,6 +5,7 @@ mod factors;
 mod how;
 pub(crate) mod manifold;
 mod numeric;
+pub(crate) mod proved;
 pub(crate) mod region;
 mod sample;
 pub(crate) mod task;

@@ -1,5 +1,7 @@
 //! From a description to a geometry.
 
+use std::ops::Range;
+
 use super::builder::GeometryBuilder;
 use super::definitions::{Definitions, name_of, text_of};
 use super::input::{Item, Leaf};
@@ -8,6 +10,7 @@ use super::reader::{Reader, Written};
 use super::spellings;
 use crate::budget::MAX_DIMENSION;
 use crate::error::{excerpt, suggest};
+use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::geometry::{Face, Group, Locus, Shape, Space, Structure, real_names};
 use crate::integrate::Interval;
@@ -58,6 +61,36 @@ impl Texts {
     }
 }
 
+/// Returns the names in each list of a list of lists, and else all names as one group.
+fn groups(listed: &Item) -> Vec<Vec<Item>> {
+    let names = |item: &Item| item.items(|byte| b",; \t\n".contains(&byte));
+    let is_list = |item: &Item| matches!(item, Item::List(..)) || item.items(|byte| byte == b',').len() > 1;
+    match names(listed) {
+        lists if lists.iter().all(is_list) => {
+            lists.iter().map(names).collect()
+        }
+        all => vec![all],
+    }
+}
+
+/// Returns the positions of the coordinates of each projective space.
+fn projective_factors(keys: &Keys) -> Result<Vec<Range<usize>>> {
+    let Some(listed) = keys.get("complex").or(keys.get("coordinates")) else { return Ok(Vec::new()) };
+    let sizes = Vec::from_iter(groups(listed).iter().map(Vec::len));
+    let refusal = |cause: &str, help: &str| Err(Error::invalid(cause).with_help(help).at(listed.place()));
+    match keys.get("projective") {
+        None if sizes.len() > 1 => refusal(
+            "only a product of projective spaces has lists of coordinates",
+            "write one list, or add projective = true",
+        ),
+        None => Ok(Vec::new()),
+        Some(_) if sizes.iter().any(|&size| size < 2) => {
+            refusal("a projective space has at least two coordinates", "add one, or leave this factor out")
+        }
+        Some(_) => Ok(sizes.iter().scan(0, |end, size| Some(std::mem::replace(end, *end + size)..*end)).collect()),
+    }
+}
+
 /// Returns the names, each of which must be new.
 fn distinct_names(items: &[Item]) -> Result<Vec<String>> {
     let mut names = Vec::<String>::new();
@@ -79,11 +112,14 @@ fn distinct_names(items: &[Item]) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Returns the metric of a space that is given none: the Fubini-Study one, or the flat one.
-fn standard_metric(coordinates: &[String], is_projective: bool) -> Shape {
+/// Returns the metric of a space that is given none: that of Fubini and Study on each projective factor, or the flat one.
+fn standard_metric(coordinates: &[String], factors: &[Range<usize>]) -> Shape {
     let symbols = coordinates.iter().map(|x| Expr::symbol(x));
-    match is_projective {
-        true => Shape::Potential(Expr::sum(symbols.map(|x| x.pow(2))).apply(crate::expr::Function::Log)),
+    let potential = |z: &Range<usize>| {
+        Expr::sum(coordinates[2 * z.start..2 * z.end].iter().map(|x| Expr::symbol(x).pow(2))).apply(Function::Log)
+    };
+    match !factors.is_empty() {
+        true => Shape::Potential(Expr::sum(factors.iter().map(potential))),
         false => {
             Shape::Embedding { components: symbols.collect(), signs: vec![crate::ring::Sign::Plus; coordinates.len()] }
         }
@@ -119,7 +155,8 @@ impl GeometryBuilder {
     }
 
     fn assemble(&self) -> Result<Geometry> {
-        let (keys, is_projective) = (self.all_keys(), self.keys.get("projective").is_some());
+        let keys = self.all_keys();
+        let factors = projective_factors(&keys)?;
         let ([chart, complex, forms], texts) = (self.names(&keys)?, Texts::new(self, &keys)?);
         let spellings =
             complex.iter().flat_map(|z| spellings::of_complex(z)).chain(forms.iter().map(|x| spellings::of_form(x)));
@@ -142,7 +179,7 @@ impl GeometryBuilder {
         let place = keys.structure()?.and_then(|(_, item)| item.place().cloned());
         let structure = match &texts.structure {
             Some(written) => Reader { coordinates: &coordinates, ..reader.clone() }.structure(written, &keys),
-            None => Ok(Structure::Metric(standard_metric(&chart, is_projective))),
+            None => Ok(Structure::Metric(standard_metric(&chart, &factors))),
         };
         let face = |text: &Text| {
             let (left, value) = scope.equation(text)?;
@@ -168,9 +205,9 @@ impl GeometryBuilder {
         };
         if let (Space::Group(group), Structure::Metric(shape)) = (&geometry.space, &geometry.structure) {
             group.check(&geometry, shape)?;
-        } else if is_projective || !self.equations.is_empty() {
+        } else if !factors.is_empty() || !self.equations.is_empty() {
             let functions = texts.equations.iter().map(|sides| reader.sides(sides).map(|(left, right)| left - right));
-            let locus = Locus::new(&geometry, &functions.collect::<Result<Vec<_>>>()?, is_projective);
+            let locus = Locus::new(&geometry, &functions.collect::<Result<Vec<_>>>()?, factors);
             geometry.space =
                 Space::Locus(locus.map_err(|error| error.at(self.equations.first().and_then(Item::place)))?);
         }
@@ -198,7 +235,7 @@ impl GeometryBuilder {
     /// Returns the names of the real coordinates, of the complex ones and of the forms of `[d]`.
     fn names(&self, keys: &Keys) -> Result<[Vec<String>; 3]> {
         let (listed, is_complex) = (keys.get("complex").or(keys.get("coordinates")), keys.get("complex").is_some());
-        let mut items = listed.map_or(Vec::new(), |item| item.items(|byte| b",; \t\n".contains(&byte)));
+        let mut items = listed.map_or(Vec::new(), |item| groups(item).concat());
         let (count, place) = (items.len(), listed.and_then(Item::place));
         items.extend(self.forms.iter().map(|pair| pair[0].clone()));
         match items.len() + if is_complex { count } else { 0 } {

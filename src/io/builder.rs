@@ -167,6 +167,8 @@ impl GeometryBuilder {
     }
 
     /// Makes the complex coordinates homogeneous ones, with the potential log Σ|z|².
+    ///
+    /// A list of lists of them gives a product of projective spaces.
     pub fn projective(self) -> Self {
         self.key("projective", 1)
     }

@@ -3,11 +3,11 @@
 use std::sync::PoisonError;
 
 use super::{Node, Op, Recorder};
-use crate::budget;
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::ring::rat::Rat;
 use crate::ring::{Differentiate, Field, Ring, Sign};
+use crate::{Matrix, budget, charpoly};
 
 impl Differentiate for Recorder {
     fn partial(&self, a: &Node, coordinate: usize) -> Node {
@@ -37,6 +37,17 @@ impl Recorder {
             }
         }
         known[&(a.index(), variable)].times(a.sign())
+    }
+
+    /// Returns the derivatives of the functions by the coordinates, with a row for each function.
+    pub(crate) fn jacobian(&self, functions: &[Node]) -> Matrix<Node> {
+        Matrix::from_fn(functions.len(), self.coordinates.len(), |i, j| self.partial(&functions[i], j))
+    }
+
+    /// Returns the determinant of some columns of a matrix, without a division.
+    pub(crate) fn minor(&self, a: &Matrix<Node>, columns: &[usize]) -> Node {
+        let square = a.select(&Vec::from_iter(0..a.rows()), columns);
+        charpoly::laplace::determinant(self, &square, usize::MAX).unwrap_or(Node::ZERO)
     }
 
     fn chain_rule(&self, node: Node, op: &Op, inner: impl Fn(u32) -> Node) -> Result<Node> {

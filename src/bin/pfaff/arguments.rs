@@ -188,7 +188,7 @@ pub(crate) struct Source {
     pub(crate) at: Vec<(String, String)>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct Extras {
     /// Integrate the top degree over the domain: exactly, with a proved error, or else with an estimated one
     #[arg(long)]
@@ -242,6 +242,9 @@ pub(crate) struct ClassForm {
     pub(crate) source: Source,
     #[command(flatten)]
     pub(crate) extras: Extras,
+    /// Integrate a polynomial in the forms of the class, as c1^2 or 'p1^2 - 4*p2'; H is the hyperplane class of a variety
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pub(crate) number: Option<String>,
 }
 
 #[derive(Args)]

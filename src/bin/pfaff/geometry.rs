@@ -112,8 +112,13 @@ pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<String> {
         "chern-character" => ("ch", "\\operatorname{ch}"),
         _ => ("td", "\\operatorname{td}"),
     };
-    let ClassForm { name, source, extras } = arguments;
-    characteristic(&load(source, extras.plot.is_some())?.class_density(name.parse()?), names, source, extras, output)
+    let ClassForm { name, source, extras, number } = arguments;
+    let (geometry, class) = (load(source, extras.plot.is_some())?, name.parse()?);
+    let Some(number) = number.as_ref().map(|text| text.parse::<Expr>()).transpose()? else {
+        return characteristic(&geometry.class_density(class), names, source, extras, output);
+    };
+    let (names, extras) = (("form", &*number.format(Format::Latex)), Extras { integrate: true, ..extras.clone() });
+    characteristic(&geometry.number_density(class, &number)?, names, source, &extras, output)
 }
 
 /// An integral with its key, and its symbol in LaTeX.

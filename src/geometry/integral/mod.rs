@@ -1,5 +1,8 @@
 //! The integrals of a characteristic form: which way is taken, and what is checked on the way.
 
+mod chern_weil;
+mod equations;
+
 use std::sync::PoisonError;
 
 use super::berry::Berry;
@@ -101,7 +104,7 @@ impl Density {
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
         match (&geometry.space, geometry.bands()) {
-            (Space::Locus(locus), _) => return self.over_locus(locus, how.error()),
+            (Space::Locus(locus), _) => return self.over_locus(locus, how),
             (Space::Group(group), _) if !group.has_volume && group.used > 0 => {
                 return Err(Error::invalid("an integral over invariant forms needs their `volume`")
                     .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));

@@ -9,16 +9,10 @@ mod projective;
 mod real;
 mod sheet;
 
-pub(crate) use projective::{Projective, not_homogeneous};
+pub(crate) use projective::integrate_projective;
 pub(crate) use real::integrate_real;
 
-use crate::program::{Node, Recorder};
-use crate::ring::Differentiate;
-use crate::{Error, ErrorKind, Matrix};
-
-fn jacobian(ring: &Recorder, functions: &[Node]) -> Matrix<Node> {
-    Matrix::from_fn(functions.len(), ring.coordinates().len(), |i, j| ring.partial(&functions[i], j))
-}
+use crate::{Error, ErrorKind};
 
 fn singular(place: &str) -> Error {
     Error::new(

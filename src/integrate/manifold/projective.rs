@@ -8,204 +8,90 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::fibre::{Solver, Vector, inner, length, normalized, random};
-use super::{jacobian, singular};
+use super::fibre::{Solver, Vector, inner, normalized, random};
+use super::singular;
 use crate::integrate::Pointwise;
+use crate::integrate::proved::variety::Variety;
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
-use crate::program::{Complexes, Node, Program, Recorder};
+use crate::program::{Complexes, Program};
 use crate::ring::word::{scramble, uniform};
-use crate::ring::{Differentiate, Ring, Sign};
-use crate::{Error, Expr, Integral, Result, budget};
+use crate::{Error, Integral, Result, budget};
 
-const MAX_DEGREE: usize = 64;
 /// The most points on one line or plane.
 const MAX_POINTS: usize = 256;
-/// The starts of the search for a singular point.
-const STARTS: usize = 1500;
 
 /// The coordinate that is held and those that are dependent, with the density in the real and imaginary parts of all.
 type Chart = ((usize, Vec<usize>), Program);
 
-pub(crate) fn not_homogeneous() -> Error {
-    Error::invalid("an equation in projective space must be a homogeneous polynomial, without conjugates")
-        .with_help(format!("give all its terms one degree, from 1 to {MAX_DEGREE}"))
-}
-
-pub(crate) struct Projective {
-    ring: Recorder,
-    equations: Vec<Node>,
-    degrees: Vec<usize>,
-}
-
-impl Projective {
-    pub(crate) fn new(names: &[&str], polynomials: &[Expr]) -> Result<Self> {
-        let ring = Recorder::new(names);
-        let equations = ring.record(polynomials)?;
-        let degree = |f: &Node| {
-            let slopes = jacobian(&ring, &[*f]);
-            let euler =
-                ring.dot(slopes.entries().iter().zip(ring.coordinates()).map(|(slope, z)| (Sign::Plus, slope, z)));
-            let degree = (1..=MAX_DEGREE).find(|&d| ring.mul(f, &ring.integer(d as i64)) == euler)?;
-            let is_polynomial = |k: usize| (0..=degree).fold(*f, |f, _| ring.partial(&f, k)) == Node::ZERO;
-            (0..names.len()).all(is_polynomial).then_some(degree)
-        };
-        let degrees = equations.iter().map(degree).collect::<Option<_>>().ok_or_else(not_homogeneous)?;
-        Ok(Self { ring, equations, degrees })
+pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], tolerance: f64) -> Result<Integral> {
+    let (ring, degrees) = (&variety.ring, variety.degrees.concat());
+    let (n, c, slopes) = (ring.coordinates().len(), degrees.len(), ring.jacobian(&variety.equations));
+    let jet = Program::new(ring, ring.coordinates(), &[&variety.equations, slopes.entries()].concat());
+    let count = degrees.iter().fold(1_usize, |count, &d| count.saturating_mul(d));
+    if count > MAX_POINTS {
+        return Err(Error::limit(format!("the degree of the variety is beyond the limit of {MAX_POINTS}")));
     }
-
-    /// Returns the program of the equations and their slopes, and if asked of the slopes of those.
-    fn jet(&self, is_second: bool) -> Program {
-        let slopes = jacobian(&self.ring, &self.equations);
-        let second = jacobian(&self.ring, if is_second { slopes.entries() } else { &[] });
-        Program::new(
-            &self.ring,
-            self.ring.coordinates(),
-            &[&self.equations, slopes.entries(), second.entries()].concat(),
-        )
-    }
-
-    /// Returns the mean size of each equation on the unit sphere.
-    fn scales(&self, jet: &Program) -> Result<Vec<f64>> {
-        let mut scales = vec![0.0; self.equations.len()];
-        for seed in 0..32 {
-            let values = jet.evaluate(Complexes, &random(self.ring.coordinates().len(), seed))?;
-            scales.iter_mut().zip(values).for_each(|(scale, f)| *scale += f.norm() / 32.0);
-        }
-        Ok(scales)
-    }
-
-    /// Returns an error if Gauss and Newton's method finds a point where f = 0 and Σ λᵢ ∇fᵢ = 0.
-    pub(crate) fn check_smooth(&self, names: &[String]) -> Result<()> {
-        budget::stage("searching for singular points");
-        let (n, c, jet) = (names.len(), self.equations.len(), self.jet(true));
-        let scales = self.scales(&jet)?;
-        let search = |&seed: &usize| -> Result<Option<Vector>> {
+    let (m, projections) = (n - c - 1, subsets(n, c));
+    let axes = Vec::from_iter((0..n).map(|k| Vec::from_iter((0..n).map(|j| Complex64::from(f64::from(j == k))))));
+    let size = |z: &Vector| jet.evaluate(Complexes, z).map_or(0.0, |values| values.first().map_or(0.0, |f| f.norm()));
+    let mean = (0..32).map(|seed| size(&random(n, seed))).sum::<f64>() / 32.0;
+    let is_apart = c == 1 && m > 1 && axes.iter().all(|axis| size(axis) > 0.3 * mean);
+    let frame = if is_apart { axes.clone() } else { unitary_frame(n) };
+    let (volume, power) = ((1..=m).map(|k| PI / k as f64).product::<f64>(), [4, 2, 1][m.min(3) - 1]);
+    // With `is_single`, one arbitrary point of each line stands for all of them.
+    let sums = |unit: &[f64], is_single: bool| {
+        let mut solver = Solver { machine: jet.start(Complexes)?, degrees: &degrees };
+        // For each chart its points, and for each of those the point of the cube and the weight.
+        let mut found = vec![(Vec::new(), Vec::new()); charts.len()];
+        for (owner, u) in unit.chunks(2 * m).enumerate() {
             budget::checkpoint();
-            let (mut machine, mut z, mut lambda) = (jet.start(Complexes)?, random(n, seed), random(c, seed + STARTS));
-            for _ in 0..80 {
-                machine.variables().copy_from_slice(&z);
-                machine.run();
-                let slope = |i: usize, j: usize| machine.output(c + i * n + j) / scales[i];
-                let bend = |j: usize, k: usize| {
-                    (0..c).map(|i| lambda[i] * machine.output(c + c * n + (i * n + j) * n + k) / scales[i]).sum()
-                };
-                // Each row is a residual with its gradient in z and λ. The last two keep the step off the scalings.
-                let row =
-                    |residual: Complex64, in_z: &dyn Fn(usize) -> Complex64, in_lambda: &dyn Fn(usize) -> Complex64| {
-                        (residual, Vec::from_iter((0..n).map(in_z).chain((0..c).map(in_lambda))))
-                    };
-                let zero = |_: usize| Complex64::ZERO;
-                let mut rows =
-                    Vec::from_iter((0..c).map(|i| row(machine.output(i) / scales[i], &|j| slope(i, j), &zero)));
-                rows.extend(
-                    (0..n)
-                        .map(|j| row((0..c).map(|i| lambda[i] * slope(i, j)).sum(), &|k| bend(j, k), &|i| slope(i, j))),
-                );
-                if rows.iter().all(|row| row.0.norm() < 1e-11) {
-                    return Ok(Some(z));
+            for (k, set) in projections.iter().enumerate() {
+                let on_base = if m == 1 { evenly(u) } else { evenly(&shifted(u, k)) };
+                let others = || (0..n).filter(|j| !set.contains(j)).zip(&on_base);
+                let base = Vec::from_iter((0..n).map(|i| others().map(|(j, x)| frame[j][i] * x).sum::<Complex64>()));
+                let span = Vec::from_iter([&base[..]].into_iter().chain(set.iter().map(|&j| &frame[j][..])));
+                let mut fibre = solver.points(&span).ok_or_else(|| singular("a random line"))?;
+                if is_single {
+                    fibre = vec![fibre.swap_remove(scramble(u[0].to_bits() ^ k as u64) as usize % count)];
                 }
-                rows.extend([
-                    row(Complex64::ZERO, &|j| 1e2 * z[j].conj(), &zero),
-                    row(Complex64::ZERO, &zero, &|i| 1e2 * lambda[i].conj()),
-                ]);
-                let m = n + c;
-                let normal = |k: usize| {
-                    rows.iter().map(|row| row.1[k / m].conj() * row.1[k % m]).sum::<Complex64>()
-                        + if k / m == k % m { 1e-13 } else { 0.0 }
-                };
-                let mut step =
-                    Vec::from_iter((0..m).map(|j| rows.iter().map(|row| row.1[j].conj() * row.0).sum::<Complex64>()));
-                solve(&mut Vec::from_iter((0..m * m).map(normal)), &mut step);
-                let scale = (2.0 * length(&step)).max(1.0);
-                let moved = |x: &Vector, step: &[Complex64]| {
-                    normalized(x.iter().zip(step).map(|(x, step)| x - step / scale).collect())
-                };
-                (z, lambda) = (moved(&z, &step[..n]), moved(&lambda, &step[n..]));
+                let share = (count / fibre.len()) as f64;
+                for y in fibre {
+                    solver.run_at(&span, &y);
+                    // The partition of unity, times the volume of the variety over that of the base.
+                    let mut weight = y[0].norm_sqr().powi(m as i32 + 1);
+                    if power > 1 {
+                        let minors = squared_minors(&solver, &frame, projections.iter());
+                        weight *= minors[k].powi(power - 1) * minors.iter().sum::<f64>()
+                            / minors.iter().map(|x| x.powi(power)).sum::<f64>();
+                    }
+                    let held = largest(solver.machine.variables());
+                    let choice = || charts.iter().enumerate().filter(|(_, chart)| chart.0.0 == held);
+                    let sizes = squared_minors(&solver, &axes, choice().map(|(_, chart)| &chart.0.1));
+                    let best = choice().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0.0);
+                    found[best].0.extend(solver.machine.variables().iter().flat_map(|z| [z.re, z.im]));
+                    found[best].1.push((owner, volume * weight * share));
+                }
             }
-            Ok(None)
-        };
-        let starts = Vec::from_iter(0..if c == 0 { 0 } else { STARTS });
-        let found = budget::map(true, &starts, search).into_iter().collect::<Result<Vec<_>>>()?;
-        let Some(z) = found.into_iter().flatten().next() else { return Ok(()) };
-        let coordinate = |(name, x): (&String, &Complex64)| match [(x / z[largest(&z)]).re, (x / z[largest(&z)]).im]
-            .map(|x| (x * 1e3).round() / 1e3 + 0.0)
-        {
-            [re, 0.0] => format!("{name} = {re}"),
-            [re, im] => format!("{name} = {re}{im:+}*I"),
-        };
-        Err(singular(&Vec::from_iter(names.iter().zip(&z).map(coordinate)).join(", ")))
-    }
-
-    pub(crate) fn integrate(&self, charts: &[Chart], tolerance: f64) -> Result<Integral> {
-        let (n, c, jet) = (self.ring.coordinates().len(), self.equations.len(), self.jet(false));
-        let count = self.degrees.iter().fold(1_usize, |count, &d| count.saturating_mul(d));
-        if count > MAX_POINTS {
-            return Err(Error::limit(format!("the degree of the variety is beyond the limit of {MAX_POINTS}")));
         }
-        let (m, projections) = (n - c - 1, subsets(n, c));
-        let axes = Vec::from_iter((0..n).map(|k| Vec::from_iter((0..n).map(|j| Complex64::from(f64::from(j == k))))));
-        let size =
-            |z: &Vector| jet.evaluate(Complexes, z).map_or(0.0, |values| values.first().map_or(0.0, |f| f.norm()));
-        let scales = self.scales(&jet)?;
-        let is_apart = c == 1 && m > 1 && axes.iter().all(|axis| size(axis) > 0.3 * scales[0]);
-        let frame = if is_apart { axes.clone() } else { unitary_frame(n) };
-        let (volume, power) = ((1..=m).map(|k| PI / k as f64).product::<f64>(), [4, 2, 1][m.min(3) - 1]);
-        // With `is_single`, one arbitrary point of each line stands for all of them.
-        let sums = |unit: &[f64], is_single: bool| {
-            let mut solver = Solver { machine: jet.start(Complexes)?, degrees: &self.degrees };
-            // For each chart its points, and for each of those the point of the cube and the weight.
-            let mut found = vec![(Vec::new(), Vec::new()); charts.len()];
-            for (owner, u) in unit.chunks(2 * m).enumerate() {
-                budget::checkpoint();
-                for (k, set) in projections.iter().enumerate() {
-                    let on_base = if m == 1 { evenly(u) } else { evenly(&shifted(u, k)) };
-                    let others = || (0..n).filter(|j| !set.contains(j)).zip(&on_base);
-                    let base =
-                        Vec::from_iter((0..n).map(|i| others().map(|(j, x)| frame[j][i] * x).sum::<Complex64>()));
-                    let span = Vec::from_iter([&base[..]].into_iter().chain(set.iter().map(|&j| &frame[j][..])));
-                    let mut fibre = solver.points(&span).ok_or_else(|| singular("a random line"))?;
-                    if is_single {
-                        fibre = vec![fibre.swap_remove(scramble(u[0].to_bits() ^ k as u64) as usize % count)];
-                    }
-                    let share = (count / fibre.len()) as f64;
-                    for y in fibre {
-                        solver.run_at(&span, &y);
-                        // The partition of unity, times the volume of the variety over that of the base.
-                        let mut weight = y[0].norm_sqr().powi(m as i32 + 1);
-                        if power > 1 {
-                            let minors = squared_minors(&solver, &frame, projections.iter());
-                            weight *= minors[k].powi(power - 1) * minors.iter().sum::<f64>()
-                                / minors.iter().map(|x| x.powi(power)).sum::<f64>();
-                        }
-                        let held = largest(solver.machine.variables());
-                        let choice = || charts.iter().enumerate().filter(|(_, chart)| chart.0.0 == held);
-                        let sizes = squared_minors(&solver, &axes, choice().map(|(_, chart)| &chart.0.1));
-                        let best = choice().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0.0);
-                        found[best].0.extend(solver.machine.variables().iter().flat_map(|z| [z.re, z.im]));
-                        found[best].1.push((owner, volume * weight * share));
-                    }
-                }
+        let mut sums = vec![[0.0; 2]; unit.len() / (2 * m)];
+        for ((_, density), (points, weights)) in charts.iter().zip(found) {
+            for (value, (owner, weight)) in density.at_points(&points)?.into_iter().zip(weights) {
+                sums[owner] = [sums[owner][0] + weight * value, sums[owner][1] + (weight * value).abs()];
             }
-            let mut sums = vec![[0.0; 2]; unit.len() / (2 * m)];
-            for ((_, density), (points, weights)) in charts.iter().zip(found) {
-                for (value, (owner, weight)) in density.at_points(&points)?.into_iter().zip(weights) {
-                    sums[owner] = [sums[owner][0] + weight * value, sums[owner][1] + (weight * value).abs()];
-                }
-            }
-            Ok::<_, Error>(sums)
-        };
-        let each =
-            charts.iter().map(|chart| chart.1.cost()).max().unwrap_or(0) + jet.cost() * if c > 1 { 2000 } else { 100 };
-        // On a cyclic cover the points of a line are alike. The estimate is unbiased even where this trial errs.
-        let trial = Vec::from_iter((0..64 * m).map(|k| uniform(k as u64)));
-        let is_alike = |(one, all): (&[f64; 2], [f64; 2])| (one[0] - all[0]).abs() <= 1e-3 * all[1];
-        let is_single = sums(&trial, true)?.iter().zip(sums(&trial, false)?).all(is_alike);
-        let cost = projections.len() * each * if is_single { count.div_ceil(3) } else { count };
-        let terms = |unit: &[f64]| sums(unit, is_single);
-        Pointwise { periodic: (0..2 * m).map(|k| k > 0 || m > 1).collect(), resolution: 1.0, cost, terms: &terms }
-            .integrate(tolerance)
-    }
+        }
+        Ok::<_, Error>(sums)
+    };
+    let each =
+        charts.iter().map(|chart| chart.1.cost()).max().unwrap_or(0) + jet.cost() * if c > 1 { 2000 } else { 100 };
+    // On a cyclic cover the points of a line are alike. The estimate is unbiased even where this trial errs.
+    let trial = Vec::from_iter((0..64 * m).map(|k| uniform(k as u64)));
+    let is_alike = |(one, all): (&[f64; 2], [f64; 2])| (one[0] - all[0]).abs() <= 1e-3 * all[1];
+    let is_single = sums(&trial, true)?.iter().zip(sums(&trial, false)?).all(is_alike);
+    let cost = projections.len() * each * if is_single { count.div_ceil(3) } else { count };
+    let terms = |unit: &[f64]| sums(unit, is_single);
+    Pointwise { periodic: (0..2 * m).map(|k| k > 0 || m > 1).collect(), resolution: 1.0, cost, terms: &terms }
+        .integrate(tolerance)
 }
 
 fn largest(z: &[Complex64]) -> usize {

@@ -3,14 +3,14 @@
 use num_complex::Complex64;
 
 use super::sheet::Sheet;
-use super::{jacobian, singular};
+use super::singular;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
 use crate::integrate::{Pointwise, Region};
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
-use crate::{Error, Expr, Integral, Result, charpoly};
+use crate::{Error, Expr, Integral, Result};
 
 /// The share of its squared minor in the sum of all, times their number, below which a projection has no weight.
 const THRESHOLD: f64 = 0.25;
@@ -81,11 +81,8 @@ pub(crate) fn integrate_real(
     }
     let (enclosure, ring) = (Enclosure::new(region)?, Recorder::new(&region.names()));
     let (n, c, values) = (enclosure.dimension(), equations.len(), ring.record(equations)?);
-    let (slopes, projections, rows) = (jacobian(&ring, &values), subsets(n, c), Vec::from_iter(0..c));
-    let minor = |set: &Vec<usize>| {
-        charpoly::laplace::determinant(&ring, &slopes.select(&rows, set), usize::MAX).unwrap_or(Node::ZERO)
-    };
-    let minors = Vec::from_iter(projections.iter().map(minor));
+    let (slopes, projections) = (ring.jacobian(&values), subsets(n, c));
+    let minors = Vec::from_iter(projections.iter().map(|set| ring.minor(&slopes, set)));
     let program = |outputs: &[Node]| Program::new(&ring, ring.coordinates(), outputs);
     let (jet, mut parts) = (program(&[&values, slopes.entries(), &minors].concat()), Vec::new());
     for (k, dependent) in projections.iter().enumerate() {

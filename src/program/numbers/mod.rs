@@ -66,7 +66,7 @@ pub(crate) trait Numbers {
 }
 
 /// Returns a^k for k ≥ 1.
-pub(super) fn by_squaring<T: Clone>(a: &T, k: u32, product: impl Fn(&T, &T) -> T) -> T {
+pub(crate) fn by_squaring<T: Clone>(a: &T, k: u32, product: impl Fn(&T, &T) -> T) -> T {
     (0..k.ilog2()).rev().fold(a.clone(), |power, bit| {
         let square = product(&power, &power);
         if k >> bit & 1 == 1 { product(&square, a) } else { square }

@@ -1,0 +1,82 @@
+//! Integrals over a manifold that equations give: by a theorem if it is closed and smooth, and else from its charts.
+
+use super::chern_weil;
+use crate::geometry::curved::Curved;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Density, Geometry, Locus, Space};
+use crate::integrate::proved::variety::Variety;
+use crate::integrate::{Region, manifold, needs_values};
+use crate::matrix::subsets;
+use crate::program::Program;
+use crate::ring::Ring;
+use crate::{Error, ErrorKind, Integral, Integration, Result, budget};
+
+/// The most charts that an estimate may need.
+const MAX_CHARTS: usize = 256;
+
+impl Density {
+    pub(super) fn over_locus(&self, locus: &Locus, how: &Integration) -> Result<Integral> {
+        let (geometry, n) = (self.geometry(), self.geometry().coordinates.len());
+        if !locus.factors.is_empty() {
+            let variety = locus.variety(geometry)?;
+            let is_certain = variety.prove_smooth(&geometry.complex)?;
+            let mut number = chern_weil::of_variety(&self.0.polynomial, &variety)?;
+            if !is_certain {
+                budget::warn("the variety is smooth if the functions in its coefficients have no relation".into());
+                number = number.doubted();
+            }
+            return how.choose(Some(number), || self.over_variety(locus, &variety, how));
+        }
+        self.check_charts(n, locus.equations.len(), 1)?;
+        let region = Region::new(&geometry.domain, &geometry.assumptions)?.0;
+        let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
+        manifold::integrate_real(&locus.equations, &region, &program, how.error())
+    }
+
+    /// Returns an error unless it can be summed at points, in so many charts for each choice of c among n coordinates.
+    fn check_charts(&self, n: usize, c: usize, each: usize) -> Result<()> {
+        let (parameters, count) =
+            (self.geometry().parameters(), (0..c).fold(each, |count, k| count * (n - k) / (k + 1)));
+        if !parameters.is_empty() {
+            return Err(needs_values(&parameters));
+        } else if count > MAX_CHARTS {
+            return Err(Error::limit(format!("the integral needs {count} charts, beyond the limit of {MAX_CHARTS}"))
+                .with_help("solve some of the equations, so that fewer coordinates remain"));
+        }
+        Ok(())
+    }
+
+    fn over_variety(&self, locus: &Locus, variety: &Variety, how: &Integration) -> Result<Integral> {
+        let (n, c) = (self.geometry().complex.len(), variety.equations.len());
+        if locus.factors.len() > 1 {
+            return Err(Error::unsupported("there is no estimate on a product of projective spaces")
+                .with_help("ask for the integral, which is exact"));
+        }
+        self.check_charts(n, c, n - c)?;
+        let program = |held: usize, dependent: &[usize]| {
+            self.in_chart(locus.in_chart(2 * n, &[held], dependent.iter().flat_map(|k| [2 * k, 2 * k + 1]).collect()))
+        };
+        let charts = subsets(n, c).into_iter().flat_map(|set| (0..n).map(move |held| (held, set.clone())));
+        let charts = Vec::from_iter(charts.filter(|(held, set)| !set.contains(held)));
+        // A minor that vanishes everywhere has no chart, and no point asks for it.
+        let programs = budget::map(true, &charts, |(held, set)| match budget::guard(|| program(*held, set)) {
+            Err(error) if error.kind() == ErrorKind::Singular => Ok(None),
+            program => program.map(Some),
+        });
+        let programs = programs.into_iter().collect::<Result<Vec<_>>>()?;
+        let charts = charts.into_iter().zip(programs).filter_map(|(chart, program)| Some((chart, program?)));
+        manifold::integrate_projective(variety, &Vec::from_iter(charts), how.error())
+    }
+
+    /// Returns the program of the density in one chart: per unit of volume in projective space, and else of the chart.
+    fn in_chart(&self, locus: Locus) -> Result<Program> {
+        let is_per_volume = !locus.factors.is_empty();
+        let geometry = Geometry { space: Space::Locus(locus), ..self.geometry().clone() };
+        let (curvature, mut density) = Self::new(geometry, self.0.polynomial.clone()).recorded()?;
+        if let ((ring, Curved::Metric(metric), _), false) = (&*curvature, is_per_volume) {
+            density = ring.mul(&density, &ring.root_of_abs(&metric.determinant)?);
+        }
+        let (real, parts) = curvature.0.parts(density)?;
+        Ok(Program::new(&real, real.coordinates(), &parts[..1]))
+    }
+}
