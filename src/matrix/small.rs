@@ -28,6 +28,22 @@ pub(crate) fn solve(a: &mut [Complex64], b: &mut [Complex64]) -> Complex64 {
     determinant
 }
 
+/// Returns A† B.
+pub(crate) fn adjoint_times(a: &Matrix<Complex64>, b: &Matrix<Complex64>) -> Matrix<Complex64> {
+    Matrix::from_fn(a.columns(), b.columns(), |i, j| (0..a.rows()).map(|k| a[(k, i)].conj() * b[(k, j)]).sum())
+}
+
+/// Returns whether Cholesky's method runs through on a Hermitian matrix.
+pub(crate) fn is_positive_definite(mut a: Matrix<Complex64>) -> bool {
+    (0..a.rows()).all(|k| {
+        let pivot = a[(k, k)].re;
+        for (i, j) in (k + 1..a.rows()).flat_map(|j| (k + 1..=j).map(move |i| (i, j))) {
+            a[(i, j)] = a[(i, j)] - a[(k, i)].conj() * a[(k, j)] / pivot;
+        }
+        pivot > 0.0
+    })
+}
+
 /// Returns the rising eigenvalues of a Hermitian matrix and its eigenvectors as columns, by Jacobi's rotations.
 ///
 /// The eigenvectors of a real matrix are real.

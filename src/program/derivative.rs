@@ -60,6 +60,14 @@ impl Recorder {
                 .iter()
                 .flat_map(|&(sign, a, b)| [(sign, inner(a), Node::of(b)), (sign, Node::of(a), inner(b))])
                 .collect(),
+            // Written without a division, the slope of x^(7/2) has bounds at 0.
+            &Op::Power(root, k)
+                if let Op::Root(a, index) = self.op(Node::of(root))
+                    && k > index as i32 =>
+            {
+                let power = self.integer_power(Node::of(root), k - index as i32)?;
+                vec![(Sign::Plus, self.mul(&self.number(Rat::ratio(k.into(), index.into())), &power), inner(a))]
+            }
             &Op::Power(a, k) => {
                 let slope = self.mul(&self.integer(k.into()), &self.integer_power(Node::of(a), k - 1)?);
                 vec![(Sign::Plus, slope, inner(a))]

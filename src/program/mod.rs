@@ -8,6 +8,7 @@ mod derivative;
 mod listing;
 mod numbers;
 mod pairs;
+mod periods;
 pub(crate) mod points;
 mod recorder;
 mod trees;
@@ -110,6 +111,42 @@ impl Program {
             }
         };
         self.steps.push((target, step));
+    }
+
+    /// Returns an empty recording with a coordinate for each variable.
+    pub(crate) fn recorder(&self) -> Recorder {
+        let names = Vec::from_iter((0..self.variables).map(|k| format!("variable {k}")));
+        Recorder::new(&Vec::from_iter(names.iter().map(String::as_str)))
+    }
+
+    /// Returns the program of nothing, in as many variables.
+    pub(crate) fn without_outputs(&self) -> Self {
+        let ring = self.recorder();
+        Self::new(&ring, ring.coordinates(), &[])
+    }
+
+    /// Returns the outputs at an arbitrary point modulo a prime, in which one variable may have another value.
+    fn residues_with(&self, moved: usize) -> Result<Vec<u64>> {
+        let [test, _] = Residues::pair();
+        self.evaluate(test, &Vec::from_iter((0..self.variables).map(|k| test.arbitrary((k, k == moved)))))
+    }
+
+    /// Returns the variables on which the outputs really depend.
+    pub(crate) fn live_variables(&self) -> Result<Vec<usize>> {
+        let (start, mut live) = (self.residues_with(usize::MAX)?, Vec::new());
+        for k in 0..self.variables {
+            live.extend((self.residues_with(k)? != start).then_some(k));
+        }
+        Ok(live)
+    }
+
+    /// Returns whether all outputs are the constant 0.
+    pub(crate) fn is_zero(&self) -> bool {
+        self.outputs.iter().all(|k| self.leaves.iter().any(|(target, e)| target == k && e.is_literal_zero()))
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.variables
     }
 
     pub(crate) fn output_count(&self) -> usize {

@@ -21,8 +21,13 @@ impl Recorder {
         self.all_parts(&[node]).map(|(real, parts)| (real, parts[0]))
     }
 
-    /// Like [`parts`](Self::parts), for several nodes.
-    pub(crate) fn all_parts(&self, nodes: &[Node]) -> Result<(Self, Vec<Pair>)> {
+    /// Returns the program in the coordinates of the real and the imaginary part of each node in turn.
+    pub(crate) fn in_parts(&self, nodes: &[Node]) -> Result<Program> {
+        let (real, parts) = self.all_parts(nodes)?;
+        Ok(Program::new(&real, real.coordinates(), parts.as_flattened()))
+    }
+
+    fn all_parts(&self, nodes: &[Node]) -> Result<(Self, Vec<Pair>)> {
         let mut real = Self::new(&[]);
         real.coordinates = budget::guard(|| Program::new(self, &[], &self.coordinates).evaluate(&real, &[]))?;
         let parts = budget::guard(|| Program::new(self, &[], nodes).evaluate(Pairs(&real), &[]))?;

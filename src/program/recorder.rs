@@ -226,6 +226,7 @@ impl Recorder {
             Some(q) if q.is_negative() && index == 2 => {
                 self.mul(&self.of_leaf(&Expr::i()), &self.root(self.neg(&a), 2))
             }
+            Some(q) if let Some(root) = q.exact_root(index) => self.number(root),
             _ => {
                 let print = self.print(a);
                 self.find_or([0, 1].map(|k| self.tests[k].nth_root(&print[k], index)), || {
@@ -249,6 +250,9 @@ impl Recorder {
             (Csch, _) => over(Node::ONE, Sinh),
             (Cos | Cosh | Exp, _) if a == Node::ZERO => Ok(Node::ONE),
             (Sin | Sinh | Tanh | Asin | Atan | Asinh | Atanh | Erf | LambertW, _) if a == Node::ZERO => Ok(Node::ZERO),
+            (Sin | Cos, _) if let Some(quarters) = self.right_angles(a) => {
+                Ok(self.integer([0, 1, 0, -1][(quarters + i64::from(function == Cos)).rem_euclid(4) as usize]))
+            }
             (Log, _) if a == Node::ONE => Ok(Node::ZERO),
             (Abs, Some(q)) => Ok(self.number(q.abs())),
             (Sign, Some(q)) if !q.is_zero() => Ok(Node::ONE.times(q.sign())),
@@ -258,6 +262,13 @@ impl Recorder {
                 Ok(self.find_or(print, || Op::Call(function, self.unsigned(a))))
             }
         }
+    }
+
+    /// Returns k, if the node is k π/2 for an integer of moderate size.
+    pub(super) fn right_angles(&self, a: Node) -> Option<i64> {
+        let (print, tests) = (self.print(a), &self.tests);
+        let [k, again] = [0, 1].map(|j| tests[j].right_angles(print[j]));
+        (k == again && k.abs() < 1 << 32).then_some(k)
     }
 
     pub(crate) fn maximum(&self, a: Node, b: Node) -> Result<Node> {

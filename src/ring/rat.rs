@@ -94,6 +94,12 @@ impl Rat {
         Self::new(num, den)
     }
 
+    /// Returns the root, if it is a positive fraction.
+    pub(crate) fn exact_root(&self, index: u32) -> Option<Self> {
+        let root = |k: &Int| Some(Int::from(k.big().nth_root(index))).filter(|root| root.pow(index) == *k);
+        (!self.is_negative()).then(|| Some(Self { num: root(&self.num)?, den: root(&self.den)? }))?
+    }
+
     pub(crate) fn big(&self) -> BigRational {
         BigRational::new_raw(self.num.big().into_owned(), self.den.big().into_owned())
     }

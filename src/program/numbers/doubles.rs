@@ -2,7 +2,7 @@
 
 use qd::Quad;
 
-use super::{Ball, Balls, Numbers, Undefined};
+use super::{Ball, Balls, Bounds, Numbers, Undefined};
 use crate::error::Result;
 use crate::expr::{Expr, Function};
 use crate::ring::Sign;
@@ -27,6 +27,13 @@ impl DoubleBall {
     #[inline(always)]
     pub(crate) fn new(middle: Quad, inherited: f64) -> Self {
         Self { middle, radius: inherited * (1.0 + 1e-15) + ROUNDING * middle.0.abs() + TINY }
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        match (self.middle.0 + self.radius).is_finite() {
+            true => Bounds::from(self.middle.0) + Bounds::around(self.middle.1, self.radius),
+            false => Bounds::all(),
+        }
     }
 
     /// Returns a lower bound on the absolute value, which may be 0.

@@ -45,7 +45,7 @@ impl Bounds {
     }
 
     pub(crate) fn around(middle: f64, radius: f64) -> Self {
-        Self::from(middle) + Self::new(-radius, radius)
+        if (middle + radius).is_finite() { Self::from(middle) + Self::new(-radius, radius) } else { Self::all() }
     }
 
     pub(crate) fn low(&self) -> f64 {

@@ -6,6 +6,7 @@
 //! | [`Doubles`], [`Balls`] | a value to thirty digits or to any precision, and so a sign that is proved |
 //! | [`Complexes`] | values of polynomials, whose roots are points of a variety |
 //! | [`Intervals`], [`ComplexBoxes`] | bounds on a whole box, and on its complex neighbourhood |
+//! | [`Expansions`] | orders, limits and bounds at a face where a program divides by 0 |
 //! | [`Residues`] | zero tests |
 //! | lanes of residues | the values from which a formula is rebuilt |
 
@@ -15,6 +16,7 @@ mod complex;
 #[cfg(test)]
 mod containment;
 mod doubles;
+mod expansions;
 mod intervals;
 mod lanes;
 mod modular;
@@ -27,6 +29,7 @@ pub(crate) use balls::{Ball, Balls, Undefined};
 pub(crate) use boxes::{ComplexBox, ComplexBoxes};
 pub(crate) use complex::Complexes;
 pub(crate) use doubles::{DoubleBall, Doubles};
+pub(crate) use expansions::Expansions;
 pub(crate) use intervals::{Bounds, Intervals};
 pub(crate) use lanes::{FloatBall, FloatBalls, Floats, LANES, Lanes};
 pub(crate) use residues::Residues;

@@ -35,6 +35,13 @@ impl Residues {
         )
     }
 
+    /// Returns a value divided by π/2, as the integer nearest to 0.
+    pub(crate) fn right_angles(&self, a: u64) -> i64 {
+        let (field, p) = (&self.field, self.field.modulus());
+        let k = field.word(field.mul(&field.add(&a, &a), &field.reciprocal(self.arbitrary("π"))));
+        if k > p / 2 { k as i64 - p as i64 } else { k as i64 }
+    }
+
     /// Returns an arbitrary but repeatable value for the key.
     pub(crate) fn arbitrary(&self, key: impl Hash) -> u64 {
         self.field.of_word(scramble(scramble(FxBuildHasher.hash_one(key)) ^ self.seed))
