@@ -3,19 +3,32 @@
 use crate::expr::Function;
 use crate::integrate::Region;
 use crate::program::{Node, Program, Recorder, Residues};
+use crate::ring::rat::Rat;
 use crate::ring::{Field, Ring, Sign};
 use crate::{Expr, Result};
 
 /// How the infinite ranges are brought onto the cube. By default each is a rational function of its own axis.
 #[derive(Clone, Default)]
 pub(crate) struct Layout {
-    /// Groups of coordinates that run over whole lines, each taken together as a radius and angles.
+    /// Groups of coordinates that run over whole lines, or pairs of infinite range, each taken together as a radius and angles.
     pub(crate) polar: Vec<Vec<usize>>,
     /// Coordinates x, each with a rate k, for which it is eᵏˣ that is a rational function of the axis.
     pub(crate) rates: Vec<(usize, Expr)>,
 }
 
 impl Layout {
+    /// Returns those in which a proof is tried. A plane, or a half or a quarter of one, has a single face at infinity
+    /// in polar coordinates.
+    pub(crate) fn for_proofs(region: &Region) -> Vec<Self> {
+        let is_infinite = |&k: &usize| region.intervals[k].low.is_infinite() || region.intervals[k].high.is_infinite();
+        let infinite = Vec::from_iter((0..region.intervals.len()).filter(is_infinite));
+        match infinite.len() {
+            2 if region.is_box() => vec![Self { polar: vec![infinite], ..Self::default() }, Self::default()],
+            ..=2 => vec![Self::default()],
+            _ => Vec::new(),
+        }
+    }
+
     pub(crate) fn is_polar(&self, k: usize) -> bool {
         self.polar.iter().any(|group| group.contains(&k))
     }
@@ -25,10 +38,17 @@ impl Layout {
     }
 }
 
-/// The map from the unit cube onto the intervals of a region. The variables are u and 1 - u for each axis in turn.
+/// Returns a share that is nothing special, and another for each k.
+pub(crate) fn generic(k: usize) -> f64 {
+    (0.381_966 * (k + 1) as f64).fract()
+}
+
+/// The map from the unit cube onto the intervals of a region.
 pub(crate) struct Chart {
     pub(crate) recorder: Recorder,
     pub(crate) variables: Vec<Node>,
+    /// u and 1 - u for each axis.
+    shares: Vec<[Node; 2]>,
     pub(crate) names: Vec<String>,
     pub(crate) coordinates: Vec<Node>,
     pub(crate) jacobian: Node,
@@ -40,16 +60,28 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
+    /// Returns the chart whose variables are u and 1 - u for each axis in turn, so that floats resolve both ends.
     pub(crate) fn new(region: &Region, layout: Layout) -> Result<Self> {
+        Self::with_variables(region, layout, true)
+    }
+
+    /// Returns the chart with one variable for each axis, as intervals need it.
+    pub(crate) fn one_sided(region: &Region, layout: Layout) -> Result<Self> {
+        Self::with_variables(region, layout, false)
+    }
+
+    fn with_variables(region: &Region, layout: Layout, is_two_sided: bool) -> Result<Self> {
         let (recorder, names) = (Recorder::new(&[]), region.intervals.iter().map(|x| x.name.clone()).collect());
         let pair = |k: usize| {
             let u = recorder.symbol(&format!("u {k}"));
-            [u, recorder.complement(u, &format!("v {k}"))]
+            [u, if is_two_sided { recorder.complement(u, &format!("v {k}")) } else { recorder.sub(&Node::ONE, &u) }]
         };
-        let (n, variables) = (region.intervals.len(), (0..region.intervals.len()).flat_map(pair).collect());
+        let (n, shares) = (region.intervals.len(), Vec::from_iter((0..region.intervals.len()).map(pair)));
+        let variables = shares.iter().flat_map(|pair| &pair[..1 + usize::from(is_two_sided)]).copied().collect();
         let mut chart = Self {
             recorder,
             variables,
+            shares,
             names,
             coordinates: vec![Node::ZERO; n],
             jacobian: Node::ONE,
@@ -57,7 +89,7 @@ impl Chart {
             unbounded: Vec::new(),
             cuts: Vec::new(),
         };
-        chart.layout.polar.clone().iter().try_for_each(|group| chart.add_polar(group))?;
+        chart.layout.polar.clone().iter().try_for_each(|group| chart.add_polar(group, region))?;
         for k in Vec::from_iter((0..n).filter(|&k| !chart.layout.is_polar(k))) {
             let x = &region.intervals[k];
             let [low, high] = [&x.low, &x.high].map(|end| (!end.is_infinite()).then(|| chart.record(end)).transpose());
@@ -68,26 +100,42 @@ impl Chart {
     }
 
     /// What is smooth on the sphere that closes Rⁿ is smooth in these, but has singular edges on the cube of n lines.
-    fn add_polar(&mut self, group: &[usize]) -> Result<()> {
+    fn add_polar(&mut self, group: &[usize], region: &Region) -> Result<()> {
         let (ring, Some((&first, angles))) = (&self.recorder, group.split_first()) else { return Ok(()) };
-        let (u, v) = (self.variables[2 * first], self.variables[2 * first + 1]);
+        let [u, v] = self.shares[first];
+        // For each coordinate: 1 or -1 if it runs only up or down from an end, and that end.
+        let ray = |k: usize| match &region.intervals[k] {
+            x if !x.low.is_infinite() => (1, x.low.clone()),
+            x if !x.high.is_infinite() => (-1, x.high.clone()),
+            _ => (0, 0.into()),
+        };
+        // The range of the last angle, in right angles.
+        let (start, length) = match (ray(first).0, ray(group[group.len() - 1]).0) {
+            (0, 0) => (0, 4),
+            (0, y) => (1 - y, 2),
+            (x, 0) => (-x, 2),
+            (x, y) => (if y > 0 { (1 - x) / 2 } else { (x - 3) / 2 }, 1),
+        };
+        let right_angles = |count: i64| ring.mul(&ring.of_leaf(&Expr::pi()), &ring.number(Rat::ratio(count, 2)));
         let (mut radius, mut target) = (ring.mul(&u, &ring.inverse(&v)?), first);
         self.jacobian = ring.mul(&self.jacobian, &ring.integer_power(v, -2)?);
         self.unbounded.push(first);
         for &k in angles {
-            let range =
-                ring.mul(&ring.of_leaf(&Expr::pi()), &ring.integer(if angles.last() == Some(&k) { 2 } else { 1 }));
-            let angle = ring.mul(&range, &self.variables[2 * k]);
+            let range = right_angles(if angles.last() == Some(&k) { length } else { 2 });
+            let angle = ring.add(&right_angles(start), &ring.mul(&range, &self.shares[k][0]));
             self.jacobian = ring.mul(&self.jacobian, &ring.mul(&range, &radius));
             self.coordinates[target] = ring.mul(&radius, &ring.call(Function::Cos, angle)?);
             (radius, target) = (ring.mul(&radius, &ring.call(Function::Sin, angle)?), k);
         }
         self.coordinates[target] = radius;
+        for &k in group {
+            self.coordinates[k] = ring.add(&self.coordinates[k], &self.record(&ray(k).1)?);
+        }
         Ok(())
     }
 
     fn add_axis(&mut self, k: usize, low: Option<Node>, high: Option<Node>) -> Result<()> {
-        let (ring, u, v) = (&self.recorder, self.variables[2 * k], self.variables[2 * k + 1]);
+        let (ring, [u, v]) = (&self.recorder, self.shares[k]);
         let mix = |a: &Node, b: &Node| ring.dot([(Sign::Plus, a, &v), (Sign::Plus, b, &u)].into_iter());
         let (up, down) = (ring.mul(&u, &ring.inverse(&v)?), ring.neg(&ring.mul(&v, &ring.inverse(&u)?)));
         let (x, slope) = match (low, high) {
@@ -102,6 +150,10 @@ impl Chart {
                     slope = ring.add(&slope, &ring.mul(&length, &ring.inverse(&share)?));
                 }
                 (x, slope)
+            }
+            (Some(low), Some(high)) if self.variables.len() == self.shares.len() => {
+                let length = ring.sub(&high, &low);
+                (ring.add(&low, &ring.mul(&length, &u)), length)
             }
             (Some(low), Some(high)) => {
                 // The distances from the ends come first, so that `high - x` folds into one that does not cancel.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::Region;
-use super::subdivision::{Judge, Kept, Segment, Verdict, Work, subdivide};
+use super::subdivision::{Judge, Kept, Segment, Verdict, Work, subdivide, widest};
 use crate::program::{Bounds, Intervals, Machine, Program, Recorder};
 use crate::{Expr, Result, budget};
 
@@ -108,6 +108,20 @@ impl Enclosure {
     pub(crate) fn describe(&self, point: &[f64]) -> String {
         let coordinate = |(name, x): (&String, &f64)| format!("{name} = {}", (x * 1e4).round() / 1e4 + 0.0);
         Vec::from_iter(self.names.iter().zip(point).map(coordinate)).join(", ")
+    }
+
+    /// Returns in words a place where all the functions may vanish, unless intervals soon rule that out.
+    pub(crate) fn common_zero(&self, functions: &[Expr]) -> Result<Option<String>> {
+        let (ring, work) = (Recorder::new(&self.names()), Work::seconds(3.0));
+        let program = ring.in_parts(&ring.record(functions)?)?;
+        let cells = self.cover::<()>(&work, &|| {
+            let mut values = OnCells::new(&program, &work)?;
+            Ok(Box::new(move |cell| match values.run(cell).iter().any(|x| x.sign().is_some()) {
+                true => Verdict::Drop,
+                false => Verdict::Split(widest(cell)),
+            }))
+        })?;
+        Ok(cells.err().map(|stuck| self.describe(&stuck.point)))
     }
 
     /// Returns the cells that the judge keeps, among those that may meet the region.
