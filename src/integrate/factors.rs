@@ -1,7 +1,10 @@
 //! An integrand that falls into factors with no coordinate in common, some of which have no closed form.
 
-use super::{Goal, Integral, Integrand, Region};
+use super::{Integral, Integrand, Region};
 use crate::{Assumptions, ErrorKind, Expr, Result};
+
+/// A way to the number for an integrand, a region and a tolerance.
+pub(super) type Rule<'a> = dyn Fn(&Integrand, &Region, f64) -> Result<Integral> + 'a;
 
 /// An integral as a closed form, times the integrals that have none.
 pub(crate) struct Factors {
@@ -18,13 +21,11 @@ impl Factors {
     }
 
     /// Returns the product, with the open factors by the numeric rules on their formulas.
-    pub(super) fn by_formulas(&self, known: &Assumptions, tolerance: f64) -> Result<Integral> {
+    pub(super) fn by_formulas(&self, known: &Assumptions, tolerance: f64, rule: &Rule) -> Result<Integral> {
         match &self.open[..] {
             // Apart, the two may be huge and tiny.
-            [(f, region)] => {
-                Integrand::of_formula(&(&self.closed * f), region)?.integrate(region, &Goal::new(tolerance))
-            }
-            _ => self.product(Integral::of_exact(&self.closed, known)?, tolerance, &Integrand::of_formula),
+            [(f, region)] => rule(&Integrand::of_formula(&(&self.closed * f), region)?, region, tolerance),
+            _ => self.product(Integral::of_exact(&self.closed, known)?, tolerance, rule, &Integrand::of_formula),
         }
     }
 
@@ -38,6 +39,7 @@ impl Factors {
         region: &Region,
         known: &Assumptions,
         tolerance: f64,
+        rule: &Rule,
     ) -> Result<Option<Integral>> {
         if self.open.len() > 1 && !region.cuts.is_empty() {
             return Ok(None);
@@ -52,20 +54,21 @@ impl Factors {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
             _ => return Ok(None),
         };
-        self.product(constant, tolerance, &|_, part| whole.slice(region, part, &point)).map(Some)
+        self.product(constant, tolerance, rule, &|_, part| whole.slice(region, part, &point)).map(Some)
     }
 
     fn product(
         &self,
         constant: Integral,
         tolerance: f64,
+        rule: &Rule,
         integrand: &dyn Fn(&Expr, &Region) -> Result<Integrand>,
     ) -> Result<Integral> {
         // The error of each factor is multiplied by the others, whose sizes are not known yet.
         let others = constant.size().max(1.0) * if self.open.len() > 1 { 1e3 * self.open.len() as f64 } else { 1.0 };
-        let goal = Goal::new((tolerance / others).max(1e-14));
+        let tolerance = (tolerance / others).max(1e-14);
         self.open
             .iter()
-            .try_fold(constant, |product, (f, part)| product.times(&integrand(f, part)?.integrate(part, &goal)?))
+            .try_fold(constant, |product, (f, part)| product.times(&rule(&integrand(f, part)?, part, tolerance)?))
     }
 }

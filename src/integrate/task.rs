@@ -2,12 +2,16 @@
 
 use crate::error::excerpt;
 use crate::integrate::exact;
-use crate::integrate::factors::Factors;
+use crate::integrate::factors::{Factors, Rule};
+use crate::integrate::proved::Prover;
+use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
 use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
 /// The work that the search for a closed form may take while there is a numeric way round it.
 pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
+/// The seconds that a proof may take before the estimate follows.
+const PROOF: f64 = 3.0;
 
 impl Expr {
     /// Returns the integral over the ranges (coordinate, low, high). A limit may hold earlier coordinates.
@@ -42,15 +46,9 @@ impl Expr {
         budget::guard(|| {
             let (region, known) = Region::new(&intervals, assumptions)?;
             let formula = Some(self.simplify_assuming(&on_box(assumptions, &intervals))?);
-            Task {
-                region,
-                known,
-                formula,
-                recorded: &|region| Integrand::of_formula(self, region),
-                by_potential: &|_, _, _| Ok(None),
-            }
-            .run(how)
-            .map(|integral| how.presented(integral))
+            Task { region, known, formula, recorded: &|region| Integrand::of_formula(self, region), source: None }
+                .run(how)
+                .map(|integral| how.presented(integral))
         })
     }
 }
@@ -73,11 +71,20 @@ pub(crate) struct Task<'a> {
     pub(crate) known: Assumptions,
     pub(crate) formula: Option<Expr>,
     pub(crate) recorded: &'a dyn Fn(&Region) -> Result<Integrand>,
-    /// The closed form from Stokes's theorem, given the formula.
-    pub(crate) by_potential: &'a ClosedForm<'a>,
+    pub(crate) source: Option<&'a dyn Source>,
 }
 
-type ClosedForm<'a> = dyn Fn(&Expr, &Region, &Assumptions) -> Result<Option<Expr>> + 'a;
+/// The geometry behind a density, which knows more of its integral than the density shows.
+pub(crate) trait Source {
+    /// Returns the closed form from Stokes's theorem, given the formula.
+    fn by_potential(&self, density: &Expr, region: &Region, known: &Assumptions) -> Result<Option<Expr>>;
+
+    /// Returns the integral by a theorem whose premises are proved.
+    fn by_theorem(&self, prover: &Prover) -> Result<Option<Integral>>;
+
+    /// Returns whether it is proved to have no crease in the region.
+    fn is_smooth(&self, prover: &Prover) -> Result<bool>;
+}
 
 impl Task<'_> {
     pub(crate) fn pieces(&self) -> Result<Vec<Region>> {
@@ -131,10 +138,37 @@ impl Task<'_> {
         } else if !symbols.is_empty() {
             return Err(needs_values(&symbols));
         }
-        let tolerance = how.shared(pieces.len()).error();
-        let of_piece =
-            |(k, piece)| self.numerically(piece, factors.as_ref().map(|all: &Vec<Factors>| &all[k]), tolerance);
+        let (how, work) = (&how.shared(pieces.len()), Work::seconds(PROOF));
+        let of_piece = |(k, piece)| {
+            let factors = factors.as_ref().map(|all: &Vec<Factors>| &all[k]);
+            let estimate = |f: &Integrand, region: &Region, tolerance| f.integrate(region, &Goal::new(tolerance));
+            let proved = self.proved(piece, factors, how.error(), &work)?;
+            how.choose(proved, || self.numerically(piece, factors, how.error(), &estimate))
+        };
         pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))
+    }
+
+    /// Returns the integral by a theorem, or else by Gauss's rule with its remainder, if that is proved soon.
+    fn proved(
+        &self,
+        piece: &Region,
+        factors: Option<&Factors>,
+        tolerance: f64,
+        work: &Work,
+    ) -> Result<Option<Integral>> {
+        let Some(prover) = Prover::new(piece, tolerance, work) else { return Ok(None) };
+        if let Some(source) = self.source {
+            // A density does not show the curvature on a crease.
+            match source.by_theorem(&prover)? {
+                None if source.is_smooth(&prover)? => {}
+                found => return Ok(found),
+            }
+        }
+        let by_gauss = |f: &Integrand, region: &Region, tolerance| {
+            let found = Prover::new(region, tolerance, work).map(|prover| prover.by_gauss(&f.0)).transpose()?;
+            found.flatten().ok_or_else(|| Error::limit("there is no proof"))
+        };
+        budget::attempt(AFFORDABLE, || self.numerically(piece, factors, tolerance, &by_gauss))
     }
 
     /// Returns a function in the formula that obeys an equation, so that no stand-in can check a closed form.
@@ -170,8 +204,8 @@ impl Task<'_> {
         let [region] = pieces else { return Ok(None) };
         // Without parameters a number is at hand, so only the quick case of one open coordinate is tried.
         let is_quick = factors.is_some_and(|all| matches!(&all[0].open[..], [(_, part)] if part.intervals.len() == 1));
-        if let Some(value) =
-            if is_quick || !symbols.is_empty() { (self.by_potential)(f, region, &self.known)? } else { None }
+        if let Some(source) = self.source.filter(|_| is_quick || !symbols.is_empty())
+            && let Some(value) = source.by_potential(f, region, &self.known)?
         {
             return Ok(Some(value));
         }
@@ -180,20 +214,23 @@ impl Task<'_> {
     }
 
     /// The metric as it was typed does not cancel as a formula does. But the factors of a formula have fewer dimensions.
-    fn numerically(&self, piece: &Region, factors: Option<&Factors>, tolerance: f64) -> Result<Integral> {
+    fn numerically(&self, piece: &Region, factors: Option<&Factors>, tolerance: f64, rule: &Rule) -> Result<Integral> {
         let recorded = (self.recorded)(piece)?;
         // The fourth derivatives of a potential can make a long program of a short formula.
         let formula = self.formula.as_ref().filter(|f| !recorded.is_numeric() || 20 * f.size() < recorded.cost());
         if let Some(factors) = factors {
             if !recorded.is_numeric() || factors.open.is_empty() {
-                return factors.by_formulas(&self.known, tolerance);
+                return factors.by_formulas(&self.known, tolerance, rule);
             } else if recorded.dimension(piece)? > factors.dimension().max(2) {
-                let sliced =
-                    if formula.is_none() { factors.by_slices(&recorded, piece, &self.known, tolerance)? } else { None };
-                return sliced.map_or_else(|| factors.by_formulas(&self.known, tolerance), Ok);
+                let sliced = if formula.is_none() {
+                    factors.by_slices(&recorded, piece, &self.known, tolerance, rule)?
+                } else {
+                    None
+                };
+                return sliced.map_or_else(|| factors.by_formulas(&self.known, tolerance, rule), Ok);
             }
         }
         let integrand = formula.map_or(Ok(recorded), |f| Integrand::of_formula(f, piece))?;
-        integrand.integrate(piece, &Goal::new(tolerance))
+        rule(&integrand, piece, tolerance)
     }
 }

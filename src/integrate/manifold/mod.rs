@@ -10,7 +10,7 @@ mod real;
 mod sheet;
 
 pub(crate) use projective::integrate_projective;
-pub(crate) use real::integrate_real;
+pub(crate) use real::{integrate_real, no_solution};
 
 use crate::{Error, ErrorKind};
 

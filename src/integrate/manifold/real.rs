@@ -68,6 +68,10 @@ fn weight(minors: &[f64], k: usize, power: i32) -> f64 {
     term(&minors[k]) / minors.iter().map(term).sum::<f64>()
 }
 
+pub(crate) fn no_solution() -> Error {
+    Error::invalid("the equations have no solution inside `domain`").with_help("check their signs, or widen it")
+}
+
 /// Returns the integral of the density, which `in_chart` gives per unit of the coordinates that are not dependent.
 pub(crate) fn integrate_real(
     equations: &[Expr],
@@ -75,10 +79,6 @@ pub(crate) fn integrate_real(
     in_chart: &dyn Fn(&[usize]) -> Result<Program>,
     tolerance: f64,
 ) -> Result<Integral> {
-    if let Some(x) = region.intervals.iter().find(|x| x.low.is_infinite() || x.high.is_infinite()) {
-        return Err(Error::invalid(format!("the search for the manifold needs a finite range of {}", x.name))
-            .with_help("give every coordinate a `domain` that holds all of it"));
-    }
     let (enclosure, ring) = (Enclosure::new(region)?, Recorder::new(&region.names()));
     let (n, c, values) = (enclosure.dimension(), equations.len(), ring.record(equations)?);
     let (slopes, projections) = (ring.jacobian(&values), subsets(n, c));
@@ -100,8 +100,7 @@ pub(crate) fn integrate_real(
         }
     }
     if parts.is_empty() {
-        return Err(Error::invalid("the equations have no solution inside `domain`")
-            .with_help("check their signs, or widen it"));
+        return Err(no_solution());
     }
     let (equations, minors, d) = (program(&values), program(&minors), n - c);
     let terms = |unit: &[f64]| {

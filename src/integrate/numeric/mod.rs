@@ -120,7 +120,7 @@ impl Outcome {
 }
 
 /// A function of the coordinates of a region, in their order: its real and its imaginary part.
-pub(crate) struct Integrand(Program);
+pub(crate) struct Integrand(pub(crate) Program);
 
 impl Integrand {
     pub(crate) fn new(recorder: &Recorder, density: Node, region: &Region) -> Result<Self> {

@@ -1,14 +1,10 @@
 //! Parts of the interval (0, 1), measured from the nearer end so that floats resolve both ends alike.
 
+pub(crate) use crate::integrate::region::chart::generic;
 use crate::ring::Scaled;
 
 /// Where an axis that does not matter is held.
 pub(super) const ANYWHERE: f64 = 0.381_966;
-
-/// Returns a share that is nothing special, and another for each k.
-pub(crate) fn generic(k: usize) -> f64 {
-    (ANYWHERE * (k + 1) as f64).fract()
-}
 
 /// A point of (0, 1) at the distance `base` + `offset` from an end. The sum is not rounded unless floats need it.
 #[derive(Clone, Copy, Debug)]

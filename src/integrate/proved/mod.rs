@@ -1,4 +1,111 @@
 //! Proofs: of smoothness, of limits, of the zeros of equations, and of the error of a rule.
+//!
+//! Each is a chain of enclosures or of exact steps. Where it does not come soon there is no result, never a guess.
 
+mod collar;
+mod gauss;
+pub(crate) mod legendre;
+pub(crate) mod premises;
 mod reduction;
+pub(crate) mod smooth;
+mod stokes;
 pub(crate) mod variety;
+pub(crate) mod zeros;
+
+use self::collar::Face;
+use self::gauss::{Sum, gauss};
+use self::smooth::prove_smooth;
+use self::stokes::stokes;
+use super::region::chart::{Chart, Layout};
+use super::region::subdivision::Work;
+use super::{Integral, Region};
+use crate::program::{Bounds, Node, Program};
+use crate::{ErrorKind, Result, budget};
+
+/// The work that the recordings of one attempt may take.
+const RECORDING: usize = 5 * budget::BRIEF;
+
+/// A function that gives a program in the coordinates, with a real and an imaginary part for each of its values.
+pub(crate) type Lazy<'a> = dyn Fn(usize) -> Result<Option<Program>> + 'a;
+
+/// The proof of integrals over a region without cuts.
+pub(crate) struct Prover<'a> {
+    region: &'a Region,
+    tolerance: f64,
+    work: &'a Work,
+}
+
+impl<'a> Prover<'a> {
+    pub(crate) fn new(region: &'a Region, tolerance: f64, work: &'a Work) -> Option<Self> {
+        region.cuts.is_empty().then_some(Self { region, tolerance, work })
+    }
+
+    /// Returns the first result in any chart in which the outputs of a program are smooth.
+    fn in_charts<T>(
+        &self,
+        smooth: &Program,
+        prove: impl Fn(&Chart, &[Face]) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        budget::stage("proving");
+        for layout in Layout::for_proofs(self.region) {
+            let attempt = budget::attempt(RECORDING, || {
+                let chart = Chart::one_sided(self.region, layout)?;
+                let nodes = [chart.pull_back(smooth)?, chart.coordinates.clone()].concat();
+                prove_smooth(&chart.program(&nodes), self.work)?.map_or(Ok(None), |faces| prove(&chart, &faces))
+            });
+            match attempt {
+                Ok(Some(Some(found))) => return Ok(Some(found)),
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                // What is wrong with the input is for the estimate to say.
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Returns whether the outputs of a program are analytic inside the region.
+    pub(crate) fn is_smooth(&self, functions: &Program) -> Result<bool> {
+        Ok(self.in_charts(functions, |_, _| Ok(Some(())))?.is_some())
+    }
+
+    /// Returns the integral of a density, whose outputs are its real and its imaginary part.
+    pub(crate) fn by_gauss(&self, density: &Program) -> Result<Option<Integral>> {
+        self.in_charts(&density.without_outputs(), |chart, _| {
+            let parts = chart.pull_back(density)?;
+            self.of_parts(|k| {
+                let f = crate::ring::Ring::mul(&chart.recorder, &parts[k], &chart.jacobian);
+                gauss(&chart.program(&[f]), self.tolerance, self.work)
+            })
+        })
+    }
+
+    /// Returns the integral of a density, if the `inputs` are smooth, from the first of some fields that serves.
+    ///
+    /// The outputs of each are the density and then the components of a field whose divergence it is.
+    pub(crate) fn by_stokes(&self, inputs: &Program, fields: &Lazy) -> Result<Option<Integral>> {
+        self.in_charts(inputs, |chart, singular| {
+            for field in (0..).map_while(|k| fields(k).transpose()) {
+                let nodes = chart.pull_back(&field?)?;
+                let found = self.of_parts(|k| {
+                    let part: Vec<Node> = nodes.iter().copied().skip(k).step_by(2).collect();
+                    stokes(chart, (part[0], &part[1..]), singular, self.tolerance, self.work)
+                })?;
+                if found.is_some() {
+                    return Ok(found);
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// Rounding may keep a proof from a tolerance that it could not help an estimate to reach either.
+    fn of_parts(&self, part: impl Fn(usize) -> Result<Option<Sum>>) -> Result<Option<Integral>> {
+        let mut sums = [(Bounds::ZERO, 0.0); 2];
+        for (k, sum) in sums.iter_mut().enumerate() {
+            let Some(found) = part(k)? else { return Ok(None) };
+            *sum = found;
+        }
+        let integral = Integral::proved(sums.map(|sum| sum.0), sums[0].1 + sums[1].1);
+        Ok(integral.filter(|integral| integral.meets(self.tolerance.max(1e-12))))
+    }
+}
