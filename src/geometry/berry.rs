@@ -27,9 +27,7 @@ fn entries(names: &[&str], h: &[Expr], with_slopes: bool) -> Result<Program> {
     let ring = Recorder::new(names);
     let values = ring.record(h)?;
     let slopes = (0..if with_slopes { names.len() } else { 0 }).flat_map(|k| values.iter().map(move |x| (x, k)));
-    let (real, parts) =
-        ring.all_parts(&Vec::from_iter(values.iter().copied().chain(slopes.map(|(x, k)| ring.partial(x, k)))))?;
-    Ok(Program::new(&real, real.coordinates(), parts.as_flattened()))
+    ring.in_parts(&Vec::from_iter(values.iter().copied().chain(slopes.map(|(x, k)| ring.partial(x, k)))))
 }
 
 fn complex_matrix(n: usize, part: impl Fn(usize) -> f64) -> Matrix<Complex64> {
@@ -67,15 +65,8 @@ impl Bands {
     /// Returns an error unless the gap between two levels is shown to be open.
     pub(super) fn check_gap(&self, region: &Region) -> Result<()> {
         let Levels::Two(square) = &self.levels else { return Ok(()) };
-        let program = entries(&region.names(), std::slice::from_ref(square), false)?;
-        let (enclosure, work) = (Enclosure::new(region)?, Work::seconds(3.0));
-        let cells = enclosure.cover::<()>(&work, &|| {
-            let mut on = OnCells::new(&program, &work)?;
-            Ok(Box::new(
-                move |cell| if on.run(cell)[0].sign().is_some() { Verdict::Drop } else { Verdict::Split(widest(cell)) },
-            ))
-        })?;
-        cells.map(drop).map_err(|stuck| self.closed_gap(&enclosure.describe(&stuck.point)))
+        let place = Enclosure::new(region)?.common_zero(std::slice::from_ref(square))?;
+        place.map_or(Ok(()), |place| Err(self.closed_gap(&place)))
     }
 
     fn closed_gap(&self, place: &str) -> Error {

@@ -13,6 +13,7 @@ use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::forms::Exterior;
+use crate::integrate::region::enclosure::Enclosure;
 use crate::integrate::{Region, Sample, find_negative, not_real};
 use crate::ring::{Differentiate, Ring};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
@@ -69,7 +70,18 @@ pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) ->
     let inputs = geometry
         .bands()
         .map_or_else(|| geometry.inputs(), |bands| [bands.hamiltonian.entries(), &geometry.space.inputs()].concat());
-    among(&inputs, region, known)
+    Ok(among(&inputs, region, known)?.into_iter().next())
+}
+
+/// Returns an error if a crease that carries curvature meets the manifold on which some equations hold.
+pub(super) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Region, known: &Assumptions) -> Result<()> {
+    for crease in among(&geometry.inputs(), region, known)? {
+        let functions = [equations, std::slice::from_ref(&crease.0)].concat();
+        if !crease.is_gentle(geometry)? && Enclosure::new(region)?.common_zero(&functions)?.is_some() {
+            return Err(crease.refusal("it lies on a manifold that equations give"));
+        }
+    }
+    Ok(())
 }
 
 /// Returns an error if a crease runs into the face, where it makes a corner.
@@ -77,10 +89,12 @@ pub(super) fn check_face(geometry: &Geometry, face: &Face, region: &Region, know
     let name = &geometry.coordinates[face.coordinate];
     let inputs: Vec<Expr> = geometry.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
     among(&inputs, region, known)?
+        .first()
         .map_or(Ok(()), |crease| Err(crease.refusal("it meets the boundary").at(face.place.as_ref())))
 }
 
-fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
+fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Vec<Crease>> {
+    let mut creases = Vec::<Crease>::new();
     let suspects = parts(inputs, region, |e| match e.kind() {
         Kind::Power([_, exponent]) if is_fractional(exponent) => Some(e.clone()),
         Kind::Call(function, _)
@@ -93,14 +107,17 @@ fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Option
     for suspect in suspects {
         let argument = || vec![suspect.kind().children()[0].clone()];
         for f in budget::attempt(4 * budget::BRIEF, || open_signs(&suspect, region, known))?.unwrap_or_else(argument) {
+            if creases.iter().any(|crease| crease.0 == f) {
+                continue;
+            }
             // With parameters, no sample shows that there is none.
             let is_numeric = Sample::all(&[&f], region, known)?.iter().any(Sample::is_empty);
             if !is_numeric || find_negative(&f, region)?.is_some() && find_negative(&-&f, region)?.is_some() {
-                return Ok(Some(Crease(f)));
+                creases.push(Crease(f));
             }
         }
     }
-    Ok(None)
+    Ok(creases)
 }
 
 /// Returns the factors on whose unknown sign the formula of the expression depends.
@@ -143,7 +160,7 @@ impl Crease {
     /// Returns the face and the density of the curvature on it, or `None` if the two sides join too smoothly for any.
     pub(super) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Face, Expr)>> {
         let sides = self.sides(geometry);
-        if budget::attempt(10 * budget::BRIEF, || self.is_gentle(geometry, &sides))? == Some(true) {
+        if self.is_gentle(geometry)? {
             return Ok(None);
         }
         let (face, direction) = self.face(geometry)?.ok_or_else(|| self.refusal("no coordinate is constant on it"))?;
@@ -179,10 +196,21 @@ impl Crease {
         Ok(Some((face, (direction * (above - below)).simplify_assuming(&known)?)))
     }
 
+    fn is_gentle(&self, geometry: &Geometry) -> Result<bool> {
+        Ok(budget::attempt(10 * budget::BRIEF, || self.sides_agree(geometry, &self.sides(geometry)))? == Some(true))
+    }
+
     /// Returns whether the inputs of the two sides agree to the order that the curvature differentiates them.
-    fn is_gentle(&self, geometry: &Geometry, sides: &[Geometry; 2]) -> Result<bool> {
+    fn sides_agree(&self, geometry: &Geometry, sides: &[Geometry; 2]) -> Result<bool> {
         let order = match &geometry.structure {
+            // Equations are in flat space unless a metric is given, and their curvature takes second derivatives.
+            Structure::Metric(Shape::Embedding { components, .. })
+                if components.iter().all(|x| x.as_symbol().is_some()) =>
+            {
+                2
+            }
             Structure::Metric(Shape::Embedding { .. }) => 3,
+            Structure::Metric(Shape::Potential(_)) => 4,
             Structure::Metric(_) => 2,
             Structure::Bundle(given) if given.degree == 1 => 1,
             Structure::Bundle(_) => return Ok(true),

@@ -31,7 +31,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Curved<T> {
 
 impl Geometry {
     /// Returns the curvature in the ring that `convert` makes of the inputs and of `extra`.
-    fn curved<R: Functions>(
+    pub(super) fn curved<R: Functions>(
         &self,
         extra: &[Expr],
         convert: impl FnOnce(&[Expr]) -> Result<(R, Vec<R::Element>)>,

@@ -6,7 +6,7 @@ use super::frame::{Directions, Frame};
 use super::functions::Functions;
 use super::shape::{invert, symmetric};
 use super::{Shape, Space};
-use crate::forms::{EvenForm, Exterior};
+use crate::forms::{EvenForm, Exterior, Form};
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
@@ -138,6 +138,12 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
 
     pub(super) fn dimension(&self) -> usize {
         self.g.rows()
+    }
+
+    /// Returns the forms Γ^a_bc θ^c.
+    pub(super) fn connection<R: Ring<Element = T>>(&self, exterior: &Exterior<R>) -> Matrix<Form<T>> {
+        let n = self.dimension();
+        Matrix::from_fn(n, n, |a, b| exterior.form((0..n).map(|c| (1 << c, self.christoffel[a][(b, c)].clone()))))
     }
 
     /// Returns R_abcd.

@@ -5,13 +5,14 @@
 
 use super::boundary::transgression;
 use super::bundle::field_strength;
+use super::complex::linear_part;
 use super::curved::Curved;
 use super::functions::Functions;
 use super::polynomial::Polynomial;
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::ring::Sign;
 use crate::ring::rat::Rat;
-use crate::{Matrix, Result};
+use crate::{Matrix, Result, Roots};
 
 /// Returns nodes 0, 1, … and weights that give each power of degree below `count` its moment.
 pub(super) fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {
@@ -46,12 +47,10 @@ pub(super) fn potential<R: Functions>(
                 .map(|&j| Ok(Some(ring.neg(&transgression(ring, &metric, normal, j, *algorithm)?))))
                 .collect();
         }
-        (Curved::Metric(_), Polynomial::Series(series)) if series.roots == super::Roots::Chern => return Ok(None),
-        (Curved::Metric(metric), _) => {
+        (Curved::Metric(metric), Polynomial::Series(series)) => {
             let metric = metric.in_coordinates(ring)?;
-            let form =
-                |a: usize, b: usize| exterior.form((0..n).map(|c| (1 << c, metric.christoffel[a][(b, c)].clone())));
-            (Matrix::from_fn(n, n, form), metric.g)
+            let connection = metric.connection(exterior);
+            (if series.roots == Roots::Chern { linear_part(exterior, &connection) } else { connection }, metric.g)
         }
         (Curved::Bundle(bundle), _) => match &bundle.connection {
             Some(connection) => (connection.clone(), bundle.fibre_metric.clone()),

@@ -66,9 +66,7 @@ fn groups(listed: &Item) -> Vec<Vec<Item>> {
     let names = |item: &Item| item.items(|byte| b",; \t\n".contains(&byte));
     let is_list = |item: &Item| matches!(item, Item::List(..)) || item.items(|byte| byte == b',').len() > 1;
     match names(listed) {
-        lists if lists.iter().all(is_list) => {
-            lists.iter().map(names).collect()
-        }
+        lists if lists.iter().all(is_list) => lists.iter().map(names).collect(),
         all => vec![all],
     }
 }

@@ -1,21 +1,30 @@
 //! Integrals over a manifold that equations give: by a theorem if it is closed and smooth, and else from its charts.
 
-use super::chern_weil;
+use super::{chern_weil, morse};
+use crate::geometry::crease;
 use crate::geometry::curved::Curved;
 use crate::geometry::functions::Functions;
+use crate::geometry::polynomial::Polynomial;
 use crate::geometry::{Density, Geometry, Locus, Space};
 use crate::integrate::proved::variety::Variety;
+use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Region, manifold, needs_values};
 use crate::matrix::subsets;
 use crate::program::Program;
 use crate::ring::Ring;
-use crate::{Error, ErrorKind, Integral, Integration, Result, budget};
+use crate::{Assumptions, Error, ErrorKind, Integral, Integration, Result, budget};
 
 /// The most charts that an estimate may need.
 const MAX_CHARTS: usize = 256;
 
 impl Density {
-    pub(super) fn over_locus(&self, locus: &Locus, how: &Integration) -> Result<Integral> {
+    pub(super) fn over_locus(
+        &self,
+        locus: &Locus,
+        region: &Region,
+        known: &Assumptions,
+        how: &Integration,
+    ) -> Result<Integral> {
         let (geometry, n) = (self.geometry(), self.geometry().coordinates.len());
         if !locus.factors.is_empty() {
             let variety = locus.variety(geometry)?;
@@ -28,9 +37,22 @@ impl Density {
             return how.choose(Some(number), || self.over_variety(locus, &variety, how));
         }
         self.check_charts(n, locus.equations.len(), 1)?;
-        let region = Region::new(&geometry.domain, &geometry.assumptions)?.0;
-        let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
-        manifold::integrate_real(&locus.equations, &region, &program, how.error())
+        if let Some(x) = region.intervals.iter().find(|x| x.low.is_infinite() || x.high.is_infinite()) {
+            return Err(Error::invalid(format!("the search for the manifold needs a finite range of {}", x.name))
+                .with_help("give every coordinate a `domain` that holds all of it"));
+        }
+        let number = |signs: Vec<crate::ring::Sign>| {
+            // Its normal bundle is trivial, so it has no Pontryagin classes.
+            let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && geometry.dimension() % 2 == 0;
+            let count: i64 = signs.iter().map(|sign| sign.value() * i64::from(is_euler)).sum();
+            if signs.is_empty() { Err(manifold::no_solution()) } else { Integral::of_exact(&count.into(), known) }
+        };
+        let counted = morse::critical_points(geometry, locus, region, &Work::seconds(super::COUNT))?;
+        how.choose(counted.map(number).transpose()?, || {
+            crease::check_locus(geometry, &locus.equations, region, known)?;
+            let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
+            manifold::integrate_real(&locus.equations, region, &program, how.error())
+        })
     }
 
     /// Returns an error unless it can be summed at points, in so many charts for each choice of c among n coordinates.

@@ -1,7 +1,11 @@
 //! The integrals of a characteristic form: which way is taken, and what is checked on the way.
 
+mod bands;
 mod chern_weil;
 mod equations;
+mod morse;
+mod plaquettes;
+mod stokes;
 
 use std::sync::PoisonError;
 
@@ -13,11 +17,15 @@ use super::potential::potential;
 use super::{Density, Face, Geometry, Integration, Space, Structure, boundary};
 use crate::forms::Exterior;
 use crate::integrate::exact;
-use crate::integrate::task::{AFFORDABLE, Task};
+use crate::integrate::proved::Prover;
+use crate::integrate::task::{AFFORDABLE, Source, Task};
 use crate::integrate::{Integrand, Region, needs_values};
 use crate::program::{Node, Program, Recorder};
 use crate::ring::Ring;
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
+
+/// The seconds that a count of critical points or of Berry phases may take. Its result is worth more than an estimate.
+const COUNT: f64 = 10.0;
 
 /// The integrals so far: whether each is over the boundary, and how it was taken.
 pub(super) type Memory = Vec<(bool, Integration, Integral)>;
@@ -103,8 +111,16 @@ impl Density {
             );
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
+        if let Space::Locus(locus) = &geometry.space {
+            return self.over_locus(locus, &region, &known, how);
+        }
+        let by_plaquettes = geometry.bands().map_or(Ok(None), |bands| self.by_plaquettes(bands, &region, &known))?;
+        how.choose(by_plaquettes, || self.over_chart(region, known, how))
+    }
+
+    fn over_chart(&self, region: Region, known: Assumptions, how: &Integration) -> Result<Integral> {
+        let (geometry, n) = (self.geometry(), self.geometry().dimension());
         match (&geometry.space, geometry.bands()) {
-            (Space::Locus(locus), _) => return self.over_locus(locus, how),
             (Space::Group(group), _) if !group.has_volume && group.used > 0 => {
                 return Err(Error::invalid("an integral over invariant forms needs their `volume`")
                     .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));
@@ -122,9 +138,8 @@ impl Density {
         let recorded = |region: &Region| {
             self.recorded().and_then(|(curvature, density)| Integrand::new(&curvature.0, density, region))
         };
-        let by_potential = |f: &Expr, region: &Region, known: &Assumptions| self.by_potential(f, region, known);
         let formula = formula.map(|formula| formula.real_density.clone());
-        let task = Task { region, known, formula, recorded: &recorded, by_potential: &by_potential };
+        let task = Task { region, known, formula, recorded: &recorded, source: Some(self) };
         if n % 2 == 1 {
             return task.run(how);
         }
@@ -146,14 +161,7 @@ impl Density {
         if let Some((face, jump)) = jump {
             let (region, known) = geometry.face_region(&face)?;
             let recorded = |region: &Region| Integrand::of_formula(&jump, region);
-            sum = Task {
-                region,
-                known,
-                formula: Some(jump.clone()),
-                recorded: &recorded,
-                by_potential: &|_, _, _| Ok(None),
-            }
-            .run(how)?;
+            sum = Task { region, known, formula: Some(jump.clone()), recorded: &recorded, source: None }.run(how)?;
         }
         geometry.add(&sum, &geometry.add(&above.bulk(how)?, &below.bulk(how)?)?)
     }
@@ -176,7 +184,17 @@ impl Density {
                 _ => Err(boundary::no_boundary(face)),
             }
         };
-        Task { region, known, formula, recorded: &recorded, by_potential: &|_, _, _| Ok(None) }.run(how)
+        Task { region, known, formula, recorded: &recorded, source: None }.run(how)
+    }
+}
+
+impl Source for Density {
+    fn by_theorem(&self, prover: &Prover) -> Result<Option<Integral>> {
+        self.by_stokes(prover)
+    }
+
+    fn is_smooth(&self, prover: &Prover) -> Result<bool> {
+        prover.is_smooth(&self.geometry().program_of_inputs()?)
     }
 
     fn by_potential(&self, density: &Expr, region: &Region, known: &Assumptions) -> Result<Option<Expr>> {

@@ -1,0 +1,171 @@
+//! The Chern number of bands over a torus, as a sum of Berry phases whose branches are proved.
+//!
+//! Each cell gets a fixed space V on which H is lower, all over the cell, than on its complement. By Cauchy's
+//! interlacing the gap is then open, and by Davis and Kahan the bands stay within 45° of V. So V trivialises them. Around
+//! each vertex the overlaps of those spaces have a phase below π, and these add up to the Chern number, as in the
+//! formula of Fukui, Hatsugai and Suzuki.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use crate::integrate::proved::premises::{Smoothness, premises};
+use crate::integrate::region::chart::Chart;
+use crate::integrate::region::enclosure::OnCells;
+use crate::integrate::region::subdivision::{Cell, Segment, Verdict, Work, best_axis, centre, subdivide, widest};
+use crate::matrix::small::{adjoint_times, eigenvectors, is_positive_definite, solve};
+use crate::program::{Bounds, Program};
+use crate::{Matrix, Result, budget};
+
+type Dense = Matrix<Complex64>;
+
+/// Returns the Chern number of the lowest bands, given the real and imaginary parts of the entries of H in turn.
+pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize, work: &Work) -> Result<Option<i64>> {
+    let (ring, entries) = (&chart.recorder, chart.pull_back(h)?);
+    let values = chart.program(&entries);
+    if !values.has_period(0, &1.into())? || !values.has_period(1, &1.into())? {
+        return Ok(None);
+    }
+    budget::stage("trivialising the bands");
+    let smooth = premises(ring, &entries, Smoothness::Curved);
+    let slopes = chart.variables.iter().flat_map(|&u| entries.iter().map(move |&x| ring.derivative(x, u)));
+    let jet = chart.program(&Vec::from_iter(slopes.chain(smooth.iter().map(|premise| premise.node))));
+    let cells = subdivide(&[Segment::UNIT; 2], work, &|| {
+        let (mut values, mut jet, smooth) = (OnCells::new(&values, work)?, OnCells::new(&jet, work)?, &smooth);
+        Ok(Box::new(move |cell| {
+            let at_centre = values.run(&centre(cell));
+            let (slopes, conditions) = jet.run(cell).split_at(2 * at_centre.len());
+            if !smooth.iter().zip(conditions).all(|(premise, bounds)| premise.holds(bounds)) {
+                return Verdict::Split(widest(cell));
+            }
+            let (model, sizes) = (Model::new(cell, at_centre, slopes), Vec::from_iter(slopes.chunks(at_centre.len())));
+            work.spend(150 * model.parts[0].rows().pow(3) + 2000);
+            let change = |k: usize| cell[k].width() * sizes[k].iter().map(Bounds::farthest).sum::<f64>();
+            model.trivialisation(count).map_or_else(|| Verdict::Split(best_axis(2, change)), Verdict::Keep)
+        }))
+    })?;
+    Ok(cells.ok().and_then(|cells| winding(&cells)))
+}
+
+/// On a cell, H is H₀ + s H₁ + t H₂ for some s and t from -1 to 1, plus a remainder.
+struct Model {
+    parts: [Dense; 3],
+    /// Bounds on the spectral and on the Frobenius norm of the remainder.
+    remainder: [f64; 2],
+}
+
+fn norm(entries: impl Iterator<Item = Complex64>) -> f64 {
+    entries.map(|z| z.norm_sqr()).sum::<f64>().sqrt()
+}
+
+fn at([centre, first, second]: &[Dense; 3], [s, t]: [f64; 2]) -> Dense {
+    Matrix::from_fn(centre.rows(), centre.rows(), |i, j| centre[(i, j)] + s * first[(i, j)] + t * second[(i, j)])
+}
+
+impl Model {
+    fn new(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]) -> Self {
+        let n = (at_centre.len() / 2).isqrt();
+        let part = |a: usize, k: usize| match a {
+            0 => at_centre[k],
+            _ => slopes[(a - 1) * at_centre.len() + k] * cell[a - 1].bounds().radius().into(),
+        };
+        // The entries on and above the diagonal stand for all, so that the model is Hermitian.
+        let upper = |i: usize, j: usize| 2 * (i.min(j) * n + i.max(j));
+        let middle = |a: usize| {
+            let side = |i: usize, j: usize| (j as f64 - i as f64).clamp(-1.0, 1.0);
+            Matrix::from_fn(n, n, |i, j| {
+                Complex64::new(part(a, upper(i, j)).middle(), side(i, j) * part(a, upper(i, j) + 1).middle())
+            })
+        };
+        let spread = |k: usize| (0..3).map(|a| part(a, k).radius()).sum::<f64>();
+        let radii = Matrix::from_fn(n, n, |i, j| spread(upper(i, j)).hypot(spread(upper(i, j) + 1)));
+        let frobenius = norm(radii.entries().iter().map(Complex64::from)) + 1e-150;
+        let by_rows = (0..n).map(|i| radii.row(i).iter().sum()).fold(0.0, f64::max);
+        Self { parts: [0, 1, 2].map(middle), remainder: [by_rows.min(frobenius), frobenius] }
+    }
+
+    /// Returns the columns of a V that serves: that of the centre, or of the point where the gap is least.
+    fn trivialisation(&self, count: usize) -> Option<Dense> {
+        let (n, mut point) = (self.parts[0].rows(), [0.0; 2]);
+        for _ in (0..2).filter(|_| self.remainder[1].is_finite()) {
+            let basis = eigenvectors(at(&self.parts, point)).1;
+            let turned = self.parts.each_ref().map(|h| adjoint_times(&basis, &adjoint_times(h, &basis)));
+            if count == n || self.separates(&turned, &basis, count) {
+                return Some(basis.select(&Vec::from_iter(0..n), &Vec::from_iter(0..count)));
+            }
+            // The two levels beside the gap are ±|d| from their mean, where d is linear in s and t.
+            let d = turned.map(|h| [(h[(count, count)] - h[(count - 1, count - 1)]) / 2.0, h[(count - 1, count)]]);
+            for k in [0, 1, 0, 1] {
+                let slope: f64 =
+                    (0..2).map(|j| ((d[0][j] + point[0] * d[1][j] + point[1] * d[2][j]) * d[k + 1][j].conj()).re).sum();
+                point[k] = (point[k] - slope / (norm(d[k + 1].into_iter()).powi(2) + 1e-300)).clamp(-1.0, 1.0);
+            }
+        }
+        None
+    }
+
+    /// Returns whether the first columns of a basis are such a V. The conditions are convex, so the corners decide.
+    fn separates(&self, turned: &[Dense; 3], basis: &Dense, count: usize) -> bool {
+        let (n, square) = (basis.rows(), adjoint_times(basis, basis));
+        // The basis is only nearly unitary. Products and Cholesky's method round by less than the second term.
+        let defect = norm((0..n * n).map(|k| square[(k / n, k % n)] - f64::from(k / n == k % n)));
+        let size: f64 = self.parts.iter().map(|h| norm(h.entries().iter().copied())).sum::<f64>() + self.remainder[1];
+        let rounding = size * (4.0 * defect + 32.0 * (n * n) as f64 * f64::EPSILON) + 1e-150;
+        let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].map(|corner| at(turned, corner));
+        // The phases of several bands add up. They stay below π if the tangents of the angles have a norm below 0.7.
+        let coupling = |h: &Dense| norm((0..count).flat_map(|i| h.row(i)[count..].iter().copied()));
+        let largest = corners.iter().map(coupling).fold(0.0, f64::max) + self.remainder[1] + rounding;
+        let margin = self.remainder[0] + rounding + if count.min(n - count) > 1 { largest / 1.4 } else { 0.0 };
+        corners.iter().all(|h| {
+            let level = (h[(count - 1, count - 1)].re + h[(count, count)].re) / 2.0;
+            let block = |first: usize, rows: usize, side: f64| {
+                Matrix::from_fn(rows, rows, |i, j| {
+                    side * h[(first + i, first + j)] - f64::from(i == j) * (side * level + margin)
+                })
+            };
+            is_positive_definite(block(0, count, -1.0)) && is_positive_definite(block(count, n - count, 1.0))
+        })
+    }
+}
+
+/// Returns minus the sum of the phases around all vertices, over 2π, unless rounding may have changed a branch.
+fn winding(cells: &[(Cell, Dense)]) -> Option<i64> {
+    // Positions on the torus, as keys that have the order of the floats.
+    let key = |x: f64| (x % 1.0).to_bits();
+    let (mut sides, mut vertices) = (BTreeMap::new(), BTreeSet::new());
+    for (k, (cell, _)) in cells.iter().enumerate() {
+        for (axis, is_above) in [(0, false), (0, true), (1, false), (1, true)] {
+            let line = if is_above { cell[axis].low } else { cell[axis].high };
+            sides.insert((axis, is_above, key(line), key(cell[1 - axis].low)), k);
+        }
+        vertices.extend(
+            [cell[0].low, cell[0].high].iter().flat_map(|&x| [cell[1].low, cell[1].high].map(|y| [key(x), key(y)])),
+        );
+    }
+    // At least three lines leave a vertex, so the cell in each quadrant has a side on one of them.
+    let neighbour = |vertex: [u64; 2], is_above: [bool; 2]| {
+        let beside =
+            |k: usize| if is_above[k] { vertex[k] } else { vertex[k].checked_sub(1).unwrap_or(1_f64.to_bits() - 1) };
+        (0..2).find_map(|axis| {
+            let side = |start: u64| (axis, is_above[axis], vertex[axis], start);
+            let k = *sides.range(side(0)..=side(beside(1 - axis))).next_back()?.1;
+            (beside(1 - axis) < cells[k].0[1 - axis].high.to_bits()).then_some(&cells[k].1)
+        })
+    };
+    let link = |a: &Dense, b: &Dense| {
+        let overlap = solve(&mut adjoint_times(a, b).into_row_major(), &mut vec![Complex64::ZERO; a.columns()]);
+        (overlap.norm() > 1e-6).then_some(overlap)
+    };
+    let mut sum = 0.0;
+    for vertex in vertices {
+        budget::checkpoint();
+        let [a, b, c, d] =
+            [[true, true], [false, true], [false, false], [true, false]].map(|side| neighbour(vertex, side));
+        for [a, b, c] in [[a?, b?, c?], [a?, c?, d?]] {
+            sum += Some((link(a, b)? * link(b, c)? * link(c, a)?).arg()).filter(|phase| phase.abs() < 3.14)?;
+        }
+    }
+    // Each link occurs once in each direction, so the sum is a whole number of turns.
+    Some(-(sum / TAU).round() as i64)
+}
