@@ -183,13 +183,8 @@ impl Form {
         })
     }
 
-    fn integral(
-        &self,
-        py: Python<'_>,
-        bulk: bool,
-        boundary: bool,
-        (tolerance, numeric, estimate): How,
-    ) -> PyResult<Numbers> {
+    fn integral(&self, py: Python<'_>, bulk: bool, boundary: bool, how: How) -> PyResult<Numbers> {
+        let (tolerance, numeric, estimate) = how;
         let how =
             tolerance.into_iter().fold(Integration::new().numeric(numeric).estimate(estimate), Integration::tolerance);
         let tolerance = tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);

@@ -163,7 +163,7 @@ fn winding(cells: &[(Cell, Dense)]) -> Option<i64> {
         let [a, b, c, d] =
             [[true, true], [false, true], [false, false], [true, false]].map(|side| neighbour(vertex, side));
         for [a, b, c] in [[a?, b?, c?], [a?, c?, d?]] {
-            sum += Some((link(a, b)? * link(b, c)? * link(c, a)?).arg()).filter(|phase| phase.abs() < 3.14)?;
+            sum += Some((link(a, b)? * link(b, c)? * link(c, a)?).arg()).filter(|phase| phase.abs() < 0.4999 * TAU)?;
         }
     }
     // Each link occurs once in each direction, so the sum is a whole number of turns.

@@ -35,6 +35,7 @@ impl Bounds {
 
     /// An end that is NaN is unknown.
     #[inline]
+    #[expect(clippy::manual_clamp, reason = "`clamp` would keep a NaN")]
     pub(crate) fn new(low: f64, high: f64) -> Self {
         let (low, high) = (low.max(f64::NEG_INFINITY).min(f64::MAX), high.min(f64::INFINITY).max(f64::MIN));
         Self { low: Wide::exact(low), high: Wide::exact(high) }
