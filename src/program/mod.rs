@@ -164,9 +164,19 @@ impl Program {
         self.steps[self.constant_steps..].iter().map(cost).sum::<usize>() + 10
     }
 
+    /// Returns the same for a run on [`Doubles`], which leave some functions to [`Balls`].
+    pub(crate) fn cost_on_doubles(&self) -> usize {
+        let extra = |(_, step): &(u32, Step)| match step {
+            Step::Call(function, _) => Doubles::cost(*function),
+            Step::Root(_, 3..) => Doubles::cost(Function::Atan),
+            _ => 0,
+        };
+        15 * self.cost() + self.steps[self.constant_steps..].iter().map(extra).sum::<usize>()
+    }
+
     /// Returns how many functions one run calls. At high precision they cost far more than [`cost`](Self::cost) says.
     pub(crate) fn calls(&self) -> usize {
-        self.steps.iter().filter(|step| matches!(step.1, Step::Call(..))).count()
+        self.steps[self.constant_steps..].iter().filter(|step| matches!(step.1, Step::Call(..))).count()
     }
 
     /// Returns a machine in which all that depends on no variable is computed.

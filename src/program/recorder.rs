@@ -291,6 +291,13 @@ impl Recorder {
         })
     }
 
+    /// Returns all that the nodes depend on, themselves included, in the order of the recording.
+    pub(crate) fn parts_of(&self, nodes: &[Node]) -> Vec<(Node, Op)> {
+        let tape = self.tape();
+        let needed = tape.needed(&Vec::from_iter(nodes.iter().map(|node| node.index() as u32)));
+        needed.into_iter().map(|k| (Node::of(k as u32), tape.ops[k].clone())).collect()
+    }
+
     /// Returns the leaves and the unknown functions that the nodes depend on, in the order of the recording.
     pub(crate) fn sources(&self, nodes: &[Node]) -> Vec<Op> {
         let tape = self.tape();

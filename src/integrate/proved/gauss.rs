@@ -8,19 +8,21 @@ use qd::Quad;
 
 use super::collar::{Collar, Collars, Face, Question};
 use super::legendre::{ERROR, ORDERS, rule};
-use super::smooth::{live_cube, prove_smooth};
+use super::smooth::{is_bounded, live_cube, prove_smooth};
 use crate::Result;
 use crate::expr::Function;
-use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, subdivide};
+use crate::integrate::region::enclosure::OnCells;
+use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, centre, subdivide};
 use crate::program::{
     Bounds, ComplexBox, ComplexBoxes, DoubleBall, Doubles, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine,
     Numbers, Program,
 };
 use crate::ring::Sign;
 
-const MAX_DIMENSION: usize = 4;
+/// That of the faces of a four-dimensional box. With more axes, the cells are too many.
+const MAX_DIMENSION: usize = 3;
 /// By dimension, the most nodes of a cell. Smaller cells have wider ellipses, and often need fewer in all.
-const MAX_NODES: [usize; MAX_DIMENSION + 1] = [1, 32, 600, 1400, 5000];
+const MAX_NODES: [usize; MAX_DIMENSION + 1] = [1, 32, 600, 1400];
 /// However small a cell is, it may take this share of the tolerance.
 const LEAST_SHARE: f64 = 1e-5;
 
@@ -38,6 +40,9 @@ pub(super) fn gauss(f: &Program, tolerance: f64, work: &Work) -> Result<Option<S
     faces.retain(|face| axes.contains(&face.axis));
     let collars = if faces.is_empty() || axes.len() < 3 { Collars::new(f, &faces, Question::Integral)? } else { None };
     let Some(collars) = collars else { return Ok(None) };
+    if !is_bounded(&collars, &cube, &faces, work)? {
+        return Ok(None);
+    }
     let cells = subdivide(&cube, work, &|| {
         let (boxes, floats, collars) = (f.start(ComplexBoxes)?, f.start(FloatBalls)?, &collars);
         let mut rule =
@@ -100,17 +105,21 @@ impl Gauss<'_> {
         };
         match self.axes.iter().fold(factor, |product, &k| product * side(k)) {
             sum if sum.radius() <= self.allowance(cell, 0.0) => Verdict::Keep((sum, sum.nearest())),
+            sum if sum.is_finite() => {
+                let faces = Vec::from_iter(collar.orders.iter().map(|order| order.0.axis));
+                Verdict::Split(faces[best_axis(faces.len(), |k| side(faces[k]).high())])
+            }
             _ => Verdict::Split(collar.axis(cell, Bounds::is_finite, self.work)),
         }
     }
 
     /// Returns bounds on |f| where one coordinate is in the rectangle around its ellipse, if f is analytic there.
     fn on_ellipse(&mut self, cell: &[Segment], axis: usize, rho: f64) -> Option<Bounds> {
-        self.work.spend(16 * self.f.cost());
+        self.work.spend(50 * self.f.cost() + 500);
         let (half, reach) = (length(&cell[axis]) * 0.5.into(), |x: f64| Bounds::new(-x, x));
         let re = Bounds::from(cell[axis].low) + half + half * reach((rho + 1.0 / rho) / 2.0);
         self.boxes.variables().iter_mut().zip(cell).for_each(|(variable, x)| *variable = Some(x.bounds().into()));
-        self.boxes.variables()[axis] = Some(ComplexBox { re, im: half * reach((rho - 1.0 / rho) / 2.0) });
+        self.boxes.variables()[axis] = Some(ComplexBox::new(re, half * reach((rho - 1.0 / rho) / 2.0)));
         self.boxes.run();
         self.boxes.output(0).map(|z| z.size()).filter(Bounds::is_finite)
     }
@@ -133,7 +142,12 @@ impl Gauss<'_> {
     }
 
     fn inside(&mut self, cell: &[Segment]) -> Verdict<Sum> {
-        let centre = self.sum(cell, &vec![0; self.axes.len()], f64::INFINITY).0;
+        let Ok(mut plain) = OnCells::new(self.f, self.work) else { return Verdict::Fail };
+        let [whole, centre] =
+            [cell, &centre(cell)].map(|cell_or_point| plain.run(cell_or_point)[0] * self.volume(cell));
+        if whole.radius() <= self.allowance(cell, 0.0) / 100.0 {
+            return Verdict::Keep((whole, whole.nearest()));
+        }
         let allowance = self.allowance(cell, centre.nearest().min(1e300) / 4.0) / (self.axes.len() + 1) as f64;
         let orders = Vec::from_iter(self.axes.iter().map(|&k| self.order(cell, k, allowance)));
         let counts = Vec::from_iter(orders.iter().map(|order| order.map_or(1000, |order| ORDERS[order.0])));
@@ -195,11 +209,10 @@ impl Gauss<'_> {
                     self.work.spend(10 * self.f.cost());
                     let point = Vec::from_iter(point(index).map(|x| x.0.bounds()));
                     term = self.f.evaluate(Intervals, &point).map_or(term, |values| values[0] * weight);
-                }
-                if term.radius() > (allowance / count as f64).max(1e-14 * term.nearest())
+                } else if term.radius() > (allowance / count as f64).max(1e-14 * term.nearest())
                     && let Ok(doubles) = doubles.get_or_insert_with(|| self.f.start(Doubles))
                 {
-                    self.work.spend(10 * self.f.cost());
+                    self.work.spend(self.f.cost_on_doubles() / 2);
                     doubles.variables().iter_mut().zip(point(index)).for_each(|(variable, x)| *variable = x.0);
                     doubles.run();
                     term = term.meet(doubles.output(0).bounds() * weight);

@@ -78,7 +78,7 @@ type Product = (Sign, BTreeMap<Node, i32>);
 ///
 /// What all terms of a sum share is taken out, as a conformal factor is from a determinant. Intervals would not know
 /// that it has the same value in each of them.
-pub(super) fn factors(ring: &Recorder, node: Node) -> Vec<Node> {
+pub(crate) fn factors(ring: &Recorder, node: Node) -> Vec<Node> {
     let mut known = FxHashMap::<u32, Product>::default();
     let order = ring.tape().needed(&[node.index() as u32]);
     for k in order.into_iter().map(|k| k as u32) {

@@ -8,17 +8,29 @@ use crate::ring::Sign;
 /// Bounds on the real and the imaginary part. The rectangle meets the real axis.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ComplexBox {
-    pub(crate) re: Bounds,
-    pub(crate) im: Bounds,
+    re: Bounds,
+    im: Bounds,
+    /// Bounds on the absolute value, where more is known than the rectangle says: exp z is not 0 as it winds around it.
+    size: Option<Bounds>,
 }
 
 impl From<Bounds> for ComplexBox {
     fn from(re: Bounds) -> Self {
-        Self { re, im: Bounds::ZERO }
+        Self::new(re, Bounds::ZERO)
     }
 }
 
 impl ComplexBox {
+    #[inline(always)]
+    pub(crate) fn new(re: Bounds, im: Bounds) -> Self {
+        Self { re, im, size: None }
+    }
+
+    #[cfg(test)]
+    pub(super) fn parts(&self) -> [Bounds; 2] {
+        [self.re, self.im]
+    }
+
     #[inline(always)]
     fn is_real(&self) -> bool {
         self.im == Bounds::ZERO
@@ -26,44 +38,48 @@ impl ComplexBox {
 
     /// Returns bounds on the absolute value.
     pub(crate) fn size(&self) -> Bounds {
-        Intervals.nth_root(&(self.re.square() + self.im.square()), 2)
+        let of_rectangle = Intervals.nth_root(&(self.re.square() + self.im.square()), 2);
+        self.size.map_or(of_rectangle, |size| size.meet(of_rectangle))
     }
 
     #[inline(always)]
     fn times(&self, other: &Self) -> Self {
         match (self.is_real(), other.is_real()) {
             (true, true) => (self.re * other.re).into(),
-            (true, _) => Self { re: self.re * other.re, im: self.re * other.im },
-            (_, true) => Self { re: self.re * other.re, im: self.im * other.re },
-            _ => Self { re: self.re * other.re - self.im * other.im, im: self.re * other.im + self.im * other.re },
+            (true, _) => Self::new(self.re * other.re, self.re * other.im),
+            (_, true) => Self::new(self.re * other.re, self.im * other.re),
+            _ => Self::new(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re),
         }
     }
 
     fn square(&self) -> Self {
-        Self { re: self.re.square() - self.im.square(), im: self.re * self.im * 2.0.into() }
+        Self::new(self.re.square() - self.im.square(), self.re * self.im * 2.0.into())
     }
 
     /// Returns a + b z for real a and b.
     fn affine(&self, a: f64, b: f64) -> Self {
-        Self { re: Bounds::from(a) + self.re * b.into(), im: self.im * b.into() }
+        Self::new(Bounds::from(a) + self.re * b.into(), self.im * b.into())
     }
 
     /// In 1/(x + iy) = (1 - iq)/(x (1 + q²)) with q = y/x, a wide range of x costs nothing.
     fn reciprocal(&self) -> Option<Self> {
-        self.re.sign()?;
+        if self.re.sign().is_none() {
+            let size = self.size.filter(|size| size.sign() == Some(Sign::Plus))?.reciprocal();
+            return Some(Self::new(size.either_sign(), size.either_sign()));
+        }
         let (inverse, q) = (self.re.reciprocal(), self.im * self.re.reciprocal());
         let re = inverse * (Bounds::ONE + q.square()).reciprocal();
-        Some(Self { re, im: -(re * q).meet(inverse.either_sign() * 0.5.into()) })
+        Some(Self::new(re, -(re * q).meet(inverse.either_sign() * 0.5.into())))
     }
 
     fn exp(&self) -> Self {
         let size = self.re.apply(Function::Exp);
-        Self { re: size * self.im.apply(Function::Cos), im: size * self.im.apply(Function::Sin) }
+        Self { size: Some(size), ..Self::new(size * self.im.apply(Function::Cos), size * self.im.apply(Function::Sin)) }
     }
 
     fn log(&self) -> Option<Self> {
         let angle = || (self.im * self.re.reciprocal()).apply(Function::Atan);
-        (self.re.sign()? == Sign::Plus).then(|| Self { re: self.size().apply(Function::Log), im: angle() })
+        (self.re.sign()? == Sign::Plus).then(|| Self::new(self.size().apply(Function::Log), angle()))
     }
 
     fn power(&self, exponent: Bounds) -> Option<Self> {
@@ -88,12 +104,20 @@ impl Numbers for ComplexBoxes {
 
     #[inline]
     fn sum_of_products<'a>(&self, terms: impl Iterator<Item = (Sign, &'a Value, &'a Value)>) -> Value {
-        let (mut re, mut im) = (Bounds::ZERO, Bounds::ZERO);
+        let mut sum = ComplexBox::from(Bounds::ZERO);
         for (sign, a, b) in terms {
-            let term = a.as_ref()?.times(b.as_ref()?);
-            (re, im) = if sign == Sign::Plus { (re + term.re, im + term.im) } else { (re - term.re, im - term.im) };
+            let (a, b) = (a.as_ref()?, b.as_ref()?);
+            let term = a.times(b);
+            // By the triangle inequality, the size of each part moves by no more than that of the other.
+            let size = a.size.or(b.size).or(sum.size).map(|_| {
+                let [x, y] = [a.size() * b.size(), sum.size()];
+                (x + y.either_sign()).meet(y + x.either_sign())
+            });
+            let (re, im) = if sign == Sign::Plus { (term.re, term.im) } else { (-term.re, -term.im) };
+            sum = ComplexBox { re: sum.re + re, im: sum.im + im, size };
         }
-        Some(ComplexBox { re, im })
+        // It is only worth its cost where the rectangle holds 0 and it does not.
+        Some(ComplexBox { size: sum.size.filter(|size| size.sign().is_some() && sum.re.sign().is_none()), ..sum })
     }
 
     fn raised(&self, a: &Value, k: i32) -> Value {
@@ -103,7 +127,10 @@ impl Numbers for ComplexBoxes {
         }
         let base = if k < 0 { a.reciprocal()? } else { *a };
         let product = |a: &ComplexBox, b: &ComplexBox| if std::ptr::eq(a, b) { a.square() } else { a.times(b) };
-        Some(by_squaring(&base, k.unsigned_abs(), product))
+        Some(ComplexBox {
+            size: a.size.map(|size| Intervals.raised(&size.sizes(), k)),
+            ..by_squaring(&base, k.unsigned_abs(), product)
+        })
     }
 
     fn nth_root(&self, a: &Value, index: u32) -> Value {
@@ -120,18 +147,22 @@ impl Numbers for ComplexBoxes {
         let unit = || Some(z.re.sign()?.value() as f64);
         // f(x + iy) - f(x) is iy times a mean of f′, and f is analytic where f′ is.
         let by_slope = |slope: ComplexBox| {
-            let change = slope.times(&ComplexBox { re: Bounds::ZERO, im: z.im });
-            Some(ComplexBox { re: z.re.apply(function) + change.re, im: change.im })
+            let change = slope.times(&ComplexBox::new(Bounds::ZERO, z.im));
+            Some(ComplexBox::new(z.re.apply(function) + change.re, change.im))
         };
         let inverse_root = |a: f64, b: f64| z.square().affine(a, b).power((-0.5).into());
         match function {
             _ if z.is_real() => Some(z.re.apply(function).into()),
             Exp => Some(z.exp()),
             Log => z.log(),
-            Sin => Some(ComplexBox { re: both(Sin, Cosh), im: both(Cos, Sinh) }),
-            Cos => Some(ComplexBox { re: both(Cos, Cosh), im: -both(Sin, Sinh) }),
-            Sinh => Some(ComplexBox { re: both(Sinh, Cos), im: both(Cosh, Sin) }),
-            Cosh => Some(ComplexBox { re: both(Cosh, Cos), im: both(Sinh, Sin) }),
+            Sin => Some(ComplexBox::new(both(Sin, Cosh), both(Cos, Sinh))),
+            Cos => Some(ComplexBox::new(both(Cos, Cosh), -both(Sin, Sinh))),
+            Sinh => Some(ComplexBox::new(both(Sinh, Cos), both(Cosh, Sin))),
+            // |cosh z| lies between |sinh x| and cosh x.
+            Cosh => {
+                let size = z.re.apply(Cosh) - Bounds::new(0.0, 1.0);
+                Some(ComplexBox { size: Some(size), ..ComplexBox::new(both(Cosh, Cos), both(Sinh, Sin)) })
+            }
             Tanh => {
                 let side = 1_f64.copysign(z.re.middle());
                 Some(z.affine(0.0, -2.0 * side).exp().affine(1.0, 1.0).reciprocal()?.affine(-side, 2.0 * side))

@@ -120,6 +120,7 @@ fn complex_boxes_hold_the_truth() {
     // Each function of x, and then the two parts of its value at x + iy. s and t are the distances from -1 and 1.
     let (s, t, angle) = ("sqrt((x + 1)^2 + y^2)", "sqrt((x - 1)^2 + y^2)", "atan(y/x)");
     let (p, q) = ("sqrt((y + 1)^2 + x^2)", "sqrt((y - 1)^2 + x^2)");
+    let u = "1 - 2*exp(x)*cos(y) + exp(2*x)";
     let functions = format!(
         "1/x, x/(x^2 + y^2), -y/(x^2 + y^2); x^3 - x, x^3 - 3*x*y^2 - x, 3*x^2*y - y^3 - y;
         exp(x), exp(x)*cos(y), exp(x)*sin(y); log(x), log(x^2 + y^2)/2, {angle}; Abs(x), Abs(x), y*sign(x);
@@ -127,6 +128,8 @@ fn complex_boxes_hold_the_truth() {
         sin(x), sin(x)*cosh(y), cos(x)*sinh(y); cos(x), cos(x)*cosh(y), -sin(x)*sinh(y);
         sinh(x), sinh(x)*cos(y), cosh(x)*sin(y); cosh(x), cosh(x)*cos(y), sinh(x)*sin(y);
         tanh(x), sinh(2*x)/(cosh(2*x) + cos(2*y)), sin(2*y)/(cosh(2*x) + cos(2*y));
+        1/cosh(x), 2*cosh(x)*cos(y)/(cosh(2*x) + cos(2*y)), -2*sinh(x)*sin(y)/(cosh(2*x) + cos(2*y));
+        1/(1 - exp(x)), (1 - exp(x)*cos(y))/({u}), exp(x)*sin(y)/({u});
         atanh(x), log({s}/{t})/2, (atan(y/(1 + x)) + atan(y/(1 - x)))/2;
         atan(x), atan(2*x/({p}*{q} + 1 - x^2 - y^2)), log({p}/{q})/2;
         asin(x), asin(({s} - {t})/2), sign(y)*acosh(({s} + {t})/2);
@@ -143,10 +146,10 @@ fn complex_boxes_hold_the_truth() {
             let limit = if text.contains("erf") { 9.0 } else { f64::MAX };
             let (x, y) = (argument(&mut random) % limit, argument(&mut random) % limit);
             let (r, y) = (radius(x, &mut random), if random.bool() { y } else { radius(x, &mut random) });
-            let z = Some(ComplexBox { re: Bounds::around(x, r), im: Bounds::around(0.0, y.abs()) });
+            let z = Some(ComplexBox::new(Bounds::around(x, r), Bounds::around(0.0, y.abs())));
             let Some(found) = program.evaluate(ComplexBoxes, &[z, None]).unwrap()[0] else { continue };
             let truth = program.evaluate(TRUTH, &[sum(&[x.into(), r.into()]), sum(&[y.into()])]).unwrap();
-            for (bounds, truth) in [found.re, found.im].iter().zip(&truth[1..]) {
+            for (bounds, truth) in found.parts().iter().zip(&truth[1..]) {
                 let Ok(truth) = truth else { continue };
                 assert!(holds(&bounds.ends().map(|end| end.map(Ball::exact)), truth), "{text} at {x} ± {r}, {y}");
                 finite += usize::from(y != 0.0 && bounds.is_finite());

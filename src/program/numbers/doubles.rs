@@ -88,6 +88,17 @@ fn exponential(a: &DoubleBall) -> DoubleBall {
     DoubleBall::new(value, value.0 * (a.radius.exp_m1() + ROUNDING * (8.0 + twos.abs())))
 }
 
+/// Returns sinh or cosh. Near 0 the difference of the exponentials would cancel.
+fn hyperbolic(function: Function, a: &DoubleBall) -> DoubleBall {
+    if function == Function::Sinh && a.middle.0.abs() + a.radius < 0.5 {
+        let value = series(a.middle, 1, 2, 1.0);
+        return DoubleBall::new(value, 1.2 * a.radius + 8.0 * ROUNDING * value.0.abs());
+    }
+    let (rising, half) = (exponential(a), DoubleBall { middle: 0.5.into(), radius: 0.0 });
+    let sign = if function == Function::Sinh { Sign::Minus } else { Sign::Plus };
+    Doubles.sum_of_products([(Sign::Plus, &rising, &half), (sign, &Doubles.raised(&rising, -1), &half)].into_iter())
+}
+
 /// One step of Newton's method from the logarithm of a float.
 fn logarithm(a: &DoubleBall) -> DoubleBall {
     let (first, one) = (Quad::from_f64(a.middle.0.ln()), DoubleBall { middle: Quad::ONE, radius: 0.0 });
@@ -98,6 +109,18 @@ fn logarithm(a: &DoubleBall) -> DoubleBall {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Doubles;
+
+impl Doubles {
+    /// Returns how many products of floats a function is worth.
+    pub(crate) fn cost(function: Function) -> usize {
+        use Function::*;
+        match function {
+            Abs | Sign => 0,
+            Sin | Cos | Exp | Log | Sinh | Cosh | Tanh => 2000,
+            _ => 60_000,
+        }
+    }
+}
 
 impl Numbers for Doubles {
     type Value = DoubleBall;
@@ -135,7 +158,16 @@ impl Numbers for Doubles {
         match function {
             Function::Abs => DoubleBall { middle: a.middle.abs(), ..*a },
             Function::Sin | Function::Cos if size < 1e6 => shifted_sine(a, (function == Function::Cos).into()),
+            Function::Sign if a.nearest() > 0.0 => DoubleBall::new(a.middle.0.signum().into(), 0.0),
             Function::Exp if size < 600.0 => exponential(a),
+            Function::Sinh | Function::Cosh if size < 600.0 => hyperbolic(function, a),
+            Function::Tanh if size < 600.0 => {
+                let [above, below] = [Function::Sinh, Function::Cosh].map(|function| hyperbolic(function, a));
+                self.sum_of_products([(Sign::Plus, &above, &self.raised(&below, -1))].into_iter())
+            }
+            Function::Tanh if a.nearest() > 600.0 => DoubleBall::new(a.middle.0.signum().into(), 0.0),
+            Function::Exp if a.middle.0 < 0.0 && a.nearest() > 650.0 => DoubleBall::new(Quad::ZERO, 0.0),
+            Function::Exp | Function::Sinh | Function::Cosh if a.nearest() > 711.0 => DoubleBall::UNKNOWN,
             Function::Log if (1e-200..1e200).contains(&a.middle.0) && a.radius < 0.1 * a.middle.0 => logarithm(a),
             _ => a.by_balls(|balls, a| balls.function(function, a)),
         }

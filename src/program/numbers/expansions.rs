@@ -247,6 +247,20 @@ impl<'a> Expansions<'a> {
         Expansion { growth, ..self.composed(|ring, x| ring.function(Function::Exp, &x), &rest) }
     }
 
+    /// The remainder is 0, with θ = 0. It is there to have no bound if the sign may change.
+    fn sign(&self, a: &Expansion) -> Expansion {
+        let (ring, factor) = (self.ring, self.factor(a));
+        let Some(leading) = a.leading().filter(|&c| c != Node::ZERO) else {
+            self.is_too_short.set(true);
+            return Expansion::bounded(Rat::ZERO, ring.function(Function::Sign, &factor));
+        };
+        let remainder = ring.mul(&self.unknown(), &ring.raised(&factor, -1));
+        Expansion {
+            remainder: Some((100.into(), remainder)),
+            ..Expansion::constant(ring.function(Function::Sign, &leading))
+        }
+    }
+
     /// log t is -3θ t^(-1/8).
     fn logarithm(&self, a: &Expansion) -> Expansion {
         let (ring, order) = (self.ring, a.order());
@@ -331,9 +345,8 @@ impl Numbers for &Expansions<'_> {
 
     fn function(&self, function: Function, a: &Expansion) -> Expansion {
         match function {
-            // The remainder of the root has no bound if the sign changes.
-            Function::Abs => self.nth_root(&self.raised(a, 2), 2),
-            Function::Sign => self.times(a, &self.power(&self.raised(a, 2), &Rat::ratio(-1, 2))),
+            Function::Abs => self.times(a, &self.sign(a)),
+            Function::Sign => self.sign(a),
             Function::Log => self.logarithm(a),
             _ if self.grows(&a.growth) => self.of_large(function, a),
             _ => match self.flattened(a) {
