@@ -3,13 +3,17 @@
 use super::bundle::Bundle;
 use super::functions::Functions;
 use super::metric::Metric;
-use super::{Geometry, Structure};
+use super::{Geometry, Shape, Space, Structure};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::integrate::on_box;
+use crate::matrix::subsets;
 use crate::program::{Node, Program, Recorder};
-use crate::ring::Ring;
+use crate::ring::{Ring, Sign};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+
+/// The most minors of an embedding that are recorded for the sake of its determinant.
+const MAX_MINORS: usize = 32;
 
 #[derive(Clone)]
 pub(super) enum Curved<T> {
@@ -31,7 +35,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Curved<T> {
 
 impl Geometry {
     /// Returns the curvature in the ring that `convert` makes of the inputs and of `extra`.
-    pub(super) fn curved<R: Functions>(
+    fn curved<R: Functions>(
         &self,
         extra: &[Expr],
         convert: impl FnOnce(&[Expr]) -> Result<(R, Vec<R::Element>)>,
@@ -57,6 +61,36 @@ impl Geometry {
     pub(super) fn recorded(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
         let recorder = Recorder::new(&self.variables());
         self.curved(extra, |exprs| recorder.record(exprs).map(|nodes| (recorder, nodes)))
+    }
+
+    /// Returns the same for numbers, in which the program should cancel little, however long it is to read.
+    pub(super) fn recorded_for_numbers(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
+        let ring = Recorder::new(&self.variables());
+        self.curved(extra, |exprs| {
+            let inputs = ring.record(exprs)?;
+            self.record_minors(&ring, &inputs);
+            Ok((ring, inputs))
+        })
+    }
+
+    /// Records det g of an embedding as the sum of the squares of its minors, by Cauchy and Binet.
+    ///
+    /// The determinant then folds into that node, which intervals show to be positive wherever one minor is not 0.
+    fn record_minors(&self, ring: &Recorder, inputs: &[Node]) {
+        let (n, Structure::Metric(Shape::Embedding { signs, .. })) = (self.dimension(), &self.structure) else {
+            return;
+        };
+        let count =
+            (0..n).try_fold(1_usize, |count, k| Some(count.checked_mul(signs.len().checked_sub(k)?)? / (k + 1)));
+        if count.is_some_and(|count| count <= MAX_MINORS)
+            && !signs.contains(&Sign::Minus)
+            && matches!(self.space, Space::Chart)
+        {
+            let slopes = ring.jacobian(&inputs[..signs.len()]).transpose();
+            let squares =
+                Vec::from_iter(subsets(signs.len(), n).iter().map(|set| ring.pow(&ring.minor(&slopes, set), 2)));
+            ring.dot(squares.iter().map(|square| (Sign::Plus, square, &Node::ONE)));
+        }
     }
 
     /// Returns the curvature in normal forms: at the point, if the geometry has one.

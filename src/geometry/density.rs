@@ -53,13 +53,14 @@ pub(super) struct Shared {
     too_little: AtomicUsize,
     curvature: OnceLock<Arc<InRing<Recorder>>>,
     form: OnceLock<WithScalar<Node>>,
+    for_numbers: OnceLock<(Arc<InRing<Recorder>>, Node)>,
     pub(super) integrals: Mutex<Memory>,
 }
 
 impl Density {
     pub(super) fn new(geometry: Geometry, polynomial: Polynomial) -> Self {
-        let (formula, too_little, curvature, form, integrals) = Default::default();
-        Self(Arc::new(Shared { geometry, polynomial, formula, too_little, curvature, form, integrals }))
+        let (formula, too_little, curvature, form, for_numbers, integrals) = Default::default();
+        Self(Arc::new(Shared { geometry, polynomial, formula, too_little, curvature, form, for_numbers, integrals }))
     }
 
     /// Returns the geometry that it belongs to.
@@ -176,11 +177,17 @@ impl Density {
         once(&self.0.form, || self.0.polynomial.form(&exterior, curved, constants).map_err(|error| self.blame(error)))
     }
 
-    /// Returns the recorded curvature, and the density in the same recording.
+    /// Returns the curvature as it is recorded for numbers, and the density in the same recording.
     pub(super) fn recorded(&self) -> Result<(Arc<InRing<Recorder>>, Node)> {
-        let (curvature, form) = (self.curvature()?, self.recorded_form()?.0);
-        let density = Exterior::new(&curvature.0, self.geometry().dimension())?.top(&form);
-        Ok((curvature, density))
+        let Shared { geometry, polynomial, .. } = &*self.0;
+        polynomial.check(geometry)?;
+        once(&self.0.for_numbers, || {
+            let recording = geometry.recorded_for_numbers(polynomial.constants())?;
+            let exterior = Exterior::new(&recording.0, geometry.dimension())?;
+            let form = polynomial.form(&exterior, &recording.1, &recording.2).map_err(|error| self.blame(error))?.0;
+            let density = exterior.top(&form);
+            Ok((Arc::new(recording), density))
+        })
     }
 
     /// Returns what gives the density in floats at points, and the symbols that it depends on.
