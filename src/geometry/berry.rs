@@ -10,9 +10,11 @@ use super::bundle::Bundle;
 use super::curved::Curved;
 use super::{Bands, Density};
 use crate::forms::{EvenForm, Exterior};
+use crate::integrate::estimated::lattice::Pointwise;
+use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Verdict, Work, centre, widest};
-use crate::integrate::{Pointwise, Region, generic, needs_values};
+use crate::integrate::{Goal, Region, needs_values};
 use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
 use crate::program::{Bounds, Node, Program, Recorder};
@@ -226,7 +228,7 @@ impl Berry {
         Ok(self.polynomial.at_points(&components)?.iter().zip(signs).map(|(x, sign)| x * sign).collect())
     }
 
-    pub(super) fn integrate(&self, bands: &Bands, tolerance: f64) -> Result<Integral> {
+    pub(super) fn integrate(&self, bands: &Bands, goal: &Goal) -> Result<Integral> {
         let (d, enclosure) = (self.enclosure.dimension(), &self.enclosure);
         let resolution = bands.resolution(enclosure)?;
         let placed = |unit: &[f64]| -> (Vec<f64>, Vec<f64>) {
@@ -252,6 +254,6 @@ impl Berry {
         let periodic = (0..d).map(is_periodic).collect::<Result<_>>()?;
         let cost = self.hamiltonian.cost() + self.polynomial.cost() + 1000 * self.n.pow(3);
         Pointwise { periodic, resolution: if enclosure.is_bounded() { resolution } else { 1.0 }, cost, terms: &terms }
-            .integrate(tolerance)
+            .integrate(goal)
     }
 }

@@ -10,8 +10,10 @@ use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Int
 
 /// The work that the search for a closed form may take while there is a numeric way round it.
 pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
-/// The seconds that a proof may take before the estimate follows.
-const PROOF: f64 = 3.0;
+/// The seconds that each way to a proof may take before the next follows.
+const PROOF: f64 = 1.5;
+/// The same for a theorem in more than two dimensions, where an estimate takes seconds too.
+const LONG_PROOF: f64 = 8.0;
 
 impl Expr {
     /// Returns the integral over the ranges (coordinate, low, high). A limit may hold earlier coordinates.
@@ -138,10 +140,11 @@ impl Task<'_> {
         } else if !symbols.is_empty() {
             return Err(needs_values(&symbols));
         }
-        let (how, work) = (&how.shared(pieces.len()), Work::seconds(PROOF));
+        let how = &how.shared(pieces.len());
+        let work = [if self.region.intervals.len() > 2 { LONG_PROOF } else { PROOF }, PROOF].map(Work::seconds);
         let of_piece = |(k, piece)| {
             let factors = factors.as_ref().map(|all: &Vec<Factors>| &all[k]);
-            let estimate = |f: &Integrand, region: &Region, tolerance| f.integrate(region, &Goal::new(tolerance));
+            let estimate = |f: &Integrand, region: &Region, tolerance| f.estimate(region, &Goal::new(tolerance, how));
             let proved = self.proved(piece, factors, how.error(), &work)?;
             how.choose(proved, || self.numerically(piece, factors, how.error(), &estimate))
         };
@@ -154,9 +157,9 @@ impl Task<'_> {
         piece: &Region,
         factors: Option<&Factors>,
         tolerance: f64,
-        work: &Work,
+        [for_theorem, work]: &[Work; 2],
     ) -> Result<Option<Integral>> {
-        let Some(prover) = Prover::new(piece, tolerance, work) else { return Ok(None) };
+        let Some(prover) = Prover::new(piece, tolerance, for_theorem) else { return Ok(None) };
         if let Some(source) = self.source {
             // A density does not show the curvature on a crease.
             match source.by_theorem(&prover)? {

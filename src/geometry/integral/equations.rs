@@ -6,9 +6,10 @@ use crate::geometry::curved::Curved;
 use crate::geometry::functions::Functions;
 use crate::geometry::polynomial::Polynomial;
 use crate::geometry::{Density, Geometry, Locus, Space};
+use crate::integrate::estimated::equations;
 use crate::integrate::proved::variety::Variety;
 use crate::integrate::region::subdivision::Work;
-use crate::integrate::{Region, manifold, needs_values};
+use crate::integrate::{Goal, Region, needs_values};
 use crate::matrix::subsets;
 use crate::program::Program;
 use crate::ring::Ring;
@@ -45,13 +46,13 @@ impl Density {
             // Its normal bundle is trivial, so it has no Pontryagin classes.
             let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && geometry.dimension() % 2 == 0;
             let count: i64 = signs.iter().map(|sign| sign.value() * i64::from(is_euler)).sum();
-            if signs.is_empty() { Err(manifold::no_solution()) } else { Integral::of_exact(&count.into(), known) }
+            if signs.is_empty() { Err(equations::no_solution()) } else { Integral::of_exact(&count.into(), known) }
         };
         let counted = morse::critical_points(geometry, locus, region, &Work::seconds(super::COUNT))?;
         how.choose(counted.map(number).transpose()?, || {
             crease::check_locus(geometry, &locus.equations, region, known)?;
             let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
-            manifold::integrate_real(&locus.equations, region, &program, how.error())
+            equations::integrate_real(&locus.equations, region, &program, &Goal::new(how.error(), how))
         })
     }
 
@@ -87,7 +88,7 @@ impl Density {
         });
         let programs = programs.into_iter().collect::<Result<Vec<_>>>()?;
         let charts = charts.into_iter().zip(programs).filter_map(|(chart, program)| Some((chart, program?)));
-        manifold::integrate_projective(variety, &Vec::from_iter(charts), how.error())
+        equations::integrate_projective(variety, &Vec::from_iter(charts), &Goal::new(how.error(), how))
     }
 
     /// Returns the program of the density in one chart: per unit of volume in projective space, and else of the chart.

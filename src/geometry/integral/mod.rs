@@ -19,7 +19,7 @@ use crate::forms::Exterior;
 use crate::integrate::exact;
 use crate::integrate::proved::Prover;
 use crate::integrate::task::{AFFORDABLE, Source, Task};
-use crate::integrate::{Integrand, Region, needs_values};
+use crate::integrate::{Goal, Integrand, Region, needs_values};
 use crate::program::{Node, Program, Recorder};
 use crate::ring::Ring;
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
@@ -126,7 +126,7 @@ impl Density {
                     .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));
             }
             (_, Some(_)) if let Some(bands) = self.by_eigenvectors() => {
-                return Berry::new(self, bands)?.integrate(bands, how.error());
+                return Berry::new(self, bands)?.integrate(bands, &Goal::new(how.error(), how));
             }
             (_, Some(bands)) => bands.check_gap(&region).map_err(|error| match error.kind() {
                 ErrorKind::NeedsValues if !geometry.parameters().is_empty() => needs_values(&geometry.parameters()),

@@ -2,7 +2,7 @@
 
 use crate::error::excerpt;
 use crate::integrate::{Goal, Integral, Integrand, Region, Sample};
-use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+use crate::{Assumptions, Error, ErrorKind, Expr, Integration, Result, budget};
 
 const TOLERANCE: f64 = 1e-6;
 
@@ -41,13 +41,13 @@ pub(super) fn check(f: &Expr, value: &Expr, region: &Region, known: &Assumptions
 
 /// Returns the verdict on an integral without parameters, or `None` if there is nothing to learn from it.
 fn judge(f: &Expr, value: &Expr, region: &Region, goal: &Goal) -> Result<Option<Verdict>> {
-    let integrate = |goal: &Goal| Integrand::of_formula(f, region)?.integrate(region, goal);
+    let integrate = |goal: &Goal| Integrand::of_formula(f, region)?.estimate(region, goal);
     let mut numeric = integrate(goal);
     if let Ok(quick) = &numeric
         && !agrees(value, quick)?
     {
         // A quick goal searches less, so it alone does not prove a fault.
-        numeric = integrate(&Goal::new(goal.tolerance));
+        numeric = integrate(&Goal::new(goal.tolerance, &Integration::new()));
         match &numeric {
             Ok(full) if !agrees(value, full)? => return Ok(Some(Verdict::Refuted)),
             Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(Some(Verdict::Disputed)),

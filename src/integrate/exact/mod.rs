@@ -273,3 +273,14 @@ impl Problem<'_> {
         Ok(Some(Expr::sum(terms)))
     }
 }
+
+/// Asserts the closed form of an integral over ranges such as `"x 0 1, y 0 x"`.
+#[cfg(test)]
+#[track_caller]
+fn assert_closed_form(f: &str, ranges: &str, expected: &str) {
+    let parse = |text: &str| text.parse::<Expr>().unwrap();
+    let words = ranges.split(", ").map(|range| Vec::from_iter(range.split(' ')));
+    let ranges = Vec::from_iter(words.map(|words| (words[0], parse(words[1]), parse(words[2]))));
+    let found = parse(f).integrate(&ranges, &Assumptions::new(), &crate::Integration::new()).unwrap();
+    assert!(found.exact().is_some_and(|exact| exact.equals(&parse(expected)).unwrap()), "{f} gives {found}");
+}

@@ -104,11 +104,11 @@ pub(super) fn centred(problem: &Problem, f: &Scalar, group: u64) -> Result<Optio
 
 #[cfg(test)]
 mod tests {
-    use crate::integrate::assert_integral;
+    use crate::integrate::exact::assert_closed_form;
 
     #[test]
     fn powers_of_a_quadratic_give_gamma_functions() {
-        assert_integral("1/(1 + x^2 + y^2)^2", "x -inf inf, y -inf inf", None, "pi");
-        assert_integral("x*y/(1 + x^2 + 4*y^2)^3", "x 0 inf, y 0 inf", None, "1/32");
+        assert_closed_form("1/(1 + x^2 + y^2)^2", "x -inf inf, y -inf inf", "pi");
+        assert_closed_form("x*y/(1 + x^2 + 4*y^2)^3", "x 0 inf, y 0 inf", "1/32");
     }
 }

@@ -166,12 +166,12 @@ impl Integrator<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::integrate::assert_integral;
+    use crate::integrate::exact::assert_closed_form;
 
     #[test]
     fn partial_fractions_give_logarithms_and_angles() {
-        assert_integral("x^4*(1 - x)^4/(1 + x^2)", "x 0 1", None, "22/7 - pi");
-        assert_integral("1/(x*(1 + x)^2)", "x 1 inf", None, "log(2) - 1/2");
-        assert_integral("1/(1 + x^2)^3", "x -inf inf", None, "3*pi/8");
+        assert_closed_form("x^4*(1 - x)^4/(1 + x^2)", "x 0 1", "22/7 - pi");
+        assert_closed_form("1/(x*(1 + x)^2)", "x 1 inf", "log(2) - 1/2");
+        assert_closed_form("1/(1 + x^2)^3", "x -inf inf", "3*pi/8");
     }
 }

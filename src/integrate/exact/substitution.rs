@@ -349,12 +349,12 @@ impl Step<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::integrate::assert_integral;
+    use crate::integrate::exact::assert_closed_form;
 
     #[test]
     fn angles_exponentials_and_roots_become_rational() {
-        assert_integral("1/(2 + cos(x))", "x 0 2*pi", None, "2*pi/sqrt(3)");
-        assert_integral("1/cosh(x)^2", "x -inf inf", None, "2");
-        assert_integral("x*sqrt(1 - x^2)", "x 0 1", None, "1/3");
+        assert_closed_form("1/(2 + cos(x))", "x 0 2*pi", "2*pi/sqrt(3)");
+        assert_closed_form("1/cosh(x)^2", "x -inf inf", "2");
+        assert_closed_form("x*sqrt(1 - x^2)", "x 0 1", "1/3");
     }
 }

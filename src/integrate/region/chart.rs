@@ -14,6 +14,8 @@ pub(crate) struct Layout {
     pub(crate) polar: Vec<Vec<usize>>,
     /// Coordinates x, each with a rate k, for which it is eᵏˣ that is a rational function of the axis.
     pub(crate) rates: Vec<(usize, Expr)>,
+    /// Whether the last angle of each group does not matter. It is then taken as 0, where most terms vanish.
+    pub(crate) is_radial: bool,
 }
 
 impl Layout {
@@ -122,7 +124,8 @@ impl Chart {
         self.unbounded.push(first);
         for &k in angles {
             let range = right_angles(if angles.last() == Some(&k) { length } else { 2 });
-            let angle = ring.add(&right_angles(start), &ring.mul(&range, &self.shares[k][0]));
+            let share = if self.layout.is_radial && angles.last() == Some(&k) { Node::ZERO } else { self.shares[k][0] };
+            let angle = ring.add(&right_angles(start), &ring.mul(&range, &share));
             self.jacobian = ring.mul(&self.jacobian, &ring.mul(&range, &radius));
             self.coordinates[target] = ring.mul(&radius, &ring.call(Function::Cos, angle)?);
             (radius, target) = (ring.mul(&radius, &ring.call(Function::Sin, angle)?), k);

@@ -21,7 +21,7 @@ pub(crate) struct OnCells<'a> {
 impl<'a> OnCells<'a> {
     pub(crate) fn new(program: &'a Program, work: &'a Work) -> Result<Self> {
         let outputs = vec![Bounds::ZERO; program.output_count()];
-        Ok(Self { machine: program.start(Intervals)?, outputs, cost: 5 * program.cost(), work })
+        Ok(Self { machine: program.start(Intervals)?, outputs, cost: 10 * program.cost(), work })
     }
 
     /// Returns the outputs on a cell. Any further variables lie between 0 and 1.

@@ -5,6 +5,7 @@
 
 pub(crate) mod chart;
 pub(crate) mod enclosure;
+pub(crate) mod layout;
 pub(crate) mod subdivision;
 
 use crate::error::excerpt;
@@ -246,7 +247,7 @@ fn coefficients(field: &ScalarField, value: &Scalar) -> Option<(Sign, Vec<Scalar
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::integrate::{Goal, Integrand};
+    use crate::integrate::{Goal, Integrand, Integration};
 
     #[test]
     fn solved_pieces_have_the_area_of_the_region() -> Result<()> {
@@ -264,7 +265,9 @@ mod tests {
             let (pieces, mut sum) = (region.pieces(&Assumptions::new())?, 0.0);
             for piece in &pieces {
                 assert!(piece.cuts.is_empty(), "{piece:?}");
-                sum += Integrand::of_formula(&1.into(), piece)?.integrate(piece, &Goal::new(1e-10))?.floats()?[0];
+                sum += Integrand::of_formula(&1.into(), piece)?
+                    .estimate(piece, &Goal::new(1e-10, &Integration::new()))?
+                    .floats()?[0];
             }
             assert!(pieces.len() == count && (sum - area).abs() < 1e-9, "{cuts}: {sum} in {pieces:?}");
         }

@@ -3,14 +3,14 @@
 use num_complex::Complex64;
 
 use super::sheet::Sheet;
-use super::singular;
+use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
-use crate::integrate::{Pointwise, Region};
+use crate::integrate::{Goal, Region};
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
-use crate::{Error, Expr, Integral, Result};
+use crate::{Error, ErrorKind, Expr, Integral, Result};
 
 /// The share of its squared minor in the sum of all, times their number, below which a projection has no weight.
 const THRESHOLD: f64 = 0.25;
@@ -68,6 +68,12 @@ fn weight(minors: &[f64], k: usize, power: i32) -> f64 {
     term(&minors[k]) / minors.iter().map(term).sum::<f64>()
 }
 
+fn singular(place: &str, is_costly: bool) -> Error {
+    let doubt = if is_costly { "too fine to be shown smooth" } else { "singular, or too fine to be shown smooth," };
+    Error::new(ErrorKind::Singular, format!("the manifold is {doubt} near {place}"))
+        .with_help("the gradients of the equations must be independent wherever they hold; perturb a coefficient")
+}
+
 pub(crate) fn no_solution() -> Error {
     Error::invalid("the equations have no solution inside `domain`").with_help("check their signs, or widen it")
 }
@@ -77,7 +83,7 @@ pub(crate) fn integrate_real(
     equations: &[Expr],
     region: &Region,
     in_chart: &dyn Fn(&[usize]) -> Result<Program>,
-    tolerance: f64,
+    goal: &Goal,
 ) -> Result<Integral> {
     let (enclosure, ring) = (Enclosure::new(region)?, Recorder::new(&region.names()));
     let (n, c, values) = (enclosure.dimension(), equations.len(), ring.record(equations)?);
@@ -93,7 +99,9 @@ pub(crate) fn integrate_real(
                 judge(cell, &Jet::new(on.run(cell), n, c), &Jet::new(at.run(&centre(cell)), n, c), k, dependent)
             }))
         };
-        let patches = enclosure.cover(&work, &start)?.map_err(|stuck| singular(&enclosure.describe(&stuck.point)))?;
+        let patches = enclosure
+            .cover(&work, &start)?
+            .map_err(|stuck| singular(&enclosure.describe(&stuck.point), stuck.is_costly))?;
         let sheets = Sheet::all(patches, n, dependent);
         if !sheets.is_empty() {
             parts.push((k, in_chart(dependent)?, sheets));
@@ -126,6 +134,5 @@ pub(crate) fn integrate_real(
     let cost =
         parts.iter().map(|(_, density, sheets)| sheets.len() * (density.cost() + 50 * equations.cost() + 5000)).sum();
     // Each sheet fades out within its box, unless the domain cuts it.
-    Pointwise { periodic: vec![true; d], resolution: shares.fold(1.0, f64::min), cost, terms: &terms }
-        .integrate(tolerance)
+    Pointwise { periodic: vec![true; d], resolution: shares.fold(1.0, f64::min), cost, terms: &terms }.integrate(goal)
 }

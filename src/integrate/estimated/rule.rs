@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::integrate::proved::legendre::gauss_legendre;
+
 /// The nodes of a trapezoid rule are this far into their steps, off every axis of symmetry.
 const OFFSET: f64 = 0.427;
 
@@ -28,40 +30,25 @@ impl Rule {
         known.get_or_insert_default().entry((n, periodic)).or_insert_with(make).clone()
     }
 
-    /// Returns the size of the highest coefficients of the function that has these values at the nodes.
-    pub(super) fn tail(&self, values: &[f64]) -> f64 {
-        let coefficient = |p: &Vec<f64>| (0..values.len()).map(|k| self.weights[k] * values[k] * p[k]).sum::<f64>();
-        self.highest.iter().map(|p| coefficient(p).abs()).sum()
-    }
-
-    /// Returns that function at x, by the barycentric formula. A trapezoid rule must have an odd number of nodes.
-    pub(super) fn interpolate(&self, values: &[f64], x: f64) -> f64 {
-        let (mut above, mut below, mut sign) = (0.0, 0.0, 1.0);
-        for ((&node, weight), &value) in self.nodes.iter().zip(&self.weights).zip(values) {
-            if node == x {
-                return value;
+    /// Returns the factors of the weighted values in the interpolant at x. A trapezoid rule must have an odd number of nodes.
+    pub(super) fn interpolation(&self, x: f64) -> Vec<f64> {
+        let barycentric = |(k, (node, weight)): (usize, (&f64, &f64))| {
+            let (sign, distance) = (if k % 2 == 0 { 1.0 } else { -1.0 }, x - node + 1e-100);
+            sign * if self.is_periodic {
+                1.0 / (PI * distance).sin()
+            } else {
+                (node * (1.0 - node) * weight).sqrt() / distance
             }
-            let share = match self.is_periodic {
-                true => sign / (PI * (x - node)).sin(),
-                false => sign * (node * (1.0 - node) * weight).sqrt() / (x - node),
-            };
-            (above, below, sign) = (above + share * value, below + share, -sign);
-        }
-        above / below
+        };
+        let shares = Vec::from_iter(self.nodes.iter().zip(&self.weights).enumerate().map(barycentric));
+        let total: f64 = shares.iter().sum();
+        shares.iter().zip(&self.weights).map(|(share, weight)| share / (total * weight)).collect()
     }
 
     fn gauss(n: usize) -> Self {
-        let mut roots = Vec::from_iter((0..n).map(|k| -(PI * (k as f64 + 0.75) / (n as f64 + 0.5)).cos()));
-        let (mut slopes, mut values) = (vec![1.0; n], legendre(&roots));
-        for _ in 0..5 {
-            for (k, (x, slope)) in roots.iter_mut().zip(&mut slopes).enumerate() {
-                *slope = n as f64 * (values[n - 1][k] - *x * values[n][k]) / (1.0 - *x * *x);
-                *x -= values[n][k] / *slope;
-            }
-            values = legendre(&roots);
-        }
-        let nodes = roots.iter().map(|x| (1.0 + x) / 2.0).collect();
-        let weights = roots.iter().zip(slopes).map(|(x, slope)| 1.0 / ((1.0 - x * x) * slope * slope)).collect();
+        let pairs = gauss_legendre(n);
+        let values = legendre(&Vec::from_iter(pairs.iter().map(|pair| pair[0].0)));
+        let (nodes, weights) = pairs.iter().map(|[x, weight]| ((1.0 + x.0 + x.1) / 2.0, weight.0 / 2.0)).unzip();
         // At the nodes, the degrees n - k and n + k nearly cancel. So the last two alone understate a slow decay.
         let count = (n / 4).clamp(2, 6);
         let below = |top: usize| -> Vec<Vec<f64>> {
@@ -95,30 +82,4 @@ fn legendre(points: &[f64]) -> Vec<Vec<f64>> {
         p.push(points.iter().zip(&p[k]).zip(&p[k - 1]).map(next).collect());
     }
     p
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn what_a_rule_resolves_is_interpolated() {
-        for rule in [Rule::new(41, false), Rule::new(23, true)] {
-            let f = |x: f64| (TAU * x + 1.0).sin().powi(3);
-            let values = Vec::from_iter(rule.nodes.iter().map(|&x| f(x)));
-            assert!([0.0, 0.3, rule.nodes[5]].into_iter().all(|x| (rule.interpolate(&values, x) - f(x)).abs() < 1e-12));
-        }
-    }
-
-    #[test]
-    fn gauss_is_exact_below_twice_its_order_and_sees_no_low_degree_as_high() {
-        for n in [6, 17, 200] {
-            let rule = Rule::new(n, false);
-            let sum = |f: &dyn Fn(usize) -> f64| (0..n).map(|k| rule.weights[k] * f(k)).sum::<f64>();
-            let degree = 2 * n as i32 - 1;
-            assert!((sum(&|k| rule.nodes[k].powi(degree)) * f64::from(degree + 1) - 1.0).abs() < 1e-12);
-            assert!(rule.highest.iter().all(|p| sum(&|k| p[k] * rule.nodes[k].powi(3)).abs() < 1e-13));
-            assert!(rule.highest.iter().all(|p| (sum(&|k| p[k] * p[k]) - 1.0).abs() < 1e-12));
-        }
-    }
 }

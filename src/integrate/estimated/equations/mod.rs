@@ -11,13 +11,3 @@ mod sheet;
 
 pub(crate) use projective::integrate_projective;
 pub(crate) use real::{integrate_real, no_solution};
-
-use crate::{Error, ErrorKind};
-
-fn singular(place: &str) -> Error {
-    Error::new(
-        ErrorKind::Singular,
-        format!("the manifold is singular near {place}, or too fine there to be shown smooth"),
-    )
-    .with_help("the gradients of the equations must be independent wherever they hold; perturb a coefficient")
-}

@@ -95,24 +95,8 @@ pub(super) fn trim(
     let weight = |i: usize| (0..cube.dimension()).map(|k| node(i, k).1).product::<f64>();
     let known = (0..terms.len()).filter(|&i| radii[i].is_finite());
     let bound = known.map(|i| terms[i].abs()).sum::<f64>() + (0..terms.len()).map(weight).sum::<f64>();
-    for cut in &cube.cuts {
-        let mut points = Sampler::at_points(cut, &cube.axes)?;
-        for first in (0..terms.len()).step_by(LANES) {
-            let values = points.run(|lane, k| node((first + lane).min(terms.len() - 1), k).0);
-            for lane in (0..LANES.min(terms.len() - first)).filter(|&lane| !values.is_positive(lane)) {
-                (terms[first + lane], radii[first + lane]) = (0.0, 0.0);
-            }
-        }
+    for (i, _) in cube.holds(terms.len(), |i, k| node(i, k).0)?.into_iter().enumerate().filter(|pair| !pair.1) {
+        (terms[i], radii[i]) = (0.0, 0.0);
     }
     Ok(2.0 * bound)
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn a_curved_edge_is_followed() {
-        assert_integral("x^2*y^2 where 1 - x^3 - y^3", "x 0 1, y 0 1", Some(1e-6), "1/18");
-    }
 }

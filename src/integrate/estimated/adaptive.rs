@@ -2,19 +2,24 @@
 
 use std::sync::Arc;
 
-use super::cell::{Cell, FAINT};
+use super::cell::Cell;
 use super::cube::Cube;
+use super::goal::{Estimate, FAINT, Goal, Outcome};
 use super::rule::Rule;
 use super::span::{Point, Scale, Span, volume};
-use super::{Estimate, Goal, Outcome};
+use super::survey::Survey;
 use crate::{Result, budget};
 
 /// Coefficients that decay more slowly than this come from a singularity.
 const ROUGH: f64 = 0.03;
+/// The rounding of a cell may be this share of the error of the cell that it was cut from.
+const LOOSE: f64 = 1e-5;
+/// The share of the size that may be left as an error: in up to two dimensions, and in more, where the work runs out sooner.
+const DOUBT: [f64; 2] = [0.01, 0.1];
 const MAX_CELLS: usize = 200_000;
 
-struct Part {
-    cell: Cell,
+struct Part<'a> {
+    cell: Cell<'a>,
     /// The error that more cells can remove, and the axis that has most of it.
     error: f64,
     axis: usize,
@@ -22,34 +27,37 @@ struct Part {
     is_final: bool,
 }
 
-impl Part {
-    fn new(cell: Cell) -> Self {
+impl<'a> Part<'a> {
+    fn new(cell: Cell<'a>) -> Self {
         // Beyond two axes the full margin would cost too many cells.
         let least = if cell.spans.len() > 2 { 1.0 } else { FAINT };
         let of_axis = |k: usize| {
             let tail = &cell.tails[k];
             let factor = (100.0 * tail.decay * tail.decay).clamp(least, 10.0);
-            tail.beyond
-                + tail.size * tail.roughness.max(if cell.unseen.is_singular { 3.0 * factor.max(5.0) } else { factor })
+            tail.beyond + tail.size * if cell.unseen.is_singular() { 3.0 * factor.max(5.0) } else { factor }
         };
         let worst = (0..cell.spans.len()).max_by(|&i, &j| of_axis(i).total_cmp(&of_axis(j))).unwrap_or(0);
         let (seen, unseen) = ((0..cell.spans.len()).map(of_axis).sum::<f64>(), &cell.unseen);
-        let (axis, error) =
-            cell.ragged.unwrap_or((if unseen.mass > seen { unseen.axis } else { worst }, seen + unseen.mass));
-        Self { axis: unseen.blind.as_ref().map_or(axis, |blind| blind.axis), error, cell, is_final: false }
+        let (axis, error) = cell.ragged.unwrap_or((worst, seen));
+        Self {
+            axis: if unseen.mass > error { unseen.axis } else { axis },
+            error: error + unseen.mass,
+            cell,
+            is_final: false,
+        }
     }
 
     fn pieces(&self) -> Option<[Span; 2]> {
         let (span, tail) = (&self.cell.spans[self.axis], &self.cell.tails[self.axis]);
-        // Towards a corner the guards would underflow, and no longer show what lies between the nodes.
+        // Further towards a corner, the weights would underflow.
         let depths = || self.cell.spans.iter().map(Span::depth);
         if span.depth() > 120.0 && depths().filter(|&depth| depth > 30.0).count() > 1 {
             return None;
         }
         // A singular point is cut off by halving on all axes. Only a singular face, or a line's end, is worth logarithms.
-        let is_face = !self.cell.unseen.is_singular || self.cell.spans.len() == 1;
+        let is_face = !self.cell.unseen.is_singular() || self.cell.spans.len() == 1;
         let goes_deeper = match span.scale {
-            _ if let Some(blind) = &self.cell.unseen.blind => blind.is_shallow,
+            _ if 2.0 * self.cell.unseen.mass > self.error => self.cell.unseen.is_at_face,
             Scale::Open => tail.beyond >= tail.size,
             _ => self.cell.ragged.is_none() && is_face && tail.decay > ROUGH,
         };
@@ -62,7 +70,13 @@ impl Part {
         let part = |span: Span| {
             let mut spans = self.cell.spans.clone();
             spans[self.axis] = span;
-            Ok(Cell::new(cube, spans, rules, allowance)?.ok().map(Self::new))
+            // Precision is wasted far below the error of the rule. Such rounding is an error that a further cut removes.
+            let loose = (LOOSE * self.error / self.cell.sum.size.max(1.0)).min(LOOSE).max(allowance);
+            let mut part = Cell::new(cube, spans, rules, &self.cell.unseen.probes, loose)?.ok().map(Self::new);
+            if let Some(part) = part.as_mut().filter(|part| loose > allowance && part.cell.sum.error > allowance) {
+                part.error += std::mem::take(&mut part.cell.sum.error);
+            }
+            Ok(part)
         };
         pieces.into_iter().map(part).collect()
     }
@@ -73,25 +87,19 @@ impl Part {
         self.cell.ragged.is_some() && self.error <= 100.0 * mean.max(1.0) * volume(&self.cell.spans, &corner()).value()
     }
 
-    fn is_blind(&self) -> bool {
-        self.cell.unseen.blind.is_some()
-    }
-
     /// Returns the point that stands for it in a message: its middle, or the end that it reaches towards.
     fn place(&self) -> Vec<Point> {
         let point = |span: &Span| span.point(if span.scale == Scale::Open { 1.0 } else { 0.5 });
-        self.cell.unseen.blind.clone().map_or_else(|| self.cell.spans.iter().map(point).collect(), |blind| blind.place)
+        self.cell.spans.iter().map(point).collect()
     }
 }
 
-pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Outcome> {
+pub(super) fn integrate(cube: &Cube, survey: &Survey, goal: &Goal, mut work: usize) -> Result<Outcome> {
     budget::stage("adaptive rule");
     let d = cube.dimension();
     let rules = vec![Rule::new([24, 16, 12, 10][d.clamp(1, 4) - 1], false); d];
-    // What is blind would end in a refusal, so it is worth more work.
-    let (allowance, reserve) = (goal.tolerance / 1000.0, goal.work / 2);
-    work += reserve;
-    let mut parts = match Cell::new(cube, vec![Span::WHOLE; d], &rules, allowance)? {
+    let allowance = goal.tolerance / 1000.0;
+    let mut parts = match Cell::new(cube, vec![Span::WHOLE; d], &rules, &Vec::from_iter(&survey.probes), allowance)? {
         Ok(cell) => vec![Part::new(cell)],
         Err(point) => return Ok(Outcome::Undefined(point)),
     };
@@ -102,18 +110,14 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Out
         let (open, fixed) = (error_of(false), error_of(true) + sum.error);
         let total = Estimate { error: open + fixed, ..sum };
         budget::report(total.error);
-        let rank = |part: &Part| (!part.is_final, part.is_blind());
-        parts.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.error.total_cmp(&a.error)));
-        let is_done = !parts[0].is_blind() && (goal.is_settled(&total, sum.error) || open < fixed / 4.0);
-        let left = if parts[0].is_blind() { work } else { work.saturating_sub(reserve) };
-        if is_done || parts[0].is_final || left == 0 || parts.len() > MAX_CELLS {
+        parts.sort_by(|a, b| a.is_final.cmp(&b.is_final).then(b.error.total_cmp(&a.error)));
+        let is_done = goal.is_settled(&total, sum.error) || open < fixed / 4.0;
+        if is_done || parts[0].is_final || work == 0 || parts.len() > MAX_CELLS {
             return Ok(verdict(&parts, total, goal));
         }
-        // All that is blind, or else what is nearly as bad as the worst.
-        let is_due = |part: &&Part| {
-            !part.is_final && if parts[0].is_blind() { part.is_blind() } else { part.error > parts[0].error / 8.0 }
-        };
-        let affordable = left / (2 * parts[0].cell.work) + 1;
+        // All that is nearly as bad as the worst.
+        let is_due = |part: &&Part| !part.is_final && part.error > parts[0].error / 8.0;
+        let affordable = work / (2 * parts[0].cell.work) + 1;
         let count = parts.iter().take_while(is_due).count().clamp(1, affordable);
         let halves = budget::map(count * parts[0].cell.work > 500_000, &parts[..count], |part| {
             part.split(cube, &rules, allowance)
@@ -129,29 +133,14 @@ pub(super) fn integrate(cube: &Cube, goal: &Goal, mut work: usize) -> Result<Out
 }
 
 fn verdict(parts: &[Part], total: Estimate, goal: &Goal) -> Outcome {
-    if let Some(part) = parts.iter().find(|part| part.is_blind()) {
-        return Outcome::Unresolved(part.place());
-    }
     // An error of this size may be the first term of a divergent series. That of the region's edge is none.
     let inside = || parts.iter().filter(|part| !part.is_at_plain_edge(total.size));
     let doubt: f64 = inside().map(|part| part.error).sum();
+    let most = DOUBT[usize::from(parts[0].cell.spans.len() > 2)] * total.size;
     match inside().max_by(|a, b| a.error.total_cmp(&b.error)) {
-        Some(worst)
-            if !goal.is_settled(&total, total.error - doubt) && (doubt.is_nan() || doubt > 0.01 * total.size) =>
-        {
+        Some(worst) if !goal.is_settled(&total, total.error - doubt) && (doubt.is_nan() || doubt > most) => {
             Outcome::Unsettled(worst.place())
         }
         _ => Outcome::Value(total),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn singular_ends_are_resolved() {
-        assert_integral("log(x)/sqrt(x)", "x 0 1", Some(1e-8), "-4");
-        assert_integral("1/sqrt(x + y)", "x 0 1, y 0 1", Some(1e-8), "8*(sqrt(2) - 1)/3");
     }
 }

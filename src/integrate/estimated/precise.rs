@@ -2,8 +2,11 @@
 
 use qd::Quad;
 
+use super::cube::Cube;
+use super::goal::BALL_COST;
+use super::sampler::Sampler;
 use super::span::{ANYWHERE, Point};
-use crate::program::{Ball, Balls, DoubleBall, Doubles, Machine, Numbers, Program, Undefined};
+use crate::program::{Ball, Balls, DoubleBall, Doubles, LANES, Machine, Numbers, Program, Undefined};
 use crate::ring::{Scaled, Sign};
 use crate::{Result, budget};
 
@@ -11,9 +14,6 @@ use crate::{Result, budget};
 const MAX_PRECISION: usize = 3500;
 /// How often the distance from the faces is doubled in search of a point that has a value.
 const MAX_RETREATS: u32 = 24;
-/// How many lanes of floats one run is worth: on pairs of floats, and on balls, where each bit adds one.
-pub(super) const DOUBLES_COST: usize = 15;
-const BALL_COST: usize = 400;
 
 /// A value and its error.
 type Value = Result<(f64, f64), Undefined>;
@@ -23,6 +23,8 @@ pub(super) struct Precise<'a> {
     program: &'a Program,
     axes: &'a [usize],
     doubles: Machine<'a, Doubles>,
+    /// One for each precision that has been needed.
+    balls: Vec<Machine<'a, Balls>>,
     /// The work so far.
     pub(super) work: usize,
 }
@@ -47,7 +49,7 @@ fn set<N: Numbers>(
 
 impl<'a> Precise<'a> {
     pub(super) fn new(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
-        Ok(Self { program, axes, doubles: program.start(Doubles)?, work: 0 })
+        Ok(Self { program, axes, doubles: program.start(Doubles)?, balls: Vec::new(), work: 0 })
     }
 
     /// Returns the value times the weight, and its error, at the first precision that is good enough, or else the last.
@@ -66,12 +68,6 @@ impl<'a> Precise<'a> {
         Ok(value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 }))
     }
 
-    /// Returns a lower bound on the size of the value times the weight, if that is above `level`.
-    pub(super) fn above(&mut self, point: &[Point], weight: Scaled<f64>, level: f64) -> Result<Option<f64>> {
-        let value = self.value(point, weight, |term, error| error <= term.abs().max(level).max(1e-16))?;
-        Ok(value.ok().map(|(term, error)| term.abs() - error).filter(|&height| height > level))
-    }
-
     /// Returns `value`, and whether a ball gave it a sign, though floats may not hold its size.
     fn signed_value(
         &mut self,
@@ -88,16 +84,19 @@ impl<'a> Precise<'a> {
             let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
             [distance, Quad::ONE.sub_accurate(distance)].map(|x| DoubleBall::new(x, 0.0))
         });
-        self.work += DOUBLES_COST * self.program.cost();
+        self.work += self.program.cost_on_doubles();
         let mut has_sign = false;
         let mut best = weighted(self.doubles.output(0).middle.0.into(), self.doubles.output(0).radius.into());
-        for balls in Balls::rising(MAX_PRECISION) {
+        for (k, balls) in Balls::rising(MAX_PRECISION).enumerate() {
             if best.is_some_and(|(value, error)| error <= 1e-15 * value.abs() || is_enough(value, error)) {
                 break;
             }
             budget::checkpoint();
-            let mut machine = self.program.start(balls)?;
-            set(&mut machine, self.axes, point, |at| {
+            if k == self.balls.len() {
+                self.balls.push(self.program.start(balls)?);
+            }
+            let machine = &mut self.balls[k];
+            set(machine, self.axes, point, |at| {
                 let [base, offset, one] = [at.base, at.offset.into(), 1.0.into()].map(|x| Ok(Ball::exact(x)));
                 let distance =
                     balls.sum_of_products([(Sign::Plus, &base, &one), (Sign::Plus, &offset, &one)].into_iter());
@@ -120,7 +119,7 @@ impl<'a> Precise<'a> {
     ///
     /// Where e⁻ˣ cancels against 1, a value needs more bits than x, and some point of a rule is always too far out for
     /// that. If the last value in reach on the way there is below the noise, the decay is taken to go on, as it is
-    /// beyond an open span. That nothing rises further out is for the guards to tell.
+    /// beyond an open span. That nothing rises further out is for the survey to tell.
     pub(super) fn value_or_bound(
         &mut self,
         point: &[Point],
@@ -148,18 +147,35 @@ impl<'a> Precise<'a> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn cancellation_costs_no_digits() {
-        assert_integral("(sqrt(10^20 + x) - 10^10)*10^10", "x 0 1", Some(1e-8), "1/4");
-    }
-
-    #[test]
-    fn a_tail_that_outruns_every_precision_is_bounded() {
-        let f = "x*exp(-2*x)/(log(exp(1 + exp(-x))) - 1)*(a + b + c + f)";
-        assert_integral(f, "x 0 inf, a 0 1, b 0 1, c 0 1, f 0 1", Some(1e-4), "2");
-    }
+/// Returns the integrand times a weight at each point, with its error, and the work. Outside the region it is 0.
+///
+/// While the work lasts, a value is computed again unless its error is within a share of it or within a noise.
+pub(super) fn weighted_values(
+    cube: &Cube,
+    points: &[(Vec<Point>, Scaled<f64>)],
+    (share, noise): (f64, f64),
+    work: usize,
+) -> Result<(Vec<(f64, f64)>, usize)> {
+    let is_enough = |value: f64, error: f64| (value + error).is_finite() && error <= noise.max(share * value.abs());
+    let of_chunk = |points: &&[(Vec<Point>, Scaled<f64>)], work: usize| {
+        let (mut sampler, mut precise) =
+            (Sampler::at_points(&cube.integrand, &cube.axes)?, Precise::new(&cube.integrand, &cube.axes)?);
+        let (inside, mut values) = (cube.holds(points.len(), |j, k| points[j].0[k].floats())?, Vec::new());
+        for row in points.chunks(LANES) {
+            let ball = sampler.run(|lane, k| row[lane % row.len()].0[k].floats());
+            for (lane, (point, weight)) in row.iter().enumerate() {
+                values.push(match [ball.middle, ball.radius].map(|x| x.0[lane] * weight.value()) {
+                    _ if !inside[values.len()] => (0.0, 0.0),
+                    [value, error] if is_enough(value, error) => (value, error),
+                    _ if precise.work > work => (0.0, f64::INFINITY),
+                    _ => precise.value(point, *weight, is_enough)?.unwrap_or((0.0, f64::INFINITY)),
+                });
+            }
+        }
+        Ok((values, precise.work + points.len() * cube.integrand.cost()))
+    };
+    let chunks = Vec::from_iter(points.chunks(points.len().div_ceil(4).max(256)));
+    let all = budget::map(true, &chunks, |points| of_chunk(points, work / chunks.len()));
+    let (values, spent): (Vec<_>, Vec<usize>) = all.into_iter().collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    Ok((values.concat(), spent.iter().sum()))
 }

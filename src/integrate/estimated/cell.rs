@@ -2,25 +2,23 @@
 
 use std::sync::Arc;
 
-use super::Estimate;
 use super::cube::{Cube, not_real};
 use super::cut::{self, Side};
-use super::dips::Probe;
+use super::goal::{Estimate, pairwise};
 use super::grid::Grid;
-use super::precise::{DOUBLES_COST, Precise};
+use super::precise::Precise;
 use super::rule::Rule;
 use super::sampler::Sampler;
 use super::span::{Point, Scale, Span};
-use super::unseen::{Blind, Unseen};
+use super::survey::Probe;
+use super::unseen::Unseen;
 use crate::program::{LANES, Undefined};
 use crate::{Result, budget};
 
 /// The points that one thread takes at a time.
 const CHUNK: usize = 4096;
 /// The most work that one cell spends on higher precision.
-const MAX_PRECISE_WORK: usize = 10_000_000_000;
-/// However fast they decay, the last coefficients may be those of a faint part that goes on. It holds so many times them.
-pub(super) const FAINT: f64 = 3.0;
+const MAX_PRECISE_WORK: usize = 4_000_000_000;
 
 /// What the values say about one axis.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,34 +29,30 @@ pub(super) struct Tail {
     pub(super) decay: f64,
     /// For an open span, a bound on the integral beyond it, if the decay goes on.
     pub(super) beyond: f64,
-    /// The least multiple of the size that the error may be, because of a rough end.
-    pub(super) roughness: f64,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Cell {
+#[derive(Clone)]
+pub(super) struct Cell<'a> {
     pub(super) spans: Vec<Span>,
     /// The error is that of rounding alone.
     pub(super) sum: Estimate,
     pub(super) tails: Vec<Tail>,
-    pub(super) unseen: Unseen,
+    pub(super) unseen: Unseen<'a>,
     /// If the edge of the region runs through it in a way that the rule does not follow: the axis to cut, and a bound.
     pub(super) ragged: Option<(usize, f64)>,
     pub(super) work: usize,
 }
 
-/// Weighted values with their radii, and the least and the greatest value and the least size of each guard.
+/// Weighted values with their radii.
 struct Values {
     terms: Vec<f64>,
     radii: Vec<f64>,
-    guards: Vec<[f64; 3]>,
 }
 
 fn sample(cube: &Cube, grid: &Grid, start: usize) -> Result<Values> {
     budget::checkpoint();
-    let (mut sampler, end) = (Sampler::at_points(&cube.watched, &cube.axes)?, grid.len().min(start + CHUNK));
-    let guards = vec![[f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY]; cube.guards.len()];
-    let mut values = Values { terms: Vec::new(), radii: Vec::new(), guards };
+    let (mut sampler, end) = (Sampler::at_points(&cube.integrand, &cube.axes)?, grid.len().min(start + CHUNK));
+    let mut values = Values { terms: Vec::new(), radii: Vec::new() };
     let mut nodes = vec![[([0.0; 2], 0.0); LANES]; cube.dimension()];
     for first in (start..end).step_by(LANES) {
         for (axis, row) in nodes.iter_mut().enumerate() {
@@ -71,18 +65,11 @@ fn sample(cube: &Cube, grid: &Grid, start: usize) -> Result<Values> {
             values.terms.push(term);
             values.radii.push(if (term + radius).is_finite() && weight > 1e-280 { radius } else { f64::INFINITY });
         }
-        for (k, [low, high, nearest]) in values.guards.iter_mut().enumerate() {
-            let guard = sampler.output(k + 1);
-            // What overflows is far from 0.
-            for (x, r) in guard.middle.0.iter().zip(guard.radius.0).filter(|pair| pair.0.abs() < 1e250) {
-                (*low, *high, *nearest) = (low.min(x + r), high.max(x - r), nearest.min((x.abs() - r).max(0.0)));
-            }
-        }
     }
     Ok(values)
 }
 
-impl Cell {
+impl<'a> Cell<'a> {
     /// Returns the cell, or the point at which no precision gives a value.
     ///
     /// Values are computed again on balls, the worst first, until their rounding is within `allowance`.
@@ -90,6 +77,7 @@ impl Cell {
         cube: &Cube,
         spans: Vec<Span>,
         rules: &[Arc<Rule>],
+        probes: &[&'a Probe],
         allowance: f64,
     ) -> Result<Result<Self, Vec<Point>>> {
         let grid = Grid::new(cube, &spans, rules)?;
@@ -99,7 +87,7 @@ impl Cell {
         if matches!(grid.side, Side::Outside) {
             return Ok(Ok(cell));
         }
-        cell.work += grid.len() * (cube.watched.cost() + 20 * spans.len()) + 50_000 * cube.guards.len();
+        cell.work += grid.len() * (cube.integrand.cost() + 20 * spans.len());
         let starts = Vec::from_iter((0..grid.len()).step_by(CHUNK));
         let mut chunks = budget::map(true, &starts, |&start| sample(cube, &grid, start)).into_iter();
         let mut values = chunks.next().expect("a grid has a point")?;
@@ -107,9 +95,6 @@ impl Cell {
             let chunk = chunk?;
             values.terms.extend(chunk.terms);
             values.radii.extend(chunk.radii);
-            for (all, [low, high, nearest]) in values.guards.iter_mut().zip(chunk.guards) {
-                *all = [all[0].min(low), all[1].max(high), all[2].min(nearest)];
-            }
         }
         if let Side::Ragged(axis) = grid.side {
             cell.ragged =
@@ -123,19 +108,18 @@ impl Cell {
         cell.ragged = cell.ragged.map(|(axis, bound)| (axis, bound.max(2.0 * cell.sum.size)));
         cell.sum.error += if cube.cuts.is_empty() { 0.0 } else { 4.0 * cut::SLACK * cell.sum.size };
         let axes = Vec::from_iter(0..spans.len());
-        cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(cube, &grid, &values.terms, axis));
-        if cell.ragged.is_none() {
-            let probe = Probe { cube, grid: &grid, size: cell.sum.size, noise: allowance * cell.sum.size.max(1.0) };
-            cell.unseen = Unseen::new(&probe, &values.guards, &values.terms, &mut cell.work)?;
-        }
-        if let Some(axis) = grid.side.sliver() {
-            cell.unseen.blind = Some(Blind { axis, place: grid.middle(), is_shallow: false });
-        }
+        cell.tails = budget::map(grid.len() > 100_000, &axes, |&axis| tail(&grid, &values.terms, axis));
+        let sizes =
+            (&values.terms[..], cell.sum.size, cell.tails.iter().map(|tail| tail.size).sum::<f64>() + cell.sum.error);
+        let (unseen, work) = Unseen::new(cube, &grid, probes, sizes, allowance * cell.sum.size.max(1.0))?;
+        (cell.unseen, cell.work) = (unseen, cell.work + work);
+        // The edge of a sliver is not known, so all that the cell may hold is in doubt.
+        cell.ragged = cell.ragged.or(grid.side.sliver().map(|axis| (axis, 2.0 * cell.sum.size)));
         Ok(Ok(cell))
     }
 
     fn sharpen(&mut self, cube: &Cube, grid: &Grid, values: &mut Values, allowance: f64) -> Result<Option<Vec<Point>>> {
-        let Values { terms, radii, .. } = values;
+        let Values { terms, radii } = values;
         let size: f64 = terms.iter().zip(&*radii).map(|(term, radius)| (term.abs() - radius).max(0.0)).sum();
         let allowance = allowance * size.max(1.0);
         if radii.iter().sum::<f64>() <= allowance {
@@ -145,7 +129,7 @@ impl Cell {
         let mut worst: Vec<usize> =
             (0..terms.len()).filter(|&i| radii[i] > share && radii[i] > 1e-14 * terms[i].abs().min(1e300)).collect();
         worst.sort_by(|&i, &j| radii[j].total_cmp(&radii[i]));
-        let (cost, mut rest) = (DOUBLES_COST * cube.integrand.cost(), 0.0);
+        let (cost, mut rest) = (cube.integrand.cost_on_doubles(), 0.0);
         while worst.last().is_some_and(|&i| rest + radii[i] <= allowance / 2.0 || worst.len() * cost > MAX_PRECISE_WORK)
         {
             let Some(i) = worst.pop() else { break };
@@ -182,7 +166,7 @@ impl Cell {
         Ok(None)
     }
 
-    fn add_up(&mut self, Values { terms, radii, .. }: &mut Values) {
+    fn add_up(&mut self, Values { terms, radii }: &mut Values) {
         // A value that is all noise counts as error alone, so that its noise does not look like a rough function.
         for (term, radius) in terms.iter_mut().zip(radii.iter_mut()).filter(|(term, radius)| term.abs() <= **radius) {
             (*term, *radius) = (0.0, 2.0 * *radius);
@@ -194,13 +178,8 @@ impl Cell {
     }
 }
 
-pub(super) fn pairwise(terms: &[f64]) -> f64 {
-    let (left, right) = terms.split_at(terms.len() / 2);
-    if terms.len() <= 8 { terms.iter().sum() } else { pairwise(left) + pairwise(right) }
-}
-
 /// Sizes are added over the lines, so that no symmetry cancels what each line shows.
-fn tail(cube: &Cube, grid: &Grid, terms: &[f64], axis: usize) -> Tail {
+fn tail(grid: &Grid, terms: &[f64], axis: usize) -> Tail {
     let (rule, stride, n) = (&grid.rules[axis], grid.strides[axis], grid.order(axis));
     let mut sums = vec![0.0; stride];
     let mut size_of = |function: &Vec<f64>| -> f64 {
@@ -231,16 +210,5 @@ fn tail(cube: &Cube, grid: &Grid, terms: &[f64], axis: usize) -> Tail {
         let power = (before / last).ln() / (late / early).ln();
         beyond = if last > 0.0 { 2.0 * last * span.to / (power - 1.0).clamp(0.01, 100.0) } else { 0.0 };
     }
-    let mut roughness = 0.0_f64;
-    for rough in [false, true].into_iter().filter_map(|top| span.depth_at(top).and(cube.ends[axis][top as usize])) {
-        if span.is_logarithmic() {
-            // A smooth part of the other sign may feign a fast decay.
-            let others = grid.spans.iter().enumerate().filter(|&(k, _)| k != axis);
-            let area: f64 = others.map(|(_, span)| span.stretch(&span.point(0.5)).value()).product();
-            beyond = beyond.max(area * rough.beyond(span.to));
-        } else {
-            roughness = roughness.max(rough.factor());
-        }
-    }
-    Tail { roughness, size, decay: if size > 0.0 { (size / middle).min(1.0) } else { 0.0 }, beyond }
+    Tail { size, decay: if size > 0.0 { (size / middle).min(1.0) } else { 0.0 }, beyond }
 }

@@ -1,5 +1,6 @@
 //! The nodes and weights of a product of rules on one box in the cube.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::cube::Cube;
@@ -70,28 +71,15 @@ impl<'a> Grid<'a> {
         (point, weights.into_iter().fold(1.0.into(), |product, weight| product * weight))
     }
 
-    /// Returns the greatest size of the values that have these terms, times the volume of the cell there.
-    pub(super) fn highest(&self, terms: &[f64]) -> f64 {
-        let weight = |i: usize| (0..self.rules.len()).map(|k| self.rules[k].weights[self.digit(i, k)]).product::<f64>();
-        terms.iter().enumerate().map(|(i, term)| term.abs() / weight(i)).fold(0.0, f64::max)
-    }
-
-    /// Returns the nodes at the corners of the mesh in which a position lies, and the next ones in line with the first.
-    pub(super) fn around(&self, at: &[f64]) -> Vec<Vec<f64>> {
-        let node = |step: &dyn Fn(usize) -> isize| {
-            let share = |(k, rule): (usize, &Arc<Rule>)| {
-                let before = rule.nodes.partition_point(|&node| node < at[k]).saturating_add_signed(step(k));
-                rule.nodes[before.clamp(1, rule.nodes.len()) - 1]
-            };
-            Vec::from_iter(self.rules.iter().enumerate().map(share))
-        };
-        let corners = (0..1 << at.len()).map(|corner: isize| node(&|k| corner >> k & 1));
-        let in_line = |axis: usize| [-2, -1, 2, 3].map(|step| node(&|k| if k == axis { step } else { 0 }));
-        corners.chain((0..at.len()).flat_map(in_line)).collect()
-    }
-
-    pub(super) fn middle(&self) -> Vec<Point> {
-        self.spans.iter().map(|span| span.point(0.5)).collect()
+    /// Returns the function that has these terms, times the volume of the cell, at some shares of the spans.
+    pub(super) fn interpolate(&self, terms: &[f64], shares: &[f64]) -> f64 {
+        let mut values = Cow::Borrowed(terms);
+        for (rule, &share) in self.rules.iter().zip(shares).rev() {
+            let factors = rule.interpolation(share);
+            values =
+                values.chunks(factors.len()).map(|line| line.iter().zip(&factors).map(|(x, y)| x * y).sum()).collect();
+        }
+        values[0]
     }
 
     /// Returns the point at these shares of the spans.

@@ -1,6 +1,6 @@
 //! Parts of the interval (0, 1), measured from the nearer end so that floats resolve both ends alike.
 
-pub(crate) use crate::integrate::region::chart::generic;
+pub(super) use crate::integrate::region::chart::generic;
 use crate::ring::Scaled;
 
 /// Where an axis that does not matter is held.
@@ -19,23 +19,9 @@ impl Point {
         Self { from_top: u > 0.5, base: 0.0.into(), offset: u.min(1.0 - u) }
     }
 
-    /// Returns the point that is so many bits from an end.
-    pub(super) fn at_depth(from_top: bool, bits: f64) -> Self {
-        Self { from_top, ..Self::at((-bits).exp2()) }
-    }
-
-    /// Returns a point of the cube that is so many bits from one face, and nowhere special on the other axes.
-    pub(super) fn near_face(dimension: usize, axis: usize, from_top: bool, bits: f64) -> Vec<Self> {
-        (0..dimension).map(|k| if k == axis { Self::at_depth(from_top, bits) } else { Self::at(generic(k)) }).collect()
-    }
-
-    pub(super) fn is_end(&self) -> bool {
-        self.base.log_abs() == f64::NEG_INFINITY && self.offset == 0.0
-    }
-
-    /// Returns how near it is to its end, in bits.
-    pub(super) fn depth(&self) -> f64 {
-        -(self.base.value() + self.offset).log2()
+    /// Returns the point at which log₂(u/(1 - u)) has a value.
+    pub(super) fn at_position(position: f64) -> Self {
+        Self { from_top: position > 0.0, ..Self::at(1.0 / (1.0 + position.abs().exp2())) }
     }
 
     /// Returns the point, moved away from the nearer end if that is within this distance.
@@ -58,8 +44,6 @@ impl Point {
 pub(super) enum Scale {
     /// The parameter is the distance from the end.
     Linear,
-    /// The same, on the whole interval, for a periodic function.
-    Periodic,
     /// The distance is 2^-t, in which a power or a logarithm at the end is smooth.
     Logarithmic,
     /// The same, for the last span before the end. It answers for all that lies beyond it.
@@ -74,9 +58,6 @@ pub(super) struct Span {
     pub(super) from: f64,
     pub(super) to: f64,
 }
-
-/// The part of a span between two shares.
-pub(super) type Range = [f64; 2];
 
 /// An open span reaches no nearer to the end than 2 to minus this power.
 const MAX_DEPTH: f64 = (1_u64 << 38) as f64;
@@ -114,21 +95,6 @@ impl Span {
         } else {
             self.width().into()
         }
-    }
-
-    /// Returns whether the span answers for the neighbourhood of an end, and how deep it looks there, in bits.
-    pub(super) fn depth_at(&self, top: bool) -> Option<f64> {
-        match self.scale {
-            Scale::Open => (self.from_top == top).then_some(self.to),
-            Scale::Logarithmic => None,
-            _ => (self.from == 0.0 && (self.from_top == top || self.to == 1.0)).then(|| 4.0 - self.to.log2()),
-        }
-    }
-
-    /// Returns whether the span answers for the point.
-    pub(super) fn holds(&self, point: &Point) -> bool {
-        let share = self.share(point);
-        share >= 0.0 && (share <= 1.0 || self.scale == Scale::Open)
     }
 
     /// The inverse of [`point`](Self::point).

@@ -1,8 +1,6 @@
 //! The choice of the chart in which an integrand is simplest.
 
 use super::chart::{Chart, Layout};
-use super::cube::Cube;
-use super::{Goal, Outcome, WORK, lattice, suspects};
 use crate::expr::Function::{Acosh, Asinh, Atanh, Cosh, Exp, LambertW, Log, Sinh, Tanh};
 use crate::integrate::Region;
 use crate::program::{Floats, Node, Op, Program, Recorder};
@@ -15,7 +13,7 @@ use crate::{Expr, Result};
 const MAX_EXPONENT: f64 = 32.0;
 
 /// Returns the number of axes that a rule has to cover in the chart.
-pub(super) fn dimension(chart: &Chart, integrand: &Program) -> Result<usize> {
+pub(crate) fn dimension(chart: &Chart, integrand: &Program) -> Result<usize> {
     Ok(chart.live_axes(&[chart.pull_back(integrand)?, chart.cuts.clone()].concat())?.len())
 }
 
@@ -25,27 +23,16 @@ fn lines(region: &Region) -> Vec<usize> {
     Vec::from_iter((0..region.intervals.len()).filter(is_line))
 }
 
-/// Returns a chart with a radius and an angle in each plane, if there are too many planes for the cells.
-///
-/// A Kähler metric in an affine chart falls off slowly along them. With one radius for all, they are needles.
-pub(super) fn in_planes(region: &Region) -> Result<Option<Chart>> {
-    let polar = Vec::from_iter(lines(region).chunks_exact(2).map(Vec::from));
-    (polar.len() > 2).then(|| Chart::new(region, Layout { polar, ..Layout::default() })).transpose()
-}
-
-/// Returns the chart for an integrand that is a program in the coordinates of the region.
-pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Result<Chart> {
+/// Returns the charts that may be best for an integrand that is a program in the coordinates, the likeliest first.
+pub(crate) fn candidates(integrand: &Program, region: &Region) -> Result<Vec<Chart>> {
     if let Some(chart) = exponential(integrand, region)? {
-        return Ok(chart);
+        return Ok(vec![chart]);
     }
     let lines = lines(region);
     let chart = |polar: Vec<Vec<usize>>| Chart::new(region, Layout { polar, ..Layout::default() });
-    if lines.len() > 2 && goal.is_quick() {
-        return chart(vec![lines]);
-    }
     let mut best = chart(Vec::new())?;
     if lines.len() < 2 {
-        return Ok(best);
+        return Ok(vec![best]);
     }
     // A plane gets an angle where that drops out, as it does from each complex coordinate of a toric metric.
     let mut least = dimension(&best, integrand)?;
@@ -59,23 +46,21 @@ pub(super) fn choose(integrand: &Program, region: &Region, goal: &Goal) -> Resul
         }
     }
     if lines.len() == 2 {
-        return Ok(best);
+        return Ok(vec![best]);
     }
-    let polar = chart(vec![lines])?;
-    let is_better = match best.layout.polar.is_empty() {
-        false => dimension(&polar, integrand)? < least,
-        true => trial(&polar, integrand)? <= 2.0 * trial(&best, integrand)?,
-    };
-    Ok(if is_better { polar } else { best })
-}
-
-/// Returns the error of a few points of a lattice.
-fn trial(chart: &Chart, integrand: &Program) -> Result<f64> {
-    let cube = Cube::new(chart, chart.pull_back(integrand)?[0], &Goal::quick(1e-2, 100))?;
-    Ok(match lattice::integrate(&cube, &Goal::new(1e-6), WORK / 100)? {
-        Outcome::Value(estimate) => estimate.error,
-        _ => f64::INFINITY,
-    })
+    let polar = chart(vec![lines.clone()])?;
+    if !best.layout.polar.is_empty() {
+        if dimension(&polar, integrand)? < least {
+            return Ok(vec![polar]);
+        }
+        // A part of the program may be singular on the rays, though the whole is not.
+        let radial = Chart::new(region, Layout { is_radial: true, ..best.layout.clone() });
+        let is_regular = |chart: &Chart| dimension(chart, integrand).is_ok_and(|count| count == least);
+        return Ok(vec![radial.ok().filter(is_regular).unwrap_or(best)]);
+    }
+    // A Kähler metric in an affine chart falls off slowly along its planes. With one radius for all, they are needles.
+    let planes = (lines.len() > 5).then(|| chart(lines.chunks_exact(2).map(Vec::from).collect())).transpose()?;
+    Ok([polar, best].into_iter().chain(planes).collect())
 }
 
 /// Returns a chart in eᵏˣ for the coordinates x of infinite range that occur in no other way, if there are any.
@@ -87,11 +72,11 @@ fn exponential(integrand: &Program, region: &Region) -> Result<Option<Chart>> {
         return Ok(None);
     }
     let chart = Chart::new(region, Layout { rates, ..Layout::default() })?;
-    let mut exponents = Vec::new();
-    for part in chart.pull_back(integrand)? {
-        exponents.extend(suspects::find(&chart.recorder, part)?.into_iter().filter(|x| x.is_exponent).map(|x| x.node));
-    }
-    Ok(chart.at_centre(&exponents)?.iter().all(|square| square.sqrt() <= MAX_EXPONENT).then_some(chart))
+    let exponent = |(_, op)| if let Op::Call(Exp | Sinh | Cosh | Tanh, a) = op { Some(Node::of(a)) } else { None };
+    let parts = chart.recorder.parts_of(&chart.pull_back(integrand)?);
+    let exponents = chart.program(&Vec::from_iter(parts.into_iter().filter_map(exponent)));
+    let at_centre = exponents.at_points(&vec![0.5; chart.variables.len()])?;
+    Ok(at_centre.iter().all(|x| x.abs() <= MAX_EXPONENT).then_some(chart))
 }
 
 fn rates(integrand: &Program, region: &Region) -> Result<Vec<(usize, Expr)>> {
@@ -140,22 +125,4 @@ fn rates(integrand: &Program, region: &Region) -> Result<Vec<(usize, Expr)>> {
         }
     }
     Ok(rates)
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::integrate::assert_integral;
-
-    #[test]
-    fn exponentials_are_integrated_on_lines_and_half_lines() {
-        assert_integral("exp(x + y)/(1 + exp(x) + exp(y))^3", "x -inf inf, y -inf inf", Some(1e-10), "1/2");
-        assert_integral("exp(3*y)/cosh(x/5)^2", "x 1 inf, y -inf -1", Some(1e-10), "5*(1 - tanh(1/5))*exp(-3)/3");
-    }
-
-    #[test]
-    fn angles_of_planes_drop_out() {
-        let (f, lines) = ("1/(1 + a^2 + b^2)^2/(1 + c^2 + f^2)^2", "abcf");
-        let ranges = Vec::from_iter(lines.chars().map(|x| format!("{x} -inf inf"))).join(", ");
-        assert_integral(f, &ranges, Some(1e-11), "pi^2");
-    }
 }

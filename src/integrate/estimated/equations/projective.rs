@@ -9,8 +9,8 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::fibre::{Solver, Vector, inner, normalized, random};
-use super::singular;
-use crate::integrate::Pointwise;
+use crate::integrate::Goal;
+use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::variety::Variety;
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
@@ -24,7 +24,7 @@ const MAX_POINTS: usize = 256;
 /// The coordinate that is held and those that are dependent, with the density in the real and imaginary parts of all.
 type Chart = ((usize, Vec<usize>), Program);
 
-pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], tolerance: f64) -> Result<Integral> {
+pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], goal: &Goal) -> Result<Integral> {
     let (ring, degrees) = (&variety.ring, variety.degrees.concat());
     let (n, c, slopes) = (ring.coordinates().len(), degrees.len(), ring.jacobian(&variety.equations));
     let jet = Program::new(ring, ring.coordinates(), &[&variety.equations, slopes.entries()].concat());
@@ -51,7 +51,9 @@ pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], toleranc
                 let others = || (0..n).filter(|j| !set.contains(j)).zip(&on_base);
                 let base = Vec::from_iter((0..n).map(|i| others().map(|(j, x)| frame[j][i] * x).sum::<Complex64>()));
                 let span = Vec::from_iter([&base[..]].into_iter().chain(set.iter().map(|&j| &frame[j][..])));
-                let mut fibre = solver.points(&span).ok_or_else(|| singular("a random line"))?;
+                let mut fibre = solver.points(&span).ok_or_else(|| {
+                    Error::limit("the points of the variety on a line are too close to be told apart")
+                })?;
                 if is_single {
                     fibre = vec![fibre.swap_remove(scramble(u[0].to_bits() ^ k as u64) as usize % count)];
                 }
@@ -91,7 +93,7 @@ pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], toleranc
     let cost = projections.len() * each * if is_single { count.div_ceil(3) } else { count };
     let terms = |unit: &[f64]| sums(unit, is_single);
     Pointwise { periodic: (0..2 * m).map(|k| k > 0 || m > 1).collect(), resolution: 1.0, cost, terms: &terms }
-        .integrate(tolerance)
+        .integrate(goal)
 }
 
 fn largest(z: &[Complex64]) -> usize {
