@@ -86,8 +86,9 @@ def test_values_need_no_formula():
     assert pfaff.euler_form(g, [x, y], at={x: sp.pi / 2, y: 0}).density == density.subs({x: sp.pi / 2, y: 0})
     chi = e.integrate(numeric=True, tolerance=1e-11)
     assert chi.exact is None and abs(chi.value) <= chi.error < 1e-10
+    assert chi.status == "proved"
     with pytest.warns(RuntimeWarning, match="out of reach"):
-        e.integrate(numeric=True, tolerance=1e-30)
+        assert e.integrate(estimate=True, tolerance=1e-30).status == "estimated"
     with pytest.raises(pfaff.PfaffError, match="shape"):
         e.evaluate([1.0, 2.0, 3.0])
 
@@ -99,8 +100,11 @@ def test_a_kahler_potential_and_a_projective_curve():
     by_parts = pfaff.euler_form(complex=z, potential=sp.log(1 + sp.re(z) ** 2 + sp.im(z) ** 2))
     assert by_parts.scalar == 4
     quartic = pfaff.euler_form(complex=[z, w, u], projective=True, equations=[z**4 + w**4 + u**4])
-    chi = quartic.integrate(tolerance=1e-3)
-    assert abs(chi.value + 4) <= chi.error < 0.1
+    assert quartic.integrate() == -4 and quartic.integrate().status == "exact"
+    chi = quartic.integrate(estimate=True, tolerance=1e-2)
+    assert abs(chi.value + 4) <= chi.error < 0.5 and str(chi).endswith("(estimated)")
+    product = {"complex": [["s", "t"], [z, w, u]], "projective": True, "equations": "s*z = t*w"}
+    assert pfaff.characteristic_class("chern", number="c1^2", **product).integrate() == 8
 
 
 def test_equations_forms_bands_and_rules():

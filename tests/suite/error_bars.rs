@@ -1,16 +1,12 @@
-//! Random integrals whose values a theorem gives. `PFAFF_CASES` multiplies their number, for a long run.
+//! Random integrals whose values a theorem gives.
 
 use std::fmt::Display;
 
 use fastrand::Rng;
-use pfaff::{Algorithm, Assumptions, Expr, Geometry, GeometryBuilder, Integral, Integration, Result};
+use pfaff::{Algorithm, Assumptions, Budget, Expr, Geometry, GeometryBuilder, Integral, Integration, Result};
 
+use crate::cases;
 use crate::integrals::flux;
-
-fn cases(count: u64) -> impl Iterator<Item = Rng> {
-    let times = std::env::var("PFAFF_CASES").map_or(1, |times| times.parse().unwrap());
-    (0..count * times).map(Rng::with_seed)
-}
 
 /// Collects the cases that fail, so that a long run tells how many there are.
 #[derive(Default)]
@@ -21,13 +17,16 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, case: &str, result: Result<Integral>, truth: f64, tolerance: f64) {
+    /// Takes the integral as an estimate, which is held against a proof if there is one.
+    fn add(&mut self, case: &str, integral: impl FnOnce(&Integration) -> Result<Integral>, truth: f64, tolerance: f64) {
+        let budget = Budget::default();
+        let result = budget.run(|| integral(&Integration::new().estimate(true).tolerance(tolerance)));
         self.count += 1;
-        match result {
-            Ok(x) if (x.value().unwrap() - truth).abs() <= x.error().unwrap() => {
+        match (result, budget.take_warnings()) {
+            (Ok(x), warnings) if (x.value().unwrap() - truth).abs() <= x.error().unwrap() && warnings.is_empty() => {
                 self.missed += usize::from(!x.meets(tolerance))
             }
-            other => self.failures.push(format!("{case}: {other:?}, not {truth}")),
+            other => self.failures.push(format!("{case} to {tolerance:e}: {other:?}, not {truth}")),
         }
     }
 
@@ -158,13 +157,13 @@ fn polynomial_map(random: &mut Rng) -> (String, Expr, f64) {
     (square.clone(), format!("{slope}/(1 + {square})^2/pi").parse().unwrap(), f64::from(m + 1))
 }
 
-fn on_plane(field: &Expr, tolerance: f64) -> Result<Integral> {
+fn on_plane(field: &Expr) -> impl FnOnce(&Integration) -> Result<Integral> {
     let plane = ["x", "y"].map(|x| (x, "-inf".parse().unwrap(), "inf".parse().unwrap()));
-    field.integrate(&plane, &Assumptions::new(), &Integration::new().numeric(true).tolerance(tolerance))
+    move |how| field.integrate(&plane, &Assumptions::new(), how)
 }
 
-fn numerically(builder: GeometryBuilder, tolerance: f64) -> Result<Integral> {
-    builder.build()?.euler_density(Algorithm::Auto).integrate(&Integration::new().numeric(true).tolerance(tolerance))
+fn euler(builder: GeometryBuilder) -> impl FnOnce(&Integration) -> Result<Integral> {
+    move |how| builder.build()?.euler_density(Algorithm::Auto).integrate(how)
 }
 
 #[test]
@@ -177,7 +176,7 @@ fn random_surfaces_have_their_characteristic() {
             1 => (torus(&mut random, &["a", "b"]), 0.0),
             _ => Some(bubbles(&mut random)).map(|(case, builder, total)| ((case, builder), total)).unwrap(),
         };
-        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+        tally.add(&format!("{k} {case}"), euler(builder), truth, tolerance);
     }
     tally.close();
 }
@@ -189,7 +188,7 @@ fn random_four_manifolds_have_their_characteristic() {
         let tolerance = 10_f64.powi(-random.i32(2..5));
         let ((case, builder), truth) =
             if k % 2 == 0 { (sphere(&mut random, &names, 1), 2.0) } else { (torus(&mut random, &names), 0.0) };
-        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+        tally.add(&format!("{k} {case}"), euler(builder), truth, tolerance);
     }
     tally.close();
 }
@@ -200,7 +199,7 @@ fn random_four_manifolds_of_many_scales_have_their_characteristic() {
     for (k, mut random) in cases(12).enumerate() {
         let tolerance = 10_f64.powi(-random.i32(2..6));
         let (case, builder, truth) = if k % 6 == 0 { toric(&mut random) } else { centres(&mut random) };
-        tally.add(&format!("{k} {case} to {tolerance:e}"), numerically(builder, tolerance), truth, tolerance);
+        tally.add(&format!("{k} {case}"), euler(builder), truth, tolerance);
     }
     tally.close();
 }
@@ -216,12 +215,12 @@ fn small_throats_count_where_the_angles_have_a_closed_form() -> Result<()> {
 #[test]
 fn the_flanks_of_far_centres_and_narrow_vortices_count() {
     let mut tally = Tally::default();
-    tally.add("Taub-NUT", numerically(gibbons_hawking(1, &[1900, -700]), 1e-3), 2.0, 1e-3);
+    tally.add("Taub-NUT", euler(gibbons_hawking(1, &[1900, -700])), 2.0, 1e-3);
     // With k centres, the boundary at infinity takes 1/k.
-    tally.add("A3", numerically(gibbons_hawking(0, &[-120, 50, 30, 150]), 1e-4), 3.75, 1e-4);
+    tally.add("A3", euler(gibbons_hawking(0, &[-120, 50, 30, 150])), 3.75, 1e-4);
     let field: Expr = "1000*tanh(1000*R)/cosh(1000*R)^2/(pi*R)".parse().unwrap();
     let field = field.substitute("R", &"sqrt((x + 106)^2 + (y - 7)^2)".parse().unwrap());
-    tally.add("vortex", on_plane(&field, 1e-3), 1.0, 1e-3);
+    tally.add("vortex", on_plane(&field), 1.0, 1e-3);
     tally.close();
 }
 
@@ -230,7 +229,7 @@ fn a_simple_zero_counts_beside_a_multiple_one() {
     let mut tally = Tally::default();
     for (k, mut random) in cases(20).enumerate() {
         let ((case, field, degree), tolerance) = (polynomial_map(&mut random), 10_f64.powi(-random.i32(2..5)));
-        tally.add(&format!("{k} {case} to {tolerance:e}"), on_plane(&field, tolerance), degree, tolerance);
+        tally.add(&format!("{k} {case}"), on_plane(&field), degree, tolerance);
     }
     tally.close();
 }
@@ -238,7 +237,7 @@ fn a_simple_zero_counts_beside_a_multiple_one() {
 #[test]
 fn a_loose_tolerance_is_met_where_a_lattice_does_not_settle() {
     let mut tally = Tally::default();
-    tally.add("throat", numerically(throats("1/10^4/(r^2 + (z - 39)^2)"), 1e-2), -2.0, 1e-2);
+    tally.add("throat", euler(throats("1/10^4/(r^2 + (z - 39)^2)")), -2.0, 1e-2);
     tally.close();
 }
 
@@ -253,9 +252,9 @@ fn a_faint_part_counts_below_a_smooth_one() -> Result<()> {
         let primitive = smooth + faint.parse::<Expr>()?.substitute("t", &b);
         let truth = (primitive.substitute("x", &1.into()) - primitive.substitute("x", &0.into())).evaluate(&[])?;
         let tolerance = 10_f64.powi(-random.i32(2..6));
-        let how = Integration::new().numeric(true).tolerance(tolerance);
-        let found = primitive.derivative("x").integrate(&[("x", 0.into(), 1.into())], &Assumptions::new(), &how);
-        tally.add(&format!("{primitive} to {tolerance:e}"), found, truth, tolerance);
+        let found =
+            |how: &_| primitive.derivative("x").integrate(&[("x", 0.into(), 1.into())], &Assumptions::new(), how);
+        tally.add(&primitive.to_string(), found, truth, tolerance);
     }
     tally.close();
     Ok(())
@@ -277,8 +276,7 @@ fn random_products_in_high_dimension_have_their_integral() -> Result<()> {
         }
         let (ranges, tolerance) =
             (Vec::from_iter(names.iter().map(|&x| (x, 0.into(), 1.into()))), 0.01 / random.f64().mul_add(9.0, 1.0));
-        let found =
-            product.integrate(&ranges, &Assumptions::new(), &Integration::new().numeric(true).tolerance(tolerance));
+        let found = |how: &_| product.integrate(&ranges, &Assumptions::new(), how);
         tally.add(&format!("{k} {product}"), found, truth, tolerance);
     }
     tally.close();
@@ -309,11 +307,10 @@ fn random_derivatives_integrate_to_their_differences_both_ways() -> Result<()> {
         let [a, b] = [low, low + length].map(|end| Expr::from(end) / 10);
         let truth = (primitive.substitute("x", &b) - primitive.substitute("x", &a)).evaluate(&[])?;
         let density = flux(&primitive.derivative("x").to_string(), &format!("{a} {b}"))?;
-        for numeric in [false, true] {
-            let result = density.integrate(&Integration::new().numeric(numeric));
-            exact += usize::from(result.as_ref().is_ok_and(|x| x.exact().is_some()));
-            tally.add(&format!("{primitive} from {a} to {b}"), result, truth, 1e-8);
-        }
+        let (case, best) = (format!("{primitive} from {a} to {b}"), density.integrate(&Integration::new()));
+        exact += usize::from(best.as_ref().is_ok_and(|x| x.exact().is_some()));
+        tally.add(&case, |_| best, truth, 1e-8);
+        tally.add(&case, |how| density.integrate(how), truth, 1e-8);
     }
     assert!(4 * exact > tally.count, "only {exact} closed forms");
     tally.close();

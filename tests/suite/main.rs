@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod command;
 mod error_bars;
+mod estimates;
 mod expressions;
 mod floats;
 mod geometry;
@@ -13,6 +14,7 @@ mod matrix_files;
 mod meaning;
 mod pfaffians;
 mod points;
+mod proofs;
 mod refusals;
 mod rings;
 mod short;
@@ -41,6 +43,12 @@ fn geometry(file: &str) -> Result<Geometry> {
 
 fn matrix(content: impl AsRef<[u8]>) -> Result<AnyMatrix> {
     AnyMatrix::read("file", content.as_ref(), &Options::new())
+}
+
+/// Returns a seeded generator for each random case. `PFAFF_CASES` multiplies their number, for a long run.
+fn cases(count: u64) -> impl Iterator<Item = fastrand::Rng> {
+    let times = std::env::var("PFAFF_CASES").map_or(1, |times| times.parse().unwrap());
+    (0..count * times).map(fastrand::Rng::with_seed)
 }
 
 fn seeded(cases: u32) -> Config {
