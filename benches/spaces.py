@@ -1,27 +1,30 @@
 """Integrals over varieties and bands."""
 
 import json
-import time
 from functools import partial
+from itertools import combinations_with_replacement
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import pfaff
-from timing import Rows, confirm, printed, race, shown
+from timing import Rows, best, confirm, printed, race, shown
 
 
-def varieties(_: Path) -> Rows:
-    yield ["variety", "χ", "tolerance", "found", "time"]
-    for name, chi, tolerance in ("genus-2", -2, 1e-4), ("k3", 24, 1e-2), ("quintic", -200, 2e-3):
-        start = time.perf_counter()
-        found = json.loads(printed("euler", name, "--numeric", "--tolerance", tolerance, "--format", "json"))[
-            "integral"
-        ]
-        seconds = time.perf_counter() - start
-        confirm(abs(found["value"] - chi) <= found["error"] < 0.5, name)
-        yield [name, str(chi), f"{tolerance:g}", f"{found['value']:.4f} ± {found['error']:.2g}", shown(seconds)]
+def varieties(folder: Path) -> Rows:
+    """The hypersurfaces have a random coefficient on every monomial."""
+    yield ["random hypersurface", "χ", "time"]
+    random = np.random.default_rng(0)
+    for name, count, degree in ("cubic curve", 3, 3), ("quartic surface", 4, 4), ("quintic threefold", 5, 5):
+        names = [f"x{k}" for k in range(count)]
+        terms = [f"({random.integers(-99, 100)})*{'*'.join(x)}" for x in combinations_with_replacement(names, degree)]
+        file = folder / "variety.toml"
+        file.write_text(f"complex = {names}\nprojective = true\nequations = '{' + '.join(terms)}'\n")
+        chi = ((1 - degree) ** count - 1) // degree + count
+        job = partial(printed, "euler", file, "--numeric", "--format", "json")
+        confirm(json.loads(job())["integral"]["value"] == chi, name)
+        yield [name, str(chi), shown(best(job))]
 
 
 def bands(_: Path) -> Rows:
