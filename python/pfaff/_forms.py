@@ -90,7 +90,9 @@ class CharacteristicForm(Described):
         coordinates: the real symbols, in the order that is the orientation. A complex z gives z_re and z_im.
     """
 
-    def __init__(self, choice: tuple[str | None, str, str | None], g: Any, coordinates: Any, keywords: Keywords) -> None:
+    def __init__(
+        self, choice: tuple[str | None, str, str | None], g: Any, coordinates: Any, keywords: Keywords
+    ) -> None:
         super().__init__(g, coordinates, keywords)
         self._choice = choice
         self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, self._handle.coordinates()))
