@@ -1,6 +1,6 @@
 //! Square-free parts, and the irreducible factors.
 
-use super::{Poly, hensel, zassenhaus};
+use super::{Poly, cyclotomic, hensel, zassenhaus};
 use crate::budget;
 use crate::ring::int::Int;
 use crate::ring::word::scramble;
@@ -37,17 +37,37 @@ impl Poly {
 
     /// Returns the square-free parts, split into irreducible factors as far as a second of work goes.
     pub(crate) fn factor(&self) -> Vec<(Self, u32)> {
-        let pieces =
-            |part: Self| budget::or_stop(budget::attempt(MAX_WORK, || Ok(split(part.clone())))).unwrap_or(vec![part]);
-        self.square_free().into_iter().flat_map(|(part, e)| pieces(part).into_iter().map(move |f| (f, e))).collect()
+        self.factor_or_keep().0
+    }
+
+    /// Returns the same, and whether all factors are known to be irreducible.
+    pub(crate) fn factor_or_keep(&self) -> (Vec<(Self, u32)>, bool) {
+        let (mut factors, mut is_whole) = (Vec::new(), true);
+        for (part, e) in self.square_free() {
+            let pieces = budget::or_stop(budget::attempt(MAX_WORK, || Ok(split(part.clone())))).flatten();
+            is_whole &= pieces.is_some();
+            factors.extend(pieces.unwrap_or(vec![part]).into_iter().map(|f| (f, e)));
+        }
+        (factors, is_whole)
     }
 }
 
 /// Splits a square-free polynomial that has no content in any variable.
-fn split(f: Poly) -> Vec<Poly> {
+fn split(f: Poly) -> Option<Vec<Poly>> {
     let mut others = f.variables();
+    if let [v] = others[..]
+        && f.degree(v) > 12
+        && let (mut factors, rest) = cyclotomic::factors(&f, v)
+        && !factors.is_empty()
+    {
+        factors.extend(if rest.is_constant() { Vec::new() } else { split(rest)? });
+        return Some(factors);
+    }
     others.sort_by_key(|&v| std::cmp::Reverse(f.degree(v)));
-    let Some(main) = others.pop().filter(|&v| (2..=MAX_DEGREE).contains(&f.degree(v))) else { return vec![f] };
+    let Some(main) = others.pop().filter(|&v| f.degree(v) > 1) else { return Some(vec![f]) };
+    if f.degree(main) > MAX_DEGREE {
+        return None;
+    }
     for attempt in 0..POINTS {
         let value = |v: usize| Int::from(2 + (scramble(v as u64 * POINTS + attempt) % (200 << (4 * attempt))) as i64);
         let base = Vec::from_iter(others.iter().map(|&v| (v, value(v))));
@@ -59,14 +79,14 @@ fn split(f: Poly) -> Vec<Poly> {
         };
         // Most polynomials are irreducible, and one point proves it.
         if seeds.len() == 1 || others.is_empty() {
-            return if others.is_empty() { seeds } else { vec![f] };
+            return Some(if others.is_empty() { seeds } else { vec![f] });
         }
         seeds.sort_by_key(|seed| seed.degree(main));
         if let Some(factor) = seeds.iter().find_map(|seed| hensel::lift(&f, main, &base, seed)) {
-            return [split(f.cofactor(&factor)), vec![factor]].concat();
+            return Some([split(f.cofactor(&factor))?, vec![factor]].concat());
         }
     }
-    vec![f]
+    None
 }
 
 #[cfg(test)]

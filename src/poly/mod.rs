@@ -12,6 +12,7 @@
 //! # Ok::<(), pfaff::Error>(())
 //! ```
 
+pub(crate) mod cyclotomic;
 mod divide;
 pub(crate) mod factor;
 mod gcd;

@@ -58,7 +58,11 @@ impl Int {
     }
 
     pub(crate) fn pow(&self, exponent: u32) -> Self {
-        self.small().and_then(|a| a.checked_pow(exponent)).map_or_else(|| self.big().pow(exponent).into(), Self::Small)
+        self.small().and_then(|a| a.checked_pow(exponent)).map(Self::Small).unwrap_or_else(|| {
+            let words = self.bits() as usize * exponent as usize / 64;
+            crate::budget::spend(words.saturating_mul(words.isqrt()));
+            self.big().pow(exponent).into()
+        })
     }
 
     /// Returns the greatest common divisor, which is not negative.
@@ -71,6 +75,7 @@ impl Int {
             } else if b.is_zero() {
                 return a.abs();
             } else if a.bits().abs_diff(b.bits()) < 16 && !(&a % &b).is_zero() {
+                crate::budget::spend((a.bits() as usize / 32).pow(2));
                 return a.big().gcd(&b.big()).into();
             }
             (a, b) = (b.clone(), &a % &b);
@@ -133,8 +138,16 @@ impl From<BigInt> for Int {
     }
 }
 
+/// Counts a product or a quotient against the budget, if the numbers are so long that one alone takes a while.
+fn spend_on_product(a: &Int, b: &Int) {
+    let [short, long] = [a.bits().min(b.bits()), a.bits().max(b.bits())].map(|bits| bits as usize / 64);
+    if short > 64 {
+        crate::budget::spend(long * short.isqrt());
+    }
+}
+
 macro_rules! operator {
-    ($trait:ident, $method:ident, $checked:ident) => {
+    ($trait:ident, $method:ident, $checked:ident, $is_linear:literal) => {
         impl $trait for &Int {
             type Output = Int;
 
@@ -144,7 +157,12 @@ macro_rules! operator {
                 fn spilled(a: &Int, b: &Int) -> Int {
                     match (a, b) {
                         (_, Int::Small(b)) => a.big().as_ref().$method(*b).into(),
-                        (_, Int::Big(b)) => a.big().as_ref().$method(b.as_ref()).into(),
+                        (_, Int::Big(big)) => {
+                            if !$is_linear {
+                                spend_on_product(a, b);
+                            }
+                            a.big().as_ref().$method(big.as_ref()).into()
+                        }
                     }
                 }
                 match (self, other) {
@@ -156,11 +174,11 @@ macro_rules! operator {
     };
 }
 
-operator!(Add, add, checked_add);
-operator!(Sub, sub, checked_sub);
-operator!(Mul, mul, checked_mul);
-operator!(Div, div, checked_div);
-operator!(Rem, rem, checked_rem);
+operator!(Add, add, checked_add, true);
+operator!(Sub, sub, checked_sub, true);
+operator!(Mul, mul, checked_mul, false);
+operator!(Div, div, checked_div, false);
+operator!(Rem, rem, checked_rem, false);
 
 impl Neg for &Int {
     type Output = Int;

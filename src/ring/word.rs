@@ -18,18 +18,19 @@ pub(crate) fn inverse_mod(a: u64, p: u64) -> u64 {
     s.rem_euclid(p as i64) as u64
 }
 
+/// Returns whether a number above 61 is prime. These three bases make Miller-Rabin a proof below 2³².
+pub(crate) fn is_prime(n: u64) -> bool {
+    let twos = (n - 1).trailing_zeros();
+    let passes = |base| {
+        let first = pow_mod(base, (n - 1) >> twos, n);
+        first == 1 || std::iter::successors(Some(first), |x| Some(x * x % n)).take(twos as usize).any(|x| x == n - 1)
+    };
+    [2, 3, 5, 7].iter().all(|&small| !n.is_multiple_of(small)) && [2, 7, 61].into_iter().all(passes)
+}
+
 /// Returns the primes below `bound` and above 61, from the largest down.
 pub(crate) fn primes_below(bound: u64) -> impl Iterator<Item = u64> {
-    // These three bases make Miller-Rabin a proof below 2³².
-    (62..bound).rev().filter(|&n| {
-        let twos = (n - 1).trailing_zeros();
-        let passes = |base| {
-            let first = pow_mod(base, (n - 1) >> twos, n);
-            first == 1
-                || std::iter::successors(Some(first), |x| Some(x * x % n)).take(twos as usize).any(|x| x == n - 1)
-        };
-        [2, 3, 5, 7].iter().all(|small| n % small != 0) && [2, 7, 61].into_iter().all(passes)
-    })
+    (62..bound).rev().filter(|&n| is_prime(n))
 }
 
 /// Returns a fixed, well-mixed function of `seed`, where an algorithm needs arbitrary but repeatable numbers.

@@ -39,7 +39,11 @@ impl ScalarField {
     }
 
     fn combine_pairs(&self, products: &[(Scalar, Scalar)]) -> Scalar {
-        let live: Vec<_> = products.iter().filter(|(_, b)| !self.is_zero(b)).map(|(a, b)| (Sign::Plus, a, b)).collect();
+        let live: Vec<_> = products
+            .iter()
+            .filter(|(a, b)| !self.is_zero(a) && !self.is_zero(b))
+            .map(|(a, b)| (Sign::Plus, a, b))
+            .collect();
         if live.is_empty() { self.zero() } else { self.combine(&live) }
     }
 

@@ -1,6 +1,7 @@
 //! The table of known factors: trial division, and how new factors enter.
 
 use std::cell::OnceCell;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::arithmetic::merged;
 use super::{Atom, Factor, Powers, Scalar, ScalarField, exponent_in, lock};
@@ -92,7 +93,9 @@ impl ScalarField {
         if let Some(pieces) = self.factor_in_sines(&poly).or_else(|| self.factor_of_root(&poly)) {
             return pieces.iter().fold(result, |product, piece| self.mul(&product, &self.factored(piece)));
         }
-        for (piece, e) in poly.factor() {
+        let (pieces, is_irreducible) = poly.factor_or_keep();
+        self.has_unsplit_factor.fetch_or(!is_irreducible, Relaxed);
+        for (piece, e) in pieces {
             result.powers = merged(&result.powers, &self.register(piece), e as i32);
         }
         self.settled(result.coefficient, result.powers)

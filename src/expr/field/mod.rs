@@ -19,6 +19,7 @@ mod sample;
 mod signs;
 
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -71,6 +72,8 @@ pub struct ScalarField {
     derivatives: Mutex<FxHashMap<(u32, usize), Scalar>>,
     /// The lowest algebraic generator.
     first_algebraic: OnceLock<usize>,
+    /// Whether a factor is not known to be irreducible.
+    has_unsplit_factor: AtomicBool,
 }
 
 pub(crate) struct Generator {

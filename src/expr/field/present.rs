@@ -53,7 +53,11 @@ impl ScalarField {
 
     /// Returns the scalar in its irreducible factors, however long it is.
     pub(crate) fn present_factors(&self, a: &Scalar) -> Expr {
-        Presenter { joins: false, ..self.presenter() }.scalar(&self.factored(&self.without_hidden_zeros(a)))
+        let factored = self.factored(&self.without_hidden_zeros(a));
+        if self.has_unsplit_factor.load(std::sync::atomic::Ordering::Relaxed) {
+            crate::budget::warn("a part is too large to be factored, and may split further".into());
+        }
+        Presenter { joins: false, ..self.presenter() }.scalar(&factored)
     }
 
     /// Returns a polynomial expanded, and anything else factored.
