@@ -36,7 +36,12 @@ macro_rules! updater {
                 };
                 match values.as_slice().ok().filter(|_| values.is_c_contiguous() && values.shape() == [rows.len(), n]) {
                     None => Ok(None),
-                    Some(entries) if is_made => worker::run_whole(py, n, || self.0.accept(&rows, entries)).map(Some),
+                    Some(entries) if is_made => {
+                        worker::run_whole(py, n.max(2 * rows.len()), || self.0.accept(&rows, entries)).map(Some)
+                    }
+                    Some(entries) if rows.len() > 1 => {
+                        worker::run_whole(py, 2 * rows.len(), || self.0.ratio(&rows, entries)).map(Some)
+                    }
                     Some(entries) => {
                         self.0.ratio(&rows, entries).map(Some).map_err(|error| worker::exception(py, &error))
                     }

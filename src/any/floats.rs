@@ -3,6 +3,7 @@
 use super::generic::{self, Job, PFAFFIAN, SkewJob};
 use super::{AnyMatrix, Options, Storage, Value};
 use crate::matrix::balance;
+use crate::matrix::condition::{distance, warn_if_lost};
 use crate::matrix::decompositions::Lu;
 use crate::matrix::sparse::Sparse;
 use crate::matrix::tolerance::{check_finite, not_finite};
@@ -49,6 +50,22 @@ pub(super) fn exactly<T: Float>(a: Matrix<T>) -> Result<AnyMatrix> {
 }
 
 pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {
+    if !matches!(job, PFAFFIAN | Job::Determinant)
+        || matches!(options.algorithm, Algorithm::Auto | Algorithm::ParlettReid)
+    {
+        return by_algorithm(a, job, options, tolerance);
+    }
+    // The elimination is the cheapest of all, and knows when it has lost its digits.
+    let values = by_algorithm(a.clone(), job, options, tolerance)?;
+    let reference = by_algorithm(a, job, &options.clone().algorithm(Algorithm::Auto), tolerance)?[0].to_complex()?;
+    if values[0].to_complex()?.mantissa() != crate::Complex64::ZERO {
+        let reason = format!("the matrix is too ill-conditioned for the algorithm {}", options.algorithm);
+        warn_if_lost(distance(values[0].to_complex()?, reference), &reason);
+    }
+    Ok(values)
+}
+
+fn by_algorithm<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {
     use Algorithm::*;
     let skew = |a| SkewMatrix::from_floats_within(a, tolerance);
     let one = |x: Scaled<T>| Ok(vec![Value::of_float(x)]);
@@ -85,7 +102,7 @@ pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, toleranc
         (Job::TraceOfInverse, Auto) => vec![a.inverse()?.trace(&Floats::new()).into()],
         (Job::Adjugate | Job::Skew(SkewJob::Adjugate), Auto) => match inversion::within(&a, WELL_CONDITIONED)? {
             None if a.rows() <= TINY => return rounded(a, job, options),
-            inverse => adjugate(a, inverse, job == Job::Adjugate)?.into_row_major(),
+            inverse => adjugate(a, inverse.map(|pair| pair.0), job == Job::Adjugate)?.into_row_major(),
         },
         (_, Auto) => return rounded(a, job, options),
         _ => generic::run(&ring, wide(), job, options, "floats", ToString::to_string)?.divided(&ring)?,
@@ -106,7 +123,7 @@ fn determinant<T: Float>(a: Matrix<T>) -> Result<Scaled<T>> {
     {
         return sparse_determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO));
     }
-    parlett_reid::finite(Lu::new(a).map_or(T::ZERO.into(), |lu| lu.determinant()))
+    Lu::new(a).map_or(Ok(T::ZERO.into()), |lu| Ok(parlett_reid::finite(lu.determinant()?)?.product))
 }
 
 /// Returns the adjugate or the Pfaff-adjugate: from the inverse if there is a good one, and else by complete pivoting.

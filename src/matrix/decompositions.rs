@@ -3,10 +3,14 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::hessenberg::{hessenberg_in_place, hessenberg_in_place_scratch};
 use faer::linalg::lu::partial_pivoting::{factor, inverse};
+use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularUpper, UnitTriangularLower};
+use faer::linalg::matmul::triangular::matmul;
 use faer::perm::PermRef;
-use faer::{MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 
+use super::condition::{Pivots, nudge};
 use super::{Matrix, balance, zeros};
+use crate::Result;
 use crate::ring::{Float, Scaled, Sign};
 
 /// Returns all threads for a matrix on which they outlast their waking.
@@ -33,12 +37,31 @@ impl<T: Float> Lu<T> {
         (0..n).all(|k| a[(k, k)] != T::ZERO).then_some(Self { packed: a, order: [forward, back], shifts })
     }
 
-    pub(crate) fn determinant(&self) -> Scaled<T> {
-        let sign = Scaled::new(
-            (Sign::of_permutation(&self.order[0]).value() as f64).into(),
-            -self.shifts.iter().flatten().flatten().sum::<i64>(),
-        );
-        (0..self.packed.rows()).fold(sign, |product, k| product * self.packed[(k, k)].into())
+    /// Returns the determinant, with a warning if it has lost most of its digits.
+    pub(crate) fn determinant(&self) -> Result<Pivots<T>> {
+        let product = self.pivots().checked(|| {
+            // L U is the matrix but for the rounding, which is just the change that matters.
+            let (n, mut a) = (self.packed.rows(), self.packed.with_entries(zeros(self.packed.rows())));
+            let (factors, square) = (
+                MatRef::from_column_major_slice(self.packed.entries(), n, n),
+                MatMut::from_column_major_slice_mut(a.entries_mut(), n, n),
+            );
+            let [whole, lower, upper] = [Rectangular, UnitTriangularLower, TriangularUpper];
+            matmul(square, whole, Accum::Replace, factors, lower, factors, upper, T::from(1.0), threads_for(n));
+            a.entries_mut().iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
+            Ok(Self::new(a).map_or(Scaled::from(T::ZERO).into(), |lu| lu.pivots().times(lu.scale().into())))
+        })?;
+        Ok((self.scale() * product).into())
+    }
+
+    fn pivots(&self) -> Pivots<T> {
+        (0..self.packed.rows()).map(|k| self.packed[(k, k)]).collect()
+    }
+
+    /// Returns what the exchanges and the scaling contribute to the determinant.
+    fn scale(&self) -> Scaled<T> {
+        let exponent = -self.shifts.iter().flatten().flatten().sum::<i64>();
+        Scaled::new((Sign::of_permutation(&self.order[0]).value() as f64).into(), exponent)
     }
 
     pub(crate) fn inverse(&self) -> Matrix<T> {

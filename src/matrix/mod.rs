@@ -1,6 +1,7 @@
 //! Dense matrices, skew matrices, and their products over a ring.
 
 pub(crate) mod balance;
+pub(crate) mod condition;
 pub(crate) mod decompositions;
 mod skew;
 pub(crate) mod small;

@@ -9,13 +9,14 @@ use faer::{Accum, MatMut, MatRef};
 use super::kernel::dense::Elimination;
 use super::kernel::{Arithmetic, Rounded, complete};
 use super::stack::copy_if_plain;
+use crate::matrix::condition::{LOST, warn_if_lost};
 use crate::matrix::decompositions::{Lu, threads_for};
 use crate::matrix::{balance, in_tiles, tolerance, zeros};
 use crate::ring::{Float, Scaled, vectorized};
 use crate::{Error, ErrorKind, Matrix, Result, Setting, SkewMatrix, budget};
 
 /// From this sensitivity to relative changes of the entries on, an inverse has no two correct digits.
-const SINGULAR: f64 = 1e14;
+pub(super) const SINGULAR: f64 = 1e14;
 /// Partial pivoting does not bound c/p. Beyond this, the inverse would lose more than LU does.
 const LARGEST_FACTOR: f64 = 32.0;
 
@@ -29,12 +30,22 @@ impl<T: Float> Matrix<T> {
             Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats")
                 .with_cure("§ takes the entries as fractions", &[Setting::Exact])
         };
-        budget::guard(|| within(self, SINGULAR)?.ok_or_else(singular))
+        let (inverse, sensitivity) = budget::guard(|| within(self, SINGULAR)?.ok_or_else(singular))?;
+        warn_if_lost(f64::EPSILON * sensitivity, "the matrix is ill-conditioned");
+        Ok(inverse)
     }
 }
 
-/// Returns the inverse, unless its sensitivity to relative changes of the entries reaches the bound.
-pub(crate) fn within<T: Float>(a: &Matrix<T>, bound: f64) -> Result<Option<Matrix<T>>> {
+/// Returns a bound on the sensitivity of the inverse x to relative changes of the entries, which is close from some size on.
+pub(super) fn sensitivity<T: Float>(a: &Matrix<T>, x: &Matrix<T>, close_from: f64) -> f64 {
+    // Σ |a_ik| |x_ki| does not change when rows or columns are scaled.
+    let (n, of_row) = (a.rows(), |i: usize| (0..a.rows()).map(|k| a[(i, k)].size() * x[(k, i)].size()).sum::<f64>());
+    let bound = n as f64 * balance::top(a.entries()) * balance::top(x.entries());
+    if bound < close_from { bound } else { (0..n).map(of_row).fold(0.0, f64::max) }
+}
+
+/// Returns the inverse with its sensitivity, unless that reaches the bound.
+pub(crate) fn within<T: Float>(a: &Matrix<T>, bound: f64) -> Result<Option<(Matrix<T>, f64)>> {
     let (n, mut work) = (a.rows(), zeros(a.rows()));
     let by_pairs = if copy_if_plain(a.entries(), n, &mut work) { of_skew(work, n) } else { None };
     let x = match by_pairs {
@@ -51,11 +62,9 @@ pub(crate) fn within<T: Float>(a: &Matrix<T>, bound: f64) -> Result<Option<Matri
             x
         }
     };
-    // Σ |a_ik| |x_ki| does not change when rows or columns are scaled.
-    let is_accurate = |i: usize| (0..n).map(|k| a[(i, k)].size() * x[(k, i)].size()).sum::<f64>() < bound;
-    let is_far_below = n as f64 * balance::top(a.entries()) * balance::top(x.entries()) < bound;
-    let is_finite = !T::COMPLEX && is_far_below || tolerance::check_finite(&x).is_ok();
-    Ok((is_finite && (is_far_below || (0..n).all(is_accurate))).then_some(x))
+    let found = sensitivity(a, &x, bound.min(LOST / f64::EPSILON));
+    let is_finite = !T::COMPLEX && balance::top(x.entries()).is_finite() || tolerance::check_finite(&x).is_ok();
+    Ok((is_finite && found < bound).then_some((x, found)))
 }
 
 /// Makes a square skew, from its upper triangle.
@@ -150,6 +159,7 @@ pub(crate) fn adjugate<T: Float>(a: SkewMatrix<T>) -> Matrix<Scaled<T>> {
     let others = pivots.iter().enumerate().filter(|pair| pair.0 != least).map(|pair| *pair.1);
     let factor = Rounded::NEW
         .product(others.chain([if swaps.len() % 2 == 0 { one } else { -one }]))
+        .product
         .shifted(-shifts.iter().sum::<i64>());
     unit_rows(a.entries_mut(), n);
     let x = sandwich(a.into_row_major(), &Vec::from_iter(pivots.iter().enumerate().map(weight)), &swaps);

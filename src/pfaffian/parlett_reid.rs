@@ -5,6 +5,7 @@ use super::kernel::tree::Tree;
 use super::kernel::{Arithmetic, Rounded, complete};
 use crate::budget;
 use crate::error::{Error, Result};
+use crate::matrix::condition::{Pivots, nudge};
 use crate::matrix::sparse::SparseSkew;
 use crate::matrix::{Matrix, SkewMatrix, balance, tolerance};
 use crate::ring::{Float, Floats, Scaled, ScaledFloats};
@@ -12,9 +13,10 @@ use crate::ring::{Float, Floats, Scaled, ScaledFloats};
 /// Up to this size, a matrix with extreme entries is eliminated in floats with unbounded exponents.
 pub(crate) const SMALL: usize = 256;
 
-/// Returns the Pfaffian of real or complex floats in n³/3 flops. The matrix is consumed as the work space.
+/// Returns the Pfaffian of real or complex floats in n³/3 flops.
 ///
-/// The result has an exponent of its own, so it cannot overflow. A sparse matrix is ordered for little fill.
+/// The result has an exponent of its own, so it cannot overflow. A sparse matrix is ordered for little fill. If most
+/// digits are lost, that is among the [warnings](crate::Budget::take_warnings).
 ///
 /// ```
 /// use pfaff::{Matrix, SkewMatrix, pfaffian};
@@ -32,7 +34,14 @@ pub fn parlett_reid<T: Float>(a: SkewMatrix<T>) -> Result<Scaled<T>> {
         if n > SMALL && is_sparse(a.entries(), n) {
             return sparse(SparseSkew::of_upper(&a, |x| *x == T::ZERO));
         }
-        whole(a.into_matrix())
+        dense(a.into_matrix())
+    })
+}
+
+fn dense<T: Float>(mut a: Matrix<T>) -> Result<Scaled<T>> {
+    whole(a.clone())?.checked(|| {
+        a.entries_mut().iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
+        whole(a)
     })
 }
 
@@ -41,10 +50,11 @@ pub(crate) fn is_sparse<T: Float>(a: &[T], n: usize) -> bool {
     a.chunks(n).step_by(16).flatten().filter(|x| **x != T::ZERO).nth(a.len() / 160).is_none()
 }
 
-fn whole<T: Float>(mut a: Matrix<T>) -> Result<Scaled<T>> {
+/// Returns the pivots, with no look at their condition.
+pub(super) fn whole<T: Float>(mut a: Matrix<T>) -> Result<Pivots<T>> {
     let n = a.rows();
     if let Some(result) = unbounded(&a) {
-        return result;
+        return result.map(Pivots::unknown);
     }
     let exponent: i64 = balance::dense(&mut a).iter().sum();
     finite(Elimination::new(&Rounded::NEW, true).pfaffian(a.entries_mut(), n).shifted(-exponent))
@@ -64,12 +74,16 @@ pub(crate) fn sparse<T: Float>(mut a: SparseSkew<T>) -> Result<Scaled<T>> {
     if a.size % 2 == 1 || 2 * a.upper.len() < a.size {
         return Ok(T::ZERO.into());
     } else if a.size <= SMALL {
-        return whole(a.to_dense(&Floats::new()).into_matrix());
+        return dense(a.to_dense(&Floats::new()).into_matrix());
     }
-    let (exponent, values) = (balance::sparse(&mut a), Vec::from_iter(a.upper.iter().map(|entry| entry.2)));
+    let (exponent, mut values) = (balance::sparse(&mut a), Vec::from_iter(a.upper.iter().map(|entry| entry.2)));
     let Some(tree) = Tree::new(&a, |x| x.size()) else { return Ok(T::ZERO.into()) };
     budget::stage("Pfaffian");
-    finite(tree.pfaffian(&Rounded::NEW, &values, true).shifted(exponent))
+    let eliminate = |values: &[T]| finite(tree.pfaffian(&Rounded::NEW, values, true).shifted(exponent));
+    eliminate(&values)?.checked(|| {
+        values.iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
+        eliminate(&values)
+    })
 }
 
 /// Returns the Pfaffian by Aitken's full pivoting, without overflow.
@@ -81,11 +95,11 @@ pub(crate) fn fully_pivoted<T: Float>(a: SkewMatrix<T>) -> Result<Scaled<T>> {
     let exponent: i64 = balance::dense(&mut a).iter().sum();
     let sign = T::from(if complete::eliminate(a.entries_mut(), n).len().is_multiple_of(2) { 1.0 } else { -1.0 });
     let pivots = (0..n).step_by(2).map(|k| if k + 1 < n { a[(k, k + 1)] } else { T::ZERO });
-    finite(Rounded::NEW.product(pivots.chain([sign])).shifted(-exponent))
+    finite(Rounded::NEW.product(pivots.chain([sign])).shifted(-exponent)).map(|pivots| pivots.product)
 }
 
-pub(crate) fn finite<T: Float>(value: Scaled<T>) -> Result<Scaled<T>> {
-    match value.mantissa().finite() {
+pub(crate) fn finite<T: Float>(value: Pivots<T>) -> Result<Pivots<T>> {
+    match value.product.mantissa().finite() {
         true => Ok(value),
         false => Err(Error::invalid("the elimination met a number that is not finite")
             .with_help("if every entry is finite, use the algorithm householder")),

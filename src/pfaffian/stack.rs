@@ -4,6 +4,7 @@ use super::kernel::Rounded;
 use super::kernel::dense::Elimination;
 use super::kernel::lanes::{self, LANES, MAX_ROWS};
 use super::parlett_reid::{SMALL, finite, is_sparse, parlett_reid};
+use crate::matrix::condition::nudge;
 use crate::matrix::{balance, tolerance, zeros};
 use crate::ring::{Float, Scaled, vectorized};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
@@ -46,7 +47,14 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
                 let value = match found {
                     Some(value) => Ok(value.into()),
                     None if copy_if_plain(matrix(k), n, work.get_or_insert_with(|| zeros(n))) => {
-                        finite(elimination.pfaffian(work.get_or_insert_default(), n))
+                        let work = work.get_or_insert_default();
+                        finite(elimination.pfaffian(work, n)).and_then(|pivots| {
+                            pivots.checked(|| {
+                                work.copy_from_slice(matrix(k));
+                                work.iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
+                                Ok(elimination.pfaffian(work, n))
+                            })
+                        })
                     }
                     None => Matrix::from_row_major(n, n, matrix(k).to_vec())
                         .and_then(|a| parlett_reid(SkewMatrix::from_floats_within(a, tolerance)?)),

@@ -3,9 +3,9 @@
 //! New rows r make A′ = A + V J Vᵀ, where V has the columns e_r and δ_r. With B = A⁻¹, Y = Vᵀ B and N = J - Y V, the
 //! ratio of the Pfaffians is Pf N, and B′ = B - Yᵀ N⁻¹ Y. The old rows enter only by A B = 1, so their errors go with them.
 
-use super::inversion::mirror;
+use super::inversion::{SINGULAR, mirror, sensitivity, within};
 use super::kernel::{Arithmetic, Rounded, pair_weights};
-use super::parlett_reid;
+use super::parlett_reid::whole;
 use crate::matrix::{balance, tolerance};
 use crate::ring::word::scramble;
 use crate::ring::{Float, Floats, Scaled, vectorized};
@@ -21,6 +21,8 @@ const DRIFT: f64 = 1e-12;
 const STEEP: f64 = 1e3;
 /// Below this ratio the new matrix may be singular but for rounding, which only a fresh inverse tells.
 const VANISHING: f64 = 1e-9;
+/// From this relative error of the Pfaffian on, it is computed anew once that would make it much better.
+const DOUBT: f64 = 1e-10;
 
 /// A regular skew matrix of floats with its Pfaffian and its inverse, kept current while rows and columns are replaced.
 ///
@@ -42,6 +44,8 @@ pub struct PfaffianUpdater<T> {
     inverse: Matrix<T>,
     pending: Vec<T>,
     pfaffian: Scaled<T>,
+    /// About the relative error of the Pfaffian: that of a fresh one, and what each ratio since has lost by cancellation.
+    doubt: f64,
     allowed_drift: f64,
     /// The changes since the inverse was computed.
     age: usize,
@@ -50,9 +54,13 @@ pub struct PfaffianUpdater<T> {
 impl<T: Float> PfaffianUpdater<T> {
     /// Returns the updater in O(n³), or an error if the matrix is singular.
     pub fn new(a: SkewMatrix<T>) -> Result<Self> {
-        let (inverse, pfaffian) = (a.inverse()?, parlett_reid(a.clone())?);
-        let mut updater =
-            Self { a: a.into_matrix(), inverse, pending: Vec::new(), pfaffian, allowed_drift: 0.0, age: 0 };
+        let singular =
+            || Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats");
+        let (inverse, _) = budget::guard(|| within(&a, SINGULAR))?.ok_or_else(singular)?;
+        let a = a.into_matrix();
+        let (pfaffian, doubt) =
+            (budget::guard(|| whole(a.clone()))?.product, f64::EPSILON * sensitivity(&a, &inverse, 0.0));
+        let mut updater = Self { a, inverse, pending: Vec::new(), pfaffian, doubt, allowed_drift: 0.0, age: 0 };
         updater.allowed_drift = DRIFT.max(30.0 * updater.drift());
         Ok(updater)
     }
@@ -99,25 +107,31 @@ impl<T: Float> PfaffianUpdater<T> {
             _ => small.inverse().map_err(|_| singular())?,
         };
         self.replace(rows, values);
-        let is_steep = !(STEEP.recip()..STEEP).contains(&ratio.size());
-        let backup = is_steep.then(|| (self.inverse.clone(), self.pending.clone(), self.pfaffian));
+        // The ratio is a sum of products of the new rows with the old inverse, and as much cancels as it is below them.
+        let terms = |r: usize| lanewise(&values[r * n..][..n], &y[2 * r * n..][..n], |u, y| u.size() * y.size());
+        let doubt = self.doubt + f64::EPSILON * (0..rows.len()).map(terms).fold(0.0, f64::max) / ratio.size();
+        let is_steep = !(STEEP.recip()..STEEP).contains(&ratio.size()) || doubt > DOUBT;
+        let backup = is_steep.then(|| (self.inverse.clone(), self.pending.clone(), self.pfaffian, self.doubt));
         for a in 1..weights.rows() {
             let (start, row) = (self.pending.len(), Vec::from_iter(weights.row(a - 1)[a..].iter().map(|&w| -w)));
             self.pending.resize(start + n, T::ZERO);
             combine(&mut self.pending[start..], &row, &y[a * n..]);
             self.pending.extend_from_slice(&y[(a - 1) * n..a * n]);
         }
-        (self.pfaffian, self.age) = (self.pfaffian * ratio.into(), self.age + rows.len());
+        (self.pfaffian, self.doubt, self.age) = (self.pfaffian * ratio.into(), doubt, self.age + rows.len());
         if is_steep || self.pending.len() >= 2 * DELAY * n {
             apply(&self.pending, &mut self.inverse);
             self.pending.clear();
             // The product of the ratios gathers errors that the inverse forgets, so age alone is a reason too.
-            if (self.age > 16 * n || ratio.size() < VANISHING || self.drift() > self.allowed_drift)
+            let now = if doubt > DOUBT { sensitivity(&self.a, &self.inverse, 0.0) } else { 0.0 };
+            let is_stale =
+                doubt > DOUBT.max(30.0 * f64::EPSILON * now) || now > SINGULAR / 1e3 || ratio.size() < VANISHING;
+            if (self.age > 16 * n || is_stale || self.drift() > self.allowed_drift)
                 && let Err(error) = self.refresh()
             {
                 self.replace(rows, &before);
                 match backup {
-                    Some(state) => (self.inverse, self.pending, self.pfaffian) = state,
+                    Some(state) => (self.inverse, self.pending, self.pfaffian, self.doubt) = state,
                     None => self.refresh()?,
                 }
                 return Err(if error.kind() == ErrorKind::Singular { singular() } else { error });
@@ -217,7 +231,8 @@ impl<T: Float> PfaffianUpdater<T> {
 }
 
 fn small_pfaffian<T: Float>(a: &SkewMatrix<T>) -> Result<T> {
-    let value = if a.size() == 2 { a[(0, 1)] } else { parlett_reid(a.clone())?.value() };
+    let value =
+        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| whole(a.clone().into_matrix()))?.product.value() };
     if value.finite() { Ok(value) } else { Err(Error::limit("the ratio is beyond the range of floats")) }
 }
 

@@ -1,6 +1,7 @@
 //! Elimination of several tiny matrices at once, one in each vector lane. Exchanges are selections, without branches.
 
 use crate::matrix::balance::is_balanced;
+use crate::matrix::condition::are_even;
 use crate::ring::Float;
 
 pub(crate) const LANES: usize = 8;
@@ -22,7 +23,7 @@ fn exchanged<T: Float>(mask: &[bool; LANES], x: [T; LANES], y: [T; LANES], sign:
 
 /// Returns the Pfaffians of `LANES` matrices of even size that follow each other.
 ///
-/// `None` stands for one that needs more care: it is not exactly skew, badly scaled, or singular.
+/// `None` stands for one that needs more care: it is not exactly skew, badly scaled, or nearly singular.
 #[inline(always)]
 pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) -> [Option<T>; LANES] {
     let (mut excess, mut tops) = ([0.0; LANES], [[0.0_f64; LANES]; MAX_ROWS]);
@@ -39,7 +40,7 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
             }
         }
     }
-    let mut product = [T::from(1.0); LANES];
+    let (mut product, mut least) = ([T::from(1.0); LANES], [f64::MAX; LANES]);
     for (k, p) in (0..n / 2).map(|pair| (2 * pair, 2 * pair + 1)) {
         for q in p + 1..n {
             let mut mask = [false; LANES];
@@ -59,6 +60,7 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
         let pivot = a[k][p];
         for l in 0..LANES {
             product[l] *= pivot[l];
+            least[l] = if pivot[l].size() < least[l] { pivot[l].size() } else { least[l] };
         }
         for tau in &mut a[k][p + 1..n] {
             for l in 0..LANES {
@@ -80,6 +82,7 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
         excess[l] == 0.0
             && (1e-100..1e300).contains(&product[l].size())
             && product[l].finite()
+            && are_even(least[l], tops[0][l])
             && is_balanced(tops[..n].iter().map(|top| top[l]))
     };
     std::array::from_fn(|l| is_sound(l).then_some(product[l]))

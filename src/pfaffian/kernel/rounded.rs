@@ -8,6 +8,7 @@ use faer::{Accum, MatMut, MatRef, Par};
 
 use super::arithmetic::Arithmetic;
 use super::vectors::{Combination, Search};
+use crate::matrix::condition::Pivots;
 use crate::ring::{Float, Scaled};
 
 pub(crate) struct Rounded<T>(PhantomData<T>);
@@ -18,7 +19,7 @@ impl<T> Rounded<T> {
 
 impl<T: Float> Arithmetic for Rounded<T> {
     type Entry = T;
-    type Product = Scaled<T>;
+    type Product = Pivots<T>;
 
     #[inline(always)]
     fn neg(&self, x: T) -> T {
@@ -95,22 +96,15 @@ impl<T: Float> Arithmetic for Rounded<T> {
         );
     }
 
-    fn product(&self, factors: impl Iterator<Item = T>) -> Scaled<T> {
-        let (mut scaled, mut plain) = (Scaled::from(T::from(1.0)), T::from(1.0));
-        for factor in factors {
-            match plain * factor {
-                next if (1e-250..1e250).contains(&next.size()) => plain = next,
-                _ => (scaled, plain) = (scaled * plain.into() * factor.into(), 1.0.into()),
-            }
-        }
-        scaled * plain.into()
+    fn product(&self, factors: impl Iterator<Item = T>) -> Pivots<T> {
+        factors.collect()
     }
 
-    fn times(&self, a: Scaled<T>, b: Scaled<T>) -> Scaled<T> {
-        a * b
+    fn times(&self, a: Pivots<T>, b: Pivots<T>) -> Pivots<T> {
+        a.times(b)
     }
 
-    fn integer(&self, k: i64) -> Scaled<T> {
-        T::from(k as f64).into()
+    fn integer(&self, k: i64) -> Pivots<T> {
+        Scaled::from(T::from(k as f64)).into()
     }
 }
