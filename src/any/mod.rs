@@ -69,7 +69,7 @@ pub(crate) enum Storage<T> {
 #[must_use]
 pub struct Options {
     algorithm: Algorithm,
-    modulus: Option<BigInt>,
+    pub(crate) modulus: Option<BigInt>,
     exact: bool,
     symplectic: Symplectic,
     skew_tolerance: Option<f64>,

@@ -13,9 +13,12 @@
 //! # Ok::<(), pfaff::Error>(())
 //! ```
 
+mod angle;
 mod assumptions;
 pub(crate) mod field;
 mod function;
+pub(crate) mod library;
+pub(crate) mod matrices;
 pub(crate) mod names;
 mod nested;
 mod operators;

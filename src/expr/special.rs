@@ -28,6 +28,15 @@ pub(crate) struct Rule {
     pub(crate) value: Expr,
 }
 
+impl Rule {
+    /// Returns what it makes of the derivative of these orders, which are no lower than its own.
+    pub(crate) fn derivative(&self, rules: &Arc<[Self]>, orders: &[u32]) -> Expr {
+        let further = self.parameters.iter().zip(orders.iter().zip(&self.orders));
+        let variables = further.flat_map(|(x, (order, least))| std::iter::repeat_n(x, (order - least) as usize));
+        variables.fold(self.value.obeying(rules), |value, x| value.derivative(x))
+    }
+}
+
 thread_local! {
     static NESTING: Cell<usize> = const { Cell::new(0) };
 }
@@ -53,12 +62,12 @@ impl<T> Unknown<T> {
 
     /// Returns whether it obeys an equation.
     pub(crate) fn is_special(&self) -> bool {
-        self.rules.is_some() || self.bessel().is_some()
+        self.rules.is_some() || !self.is_users()
     }
 
     /// Returns whether the user named it.
     pub(crate) fn is_users(&self) -> bool {
-        self.bessel().is_none() && self.integrand().is_none()
+        self.bessel().is_none() && self.integrand().is_none() && !self.is_angle()
     }
 }
 
@@ -71,19 +80,23 @@ impl Unknown<Expr> {
             return Err(error.with_help("write the highest derivative on the left, and only lower ones on the right"));
         }
         budget::checkpoint();
-        self.bessel().map_or_else(|| self.by_rule(), |signs| self.by_recurrence(signs)).map(convert).transpose()
+        let value = match self.bessel() {
+            Some(signs) => self.by_recurrence(signs),
+            None if self.is_angle() => super::angle::derivative(self),
+            None => self.by_rule(),
+        };
+        value.map(convert).transpose()
     }
 
     fn by_rule(&self) -> Option<Expr> {
         let rules = self.rules.as_ref()?;
         let applies = |rule: &&Rule| {
-            rule.name == self.name && rule.orders.iter().zip(&self.orders).all(|(least, order)| least <= order)
+            rule.name == self.name
+                && rule.orders.len() == self.orders.len()
+                && rule.orders.iter().zip(&self.orders).all(|(least, order)| least <= order)
         };
         let rule = rules.iter().find(applies)?;
-        let further = rule.parameters.iter().zip(self.orders.iter().zip(&rule.orders));
-        let variables = further.flat_map(|(x, (order, least))| std::iter::repeat_n(x, (order - least) as usize));
-        let value = variables.fold(rule.value.obeying(rules), |value, x| value.derivative(x));
-        Some(value.bound(&rule.parameters, &self.arguments))
+        Some(rule.derivative(rules, &self.orders).bound(&rule.parameters, &self.arguments))
     }
 
     fn by_recurrence(&self, (s, t): (i32, i32)) -> Option<Expr> {

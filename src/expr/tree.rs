@@ -26,6 +26,8 @@ struct Node {
     size: u32,
     depth: u16,
     has_differential: bool,
+    /// Whether it is atan2, or a sum or product that holds that.
+    has_angle: bool,
     /// Whether it may be undefined, so that even a product with zero has to keep it.
     partial: bool,
     place: Option<Box<Place>>,
@@ -101,7 +103,8 @@ impl From<Kind> for Expr {
 
 impl Expr {
     fn placed(kind: Kind, place: Option<Box<Place>>) -> Self {
-        let mut node = Node { size: 1, depth: 1, has_differential: false, partial: false, place, kind };
+        let mut node =
+            Node { size: 1, depth: 1, has_differential: false, has_angle: false, partial: false, place, kind };
         for Self(child) in node.kind.children() {
             node.size = node.size.saturating_add(child.size);
             node.depth = node.depth.max(child.depth.saturating_add(1));
@@ -110,6 +113,8 @@ impl Expr {
         }
         match &node.kind {
             Kind::Differential(_) => node.has_differential = true,
+            Kind::Unknown(f) => node.has_angle = f.is_angle() && f.orders == [0, 0],
+            Kind::Sum(parts) | Kind::Product(parts) => node.has_angle = parts.iter().any(Self::has_angle),
             Kind::Infinity => node.partial = true,
             Kind::Power([_, exponent]) => node.partial |= exponent.as_number().is_none_or(Rat::is_negative),
             Kind::Call(function, _) => {
@@ -147,7 +152,8 @@ impl Expr {
 
     /// Returns a known function of the expression.
     pub fn apply(&self, function: Function) -> Self {
-        Kind::Call(function, self.clone()).into()
+        let algebraic = self.has_angle().then(|| super::angle::applied(function, self)).flatten();
+        algebraic.unwrap_or_else(|| Kind::Call(function, self.clone()).into())
     }
 
     /// Returns the sum of the terms.
@@ -264,6 +270,10 @@ impl Expr {
         self.0.has_differential
     }
 
+    pub(super) fn has_angle(&self) -> bool {
+        self.0.has_angle
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.0.size as usize
     }
@@ -329,6 +339,8 @@ impl Expr {
         let rebuilt = match self.kind() {
             Kind::Sum(_) => Self::sum(new),
             Kind::Product(_) => Self::product(new),
+            // The power 0 of a matrix has its size.
+            Kind::Power([_, k]) if k.is_literal_zero() => Kind::Power([new[0].clone(), k.clone()]).into(),
             Kind::Power(_) => new[0].pow(new[1].clone()),
             Kind::Call(function, _) => new[0].apply(*function),
             Kind::Unknown(unknown) => unknown.with_arguments(new).into(),

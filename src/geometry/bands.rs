@@ -1,4 +1,4 @@
-//! Bundles that are the image of a projector, or the span of the lowest eigenvectors of a Hamiltonian.
+//! Bundles that are the image of a projector, or the span of some eigenvectors of a Hamiltonian.
 
 use super::functions::Functions;
 use super::polynomial::Polynomial;
@@ -6,13 +6,14 @@ use super::{Density, Geometry, Given, Structure};
 use crate::forms::expand::Words;
 use crate::program::{Node, Recorder};
 use crate::ring::Ring;
-use crate::{Error, Expr, Matrix, Result};
+use crate::{Error, Expr, Matrix, Result, budget};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bands {
     /// For a projector P this is -P.
     pub(super) hamiltonian: Matrix<Expr>,
-    pub(super) count: usize,
+    /// The levels that span the bundle, in rising order and counted from 0.
+    pub(super) chosen: Vec<usize>,
     pub(super) levels: Levels,
 }
 
@@ -65,12 +66,12 @@ impl Bands {
         let count = rank.as_number().and_then(|q| usize::try_from(q.integer()?).ok()).filter(|&count| count > 0);
         let count = count
             .ok_or_else(|| Error::invalid(format!("the rank of the projector is {rank}, not a positive number")))?;
-        Ok(Self { hamiltonian: p.map(|x| -x), count, levels: Levels::OfProjector }.given(p))
+        Ok(Self { hamiltonian: p.map(|x| -x), chosen: (0..count).collect(), levels: Levels::OfProjector }.given(p))
     }
 
-    pub(crate) fn of_hamiltonian(h: &Matrix<Expr>, count: usize) -> Result<Given> {
-        let (ring, n) = (hermitian(h, "Hamiltonian")?.0, h.rows());
-        let bands = |levels: Levels| Self { hamiltonian: h.clone(), count, levels };
+    pub(crate) fn of_hamiltonian(h: &Matrix<Expr>, chosen: Vec<usize>) -> Result<Given> {
+        let (ring, n, count) = (hermitian(h, "Hamiltonian")?.0, h.rows(), chosen.len());
+        let bands = |levels: Levels| Self { hamiltonian: h.clone(), chosen: chosen.clone(), levels };
         if count == n {
             return Self::of_projector(&Matrix::from_fn(n, n, |i, j| i32::from(i == j).into()));
         }
@@ -78,14 +79,24 @@ impl Bands {
         let traceless = Matrix::from_fn(n, n, |i, j| if i == j { &h[(i, j)] - &mean } else { h[(i, j)].clone() });
         let parts = traceless.row(0).iter().map(Expr::split_complex).collect::<Result<Vec<_>>>()?;
         let square = Expr::sum(parts.iter().flatten().map(|x| x.pow(2)));
+        // Where it is constant, as for a unit vector, its terms may be singular though it is not.
+        let simple = budget::attempt(budget::BRIEF / 10, || square.simplify()).ok().flatten();
+        let shortest = simple.filter(|e| e.as_number().is_some()).unwrap_or_else(|| square.clone());
         let (a, q) =
             (traceless.refilled(ring.record(traceless.entries())?), ring.record(std::slice::from_ref(&square))?[0]);
         let multiple = Matrix::from_fn(n, n, |i, j| if i == j { q } else { Node::ZERO });
-        if 2 * count != n || ring.vanishes(&q) || check_equal(&ring, &a.times(&ring, &a), &multiple, "").is_err() {
+        let [(gap, side)] = bands(Levels::Many).gaps()[..] else { return Ok(bands(Levels::Many).given(h)) };
+        if 2 * gap != n || ring.vanishes(&q) || check_equal(&ring, &a.times(&ring, &a), &multiple, "").is_err() {
             return Ok(bands(Levels::Many).given(h));
         }
-        let p = Matrix::from_fn(n, n, |i, j| (i32::from(i == j) - &traceless[(i, j)] / square.sqrt()) / 2);
-        Ok(bands(Levels::Two(square)).given(&p))
+        let p = Matrix::from_fn(n, n, |i, j| (i32::from(i == j) - &traceless[(i, j)] * side / shortest.sqrt()) / 2);
+        Ok(bands(Levels::Two(shortest)).given(&p))
+    }
+
+    /// Returns the gaps that must be open: the number of levels below each, and 1 if the bands end there, or else -1.
+    pub(super) fn gaps(&self) -> Vec<(usize, i64)> {
+        let step = |k: usize| i64::from(self.chosen.contains(&(k - 1))) - i64::from(self.chosen.contains(&k));
+        (1..self.hamiltonian.rows()).map(|k| (k, step(k))).filter(|gap| gap.1 != 0).collect()
     }
 
     fn given(self, rows: &Matrix<Expr>) -> Given {

@@ -1,6 +1,6 @@
 //! Numeric values of the characteristic forms of bands, from the eigenvectors of the Hamiltonian.
 //!
-//! In an eigenbasis, dP has the entries ⟨m|dH|l⟩/(E_m - E_l) between a band m and a level l above the gap. So
+//! In an eigenbasis, dP has the entries ⟨m|dH|l⟩/(E_m - E_l) between a band m and a level l beyond the gap. So
 //! F = P dP ∧ dP needs no gauge and no finite difference.
 
 use num_complex::Complex64;
@@ -41,10 +41,10 @@ impl Bands {
     ///
     /// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
     fn resolution(&self, enclosure: &Enclosure) -> Result<f64> {
-        let (n, names) = (self.hamiltonian.rows(), enclosure.names());
+        let (n, names, gaps) = (self.hamiltonian.rows(), enclosure.names(), self.gaps());
         let is_open = |on_cell: &[Bounds], at_centre: &[Bounds]| {
             let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
-            let gap = levels.get(self.count).map_or(f64::INFINITY, |above| above - levels[self.count - 1]);
+            let gap = gaps.iter().map(|&(k, _)| levels[k] - levels[k - 1]).fold(f64::INFINITY, f64::min);
             let change = |k: usize| (on_cell[k] - at_centre[k]).farthest();
             let sizes = Vec::from_iter((0..n * n).map(|k| change(2 * k).hypot(change(2 * k + 1))));
             let by_rows = sizes.chunks(n).map(|row| row.iter().sum()).fold(0.0, f64::max);
@@ -75,7 +75,8 @@ impl Bands {
         let cause = match self.levels {
             Levels::OfProjector => format!("the projector jumps near {place}, as it does where a gap closes"),
             _ => {
-                format!("the gap above band {} closes near {place}, or is too small there to be shown open", self.count)
+                let below = Vec::from_iter(self.gaps().iter().map(|gap| gap.0.to_string())).join(" or ");
+                format!("the gap above band {below} closes near {place}, or is too small there to be shown open")
             }
         };
         Error::new(ErrorKind::Singular, cause)
@@ -93,6 +94,8 @@ struct Orientation {
 pub(super) struct Berry {
     n: usize,
     count: usize,
+    /// The levels of the bands, and then the others.
+    order: Vec<usize>,
     enclosure: Enclosure,
     hamiltonian: Program,
     /// The density, from the real and imaginary parts of the F_ij(∂_μ, ∂_ν).
@@ -109,9 +112,9 @@ fn overlap(a: &[f64], b: &[f64], count: usize) -> f64 {
 
 impl Berry {
     pub(super) fn new(density: &Density, bands: &Bands) -> Result<Self> {
-        let (geometry, polynomial, count) = (density.geometry(), &density.0.polynomial, bands.count);
-        if !geometry.parameters().is_empty() {
-            return Err(needs_values(&geometry.parameters()));
+        let (geometry, polynomial, count) = (density.geometry(), &density.0.polynomial, bands.chosen.len());
+        if !geometry.live_parameters().is_empty() {
+            return Err(needs_values(&geometry.live_parameters()));
         }
         let (d, h) = (geometry.dimension(), &bands.hamiltonian);
         let is_complex = h.try_map(Expr::without_i)?.entries().iter().any(|x| *x != x.conjugate());
@@ -132,6 +135,7 @@ impl Berry {
         let mut berry = Self {
             n: h.rows(),
             count,
+            order: bands.chosen.iter().copied().chain((0..h.rows()).filter(|k| !bands.chosen.contains(k))).collect(),
             enclosure: Enclosure::new(&Region::new(&geometry.domain, &geometry.assumptions)?.0)?,
             hamiltonian: entries(&geometry.variables(), h.entries(), true)?,
             polynomial: Program::new(&real, real.coordinates(), &top[..1]),
@@ -142,6 +146,12 @@ impl Berry {
             berry.agree_with_formula(density)?;
         }
         Ok(berry)
+    }
+
+    /// Returns the eigenvalues and the eigenvectors, those of the bands first, given the parts of the entries of H.
+    fn spectrum(&self, parts: &[f64]) -> (Vec<f64>, Matrix<Complex64>) {
+        let (levels, vectors) = eigenvectors(complex_matrix(self.n, |k| parts[k]));
+        (self.order.iter().map(|&k| levels[k]).collect(), vectors.select(&Vec::from_iter(0..self.n), &self.order))
     }
 
     /// Returns the real parts of the vectors of the bands, one after the other.
@@ -162,7 +172,7 @@ impl Berry {
                 (0..d).map(|k| self.enclosure.place(k, ((node / strides[k] % side) as f64 + 0.5) / side as f64).0),
             );
             let values = self.hamiltonian.at_points(&point)?;
-            let mut frame = self.frame(&eigenvectors(complex_matrix(self.n, |k| values[k])).1);
+            let mut frame = self.frame(&self.spectrum(&values).1);
             for (k, stride) in strides.iter().filter(|&stride| !(node / stride).is_multiple_of(side)).enumerate() {
                 let product = overlap(&frame, &frames[node - stride], self.count);
                 if product.abs() < 0.5 || product < 0.0 && k > 0 {
@@ -197,7 +207,7 @@ impl Berry {
         let (n, count, d) = (self.n, self.count, self.enclosure.dimension());
         let (mut components, mut signs) = (Vec::new(), Vec::new());
         for (jet, point) in self.hamiltonian.at_points(points)?.chunks(2 * n * n * (d + 1)).zip(points.chunks(d)) {
-            let (levels, vectors) = eigenvectors(complex_matrix(n, |k| jet[k]));
+            let (levels, vectors) = self.spectrum(jet);
             let mixing = |part: &[f64]| {
                 let slope = complex_matrix(n, |k| part[k]);
                 let half = Matrix::from_fn(count, n, |m, j| {

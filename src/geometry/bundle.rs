@@ -75,7 +75,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
                 (a.map(|form| form.get(0).cloned().unwrap_or_else(|| ring.zero())), a.map(|form| exterior.d(form)));
             let entry = |i, j| EvenForm(exterior.dot((0..rank).map(|k| (Sign::Plus, &d[(i, k)], &d[(k, j)]))));
             let curvature = exterior.scalars(&p).times(&exterior.even(), &Matrix::compute(ring, rank, rank, entry));
-            let projector = Some((p, bands.count));
+            let projector = Some((p, bands.chosen.len()));
             return Ok(Self { connection: None, curvature, fibre_metric, projector, is_complex, defect: None });
         }
 

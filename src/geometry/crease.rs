@@ -45,8 +45,8 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
         _ => None,
     });
     'each: for f in positive {
-        let mut place = None;
-        for sample in Sample::all(&[&f], region, known)? {
+        let (mut place, samples) = (None, Sample::all(&[&f], region, known)?);
+        for sample in &samples {
             place = find_negative(&sample.apply(&f), &region.map(|e| sample.apply(e)))?;
             if place.is_none() {
                 continue 'each;
@@ -56,7 +56,15 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
         let sign =
             budget::attempt(budget::BRIEF, || f.apply(Function::Sign).simplify_assuming(&region.assumptions(known)))?;
         if let Some(place) = place.filter(|_| sign != Some((-1).into())) {
-            return Err(not_real(&place).at(geometry.place.as_ref()));
+            let error = match samples.last().filter(|sample| !sample.is_empty()) {
+                None => not_real(&place),
+                Some(sample) => {
+                    let cause = format!("the geometry needs {} > 0, which fails at {place} if {sample}", excerpt(&f));
+                    Error::invalid(cause)
+                        .with_help("say in `assume` for which values of the parameters it is real, or narrow `domain`")
+                }
+            };
+            return Err(error.at(geometry.place.as_ref()));
         }
     }
     Ok(())

@@ -219,7 +219,7 @@ impl Density {
         };
         // A parameter may cancel in the formula, as the radius of a sphere does.
         let formula =
-            if from_formula || !self.geometry().parameters().is_empty() { self.cheap_formula()? } else { None };
+            if from_formula || !self.geometry().live_parameters().is_empty() { self.cheap_formula()? } else { None };
         match formula {
             Some(formula) => {
                 let recorder = Recorder::new(&self.geometry().variables());

@@ -82,6 +82,8 @@ pub struct Geometry {
     pub(crate) abbreviations: Vec<(String, Expr)>,
     /// The coordinates at whose values the results are taken.
     pub(crate) point: Vec<(String, Expr)>,
+    /// The symbols in its texts, of which some may have dropped out.
+    pub(crate) names_read: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,8 +137,25 @@ impl Geometry {
 
     /// Returns the names that were read as parameters, in alphabetical order.
     pub fn parameters(&self) -> Vec<String> {
-        let names: BTreeSet<String> = self.expressions().iter().flat_map(Expr::symbols).collect();
-        names.into_iter().filter(|name| !self.coordinates.contains(name)).collect()
+        let of_bands = self.bands().into_iter().flat_map(|bands| bands.hamiltonian.entries()).cloned();
+        let others = self.expressions().iter().flat_map(Expr::right_sides).chain(of_bands).collect::<Vec<_>>();
+        self.beside_coordinates(
+            others.iter().flat_map(Expr::symbols).chain(self.names_read.clone()).chain(self.live_parameters()),
+        )
+    }
+
+    /// Returns the parameters that the results may hold.
+    pub(crate) fn live_parameters(&self) -> Vec<String> {
+        self.beside_coordinates(self.expressions().iter().flat_map(Expr::symbols))
+    }
+
+    fn beside_coordinates(&self, names: impl Iterator<Item = String>) -> Vec<String> {
+        BTreeSet::from_iter(names.filter(|name| !self.coordinates.contains(name))).into_iter().collect()
+    }
+
+    /// Returns what holds in the region.
+    pub(crate) fn known(&self) -> Assumptions {
+        on_box(&self.assumptions, &self.domain)
     }
 
     /// Returns the calls that were read as unknown functions, such as `a(t)`.
@@ -160,7 +179,7 @@ impl Geometry {
 
     /// Returns the field of the chart that holds the expressions, and their values in it.
     fn field(&self, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
-        ScalarField::new(&self.variables(), &on_box(&self.assumptions, &self.domain), exprs)
+        ScalarField::new(&self.variables(), &self.known(), exprs)
     }
 }
 

@@ -74,3 +74,9 @@ impl Sample {
         }
     }
 }
+
+impl std::fmt::Display for Sample {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&Vec::from_iter(self.values.iter().map(|(name, value)| format!("{name} = {value}"))).join(", "))
+    }
+}

@@ -127,7 +127,7 @@ impl Task<'_> {
                 excerpt(f)
             );
             return Err(Error::unsupported(cause)
-                .with_help("integrals of such special functions are not supported; the density is"));
+                .with_help("ask for the density alone, or write the function in terms of elementary ones"));
         }
         let factors = match self.exactly(&pieces, how)? {
             Ok(integral) => return Ok(integral),

@@ -7,13 +7,13 @@ use super::definitions::{Definitions, name_of, text_of};
 use super::input::{Item, Leaf};
 use super::keys::Keys;
 use super::reader::{Reader, Written};
-use super::spellings;
+use super::{rules, spellings};
 use crate::budget::MAX_DIMENSION;
-use crate::error::{excerpt, suggest};
+use crate::error::excerpt;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::geometry::{Face, Group, Locus, Shape, Space, Structure, real_names};
-use crate::integrate::Interval;
+use crate::integrate::{Interval, on_box};
 use crate::syntax::{Scope, Text};
 use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
 
@@ -161,7 +161,10 @@ impl GeometryBuilder {
         let (mut scope, spellings) = (Scope::new(&chart), Vec::from_iter(spellings));
         let definitions = Definitions::new(&spellings, &self.definitions, &self.values, &chart, &mut scope)?;
         let all = Vec::from_iter(texts.all().chain(definitions.bodies().cloned()));
-        for leaf in &all {
+        if let Some(written) = texts.structure.as_ref().filter(|written| written.is_bundle()) {
+            spellings::add_pauli_matrices(&mut scope, &all, written.is_formula_in_matrices());
+        }
+        for leaf in all.iter().flat_map(Leaf::parts) {
             if let Leaf::Text(text) = leaf {
                 scope.survey(text);
             }
@@ -169,11 +172,19 @@ impl GeometryBuilder {
         let used = all.iter().flat_map(|leaf| leaf.uses(&scope)).collect();
         let abbreviations = definitions.resolve(&mut scope)?;
 
-        let mut reader = Reader { scope: &scope, coordinates: &chart, complex: &complex, rules: [].into() };
+        let mut reader = Reader {
+            scope: &scope,
+            coordinates: &chart,
+            complex: &complex,
+            rules: [].into(),
+            known: Assumptions::new(),
+        };
         reader.rules = texts.rules.iter().map(|sides| reader.rule(sides)).collect::<Result<_>>()?;
         let group = self.group(&reader, &texts, &forms)?;
         let coordinates =
             group.as_ref().map_or(chart.clone(), |group| group.names[..chart.len() + group.used].to_vec());
+        let (domain, assumptions) = (self.intervals(&reader, &texts, &coordinates)?, self.known(&reader, &texts)?);
+        reader.known = on_box(&assumptions, &domain);
         let place = keys.structure()?.and_then(|(_, item)| item.place().cloned());
         let structure = match &texts.structure {
             Some(written) => Reader { coordinates: &coordinates, ..reader.clone() }.structure(written, &keys),
@@ -191,8 +202,8 @@ impl GeometryBuilder {
         let mut geometry = Geometry {
             name: self.name.clone(),
             structure: structure.map_err(|error| error.at(place.as_ref()))?,
-            domain: self.intervals(&reader, &texts, &coordinates)?,
-            assumptions: self.known(&reader, &texts)?,
+            domain,
+            assumptions,
             coordinates,
             complex: complex.clone(),
             space: group.map_or(Space::Chart, Space::Group),
@@ -200,6 +211,7 @@ impl GeometryBuilder {
             boundary: texts.faces.iter().map(face).collect::<Result<_>>()?,
             abbreviations: abbreviations.into_iter().filter_map(in_chart).collect(),
             point: reader.point(&self.point, &texts.point)?,
+            names_read: Vec::new(),
         };
         if let (Space::Group(group), Structure::Metric(shape)) = (&geometry.space, &geometry.structure) {
             group.check(&geometry, shape)?;
@@ -209,7 +221,10 @@ impl GeometryBuilder {
             geometry.space =
                 Space::Locus(locus.map_err(|error| error.at(self.equations.first().and_then(Item::place)))?);
         }
-        self.check_rules(&reader, &geometry)?;
+        for (k, item) in self.rules.iter().enumerate() {
+            rules::check(&reader.rules, k, &geometry).map_err(|error| error.at(item.place()))?;
+        }
+        geometry.names_read = scope.symbols();
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
     }
@@ -315,24 +330,5 @@ impl GeometryBuilder {
                 .at(cut.place.as_ref())),
             None => Ok(real),
         }
-    }
-
-    /// Refuses a rule for a function that does not occur, since that is a typo.
-    fn check_rules(&self, reader: &Reader, geometry: &Geometry) -> Result<()> {
-        for (rule, item) in reader.rules.iter().zip(&self.rules) {
-            let calls = geometry.unknown_functions();
-            let functions = || calls.iter().filter_map(Expr::as_unknown);
-            if !functions().any(|f| f.name == rule.name && f.arguments.len() == rule.parameters.len()) {
-                let cause = format!(
-                    "there is a rule for {}({}), but no such function occurs",
-                    rule.name,
-                    rule.parameters.join(", ")
-                );
-                return Err(Error::invalid(cause)
-                    .with_help(suggest(&rule.name, functions().map(|f| &*f.name)))
-                    .at(item.place()));
-            }
-        }
-        Ok(())
     }
 }

@@ -132,12 +132,12 @@ impl GeometryBuilder {
         self.key("projector", rows)
     }
 
-    /// Sets a bundle by a Hermitian matrix. It is the span of the eigenvectors that [`bands`](Self::bands) counts.
+    /// Sets a bundle by a Hermitian matrix, in rows or as in `"sin(k)*sigma_x + m*sigma_z"`, and its [`bands`](Self::bands).
     pub fn hamiltonian(self, rows: impl Into<Input>) -> Self {
         self.key("hamiltonian", rows)
     }
 
-    /// Sets how many of the lowest eigenvectors of the Hamiltonian span the bundle.
+    /// Sets how many of the lowest eigenvectors of the Hamiltonian span the bundle, or a list of levels from 1.
     pub fn bands(self, count: impl Into<Input>) -> Self {
         self.key("bands", count)
     }

@@ -18,6 +18,8 @@ struct Entry {
     is_spelling: bool,
     /// Whether it is a value that was set, which must be used.
     is_set: bool,
+    /// Whether it only names the arguments of an unknown function, as `u = "u(x, y)"` does.
+    is_declaration: bool,
 }
 
 pub(super) struct Definitions(Vec<Entry>);
@@ -27,6 +29,7 @@ pub(super) fn name_of(item: &Item) -> Result<String> {
     let name = match item.leaf()? {
         Leaf::Text(text) => text.as_name(),
         Leaf::Expr(e) => e.as_symbol().map(|name| name.to_string()),
+        Leaf::Rows(_) => None,
     };
     let error = match name {
         Some(name) if !names::is_reserved(&name) || matches!(item, Item::Expr(_)) => return Ok(name),
@@ -37,30 +40,42 @@ pub(super) fn name_of(item: &Item) -> Result<String> {
     Err(error.at(item.place()))
 }
 
-fn entry([key, body]: &[Item; 2], is_set: bool) -> Result<Entry> {
-    let (mut name, mut parameters, mut squared) = (key.clone(), Vec::new(), false);
-    match key {
-        Item::Text(place) => {
-            let text = place.text().trim_end();
-            if let Some(head) = ["^2", "²", "^{2}", "**2"].iter().find_map(|square| text.strip_suffix(square)) {
-                (name, squared) = (Item::Text(place.part(0..head.len())), true);
-            } else if let Some(open) = text.find('(').filter(|_| text.ends_with(')')) {
-                parameters = Item::Text(place.part(open + 1..text.len() - 1)).items(|byte| byte == b',');
-                name = Item::Text(place.part(0..open));
-            }
+/// Returns the name and the arguments of `f(x, y)`, and else the item with none.
+fn as_call(item: &Item) -> (Item, Vec<Item>) {
+    match item {
+        Item::Text(place)
+            if let Some((name, _)) = place.text().trim_end().strip_suffix(')').and_then(|all| all.split_once('(')) =>
+        {
+            let inside = place.part(name.len() + 1..place.text().trim_end().len() - 1);
+            (Item::Text(place.part(0..name.len())), Item::Text(inside).items(|byte| byte == b','))
         }
         Item::Expr(e) if let Kind::Unknown(f) = e.kind() => {
-            (name, parameters) =
-                (Item::Expr(Expr::symbol(&f.name)), f.arguments.iter().cloned().map(Item::Expr).collect());
+            (Item::Expr(Expr::symbol(&f.name)), f.arguments.iter().cloned().map(Item::Expr).collect())
         }
-        _ => {}
+        _ => (item.clone(), Vec::new()),
     }
-    let parameters = parameters.iter().map(name_of).collect::<Result<_>>()?;
+}
+
+fn entry([key, body]: &[Item; 2], is_set: bool) -> Result<Entry> {
+    let root = match key {
+        Item::Text(place) => ["^2", "²", "^{2}", "**2"]
+            .iter()
+            .find_map(|square| place.text().trim_end().strip_suffix(square))
+            .map(|head| Item::Text(place.part(0..head.len()))),
+        _ => None,
+    };
+    let names = |(name, arguments): (Item, Vec<Item>)| {
+        Ok::<_, Error>((name_of(&name)?, arguments.iter().map(name_of).collect::<Result<Vec<_>>>()?))
+    };
+    let (name, parameters) = names(root.clone().map_or_else(|| as_call(key), |root| (root, Vec::new())))?;
+    let declared =
+        names(as_call(body)).ok().filter(|call| call.0 == name && !call.1.is_empty() && parameters.is_empty());
     Ok(Entry {
-        name: name_of(&name)?,
-        parameters,
-        squared,
-        body: body.leaf()?,
+        name,
+        is_declaration: declared.is_some(),
+        parameters: declared.map_or(parameters, |call| call.1),
+        squared: root.is_some(),
+        body: body.matrix()?.map_or_else(|| body.leaf(), |rows| Ok(Leaf::Rows(rows)))?,
         place: key.place().cloned(),
         is_spelling: false,
         is_set,
@@ -121,7 +136,8 @@ impl Definitions {
                 .uses(scope)
                 .iter()
                 .filter(|name| !entry.parameters.contains(name))
-                .map(|name| positions[name.as_str()])
+                .filter(|name| !entry.is_declaration || **name != entry.name)
+                .filter_map(|name| positions.get(name.as_str()).copied())
                 .collect()
         };
         let mut open: Vec<Vec<usize>> = self.0.iter().map(needs).collect();
@@ -170,14 +186,19 @@ impl Entry {
         }
         // An argument hides an abbreviation of the same name.
         let hidden: Vec<_> = self.parameters.iter().filter_map(|name| scope.definitions.remove_entry(name)).collect();
-        let body = self.body.expression(scope)?;
+        let body = match self.is_declaration {
+            true => Expr::unknown(&self.name, self.parameters.iter().map(|x| Expr::symbol(x))),
+            false => self.body.expression(scope)?,
+        };
         scope.definitions.extend(hidden);
+        self.parameters.iter().for_each(|x| scope.forget(x));
         let is_scalar = self.parameters.is_empty()
             && !self.squared
             && !self.is_set
             && !self.is_spelling
             && !body.has_differential()
-            && body.size() < 500;
+            && body.size() < 500
+            && !body.has_matrix();
         let definition = Definition { parameters: self.parameters.clone(), squared: self.squared, body: body.clone() };
         scope.definitions.insert(self.name.clone(), Some(definition));
         Ok(is_scalar.then(|| (self.name.clone(), body)))
@@ -188,8 +209,6 @@ impl Entry {
 pub(super) fn text_of(item: &Item, example: &str) -> Result<Text> {
     match item.leaf()? {
         Leaf::Text(text) => Ok(text),
-        Leaf::Expr(e) => {
-            Err(Error::invalid(format!("{e} is no condition")).with_help(format!("write it as \"{example}\"")))
-        }
+        _ => Err(Error::invalid("a condition is a text").with_help(format!("write it as \"{example}\""))),
     }
 }

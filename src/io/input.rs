@@ -1,6 +1,7 @@
 //! A value of a geometry's description: text, an expression, or a list of those.
 
 use crate::error::Place;
+use crate::expr::matrices::stray_matrix;
 use crate::expr::tree::Kind;
 use crate::syntax::table::{Table, split};
 use crate::syntax::{Scope, Text};
@@ -23,6 +24,8 @@ pub(super) enum Item {
 pub(super) enum Leaf {
     Text(Text),
     Expr(Expr),
+    /// A matrix in `[let]`.
+    Rows(Matrix<Leaf>),
 }
 
 impl From<&str> for Input {
@@ -163,12 +166,19 @@ impl Leaf {
         match self {
             Self::Text(text) => Some(&text.place),
             Self::Expr(e) => e.place(),
+            Self::Rows(rows) => rows.entries().first()?.place(),
         }
+    }
+
+    /// Returns the entries of a matrix, and else itself.
+    pub(super) fn parts(&self) -> &[Self] {
+        if let Self::Rows(rows) = self { rows.entries() } else { std::slice::from_ref(self) }
     }
 
     /// Returns the abbreviations that it holds.
     pub(super) fn uses(&self, scope: &Scope) -> Vec<String> {
         match self {
+            Self::Rows(rows) => rows.entries().iter().flat_map(|entry| entry.uses(scope)).collect(),
             Self::Text(text) => scope.uses(text),
             Self::Expr(e) => {
                 let mut names = e.symbols();
@@ -184,6 +194,8 @@ impl Leaf {
         match self {
             Self::Text(text) => scope.expression(text),
             Self::Expr(e) => Ok(scope.resolved(e)),
+            Self::Rows(rows) if scope.has_matrices => Expr::of_matrix(&rows.try_map(|entry| entry.expression(scope))?),
+            Self::Rows(_) => Err(stray_matrix().at(self.place())),
         }
     }
 }

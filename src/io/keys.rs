@@ -16,7 +16,7 @@ const STRUCTURES: [&str; 10] = [
     "projector",
     "hamiltonian",
 ];
-const BUNDLES: &[&str] = STRUCTURES.split_at(6).1;
+pub(super) const BUNDLES: &[&str] = STRUCTURES.split_at(6).1;
 const OTHERS: [&str; 7] = ["coordinates", "complex", "signature", "frame_metric", "fibre_metric", "bands", "volume"];
 
 /// A key, and those of which it needs one.

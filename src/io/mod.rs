@@ -11,6 +11,7 @@ mod keys;
 mod matrix;
 mod plot;
 mod reader;
+mod rules;
 mod spellings;
 
 pub use builder::GeometryBuilder;

@@ -5,18 +5,16 @@ use std::sync::Arc;
 use super::definitions::name_of;
 use super::input::{Item, Leaf};
 use super::keys::Keys;
-use crate::error::{excerpt, suggest};
+use crate::error::suggest;
 use crate::expr::Function;
+use crate::expr::matrices::{MAX_ROWS, stray_matrix};
 use crate::expr::special::Rule;
 use crate::expr::tree::Kind;
 use crate::forms::expand::{Algebra, Expander, Words};
 use crate::geometry::{Bands, Given, Shape, Structure, real_names};
 use crate::ring::Sign;
 use crate::syntax::Scope;
-use crate::{Error, Expr, Matrix, Result, Setting};
-
-/// The largest rank of a bundle.
-const MAX_RANK: usize = 256;
+use crate::{Assumptions, Error, Expr, Matrix, Result, Setting};
 
 /// The value of the key that gives the metric or the bundle.
 pub(super) struct Written {
@@ -44,6 +42,14 @@ impl Written {
             products: keys.get("fibre_metric").or(keys.get("frame_metric")).map(square).transpose()?,
         })
     }
+
+    pub(super) fn is_bundle(&self) -> bool {
+        super::keys::BUNDLES.contains(&self.key)
+    }
+
+    pub(super) fn is_formula_in_matrices(&self) -> bool {
+        self.rows.is_none() && matches!(self.key, "hamiltonian" | "projector")
+    }
 }
 
 #[derive(Clone)]
@@ -52,6 +58,16 @@ pub(super) struct Reader<'a> {
     pub(super) coordinates: &'a [String],
     pub(super) complex: &'a [String],
     pub(super) rules: Arc<[Rule]>,
+    /// What holds in the region.
+    pub(super) known: Assumptions,
+}
+
+fn as_scalar(e: &Expr) -> Result<Expr> {
+    match e {
+        _ if e.has_differential() => Err(Error::invalid("this holds a stray differential, where a scalar is needed")),
+        _ if e.has_matrix() => Err(stray_matrix()),
+        _ => Ok(e.clone()),
+    }
 }
 
 fn signs(signature: Option<&Item>, count: usize) -> Result<Vec<i32>> {
@@ -84,7 +100,7 @@ impl Reader<'_> {
 
     /// Returns the expression with its functions obeying the rules, and with |x|² as x x̄ for a complex x.
     pub(super) fn completed(&self, e: &Expr) -> Expr {
-        let e = if self.rules.is_empty() { e.clone() } else { e.obeying(&self.rules) };
+        let e = if self.rules.is_empty() { e.clone() } else { e.obeying(&self.rules) }.with_plain_angles(&self.known);
         if self.complex.is_empty() {
             return e;
         }
@@ -123,12 +139,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn scalar(&self, leaf: &Leaf) -> Result<Expr> {
-        match self.expression(leaf)? {
-            e if e.has_differential() => {
-                Err(Error::invalid("this holds a stray differential, where a scalar is needed").at(leaf.place()))
-            }
-            e => Ok(e),
-        }
+        as_scalar(&self.expression(leaf)?).map_err(|error| error.at(leaf.place()))
     }
 
     /// Returns the values of the real coordinates.
@@ -162,10 +173,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn form(&self, leaf: &Leaf, degree: usize) -> Result<Words> {
+        self.words(&self.expression(leaf)?, degree).map_err(|error| error.at(leaf.place()))
+    }
+
+    fn words(&self, e: &Expr, degree: usize) -> Result<Words> {
         let expander = Expander { coordinates: self.coordinates, algebra: Algebra::Exterior };
-        expander
-            .homogeneous(&self.expression(leaf)?, degree, &format!("each entry must be a {degree}-form"))
-            .map_err(|error| error.at(leaf.place()))
+        expander.homogeneous(e, degree, &format!("each entry must be a {degree}-form"))
     }
 
     fn metric(&self, rows: Option<&Matrix<Leaf>>, leaves: &[Leaf]) -> Result<Shape> {
@@ -249,28 +262,59 @@ impl Reader<'_> {
         }))
     }
 
-    fn bundle(&self, Written { key, rows, leaves, products: h }: &Written, keys: &Keys) -> Result<Given> {
+    fn bundle(&self, written @ Written { key, rows, leaves, products: h }: &Written, keys: &Keys) -> Result<Given> {
         let rows = rows.clone().map_or_else(|| Matrix::from_rows([leaves.clone()]), Ok)?;
-        let (rank, scalars) = (rows.rows(), |rows: &Matrix<Leaf>| rows.try_map(|leaf| self.scalar(leaf)));
-        if !(1..=MAX_RANK).contains(&rank) {
-            return Err(Error::limit(format!("the rank of a bundle is from 1 to the limit of {MAX_RANK}")));
-        } else if let Some(h) = h.as_ref().filter(|h| h.rows() != rank) {
-            return Err(Error::invalid(format!(
-                "the fibre metric has {} rows, but the bundle has rank {rank}",
-                h.rows()
-            )));
-        } else if *key == "projector" {
-            return Bands::of_projector(&scalars(&rows)?);
-        } else if let Some(item) = keys.get("bands") {
-            let count = self.scalar(&item.leaf()?)?.as_number().and_then(|q| usize::try_from(q.integer()?).ok());
-            let error = || Error::invalid(format!("`bands` is a whole number from 1 to {rank}")).at(item.place());
-            return Bands::of_hamiltonian(
-                &scalars(&rows)?,
-                count.filter(|count| (1..=rank).contains(count)).ok_or_else(error)?,
-            );
+        if !(1..=MAX_ROWS).contains(&rows.rows()) {
+            return Err(Error::limit(format!("the rank of a bundle is from 1 to the limit of {MAX_ROWS}")));
         }
-        let (degree, fibre_metric) = (if *key == "connection" { 1 } else { 2 }, h.as_ref().map(scalars).transpose()?);
-        Ok(Given { forms: rows.try_map(|leaf| self.form(leaf, degree))?, degree, fibre_metric, bands: None })
+        let given = rows.try_map(|leaf| leaf.expression(self.scope))?;
+        let entries = Expr::of_matrix(&given)?.as_matrix()?.unwrap_or(given).map(|e| self.completed(e));
+        let rank = entries.rows();
+        let located = |k: usize, error: Error| {
+            let block = rank / rows.rows();
+            error.at(rows[(k / rank / block, k % rank / block)].place())
+        };
+        let each = || entries.entries().iter().enumerate();
+        let scalars =
+            || each().map(|(k, e)| as_scalar(e).map_err(|error| located(k, error))).collect::<Result<Vec<_>>>();
+        if let Some(h) = h.as_ref().filter(|h| h.rows() != rank) {
+            let cause = format!("the fibre metric has {} rows, but the bundle has rank {rank}", h.rows());
+            return Err(Error::invalid(cause));
+        } else if rank == 1 && written.is_formula_in_matrices() && entries[(0, 0)].as_number().is_none() {
+            return Err(Error::invalid(format!("the {key} is a scalar, not a matrix"))
+                .with_help("give its rows, or use sigma_x, sigma_y, sigma_z, kron and matrices of [let]"));
+        } else if *key == "projector" {
+            return Bands::of_projector(&entries.refilled(scalars()?));
+        } else if let Some(item) = keys.get("bands") {
+            return Bands::of_hamiltonian(&entries.refilled(scalars()?), self.levels(item, rank)?);
+        }
+        let degree = if *key == "connection" { 1 } else { 2 };
+        let fibre_metric = h.as_ref().map(|h| h.try_map(|leaf| self.scalar(leaf))).transpose()?;
+        let forms = each().map(|(k, e)| self.words(e, degree).map_err(|error| located(k, error)));
+        Ok(Given { forms: entries.refilled(forms.collect::<Result<Vec<_>>>()?), degree, fibre_metric, bands: None })
+    }
+
+    /// Returns the levels that `bands` means, counted from 0: so many of the lowest, or those of a list.
+    fn levels(&self, item: &Item, rank: usize) -> Result<Vec<usize>> {
+        let error = || {
+            let cause = format!("`bands` is a whole number from 1 to {rank}, or a list of different ones");
+            Error::invalid(cause)
+                .with_help("bands = 2 is the two lowest levels, and bands = [2] the second")
+                .at(item.place())
+        };
+        let level = |item: &Item| {
+            let k = self.scalar(&item.leaf()?)?.as_number().and_then(|q| usize::try_from(q.integer()?).ok());
+            k.filter(|k| (1..=rank).contains(k)).map(|k| k - 1).ok_or_else(error)
+        };
+        let mut levels = item.items(|byte| byte == b',').iter().map(level).collect::<Result<Vec<_>>>()?;
+        levels.sort_unstable();
+        let is_list = matches!(item, Item::List(..))
+            || matches!(item, Item::Text(text) if text.text().trim().starts_with(['[', '{']));
+        match levels[..] {
+            [highest] if !is_list => Ok((0..=highest).collect()),
+            [_, ..] if levels.is_sorted_by(|a, b| a < b) => Ok(levels),
+            _ => Err(error()),
+        }
     }
 
     /// Returns the two sides of an equation. A missing right side is 0.
@@ -283,23 +327,5 @@ impl Reader<'_> {
             [left, right] => Ok((self.scalar(left)?, self.scalar(right)?)),
             _ => Err(Error::invalid("an equation has two sides")),
         }
-    }
-
-    pub(super) fn rule(&self, leaves: &[Leaf]) -> Result<Rule> {
-        let (left, value) = self.sides(leaves)?;
-        let rule =
-            left.as_unknown().filter(|f| f.is_users() && f.orders.iter().any(|&order| order > 0)).and_then(|f| {
-                let parameters: Vec<_> = f.arguments.iter().map(|x| x.as_symbol().cloned()).collect::<Option<_>>()?;
-                let is_distinct = parameters.iter().enumerate().all(|(k, x)| !parameters[..k].contains(x));
-                is_distinct.then(|| Rule { name: f.name.clone(), parameters, orders: f.orders.clone(), value })
-            });
-        rule.ok_or_else(|| {
-            Error::invalid(format!(
-                "the left side of a rule is a derivative of an unknown function, not {}",
-                excerpt(&left)
-            ))
-            .with_help("write it as \"f'(r) = f(r)/r\"; the function itself gets its value in [let]")
-            .at(leaves.first().and_then(Leaf::place))
-        })
     }
 }

@@ -4,7 +4,7 @@ use super::lexer::{Gap, Token};
 use super::names;
 use super::parser::Parser;
 use super::scope::{Definition, integer_power, is_exponential, plain_arguments, slot_orders};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Place, Result};
 use crate::expr::tree::Unknown;
 use crate::expr::{Expr, Function};
 
@@ -26,17 +26,31 @@ impl Parser<'_> {
         } else if self.scope.is_coordinate(name) {
             return self.symbol_or_unknown(name, start);
         } else if let Some(function) = names::function(name, self.before_bracket()) {
-            return self.known_function(name, function, start);
+            return self.known_function(name, function, start, &1.into());
+        } else if let Some(base) =
+            name.strip_prefix("log_").filter(|base| base.len() < 3 || self.before_bracket() || self.text.latex)
+        {
+            let base = super::parse_alone(&[], Place::whole("base", base)).map(|e| self.scope.resolved(&e))?;
+            return self.known_function(
+                name,
+                Function::Log,
+                start,
+                &if base == Expr::symbol("e") { 1.into() } else { base.log() },
+            );
         }
         match name {
             "pi" | "Pi" => Ok(Expr::pi()),
             "I" => Ok(Expr::i()),
+            "im" if self.scope.is_julias_unit() && !self.before_bracket() => Ok(Expr::i()),
             "minf" => Ok(-Expr::infinity()),
             "nan" | "NaN" => Err(Error::invalid("NaN is not a finite number").at(&self.since(start))),
             _ if names::is_infinity(name) => Ok(Expr::infinity()),
             "\\sqrt" | "sqrt" | "Sqrt" => {
                 let index = if name == "\\sqrt" && *self.peek() == Token::Open('[') { self.atom()? } else { 2.into() };
-                let radicand = self.argument(name.trim_start_matches('\\'), start)?;
+                let radicand = match name {
+                    "\\sqrt" => self.tex_argument().and_then(|x| self.check_scalar(&x, start).map(|()| x))?,
+                    _ => self.argument(name, start)?,
+                };
                 Ok(self.raise(&radicand, 1 / index, start))
             }
             _ if is_exponential(name, self.ahead()) => {
@@ -93,7 +107,8 @@ impl Parser<'_> {
         }
     }
 
-    fn known_function(&mut self, name: &str, function: Function, start: usize) -> Result<Expr> {
+    /// Parses a known function, which is then divided by the logarithm of its base.
+    fn known_function(&mut self, name: &str, function: Function, start: usize, divisor: &Expr) -> Result<Expr> {
         let mut power = Expr::from(1);
         if self.eat('^') {
             let negative = self.eat('-');
@@ -106,9 +121,14 @@ impl Parser<'_> {
                 [x, base] => x.log() / base.log(),
                 _ => return Err(Error::syntax("log takes one argument, or two with a base").at(&self.since(start))),
             }
+        } else if function == Function::Atan && self.before_bracket() && self.has_comma() {
+            let (is_square, mut point) = (*self.peek() == Token::Open('['), self.scalar_list(start)?);
+            // Mathematica has x first.
+            point.rotate_left(usize::from(is_square));
+            Expr::call("atan2", &point).map_err(|error| error.at(&self.since(start)))?
         } else {
             self.argument(name, start)?.apply(function)
-        };
+        } / divisor;
         if power == (-1).into() {
             return Err(self.ambiguous(start, &format!("a{value}"), &format!("1/{value}")));
         }
@@ -123,7 +143,9 @@ impl Parser<'_> {
         }
         let mut factors = Vec::new();
         while factors.is_empty()
-            || self.before_symbol() && factors.iter().all(|factor: &Expr| factor.symbols().is_empty())
+            || !names::is_root(function)
+                && self.before_symbol()
+                && factors.iter().all(|factor: &Expr| factor.symbols().is_empty())
         {
             // A bracket after the name is the next factor, as in `sin θ (dx + dy)`.
             factors.push(match self.peek().clone() {
@@ -217,7 +239,7 @@ impl Parser<'_> {
 
     fn symbol_or_unknown(&mut self, name: &str, start: usize) -> Result<Expr> {
         let scope = self.scope;
-        let is_number = scope.is_coordinate(name) || scope.bare.contains(name);
+        let is_number = scope.is_coordinate(name) || scope.bare.contains(name) || scope.is_form(name);
         let primes = std::iter::from_fn(|| self.eat('\'').then_some(1)).sum::<u32>();
         if let Some((orders, length)) = slot_orders(self.ahead()).filter(|_| !is_number && primes == 0) {
             self.at += length;
@@ -232,6 +254,13 @@ impl Parser<'_> {
             };
         }
         let (open, plain, spaced) = (self.at, plain_arguments(self.ahead()), self.ahead()[0].gap != Gap::None);
+        if plain
+            && !spaced
+            && primes == 0
+            && let Some(indexed) = self.maples_index(name, start)
+        {
+            return indexed;
+        }
         let is_function = scope.called.contains(name) && !is_number;
         let is_product = if spaced { !is_function } else { is_number && !FUNCTION_LETTERS.contains(&name) };
         if !plain && primes == 0 && is_product && !self.has_comma() {
@@ -268,6 +297,20 @@ impl Parser<'_> {
         Ok(self.raise(&f, power, start))
     }
 
+    /// Parses the rest of `k[x]` if the texts are not Mathematica's, in which that is a function of x.
+    fn maples_index(&mut self, name: &str, start: usize) -> Option<Result<Expr>> {
+        let (scope, tokens) = (self.scope, [0, 1, 2].map(|k| self.ahead()[k].token.clone()));
+        let [Token::Open('['), Token::Word(x) | Token::Name(x), Token::Close(']')] = tokens else { return None };
+        if scope.has_square_calls || !(scope.has_round_calls || scope.entries) {
+            return None;
+        }
+        self.at += 3;
+        Some(match scope.is_coordinate(&x) {
+            true => Err(self.ambiguous(start, &format!("{name}({x})"), &format!("{name}_{x}"))),
+            false => self.symbol(&format!("{name}_{x}"), start),
+        })
+    }
+
     /// Returns whether the bracket that follows has a comma on its own level.
     pub(super) fn has_comma(&self) -> bool {
         let mut depth = 0;
@@ -285,6 +328,8 @@ impl Parser<'_> {
             name.strip_suffix("_bar").filter(|_| is_barred).and_then(|stem| self.barred(stem, start))
         {
             return conjugate;
+        } else if let Some(f) = self.scope.differentiated(name) {
+            return self.total_differential(f, start);
         }
         let letter = name.strip_prefix('d').map(|rest| (rest, names::split_subscript(rest).0));
         let stray = letter.filter(|(_, stem)| {
@@ -300,7 +345,10 @@ impl Parser<'_> {
                     format!("add {x} to `coordinates`, define {name} in [let], or rename it if it is a parameter");
                 Err(Error::invalid(cause).with_help(help).at(&self.since(start)))
             }
-            _ => Ok(Expr::symbol(name)),
+            _ => {
+                self.scope.symbols.borrow_mut().insert(name.into());
+                Ok(Expr::symbol(name))
+            }
         }
     }
 }

@@ -119,6 +119,7 @@ impl Lexer<'_> {
             _ => match (MARKS.iter().find(|mark| mark.0 == word), names::greek(word)) {
                 (Some((_, mark)), _) => Token::Mark(*mark),
                 (_, Some(letter)) => return self.name(letter, false),
+                _ if word == "log" => return self.name(word, false),
                 _ if names::function(word, false).is_some() || word == "det" => Token::Name(word.into()),
                 _ => {
                     let error = Error::syntax(format!("the LaTeX command \\{word} is not known"));
@@ -185,14 +186,14 @@ impl Lexer<'_> {
         Ok(())
     }
 
-    /// `\frac12` takes single digits as its arguments.
+    /// `\frac12` and `\frac r2` take single characters as their arguments.
     fn fraction(&mut self) -> Result<()> {
         self.push(Token::Frac);
         for _ in 0..2 {
             self.take_while(char::is_whitespace);
-            let Some(digit) = self.rest().chars().next().and_then(|c| c.to_digit(10)) else { break };
-            self.at += 1;
-            self.push(Token::Number(i64::from(digit).into()));
+            let Some(c) = self.rest().chars().next().filter(char::is_ascii_alphanumeric) else { break };
+            (self.start, self.at) = (self.at, self.at + 1);
+            self.push(c.to_digit(10).map_or(Token::Word(c.into()), |digit| Token::Number(i64::from(digit).into())));
         }
         Ok(())
     }

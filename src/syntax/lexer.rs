@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::names;
 use super::number::Numeral;
+use super::scripts::SUBSCRIPTS;
 use crate::error::{Error, Place, Result};
 use crate::ring::rat::Rat;
 
@@ -68,7 +69,6 @@ pub(super) struct Lexer<'a> {
 }
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿᵀ";
-const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
 fn is_plain_letter(c: char) -> bool {
     c.is_alphabetic() && names::spelt_out(c).is_none() && !SUPERSCRIPTS.contains(c) && !"ⅆⅇⅈℯ".contains(c)
@@ -97,8 +97,14 @@ pub(crate) fn unwrapped(place: Place) -> Place {
 
 impl Text {
     pub(crate) fn new(place: Place) -> Result<Self> {
+        Self::in_notation(place, false)
+    }
+
+    /// Returns the tokens of a text that is in LaTeX if that is said, or if it holds a command.
+    pub(super) fn in_notation(place: Place, latex: bool) -> Result<Self> {
         let place = unwrapped(place);
-        let mut lexer = Lexer { place: &place, at: 0, start: 0, gap: Gap::Space, latex: false, lexemes: Vec::new() };
+        let latex = latex || place.text().split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphabetic));
+        let mut lexer = Lexer { place: &place, at: 0, start: 0, gap: Gap::Space, latex, lexemes: Vec::new() };
         while let Some(c) = lexer.rest().chars().next() {
             lexer.start = lexer.at;
             lexer
@@ -121,7 +127,13 @@ impl Text {
     }
 
     /// Returns the tokens with Maple's `r[0]` as the name r_0. In Mathematica that is a value of the function r.
-    pub(super) fn with_indices(&self, is_function: impl Fn(&str) -> bool) -> Vec<Lexeme> {
+    ///
+    /// `k[x]` becomes k_x if that `is_name`.
+    pub(super) fn with_indices(
+        &self,
+        is_function: impl Fn(&str) -> bool,
+        is_name: impl Fn(&str) -> bool,
+    ) -> Vec<Lexeme> {
         let mut applied = Vec::new();
         for run in self.lexemes.windows(3).filter(|run| run[1].token == Token::Open('[')) {
             if let (Token::Word(name) | Token::Name(name), false) =
@@ -135,12 +147,19 @@ impl Text {
             let mut lexeme = first.clone();
             rest = others;
             if let (Token::Word(name) | Token::Name(name), [open, index, close, next, ..]) = (&mut lexeme.token, others)
-                && let (Token::Open('['), Gap::None, Token::Number(k), Token::Close(']')) =
-                    (&open.token, open.gap, &index.token, &close.token)
-                && k.den.is_one()
-                && !names::is_callable(name)
-                && (matches!(next.token, Token::Open('[') | Token::Mark('\'')) && next.gap == Gap::None
-                    || !(self.mathematica || is_function(name) || applied.contains(&&*name)))
+                && let (Token::Open('['), Gap::None, Token::Close(']')) = (&open.token, open.gap, &close.token)
+                && let Some(k) = match &index.token {
+                    Token::Number(k) if name == "log" && next.token == Token::Open('(') => Some(k.to_string()),
+                    Token::Number(k) if k.den.is_one() && !names::is_callable(name) => {
+                        Some(k.to_string()).filter(|_| {
+                            matches!(next.token, Token::Open('[') | Token::Mark('\'')) && next.gap == Gap::None
+                                || !(self.mathematica || is_function(name) || applied.contains(&&*name))
+                        })
+                    }
+                    Token::Word(x) | Token::Name(x) => Some(x.clone())
+                        .filter(|x| is_name(&format!("{name}_{x}")) || name == "log" && next.token == Token::Open('(')),
+                    _ => None,
+                }
             {
                 *name += &format!("_{k}");
                 (lexeme.range.end, rest) = (close.range.end, &others[3..]);
@@ -157,7 +176,7 @@ impl Text {
             Token::D => Some("d".into()),
             _ => None,
         };
-        match &self.with_indices(|_| false)[..] {
+        match &self.with_indices(|_| false, |_| true)[..] {
             [only, _] => name(only),
             [d, letter, _] if name(d)? == "d" && letter.gap == Gap::None => Some(format!("d{}", name(letter)?)),
             _ => None,
@@ -200,7 +219,11 @@ impl<'a> Lexer<'a> {
             (":=", '='),
             ("/\\ ", '∧'),
         ];
-        if let Some(numeral) = Numeral::in_expression(self.rest())? {
+        let length = match Numeral::scan(self.rest(), false).filter(|_| self.is_raised()) {
+            Some(numeral) => Some(self.raised_numeral(numeral.length)?).filter(|&length| length == 1),
+            None => None,
+        };
+        if let Some(numeral) = Numeral::in_expression(&self.rest()[..length.unwrap_or(self.rest().len())])? {
             self.at += numeral.length;
             self.push(Token::Number(numeral.exact()?));
             return Ok(());
@@ -211,7 +234,9 @@ impl<'a> Lexer<'a> {
             return self.old_upright();
         } else if c == '\\' {
             return self.command();
-        } else if is_plain_letter(c) || c == '_' {
+        } else if c == '_' || SUBSCRIPTS.contains(c) {
+            return self.late_subscript();
+        } else if is_plain_letter(c) {
             return self.word();
         } else if SUPERSCRIPTS.contains(c) {
             return self.superscript();
@@ -265,8 +290,8 @@ impl<'a> Lexer<'a> {
             return Ok(());
         }
         let stem = self.take_while(|c| is_plain_letter(c) || c.is_ascii_digit());
-        let word = format!("{}{}", names::greek(stem).unwrap_or(stem), self.subscript()?);
-        if word.is_empty() {
+        let word = format!("{}{}", names::greek(stem).unwrap_or(stem), self.own_subscript(stem)?);
+        if stem.is_empty() {
             return Err(Error::syntax("a name is missing here"));
         }
         self.push(if word == "and" { Token::Mark('&') } else { Token::Word(word) });
@@ -276,66 +301,9 @@ impl<'a> Lexer<'a> {
     /// Pushes a name with the subscript that follows it.
     pub(super) fn name(&mut self, stem: &str, with_digits: bool) -> Result<()> {
         let digits = if with_digits && stem != "pi" { self.take_while(|c| c.is_ascii_digit()) } else { "" };
-        let name = format!("{stem}{digits}{}", self.subscript()?);
+        let name = format!("{stem}{digits}{}", self.own_subscript(stem)?);
         self.push(Token::Name(name));
         Ok(())
-    }
-
-    /// Reads `_1`, `_{ab}`, `_\theta`, `_+` or `₁`, and returns it as `_` and plain characters.
-    pub(super) fn subscript(&mut self) -> Result<String> {
-        let small = self.take_while(|c| SUBSCRIPTS.contains(c));
-        if !small.is_empty() {
-            return Ok(small.chars().fold("_".into(), |text, c| format!("{text}{}", c as u32 - '₀' as u32)));
-        }
-        let mut text = String::new();
-        while self.eat("_") {
-            text.push('_');
-            if self.eat("{") {
-                text += &self.subscript_text('}')?;
-            } else if self.eat("\\") {
-                let command = self.take_while(|c| c.is_ascii_alphabetic());
-                text += &if self.eat("{") {
-                    self.subscript_text('}')?
-                } else {
-                    names::greek(command).unwrap_or(command).into()
-                };
-            } else if let Some(sign) = ["+", "-"].into_iter().find(|sign| self.eat(sign)) {
-                text += if sign == "+" { "plus" } else { "minus" };
-            } else {
-                let run = self.take_while(|c| c.is_ascii_alphanumeric() || names::spelt_out(c).is_some());
-                run.chars().for_each(|c| text += &names::spelt_out(c).map_or_else(|| c.to_string(), String::from));
-            }
-        }
-        Ok(text)
-    }
-
-    /// Reads up to the closing character, and returns the letters and digits in between.
-    pub(super) fn subscript_text(&mut self, close: char) -> Result<String> {
-        let (mut text, mut depth) = (String::new(), 0);
-        while let Some(c) = self.rest().chars().next() {
-            self.at += c.len_utf8();
-            match c {
-                _ if c == close && depth == 0 => return Ok(text),
-                '{' => depth += 1,
-                '}' if depth > 0 => depth -= 1,
-                '\\' if self.eat("[") => {
-                    text += &super::latex::mathematica_letter(self.take_while(|c| c != ']'))
-                        .filter(|_| self.eat("]"))
-                        .unwrap_or_default()
-                }
-                '\\' => text += names::greek(self.take_while(|c| c.is_ascii_alphabetic())).unwrap_or(""),
-                '+' => text += "plus",
-                '-' => text += "minus",
-                ',' | '_' => text.push('_'),
-                ' ' | '"' => {}
-                _ if c.is_ascii_alphanumeric() => text.push(c),
-                _ => {
-                    text +=
-                        names::spelt_out(c).ok_or_else(|| Error::syntax(format!("{c:?} cannot be part of a name")))?
-                }
-            }
-        }
-        Err(Error::syntax(format!("the name is never closed by `{close}`")))
     }
 
     fn superscript(&mut self) -> Result<()> {

@@ -10,6 +10,7 @@ mod parser;
 pub(crate) mod print;
 mod print_names;
 mod scope;
+mod scripts;
 mod systems;
 pub(crate) mod table;
 

@@ -84,7 +84,7 @@ pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
 ///
 /// Single letters and Greek ones are left out, since metrics use them for functions of their own.
 const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybiprime angerj appellf1 arccoth arccsc arccsch \
-    arcsec arcsech arctan2 arg argument asec asech assoclaguerre assoclegendre atan2 bernoulli bernoullib beta betainc binomial boole \
+    arcsec arcsech arg argument asec asech assoclaguerre bernoulli bernoullib beta betainc binomial boole \
     ceil ceiling chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
     dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
     elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor factorial factorial2 \
@@ -93,12 +93,12 @@ const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybipri
     heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
     hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
     jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
-    kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendre legendrep legendreq lerchphi levicivita li \
-    limit lngamma log1p log2 loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus max meijerg min mod nintegrate \
+    kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
+    limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus max meijerg min mod nintegrate \
     norm paraboliccylinderd piecewise pochhammer polygamma polylog product ramp realabs root rootof round series shi si simplify sinc \
-    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericalharmonicy sphericaly struveh struvel sum surd together trigamma \
+    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel sum surd together trigamma \
     trunc unitbox unitstep uppergamma webere weierstrassp weierstrasspprime weierstrasssigma weierstrasszeta which whittakerm \
-    whittakerw wrightomega yn ynm zeta";
+    whittakerw wrightomega yn zeta";
 
 /// Returns whether the word, before a bracket of this kind, is a function of another system that we do not know.
 pub(super) fn is_foreign(word: &str, is_square: bool) -> bool {
@@ -115,8 +115,8 @@ pub(super) fn bessel(word: &str) -> Option<&'static str> {
 }
 
 /// The functions that other systems build their expressions from.
-pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow Pow cbrt log10 Derivative diff Diff Subs ReplaceAll del \
-    acot arccot ArcCot erfc Erfc int Int integrate Integrate integral Integral conj conjugate Conjugate re Re im Im wedge Wedge \
+pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow Pow Add Mul Derivative diff Diff Subs ReplaceAll del \
+    int Int integrate Integrate integral Integral conj conjugate Conjugate re Re im Im wedge Wedge \
     Transpose Det Tr Inverse Adjugate Dot MatrixPower IdentityMatrix Length";
 
 /// Returns whether the word means a function when a bracket follows.
@@ -124,6 +124,7 @@ pub(super) fn is_callable(word: &str) -> bool {
     function(word, true).is_some()
         || is_root(word.trim_start_matches('\\'))
         || MATRIX_FUNCTIONS.contains(&word)
+        || crate::Expr::can_call(word)
         || word != "D" && SYSTEM_FUNCTIONS.split_whitespace().any(|name| name == word)
         || word.len() > 3 && (is_foreign(word, true) || bessel(word).is_some())
 }

@@ -14,8 +14,8 @@ pub(crate) struct Numeral<'a> {
     pub(crate) fraction: Option<&'a str>,
     pub(crate) exponent: Option<&'a str>,
     radix: u32,
-    /// Whether it is marked as a single-precision float, as Julia's `1.5f0` is.
-    pub(crate) is_single: bool,
+    /// The letter before the exponent. Julia's `f` marks single precision.
+    pub(crate) marker: Option<char>,
     /// The number of bytes that it takes up.
     pub(crate) length: usize,
 }
@@ -32,7 +32,7 @@ fn digits(text: &str) -> &str {
 }
 
 impl<'a> Numeral<'a> {
-    /// Reads the numeral at the start of the text. Fortran's `1.5D+00` and Julia's `1.5f0` count only `in_table`.
+    /// Reads the numeral at the start of the text. Fortran's `1.5D+00`, Julia's `1.5f0` and the like count only `in_table`.
     pub(crate) fn scan(text: &'a str, in_table: bool) -> Option<Self> {
         for (prefix, radix) in [("0x", 16), ("0X", 16), ("0o", 8), ("0b", 2)] {
             if let Some(whole) =
@@ -43,7 +43,7 @@ impl<'a> Numeral<'a> {
                     fraction: None,
                     exponent: None,
                     radix,
-                    is_single: false,
+                    marker: None,
                     length: 2 + whole.len(),
                 });
             }
@@ -58,16 +58,23 @@ impl<'a> Numeral<'a> {
         if let Some(mark) = text[length..].strip_prefix('`') {
             length += 1 + mark.bytes().take_while(|b| b.is_ascii_digit() || b"`.".contains(b)).count();
         }
-        let markers: &[&str] = if in_table { &["e", "E", "*^", "D", "d", "f"] } else { &["e", "E", "*^"] };
-        let exponent = markers.iter().find_map(|marker| {
+        // Maxima's b and Fortran's Q are usual names of parameters, so they need a point before them.
+        let count = if !in_table {
+            3
+        } else if fraction.is_some() {
+            9
+        } else {
+            6
+        };
+        let exponent = ["e", "E", "*^", "D", "d", "f", "b", "Q", "q"][..count].iter().find_map(|marker| {
             let signed = text[length..].strip_prefix(marker)?;
             let unsigned = signed.strip_prefix(['+', '-', '−']).unwrap_or(signed);
             let end = signed.len() - unsigned.len() + digits(unsigned).len();
             (!digits(unsigned).is_empty()).then(|| (marker.len() + end, &signed[..end]))
         });
-        let is_single = exponent.is_some() && text[length..].starts_with('f');
+        let marker = exponent.and(text[length..].chars().next());
         length += exponent.map_or(0, |e| e.0);
-        Some(Self { whole, fraction, exponent: exponent.map(|e| e.1), radix: 10, is_single, length })
+        Some(Self { whole, fraction, exponent: exponent.map(|e| e.1), radix: 10, marker, length })
     }
 
     /// Reads the numeral at the start of an expression. What goes on as the numeral of another language is refused.
@@ -84,6 +91,12 @@ impl<'a> Numeral<'a> {
             return Ok(Some(short));
         };
         Err(Error::new(ErrorKind::Ambiguous, cause).with_help("write a number as 1.5e3, and a product with *"))
+    }
+
+    /// Returns whether it reads as well as a sum with a symbol, as `0.5q+1` does, since no program pads the exponent.
+    pub(crate) fn may_be_sum(&self) -> bool {
+        let is_short = |exponent: &str| matches!(exponent.as_bytes(), [b'+' | b'-', b'1'..=b'9', ..]);
+        matches!(self.marker, Some('b' | 'q' | 'Q')) && self.exponent.is_some_and(is_short)
     }
 
     pub(crate) fn is_integer(&self) -> bool {

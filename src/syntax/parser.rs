@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Scope;
 use super::lexer::{Gap, Lexeme, Text, Token};
+use super::scope::is_unit;
 use crate::budget::MAX_DEPTH;
 use crate::error::{Error, ErrorKind, Place, Result, Setting, excerpt};
 use crate::expr::tree::Kind;
@@ -181,8 +182,11 @@ impl<'a> Parser<'a> {
             let subscript = index.to_string().replace('-', "minus");
             return Err(self.ambiguous(here - 1, &format!("{name}_{subscript}"), &format!("{name}*({index})")));
         }
-        let is_unit = matches!(self.peek(), Token::Word(word) if ["i", "j", "im"].contains(&word.as_str()));
-        if self.scope.entries && is_unit && matches!(before, Token::Number(_)) && self.ahead()[0].gap == Gap::None {
+        let is_open = |word: &str| match word {
+            "im" => !self.scope.is_julias_unit(),
+            _ => self.scope.entries || !self.scope.bare.contains(word) && (word == "i" || !self.text.latex),
+        };
+        if matches!(self.peek(), Token::Word(word) if is_open(word)) && is_unit(&self.lexemes, here) {
             self.at += 1;
             let (number, unit) = (self.place(here - 1..here), self.since(here));
             return Err(self.ambiguous(
@@ -261,7 +265,8 @@ impl<'a> Parser<'a> {
 
     /// Returns the power, marked with the place from `start` up to here.
     pub(super) fn raise(&self, base: &Expr, exponent: Expr, start: usize) -> Expr {
-        let power = base.pow(exponent);
+        let keeps_size = exponent.is_literal_zero() && self.scope.matrices.iter().any(|name| base.has_symbol(name));
+        let power = if keeps_size { Kind::Power([base.clone(), exponent]).into() } else { base.pow(exponent) };
         if matches!(power.kind(), Kind::Power(_)) && power != *base { power.at(self.since(start)) } else { power }
     }
 
@@ -277,8 +282,8 @@ impl<'a> Parser<'a> {
             Token::D => self.nested(Self::atom).and_then(|f| self.total_differential(&f, start)),
             Token::Partial(name) => self.nested(|parser| parser.partial(&name, start)),
             Token::Frac => {
-                let (above, middle) = (self.nested(Self::atom)?, self.at);
-                let below = self.nested(Self::atom)?;
+                let (above, middle) = (self.tex_argument()?, self.at);
+                let below = self.tex_argument()?;
                 Ok(above * self.raise(&below, (-1).into(), middle))
             }
             Token::Open('‹') | Token::Mark('|') => Ok(self.enclosed(start, Self::sum)?.abs().at(self.since(start))),
@@ -287,6 +292,18 @@ impl<'a> Parser<'a> {
                 self.at = start;
                 Err(self.unexpected("a number, a name or a bracket"))
             }
+        }
+    }
+
+    /// Parses the argument of a command of TeX: a group or one token.
+    pub(super) fn tex_argument(&mut self) -> Result<Expr> {
+        let (start, is_number) = (self.at, matches!(self.peek(), Token::Number(_)));
+        let value = self.nested(Self::atom)?;
+        match self.since(start).text() {
+            digits if is_number && digits.len() > 1 && digits.starts_with(|c: char| c.is_ascii_digit()) => Err(
+                self.ambiguous(start, &format!("{{{digits}}}"), &format!("{{{}}}\\cdot{}", &digits[..1], &digits[1..]))
+            ),
+            _ => Ok(value),
         }
     }
 
@@ -314,7 +331,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn total_differential(&self, f: &Expr, start: usize) -> Result<Expr> {
-        if f.has_differential() || self.scope.coordinates.is_empty() {
+        if f.has_differential() || f.has_matrix() || self.scope.coordinates.is_empty() {
             return Err(Error::syntax("d applies only to a function of the coordinates").at(&self.since(start)));
         }
         Ok(Expr::sum(self.scope.coordinates.iter().map(|x| f.derivative(x) * Expr::differential(x))))

@@ -27,6 +27,8 @@ pub enum Format {
 
 /// The most parts that LaTeX gets in one group, within which no line can break.
 const MAX_GROUP: usize = 60;
+/// The most operands that Python gets in one chain of operators.
+const MAX_CHAIN: usize = 100;
 /// The most columns of amsmath's matrices.
 const MAX_COLUMNS: usize = 10;
 
@@ -159,6 +161,15 @@ impl Printer {
             Kind::Wedge(_) if self.format == Format::Python => {
                 self.out += "wedge";
                 self.arguments(&wedge_factors(e), "");
+            }
+            // Python's compiler recurses once for each operator in a chain.
+            Kind::Sum(terms) if self.format == Format::Python && terms.len() > MAX_CHAIN => {
+                self.out += "Add";
+                self.arguments(terms, "");
+            }
+            Kind::Product(factors) if self.format == Format::Python && factors.len() > MAX_CHAIN => {
+                self.out += "Mul";
+                self.arguments((if e.has_minus() { -e } else { e.clone() }).factors(), "");
             }
             Kind::Number(q) if self.format == Format::Python && !q.den.is_one() => {
                 self.put(format_args!("Rational({}, {})", q.num.abs(), q.den))

@@ -63,6 +63,10 @@ impl Printer {
             return self.choose(["", "", "]", "}"]);
         }
         let order: u32 = f.orders.iter().sum();
+        if f.is_angle() && order == 0 && self.format == Format::Mathematica {
+            self.out += "ArcTan";
+            return self.arguments(&[f.arguments[1].clone(), f.arguments[0].clone()], "");
+        }
         let primed = f.arguments.len() == 1 && order <= 3 && !matches!(self.format, Format::Sympy | Format::Python);
         let is_variable = |k: usize| {
             f.arguments[k].as_symbol().is_some_and(|x| f.arguments.iter().filter(|a| a.has_symbol(x)).count() == 1)
@@ -105,7 +109,9 @@ impl Printer {
     fn function_name(&mut self, f: &Unknown<Expr>) {
         match self.format {
             Format::Latex if names::is_callable(&f.name) => self.put(format_args!("\\operatorname{{{}}}", f.name)),
-            Format::Mathematica if !f.is_users() => self.put(format_args!("Bessel{}", f.name[6..].to_uppercase())),
+            Format::Mathematica if !f.is_users() && !f.is_angle() => {
+                self.put(format_args!("Bessel{}", f.name[6..].to_uppercase()))
+            }
             _ => self.name(&f.name),
         }
     }

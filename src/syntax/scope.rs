@@ -1,5 +1,8 @@
 //! What the names in a set of texts mean, and how runs of letters split into names.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::tree::Kind;
@@ -11,7 +14,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Assumptions, Expr};
 
 /// Words beyond this length are names, and are never split.
-const MAX_WORD: usize = 40;
+pub(super) const MAX_WORD: usize = 40;
 
 /// An abbreviation.
 #[derive(Clone, Debug)]
@@ -34,6 +37,15 @@ pub(crate) struct Scope {
     pub(super) called: FxHashSet<String>,
     /// Whether these are the entries of a matrix, where `2i` may be meant as a complex number.
     pub(crate) entries: bool,
+    /// Whether the expressions may hold matrices, as those of a bundle do.
+    pub(crate) has_matrices: bool,
+    /// The names of the generic matrices in a conjecture.
+    pub(crate) matrices: Vec<String>,
+    /// Whether any text is Mathematica's, and whether any calls a function as Mathematica does not.
+    pub(super) has_square_calls: bool,
+    pub(super) has_round_calls: bool,
+    /// The symbols that have been read, even if they have dropped out since.
+    pub(super) symbols: RefCell<BTreeSet<String>>,
 }
 
 impl Scope {
@@ -44,19 +56,32 @@ impl Scope {
     /// Notes how the text uses its names. All texts are surveyed before any is parsed.
     pub(crate) fn survey(&mut self, text: &Text) {
         let lexemes = self.split(text);
+        self.has_square_calls |= text.mathematica;
         for (k, lexeme) in lexemes.iter().enumerate() {
             let (Token::Word(name) | Token::Name(name)) = &lexeme.token else { continue };
             let after = &lexemes[k + 1..];
+            self.has_round_calls |= after[0].token == Token::Open('(') && !text.latex && names::is_reserved(name);
             let power = integer_power(after);
             if matches!(after[0].token, Token::Mark('\'' | '∘'))
                 || slot_orders(after).is_some()
                 || plain_arguments(&after[power.unwrap_or(0)..])
             {
                 self.called.insert(name.clone());
-            } else if !matches!(after[0].token, Token::Open(_)) && !is_exponential(name, after) {
+            } else if !matches!(after[0].token, Token::Open(_)) && !is_exponential(name, after) && !is_unit(&lexemes, k)
+            {
                 self.bare.insert(name.clone());
             }
         }
+    }
+
+    /// Returns the symbols that have been read.
+    pub(crate) fn symbols(&self) -> Vec<String> {
+        self.symbols.borrow().iter().cloned().collect()
+    }
+
+    /// Takes a name off that list, since it was a bound variable.
+    pub(crate) fn forget(&self, name: &str) {
+        self.symbols.borrow_mut().remove(name);
     }
 
     /// Returns an expression that was not parsed here, with the values of the abbreviations that it holds.
@@ -101,7 +126,11 @@ impl Scope {
             let [stem, name] = with_stem(name(lexeme)?);
             Some(if is_barred && !self.definitions.contains_key(&name) { stem } else { name })
         });
-        names.filter(|name| self.definitions.contains_key(name)).collect()
+        let with_differential = |name: String| match self.definitions.contains_key(&name) {
+            true => Some(name),
+            false => name.strip_prefix('d').filter(|rest| self.definitions.contains_key(*rest)).map(String::from),
+        };
+        names.filter_map(with_differential).collect()
     }
 
     pub(crate) fn expression(&self, text: &Text) -> Result<Expr> {
@@ -135,45 +164,53 @@ impl Scope {
 
     fn parser<'a>(&'a self, text: &'a Text) -> Result<Parser<'a>> {
         let lexemes = self.split(text);
-        // Someone who writes no `*` may have meant `Mr` as a product.
-        if !lexemes.iter().any(|lexeme| lexeme.token == Token::Mark('*')) {
-            for (k, lexeme) in lexemes.iter().enumerate() {
-                let after_number = k > 0 && lexeme.gap == Gap::None && matches!(lexemes[k - 1].token, Token::Number(_));
-                if let Token::Word(word) = &lexeme.token
-                    && let Some(pieces) = self.glued(word, after_number)
-                {
-                    let product = pieces.join("*");
-                    let error = Error::new(
-                        ErrorKind::Ambiguous,
-                        format!("`{word}` is ambiguous: one name, or the product {product}"),
-                    );
-                    let renamed = format!("{}_{}", pieces[0], pieces[1..].concat());
-                    return Err(error
-                        .with_help(format!("write {product} for the product, or {renamed} for one name"))
-                        .at(&text.place.part(lexeme.range.clone())));
-                }
+        let has_stars = lexemes.iter().any(|lexeme| lexeme.token == Token::Mark('*'));
+        for (k, lexeme) in lexemes.iter().enumerate() {
+            let Token::Word(word) = &lexeme.token else { continue };
+            let after_number = k > 0 && lexeme.gap == Gap::None && matches!(lexemes[k - 1].token, Token::Number(_));
+            let has_coordinate = |pieces: &Vec<&str>| pieces.iter().any(|piece| self.is_coordinate(piece));
+            // Someone who writes no `*` may well have meant `Mr` as a product.
+            if let Some(pieces) = self.glued(word, |_, _| after_number).filter(|x| !has_stars && has_coordinate(x)) {
+                let (product, renamed) = (pieces.join("*"), format!("{}_{}", pieces[0], pieces[1..].concat()));
+                let cause = format!("`{word}` is ambiguous: one name, or the product {product}");
+                return Err(Error::new(ErrorKind::Ambiguous, cause)
+                    .with_help(format!("write {product} for the product, or {renamed} for one name"))
+                    .at(&text.place.part(lexeme.range.clone())));
+            }
+            // A coefficient comes first or has a capital. A small letter at the end is a subscript, as in `rs`.
+            let with_coefficients = || self.glued(word, |letter, is_first| is_first || letter.is_ascii_uppercase());
+            if let Some(pieces) = self.glued(word, |_, _| false).or_else(|| with_coefficients().filter(has_coordinate))
+            {
+                crate::budget::warn(format!("`{word}` is read as one name; write {} for a product", pieces.join("*")));
             }
         }
         Ok(Parser::new(self, text, lexemes))
     }
 
-    /// Returns the names that an undeclared word may be the product of, if a coordinate is among them.
-    fn glued<'a>(&self, word: &'a str, any_letter: bool) -> Option<Vec<&'a str>> {
-        if self.is_whole(word) || self.called.contains(word) || word.len() > MAX_WORD || names::is_reserved(word) {
+    /// Returns the names that an undeclared word may be the product of: known ones, and the letters that pass a test.
+    fn glued<'a>(&self, word: &'a str, is_factor: impl Fn(char, bool) -> bool) -> Option<Vec<&'a str>> {
+        if word.len() < 2 || word.len() > MAX_WORD || self.is_whole(word) || self.called.contains(word) {
             return None;
         }
         let (mut pieces, mut rest) = (Vec::new(), word);
         while !rest.is_empty() {
             let is_known = |piece: &str| {
-                self.is_whole(piece)
-                    || self.bare.contains(piece)
-                    || any_letter && piece.len() == 1 && piece.starts_with(char::is_alphabetic)
+                let (stem, subscript) = names::split_subscript(piece);
+                let is_letter = stem.len() == 1 && subscript.bytes().all(|byte| byte.is_ascii_digit());
+                self.bare.contains(piece)
+                    || self.is_whole(piece)
+                    || is_letter && stem.starts_with(|c: char| c.is_alphabetic() && is_factor(c, pieces.is_empty()))
             };
             let length = (1..=rest.len().min(word.len() - 1)).rev().find(|&k| rest.get(..k).is_some_and(is_known))?;
             pieces.push(&rest[..length]);
             rest = &rest[length..];
         }
-        pieces.iter().any(|piece| self.is_coordinate(piece)).then_some(pieces)
+        Some(pieces).filter(|_| !names::is_reserved(word) && !names::is_callable(word))
+    }
+
+    /// Returns whether `im` is the imaginary unit, and not a parameter beside `re`.
+    pub(super) fn is_julias_unit(&self) -> bool {
+        !self.bare.contains("re")
     }
 
     pub(super) fn is_coordinate(&self, name: &str) -> bool {
@@ -183,10 +220,18 @@ impl Scope {
     /// Returns whether the name abbreviates something with differentials.
     pub(super) fn is_form(&self, name: &str) -> bool {
         matches!(self.definitions.get(name), Some(Some(definition)) if definition.body.has_differential())
+            || !self.definitions.contains_key(name) && self.differentiated(name).is_some()
+    }
+
+    /// Returns the value of f for the name df, if f abbreviates a function of the coordinates.
+    pub(super) fn differentiated(&self, name: &str) -> Option<&Expr> {
+        let definition = self.definitions.get(name.strip_prefix('d')?)?.as_ref()?;
+        let is_function = self.coordinates.iter().any(|x| definition.body.has_symbol(x));
+        (is_function && !definition.squared && !definition.body.has_differential()).then_some(&definition.body)
     }
 
     /// Returns the coordinate or abbreviation of this name, `x_1` and `x1` being the same.
-    pub(super) fn declared(&self, name: &str) -> Option<String> {
+    pub(crate) fn declared(&self, name: &str) -> Option<String> {
         let is_declared = |name: &String| self.is_coordinate(name) || self.definitions.contains_key(name);
         let (stem, subscript) = names::split_subscript(name);
         if self.coordinates.is_empty() && self.definitions.is_empty() {
@@ -202,18 +247,24 @@ impl Scope {
         self.declared(word).is_some() || names::greek(names::split_subscript(word).0).is_some()
     }
 
-    /// Returns the token for d`name`: a differential, or an abbreviation such as dOmega.
+    /// Returns the token for d`name`: the differential of a coordinate or an abbreviation, or a name such as dOmega.
     fn differential(&self, name: &str) -> Option<Token> {
         let name = names::greek(name).unwrap_or(name);
         let coordinate = self.declared(name).filter(|name| self.is_coordinate(name));
-        coordinate.map(Token::Differential).or_else(|| self.declared(&format!("d{name}")).map(Token::Name))
+        let named =
+            || self.declared(&format!("d{name}")).or_else(|| self.declared(name).map(|name| format!("d{name}")));
+        coordinate.map(Token::Differential).or_else(|| named().map(Token::Name))
+    }
+
+    pub(super) fn as_differential(&self, word: &str) -> Option<Token> {
+        self.differential(word.strip_prefix('d')?)
     }
 
     /// Returns the tokens that a word stands for.
     fn pieces(&self, word: &str, latex: bool) -> Vec<Token> {
         if let Some(name) = self.declared(word) {
             return vec![Token::Name(name)];
-        } else if let Some(differential) = word.strip_prefix('d').and_then(|name| self.differential(name)) {
+        } else if let Some(differential) = self.as_differential(word) {
             return vec![differential];
         }
         let is_function = |word: &str| names::function(word, true).is_some() || names::is_root(word);
@@ -227,10 +278,7 @@ impl Scope {
         }
         let cuts = || word.char_indices().skip(1).map(|(k, _)| word.split_at(k));
         // `dxdy` and `rdt`, then `sinx`.
-        if let Some((head, tail)) = cuts()
-            .filter(|(_, tail)| tail.strip_prefix('d').is_some_and(|name| self.differential(name).is_some()))
-            .last()
-        {
+        if let Some((head, tail)) = cuts().filter(|(_, tail)| self.as_differential(tail).is_some()).last() {
             let front = self.pieces(head, latex);
             if latex
                 || head.len() == 1
@@ -286,7 +334,9 @@ impl Scope {
 
     /// Returns the tokens with words split, and each d joined to the coordinate that follows it.
     fn split(&self, text: &Text) -> Vec<Lexeme> {
-        let lexemes = text.with_indices(|name| self.definitions.contains_key(name));
+        let lexemes =
+            text.with_indices(|name| self.definitions.contains_key(name), |name| self.declared(name).is_some());
+        let lexemes = if text.latex { self.with_short_subscripts(text, lexemes) } else { lexemes };
         let mut result: Vec<Lexeme> = Vec::with_capacity(lexemes.len());
         for (k, lexeme) in lexemes.iter().enumerate() {
             let tokens = match &lexeme.token {
@@ -306,7 +356,7 @@ impl Scope {
                     }
                 }
                 Token::Name(name) => {
-                    let differential = name.strip_prefix('d').and_then(|rest| self.differential(rest));
+                    let differential = self.as_differential(name);
                     vec![self.declared(name).map(Token::Name).or(differential).unwrap_or_else(|| lexeme.token.clone())]
                 }
                 other => vec![other.clone()],
@@ -331,6 +381,13 @@ impl Scope {
         }
         result
     }
+}
+
+/// Returns whether token k may be an imaginary unit: `i`, `j` or `im`, straight after a numeral.
+pub(super) fn is_unit(lexemes: &[Lexeme], k: usize) -> bool {
+    matches!(&lexemes[k].token, Token::Word(word) if ["i", "j", "im"].contains(&word.as_str()))
+        && lexemes[k].gap == Gap::None
+        && matches!(lexemes[..k], [.., Lexeme { token: Token::Number(_), .. }])
 }
 
 /// Returns whether the tokens open with a bracket that holds only names, as in `(u, v)`.

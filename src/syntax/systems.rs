@@ -6,8 +6,10 @@ use super::names;
 use super::parser::Parser;
 use super::scope::plain_arguments;
 use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::expr::Expr;
+use crate::expr::library::lacking;
+use crate::expr::matrices::{self, stray_matrix};
 use crate::expr::tree::{Kind, Unknown};
-use crate::expr::{Expr, Function};
 
 impl Parser<'_> {
     /// Parses the bracket after a name, if that is a function of another system.
@@ -20,12 +22,10 @@ impl Parser<'_> {
             _ if is_letter => false,
             "D" => square && self.has_comma(),
             "Dt" | "Power" => square,
+            "eye" => self.scope.has_matrices,
             "re" | "Re" | "im" | "Im" if is_factor => false,
-            _ if names::is_foreign(name, square) && !is_factor => {
-                let error = Error::unsupported(format!("{name} is a function of another system that is not supported"));
-                let help = format!("for an unknown function of your own, choose another name, such as {name}_1");
-                return Err(error.with_help(help).at(&self.since(start)));
-            }
+            _ if Expr::can_call(name) => !is_factor,
+            _ if names::is_foreign(name, square) && !is_factor => return Err(lacking(name).at(&self.since(start))),
             _ => names::SYSTEM_FUNCTIONS.split_whitespace().chain(names::MATRIX_FUNCTIONS).any(|known| known == name),
         };
         if !known && names::bessel(name).is_none() {
@@ -44,10 +44,22 @@ impl Parser<'_> {
             ("Rational", [a, b]) => a * self.raise(b, (-1).into(), start),
             ("Rational" | "Integer" | "Float" | "Length", [a]) => a.clone(),
             ("Power" | "pow" | "Pow" | "MatrixPower", [a, b]) => self.raise(a, b.clone(), start),
-            ("cbrt", [a]) => self.raise(a, Expr::ratio(1, 3), start),
-            ("log10", [a]) => a.log() / Expr::from(10).log(),
-            ("acot" | "arccot" | "ArcCot", [a]) => (1 / a).apply(Function::Atan),
-            ("erfc" | "Erfc", [a]) => 1 - a.apply(Function::Erf),
+            ("LegendreP", [_, _, _]) if !square => {
+                return Err(self.ambiguous(
+                    start,
+                    "assoc_legendre(l, m, x)",
+                    "Maple's function, which has another phase",
+                ));
+            }
+            _ if Expr::can_call(name) => {
+                match Expr::call(name, arguments).map_err(|error| error.at(&self.since(start)))? {
+                    value if value.has_matrix() && !self.scope.has_matrices => {
+                        return Err(stray_matrix().at(&self.since(start)));
+                    }
+                    value => value.at(self.since(start)),
+                }
+            }
+            ("Add", terms) => Expr::sum(terms.to_vec()),
             ("conj" | "conjugate" | "Conjugate", [a]) => self.conjugate(a, start)?,
             ("re" | "Re", [a]) => (a + self.conjugate(a, start)?) / 2,
             ("im" | "Im", [a]) => (self.conjugate(a, start)? - a) * Expr::i() / 2,
@@ -59,9 +71,13 @@ impl Parser<'_> {
             ("Derivative" | "diff" | "Diff" | "D", [f, variables @ ..]) if !variables.is_empty() => {
                 self.derivative(f, variables, start)?
             }
-            ("Subs" | "ReplaceAll", [f, x, value]) if let Some(x) = x.as_symbol() => f.substitute(x, value),
+            ("Subs" | "ReplaceAll", [f, x, value]) if let Some(x) = x.as_symbol() => {
+                self.scope.forget(x);
+                f.substitute(x, value)
+            }
             (_, [f, x, limits @ ..]) if let Some(x) = x.as_symbol().filter(|_| is_integral && limits.len() < 3) => {
                 let whole = f.antiderivative(x);
+                self.scope.forget(x);
                 match limits {
                     [] => whole,
                     [low, high] if !low.is_infinite() && !high.is_infinite() => {
@@ -76,7 +92,10 @@ impl Parser<'_> {
                 }
             }
             (_, [_, _]) if let Some(name) = names::bessel(name) => call(name),
-            ("Dot", factors) => Expr::product(factors.to_vec()),
+            ("IdentityMatrix" | "eye", [n]) if self.scope.has_matrices => {
+                Expr::of_matrix(&matrices::identity(self.order(n, start)? as usize))?
+            }
+            ("Dot" | "Mul", factors) => Expr::product(factors.to_vec()),
             ("IdentityMatrix", [_]) => Expr::i(),
             _ if let Some((_, ours)) = names::OF_MATRICES.iter().find(|pair| pair.0 == name) => call(ours),
             _ if names::MATRIX_FUNCTIONS.contains(&name) => call(name),
@@ -118,6 +137,9 @@ impl Parser<'_> {
 
     /// Differentiates by a list such as `x, y, 2`.
     pub(super) fn derivative(&self, f: &Expr, variables: &[Expr], start: usize) -> Result<Expr> {
+        if f.has_matrix() {
+            return Err(stray_matrix().at(&self.since(start)));
+        }
         let mut result = f.clone();
         for (k, variable) in variables.iter().enumerate() {
             let Some(name) = variable.as_symbol() else {

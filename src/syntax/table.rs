@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::Text;
 use crate::budget::MAX_DENSE;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, ErrorKind, Place, Result};
+use crate::matrix::upper_pairs;
 
 pub(crate) type Rows = Vec<Vec<Range<usize>>>;
 
@@ -104,8 +105,7 @@ fn statement(text: &str, range: Range<usize>) -> Range<usize> {
 impl Table {
     /// Returns the tokens of an entry, which is read in the notation of the whole table.
     pub(crate) fn text(&self, entry: Place) -> Result<Text> {
-        let mut text = Text::new(entry)?;
-        text.latex |= self.latex;
+        let mut text = Text::in_notation(entry, self.latex)?;
         text.mathematica |= self.mathematica;
         Ok(text)
     }
@@ -121,7 +121,7 @@ impl Table {
         let name = text[range.start..range.start + name_length].rsplit('.').next().unwrap_or("");
         let call = inside(text, trimmed(text, range.start + name_length..range.end));
         let rows = match call {
-            Some(arguments) if DIAGONALS.contains(&name) => Some(diagonal(place, arguments)?),
+            Some(arguments) if DIAGONALS.contains(&name) => Some(diagonal(place, name, arguments)?),
             Some(arguments) if CONSTRUCTORS.contains(&name) => constructor(text, arguments),
             _ if name_length > 0 => return Ok(None),
             Some(all) if text[range.clone()].starts_with('[') => columns(place, all.clone())?
@@ -237,7 +237,7 @@ fn columns(place: &Place, all: Range<usize>) -> Result<Option<Rows>> {
         blocks.push(block);
     }
     if !blocks.iter().any(|block| text[block.clone()].trim_end_matches(';').contains(';')) {
-        return Ok(None);
+        return check_not_julias(place, all, &blocks).map(|()| None);
     }
     let blocks: Vec<Rows> = blocks.into_iter().map(|block| matlab_rows(text, block)).collect();
     let is_one_line = split(text, all.clone(), |byte| b";\n".contains(&byte)).len() == 1;
@@ -246,6 +246,25 @@ fn columns(place: &Place, all: Range<usize>) -> Result<Option<Rows>> {
         return Err(error.with_help("write the whole matrix by rows, as [0, 3; -3, 0]").at(&place.part(all)));
     }
     Ok(Some((0..blocks[0].len()).map(|i| blocks.iter().flat_map(|block| block[i].clone()).collect()).collect()))
+}
+
+/// Refuses `[[0, -3] [3, 0]]`, in which Julia sees columns and MATLAB one row, unless rows would give the same.
+fn check_not_julias(place: &Place, all: Range<usize>, blocks: &[Range<usize>]) -> Result<()> {
+    let text = place.text();
+    let lists =
+        Vec::from_iter(blocks.iter().map(|block| Vec::from_iter(text[block.clone()].split(',').map(str::trim))));
+    let is_spaced = |pair: &[Range<usize>]| !text[pair[0].end..pair[1].start].contains([',', ';', '\n']);
+    let differs = |(i, j): (usize, usize)| lists[i].get(j) != lists[j].get(i);
+    if lists.len() > 1
+        && lists[0].len() > 1
+        && blocks.windows(2).all(is_spaced)
+        && upper_pairs(lists.len()).any(differs)
+    {
+        return Err(Error::new(ErrorKind::Ambiguous, "these lists are ambiguous: columns, as in Julia, or rows")
+            .with_help("put commas between rows, or write [0 3; -3 0]")
+            .at(&place.part(all)));
+    }
+    Ok(())
 }
 
 fn matlab_rows(text: &str, all: Range<usize>) -> Rows {
@@ -283,20 +302,30 @@ fn constructor(text: &str, arguments: Range<usize>) -> Option<Rows> {
     })
 }
 
-fn diagonal(place: &Place, arguments: Range<usize>) -> Result<Rows> {
+/// Returns the rows of `diag(a, b)` or `diag([a, b])`. A number after the list moves it that far above the diagonal.
+fn diagonal(place: &Place, name: &str, arguments: Range<usize>) -> Result<Rows> {
     let text = place.text();
-    let list = inside(text, arguments.clone()).filter(|_| !text[arguments.clone()].starts_with('('));
-    let entries = if list.is_some() {
-        cells(text, list.unwrap_or(arguments))
-    } else {
-        split(text, arguments, |byte| byte == b',')
+    let all = split(text, arguments.clone(), |byte| byte == b',');
+    let list = inside(text, all[0].clone()).filter(|_| !text[all[0].clone()].starts_with('('));
+    let number = |k: &Range<usize>| text[k.clone()].trim_start_matches(['k', '=', ' ']).parse::<i32>().ok();
+    // In Maple and Sage a second argument is a size.
+    let has_offsets = name == "diag" || text[all[0].clone()].starts_with('{');
+    let (entries, offset) = match (list, &all[1..]) {
+        (None, _) => (all.clone(), 0),
+        (Some(list), []) => (matlab_rows(text, list).concat(), 0),
+        (Some(list), [k]) if has_offsets && let Some(k) = number(k) => (matlab_rows(text, list).concat(), k),
+        _ => {
+            let error = Error::syntax(format!("these arguments of {name} are not read"));
+            return Err(error
+                .with_help("write diag(a, b, c), or diag([a, b], 1) for the line above")
+                .at(&place.part(arguments)));
+        }
     };
-    if entries.len() > MAX_DIAGONAL {
+    let n = entries.len() + offset.unsigned_abs() as usize;
+    if n > MAX_DIAGONAL {
         return Err(Error::limit(format!("the diagonal is longer than the limit of {MAX_DIAGONAL} entries"))
             .with_help("use a Matrix Market file"));
     }
-    let row = |(i, entry): (usize, &Range<usize>)| {
-        (0..entries.len()).map(|j| if i == j { entry.clone() } else { 0..0 }).collect()
-    };
-    Ok(entries.iter().enumerate().map(row).collect())
+    let entry = |i: usize, j: usize| if j as i32 - i as i32 == offset { entries[i.min(j)].clone() } else { 0..0 };
+    Ok((0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect())
 }

@@ -59,7 +59,7 @@ impl Density {
     /// Returns an error unless it can be summed at points, in so many charts for each choice of c among n coordinates.
     fn check_charts(&self, n: usize, c: usize, each: usize) -> Result<()> {
         let (parameters, count) =
-            (self.geometry().parameters(), (0..c).fold(each, |count, k| count * (n - k) / (k + 1)));
+            (self.geometry().live_parameters(), (0..c).fold(each, |count, k| count * (n - k) / (k + 1)));
         if !parameters.is_empty() {
             return Err(needs_values(&parameters));
         } else if count > MAX_CHARTS {

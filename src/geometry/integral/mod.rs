@@ -87,12 +87,14 @@ impl Density {
     /// Returns the formula if it is worth its cost. While parameters remain there is no other way.
     fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::characteristic::Formula>>> {
         let geometry = self.geometry();
-        let formula =
-            match (geometry.parameters().is_empty() && geometry.unknown_functions().is_empty(), !how.wants_formula()) {
-                (true, true) => None,
-                (false, false) => Some(self.formula()?),
-                _ => self.cheap_formula()?,
-            };
+        let formula = match (
+            geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty(),
+            !how.wants_formula(),
+        ) {
+            (true, true) => None,
+            (false, false) => Some(self.formula()?),
+            _ => self.cheap_formula()?,
+        };
         Ok(formula.map(|form| form.formula))
     }
 
@@ -100,7 +102,7 @@ impl Density {
         let (geometry, n) = (self.geometry(), self.geometry().dimension());
         self.0.polynomial.check(geometry)?;
         if let (Polynomial::Euler(_), Structure::Bundle(given)) = (&self.0.polynomial, &geometry.structure)
-            && let degree @ 1.. = given.bands.as_ref().map_or(given.forms.rows(), |bands| bands.count)
+            && let degree @ 1.. = given.bands.as_ref().map_or(given.forms.rows(), |bands| bands.chosen.len())
             && degree < n
             && degree % 2 == 0
         {
@@ -108,6 +110,11 @@ impl Density {
                 format!("the Euler form has degree {degree}, so it has no integral over a base of dimension {n}");
             return Err(
                 Error::unsupported(cause).with_help(format!("restrict the bundle to a cycle of dimension {degree}"))
+            );
+        }
+        if n % 2 == 1 && matches!(self.0.polynomial, Polynomial::Series(_)) {
+            budget::warn(
+                "the dimension is odd, so the integral of any class is 0; that does not make the bundle trivial".into(),
             );
         }
         let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
@@ -129,7 +136,9 @@ impl Density {
                 return Berry::new(self, bands)?.integrate(bands, &Goal::new(how.error(), how));
             }
             (_, Some(bands)) => bands.check_gap(&region).map_err(|error| match error.kind() {
-                ErrorKind::NeedsValues if !geometry.parameters().is_empty() => needs_values(&geometry.parameters()),
+                ErrorKind::NeedsValues if !geometry.live_parameters().is_empty() => {
+                    needs_values(&geometry.live_parameters())
+                }
                 _ => error,
             })?,
             _ => {}

@@ -91,7 +91,7 @@ impl Model {
         for _ in (0..2).filter(|_| self.remainder[1].is_finite()) {
             let basis = eigenvectors(at(&self.parts, point)).1;
             let turned = self.parts.each_ref().map(|h| adjoint_times(&basis, &adjoint_times(h, &basis)));
-            if count == n || self.separates(&turned, &basis, count) {
+            if self.separates(&turned, &basis, count) {
                 return Some(basis.select(&Vec::from_iter(0..n), &Vec::from_iter(0..count)));
             }
             // The two levels beside the gap are ±|d| from their mean, where d is linear in s and t.

@@ -72,6 +72,24 @@ pub(super) fn npz(content: &mut dyn Read) -> Result<AnyMatrix> {
     }
 }
 
+/// The row and the column of a stored number, or `None` if it only pads a diagonal.
+type Position = Option<(usize, usize)>;
+
+/// Returns the outer and the inner index of each entry, given where the entries of each outer one start.
+fn compressed<'a>(starts: &'a [usize], inner: &'a [usize]) -> Result<impl Iterator<Item = (usize, usize)> + 'a> {
+    if !starts.is_sorted() || (starts.first(), starts.last()) != (Some(&0), Some(&inner.len())) {
+        return Err(damaged("`indptr` does not fit `indices`"));
+    }
+    Ok(starts.windows(2).enumerate().flat_map(|(i, ends)| inner[ends[0]..ends[1]].iter().map(move |&j| (i, j))))
+}
+
+fn placed<T>(positions: &[Position], values: Vec<T>) -> Result<Vec<(usize, usize, T)>> {
+    match positions.len() == values.len() {
+        true => Ok(positions.iter().zip(values).filter_map(|(at, x)| at.map(|(i, j)| (i, j, x))).collect()),
+        false => Err(damaged("`data` does not fit the indices")),
+    }
+}
+
 /// Reads what `scipy.sparse.save_npz` writes.
 fn sparse(members: &[(String, Vec<u8>)]) -> Result<AnyMatrix> {
     let bytes = |name: &str| {
@@ -89,26 +107,34 @@ fn sparse(members: &[(String, Vec<u8>)]) -> Result<AnyMatrix> {
         [rows, columns] => return Err(not_square(rows, columns)),
         _ => return Err(damaged("the shape has not two axes")),
     };
-    let (Array { numbers, is_single, .. }, format) = (npy::read(&mut bytes("data")?)?, bytes("format")?);
-    let positions: Vec<(usize, usize)> = if format.ends_with(b"coo") {
-        indices("row")?.into_iter().zip(indices("col")?).collect()
-    } else if format.ends_with(b"csr") || format.ends_with(b"csc") {
-        let (starts, inner) = (indices("indptr")?, indices("indices")?);
-        if !starts.is_sorted() || (starts.first(), starts.last()) != (Some(&0), Some(&inner.len())) {
-            return Err(damaged("`indptr` does not fit `indices`"));
+    let (data, format) = (npy::read(&mut bytes("data")?)?.by_rows(), bytes("format")?);
+    let (shape, Array { numbers, is_single, .. }) = (data.shape(), data);
+    // The name is stored in bytes or in UTF-32.
+    let format = Vec::from_iter(format.iter().copied().filter(|&byte| byte != 0));
+    let positions: Vec<Position> = match (&format[format.len().saturating_sub(3)..], &shape[..]) {
+        (b"coo", _) if bytes("row").is_ok() => indices("row")?.into_iter().zip(indices("col")?).map(Some).collect(),
+        (b"coo", _) => {
+            indices("coords").map(|all| all.iter().copied().zip(all[all.len() / 2..].to_vec()).map(Some).collect())?
         }
-        let line = |(i, ends): (usize, &[usize])| inner[ends[0]..ends[1]].iter().map(move |&j| (i, j));
-        let pairs = starts.windows(2).enumerate().flat_map(line);
-        pairs.map(|(i, j)| if format.ends_with(b"csr") { (i, j) } else { (j, i) }).collect()
-    } else {
-        return Err(Error::unsupported("this sparse format is not supported").with_help("convert it with tocsr()"));
+        (b"csr", _) => compressed(&indices("indptr")?, &indices("indices")?)?.map(Some).collect(),
+        (b"csc", _) => compressed(&indices("indptr")?, &indices("indices")?)?.map(|(j, i)| Some((i, j))).collect(),
+        (b"bsr", &[count, rows, columns]) if count == indices("indices")?.len() => {
+            let block = |(i, j): (usize, usize)| {
+                (0..rows * columns)
+                    .map(move |k| Some((i * rows + k / columns, j.saturating_mul(columns).saturating_add(k % columns))))
+            };
+            compressed(&indices("indptr")?, &indices("indices")?)?.flat_map(block).collect()
+        }
+        (b"dia", &[count, length]) => {
+            let Numbers::Whole(offsets) = npy::read(&mut bytes("offsets")?)?.numbers else {
+                return Err(damaged("`offsets` holds no integers"));
+            };
+            let at = |j: usize, offset: i64| usize::try_from((j as i64).checked_sub(offset)?).ok().map(|i| (i, j));
+            let line = |offset: i64| (0..length).map(move |j| at(j, offset).filter(|&(i, j)| i.max(j) < size));
+            offsets.into_iter().take(count).flat_map(line).collect()
+        }
+        _ => return Err(Error::unsupported("this sparse format is not supported").with_help("convert it with tocsr()")),
     };
-    fn placed<T>(positions: &[(usize, usize)], values: Vec<T>) -> Result<Vec<(usize, usize, T)>> {
-        match positions.len() == values.len() {
-            true => Ok(positions.iter().zip(values).map(|(&(i, j), x)| (i, j, x)).collect()),
-            false => Err(damaged("`data` does not fit the indices")),
-        }
-    }
     let a = match numbers {
         Numbers::Real(x) => AnyMatrix::from_sparse(size, placed(&positions, x)?),
         Numbers::Complex(z) => AnyMatrix::from_sparse(size, placed(&positions, z)?),

@@ -112,9 +112,26 @@ impl Cells<'_> {
             .at(&self.file.part(cell.clone())))
     }
 
+    /// Refuses `1.5b-3`, unless it stands in Maxima's `matrix`, where a product would have its `*`.
+    pub(super) fn check_exponents(&self) -> Result<()> {
+        let is_doubtful = |text: &str| {
+            text.contains(['b', 'q', 'Q']) && Part::scan(text).is_some_and(|pair| pair.0.numeral.may_be_sum())
+        };
+        match self.written().find(|cell| is_doubtful(cell.1)).filter(|_| !self.file.text().contains("matrix(")) {
+            Some((cell, text)) => {
+                let cause = format!("`{}` is ambiguous: a number with an exponent, or a sum", excerpt(text));
+                let error =
+                    Error::new(ErrorKind::Ambiguous, cause).with_help("write an exponent with e, and a product with *");
+                Err(error.at(&self.file.part(cell.clone())))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn has_single_numerals(&self) -> bool {
-        self.written()
-            .any(|(_, text)| text.contains('f') && Part::scan(text).is_some_and(|(part, _)| part.numeral.is_single))
+        self.written().any(|(_, text)| {
+            text.contains('f') && Part::scan(text).is_some_and(|(part, _)| part.numeral.marker == Some('f'))
+        })
     }
 
     /// Returns a number with the common factor in it. Anything else gets that factor in front.

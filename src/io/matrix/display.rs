@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::Place;
 use crate::syntax::number::Numeral;
 use crate::syntax::table::{Rows, split, split_at_spaces, trimmed};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Options, Result, Setting};
 
 pub(super) struct Display {
     pub(super) rows: Rows,
@@ -15,7 +15,7 @@ pub(super) struct Display {
 }
 
 /// Returns `None` for a text that has the marks of none of these systems.
-pub(super) fn read(file: &Place) -> Result<Option<Display>> {
+pub(super) fn read(file: &Place, options: &Options) -> Result<Option<Display>> {
     let (text, mut start, mut lines) = (file.text(), 0, Vec::new());
     for line in text.split_inclusive('\n') {
         let is_prompt = ["julia>", ">>", "#", "% "].iter().any(|prompt| line.starts_with(prompt));
@@ -27,6 +27,7 @@ pub(super) fn read(file: &Place) -> Result<Option<Display>> {
         return Ok(Some(display));
     }
     if let Some(rows) = macaulay2(text, &lines) {
+        check_modulus(file, options)?;
         return unambiguous(file, rows).map(plain).map(Some);
     }
     Ok(matlab(file, &lines)?.or_else(|| maple(text, &lines).map(plain)))
@@ -93,8 +94,17 @@ fn is_factor(text: &str) -> bool {
 
 /// Refuses what Macaulay2 displays alike for different entries: `x2` for x² and for x2, and `xy` for x y and for xy.
 fn unambiguous(file: &Place, rows: Rows) -> Result<Rows> {
-    let is_doubtful = |pair: &[u8]| pair[0].is_ascii_alphabetic() && pair[1].is_ascii_alphanumeric();
-    match rows.iter().flatten().find(|cell| file.text().as_bytes()[(*cell).clone()].windows(2).any(is_doubtful)) {
+    let is_doubtful = |word: &str| {
+        let name = word.trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_plain =
+            |(stem, index): (&str, &str)| stem.len() == 1 && (index.len() == 1 || index.parse::<u32>().is_ok());
+        name.len() > 1
+            && !name.ends_with('_')
+            && !name.split_once('_').is_some_and(is_plain)
+            && word.parse::<f64>().is_err()
+    };
+    let words = |cell: &Range<usize>| file.text()[cell.clone()].split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    match rows.iter().flatten().find(|cell| words(cell).any(is_doubtful)) {
         Some(cell) => Err(Error::new(ErrorKind::Ambiguous, "this entry is ambiguous: a name, or a product of powers")
             .with_help("print the matrix with toString in Macaulay2")
             .at(&file.part(cell.clone()))),
@@ -102,11 +112,28 @@ fn unambiguous(file: &Place, rows: Rows) -> Result<Rows> {
     }
 }
 
-/// Reads rows between bars after `o3 =`.
+/// Refuses a matrix whose type, such as `Matrix (ZZ/5)`, has a modulus that was not given. It may stand below a line.
+fn check_modulus(file: &Place, options: &Options) -> Result<()> {
+    let text = file.text();
+    let Some(start) = text.find(": Matrix") else { return Ok(()) };
+    let below =
+        text[start..].split_once("(--").and_then(|pair| pair.1.split_once('\n')).or(text[start..].split_once("ZZ/"));
+    let digits = below.and_then(|pair| pair.1.split(|c: char| !c.is_ascii_digit()).find(|word| !word.is_empty()));
+    match digits.filter(|digits| options.modulus.as_ref().is_none_or(|modulus| modulus.to_string() != *digits)) {
+        Some(p) => Err(Error::invalid(format!("the entries are residues, with the modulus {p}"))
+            .with_cure("give that modulus with §", &[Setting::Modulus])
+            .at(&file.part(start + 2..start + 8))),
+        None => Ok(()),
+    }
+}
+
+/// Reads rows between bars after `o3 =`, or a text that is nothing but such rows.
 fn macaulay2(text: &str, lines: &[Range<usize>]) -> Option<Rows> {
     let is_label = |label: &str| label.strip_prefix('o').is_some_and(|number| number.trim().parse::<u32>().is_ok());
-    let first =
-        lines.iter().position(|line| text[line.clone()].split_once('=').is_some_and(|pair| is_label(pair.0)))?;
+    let is_row =
+        |line: &Range<usize>| text[line.clone()].matches('|').count() == 2 && text[line.clone()].ends_with('|');
+    let first = lines.iter().position(|line| text[line.clone()].split_once('=').is_some_and(|pair| is_label(pair.0)));
+    let first = first.or((lines.len() > 1 && lines.iter().all(is_row) && !text.contains(',')).then_some(0))?;
     let row = |line: &Range<usize>| {
         let inner = text[line.clone()].strip_suffix('|')?.find('|')?;
         Some(split_at_spaces(text, line.start + inner + 1..line.end - 1))

@@ -34,34 +34,34 @@ impl AnyMatrix {
     pub fn read(name: &str, mut content: impl Read, options: &Options) -> Result<Self> {
         budget::guard(|| {
             budget::stage("reading");
-            from_bytes(name, &mut content, options.is_exact(), true)
+            from_bytes(name, &mut content, options, true)
         })
     }
 }
 
-fn from_bytes(name: &str, content: &mut dyn Read, exact: bool, may_be_packed: bool) -> Result<AnyMatrix> {
+fn from_bytes(name: &str, content: &mut dyn Read, options: &Options, may_be_packed: bool) -> Result<AnyMatrix> {
     let mut start = Vec::new();
     content.take(npy::MAGIC.len() as u64).read_to_end(&mut start).map_err(|cause| decode::unreadable(name, cause))?;
     let (content, named) = (&mut start.as_slice().chain(content), |error: Error| error.within(name));
     if start == npy::MAGIC {
         npy::read(content).and_then(npy::Array::into_matrix).map_err(named)
     } else if may_be_packed && start.starts_with(archive::GZIP) {
-        from_bytes(name, &mut &archive::gunzip(content).map_err(named)?[..], exact, false)
+        from_bytes(name, &mut &archive::gunzip(content).map_err(named)?[..], options, false)
     } else if start.starts_with(archive::ZIP) {
         archive::npz(content).map_err(named)
     } else {
-        from_text(&decode::text(name, content)?, exact)
+        from_text(&decode::text(name, content)?, options)
     }
 }
 
-fn from_text(file: &Place, exact: bool) -> Result<AnyMatrix> {
-    let header = file.text().trim_start().trim_start_matches('%');
+fn from_text(file: &Place, options: &Options) -> Result<AnyMatrix> {
+    let (header, exact) = (file.text().trim_start().trim_start_matches('%'), options.is_exact());
     if header.get(..12).is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
         return market::read(file, exact);
     }
     let file = &unwrapped(file.clone());
     let mut cells = Cells { file, table: Table::default(), decimal_comma: false, scale: 0, is_fortran: false };
-    let is_single = if let Some(display) = display::read(file)? {
+    let is_single = if let Some(display) = display::read(file, options)? {
         (cells.table.rows, cells.scale) = (display.rows, display.scale);
         display.is_single
     } else if let Some(table) = in_brackets(file)? {
@@ -72,6 +72,7 @@ fn from_text(file: &Place, exact: bool) -> Result<AnyMatrix> {
         cells.is_fortran = cells.has_bare_exponents()?;
         false
     };
+    cells.check_exponents()?;
     Ok(from_table(&cells, exact)?.in_single_precision(is_single || cells.has_single_numerals()))
 }
 

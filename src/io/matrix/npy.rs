@@ -28,7 +28,7 @@ fn header(content: &mut impl Read) -> Result<NpyHeader> {
     let is_long = |run: &[u8]| run.len() > 9;
     if end > 4096
         || bytes[10..].iter().filter(|byte| b"([{".contains(byte)).count() > 3
-        || bytes.iter().filter(|&&byte| byte == b',').count() > 5
+        || bytes.iter().filter(|&&byte| byte == b',').count() > 6
         || bytes.split(|byte| !byte.is_ascii_digit()).any(is_long)
     {
         return Err(Error::limit("the header is beyond the limit for a matrix of numbers")
@@ -71,8 +71,29 @@ impl Array {
         Ok(a.in_single_precision(self.is_single))
     }
 
+    pub(super) fn shape(&self) -> Vec<usize> {
+        self.header.shape().iter().map(|&axis| axis as usize).collect()
+    }
+
+    /// Returns it with its numbers in the order in which the last axis runs fastest.
+    pub(super) fn by_rows(self) -> Self {
+        fn turned<T: Copy>(all: Vec<T>, shape: &[usize]) -> Vec<T> {
+            let source = |k: usize| shape.iter().rev().fold((k, 0), |(k, at), n| (k / n, at * n + k % n)).1;
+            (0..all.len()).map(|k| all[source(k)]).collect()
+        }
+        let shape = self.shape();
+        let numbers = match self.numbers {
+            numbers if self.header.order() == Order::C => numbers,
+            Numbers::Real(all) => Numbers::Real(turned(all, &shape)),
+            Numbers::Complex(all) => Numbers::Complex(turned(all, &shape)),
+            Numbers::Whole(all) => Numbers::Whole(turned(all, &shape)),
+            Numbers::Unsigned(all) => Numbers::Unsigned(turned(all, &shape)),
+        };
+        Self { numbers, ..self }
+    }
+
     pub(super) fn into_indices(self) -> Option<Vec<usize>> {
-        match self.numbers {
+        match self.by_rows().numbers {
             Numbers::Whole(all) => all.into_iter().map(|k| k.try_into().ok()).collect(),
             Numbers::Unsigned(all) => all.into_iter().map(|k| k.try_into().ok()).collect(),
             _ => None,
