@@ -2,6 +2,7 @@
 
 use super::{Identity, degree, evaluate};
 use crate::error::Place;
+use crate::expr::tree::Kind;
 use crate::ring::word::scramble;
 use crate::syntax::{Scope, Text, names};
 use crate::{Error, ErrorKind, Expr, Matrix, Result, Setting, budget};
@@ -88,8 +89,12 @@ impl Conjecture {
     pub fn check(&self) -> Result<Identity> {
         budget::guard(|| {
             let (text, mut scope) = (Text::new(Place::whole("statement", &self.statement))?, Scope::new(&[]));
+            scope.matrices = self.matrices.iter().map(|matrix| matrix.0.clone()).collect();
             scope.survey(&text);
             let (left, right) = scope.equation(&text)?;
+            if [&left, &right].iter().any(|side| side.contains(&|part| has_idle_unit(part, &scope.matrices))) {
+                budget::warn("`I` is the identity matrix here; write sqrt(-1) for the imaginary unit".into());
+            }
             self.check_sides([self.with_own_entries(&left)?, self.with_own_entries(&right)?])
         })
     }
@@ -184,6 +189,14 @@ impl Conjecture {
         }
         Ok(matrices)
     }
+}
+
+/// Returns whether `I` is raised to a power, or multiplies what holds a matrix: there it hardly means the identity.
+fn has_idle_unit(e: &Expr, matrices: &[String]) -> bool {
+    let has_unit = e.kind().children().contains(&Expr::i());
+    has_unit
+        && (matches!(e.kind(), Kind::Power(_))
+            || e.factors().len() > 1 && matrices.iter().any(|name| e.has_symbol(name)))
 }
 
 fn has_partial(sides: &[Expr; 2]) -> bool {

@@ -23,6 +23,7 @@ enum Term<T> {
 struct Evaluator<'a, R: ExactDivision> {
     ring: &'a R,
     names: FxHashMap<String, Term<R::Element>>,
+    constants: Vec<(Expr, R::Element)>,
     show: &'a dyn Fn(&R::Element) -> Expr,
     read: &'a dyn Fn(&Expr) -> Result<R::Element>,
 }
@@ -78,50 +79,81 @@ pub(super) fn expanded(sides: &[Expr; 2], matrices: &Named) -> Result<[Matrix<Ex
 
 /// Returns whether the sides agree at a random point modulo each of two primes.
 pub(super) fn agree_at_random(sides: &[Expr; 2], matrices: &Named) -> Result<bool> {
-    let ((scalars, exprs), recorder) = (inputs(sides, matrices), Recorder::new(&[]));
-    let program = Program::new(&recorder, &[], &recorder.record(&exprs)?);
+    let (inputs, recorder) = (Inputs::new(sides, matrices), Recorder::new(&[]));
+    let program = Program::new(&recorder, &[], &recorder.record(&inputs.all())?);
     Residues::pair().into_iter().try_fold(true, |agree, test| {
-        let (names, show) = (named(&scalars, matrices, program.evaluate(test, &[])?), &|_: &u64| Expr::symbol("…"));
-        let evaluator = Evaluator { ring: &test.field, names, show, read: &|e| Err(unsupported(e)) };
-        Ok(agree && Agreement::answer(&evaluator, sides)?)
+        let (values, show) = (program.evaluate(test, &[])?, &|_: &u64| Expr::symbol("…"));
+        Ok(agree && Agreement::answer(&inputs.evaluator(&test.field, values, show, &|e| Err(unsupported(e))), sides)?)
     })
 }
 
-/// Returns the names in the sides, and their symbols followed by all entries.
-fn inputs(sides: &[Expr; 2], matrices: &Named) -> (Vec<String>, Vec<Expr>) {
-    let scalars = Expr::unknown("", sides.clone()).symbols();
-    let entries = matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned();
-    let exprs: Vec<Expr> = scalars.iter().map(|name| Expr::symbol(name)).chain(entries).collect();
-    (scalars, exprs)
+/// What the ring has to supply.
+struct Inputs<'a> {
+    symbols: Vec<String>,
+    /// The scalars that are not made of those by the operations of a ring, such as √-1 and long numbers.
+    constants: Vec<Expr>,
+    matrices: &'a Named,
+}
+
+impl<'a> Inputs<'a> {
+    fn new(sides: &[Expr; 2], matrices: &'a Named) -> Self {
+        let (both, mut constants) = (Expr::unknown("", sides.clone()), Vec::new());
+        let is_of_matrices = |e: &Expr| match e.kind() {
+            Kind::Symbol(name) => ["T", "Id"].contains(&&**name) || matrices.iter().any(|matrix| matrix.0 == **name),
+            kind => *kind == Kind::ImaginaryUnit,
+        };
+        both.visit(&mut |e| {
+            let is_constant = match e.kind() {
+                Kind::Number(q) => q.num.small().and(q.den.small()).is_none(),
+                Kind::Power([_, k]) => k.as_number().is_none_or(|k| !k.den.is_one()),
+                Kind::Unknown(f) => !f.is_users(),
+                kind => matches!(kind, Kind::Call(..) | Kind::Pi),
+            };
+            constants
+                .extend((is_constant && !constants.contains(e) && !e.contains(&is_of_matrices)).then(|| e.clone()));
+        });
+        Self { symbols: both.symbols(), constants, matrices }
+    }
+
+    fn all(&self) -> Vec<Expr> {
+        let entries = self.matrices.iter().flat_map(|matrix| matrix.1.entries());
+        self.symbols.iter().map(|name| Expr::symbol(name)).chain(entries.chain(&self.constants).cloned()).collect()
+    }
+
+    /// Returns the evaluator, given the values of [`all`](Self::all).
+    fn evaluator<R: ExactDivision>(
+        &self,
+        ring: &'a R,
+        values: Vec<R::Element>,
+        show: &'a dyn Fn(&R::Element) -> Expr,
+        read: &'a dyn Fn(&Expr) -> Result<R::Element>,
+    ) -> Evaluator<'a, R> {
+        let mut values = values.into_iter();
+        let mut names: FxHashMap<_, _> = self.symbols.iter().cloned().zip(values.by_ref().map(Term::Scalar)).collect();
+        names.extend(self.matrices.iter().map(|(name, a)| (name.clone(), Term::Matrix(a.refilled(values.by_ref())))));
+        Evaluator { ring, names, constants: self.constants.iter().cloned().zip(values).collect(), show, read }
+    }
 }
 
 fn ask<Q: Question>(sides: &[Expr; 2], matrices: &Named) -> Result<Q::Answer> {
-    let (scalars, exprs) = inputs(sides, matrices);
+    let inputs = Inputs::new(sides, matrices);
     let divides = |e: &Expr| match e.kind() {
         Kind::Power([_, exponent]) => exponent.as_number().is_some_and(Rat::is_negative),
         Kind::Unknown(f) => &*f.name == "inv",
         _ => false,
     };
+    let exprs = inputs.all();
     if let Some((ring, values)) = as_polynomials(&exprs).filter(|_| !sides.iter().any(|side| side.contains(&divides))) {
         let read = |e: &Expr| {
             as_polynomials(&[&exprs[..], std::slice::from_ref(e)].concat())
                 .and_then(|mut pair| pair.1.pop())
                 .ok_or_else(|| unsupported(e))
         };
-        let (names, show) = (named(&scalars, matrices, values), &|x: &_| ring.to_expr(x));
-        return Q::answer(&Evaluator { ring: &ring, names, show, read: &read }, sides);
+        return Q::answer(&inputs.evaluator(&ring, values, &|x| ring.to_expr(x), &read), sides);
     }
     let (field, values) = ScalarField::new(&[], &Assumptions::new(), &exprs)?;
     let read = |e: &Expr| Err(unsupported(e).with_help("`partial` works on polynomials"));
-    let (names, show) = (named(&scalars, matrices, values), &|x: &_| field.present(x));
-    Q::answer(&Evaluator { ring: &field, names, show, read: &read }, sides)
-}
-
-fn named<T>(scalars: &[String], matrices: &Named, values: Vec<T>) -> FxHashMap<String, Term<T>> {
-    let mut values = values.into_iter();
-    let mut names: FxHashMap<_, _> = scalars.iter().cloned().zip(values.by_ref().map(Term::Scalar)).collect();
-    names.extend(matrices.iter().map(|(name, a)| (name.clone(), Term::Matrix(a.refilled(values.by_ref())))));
-    names
+    Q::answer(&inputs.evaluator(&field, values, &|x| field.present(x), &read), sides)
 }
 
 fn unsupported(e: &Expr) -> Error {
@@ -184,6 +216,9 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
         let (ring, one) = (self.ring, Term::Scalar(self.ring.one()));
         let all = |parts: &[Expr]| parts.iter().map(|part| self.value(part, right)).collect::<Result<Vec<_>>>();
         let value = match e.kind() {
+            _ if let Some((_, x)) = self.constants.iter().find(|constant| constant.0 == *e) => {
+                Ok(Term::Scalar(x.clone()))
+            }
             Kind::Number(q) => q
                 .num
                 .small()
@@ -213,6 +248,7 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
             Kind::Power([base, exponent]) => {
                 match (self.value(base, right)?, exponent.as_number().and_then(Rat::integer)) {
                     (Term::Matrix(a), _) if *exponent == Expr::symbol("T") => Ok(Term::Matrix(a.transpose())),
+                    (Term::Matrix(a), Some(0)) => self.shaped(one, (a.rows(), a.columns())).map(Term::Matrix),
                     (base, Some(k)) if k.unsigned_abs() <= 1000 => {
                         let base = if k < 0 { self.invert(base)? } else { base };
                         (0..k.abs()).try_fold(one, |power, _| self.multiply(power, &base))
@@ -233,6 +269,10 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
                 return self.block([a, self.value(b, right)?, self.value(c, right)?, self.value(d, right)?]);
             }
             ("inv", a, []) => return self.invert(a),
+            ("partial", _, [t]) if let Ok(Term::Matrix(_)) = self.value(t, right) => {
+                let error = Error::unsupported(format!("there is no derivative by the matrix {}", excerpt(t)));
+                return Err(error.with_help("differentiate by an entry, such as a12"));
+            }
             ("partial", Term::Scalar(x), [t]) if let Some(t) = t.as_symbol() => {
                 return (self.read)(&(self.show)(&x).derivative(t)).map(Term::Scalar);
             }

@@ -63,6 +63,9 @@ impl Identity {
     pub fn format(&self, format: Format) -> String {
         let sides = if format == Format::Mathematica {
             mathematica::sides(&self.sides, &self.matrices)
+        } else if matches!(format, Format::Sympy | Format::Python) {
+            // There I is the imaginary unit.
+            Vec::from_iter(self.sides.iter().map(|side| side.rewrite(&|e| (*e == Expr::i()).then(|| 1.into()))))
         } else {
             self.sides.to_vec()
         };

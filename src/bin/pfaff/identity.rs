@@ -70,7 +70,17 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
     if !rules.is_empty() {
         report.value("$values", "", &format!("{{{}}}", rules.join(", ")));
     }
-    Ok((report.text, holds))
+    if output == Output::Sympy {
+        let expanded = arguments.expand.then(|| identity.expanded()).transpose()?;
+        let sides = expanded
+            .map_or(identity.sides().to_vec(), |sides| sides.into_iter().flat_map(Matrix::into_row_major).collect());
+        let entries =
+            identity.matrices().iter().filter(is_special).flat_map(|matrix| matrix.1.clone().into_row_major());
+        sides.into_iter().chain(entries).for_each(|e| report.names.add(&e));
+        report.names.matrices = identity.matrices().iter().map(|matrix| matrix.0.clone()).collect();
+        report.names.are_complex = true;
+    }
+    Ok((report.finish(), holds))
 }
 
 fn list(output: Output) -> String {

@@ -6,7 +6,7 @@ use pfaff::{AnyMatrix, Assumptions, Error, ErrorKind, Expr, Format, Matrix, Opti
 use serde_json::json;
 
 use crate::arguments::{Centrosymmetric, MatrixCommand, MatrixFile, Number, Output, Polynomial};
-use crate::report::{json, json_of, json_rows};
+use crate::report::{Report, json, json_of, json_rows};
 
 pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
     let rows = |a: Matrix<Value>| matrix(&a.map(Value::to_expr), output);
@@ -59,6 +59,9 @@ fn matrix(a: &Matrix<Expr>, output: Output) -> String {
 }
 
 fn minors(all: &[(Vec<usize>, Value)], output: Output) -> String {
+    let mut report = Report::new(output);
+    all.iter().for_each(|minor| report.names.add(&minor.1.to_expr()));
+    report.names.are_complex = true;
     let all = all.iter().map(|(rows, value)| (Vec::from_iter(rows.iter().map(|i| i + 1)), value.to_expr()));
     if output == Output::Json {
         return json(
@@ -68,13 +71,14 @@ fn minors(all: &[(Vec<usize>, Value)], output: Output) -> String {
     let line = |(rows, value): (Vec<usize>, Expr)| {
         let (rows, value) = (Vec::from_iter(rows.iter().map(usize::to_string)), value.format(output.notation()));
         match output.notation() {
-            Format::Sympy => format!("pf_{} = {value}", rows.join("_")),
+            Format::Python => format!("pf_{} = {value}", rows.join("_")),
             Format::Mathematica => format!("pf[{}] = {value}", rows.join(", ")),
             Format::Latex => format!(r"\operatorname{{pf}}({}) = {value}", rows.join(", ")),
             _ => format!("pf({}) = {value}", rows.join(", ")),
         }
     };
-    Vec::from_iter(all.map(line)).join("\n")
+    report.text = Vec::from_iter(all.map(line)).join("\n");
+    report.finish()
 }
 
 fn number(arguments: &Number, job: impl Fn(AnyMatrix, &Options) -> Result<Value>, output: Output) -> Result<String> {

@@ -14,6 +14,9 @@ pub(crate) struct Names {
     /// The symbols that are not real, and the differentials that are forms with names of their own.
     pub(crate) complex: BTreeSet<String>,
     pub(crate) forms: BTreeSet<String>,
+    /// Whether nothing is known of any name, as in a matrix, and the names of matrices, which do not commute.
+    pub(crate) are_complex: bool,
+    pub(crate) matrices: BTreeSet<String>,
 }
 
 impl Names {
@@ -35,6 +38,7 @@ impl Names {
             View::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| self.add(part)),
             View::Call(_, x) => self.add(x),
             View::Unknown("conjugate", [z], _) => self.add(z),
+            View::Unknown("atan2", point, _) => point.iter().for_each(|x| self.add(x)),
             View::Unknown(name, arguments, orders) => {
                 self.functions.extend((!name.starts_with("bessel") || arguments.len() != 2).then(|| name.into()));
                 if is_moved(arguments) && orders.iter().any(|&order| order > 0) {
@@ -66,9 +70,14 @@ impl Names {
         if !self.differentials.is_empty() {
             lines.push("wedge = Mul".into());
         }
-        let functions = self.functions.iter().map(|name| (spelt(name), format!("Function({name:?}, real=True)")));
-        let field = |name: &String| if self.complex.contains(name) { "complex" } else { "real" };
-        let symbols = self.symbols.iter().map(|name| (spelt(name), format!("Symbol({name:?}, {}=True)", field(name))));
+        let kind = |name: &String| match name {
+            _ if self.matrices.contains(name) => ", commutative=False",
+            _ if self.are_complex => "",
+            _ if self.complex.contains(name) => ", complex=True",
+            _ => ", real=True",
+        };
+        let functions = self.functions.iter().map(|name| (spelt(name), format!("Function({name:?}{})", kind(name))));
+        let symbols = self.symbols.iter().map(|name| (spelt(name), format!("Symbol({name:?}{})", kind(name))));
         let differentials = self.differentials.iter().map(|name| {
             let d = if self.forms.contains(name) { "" } else { "d" };
             (format!("{d}{}", spelt(name)), format!("Symbol(\"{d}{name}\", commutative=False)"))
