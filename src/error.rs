@@ -69,6 +69,8 @@ pub enum Setting {
     Symmetric,
     /// The declaration of a general matrix in a conjecture.
     General,
+    /// A polynomial modulo which the entries are taken.
+    Relation,
 }
 
 impl Setting {
@@ -81,6 +83,7 @@ impl Setting {
             Self::MaxWork => "`Budget::max_work`",
             Self::Exact => "`Options::exact`",
             Self::Modulus => "`Options::modulus`",
+            Self::Relation => "`Options::relation`",
             Self::Factor => "`Options::factor`",
             Self::SkewTolerance => "`Options::skew_tolerance`",
             Self::Skew => "`Conjecture::skew`",

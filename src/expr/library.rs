@@ -1,6 +1,6 @@
 //! The functions that are written in terms of others. Every parser looks them up in this one table.
 
-use super::{Expr, Function, angle, matrices};
+use super::{Expr, Function, angle, matrices, products};
 use crate::budget;
 use crate::error::{Error, Result, excerpt};
 use crate::ring::rat::Rat;
@@ -20,6 +20,14 @@ const LIBRARY: &[Entry] = &[
     ("atan2 arctan2", [2, 2], |x| angle::atan2(&x[0], &x[1])),
     ("legendre legendrep assoclegendre assoclegendrep genlegendrep", [2, 3], associated_legendre),
     ("ynm sphericalharmonicy sphericalharmonic sphharmy", [4, 4], spherical_harmonic),
+    ("binomial", [2, 2], |x| products::binomial(&x[0], &x[1])),
+    ("factorial", [1, 1], |x| products::gamma(&(&x[0] + 1))),
+    ("factorial2", [1, 1], |x| products::double_factorial(whole(&x[0], "the argument", -1, products::MAX_FACTORS)?)),
+    ("gamma", [1, 1], |x| products::gamma(&x[0])),
+    ("pochhammer risingfactorial", [2, 2], |x| products::rising(&x[0], &x[1])),
+    ("fallingfactorial", [2, 2], |x| products::rising(&(&x[0] - &x[1] + 1), &x[1])),
+    ("qpochhammer", [3, 3], |x| products::q_rising(&x[0], &x[1], &x[2])),
+    ("qbinomial", [3, 3], |x| products::q_binomial(&x[0], &x[1], &x[2])),
     ("paulimatrix", [1, 1], |x| Ok(matrices::pauli(whole(&x[0], "the index", 0, 3)? as usize))),
     ("kron kroneckerproduct", [2, usize::MAX], matrices::kronecker),
 ];
@@ -61,12 +69,15 @@ pub(crate) fn lacking(name: &str) -> Error {
         .with_help("write it in terms of the functions that docs/input.md lists")
 }
 
+pub(super) fn as_integer(e: &Expr) -> Result<Option<i64>> {
+    Ok(if e.as_number().is_some() { e.clone() } else { e.simplify()? }.as_number().and_then(Rat::integer))
+}
+
 /// Returns the integer that an argument must be.
-fn whole(e: &Expr, what: &str, least: i64, most: i64) -> Result<i64> {
-    let value = e.simplify()?.as_number().and_then(Rat::integer).filter(|k| (least..=most).contains(k));
-    value.ok_or_else(|| {
-        Error::invalid(format!("{what} is a whole number from {least} to {most}, not {}", excerpt(e)))
-            .with_help("give it a value")
+pub(crate) fn whole(e: &Expr, what: &str, least: i64, most: i64) -> Result<i64> {
+    as_integer(e)?.filter(|k| (least..=most).contains(k)).ok_or_else(|| {
+        let range = if most < i64::MAX { format!(" from {least} to {most}") } else { String::new() };
+        Error::invalid(format!("{what} must be a whole number{range}, not {}", excerpt(e))).with_help("give it a value")
     })
 }
 

@@ -23,6 +23,7 @@ pub(crate) mod names;
 mod nested;
 mod operators;
 pub(crate) mod polynomial;
+mod products;
 mod simplify;
 pub(crate) mod special;
 pub(crate) mod tree;

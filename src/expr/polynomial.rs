@@ -32,6 +32,11 @@ impl Polynomials {
         }
         if terms.len() > 1 { Kind::Sum(terms).into() } else { Expr::sum(terms) }
     }
+
+    /// Returns the expression as an element, if it is a polynomial in the variables.
+    pub fn of_expr(&self, e: &Expr) -> Option<Polynomial> {
+        crate::budget::guard(|| Ok(convert(self, &self.names().iter().cloned().zip(0..).collect(), e))).ok().flatten()
+    }
 }
 
 /// Returns the expressions as elements of the ring in their symbols, if they are all polynomials.
@@ -50,7 +55,7 @@ fn convert(ring: &Polynomials, positions: &FxHashMap<Name, usize>, e: &Expr) -> 
     let all = |parts: &[Expr]| parts.iter().map(|part| convert(ring, positions, part)).collect::<Option<Vec<_>>>();
     Some(match e.kind() {
         Kind::Number(q) => Polynomial::new(Poly::constant(q.num.clone()), q.den.clone()),
-        Kind::Symbol(name) => ring.variable(positions[name]),
+        Kind::Symbol(name) => ring.variable(*positions.get(name)?),
         Kind::Sum(terms) => {
             let one = ring.one();
             ring.dot(all(terms)?.iter().map(|term| (Sign::Plus, term, &one)))

@@ -67,7 +67,7 @@ impl<T> Unknown<T> {
 
     /// Returns whether the user named it.
     pub(crate) fn is_users(&self) -> bool {
-        self.bessel().is_none() && self.integrand().is_none() && !self.is_angle()
+        self.bessel().is_none() && self.integrand().is_none() && !self.is_angle() && !self.is_gamma()
     }
 }
 
@@ -82,6 +82,7 @@ impl Unknown<Expr> {
         budget::checkpoint();
         let value = match self.bessel() {
             Some(signs) => self.by_recurrence(signs),
+            None if self.is_gamma() && self.orders == [0] => super::products::shifted_gamma(&self.arguments[0])?,
             None if self.is_angle() => super::angle::derivative(self),
             None => self.by_rule(),
         };

@@ -113,7 +113,10 @@ impl Expr {
         }
         match &node.kind {
             Kind::Differential(_) => node.has_differential = true,
-            Kind::Unknown(f) => node.has_angle = f.is_angle() && f.orders == [0, 0],
+            Kind::Unknown(f) => {
+                node.has_angle = f.is_angle() && f.orders == [0, 0];
+                node.partial |= f.is_gamma();
+            }
             Kind::Sum(parts) | Kind::Product(parts) => node.has_angle = parts.iter().any(Self::has_angle),
             Kind::Infinity => node.partial = true,
             Kind::Power([_, exponent]) => node.partial |= exponent.as_number().is_none_or(Rat::is_negative),
@@ -201,6 +204,11 @@ impl Expr {
         let exponent = exponent.into();
         let integer = exponent.as_number().and_then(Rat::integer).and_then(|k| i16::try_from(k).ok());
         match (self.as_number(), integer) {
+            (_, Some(..0))
+                if self.factors().iter().any(Self::is_pole_of_gamma) && !self.factors()[0].is_literal_zero() =>
+            {
+                0.into()
+            }
             (_, Some(1)) => self.clone(),
             (_, Some(0)) if !self.0.partial => 1.into(),
             (Some(q), Some(k))
@@ -264,6 +272,15 @@ impl Expr {
 
     pub(crate) fn is_literal_zero(&self) -> bool {
         self.as_number().is_some_and(Rat::is_zero)
+    }
+
+    pub(crate) fn is_division_by_zero(&self) -> bool {
+        matches!(self.kind(), Kind::Power([base, k]) if base.is_literal_zero() && k.as_number().is_some_and(Rat::is_negative))
+    }
+
+    /// Returns whether it is the value of Γ at a pole, whose reciprocal is 0.
+    fn is_pole_of_gamma(&self) -> bool {
+        self.as_unknown().is_some_and(|f| f.is_gamma() && f.orders == [0] && f.arguments[0].is_literal_zero())
     }
 
     pub(crate) fn has_differential(&self) -> bool {

@@ -37,6 +37,8 @@ pub enum View<'a> {
     /// An antiderivative: its integrand, and the symbols in that, of which the first is the variable. As for an unknown
     /// function, there follow the values of those symbols, and how often it is differentiated by each.
     Antiderivative(&'a Expr, Vec<&'a str>, &'a [Expr], &'a [u32]),
+    /// Euler's Γ of an argument.
+    Gamma(&'a Expr),
     /// A wedge product.
     Wedge(&'a Expr, &'a Expr),
     /// A tensor product.
@@ -64,6 +66,7 @@ impl Expr {
                 &f.arguments,
                 &f.orders,
             ),
+            Kind::Unknown(f) if f.is_gamma() && f.orders == [0] => View::Gamma(&f.arguments[0]),
             Kind::Unknown(f) => View::Unknown(&f.name, &f.arguments, &f.orders),
             Kind::Wedge([a, b]) => View::Wedge(a, b),
             Kind::Tensor([a, b]) => View::Tensor(a, b),

@@ -9,6 +9,23 @@ use crate::budget;
 use crate::ring::int::Int;
 
 impl Poly {
+    /// Returns the remainder of k times it, and that k, for a divisor whose leading coefficient in the variable is a number.
+    pub(crate) fn pseudo_remainder(&self, v: usize, divisor: &Self) -> (Self, Int) {
+        let (d, lower) = (divisor.degree(v) as usize, divisor.collect(v));
+        let lead = divisor.dense(v)[d].coefficients()[0].clone();
+        let scale = lead.pow((self.degree(v) + 1).saturating_sub(d as u32));
+        let mut c = self.scaled(&scale).dense(v);
+        while c.len() > d {
+            let top = c.remove(c.len() - 1).map_coefficients(|x| x / &lead);
+            for (e, part) in lower.iter().filter(|part| (part.0 as usize) < d && !top.is_zero()) {
+                budget::spend(top.len());
+                let k = c.len() - d + *e as usize;
+                c[k] = c[k].sub(&top.mul(part));
+            }
+        }
+        (Self::assemble(v, (0..).zip(c)), scale)
+    }
+
     /// Returns the quotient over Z, or `None` if there is a remainder.
     pub(crate) fn divide_exactly(&self, divisor: &Self) -> Option<Self> {
         if self.is_zero() || divisor.is_zero() {

@@ -3,10 +3,10 @@
 use std::sync::PoisonError;
 
 use super::{Node, Op, Recorder};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::expr::Expr;
 use crate::ring::rat::Rat;
-use crate::ring::{Differentiate, Field, Ring, Sign};
+use crate::ring::{Differentiate, Field, Ring, Scaled, Sign};
 use crate::{Matrix, budget, charpoly};
 
 impl Differentiate for Recorder {
@@ -92,13 +92,21 @@ impl Recorder {
 
 impl Expr {
     /// Returns the derivative by the symbol `name`, not simplified. That of |x| is sign(x).
+    ///
+    /// Where [`try_derivative`](Self::try_derivative) fails it is 1/0 or NaN, which are errors in any further use.
     pub fn derivative(&self, name: &str) -> Self {
+        self.try_derivative(name).unwrap_or_else(|error| match error.kind() {
+            ErrorKind::DivisionByZero => 1 / Self::from(0),
+            _ => Scaled::from(f64::NAN).into(),
+        })
+    }
+
+    /// Returns the derivative, or an error if the expression divides by zero or is beyond a limit.
+    pub fn try_derivative(&self, name: &str) -> Result<Self> {
         let recorder = Recorder::new(&[name]);
-        let slope = budget::unlimited(|| {
+        budget::unlimited(|| {
             let node = recorder.record(std::slice::from_ref(self))?[0];
             Ok(recorder.trees(&[recorder.partial(&node, 0)]).remove(0))
-        });
-        // What is undefined or beyond a limit has no derivative. It stays, so that any use of it meets the same error.
-        slope.unwrap_or_else(|_| self.clone())
+        })
     }
 }

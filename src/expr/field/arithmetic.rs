@@ -72,12 +72,16 @@ impl ScalarField {
             let mut candidates = poly.degree_bounds().into_iter().rev().filter(|(v, _)| (first..below).contains(v));
             let excess = |(v, bound)| self.generator(v).relation.as_ref().filter(|r| bound >= r.index).map(|r| (v, r));
             let Some((v, relation)) = candidates.find_map(excess) else { return poly };
+            below = v;
+            if relation.poly.degree(v) > 0 {
+                poly = poly.pseudo_remainder(v, &Poly::monomial(&[(v, relation.index)]).sub(&relation.poly)).0;
+                continue;
+            }
             let parts = poly.collect(v);
             let rewritten =
                 |e: u32| relation.poly.pow(e / relation.index).mul(&Poly::monomial(&[(v, e % relation.index)]));
             let powers: Vec<Poly> = parts.iter().map(|(e, _)| rewritten(*e)).collect();
             poly = Poly::dot(&parts.iter().zip(&powers).map(|((_, a), b)| (Int::ONE, a, b)).collect::<Vec<_>>());
-            below = v;
         }
     }
 
@@ -88,8 +92,12 @@ impl ScalarField {
             if poly.is_zero() {
                 return self.zero();
             }
-            let mut found = Vec::new();
-            found.extend(poly.remove_monomial().into_iter().map(|(v, e)| (self.generator(v).factor, e as i32)));
+            let (chords, others) =
+                poly.remove_monomial().into_iter().partition::<Vec<_>, _>(|power| self.is_chord(power.0));
+            let found = Vec::from_iter(others.into_iter().map(|(v, e)| (self.generator(v).factor, e as i32)));
+            if !chords.is_empty() {
+                poly = poly.mul(&Poly::monomial(&chords));
+            }
             let (content, primitive) = poly.into_primitive();
             outer = self.settled(&outer.coefficient * &content.into(), merged(&outer.powers, &found, 1));
             poly = primitive;
@@ -294,7 +302,8 @@ impl ScalarField {
 
     /// Returns whether the polynomial is an algebraic number, such as 1 + √2.
     pub(super) fn is_number(&self, poly: &Poly) -> bool {
-        let is_algebraic_number = |v| self.generator(v).relation.as_ref().is_some_and(|r| self.is_number(&r.poly));
+        let is_algebraic_number =
+            |v| self.is_chord(v) || self.generator(v).relation.as_ref().is_some_and(|r| self.is_number(&r.poly));
         poly.variables().into_iter().all(is_algebraic_number)
     }
 }

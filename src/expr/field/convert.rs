@@ -20,6 +20,7 @@ use crate::ring::{Field, Ring, Sign};
 pub(super) struct Registry {
     symbols: FxHashMap<Name, usize>,
     pub(super) bases: Vec<Base>,
+    pub(super) turn: Option<super::chords::Turn>,
     /// Terms that occur in two different angles, so that the sums which hold them are expanded.
     pub(super) shared: Vec<Powers>,
     /// Terms that occur in an exponential, so that their hyperbolic functions are written as exponentials too.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::arithmetic::merged;
-use super::roots::prime_powers;
+use super::roots::{TRIAL_BOUND, prime_powers};
 use super::{Atom, Powers, Scalar, ScalarField, lock, small_exponent};
 use crate::budget::MAX_EXPONENT;
 use crate::error::{Error, Result};
@@ -187,9 +187,10 @@ impl ScalarField {
     pub(super) fn cos_sin(&self, a: &Scalar) -> Result<Pair> {
         let (mut sum, mut plain) = ((self.one(), self.zero()), Combination::new());
         for term in self.terms(a) {
-            let twelfths =
-                (&term.1 * &12.into()).integer().filter(|_| matches!(self.single_atom(&term.0), Some(Atom::Pi)));
-            let part = if let Some(k) = twelfths {
+            let multiple = Some(&term.1).filter(|_| matches!(self.single_atom(&term.0), Some(Atom::Pi)));
+            let part = if let Some(pair) = multiple.and_then(|q| self.of_rational_angle(q)) {
+                pair
+            } else if let Some(k) = multiple.and_then(|q| (q * &12.into()).integer()) {
                 (self.cos_of_twelfths(k)?, self.cos_of_twelfths(6 - k % 24)?)
             } else if let Some(x) = self.imaginary_part(&term) {
                 self.cosh_sinh(&x).map(|(c, s)| (c, self.mul(&s, &self.imaginary_unit())))?
@@ -269,7 +270,7 @@ impl ScalarField {
                 .find(|g| matches!(&g.atom, Atom::Log(g) if g.powers == f.powers && g.coefficient == f.coefficient));
             self.variable(known.unwrap_or_else(|| self.adjoin(Atom::Log(f), None)))
         };
-        let of_primes = prime_powers(&a.coefficient)
+        let of_primes = prime_powers(&a.coefficient, TRIAL_BOUND)
             .into_iter()
             .map(|(p, e)| of_atom(Scalar::number(p)).scaled(&i64::from(e).into()));
         let of_factor = |&(id, e): &(u32, i32)| {

@@ -9,8 +9,8 @@ use crate::charpoly;
 use crate::matrix::Matrix;
 use crate::poly::image::Image;
 use crate::poly::{IntegerPolys, Poly};
-use crate::ring::Ring;
 use crate::ring::int::Int;
+use crate::ring::{Integers, Ring};
 
 /// Norms are not formed beyond these sizes. A cancellation may then be missed, but no value changes.
 const MAX_NORM_TERMS: usize = 200;
@@ -69,13 +69,24 @@ impl ScalarField {
         let algebraic = |v: usize| self.generator(v).relation.as_ref().map(|relation| (v, relation.index));
         while let Some((v, n)) = norm.variables().into_iter().rev().find_map(algebraic) {
             steps += 1;
-            if norm.len() > MAX_NORM_TERMS || n > MAX_NORM_INDEX || steps > MAX_NORM_STEPS {
+            let is_last = norm.variables().len() == 1 && self.is_chord(v);
+            if !is_last
+                && (norm.len() > MAX_NORM_TERMS * (1 + usize::from(self.is_number(&norm)))
+                    || n > MAX_NORM_INDEX
+                    || steps > MAX_NORM_STEPS)
+            {
                 return None;
             }
             // The first column of the adjugate of the multiplication by `norm` on 1, y, …, yⁿ⁻¹.
             let columns: Vec<_> = (0..n).map(|j| self.reduced(norm.mul(&Poly::monomial(&[(v, j)]))).dense(v)).collect();
             let a = Matrix::from_fn(n as usize, n as usize, |i, j| columns[j].get(i).cloned().unwrap_or(Poly::zero()));
-            let adjugate = charpoly::adjugate_from(&IntegerPolys, &charpoly::berkowitz(&IntegerPolys, &a).ok()?, &a);
+            let adjugate = if is_last {
+                let whole = a.map(|x| x.coefficients().first().map_or_else(Default::default, |c| c.big().into_owned()));
+                crate::budget::spend((n as usize).pow(4));
+                charpoly::bareiss::adjugate(&Integers, &whole)?.0.map(|x| Poly::constant(x.clone().into()))
+            } else {
+                charpoly::division_free_adjugate(&IntegerPolys, &a).ok()?
+            };
             let step = Poly::assemble(v, (0..n).map(|i| (i, adjugate[(i as usize, 0)].clone())));
             (cofactor, norm) = (self.reduced(cofactor.mul(&step)), self.reduced(norm.mul(&step)));
         }

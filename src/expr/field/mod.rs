@@ -6,6 +6,7 @@
 //! Denominators are known factors, so arithmetic needs trial divisions but no GCD, and zero has one form.
 
 mod arithmetic;
+mod chords;
 mod convert;
 mod derivative;
 mod elementary;
@@ -25,6 +26,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(crate) use self::roots::prime_powers;
 use super::Function;
 use super::tree::{Name, Unknown};
 use crate::poly::Poly;
@@ -88,6 +90,8 @@ pub(crate) struct Generator {
 }
 
 /// y^`index` = `radicand`, which is a product of factors with no denominator and expands to `poly`.
+///
+/// A chord has only `poly`, which may hold lower powers of y.
 pub(crate) struct Relation {
     pub(crate) index: u32,
     pub(crate) radicand: Scalar,
@@ -106,6 +110,11 @@ pub(crate) enum Atom {
     Sine {
         argument: Scalar,
         hyperbolic: bool,
+    },
+    /// Twice the cosine or the sine of a rational multiple of π.
+    Chord {
+        angle: Rat,
+        is_sine: bool,
     },
     Exp(Scalar),
     /// log |f| for a factor or a prime f.
@@ -227,7 +236,7 @@ impl ScalarField {
     }
 
     fn relation_of(&self, id: u32) -> Option<&Relation> {
-        self.generator(self.factor(id).generator?).relation.as_ref()
+        self.generator(self.factor(id).generator.filter(|&v| !self.is_chord(v))?).relation.as_ref()
     }
 
     pub(crate) fn variable(&self, v: usize) -> Scalar {
@@ -254,7 +263,12 @@ impl ScalarField {
 
     /// Adds a generator, and the factor that stands for it. The caller has made sure that it is new.
     fn adjoin(&self, atom: Atom, relation: Option<(u32, Scalar)>) -> usize {
-        let inner = atom.arguments().iter().chain(relation.iter().map(|(_, radicand)| radicand));
+        let relation = relation.map(|(index, radicand)| Relation { index, poly: self.numerator(&radicand), radicand });
+        self.adjoin_related(atom, relation)
+    }
+
+    fn adjoin_related(&self, atom: Atom, relation: Option<Relation>) -> usize {
+        let inner = atom.arguments().iter().chain(relation.iter().map(|relation| &relation.radicand));
         let inner: Vec<&Generator> = inner.flat_map(|a| self.variables(a)).map(|v| self.generator(v)).collect();
         let mut depends = inner.iter().fold(0, |all, g| all | g.depends);
         if let Atom::Symbol(name) = &atom {
@@ -262,7 +276,6 @@ impl ScalarField {
         }
         let constant = !matches!(atom, Atom::Symbol(_) | Atom::Unknown(_)) && inner.iter().all(|g| g.constant);
         let complex = matches!(atom, Atom::ImaginaryUnit) || inner.iter().any(|g| g.complex);
-        let relation = relation.map(|(index, radicand)| Relation { index, poly: self.numerator(&radicand), radicand });
 
         let _growing = lock(&self.growth);
         let (v, factor) = (self.generators.count(), self.factors.count() as u32);

@@ -72,7 +72,10 @@ impl ScalarField {
 
 impl Presenter<'_> {
     fn scalar(&self, a: &Scalar) -> Expr {
-        let long = a.poly.as_deref().filter(|poly| poly.len() > MAX_TIDY_TERMS);
+        let a = &budget::or_stop(self.field.with_one_number(a));
+        let is_in_chords =
+            |poly: &Poly| poly.variables().iter().any(|&v| self.field.is_chord(v)) && self.field.is_number(poly);
+        let long = a.poly.as_deref().filter(|poly| poly.len() > MAX_TIDY_TERMS || is_in_chords(poly));
         let short = self.field.with_sines(&Scalar { poly: a.poly.clone().filter(|_| long.is_none()), ..a.clone() });
         self.product(short, long)
     }
@@ -246,6 +249,11 @@ impl Presenter<'_> {
         let position: FxHashMap<usize, usize> = variables.into_iter().zip(0..).collect();
         let mut terms: Vec<(Rat, Vec<_>)> =
             poly.terms().map(|(c, monomial)| (c.clone().into(), monomial.collect())).collect();
+        // A chord is shown as its half.
+        for (c, monomial) in &mut terms {
+            let chords = monomial.iter().filter(|power| self.field.is_chord(power.0));
+            chords.for_each(|power| *c = &*c * &Rat::from(2).pow(power.1 as i32));
+        }
         terms.sort_by_cached_key(|(_, monomial)| {
             let mut key: Vec<_> = monomial.iter().map(|(v, e)| (Reverse(position[v]), *e)).collect();
             key.sort_unstable_by(|a, b| b.cmp(a));
@@ -300,6 +308,9 @@ impl Presenter<'_> {
             }
             Atom::Sine { argument, hyperbolic } => {
                 self.argument(argument).apply(if *hyperbolic { Function::Sinh } else { Function::Sin })
+            }
+            Atom::Chord { angle, is_sine } => {
+                (Expr::number(angle.clone()) * Expr::pi()).apply(if *is_sine { Function::Sin } else { Function::Cos })
             }
             Atom::Log(f) => self.absolute(f).log(),
             Atom::Inverse { function, argument, .. } => self.argument(argument).apply(*function),

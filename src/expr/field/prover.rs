@@ -231,7 +231,7 @@ impl Search<'_> {
             }
         }
         match (&c[..], &self.field.generator(v).relation) {
-            ([a, b], Some(relation)) if relation.index == 2 => {
+            ([a, b], Some(relation)) if relation.index == 2 && relation.poly.degree(v) == 0 => {
                 // a + b y has the sign of whichever term has the larger square.
                 let excess = self.field.reduced(a.mul(a).sub(&b.mul(b).mul(&relation.poly)));
                 let signed = low

@@ -10,13 +10,13 @@ use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
 
 /// Integers are split by trial division up to here. What remains is kept whole, or as the square that it is.
-const TRIAL_BOUND: i64 = 1 << 14;
+pub(super) const TRIAL_BOUND: i64 = 1 << 14;
 
 /// Returns the factors of a non-zero fraction's absolute value, with their exponents.
-pub(super) fn prime_powers(q: &Rat) -> Vec<(Int, i32)> {
+pub(crate) fn prime_powers(q: &Rat, trial_bound: i64) -> Vec<(Int, i32)> {
     let mut powers = Vec::new();
     for (mut rest, sign) in [(q.num.abs(), 1), (q.den.clone(), -1)] {
-        for p in (2..TRIAL_BOUND).map(Int::from) {
+        for p in (2..trial_bound).map(Int::from) {
             if &p * &p > rest {
                 break;
             }
@@ -42,7 +42,7 @@ impl ScalarField {
         }
         let a = self.with_sines(a);
         let mut result = self.one();
-        for (p, e) in prime_powers(&a.coefficient) {
+        for (p, e) in prime_powers(&a.coefficient, TRIAL_BOUND) {
             result = self.mul(&result, &self.positive_power(&Scalar::number(p), &(exponent * &i64::from(e).into()))?);
         }
         // Write a as a product of powers of absolute values, times a rest whose sign is open.

@@ -53,6 +53,10 @@ impl<'a> Recording<'a> {
                 call(if *hyperbolic { Function::Cosh } else { Function::Cos }, inner)
             }
             (Atom::Sine { hyperbolic, .. }, _) => call(if *hyperbolic { Function::Sinh } else { Function::Sin }, inner),
+            (Atom::Chord { angle, is_sine }, _) => {
+                let angle = ring.mul(&ring.number(angle.clone()), &ring.of_leaf(&Expr::pi()));
+                ring.mul(&ring.integer(2), &call(if *is_sine { Function::Sin } else { Function::Cos }, angle))
+            }
             (Atom::Exp(_), _) => call(Function::Exp, inner),
             (Atom::Log(_), _) => call(Function::Log, call(Function::Abs, inner)),
             (Atom::Inverse { function, .. }, _) => call(*function, inner),
@@ -188,7 +192,8 @@ impl ScalarField {
                 self.is_number(&relation.poly) && !matches!(self.generator(v).atom, Atom::Sign(_))
             })
         };
-        // Roots of distinct primes have no relation.
+        // Roots of distinct primes have no relation, and nor have chords alone.
+        let has_root = |poly: &Poly| poly.variables().iter().any(|&v| matches!(self.generator(v).atom, Atom::Root));
         let is_nested = |v: &usize| {
             is_algebraic(*v)
                 && self
@@ -197,7 +202,8 @@ impl ScalarField {
                     .iter()
                     .any(|relation| relation.poly.len() > 1 || relation.poly.coefficient_bits() > 28)
         };
-        let Some(poly) = a.poly.as_deref().filter(|poly| poly.variables().iter().any(is_nested)) else {
+        let Some(poly) = a.poly.as_deref().filter(|poly| has_root(poly) && poly.variables().iter().any(is_nested))
+        else {
             return a.clone();
         };
         let mut groups: BTreeMap<Vec<(usize, u32)>, Vec<Poly>> = BTreeMap::new();
@@ -236,7 +242,8 @@ impl ScalarField {
     /// Returns a bound on log₂ of the conjugates of an algebraic integer.
     fn conjugate_bits(&self, number: &Poly) -> f64 {
         let of_generator = |v: usize| {
-            self.generator(v).relation.as_ref().map_or(0.0, |r| self.conjugate_bits(&r.poly) / f64::from(r.index))
+            let relation = self.generator(v).relation.as_ref().filter(|_| !self.is_chord(v));
+            relation.map_or(f64::from(self.is_chord(v)), |r| self.conjugate_bits(&r.poly) / f64::from(r.index))
         };
         let sizes = number
             .terms()
