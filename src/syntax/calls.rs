@@ -21,7 +21,9 @@ impl Parser<'_> {
 
     /// Parses a name, whose token at `start` has been read, with whatever belongs to it.
     pub(super) fn named(&mut self, name: &str, start: usize) -> Result<Expr> {
-        if let Some(Some(definition)) = self.scope.definitions.get(name) {
+        if let Some(value) = self.indexed(name, start)? {
+            return Ok(value);
+        } else if let Some(Some(definition)) = self.scope.definitions.get(name) {
             return self.abbreviation(name, definition, start);
         } else if self.scope.is_coordinate(name) {
             return self.symbol_or_unknown(name, start);
@@ -313,13 +315,18 @@ impl Parser<'_> {
 
     /// Returns whether the bracket that follows has a comma on its own level.
     pub(super) fn has_comma(&self) -> bool {
+        self.before_comma().is_some()
+    }
+
+    /// Returns the number of tokens up to that comma.
+    pub(super) fn before_comma(&self) -> Option<usize> {
         let mut depth = 0;
         let inside = self.ahead().iter().take_while(|lexeme| {
             depth +=
                 i32::from(matches!(lexeme.token, Token::Open(_))) - i32::from(matches!(lexeme.token, Token::Close(_)));
             depth > 0 && (depth > 1 || lexeme.token != Token::Mark(','))
         });
-        self.ahead().get(inside.count()).is_some_and(|stop| stop.token == Token::Mark(','))
+        Some(inside.count()).filter(|&k| self.ahead().get(k).is_some_and(|stop| stop.token == Token::Mark(',')))
     }
 
     fn symbol(&self, name: &str, start: usize) -> Result<Expr> {

@@ -16,7 +16,7 @@ pub(super) enum Token {
     /// A name that was written in one piece, such as `\theta`.
     Name(String),
     Differential(String),
-    /// One of `+ - * / ^ , ; = < > ≤ ≥ ≠ ∧ ⊗ ' | &`; the last joins two inequalities. `∘` stands
+    /// One of `+ - * / ^ , ; = < > ≤ ≥ ≠ ∧ ⊗ ' | ! &`; the last joins two inequalities. `∘` stands
     /// between a function and its bracket.
     Mark(char),
     /// A bracket. `‹` and `›` are the two sides of an absolute value.
@@ -247,9 +247,8 @@ impl<'a> Lexer<'a> {
                 self.gap = if self.gap == Gap::Explicit { Gap::Explicit } else { Gap::Space };
                 return Ok(());
             }
-            '+' | '-' | '*' | '/' | '^' | ',' | ';' | '=' | '<' | '>' | '≤' | '≥' | '≠' | '∧' | '⊗' | '\'' | '|' => {
-                Token::Mark(c)
-            }
+            '+' | '-' | '*' | '/' | '^' | ',' | ';' | '=' | '<' | '>' | '≤' | '≥' | '≠' | '∧' | '⊗' | '\'' | '|'
+            | '!' => Token::Mark(c),
             '−' | '–' | '‐' | '‑' => Token::Mark('-'),
             '·' | '×' | '⋅' | '∗' | '@' => Token::Mark('*'),
             '÷' | '∕' | '⁄' => Token::Mark('/'),

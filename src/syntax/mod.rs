@@ -2,6 +2,7 @@
 
 mod calls;
 mod form;
+mod indices;
 pub(crate) mod latex;
 mod lexer;
 pub(crate) mod names;

@@ -41,8 +41,8 @@ const GREEK: [(&str, &str); 35] = [
 ];
 
 /// The functions of matrices in identities. They are functions whatever their arguments look like.
-pub(crate) const MATRIX_FUNCTIONS: [&str; 10] =
-    ["pf", "det", "tr", "transpose", "adj", "padj", "inv", "minor", "block", "partial"];
+pub(crate) const MATRIX_FUNCTIONS: [&str; 11] =
+    ["pf", "pf_without", "det", "tr", "transpose", "adj", "padj", "inv", "minor", "block", "partial"];
 
 /// Mathematica's names of some of them, with ours.
 pub(crate) const OF_MATRICES: [(&str, &str); 5] =
@@ -84,27 +84,27 @@ pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
 ///
 /// Single letters and Greek ones are left out, since metrics use them for functions of their own.
 const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybiprime angerj appellf1 arccoth arccsc arccsch \
-    arcsec arcsech arg argument asec asech assoclaguerre bernoulli bernoullib beta betainc binomial boole \
+    arcsec arcsech arg argument asec asech assoclaguerre bernoulli bernoullib beta betainc boole \
     ceil ceiling chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
     dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
-    elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor factorial factorial2 \
-    floor frac fractionalpart fresnelc fresnels fullsimplify gamma gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
+    elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor \
+    floor frac fractionalpart fresnelc fresnels fullsimplify gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
     hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine heaviside heavisidetheta hermite hermiteh heunb heunc heund \
     heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
     hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
     jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
     kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
     limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus max meijerg min mod nintegrate \
-    norm paraboliccylinderd piecewise pochhammer polygamma polylog product ramp realabs root rootof round series shi si simplify sinc \
-    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel sum surd together trigamma \
+    norm paraboliccylinderd piecewise polygamma polylog ramp realabs root rootof round series shi si simplify sinc \
+    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel surd together trigamma \
     trunc unitbox unitstep uppergamma webere weierstrassp weierstrasspprime weierstrasssigma weierstrasszeta which whittakerm \
     whittakerw wrightomega yn zeta";
 
-/// Returns whether the word, before a bracket of this kind, is a function of another system that we do not know.
-pub(super) fn is_foreign(word: &str, is_square: bool) -> bool {
+/// Returns whether the word, before a bracket, is a function of another system that we do not know.
+pub(super) fn is_foreign(word: &str) -> bool {
     let plain = word.to_lowercase().replace('_', "");
-    // Short names with a subscript, such as S_i and Y_n, are the user's. Mathematica's Gamma is not the letter.
-    let is_users = greek(word).is_some() && !(is_square && word == "Gamma") || word.contains('_') && plain.len() < 5;
+    // Short names with a subscript, such as S_i and Y_n, are the user's.
+    let is_users = greek(word).is_some() || word.contains('_') && plain.len() < 5;
     !is_users && FOREIGN.split_whitespace().any(|name| name == plain)
 }
 
@@ -115,7 +115,7 @@ pub(super) fn bessel(word: &str) -> Option<&'static str> {
 }
 
 /// The functions that other systems build their expressions from.
-pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow Pow Add Mul Derivative diff Diff Subs ReplaceAll del \
+pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow Pow Add Mul sum Sum product prod Product Derivative diff Diff Subs ReplaceAll del \
     int Int integrate Integrate integral Integral conj conjugate Conjugate re Re im Im wedge Wedge \
     Transpose Det Tr Inverse Adjugate Dot MatrixPower IdentityMatrix Length";
 
@@ -124,9 +124,9 @@ pub(super) fn is_callable(word: &str) -> bool {
     function(word, true).is_some()
         || is_root(word.trim_start_matches('\\'))
         || MATRIX_FUNCTIONS.contains(&word)
-        || crate::Expr::can_call(word)
+        || crate::Expr::can_call(word) && greek(word).is_none()
         || word != "D" && SYSTEM_FUNCTIONS.split_whitespace().any(|name| name == word)
-        || word.len() > 3 && (is_foreign(word, true) || bessel(word).is_some())
+        || word.len() > 3 && (is_foreign(word) || bessel(word).is_some())
 }
 
 pub(super) fn is_root(word: &str) -> bool {

@@ -18,11 +18,14 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// Whether a `|` would close an absolute value here.
     in_bars: bool,
+    /// The indices with their values, the innermost last, and the tokens that sums and products have gone through.
+    pub(super) indices: Vec<(String, i64)>,
+    pub(super) tokens_read: usize,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(scope: &'a Scope, text: &'a Text, lexemes: Vec<Lexeme>) -> Self {
-        Self { scope, text, lexemes, at: 0, depth: 0, in_bars: false }
+        Self { scope, text, lexemes, at: 0, depth: 0, in_bars: false, indices: Vec::new(), tokens_read: 0 }
     }
 
     /// Returns the tokens from here on. The last is always `End`.
@@ -177,12 +180,14 @@ impl<'a> Parser<'a> {
         if let (Token::Word(name) | Token::Name(name), Token::Open('['), Gap::None) =
             (before, self.peek(), self.ahead()[0].gap)
             && index.is_some_and(|lexeme| lexeme.token == Token::Close(']'))
+            && self.index(name).is_none()
         {
             let (name, index) = (name.clone(), self.atom()?);
             let subscript = index.to_string().replace('-', "minus");
             return Err(self.ambiguous(here - 1, &format!("{name}_{subscript}"), &format!("{name}*({index})")));
         }
         let is_open = |word: &str| match word {
+            _ if self.index(word).is_some() => false,
             "im" => !self.scope.is_julias_unit(),
             _ => self.scope.entries || !self.scope.bare.contains(word) && (word == "i" || !self.text.latex),
         };
@@ -230,7 +235,11 @@ impl<'a> Parser<'a> {
     }
 
     fn power(&mut self) -> Result<Expr> {
-        let (start, base) = (self.at, self.atom()?);
+        let (start, mut base) = (self.at, self.atom()?);
+        if self.eat('!') {
+            let name = if self.eat('!') { "factorial2" } else { "factorial" };
+            base = Expr::call(name, &[base]).map_err(|error| error.at(&self.since(start)))?;
+        }
         self.raised(base, start)
     }
 
@@ -334,6 +343,8 @@ impl<'a> Parser<'a> {
         if f.has_differential() || f.has_matrix() || self.scope.coordinates.is_empty() {
             return Err(Error::syntax("d applies only to a function of the coordinates").at(&self.since(start)));
         }
-        Ok(Expr::sum(self.scope.coordinates.iter().map(|x| f.derivative(x) * Expr::differential(x))))
+        let term =
+            |x: &String| Ok(f.try_derivative(x).map_err(|error| error.at(&self.since(start)))? * Expr::differential(x));
+        self.scope.coordinates.iter().map(term).collect::<Result<Vec<_>>>().map(Expr::sum)
     }
 }

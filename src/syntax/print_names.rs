@@ -78,7 +78,7 @@ impl Printer {
             self.out += &"'".repeat(order as usize);
             // Without a mark, f(2*x) could be read as a product.
             let is_clear = order > 0 || f.arguments.len() > 1 || f.arguments.iter().all(|x| x.as_symbol().is_some());
-            let is_marked = !is_clear && !names::is_callable(&f.name);
+            let is_marked = !is_clear && !names::is_callable(&f.name) && !f.is_gamma();
             self.choose(["", "", "", if is_marked { "\\mathopen{}" } else { "" }]);
             let has_comma = is_marked && !matches!(self.format, Format::Latex | Format::Mathematica);
             self.arguments(&f.arguments, if has_comma { "," } else { "" });
@@ -108,6 +108,7 @@ impl Printer {
 
     fn function_name(&mut self, f: &Unknown<Expr>) {
         match self.format {
+            _ if f.is_gamma() => self.choose(["Gamma", "gamma", "Gamma", "\\Gamma"]),
             Format::Latex if names::is_callable(&f.name) => self.put(format_args!("\\operatorname{{{}}}", f.name)),
             Format::Mathematica if !f.is_users() && !f.is_angle() => {
                 self.put(format_args!("Bessel{}", f.name[6..].to_uppercase()))

@@ -137,6 +137,13 @@ impl Scope {
         self.parser(text)?.whole(Parser::sum)
     }
 
+    /// Parses an expression in which some names stand for whole numbers, also in subscripts.
+    pub(crate) fn with_indices(&self, text: &Text, indices: &[(&str, i64)]) -> Result<Expr> {
+        let mut parser = self.parser(text)?;
+        parser.indices.extend(indices.iter().map(|&(name, value)| (name.into(), value)));
+        parser.whole(Parser::sum)
+    }
+
     /// Parses a line element, with or without `ds^2 =` before it.
     pub(crate) fn line_element(&self, text: &Text) -> Result<Expr> {
         let mut text = text.clone();
@@ -168,7 +175,11 @@ impl Scope {
         for (k, lexeme) in lexemes.iter().enumerate() {
             let Token::Word(word) = &lexeme.token else { continue };
             let after_number = k > 0 && lexeme.gap == Gap::None && matches!(lexemes[k - 1].token, Token::Number(_));
-            let has_coordinate = |pieces: &Vec<&str>| pieces.iter().any(|piece| self.is_coordinate(piece));
+            let has_coordinate = |pieces: &Vec<&str>| {
+                pieces
+                    .iter()
+                    .any(|piece| self.is_coordinate(piece) || self.entries && self.definitions.contains_key(*piece))
+            };
             // Someone who writes no `*` may well have meant `Mr` as a product.
             if let Some(pieces) = self.glued(word, |_, _| after_number).filter(|x| !has_stars && has_coordinate(x)) {
                 let (product, renamed) = (pieces.join("*"), format!("{}_{}", pieces[0], pieces[1..].concat()));

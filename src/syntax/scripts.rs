@@ -19,7 +19,7 @@ impl Lexer<'_> {
         let numeral = &self.rest()[..length];
         if length == 1 || numeral[1..].starts_with('_') {
             return Ok(1);
-        } else if !self.latex && !numeral.contains('_') {
+        } else if &numeral[1..] == "." || !self.latex && !numeral.contains('_') {
             return Ok(length);
         }
         let cause = format!("`^{}` is ambiguous: in TeX only its first digit is raised", excerpt(numeral));
@@ -71,6 +71,7 @@ impl Lexer<'_> {
                 '\\' => text += names::greek(self.take_while(|c| c.is_ascii_alphabetic())).unwrap_or(""),
                 '+' => text += "plus",
                 '-' => text += "minus",
+                '*' => text += "times",
                 ',' | '_' => text.push('_'),
                 ' ' | '"' => {}
                 _ if c.is_ascii_alphanumeric() => text.push(c),

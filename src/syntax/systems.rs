@@ -1,7 +1,7 @@
 //! The functions that SymPy, Mathematica, Maple and others write: derivatives, integrals, conjugates and the like.
 
 use super::calls::MAX_ORDER;
-use super::lexer::Token;
+use super::lexer::{Gap, Token};
 use super::names;
 use super::parser::Parser;
 use super::scope::plain_arguments;
@@ -19,13 +19,18 @@ impl Parser<'_> {
         let is_letter = !self.since(start).text().contains(name) || self.since(start).text().starts_with("\\[");
         let is_factor = self.scope.bare.contains(name) && !plain_arguments(self.ahead()) && !self.has_comma();
         let known = match name {
+            "Gamma" | "gamma" => self.is_eulers_gamma(name, start),
             _ if is_letter => false,
+            "sum" | "Sum" | "product" | "prod" | "Product" if !is_factor => {
+                return self.over_range(name.eq_ignore_ascii_case("sum"), start).map(Some);
+            }
+            "sum" | "Sum" | "product" | "prod" | "Product" => false,
             "D" => square && self.has_comma(),
             "Dt" | "Power" => square,
             "eye" => self.scope.has_matrices,
             "re" | "Re" | "im" | "Im" if is_factor => false,
             _ if Expr::can_call(name) => !is_factor,
-            _ if names::is_foreign(name, square) && !is_factor => return Err(lacking(name).at(&self.since(start))),
+            _ if names::is_foreign(name) && !is_factor => return Err(lacking(name).at(&self.since(start))),
             _ => names::SYSTEM_FUNCTIONS.split_whitespace().chain(names::MATRIX_FUNCTIONS).any(|known| known == name),
         };
         if !known && names::bessel(name).is_none() {
@@ -35,6 +40,20 @@ impl Parser<'_> {
         let value = self.system_call(name, &arguments, square, start)?;
         value.check_limits().map_err(|error| error.at(&self.since(start)))?;
         Ok(Some(value))
+    }
+
+    /// Returns whether Γ or γ before a bracket is Euler's function. Metrics use both letters for functions of their own.
+    fn is_eulers_gamma(&self, name: &str, start: usize) -> bool {
+        let (scope, written) = (self.scope, self.since(start));
+        let is_letter = written.text().starts_with("\\[") || name == "gamma" && written.text() != name;
+        let is_plain = !scope.called.contains(name) && self.ahead()[0].gap == Gap::None;
+        let is_expected =
+            scope.entries || !scope.matrices.is_empty() || name == "Gamma" && scope.coordinates.is_empty();
+        let has_mark = name == "Gamma" && *self.peek() == Token::Open('[');
+        !is_letter
+            && !self.has_comma()
+            && !scope.bare.contains(name)
+            && (has_mark || is_expected || is_plain && name == "Gamma")
     }
 
     fn system_call(&mut self, name: &str, arguments: &[Expr], square: bool, start: usize) -> Result<Expr> {
@@ -50,6 +69,12 @@ impl Parser<'_> {
                     "assoc_legendre(l, m, x)",
                     "Maple's function, which has another phase",
                 ));
+            }
+            ("Gamma" | "gamma", [x]) if self.scope.coordinates.iter().any(|name| x.has_symbol(name)) => {
+                let error = Error::unsupported("Euler's Γ of a coordinate is not supported");
+                return Err(error
+                    .with_help(format!("for a function of your own write {name}({x},)"))
+                    .at(&self.since(start)));
             }
             _ if Expr::can_call(name) => {
                 match Expr::call(name, arguments).map_err(|error| error.at(&self.since(start)))? {
@@ -161,7 +186,7 @@ impl Parser<'_> {
                         Error::limit("the derivative outgrows the limit of 100000 parts").at(&self.since(start))
                     );
                 }
-                result = result.derivative(name);
+                result = result.try_derivative(name).map_err(|error| error.at(&self.since(start)))?;
             }
         }
         Ok(result)

@@ -4,6 +4,7 @@ mod archive;
 mod cells;
 mod delimited;
 mod display;
+mod formula;
 mod labels;
 mod market;
 mod npy;
