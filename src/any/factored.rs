@@ -3,19 +3,20 @@
 use super::generic::{Job, PFAFFIAN};
 use super::{Options, Value, symbolic};
 use crate::expr::ScalarField;
+use crate::expr::field::prime_powers;
+use crate::expr::tree::Kind;
 use crate::matrix::upper_pairs;
-use crate::ring::Ring;
+use crate::ring::int::Int;
 use crate::ring::montgomery::Montgomery;
-use crate::{Algorithm, Assumptions, Error, Expr, Matrix, Result, Setting, SkewMatrix, budget, charpoly, pfaffian};
+use crate::ring::{PrimeField, Ring};
+use crate::{Algorithm, Assumptions, Expr, Matrix, Result, SkewMatrix, budget, charpoly, pfaffian};
 
 /// Up to this many symbols, their sums and differences are tried as factors.
 const MAX_PAIRED: usize = 40;
+/// Numbers are split by trial division up to here. Those of product formulas have far smaller primes.
+const TRIAL_BOUND: i64 = 1 << 20;
 
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
-    if options.modulus.is_some() {
-        return Err(Error::unsupported("polynomials are not factored modulo an integer")
-            .with_cure("leave out § or §", &[Setting::Factor, Setting::Modulus]));
-    }
     let directly = || symbolic::run(a, job, options)?.iter().map(|x| x.to_expr().factor().map(Value::Exact)).collect();
     if matches!(job, PFAFFIAN | Job::Determinant) && options.algorithm == Algorithm::Auto {
         if let Some(values) = budget::attempt(budget::BRIEF / 4, directly)? {
@@ -25,6 +26,25 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
         }
     }
     directly()
+}
+
+/// Returns a fraction as a product of powers of primes, and any other value as it is.
+pub(super) fn in_primes(value: Value) -> Value {
+    let e = value.to_expr();
+    let Some(q) = e.as_number().filter(|q| !q.is_zero()) else { return value };
+    let powers = prime_powers(q, TRIAL_BOUND);
+    if powers
+        .iter()
+        .any(|(p, _)| *p > Int::from(TRIAL_BOUND * TRIAL_BOUND) && PrimeField::new(p.big().into_owned()).is_err())
+    {
+        budget::warn(format!("a factor has no prime below {TRIAL_BOUND}, and is not split further"));
+    }
+    // These are built as they stand, since numbers would otherwise be multiplied out.
+    let power =
+        |(p, e): (Int, i32)| if e == 1 { Expr::number(p) } else { Kind::Power([Expr::number(p), e.into()]).into() };
+    let factors =
+        Vec::from_iter(q.is_negative().then(|| Expr::from(-1)).into_iter().chain(powers.into_iter().map(power)));
+    Value::Exact(if factors.len() > 1 { Kind::Product(factors).into() } else { Expr::product(factors) })
 }
 
 /// Returns the result from its values modulo primes, if the entries are rational functions.

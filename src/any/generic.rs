@@ -134,17 +134,11 @@ pub(super) fn skew<R: DivideByInteger>(
 ) -> Result<Outcome<R::Element>> {
     use Algorithm::*;
     let n = a.size();
-    // Renumbering turns any J into the one in pairs, and changes the Pfaffian by the sign of the permutation.
-    let in_pairs = |polynomial: fn(&R, &SkewMatrix<R::Element>) -> Result<_>| {
-        let m = pfaffian::faddeev::half_size(a)?;
-        let c: Vec<_> = polynomial(ring, &a.principal(&options.symplectic.pairing(m)))?;
-        Ok::<_, Error>(c.into_iter().map(|x| options.symplectic.pfaffian(m).apply(ring, x)).collect())
-    };
     Ok(Outcome::whole(match (job, options.algorithm) {
         (SkewJob::Pfaffian, algorithm) => vec![choice::by_name(ring, a, algorithm, entries)?],
         (SkewJob::Polynomial, Auto | Faddeev) => pfaffian::characteristic_polynomial(ring, a, options.symplectic)?,
-        (SkewJob::Polynomial, Bsgs) => in_pairs(pfaffian::faddeev::bsgs_polynomial)?,
-        (SkewJob::Polynomial, DivisionFree) => in_pairs(pfaffian::division_free::polynomial)?,
+        (SkewJob::Polynomial, Bsgs) => options.symplectic.in_pairs(ring, a, pfaffian::faddeev::bsgs_polynomial)?,
+        (SkewJob::Polynomial, DivisionFree) => pfaffian::division_free_polynomial(ring, a, options.symplectic)?,
         (SkewJob::Adjugate, Auto | Faddeev) => pfaffian::adjugate(ring, a)?.entries().to_vec(),
         (SkewJob::Adjugate, Expansion) => {
             let upper = Matrix::compute(ring, n, n, |i, j| {
@@ -153,17 +147,7 @@ pub(super) fn skew<R: DivideByInteger>(
             let upper = upper.try_map(Result::clone)?;
             SkewMatrix::from_upper(ring, n, |i, j| upper[(i, j)].clone()).entries().to_vec()
         }
-        (SkewJob::Adjugate, DivisionFree) if n % 2 == 1 => vec![ring.zero(); n * n],
-        (SkewJob::Adjugate, DivisionFree) => {
-            // The polynomial p(t) = pf(tJ + A) vanishes at JA, so Padj A = -q(JA) J for p(t) = t q(t) + Pf A.
-            let (c, j) = (pfaffian::division_free::polynomial(ring, a)?, pfaffian::Symplectic::Pairs);
-            charpoly::evaluate(ring, &c[..n / 2], &j.times(ring, a))
-                .times(ring, &j.matrix(ring, n / 2))
-                .entries()
-                .iter()
-                .map(|x| ring.neg(x))
-                .collect()
-        }
+        (SkewJob::Adjugate, DivisionFree) => pfaffian::division_free_adjugate(ring, a)?.into_row_major(),
         (_, other) => return Err(Job::Skew(job).refusal(other, entries)),
     }))
 }

@@ -5,6 +5,7 @@ mod factored;
 mod floats;
 mod generic;
 mod minors;
+mod quotient;
 mod symbolic;
 mod value;
 
@@ -37,15 +38,21 @@ pub struct AnyMatrix {
     entries: Entries,
     /// Whether its floats were rounded to single precision.
     is_single: bool,
+    /// Whether a result that is a number is factored too.
+    shows_primes: bool,
 }
 
 impl AnyMatrix {
     pub(crate) fn new(entries: Entries) -> Self {
-        Self { entries, is_single: false }
+        Self { entries, is_single: false, shows_primes: false }
     }
 
     pub(crate) fn in_single_precision(self, is_single: bool) -> Self {
         Self { is_single, ..self }
+    }
+
+    pub(crate) fn with_primes(self) -> Self {
+        Self { shows_primes: true, ..self }
     }
 }
 
@@ -70,6 +77,7 @@ pub(crate) enum Storage<T> {
 pub struct Options {
     algorithm: Algorithm,
     pub(crate) modulus: Option<BigInt>,
+    relations: Vec<Expr>,
     exact: bool,
     symplectic: Symplectic,
     skew_tolerance: Option<f64>,
@@ -90,6 +98,12 @@ impl Options {
     /// Computes modulo an integer from 2 on.
     pub fn modulus(self, modulus: impl Into<BigInt>) -> Self {
         Self { modulus: Some(modulus.into()), ..self }
+    }
+
+    /// Computes modulo this polynomial too, which must be monic in a variable of its own: see [`Quotient`](crate::poly::Quotient).
+    pub fn relation(mut self, polynomial: Expr) -> Self {
+        self.relations.push(polynomial);
+        self
     }
 
     /// Takes decimals in a text, and floats, as the fractions that they are.
@@ -113,7 +127,7 @@ impl Options {
     }
 
     pub(crate) fn is_exact(&self) -> bool {
-        self.exact || self.modulus.is_some()
+        self.exact || self.modulus.is_some() || !self.relations.is_empty()
     }
 }
 
@@ -236,12 +250,18 @@ impl AnyMatrix {
     fn run(self, job: Job, options: &Options) -> Result<Vec<Value>> {
         budget::guard(|| {
             budget::stage(job.name());
-            let tolerance = self.tolerance(options);
-            match self.entries {
+            let (tolerance, has_relations) =
+                (self.tolerance(options), options.modulus.is_some() || !options.relations.is_empty());
+            let values = match self.entries {
                 Entries::Real(_) | Entries::Complex(_) if options.factor && !options.is_exact() => {
                     Err(Error::unsupported("a float has no factors")
                         .with_cure("§ takes the entries as fractions", &[Setting::Exact]))
                 }
+                Entries::Symbolic(_) if options.factor && has_relations => Err(Error::unsupported(
+                    "polynomials are not factored modulo an integer or a relation",
+                )
+                .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation])),
+                Entries::Symbolic(a) if has_relations => quotient::run(&a, job, options),
                 Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
                 Entries::Whole(a) => exact::run_whole(a, job, options),
                 Entries::Real(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
@@ -250,7 +270,12 @@ impl AnyMatrix {
                 Entries::Complex(a) => floats::run(a, job, options, tolerance),
                 Entries::Exact(a) => exact::run(a, job, options),
                 Entries::Symbolic(a) => symbolic::run(&a, job, options),
-            }
+            }?;
+            Ok(if self.shows_primes && options.factor && !has_relations {
+                values.into_iter().map(factored::in_primes).collect()
+            } else {
+                values
+            })
         })
     }
 }

@@ -1,27 +1,17 @@
 //! Matrices of expressions: as polynomials where they are, and else in the scalar field.
 
 use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
-use super::{Options, Value, exact};
+use super::{Options, Value};
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
 use crate::pfaffian::{self, Algorithm, choice};
-use crate::poly::{Polynomial, Polynomials};
-use crate::ring::rat::Rat;
-use crate::ring::{DivideByInteger, ExactDivision, IntegersMod};
-use crate::{Assumptions, Error, Expr, Matrix, Result, Setting, SkewMatrix};
+use crate::ring::{DivideByInteger, ExactDivision};
+use crate::{Assumptions, Expr, Matrix, Result, SkewMatrix};
 
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
     let polynomials = (!generic::needs_field(job, options.algorithm)).then(|| as_polynomials(a.entries())).flatten();
-    let values = match (polynomials, &options.modulus) {
-        (Some((ring, entries)), Some(modulus)) => {
-            modular(&ring, a.refilled(entries), job, options, &IntegersMod::new(modulus.clone())?)?
-        }
-        (None, Some(_)) => {
-            let error =
-                Error::unsupported("with a modulus, the entries must be polynomials and the algorithm must not divide");
-            return Err(error.with_cure("leave out §, or use the algorithm auto", &[Setting::Modulus]));
-        }
-        (Some((ring, entries)), None) => {
+    let values = match polynomials {
+        Some((ring, entries)) => {
             let outcome = in_domain(&ring, a.refilled(entries), job, options, ring.names().len(), |x| {
                 ring.to_expr(x).to_string()
             })?;
@@ -29,7 +19,7 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
                 divisor.map_or_else(|| Ok(ring.to_expr(&x)), |d| (ring.to_expr(&x) / ring.to_expr(d)).simplify())
             })?
         }
-        (None, None) => {
+        None => {
             let (field, entries) = ScalarField::new(&[], &Assumptions::new(), a.entries())?;
             let (show, symbols) =
                 (|x: &_| field.present(x).to_string(), Expr::sum(a.entries().iter().cloned()).symbols().len());
@@ -76,43 +66,4 @@ fn in_domain<R: DivideByInteger + ExactDivision>(
         }
         _ => generic::run(ring, a, job, options, "expressions", show),
     }
-}
-
-/// Computes over the integers and reduces the coefficients, which is right for an algorithm that does not divide.
-fn modular(
-    ring: &Polynomials,
-    a: Matrix<Polynomial>,
-    job: Job,
-    options: &Options,
-    residues: &IntegersMod,
-) -> Result<Vec<Expr>> {
-    use Algorithm::*;
-    if matches!(job, Job::Inverse | Job::TraceOfInverse)
-        || !matches!(options.algorithm, Auto | Expansion | Matchings | DivisionFree | Berkowitz)
-    {
-        let error = Error::unsupported(format!(
-            "the {} of polynomials modulo an integer needs a way without division",
-            job.name()
-        ));
-        return Err(error.with_help("use the algorithm auto, and the adjugate in place of the inverse"));
-    }
-    let reduced = |x: &Polynomial| {
-        let (scale, modulus) =
-            (exact::residue(residues, &Rat::from(x.denominator.clone()).recip())?, residues.modulus());
-        Ok(Polynomial::from(
-            x.numerator.map_coefficients(|c| num_integer::Integer::mod_floor(&(&*c.big() * &scale), modulus).into()),
-        ))
-    };
-    let mut a = a.try_map(reduced)?;
-    if matches!(job, Job::Skew(_)) {
-        // Where two entries cancel modulo m, they are made to cancel over the integers.
-        for (i, j) in crate::matrix::upper_pairs(a.rows()) {
-            let negated = crate::ring::Ring::neg(ring, &a[(i, j)]);
-            if reduced(&negated)?.numerator == a[(j, i)].numerator {
-                a[(j, i)] = negated;
-            }
-        }
-    }
-    let outcome = generic::run(ring, a, job, options, "polynomials", |x| ring.to_expr(x).to_string())?;
-    outcome.finish(ring, |x, _| reduced(&x).map(|x| ring.to_expr(&x)))
 }

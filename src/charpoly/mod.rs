@@ -42,6 +42,11 @@ pub fn determinant<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> Result<R::Eleme
     }
 }
 
+/// Returns the adjugate over any commutative ring, with no division.
+pub fn division_free_adjugate<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
+    budget::guard(|| Ok(adjugate_from(ring, &berkowitz(ring, a)?, a)))
+}
+
 /// Returns det A = (-1)ⁿ cₙ.
 pub(crate) fn determinant_from<R: Ring>(ring: &R, c: &[R::Element]) -> R::Element {
     Sign::of_parity(c.len() - 1).apply(ring, c[c.len() - 1].clone())

@@ -117,8 +117,11 @@ pub fn auto<R: DivideByInteger>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<
     })
 }
 
-pub(crate) fn without_division<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
-    cheap_expansion(ring, a).map_or_else(|| super::division_free(ring, a), |plan| Ok(plan.run(ring, a)))
+/// Returns the Pfaffian over any commutative ring by expansion or by bordering, whichever costs less.
+pub fn without_division<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
+    budget::guard(|| {
+        cheap_expansion(ring, a).map_or_else(|| super::division_free(ring, a), |plan| Ok(plan.run(ring, a)))
+    })
 }
 
 /// Returns the Pfaffian by a named algorithm that divides by integers at most; `entries` names the ring.

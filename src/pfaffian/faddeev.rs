@@ -108,6 +108,20 @@ pub enum Symplectic {
 }
 
 impl Symplectic {
+    /// Returns pf(tJ + A), given the way to it for J in pairs. Renumbering only changes a Pfaffian by its sign.
+    pub(crate) fn in_pairs<R: Ring>(
+        self,
+        ring: &R,
+        a: &SkewMatrix<R::Element>,
+        polynomial: impl FnOnce(&R, &SkewMatrix<R::Element>) -> Result<Vec<R::Element>>,
+    ) -> Result<Vec<R::Element>> {
+        let m = half_size(a)?;
+        Ok(polynomial(ring, &a.principal(&self.pairing(m)))?
+            .into_iter()
+            .map(|x| self.pfaffian(m).apply(ring, x))
+            .collect())
+    }
+
     /// Returns J of size 2m.
     pub fn matrix<R: Ring>(self, ring: &R, m: usize) -> SkewMatrix<R::Element> {
         SkewMatrix::from_upper(ring, 2 * m, |i, j| ring.integer((self.partner(m, i) == j).into()))

@@ -56,6 +56,10 @@ pub(crate) fn within<T: Float>(a: &Matrix<T>, bound: f64) -> Result<Option<(Matr
             let Some(lu) = Lu::new(a.clone()).filter(|_| !is_skew || n.is_multiple_of(2)) else { return Ok(None) };
             let mut x = lu.inverse();
             if is_skew {
+                // The huge part of a singular matrix's inverse may be symmetric, and would drop out.
+                if sensitivity(a, &x, bound) >= bound {
+                    return Ok(None);
+                }
                 in_tiles(n, |i, j| x[(i, j)] = (x[(i, j)] - x[(j, i)]) * 0.5);
                 mirror(x.entries_mut(), n);
             }

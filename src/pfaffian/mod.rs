@@ -7,7 +7,7 @@
 //! | floats | [`parlett_reid`]; for many, [`stack`]; for changing rows, [`PfaffianUpdater`] |
 //! | Z, Q | [`multimodular`], [`multimodular_rational`] |
 //! | any Q-algebra | [`auto`] |
-//! | any commutative ring | [`division_free`] |
+//! | any commutative ring | [`without_division`] |
 //!
 //! ```
 //! use pfaff::poly::Polynomials;
@@ -23,7 +23,7 @@
 mod aitken;
 pub(crate) mod choice;
 pub(crate) mod cofactors;
-pub(crate) mod division_free;
+mod division_free;
 pub(crate) mod expansion;
 pub(crate) mod faddeev;
 mod fraction_free;
@@ -39,9 +39,9 @@ mod structured;
 mod updater;
 
 pub use aitken::{Factorization, aitken, factorize};
-pub use choice::{Algorithm, auto};
+pub use choice::{Algorithm, auto, without_division};
 pub use cofactors::{expand_along_row, sub_pfaffian};
-pub use division_free::division_free;
+pub use division_free::{division_free, division_free_adjugate, division_free_polynomial};
 pub use expansion::expansion;
 pub use faddeev::{Symplectic, adjugate, bsgs, characteristic_polynomial, faddeev, inverse};
 pub use fraction_free::fraction_free;

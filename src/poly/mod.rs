@@ -23,12 +23,14 @@ mod interpolate;
 mod layout;
 mod multiply;
 mod peeling;
+mod quotient;
 mod ring;
 mod sparse;
 pub(crate) mod sturm;
 mod zassenhaus;
 
 pub(crate) use interpolate::interpolate;
+pub use quotient::Quotient;
 pub(crate) use ring::IntegerPolys;
 pub use ring::{Polynomial, Polynomials};
 pub(crate) use sparse::Poly;
