@@ -1,7 +1,8 @@
 //! An equation over named generic matrices, and the search for a counterexample.
 
-use super::{Identity, degree, evaluate};
-use crate::error::Place;
+use super::{Identity, degree, evaluate, solve};
+use crate::error::{Place, suggest};
+use crate::expr::library::whole;
 use crate::expr::tree::Kind;
 use crate::ring::word::scramble;
 use crate::syntax::{Scope, Text, names};
@@ -12,13 +13,15 @@ pub(super) const MAX_SIZE: usize = 20;
 
 /// An equation to check.
 ///
-/// It may use `+`, `*`, integer powers, `A^T`, `I`, scalars with small letters, entries such as `a12`, and `pf`, `det`,
-/// `tr`, `adj`, `padj`, `inv`, `block(A, B, C, D)`, `pf(A, rows…)`, `minor(A, rows…, columns…)` and `partial(f, x)`.
+/// It may use `+`, `*`, integer powers, `A^T`, `I`, scalars with small letters, entries `a12` or `A[1, 2]`, `sum`,
+/// `product`, `pf`, `det`, `tr`, `adj`, `padj`, `inv`, `block(A, B, C, D)`, `pf(A, rows…)`, `pf_without(A, rows…)`,
+/// `minor(A, rows…, columns…)` and `partial(f, x)`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Conjecture {
     statement: String,
     matrices: Vec<(String, Shape)>,
+    unknowns: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +47,10 @@ impl Shape {
         }
     }
 
+    fn size(&self) -> (usize, usize) {
+        if let Self::Given(a) = self { (a.rows(), a.columns()) } else { self.generic_size().unwrap_or_default() }
+    }
+
     fn entry(&self, name: &str, i: usize, j: usize) -> Expr {
         match self {
             Self::Skew(n) => j.cmp(&i) as i32 * entry(name, *n, i.min(j), i.max(j)),
@@ -57,7 +64,7 @@ impl Shape {
 impl Conjecture {
     /// Returns the conjecture that `left = right`.
     pub fn new(statement: &str) -> Self {
-        Self { statement: statement.into(), matrices: Vec::new() }
+        Self { statement: statement.into(), matrices: Vec::new(), unknowns: Vec::new() }
     }
 
     /// Names a generic skew matrix.
@@ -78,6 +85,12 @@ impl Conjecture {
     /// Names a matrix with the given entries.
     pub fn matrix(self, name: &str, entries: Matrix<Expr>) -> Self {
         self.with(name, Shape::Given(entries))
+    }
+
+    /// Names a number that is to be found so that the equation holds. All such numbers must enter it linearly.
+    pub fn solving_for(mut self, name: &str) -> Self {
+        self.unknowns.push(name.into());
+        self
     }
 
     fn with(mut self, name: &str, shape: Shape) -> Self {
@@ -119,8 +132,25 @@ impl Conjecture {
         })
     }
 
+    /// Returns the entry that `A[i, j]` stands for, if the expression is one.
+    fn entry_at(&self, e: &Expr) -> Option<Result<Expr>> {
+        let (matrix, indices) = e.as_unknown().filter(|f| &*f.name == "entry")?.arguments.split_first()?;
+        let (name, shape) = self.matrices.iter().find(|known| *matrix == Expr::symbol(&known.0))?;
+        let (rows, columns) = shape.size();
+        let entry = match indices {
+            [i, j] => whole(i, "the row", 1, rows as i64).and_then(|i| {
+                Ok(shape.entry(name, i as usize - 1, whole(j, "the column", 1, columns as i64)? as usize - 1))
+            }),
+            _ => Err(Error::invalid(format!("an entry of {name} has two indices"))),
+        };
+        Some(entry.map_err(|error| error.at(e.place())))
+    }
+
     /// Returns the side in the independent entries: with A skew, a42 is -a24.
     fn with_own_entries(&self, side: &Expr) -> Result<Expr> {
+        let mut failure = None;
+        side.visit(&mut |part| failure = failure.take().or(self.entry_at(part).and_then(Result::err)));
+        let side = &failure.map_or(Ok(side.rewrite(&|part| self.entry_at(part)?.ok())), Err)?;
         let named = |name: String| Some(self.entry_named(&name)?.map(|value| (name, value)));
         let (names, values): (Vec<String>, Vec<Expr>) =
             side.symbols().into_iter().filter_map(named).collect::<Result<_>>()?;
@@ -147,18 +177,25 @@ impl Conjecture {
             return Err(Error::invalid(format!("{name} is not a declared matrix"))
                 .with_cure(help, &[Setting::Skew, Setting::Symmetric, Setting::General]));
         }
-        let proof = || evaluate::agree(&sides, &matrices);
-        // A derivative is taken of a polynomial, so it has to be written out.
-        let (holds, chance_of_error) = match if has_partial(&sides) {
-            Some(proof()?)
+        if let Some(name) = self.unknowns.iter().find(|name| !scalars.contains(name)) {
+            let error = Error::invalid(format!("{name} is to be found, but is no scalar of the equation"));
+            return Err(error.with_help(suggest(name, scalars.iter().map(String::as_str))));
+        }
+        let values = if self.unknowns.is_empty() {
+            Vec::new()
         } else {
-            budget::attempt(budget::for_writing_out() / 2, proof)?
-        } {
-            Some(holds) => (holds, None),
-            None => (evaluate::agree_at_random(&sides, &matrices)?, Some(degree::chance_of_error(&sides, &matrices))),
+            solve::solve(&sides, &matrices, &scalars, &self.unknowns)?
         };
-        let counterexample = (!holds).then(|| counterexample(&sides, &matrices, &scalars)).transpose()?;
-        Ok(Identity { sides, matrices, counterexample, chance_of_error: chance_of_error.filter(|_| holds) })
+        let sides = sides.map(|side| side.bound(&self.unknowns, &values));
+        let scalars = Vec::from_iter(scalars.into_iter().filter(|name| sides.iter().any(|side| side.has_symbol(name))));
+        let (counterexample, chance_of_error) = verdict(&sides, &matrices, &scalars)?;
+        Ok(Identity {
+            sides,
+            matrices,
+            counterexample,
+            chance_of_error,
+            solution: self.unknowns.iter().cloned().zip(values).collect(),
+        })
     }
 
     fn generic_matrices(&self) -> Result<Vec<(String, Matrix<Expr>)>> {
@@ -203,53 +240,83 @@ fn has_partial(sides: &[Expr; 2]) -> bool {
     sides.iter().any(|side| side.contains(&|e| e.as_unknown().is_some_and(|f| &*f.name == "partial")))
 }
 
+type Named = Vec<(String, Matrix<Expr>)>;
+
+/// Returns a counterexample, or else the chance of error if the sides are too large to expand.
+fn verdict(sides: &[Expr; 2], matrices: &Named, scalars: &[String]) -> Result<(Option<Named>, Option<f64>)> {
+    // A derivative is taken of a polynomial, so it has to be written out.
+    let at_random = (!has_partial(sides)).then(|| evaluate::agree_at_random(sides, matrices).ok()).flatten();
+    // Residues do not know all relations among roots, so only a point of integers refutes.
+    if let Some(found) =
+        (at_random == Some(false)).then(|| counterexample(sides, matrices, scalars, 40)).transpose()?.flatten()
+    {
+        return Ok((Some(found), None));
+    }
+    let proof = || evaluate::agree(sides, matrices);
+    match if at_random == Some(true) { budget::attempt(budget::for_writing_out() / 2, proof)? } else { Some(proof()?) }
+    {
+        Some(true) => Ok((None, None)),
+        None => Ok((None, Some(degree::chance_of_error(sides, matrices)))),
+        Some(false) => match counterexample(sides, matrices, scalars, 400)? {
+            None => Err(Error::limit("the two sides differ, but no small counterexample was found")),
+            found => Ok((found, None)),
+        },
+    }
+}
+
+/// Whole numbers for some scalars and for the entries of the matrices.
+pub(super) struct Point {
+    names: Vec<String>,
+    values: Vec<Expr>,
+}
+
+impl Point {
+    pub(super) fn new(matrices: &[(String, Matrix<Expr>)], scalars: &[String], seed: u64, reach: u64) -> Self {
+        let entries = Expr::unknown("", matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned()).symbols();
+        let value = |name: &String| {
+            (name.bytes().fold(seed, |seed, byte| scramble(seed ^ u64::from(byte))) % (2 * reach + 1)) as i64
+                - reach as i64
+        };
+        let names = [scalars, &entries].concat();
+        Self { values: names.iter().map(|name| value(name).into()).collect(), names }
+    }
+
+    fn apply(&self, e: &Expr) -> Expr {
+        e.bound(&self.names, &self.values)
+    }
+
+    fn matrices(&self, matrices: &[(String, Matrix<Expr>)]) -> Named {
+        matrices.iter().map(|(name, a)| (name.clone(), a.map(|e| self.apply(e)))).collect()
+    }
+
+    /// Returns the values of the two sides. A variable of `partial` has to stay one until the derivative is taken.
+    pub(super) fn values(&self, sides: &[Expr; 2], matrices: &[(String, Matrix<Expr>)]) -> Result<[Matrix<Expr>; 2]> {
+        let [left, right] = match has_partial(sides) {
+            true => evaluate::expanded(sides, matrices)?,
+            false => evaluate::expanded(&sides.each_ref().map(|side| self.apply(side)), &self.matrices(matrices))?,
+        };
+        Ok([left.try_map(|e| self.apply(e).simplify())?, right.try_map(|e| self.apply(e).simplify())?])
+    }
+}
+
 /// Tries integers of a growing size. A polynomial that is not zero vanishes at few of them.
-fn counterexample(
-    sides: &[Expr; 2],
-    matrices: &[(String, Matrix<Expr>)],
-    scalars: &[String],
-) -> Result<Vec<(String, Matrix<Expr>)>> {
-    let entries = Expr::unknown("", matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned()).symbols();
-    // A variable of `partial` has to stay one until the derivative is taken.
-    let late = has_partial(sides);
-    for attempt in 0..400_u64 {
-        let reach = 2 + attempt / 4;
-        let value = |name: &str| {
-            Expr::from(
-                (name.bytes().fold(attempt, |seed, byte| scramble(seed ^ u64::from(byte))) % (2 * reach + 1)) as i64
-                    - reach as i64,
-            )
-        };
-        let at_point = |e: &Expr| {
-            e.rewrite(&|part| {
-                part.as_symbol()
-                    .filter(|name| scalars.iter().chain(&entries).any(|x| **x == ***name))
-                    .map(|name| value(name))
-            })
-        };
-        let mut point: Vec<_> = matrices.iter().map(|(name, a)| (name.clone(), a.map(at_point))).collect();
-        let values = if late {
-            evaluate::expanded(sides, matrices)
-        } else {
-            evaluate::expanded(&sides.each_ref().map(at_point), &point)
-        };
-        let values = values.and_then(|[left, right]| {
-            Ok([left.try_map(|e| at_point(e).simplify())?, right.try_map(|e| at_point(e).simplify())?])
-        });
-        match values {
-            Ok([left, right]) if left != right => {
-                point.extend(
-                    scalars
-                        .iter()
-                        .filter(|name| !entries.contains(name))
-                        .map(|name| (name.clone(), Matrix::from_fn(1, 1, |_, _| value(name)))),
-                );
-                point.extend([("left".into(), left), ("right".into(), right)]);
-                return Ok(point);
+fn counterexample(sides: &[Expr; 2], matrices: &Named, scalars: &[String], attempts: u64) -> Result<Option<Named>> {
+    for attempt in 0..attempts {
+        let point = Point::new(matrices, scalars, attempt, 2 + attempt / 4);
+        match point.values(sides, matrices) {
+            Ok([left, right])
+                if left.entries().iter().zip(right.entries()).any(|(a, b)| a.equals(b).is_ok_and(|same| !same)) =>
+            {
+                let is_free =
+                    |name: &&String| !matrices.iter().flat_map(|matrix| matrix.1.entries()).any(|e| e.has_symbol(name));
+                let of_scalar =
+                    |name: &String| (name.clone(), Matrix::from_fn(1, 1, |_, _| point.apply(&Expr::symbol(name))));
+                let values = point.matrices(matrices).into_iter().chain(scalars.iter().filter(is_free).map(of_scalar));
+                return Ok(Some(values.chain([("left".into(), left), ("right".into(), right)]).collect()));
             }
             Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) => return Err(error),
             _ => {}
         }
     }
-    Err(Error::limit("the two sides differ, but no small counterexample was found"))
+    Ok(None)
 }

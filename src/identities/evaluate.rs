@@ -298,12 +298,10 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
             })
         };
         Ok(match (&*f.name, rest) {
-            ("pf", rows) => {
-                let a = if rows.is_empty() {
-                    skew(a)?
-                } else {
-                    skew(a).and_then(|a| Ok(a.principal(&indices(rows, a.size())?)))?
-                };
+            ("pf" | "pf_without", rows) => {
+                let (rows, a) = (indices(rows, a.rows())?, skew(a)?);
+                let others = (0..a.size()).filter(|i| !rows.contains(i)).collect();
+                let a = a.principal(&if &*f.name == "pf" && !rows.is_empty() { rows } else { others });
                 Term::Scalar(if right && a.size() <= 10 {
                     pfaffian::matchings(ring, &a)?
                 } else {

@@ -45,7 +45,7 @@ fn spelt(e: &Expr, matrices: &[(String, Matrix<Expr>)]) -> Typed {
         Kind::Unknown(f) if &*f.name == "inv" && !has_matrix => (parts[0].0.pow(-1), false),
         Kind::Unknown(f) => {
             let name = OF_MATRICES.iter().find(|pair| pair.1 == &*f.name).map_or(&*f.name, |pair| pair.0);
-            (Expr::unknown(name, exprs), !matches!(&*f.name, "pf" | "det" | "tr" | "minor" | "partial"))
+            (Expr::unknown(name, exprs), !matches!(&*f.name, "pf" | "pf_without" | "det" | "tr" | "minor" | "partial"))
         }
         _ => (e.clone(), false),
     }

@@ -14,11 +14,14 @@ mod degree;
 mod evaluate;
 mod known;
 mod mathematica;
+mod relations;
+mod solve;
 
 use std::fmt;
 
 pub use conjecture::Conjecture;
 pub use known::{generate, list};
+pub use relations::relations;
 
 use crate::{Expr, Format, Matrix, Result, budget};
 
@@ -29,6 +32,7 @@ pub struct Identity {
     matrices: Vec<(String, Matrix<Expr>)>,
     counterexample: Option<Vec<(String, Matrix<Expr>)>>,
     chance_of_error: Option<f64>,
+    solution: Vec<(String, Expr)>,
 }
 
 impl Identity {
@@ -57,6 +61,11 @@ impl Identity {
     /// modulo two primes, and this is then a bound on the chance that it is false nevertheless.
     pub fn chance_of_error(&self) -> Option<f64> {
         self.chance_of_error
+    }
+
+    /// Returns the values of the [unknowns](Conjecture::solving_for), which the sides hold. A free one is its own value.
+    pub fn solution(&self) -> &[(String, Expr)] {
+        &self.solution
     }
 
     /// Returns the equation in compact notation.

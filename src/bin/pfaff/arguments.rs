@@ -149,6 +149,15 @@ fn range(text: &str) -> Result<[String; 3], &'static str> {
     Ok([name, low, high].map(|part| part.trim().into()))
 }
 
+fn sizes(text: &str) -> Result<(usize, Option<usize>), &'static str> {
+    let numbers = text.split("..").map(|end| end.trim().parse().ok()).collect::<Option<Vec<usize>>>();
+    match numbers.as_deref() {
+        Some(&[size]) => Ok((size, None)),
+        Some(&[first, last]) if first <= last => Ok((first, Some(last))),
+        _ => Err("write a number of rows, or FIRST..LAST"),
+    }
+}
+
 fn shape(text: &str) -> Result<(String, usize, usize), &'static str> {
     let (name, size) = assignment(text)?;
     let (rows, columns) = size.split_once(['x', '×']).unwrap_or((&size, &size));
@@ -250,7 +259,17 @@ pub(crate) struct ClassForm {
 #[derive(Args)]
 pub(crate) struct MatrixFile {
     /// CSV or other text, JSON, Matrix Market, .npy or .npz, also under gzip; - is standard input
-    pub(crate) file: PathBuf,
+    #[arg(required_unless_present = "entry", conflicts_with = "entry")]
+    pub(crate) file: Option<PathBuf>,
+    /// The entry in row i and column j, from 1, in place of a file; a Pfaffian uses only i < j
+    #[arg(long, value_name = "EXPR", requires = "size", allow_hyphen_values = true)]
+    pub(crate) entry: Option<String>,
+    /// The number of rows of that matrix, or a range such as 2..8
+    #[arg(long, value_name = "N", requires = "entry", value_parser = sizes)]
+    pub(crate) size: Option<(usize, Option<usize>)>,
+    /// Compute modulo this polynomial, which is monic in a variable of its own
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pub(crate) relation: Vec<String>,
     /// The algorithm
     #[arg(long, default_value = "auto", value_parser = one_of::<Algorithm>(Algorithm::names()))]
     pub(crate) algorithm: Algorithm,
@@ -309,9 +328,10 @@ pub(crate) struct Centrosymmetric {
 }
 
 #[derive(Args)]
+#[command(group = clap::ArgGroup::new("own").args(["check", "relations"]))]
 pub(crate) struct Identity {
     /// The identity; without a name they are listed
-    #[arg(conflicts_with = "check")]
+    #[arg(conflicts_with = "own")]
     pub(crate) name: Option<String>,
     /// Its sizes
     pub(crate) sizes: Vec<usize>,
@@ -321,8 +341,14 @@ pub(crate) struct Identity {
     /// An equation of your own, with pf, det, tr, adj, padj, inv and ^T
     #[arg(long, value_name = "LEFT = RIGHT", allow_hyphen_values = true)]
     pub(crate) check: Option<String>,
-    /// A generic skew matrix in that equation
-    #[arg(long, value_name = "NAME=N", value_parser = square, requires = "check")]
+    /// Solve that equation for these numbers, which enter it linearly
+    #[arg(long = "for", value_name = "NAMES", value_delimiter = ',', requires = "check")]
+    pub(crate) unknowns: Vec<String>,
+    /// A basis of the relations up to this degree among the sub-Pfaffians of one skew matrix
+    #[arg(long, value_name = "D", requires = "skew", conflicts_with = "expand")]
+    pub(crate) relations: Option<usize>,
+    /// A generic skew matrix
+    #[arg(long, value_name = "NAME=N", value_parser = square, requires = "own")]
     pub(crate) skew: Vec<(String, usize)>,
     /// A generic symmetric matrix in that equation
     #[arg(long, value_name = "NAME=N", value_parser = square, requires = "check")]

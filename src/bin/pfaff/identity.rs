@@ -1,7 +1,7 @@
 //! The command `identity`.
 
 use pfaff::identities::{self, Conjecture};
-use pfaff::{Expr, Matrix};
+use pfaff::{Error, ErrorKind, Expr, Matrix, Result};
 use serde_json::{Map, Value, json};
 
 use crate::Outcome;
@@ -9,12 +9,16 @@ use crate::arguments::{Identity, Output};
 use crate::report::{Report, json, json_of, json_rows};
 
 pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
+    if let Some(degree) = arguments.relations {
+        return relations(&arguments.skew, degree, output).map(|text| (text, true));
+    }
     let identity = match (&arguments.name, &arguments.check) {
         (Some(name), _) => identities::generate(name, &arguments.sizes)?,
         (None, Some(statement)) => {
             let conjecture =
                 arguments.skew.iter().fold(Conjecture::new(statement), |all, (name, n)| all.skew(name, *n));
             let conjecture = arguments.symmetric.iter().fold(conjecture, |all, (name, n)| all.symmetric(name, *n));
+            let conjecture = arguments.unknowns.iter().fold(conjecture, |all, name| all.solving_for(name.trim()));
             arguments
                 .matrix
                 .iter()
@@ -35,11 +39,25 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
         } else {
             identity.sides().each_ref().map(json_of)
         };
-        let object = json!({"left": left, "right": right, "verified": holds, "method": if identity.chance_of_error().is_some() { "random" } else { "exact" }, "chance_of_error": identity.chance_of_error(), "matrices": named(identity.matrices()), "counterexample": identity.counterexample().map(named)});
+        let mut object = json!({"left": left, "right": right, "verified": holds, "method": if identity.chance_of_error().is_some() { "random" } else { "exact" }, "chance_of_error": identity.chance_of_error(), "matrices": named(identity.matrices()), "counterexample": identity.counterexample().map(named)});
+        if !identity.solution().is_empty() {
+            object["solution"] = identity
+                .solution()
+                .iter()
+                .map(|(name, value)| (name.clone(), json_of(value)))
+                .collect::<Map<_, _>>()
+                .into();
+        }
         return Ok((json(&object), holds));
     }
     let mut report = Report::new(output);
-    report.text = if arguments.expand { identity.format_expanded(format)? } else { identity.format(format) } + "\n";
+    for (name, value) in identity.solution() {
+        match *value == Expr::symbol(name) {
+            true => report.remark(&format!("{name} is free")),
+            false => report.value(name, &Expr::symbol(name).format(format), &value.format(format)),
+        }
+    }
+    report.text += &(if arguments.expand { identity.format_expanded(format)? } else { identity.format(format) } + "\n");
     let shapes: Vec<String> =
         identity.matrices().iter().map(|(name, a)| format!("{name} ({}×{})", a.rows(), a.columns())).collect();
     report.remark(&if let Some(chance) = identity.chance_of_error() {
@@ -81,6 +99,28 @@ pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
         report.names.are_complex = true;
     }
     Ok((report.finish(), holds))
+}
+
+fn relations(matrices: &[(String, usize)], degree: usize, output: Output) -> Result<String> {
+    let [(name, size)] = matrices else {
+        return Err(Error::new(ErrorKind::Invalid, "--relations takes one matrix; leave out the other --skew"));
+    };
+    let (all, mut report) = (identities::relations(name, *size, degree)?, Report::new(output));
+    if output == Output::Json {
+        return Ok(json(&json!({"relations": Vec::from_iter(all.iter().map(json_of)), "verified": true})));
+    }
+    for relation in &all {
+        let left = relation.format(output.notation());
+        report.text += &match output {
+            Output::Sympy => format!("Eq({left}, 0)\n"),
+            Output::Mathematica => format!("{left} == 0\n"),
+            _ => format!("{left} = 0\n"),
+        };
+    }
+    all.iter().take(1).for_each(|relation| report.names.add(relation));
+    report.names.are_complex = true;
+    report.remark(&format!("a basis of {} in degree up to {degree}, each verified exactly", all.len()));
+    Ok(report.finish())
 }
 
 fn list(output: Output) -> String {

@@ -58,6 +58,7 @@ fn flag(setting: Setting) -> &'static str {
         Setting::MaxWork => "--max-work",
         Setting::Exact => "--exact",
         Setting::Modulus => "--modulus",
+        Setting::Relation => "--relation",
         Setting::Factor => "--factor",
         Setting::SkewTolerance => "--skew-tolerance",
         Setting::Skew => "--skew",

@@ -8,41 +8,82 @@ use serde_json::json;
 use crate::arguments::{Centrosymmetric, MatrixCommand, MatrixFile, Number, Output, Polynomial};
 use crate::report::{Report, json, json_of, json_rows};
 
+/// Runs the command on its one matrix, or gives a line for each size of a range.
 pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
-    let rows = |a: Matrix<Value>| matrix(&a.map(Value::to_expr), output);
-    match command {
-        MatrixCommand::Pf { number, minors: Some(k) } => {
-            apply(&number.matrix, |a, options| a.pfaffian_minors(*k, options)).map(|all| minors(&all, output))
-        }
-        MatrixCommand::Pf { number: arguments, .. } => number(arguments, AnyMatrix::pfaffian, output),
-        MatrixCommand::Det(arguments) => number(arguments, AnyMatrix::determinant, output),
-        MatrixCommand::TraceInverse(file) => {
-            apply(file, AnyMatrix::trace_of_inverse).map(|value| scalar(value.to_expr(), output))
-        }
-        MatrixCommand::Inverse(file) => apply(file, AnyMatrix::inverse).map(rows),
-        MatrixCommand::Adjugate(file) => apply(file, AnyMatrix::adjugate).map(rows),
-        MatrixCommand::PfAdjugate(file) => apply(file, AnyMatrix::pfaffian_adjugate).map(rows),
-        MatrixCommand::Charpoly(arguments) => polynomial(arguments, AnyMatrix::characteristic_polynomial, output),
-        MatrixCommand::PfCharpoly { polynomial: arguments, symplectic } => {
-            let j = if symplectic == "pairs" { Symplectic::Pairs } else { Symplectic::Halves };
-            polynomial(
-                arguments,
-                |a, options| a.pfaffian_characteristic_polynomial(&options.clone().symplectic(j)),
-                output,
-            )
+    use MatrixCommand::*;
+    let (name, file) = match command {
+        Pf { number, .. } => ("pf", &number.matrix),
+        PfAdjugate(file) => ("pf_adjugate", file),
+        PfCharpoly { polynomial, .. } => ("pf_charpoly", &polynomial.matrix),
+        Det(number) => ("det", &number.matrix),
+        Charpoly(polynomial) => ("charpoly", &polynomial.matrix),
+        TraceInverse(file) => ("trace_inverse", file),
+        Inverse(file) => ("inverse", file),
+        Adjugate(file) => ("adjugate", file),
+    };
+    let (options, is_skew) = (options(file)?, name.starts_with("pf"));
+    let of_size = |size: usize| {
+        let a = match (&file.file, file.entry.as_deref().unwrap_or_default()) {
+            (Some(path), _) if path.as_os_str() == "-" => AnyMatrix::read("standard input", std::io::stdin(), &options),
+            (Some(path), _) => AnyMatrix::open(path, &options),
+            (None, entry) if is_skew => AnyMatrix::from_skew_formula(entry, size),
+            (None, entry) => AnyMatrix::from_formula(entry, size),
+        };
+        on_matrix(command, a?, &options, output)
+    };
+    let Some((first, Some(last))) = file.size else { return of_size(file.size.map_or(0, |size| size.0)) };
+    let results = (first..=last).filter(|size| !is_skew || size % 2 == 0).map(|size| Ok((size, of_size(size)?)));
+    let (results, mut report) = (results.collect::<Result<Vec<_>>>()?, Report::new(output));
+    if output == Output::Json {
+        let with_size = |(size, text): &(usize, String)| {
+            let mut object: serde_json::Value = serde_json::from_str(text).unwrap_or_default();
+            object["size"] = (*size).into();
+            object
+        };
+        return Ok(json(&json!({"sizes": Vec::from_iter(results.iter().map(with_size))})));
+    }
+    for (size, text) in results {
+        match command {
+            Pf { minors: Some(_), .. } => {
+                report.remark(&format!("{size} rows:"));
+                report.text += &(text + "\n");
+            }
+            _ => report.value(
+                &format!("{name}_{size}"),
+                &format!("\\operatorname{{{}}}_{{{size}}}", name.replace('_', "-")),
+                &text.replace("\n ", " "),
+            ),
         }
     }
+    Ok(report.text)
 }
 
-fn apply<T>(arguments: &MatrixFile, job: impl Fn(AnyMatrix, &Options) -> Result<T>) -> Result<T> {
-    let options = arguments.modulus.iter().cloned().fold(
-        Options::new().algorithm(arguments.algorithm).exact(arguments.exact).factor(arguments.factor),
-        Options::modulus,
-    );
-    let options = arguments.skew_tolerance.into_iter().fold(options, Options::skew_tolerance);
-    match arguments.file.as_os_str() == "-" {
-        true => job(AnyMatrix::read("standard input", std::io::stdin(), &options)?, &options),
-        false => job(AnyMatrix::open(&arguments.file, &options)?, &options),
+fn options(file: &MatrixFile) -> Result<Options> {
+    let options = Options::new().algorithm(file.algorithm).exact(file.exact).factor(file.factor);
+    let options = file.skew_tolerance.into_iter().fold(options, Options::skew_tolerance);
+    let relation = |text: &String| match text.split_once('=') {
+        Some((left, right)) => Ok(left.parse::<Expr>()? - right.parse::<Expr>()?),
+        None => text.parse(),
+    };
+    let options = file.modulus.iter().cloned().fold(options, Options::modulus);
+    file.relation.iter().try_fold(options, |options, text| Ok(options.relation(relation(text)?)))
+}
+
+fn on_matrix(command: &MatrixCommand, a: AnyMatrix, options: &Options, output: Output) -> Result<String> {
+    let rows = |a: Matrix<Value>| matrix(&a.map(Value::to_expr), output);
+    match command {
+        MatrixCommand::Pf { minors: Some(k), .. } => a.pfaffian_minors(*k, options).map(|all| minors(&all, output)),
+        MatrixCommand::Pf { number: arguments, .. } => number(arguments, &a.pfaffian(options)?, output),
+        MatrixCommand::Det(arguments) => number(arguments, &a.determinant(options)?, output),
+        MatrixCommand::TraceInverse(_) => a.trace_of_inverse(options).map(|value| scalar(value.to_expr(), output)),
+        MatrixCommand::Inverse(_) => a.inverse(options).map(rows),
+        MatrixCommand::Adjugate(_) => a.adjugate(options).map(rows),
+        MatrixCommand::PfAdjugate(_) => a.pfaffian_adjugate(options).map(rows),
+        MatrixCommand::Charpoly(arguments) => polynomial(arguments, &a.characteristic_polynomial(options)?, output),
+        MatrixCommand::PfCharpoly { polynomial: arguments, symplectic } => {
+            let j = if symplectic == "pairs" { Symplectic::Pairs } else { Symplectic::Halves };
+            polynomial(arguments, &a.pfaffian_characteristic_polynomial(&options.clone().symplectic(j))?, output)
+        }
     }
 }
 
@@ -81,8 +122,7 @@ fn minors(all: &[(Vec<usize>, Value)], output: Output) -> String {
     report.finish()
 }
 
-fn number(arguments: &Number, job: impl Fn(AnyMatrix, &Options) -> Result<Value>, output: Output) -> Result<String> {
-    let value = apply(&arguments.matrix, job)?;
+fn number(arguments: &Number, value: &Value, output: Output) -> Result<String> {
     if !arguments.log {
         return Ok(scalar(value.to_expr(), output));
     }
@@ -95,12 +135,8 @@ fn number(arguments: &Number, job: impl Fn(AnyMatrix, &Options) -> Result<Value>
     })
 }
 
-fn polynomial(
-    arguments: &Polynomial,
-    job: impl Fn(AnyMatrix, &Options) -> Result<Vec<Value>>,
-    output: Output,
-) -> Result<String> {
-    let coefficients: Vec<Expr> = apply(&arguments.matrix, job)?.iter().map(Value::to_expr).collect();
+fn polynomial(arguments: &Polynomial, coefficients: &[Value], output: Output) -> Result<String> {
+    let coefficients: Vec<Expr> = coefficients.iter().map(Value::to_expr).collect();
     let t: Expr = arguments.variable.parse()?;
     if t.symbols() != [t.to_string()] || coefficients.iter().any(|c| c.symbols().contains(&t.to_string())) {
         return Err(Error::new(

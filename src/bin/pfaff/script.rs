@@ -36,7 +36,7 @@ impl Names {
             View::Symbol(name) => drop(self.symbols.insert(name.into())),
             View::Sum(parts) | View::Product(parts) => parts.iter().for_each(|part| self.add(part)),
             View::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| self.add(part)),
-            View::Call(_, x) => self.add(x),
+            View::Call(_, x) | View::Gamma(x) => self.add(x),
             View::Unknown("conjugate", [z], _) => self.add(z),
             View::Unknown("atan2", point, _) => point.iter().for_each(|x| self.add(x)),
             View::Unknown(name, arguments, orders) => {
