@@ -18,6 +18,7 @@
 //! | find the Euler form, curvature or classes of a metric or bundle | [`Geometry`], [`catalog`] |
 //! | compute with a matrix from a file, in whatever ring it is | [`AnyMatrix`] |
 //! | run one algorithm over a ring that you choose or define | [`pfaffian`], [`charpoly`], [`ring`] |
+//! | run the curvature over a ring that you define | [`curvature`] |
 //! | generate or test an identity | [`identities`] |
 //! | build, simplify and print expressions and forms | [`Expr`], [`DifferentialForm`] |
 //! | limit, watch or cancel a computation | [`Budget`] |
@@ -51,6 +52,8 @@ mod syntax;
 pub mod catalog {
     pub use crate::io::catalog::{entries, file};
 }
+
+pub use geometry::generic as curvature;
 
 pub use any::{AnyMatrix, Options, Value};
 pub use budget::Budget;

@@ -5,7 +5,7 @@ use super::functions::Functions;
 use crate::error::excerpt;
 use crate::forms::expand::Words;
 use crate::forms::{EvenForm, Exterior, Form};
-use crate::ring::{Ring, Sign};
+use crate::ring::{Differentiate, Ring, Sign};
 use crate::{DifferentialForm, Error, ErrorKind, Expr, Matrix, Result, budget};
 
 /// A bundle as it was written.
@@ -44,7 +44,7 @@ pub(super) struct Bundle<T> {
 }
 
 /// Returns dA + A ∧ A.
-pub(super) fn field_strength<R: Functions>(
+pub(super) fn field_strength<R: Differentiate>(
     exterior: &Exterior<R>,
     a: &Matrix<Form<R::Element>>,
 ) -> Matrix<EvenForm<R::Element>> {

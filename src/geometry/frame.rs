@@ -3,7 +3,7 @@
 use super::functions::Functions;
 use crate::Matrix;
 use crate::forms::{Exterior, Form, members};
-use crate::ring::{Ring, Sign};
+use crate::ring::{Differentiate, Ring, Sign};
 
 #[derive(Clone)]
 pub(super) struct Frame<T> {
@@ -32,7 +32,7 @@ impl<T: Clone + Send + Sync + 'static> Directions<T> {
     }
 
     /// Returns e_a(f).
-    pub(super) fn slope<R: Functions<Element = T>>(&self, ring: &R, f: &T, a: usize) -> T {
+    pub(super) fn slope<R: Differentiate<Element = T>>(&self, ring: &R, f: &T, a: usize) -> T {
         let Some(vectors) = &self.vectors else { return ring.partial(f, a) };
         let along = (0..vectors.rows()).filter(|&i| !ring.is_zero(&vectors[(i, a)]) && !ring.is_zero(f));
         let partials: Vec<_> = along.map(|i| (&vectors[(i, a)], ring.partial(f, i))).collect();

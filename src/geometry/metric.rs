@@ -8,8 +8,7 @@ use super::shape::{invert, symmetric};
 use super::{Shape, Space};
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::matrix::upper_pairs;
-use crate::ring::rat::Rat;
-use crate::ring::{Ring, Sign};
+use crate::ring::{Differentiate, Field, Ring, Sign};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
 
 /// All indices refer to the frame, or to the basis of the geometry if there is none.
@@ -64,7 +63,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         Ok(Self { hyperplanes, ..Self::new(ring, (frame, directions), g, inverse, determinant)? })
     }
 
-    fn new<R: Functions<Element = T>>(
+    pub(super) fn new<R: Field<Element = T> + Differentiate>(
         ring: &R,
         (frame, directions): (Option<Frame<T>>, Directions<T>),
         g: Matrix<T>,
@@ -87,8 +86,8 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         budget::stage("Christoffel symbols");
         let slopes =
             budget::map(parallel, &Vec::from_iter(0..n), |&c| symmetric(n, false, |a, b| slope(&g[(a, b)], c)));
-        let (half, halved) = (ring.fraction(Rat::ratio(1, 2)), |x: &T| ring.mul(x, &ring.fraction(Rat::ratio(1, 2))));
-        let half_g = if structure.is_empty() { g.clone() } else { g.map(halved) };
+        let half = ring.inverse(&ring.integer(2))?;
+        let half_g = if structure.is_empty() { g.clone() } else { g.map(|x| ring.mul(x, &half)) };
         let koszul = |a: usize, b: usize, c: usize| {
             let of_metric =
                 [(Sign::Plus, &slopes[b][(a, c)]), (Sign::Plus, &slopes[c][(a, b)]), (Sign::Minus, &slopes[a][(b, c)])];

@@ -14,6 +14,7 @@ mod density;
 mod euler;
 mod frame;
 mod functions;
+pub mod generic;
 mod group;
 mod integral;
 mod locus;
