@@ -21,7 +21,8 @@ from ._errors import (
 )
 from ._forms import CharacteristicForm, Integral, Short, characteristic_class, euler_form
 from ._geometry import catalog, catalog_file
-from ._identities import Identity, check_identity, identities, identity
+from ._graphs import kasteleyn, perfect_matchings
+from ._identities import Identity, check_identity, identities, identity, pfaffian_relations
 from ._matrices import (
     adjugate,
     characteristic_polynomial,
@@ -66,10 +67,13 @@ __all__ = [
     "identities",
     "identity",
     "inverse",
+    "kasteleyn",
+    "perfect_matchings",
     "pfaffian",
     "pfaffian_adjugate",
     "pfaffian_characteristic_polynomial",
     "pfaffian_minors",
+    "pfaffian_relations",
     "slogpf",
     "trace_of_inverse",
 ]

@@ -3,6 +3,7 @@
 import math
 import numbers
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.diffgeom import BaseScalarField, CoordinateSymbol
 
 from . import _native
-from ._errors import PfaffError, UnsupportedError
+from ._errors import LimitError, PfaffError, UnsupportedError
 
 # These mean the same for complex arguments as the engine takes them to mean for real ones.
 _MEROMORPHIC = (
@@ -29,15 +30,49 @@ _MEROMORPHIC = (
     sp.exp,
 )
 _REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign, sp.erf, sp.LambertW)
-_BY_NAME = {f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk)}
-_HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {f.__name__: f for f in _MEROMORPHIC + _REAL}
+_BY_NAME = {f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2)}
+_HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {
+    f.__name__: f for f in (*_MEROMORPHIC, *_REAL, sp.gamma)
+}
 _CONSTANTS = {
     sp.pi: ("pi",),
     sp.I: ("I",),
     sp.E: ("exp", 1),
+    sp.GoldenRatio: ("product", ("ratio", 1, 2), ("sum", 1, ("power", 5, ("ratio", 1, 2)))),
     sp.oo: ("inf",),
     -sp.oo: ("product", -1, ("inf",)),
 }
+# The engine knows these by SymPy's names, and its formulas for them hold for complex arguments too.
+_EVERYWHERE = (sp.gamma, sp.factorial, sp.binomial, sp.RisingFactorial, sp.FallingFactorial)
+_MAX_PARTS, _MAX_EXPONENT = 20_000_000, 10_000
+
+
+def parts(e: Any) -> list[Any]:
+    """Returns the distinct parts of an expression, or raises an error if it is too large to write out."""
+    sizes: dict[int, int] = {}
+    found, open_ = [], [e]
+    while open_:
+        if waiting := [x for x in open_[-1].args if id(x) not in sizes]:
+            open_.extend(waiting)
+        elif id(part := open_.pop()) not in sizes:
+            sizes[id(part)] = 1 + sum(sizes[id(x)] for x in part.args)
+            found.append(part)
+    if sizes[id(e)] > _MAX_PARTS:
+        raise LimitError(f"written out, the expression exceeds the limit of {_MAX_PARTS} parts")
+    return found
+
+
+def fraction(x: Any) -> Any:
+    """Returns the fraction that a finite float or decimal prints as."""
+    decimal = Decimal(str(x))
+    if abs(decimal.adjusted()) > _MAX_EXPONENT + len(decimal.as_tuple().digits) and decimal:
+        raise LimitError(f"the power of ten in {decimal:.3e} is beyond the limit of {_MAX_EXPONENT}")
+    return Fraction(decimal) if decimal else Fraction(0)
+
+
+def _is_real(e: Any) -> bool:
+    """Returns whether all its parts are real, which is what the engine takes them to be."""
+    return all(x.is_real for x in parts(e))
 
 
 class Bridge:
@@ -46,6 +81,8 @@ class Bridge:
     In a geometry every symbol but a complex coordinate is real. In a matrix any may be complex, so a part such as
     `sqrt(z**2)` or `conjugate(z)` crosses as one opaque symbol.
     """
+
+    _trees: dict[Any, Any] | None = None
 
     def __init__(self, *, geometry: bool) -> None:
         self.geometry = geometry
@@ -77,7 +114,7 @@ class Bridge:
     def tree(self, e: Any) -> Any:
         """Returns the tree of a number or a SymPy expression. A float is the decimal that it prints as."""
         if isinstance(e, Decimal):
-            return self.tree(sp.Rational(str(e)) if e.is_finite() else float(e))
+            return self.tree(fraction(e) if e.is_finite() else float(e))
         if isinstance(e, BaseScalarField):
             return self.tree(e._coord_sys.symbols[e._index])
         if isinstance(e, numbers.Integral):
@@ -88,22 +125,40 @@ class Bridge:
             if math.isnan(e):
                 raise PfaffError("NaN is not a finite number")
             is_infinite = not isinstance(e, sp.Float) and math.isinf(e)
-            return _CONSTANTS[sp.oo if float(e) > 0 else -sp.oo] if is_infinite else self.tree(sp.Rational(str(e)))
+            return _CONSTANTS[sp.oo if float(e) > 0 else -sp.oo] if is_infinite else self.tree(fraction(e))
         if isinstance(e, numbers.Complex):
             return ("sum", self.tree(e.real), ("product", self.tree(e.imag), ("I",)))
         if not isinstance(e, sp.Expr):
             raise TypeError(f"a number or a SymPy expression is needed, not {type(e).__name__}")
         if not e.is_commutative:
             raise UnsupportedError(f"{e} does not commute")
-        return _CONSTANTS.get(e) or self._composite(e)
+        if self._trees is not None:
+            return self._trees.get(e) or self._trees.setdefault(e, _CONSTANTS.get(e) or self._composite(e))
+        # A part that is shared is converted once.
+        parts(e)
+        self._trees = {}
+        try:
+            return self.tree(e)
+        finally:
+            self._trees = None
+
+    def _opaque_power(self, base: Any, exponent: Any) -> Any:
+        """Returns a principal power as whole powers of opaque ones, so that q**(a + 1) is q times q**a."""
+        factors = []
+        for count, term in (term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(exponent))):
+            whole, root = (count.p, term / count.q) if count.is_Rational else (1, count * term)
+            inner = self.tree(base) if root == 1 else ("symbol", self.name(sp.Pow(base, root)))
+            factors.append(("power", inner, whole))
+        return ("product", *factors)
 
     def _composite(self, e: Any) -> Any:
         if e.is_Symbol:
             return self.atoms.setdefault(e, ("symbol", self.name(e)))
         if e.is_Add or e.is_Mul:
             return ("sum" if e.is_Add else "product", *map(self.tree, e.args))
-        is_real = self.geometry or all(x.is_real for x in e.args)
-        if e.is_Pow and (e.exp.is_Integer or self.geometry or e.base.is_positive):
+        if e.is_Pow and e.base == -1 and e.exp.is_Rational and not self.geometry:
+            return ("exp", ("product", ("I",), ("pi",), self.tree(e.exp)))
+        if e.is_Pow and (e.exp.is_Integer or self.geometry or (e.base.is_positive and _is_real(e.base))):
             if e.exp.is_Float and sp.Rational(str(e.exp)).q > 10_000:
                 near = sp.Rational(e.exp).limit_denominator(1000)
                 raise UnsupportedError(
@@ -111,10 +166,13 @@ class Bridge:
                     f"help: write a fraction, such as Rational({near.p}, {near.q})"
                 )
             return ("power", self.tree(e.base), self.tree(e.exp))
-        if e.func in _MEROMORPHIC or (
-            e.func in _REAL and len(e.args) == 1 and is_real and (self.geometry or e.is_real)
-        ):
+        if e.is_Pow:
+            return self._opaque_power(e.base, e.exp)
+        if e.func in _MEROMORPHIC or (e.func in _REAL and len(e.args) == 1 and (self.geometry or _is_real(e))):
             return (e.func.__name__, self.tree(e.args[0]))
+        is_known = not isinstance(e, AppliedUndef) and _native.can_call(e.func.__name__)
+        if is_known and (self.geometry or e.func in _EVERYWHERE):
+            return ("call", e.func.__name__, *map(self.tree, e.args))
         if e is sp.nan or e is sp.zoo:
             raise PfaffError(f"{e} is not a finite number")
         if not self.geometry or isinstance(e, sp.Indexed):
@@ -137,7 +195,11 @@ class Bridge:
             return tree
         if isinstance(e, sp.Subs) and len(e.variables) == 1:
             return ("at", self.tree(e.expr), self.name(e.variables[0]), self.tree(e.point[0]))
-        raise UnsupportedError(f"{e.func.__name__} in {e} is not supported\nhelp: use an unknown function in its place")
+        raise UnsupportedError(f"{e.func.__name__} in {e} is not supported\nhelp: rewrite it in elementary functions")
+
+    def has_opaque_parts(self) -> bool:
+        """Returns whether some symbols of the engine stand for parts, whose relations it cannot know."""
+        return not all(isinstance(x, (sp.Symbol, sp.Indexed, AppliedUndef)) for x in self.objects.values())
 
     def symbol(self, name: str) -> Any:
         """Returns the caller's symbol of this name, or a plain new one."""

@@ -1,6 +1,6 @@
 """Generated and conjectured identities."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -30,13 +30,15 @@ class Identity:
         holds: whether the two sides are equal.
         chance_of_error: None if that is proved, and a bound if it was too large and was tested at random points.
         counterexample: None, or values of the matrices and scalars with those of "left" and "right", which differ.
+        solution: the values of the numbers that were solved for.
     """
 
     chance_of_error: float | None = None
 
     def __init__(self, check: Callable[[bool], Any]) -> None:
         self._check = check
-        self._text, self._latex, _, values, chance = check(False)
+        self._text, self._latex, _, values, chance, solution = check(False)
+        self.solution: dict[str, Any] = {name: _value([[tree]]) for name, tree in solution}
         self.chance_of_error = chance
         self.holds: bool = values is None
         self.counterexample: dict[str, Any] | None = values and {name: _value(rows) for name, rows in values}
@@ -79,8 +81,11 @@ def check_identity(
     skew: Mapping[str, int] | None = None,
     symmetric: Mapping[str, int] | None = None,
     general: Mapping[str, int | tuple[int, int]] | None = None,
+    solve_for: str | Iterable[str] = (),
 ) -> Identity:
     """Checks an equation over generic matrices, which are given by their names and sizes.
+
+    The numbers of `solve_for`, which must enter it linearly, are first found so that it holds.
 
     >>> check_identity("pf(A + B) = pf(A) + pf(B)", skew={"A": 4, "B": 4}).holds
     False
@@ -90,4 +95,14 @@ def check_identity(
     matrices: list[Any] = [
         (kind, name, *((size, size) if isinstance(size, int) else size)) for kind, name, size in sizes
     ]
-    return Identity(partial(_conjectured, statement, matrices))
+    unknowns = solve_for.replace(",", " ").split() if isinstance(solve_for, str) else map(str, solve_for)
+    return Identity(partial(_conjectured, statement, matrices + [("unknown", name, 0, 0) for name in unknowns]))
+
+
+def pfaffian_relations(size: int, degree: int) -> list[Any]:
+    """Returns a basis of the relations up to a degree among the sub-Pfaffians of a generic skew matrix. Each is 0.
+
+    >>> len(pfaffian_relations(6, 2))
+    66
+    """
+    return [Bridge(geometry=False).expr(tree) for tree in _native.relations(size, degree)]

@@ -22,7 +22,8 @@ def pfaffian(
     """Returns the Pfaffian of a skew matrix, or of each one in a stack of the shape (..., n, n).
 
     Floats and complex numbers give floats. Integers and fractions give an exact `int` or `Fraction`. SymPy entries
-    give SymPy. A matrix of `scipy.sparse` is never made dense.
+    give SymPy. Entries of any other type are computed with their own +, -, * and ==.
+    A matrix of `scipy.sparse` is never made dense.
 
     Args:
         algorithm: a name such as "faddeev" or "householder".

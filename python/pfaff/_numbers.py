@@ -12,8 +12,9 @@ import numpy as np
 import sympy as sp
 
 from . import _native
-from ._bridge import Bridge
-from ._errors import PfaffError
+from ._bridge import Bridge, fraction, parts
+from ._errors import PfaffError, SingularError
+from ._foreign import as_exact, in_own_ring, is_foreign
 
 
 class Request(NamedTuple):
@@ -40,16 +41,34 @@ def _shape_of_result(request: Request, n: int) -> tuple[int, ...]:
     return (n, n) if job in _SQUARE else (lengths[job],) if job in lengths else ()
 
 
+def _nested(rows: Any) -> Any:
+    """Returns nested lists as an array. NumPy would take an entry that has items, as a polynomial does, for a row."""
+    shape, level = [], [rows]
+    while level and all(isinstance(x, (list, tuple)) or (isinstance(x, np.ndarray) and x.ndim) for x in level):
+        if len(lengths := set(map(len, level))) > 1:
+            break
+        shape.append(lengths.pop())
+        level = [x for row in level for x in (row.tolist() if isinstance(row, np.ndarray) else row)]
+    return np.fromiter(level, dtype=object, count=len(level)).reshape(shape)
+
+
+def _rows(a: Any) -> Any:
+    """Returns the rows of a matrix of Sage, FLINT or mpmath, whose conversion to an array would round them."""
+    if hasattr(a, "base_ring") and hasattr(a, "rows"):
+        is_double = not a.base_ring().is_exact() and getattr(a.base_ring(), "precision", lambda: None)() == 53
+        return a if is_double else [list(row) for row in a.rows()]
+    return a.tolist() if type(a).__module__.partition(".")[0] in ("flint", "mpmath") and hasattr(a, "tolist") else a
+
+
 def as_array(a: Any) -> Any:
     """Returns the entries as an array, in which no integer has become a float."""
     if isinstance(a, np.ma.MaskedArray) and np.ma.is_masked(a):
         raise PfaffError("the matrix has masked entries")
-    if isinstance(a, sp.MatrixExpr):
-        a = a.as_explicit()
+    a = a.as_explicit() if isinstance(a, sp.MatrixExpr) else _rows(a)
     if isinstance(a, sp.MatrixBase):
         array = np.array(a.tolist(), dtype=object).reshape(a.shape)
     elif isinstance(a, (list, tuple)):
-        array = np.array(a, dtype=object) if a else np.zeros((0, 0), dtype=int)
+        array = _nested(a) if a else np.zeros((0, 0), dtype=int)
     else:
         array = np.asarray(a.toarray() if hasattr(a, "toarray") else a)
     if array.ndim < 2 or array.shape[-1] != array.shape[-2]:
@@ -61,9 +80,10 @@ def as_array(a: Any) -> Any:
 
 def _as_floats(entries: list[Any]) -> Any:
     """Returns the entries as floats if one of them is a float and none has a symbol."""
-    if not all(isinstance(x, numbers.Complex) or (isinstance(x, sp.Expr) and x.is_number) for x in entries):
+    leaves = [part for x in entries for part in (parts(x) if isinstance(x, sp.Expr) and x.args else [x])]
+    if not any(x.is_Float if isinstance(x, sp.Basic) else not isinstance(x, numbers.Rational) for x in leaves):
         return None
-    if not any(x.has(sp.Float) if isinstance(x, sp.Expr) else not isinstance(x, numbers.Rational) for x in entries):
+    if not all(isinstance(x, numbers.Complex) or (isinstance(x, sp.Expr) and x.is_number) for x in entries):
         return None
     values = np.array([complex(x) for x in entries])
     if all(isinstance(x, (np.float32, int)) for x in entries) and (values.real.astype(np.float32) == values).all():
@@ -122,8 +142,34 @@ def _exact(array: Any, entries: list[Any], request: Request, bridge: Bridge) -> 
         matrices = np.array(array, np.int64, order="C").reshape(math.prod(array.shape[:-2]), n, n)
         return [x for matrix in matrices for x in _native.integer_matrix(matrix, request)]
     trees = [bridge.tree(x) for x in entries]
-    starts = (k * n * n for k in range(math.prod(array.shape[:-2])))
+    starts = [k * n * n for k in range(math.prod(array.shape[:-2]))]
+    if request.job in ("inverse", "trace_of_inverse") and bridge.has_opaque_parts():
+        determinants = (
+            _native.exact_matrix(n, trees[k : k + n * n], request._replace(job="determinant")) for k in starts
+        )
+        if any(bridge.expr(tree).equals(0) for [tree] in determinants):
+            raise SingularError("the matrix is singular, so it has no inverse")
     return [x for k in starts for x in _native.exact_matrix(n, trees[k : k + n * n], request)]
+
+
+def _foreign(a: Any, array: Any, request: Request, log: bool) -> Any:
+    """Takes a stack with entries of another system's types, and returns results of those types."""
+    n, entries, request = array.shape[-1], array.ravel().tolist(), _complete(request, array)
+    if exact := as_exact(entries):
+        if None not in (exact.modulus, request.modulus) and exact.modulus != request.modulus:
+            raise PfaffError(f"the entries have the modulus {exact.modulus}, not {request.modulus}")
+        plain = np.array(exact.entries, dtype=object).reshape(array.shape)
+        result = compute(plain, request._replace(modulus=exact.modulus or request.modulus), log)
+        if log:
+            return result
+        values = [exact.restored(x) for x in np.array(result, dtype=object).ravel()]
+    elif log:
+        raise PfaffError("a sign and a logarithm need entries that are numbers")
+    else:
+        values = [x for k in range(0, len(entries), n * n) for x in in_own_ring(n, entries[k : k + n * n], request)]
+    shape = array.shape[:-2] + _shape_of_result(request, n)
+    result = np.fromiter(values, dtype=object, count=len(values)).reshape(shape)
+    return result if isinstance(a, np.ndarray) and shape else result.tolist()
 
 
 def compute(a: Any, request: Request, log: bool = False) -> Any:
@@ -141,7 +187,9 @@ def compute(a: Any, request: Request, log: bool = False) -> Any:
     if array.dtype.kind in "fc":
         return _floats(array, request, log)
     n, entries = array.shape[-1], [] if array.dtype.kind == "i" else array.ravel().tolist()
-    entries = [(Fraction(x) if x.is_finite() else float(x)) if isinstance(x, Decimal) else x for x in entries]
+    entries = [(fraction(x) if x.is_finite() else float(x)) if isinstance(x, Decimal) else x for x in entries]
+    if any([is_foreign(x) for x in {type(x): x for x in entries}.values()]):
+        return _foreign(a, array, request, log)
     is_sympy = isinstance(a, (sp.MatrixBase, sp.MatrixExpr)) or any(isinstance(x, sp.Basic) for x in entries)
     shape = array.shape[:-2] + _shape_of_result(request, n)
     if array.dtype.kind == "O" and (floats := _as_floats(entries)) is not None:

@@ -9,9 +9,9 @@ use crate::worker;
 
 type Rows = Vec<Vec<Tree>>;
 
-/// The statement as text and as LaTeX, its sides in the entries if they are asked for, the counterexample, and
-/// the chance of error.
-type Verdict = (String, String, Option<[Rows; 2]>, Option<Vec<(String, Rows)>>, Option<f64>);
+/// The statement as text and as LaTeX, its sides in the entries if they are asked for, the counterexample, the
+/// chance of error, and the values that were solved for.
+type Verdict = (String, String, Option<[Rows; 2]>, Option<Vec<(String, Rows)>>, Option<f64>, Vec<(String, Tree)>);
 
 fn verdict(identity: &Identity, expand: bool) -> Result<Verdict> {
     let named = |values: &[(String, Matrix<Expr>)]| values.iter().map(|(name, a)| (name.clone(), rows(a))).collect();
@@ -22,6 +22,7 @@ fn verdict(identity: &Identity, expand: bool) -> Result<Verdict> {
         sides,
         identity.counterexample().map(named),
         identity.chance_of_error(),
+        identity.solution().iter().map(|(name, value)| (name.clone(), Tree(value.clone()))).collect(),
     ))
 }
 
@@ -40,11 +41,17 @@ pub(crate) fn conjecture(
     let declare = |all: Conjecture, (kind, name, rows, columns): (String, String, usize, usize)| match kind.as_str() {
         "skew" => all.skew(&name, rows),
         "symmetric" => all.symmetric(&name, rows),
+        "unknown" => all.solving_for(&name),
         _ => all.general(&name, rows, columns),
     };
     worker::run(py, None, move || {
         verdict(&matrices.into_iter().fold(Conjecture::new(&statement), declare).check()?, expand)
     })
+}
+
+#[pyfunction]
+pub(crate) fn relations(py: Python<'_>, size: usize, degree: usize) -> PyResult<Vec<Tree>> {
+    worker::run(py, None, move || Ok(identities::relations("A", size, degree)?.into_iter().map(Tree).collect()))
 }
 
 #[pyfunction]

@@ -3,6 +3,7 @@
 mod geometry;
 mod identities;
 mod matrices;
+mod rings;
 mod tree;
 mod updater;
 mod worker;
@@ -12,11 +13,13 @@ mod _native {
     #[pymodule_export]
     use crate::geometry::{Curvature, Form, catalog_entries, catalog_file};
     #[pymodule_export]
-    use crate::identities::{conjecture, identity, identity_list};
+    use crate::identities::{conjecture, identity, identity_list, relations};
     #[pymodule_export]
     use crate::matrices::{exact_matrix, float_stack, integer_matrix, sparse_floats, sparse_integers};
     #[pymodule_export]
-    use crate::tree::canonical_name;
+    use crate::rings::in_own_ring;
+    #[pymodule_export]
+    use crate::tree::{can_call, canonical_name};
     #[pymodule_export]
     use crate::updater::{ComplexUpdater, RealUpdater};
     #[pymodule_export]

@@ -11,11 +11,11 @@ use crate::worker;
 
 #[derive(FromPyObject)]
 pub(crate) struct Request {
-    job: String,
-    algorithm: String,
+    pub(crate) job: String,
+    pub(crate) algorithm: String,
     modulus: Option<BigInt>,
     /// Whether J is in halves.
-    halves: bool,
+    pub(crate) halves: bool,
     max_terms: Option<usize>,
     skew_tolerance: f64,
     factor: bool,
@@ -191,7 +191,7 @@ pub(crate) fn sparse_floats<'py>(
 pub(crate) fn sparse_integers(
     py: Python<'_>,
     pattern: Pattern,
-    data: Vec<i128>,
+    data: Vec<BigInt>,
     request: Request,
 ) -> PyResult<Vec<Tree>> {
     let (size, entries) = (pattern.0, placed(&pattern, data)?);

@@ -1,5 +1,8 @@
 //! Expressions as Python data: an `int`, or a tuple of a tag and its parts.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use pfaff::expr::{Function, View};
 use pfaff::{BigInt, DifferentialForm, Expr, Matrix};
 use pyo3::IntoPyObjectExt;
@@ -35,25 +38,41 @@ pub(crate) fn canonical_name(name: &str) -> Option<String> {
     if let View::Symbol(name) = e.view() { Some(name.into()) } else { None }
 }
 
+#[pyfunction]
+pub(crate) fn can_call(name: &str) -> bool {
+    Expr::can_call(name)
+}
+
 impl<'py> FromPyObject<'_, 'py> for Tree {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        read(&object, 0).map(Self)
+        read(&object, 0, &RefCell::default()).map(Self)
     }
 }
 
-fn read(object: &Bound<PyAny>, depth: usize) -> PyResult<Expr> {
+/// The tuples that have been read, by their addresses, so that a shared one is read once.
+type Memo = RefCell<HashMap<usize, Expr>>;
+
+fn read(object: &Bound<PyAny>, depth: usize, memo: &Memo) -> PyResult<Expr> {
     let Ok(node) = object.cast::<PyTuple>() else {
         return object.extract::<i64>().map(Expr::from).or_else(|_| object.extract::<BigInt>().map(Expr::from));
     };
+    if let Some(known) = memo.borrow().get(&(node.as_ptr() as usize)) {
+        return Ok(known.clone());
+    }
+    operation(node, depth, memo).inspect(|e| drop(memo.borrow_mut().insert(node.as_ptr() as usize, e.clone())))
+}
+
+fn operation(node: &Bound<PyTuple>, depth: usize, memo: &Memo) -> PyResult<Expr> {
+    let raised = |error| crate::worker::exception(node.py(), &error);
     if depth > MAX_DEPTH {
         return Err(PyValueError::new_err(format!(
             "the expression is nested deeper than the limit of {MAX_DEPTH} levels"
         )));
     }
     let (part, text) =
-        (|k: usize| read(&node.get_item(k)?, depth + 1), |k: usize| node.get_item(k)?.extract::<String>());
+        (|k: usize| read(&node.get_item(k)?, depth + 1, memo), |k: usize| node.get_item(k)?.extract::<String>());
     let parts = |first: usize| (first..node.len()).map(part).collect::<PyResult<Vec<_>>>();
     Ok(match text(0)?.as_str() {
         "symbol" => Expr::symbol(&text(1)?),
@@ -65,7 +84,8 @@ fn read(object: &Bound<PyAny>, depth: usize) -> PyResult<Expr> {
         "product" => Expr::product(parts(1)?),
         "power" => part(1)?.pow(part(2)?),
         "unknown" => Expr::unknown(&text(1)?, parts(2)?),
-        "derivative" => part(1)?.derivative(&text(2)?),
+        "derivative" => part(1)?.try_derivative(&text(2)?).map_err(raised)?,
+        "call" => Expr::call(&text(1)?, &parts(2)?).map_err(raised)?,
         "integral" => part(1)?.antiderivative(&text(2)?),
         "at" => part(1)?.substitute(&text(2)?, &part(3)?),
         name => part(1)?
@@ -93,6 +113,7 @@ impl<'py> IntoPyObject<'py> for Tree {
                 ("power", vec![Self(base.clone()), Self(exponent.clone())]).into_bound_py_any(py)
             }
             View::Call(function, x) => (function.name(), vec![Self(x.clone())]).into_bound_py_any(py),
+            View::Gamma(x) => ("gamma", vec![Self(x.clone())]).into_bound_py_any(py),
             View::Unknown(name, arguments, orders) => {
                 ("unknown", all(arguments), name, orders.to_vec()).into_bound_py_any(py)
             }

@@ -26,6 +26,7 @@ pub(crate) fn worded(error: &pfaff::Error) -> String {
         Setting::MaxWork => "the budget",
         Setting::Exact => "a conversion to `Fraction`",
         Setting::Modulus => "`modulus`",
+        Setting::Relation => "relations",
         Setting::Factor => "`factor`",
         Setting::SkewTolerance => "`skew_tolerance`",
         Setting::Skew => "`skew`",

@@ -63,8 +63,8 @@ def test_curvature_and_classes():
     "arguments, error, words",
     [
         (("(dx + dy)^2", "x y"), pfaff.SingularError, "degenerate"),
-        (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "unexpected"),
-        ((sp.diag(1, sp.gamma(t)), [t, phi]), pfaff.UnsupportedError, "gamma"),
+        (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "no name"),
+        ((sp.diag(1, sp.zeta(t)), [t, phi]), pfaff.UnsupportedError, "zeta"),
         ((sp.diag(1, sp.Symbol("t", positive=True)), [t, phi]), pfaff.PfaffError, "two different symbols"),
         (("no-such-thing",), pfaff.PfaffError, "catalogue"),
         (("hyperbolic-2",), pfaff.DivergentError, "diverges"),
