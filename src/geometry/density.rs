@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::berry::Berry;
-use super::characteristic::Formula;
-use super::curved::{Curved, InRing};
+use super::classes::polynomial::{Polynomial, WithScalar};
+use super::curvature::berry::Berry;
+use super::curvature::rings::{Curved, InRing};
+use super::formula::Formula;
 use super::integral::Memory;
-use super::polynomial::{Polynomial, WithScalar};
-use super::{CharacteristicForm, Geometry, boundary, once};
+use super::{CharacteristicForm, Geometry, faces::boundary, once};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::program::{Node, Op, Program, Recorder};

@@ -1,51 +1,30 @@
 //! From a metric or a connection to its curvature, its Euler form and its other characteristic forms.
 
-mod bands;
-mod berry;
-mod boundary;
-mod bundle;
-mod characteristic;
 mod classes;
-mod complex;
-mod crease;
 mod curvature;
-mod curved;
 mod density;
-mod euler;
-mod frame;
+mod faces;
+mod formula;
 mod functions;
-pub mod generic;
-mod group;
 mod integral;
-mod locus;
-mod metric;
-mod number;
-mod polynomial;
-mod potential;
-mod rebuilt;
-mod shape;
-mod short;
-mod space;
-mod tensor;
-mod tensors;
-mod warped;
+mod spaces;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-pub(crate) use bands::Bands;
-pub(crate) use bundle::Given;
-pub use characteristic::{CharacteristicForm, FormAndScalar};
 pub use classes::{Class, Roots};
-pub(crate) use complex::real_names;
-pub use curvature::Curvature;
+pub(crate) use curvature::bands::Bands;
+pub(crate) use curvature::bundle::Given;
+pub use curvature::request::{Components, Quantity, Request, Tensor};
+pub use curvature::{Curvature, generic};
 pub use density::Density;
-pub(crate) use group::Group;
-pub(crate) use locus::Locus;
-pub(crate) use shape::Shape;
-pub use short::Short;
-pub(crate) use space::Space;
-pub use tensor::{Components, Quantity, Request, Tensor};
+pub use formula::short::Short;
+pub use formula::{CharacteristicForm, FormAndScalar};
+pub(crate) use spaces::Space;
+pub(crate) use spaces::complex::real_names;
+pub(crate) use spaces::group::Group;
+pub(crate) use spaces::locus::Locus;
+pub(crate) use spaces::shape::Shape;
 
 use crate::error::Place;
 use crate::expr::{Scalar, ScalarField};

@@ -1,7 +1,7 @@
 //! Integrals of the characteristic forms of bands.
 
 use super::{chern_weil, plaquettes};
-use crate::geometry::polynomial::Polynomial;
+use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::{Bands, Density};
 use crate::integrate::Region;
 use crate::integrate::region::chart::{Chart, Layout};

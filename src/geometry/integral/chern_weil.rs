@@ -5,7 +5,7 @@
 
 use crate::expr::{Scalar, ScalarField};
 use crate::geometry::classes::of_power_sums;
-use crate::geometry::polynomial::Polynomial;
+use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::{Class, Roots};
 use crate::integrate::proved::variety::Variety;
 use crate::ring::{DivideByInteger, Ring, Sign};

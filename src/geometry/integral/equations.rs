@@ -1,10 +1,10 @@
 //! Integrals over a manifold that equations give: by a theorem if it is closed and smooth, and else from its charts.
 
 use super::{chern_weil, morse};
-use crate::geometry::crease;
-use crate::geometry::curved::Curved;
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::faces::crease;
 use crate::geometry::functions::Functions;
-use crate::geometry::polynomial::Polynomial;
 use crate::geometry::{Density, Geometry, Locus, Space};
 use crate::integrate::estimated::equations;
 use crate::integrate::proved::variety::Variety;

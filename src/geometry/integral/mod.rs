@@ -9,12 +9,12 @@ mod stokes;
 
 use std::sync::PoisonError;
 
-use super::berry::Berry;
-use super::crease::{self, Crease};
-use super::curved::Curved;
-use super::polynomial::Polynomial;
-use super::potential::potential;
-use super::{Density, Face, Geometry, Integration, Space, Structure, boundary};
+use super::classes::polynomial::Polynomial;
+use super::curvature::berry::Berry;
+use super::curvature::rings::Curved;
+use super::faces::crease::{self, Crease};
+use super::faces::transgression::potential;
+use super::{Density, Face, Geometry, Integration, Space, Structure, faces::boundary};
 use crate::forms::Exterior;
 use crate::integrate::exact;
 use crate::integrate::proved::Prover;
@@ -85,7 +85,7 @@ impl Density {
     }
 
     /// Returns the formula if it is worth its cost. While parameters remain there is no other way.
-    fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::characteristic::Formula>>> {
+    fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::formula::Formula>>> {
         let geometry = self.geometry();
         let formula = match (
             geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty(),

@@ -1,9 +1,9 @@
 //! The integral over a chart from the flux of a potential, where the geometry is proved smooth.
 
 use crate::forms::Exterior;
-use crate::geometry::curved::Curved;
-use crate::geometry::polynomial::Polynomial;
-use crate::geometry::potential::potential;
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::faces::transgression::potential;
 use crate::geometry::{Density, Geometry, Space};
 use crate::integrate::proved::Prover;
 use crate::program::{Node, Program, Recorder};

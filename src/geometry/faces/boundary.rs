@@ -4,13 +4,13 @@
 //! lines. The transgression to the product connection is ∫₀¹ Pf M(1 - t²) dt, where M(λ) has the entries
 //! Ω_ab + λ K_a ∧ K_b along the face, and dx^k ∧ K_a in row k.
 
-use super::euler::{normalization, pfaffian_of_forms};
-use super::functions::Functions;
-use super::metric::Metric;
-use super::potential::interpolatory_rule;
-use super::{Face, Geometry};
+use super::transgression::interpolatory_rule;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::classes::euler::{normalization, pfaffian_of_forms};
+use crate::geometry::curvature::metric::Metric;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Face, Geometry};
 use crate::integrate::on_box;
 use crate::pfaffian::Algorithm;
 use crate::ring::rat::Rat;
@@ -18,7 +18,7 @@ use crate::ring::{Ring, Sign};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, SkewMatrix};
 
 /// Returns each face with its outward direction.
-pub(super) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
+pub(crate) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
     let mut faces: Vec<(&Face, i64)> = Vec::new();
     for face in &geometry.boundary {
         let side = outward(geometry, face).map_err(|error| error.at(face.place.as_ref()))?;
@@ -31,7 +31,7 @@ pub(super) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
 }
 
 /// Returns all that holds on the face, its edges included.
-pub(super) fn on_face(geometry: &Geometry, face: &Face) -> Assumptions {
+pub(crate) fn on_face(geometry: &Geometry, face: &Face) -> Assumptions {
     let mut others = geometry.domain.clone();
     let x = others.remove(face.coordinate);
     let mut known = on_box(&geometry.assumptions, &others)
@@ -42,7 +42,7 @@ pub(super) fn on_face(geometry: &Geometry, face: &Face) -> Assumptions {
 }
 
 /// Returns the error in the terms of a face on which a formula has no value.
-pub(super) fn on_singular(face: &Face, error: Error) -> Error {
+pub(crate) fn on_singular(face: &Face, error: Error) -> Error {
     match error.kind() {
         ErrorKind::DivisionByZero => Error::unsupported("the face is null, or the chart is singular on it")
             .with_help("move the face, or use a chart that is regular there"),
@@ -52,7 +52,7 @@ pub(super) fn on_singular(face: &Face, error: Error) -> Error {
 }
 
 /// Returns the density of the boundary form on each face in the other coordinates, oriented outwards.
-pub(super) fn densities(
+pub(crate) fn densities(
     geometry: &Geometry,
     field: &ScalarField,
     metric: &Metric<Scalar>,
@@ -79,7 +79,7 @@ pub(super) fn densities(
     faces.into_iter().map(density).collect()
 }
 
-pub(super) fn no_boundary(face: &Face) -> Error {
+pub(crate) fn no_boundary(face: &Face) -> Error {
     Error::invalid("the metric on this face is degenerate, so it is an axis, a centre or a horizon and no boundary")
         .with_help("remove it from `boundary`")
         .at(face.place.as_ref())
@@ -120,7 +120,7 @@ fn outward(geometry: &Geometry, face: &Face) -> Result<i64> {
 /// Returns the coefficient in dx^j ∧ Φ, where Φ is the form of the faces of x^k. The metric is in coordinates.
 ///
 /// For j = k it is the density on such a face. The Euler density is minus the divergence of all these.
-pub(super) fn transgression<R: Functions>(
+pub(crate) fn transgression<R: Functions>(
     ring: &R,
     metric: &Metric<R::Element>,
     k: usize,

@@ -1,10 +1,10 @@
 //! The curvature of a vector bundle, from its connection or as given.
 
-use super::Bands;
-use super::functions::Functions;
 use crate::error::excerpt;
 use crate::forms::expand::Words;
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::Bands;
+use crate::geometry::functions::Functions;
 use crate::ring::{Differentiate, Ring, Sign};
 use crate::{DifferentialForm, Error, ErrorKind, Expr, Matrix, Result, budget};
 
@@ -21,7 +21,7 @@ pub(crate) struct Given {
 
 impl Given {
     /// Returns the coefficients of the forms, then their conjugates, and then the fibre metric.
-    pub(super) fn inputs(&self) -> Vec<Expr> {
+    pub(crate) fn inputs(&self) -> Vec<Expr> {
         let (rank, given) = (self.forms.rows(), self.forms.entries().iter().flat_map(Words::values));
         let h =
             self.fibre_metric.clone().unwrap_or_else(|| Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into()));
@@ -30,21 +30,21 @@ impl Given {
 }
 
 #[derive(Clone)]
-pub(super) struct Bundle<T> {
-    pub(super) connection: Option<Matrix<Form<T>>>,
+pub(crate) struct Bundle<T> {
+    pub(crate) connection: Option<Matrix<Form<T>>>,
     /// F = dA + A ∧ A.
-    pub(super) curvature: Matrix<EvenForm<T>>,
+    pub(crate) curvature: Matrix<EvenForm<T>>,
     /// The identity, unless another was given.
-    pub(super) fibre_metric: Matrix<T>,
+    pub(crate) fibre_metric: Matrix<T>,
     /// If the bundle is the image of a projector, that projector and its rank.
-    pub(super) projector: Option<(Matrix<T>, usize)>,
-    pub(super) is_complex: bool,
+    pub(crate) projector: Option<(Matrix<T>, usize)>,
+    pub(crate) is_complex: bool,
     /// Why the connection does not preserve the fibre metric.
-    pub(super) defect: Option<Error>,
+    pub(crate) defect: Option<Error>,
 }
 
 /// Returns dA + A ∧ A.
-pub(super) fn field_strength<R: Differentiate>(
+pub(crate) fn field_strength<R: Differentiate>(
     exterior: &Exterior<R>,
     a: &Matrix<Form<R::Element>>,
 ) -> Matrix<EvenForm<R::Element>> {
@@ -56,7 +56,7 @@ pub(super) fn field_strength<R: Differentiate>(
 
 impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
     /// Returns the bundle from the values of its inputs.
-    pub(super) fn new<R: Functions<Element = T>>(
+    pub(crate) fn new<R: Functions<Element = T>>(
         ring: &R,
         coordinates: &[String],
         given: &Given,
@@ -109,7 +109,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
     }
 
     /// Returns the bundle with each function of its curvature replaced by its image, in a fixed order.
-    pub(super) fn map<R: Ring>(
+    pub(crate) fn map<R: Ring>(
         &self,
         exterior: &Exterior<R>,
         image: &mut impl FnMut(&T) -> R::Element,

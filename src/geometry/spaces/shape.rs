@@ -1,9 +1,9 @@
 //! The ways to write a metric, and from each of them to its components in a frame.
 
 use super::frame::Frame;
-use super::functions::Functions;
 use crate::error::excerpt;
 use crate::expr::ScalarField;
+use crate::geometry::functions::Functions;
 use crate::matrix::upper_pairs;
 use crate::ring::Sign;
 use crate::ring::rat::Rat;
@@ -48,7 +48,7 @@ impl Shape {
         Ok(if of_vectors { Self::Inverse(g) } else { Self::Components(g) })
     }
 
-    pub(super) fn inputs(&self) -> Vec<Expr> {
+    pub(crate) fn inputs(&self) -> Vec<Expr> {
         match self {
             Self::Components(g) | Self::Inverse(g) => g.entries().to_vec(),
             Self::Coframe { rows, products, .. } => [rows.entries(), products.entries()].concat(),
@@ -58,7 +58,7 @@ impl Shape {
     }
 
     /// Returns whether the metric is a sum of squares, or Hermitian.
-    pub(super) fn has_positive_determinant(&self) -> bool {
+    pub(crate) fn has_positive_determinant(&self) -> bool {
         match self {
             Self::Components(_) | Self::Inverse(_) => false,
             Self::Coframe { products: h, .. } => {
@@ -70,7 +70,7 @@ impl Shape {
     }
 
     /// Returns the metric on n coordinates, from the values of the inputs.
-    pub(super) fn in_frame<R: Functions>(
+    pub(crate) fn in_frame<R: Functions>(
         &self,
         ring: &R,
         n: usize,
@@ -114,7 +114,7 @@ impl Shape {
 }
 
 /// Returns the inverse and the determinant of a matrix that must be regular.
-pub(super) fn regular<R: Functions>(
+pub(crate) fn regular<R: Functions>(
     ring: &R,
     g: &Matrix<R::Element>,
     what: &str,
@@ -132,7 +132,7 @@ pub(super) fn regular<R: Functions>(
 }
 
 /// Returns the inverse and the determinant of a matrix that must be symmetric and regular.
-pub(super) fn invert<R: Functions>(
+pub(crate) fn invert<R: Functions>(
     ring: &R,
     g: &Matrix<R::Element>,
     what: &str,
@@ -150,7 +150,7 @@ pub(super) fn invert<R: Functions>(
 }
 
 /// Returns the symmetric matrix with the given entries on and above the diagonal.
-pub(super) fn symmetric<T: Clone + Send>(
+pub(crate) fn symmetric<T: Clone + Send>(
     n: usize,
     parallel: bool,
     entry: impl Fn(usize, usize) -> T + Sync,

@@ -1,29 +1,31 @@
 //! The invariant polynomials of the curvature that give characteristic forms.
 
-use super::classes::Series;
-use super::curved::Curved;
-use super::functions::Functions;
-use super::{Geometry, Roots, Structure, classes, complex, euler};
+use super::euler;
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::classes::Series;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::functions::Functions;
+use crate::geometry::spaces::complex;
+use crate::geometry::{Geometry, Roots, Structure, classes};
 use crate::{Algorithm, Error, Expr, Matrix, Result};
 
 #[derive(Clone, Debug)]
-pub(super) enum Polynomial {
+pub(crate) enum Polynomial {
     Euler(Algorithm),
     Series(Series),
 }
 
 /// A form, and for the Euler form of a metric its scalar.
-pub(super) type WithScalar<T> = (Form<T>, Option<T>);
+pub(crate) type WithScalar<T> = (Form<T>, Option<T>);
 
 impl Polynomial {
     /// Returns the expressions that the ring must hold beside the geometry.
-    pub(super) fn constants(&self) -> &[Expr] {
+    pub(crate) fn constants(&self) -> &[Expr] {
         if let Self::Series(series) = self { &series.coefficients } else { &[] }
     }
 
     /// Returns an error if the geometry, whatever its functions, has no such form.
-    pub(super) fn check(&self, geometry: &Geometry) -> Result<()> {
+    pub(crate) fn check(&self, geometry: &Geometry) -> Result<()> {
         match (self, &geometry.structure, geometry.boundary.first()) {
             (Self::Series(Series { roots: Roots::Chern, .. }), Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
                 "Chern classes need a complex bundle, and a metric alone has no complex structure",
@@ -39,7 +41,7 @@ impl Polynomial {
     }
 
     /// Returns the form in the differentials of the coordinates.
-    pub(super) fn form<R: Functions>(
+    pub(crate) fn form<R: Functions>(
         &self,
         exterior: &Exterior<R>,
         curved: &Curved<R::Element>,
@@ -94,7 +96,7 @@ impl Polynomial {
     }
 
     /// Returns its value on a matrix of 2-forms with one index up, for the fibre metric h.
-    pub(super) fn of_matrix<R: Functions>(
+    pub(crate) fn of_matrix<R: Functions>(
         &self,
         exterior: &Exterior<R>,
         curvature: &Matrix<EvenForm<R::Element>>,

@@ -1,13 +1,13 @@
 //! The formula of a characteristic form, rebuilt from the values of its program modulo primes.
 
-use super::curved::Curved;
-use super::euler::{normalization, top_of_pfaffian};
-use super::functions::Functions;
-use super::metric::Metric;
-use super::polynomial::{Polynomial, WithScalar};
-use super::{Density, Space, Structure};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::classes::euler::{normalization, top_of_pfaffian};
+use crate::geometry::classes::polynomial::{Polynomial, WithScalar};
+use crate::geometry::curvature::metric::Metric;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Density, Space, Structure};
 use crate::matrix::upper_pairs;
 use crate::program::{Node, Op, Program, Recorder};
 use crate::ring::Ring;
@@ -68,7 +68,7 @@ impl Rebuilder<'_> {
 
 impl Density {
     /// Returns whether the form is asked for in a way that values can serve, and the inputs are free of roots and angles.
-    pub(super) fn may_be_rebuilt(&self) -> bool {
+    pub(crate) fn may_be_rebuilt(&self) -> bool {
         use crate::expr::Function::*;
         use crate::expr::tree::Kind;
         let is_algebraic = |e: &Expr| match e.kind() {
@@ -87,7 +87,7 @@ impl Density {
     }
 
     /// Returns `None` if the program is not rational in generators of the field, or has a denominator of its own.
-    pub(super) fn rebuilt(&self) -> Result<Option<(ScalarField, WithScalar<Scalar>)>> {
+    pub(crate) fn rebuilt(&self) -> Result<Option<(ScalarField, WithScalar<Scalar>)>> {
         let (geometry, curvature) = (self.geometry(), self.curvature()?);
         let ((recorder, curved, constants), n) = (&*curvature, geometry.dimension());
         let recorded = Exterior::new(recorder, n)?;

@@ -1,16 +1,16 @@
 //! The Euler form: the Pfaffian of the curvature, over the ring of even forms.
 
-use super::functions::Functions;
-use super::metric::Metric;
 use super::polynomial::Polynomial;
-use super::shape::invert;
-use super::{CharacteristicForm, Density, Geometry, warped};
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::curvature::metric::Metric;
+use crate::geometry::functions::Functions;
+use crate::geometry::spaces::shape::invert;
+use crate::geometry::{CharacteristicForm, Density, Geometry, classes::warped};
 use crate::pfaffian::{self, Algorithm};
 use crate::{Matrix, Result, SkewMatrix, budget};
 
 /// Returns Pf(Ω). The algorithm `faddeev` is [`pfaffian::faddeev`] with the even forms as its ring.
-pub(super) fn pfaffian_of_forms<R: Functions>(
+pub(crate) fn pfaffian_of_forms<R: Functions>(
     exterior: &Exterior<R>,
     omega: &SkewMatrix<EvenForm<R::Element>>,
     algorithm: Algorithm,
@@ -20,12 +20,12 @@ pub(super) fn pfaffian_of_forms<R: Functions>(
 }
 
 /// Returns 1/((2π)^m √|det g|) for a metric of rank 2m.
-pub(super) fn normalization<R: Functions>(ring: &R, rank: usize, determinant: &R::Element) -> Result<R::Element> {
+pub(crate) fn normalization<R: Functions>(ring: &R, rank: usize, determinant: &R::Element) -> Result<R::Element> {
     ring.inverse(&ring.mul(&ring.pow(&ring.turn(), rank as u32 / 2), &ring.root_of_abs(determinant)?))
 }
 
 /// Returns the coefficient of θ¹ ∧ … ∧ θⁿ in Pf(Ω).
-pub(super) fn top_of_pfaffian<R: Functions>(
+pub(crate) fn top_of_pfaffian<R: Functions>(
     exterior: &Exterior<R>,
     metric: &Metric<R::Element>,
     algorithm: Algorithm,
@@ -38,7 +38,7 @@ pub(super) fn top_of_pfaffian<R: Functions>(
 }
 
 /// Returns the density of the Euler form, and its scalar.
-pub(super) fn of_metric<R: Functions>(
+pub(crate) fn of_metric<R: Functions>(
     exterior: &Exterior<R>,
     metric: &Metric<R::Element>,
     algorithm: Algorithm,
@@ -59,7 +59,7 @@ pub(super) fn of_metric<R: Functions>(
 }
 
 /// Returns the Euler form of a real bundle with the fibre metric h.
-pub(super) fn of_bundle<R: Functions>(
+pub(crate) fn of_bundle<R: Functions>(
     exterior: &Exterior<R>,
     curvature: &Matrix<EvenForm<R::Element>>,
     h: &Matrix<R::Element>,
@@ -76,7 +76,7 @@ pub(super) fn of_bundle<R: Functions>(
 ///
 /// If the columns of E are an orthonormal basis of it, then F = E f Eᵀ and P = E Eᵀ. So for any rows J,
 /// Pf(F_JJ) = Pf(f) det E_J and det P_JJ = (det E_J)².
-pub(super) fn of_projector<R: Functions>(
+pub(crate) fn of_projector<R: Functions>(
     exterior: &Exterior<R>,
     curvature: &Matrix<EvenForm<R::Element>>,
     (p, rank): &(Matrix<R::Element>, usize),

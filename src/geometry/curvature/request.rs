@@ -72,9 +72,9 @@ impl FromStr for Quantity {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Request {
-    pub(super) quantity: Option<Quantity>,
-    pub(super) components: Vec<Vec<usize>>,
-    pub(super) raised: Vec<usize>,
+    pub(crate) quantity: Option<Quantity>,
+    pub(crate) components: Vec<Vec<usize>>,
+    pub(crate) raised: Vec<usize>,
 }
 
 /// The non-zero components that a [`Request`] asks for, with their indices. Those of a tensor are forms of degree 0.
@@ -110,7 +110,7 @@ impl Request {
     }
 
     /// Returns the components to compute, for indices below n. `is_skew` says whether the forms are.
-    pub(super) fn indices(&self, n: usize, is_skew: bool) -> Result<Vec<Vec<usize>>> {
+    pub(crate) fn indices(&self, n: usize, is_skew: bool) -> Result<Vec<Vec<usize>>> {
         let rank = self.rank();
         let is_tensor = |k: usize| k < rank && rank > 1 && is_skew && (k, rank) != (0, 3);
         if let Some(k) = self.raised.iter().find(|&&k| !is_tensor(k)) {
@@ -145,7 +145,7 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub(super) fn new(rank: usize, components: impl IntoIterator<Item = (Vec<usize>, Expr)>) -> Self {
+    pub(crate) fn new(rank: usize, components: impl IntoIterator<Item = (Vec<usize>, Expr)>) -> Self {
         Self { rank, components: components.into_iter().filter(|(_, value)| !value.is_literal_zero()).collect() }
     }
 

@@ -2,20 +2,20 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::curved::{Curved, InRing};
-use super::functions::Functions;
 use super::metric::Metric;
-use super::shape::symmetric;
-use super::short::Labelled;
-use super::{Quantity, Request, once};
+use super::rings::{Curved, InRing};
 use crate::forms::{EvenForm, Exterior, Form, members};
+use crate::geometry::formula::short::Labelled;
+use crate::geometry::functions::Functions;
+use crate::geometry::spaces::shape::symmetric;
+use crate::geometry::{Quantity, Request, once};
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
 use crate::{Error, Matrix, Result, SkewMatrix, budget, pfaffian};
 
-pub(super) struct Tensors<R: Ring> {
-    pub(super) source: Arc<InRing<R>>,
+pub(crate) struct Tensors<R: Ring> {
+    pub(crate) source: Arc<InRing<R>>,
     dimension: usize,
     /// A metric that has a frame, with its indices carried over to the coordinates.
     in_coordinates: OnceLock<Arc<Metric<R::Element>>>,
@@ -28,17 +28,17 @@ pub(super) struct Tensors<R: Ring> {
 type Component<'a, T> = Box<dyn Fn(&[usize]) -> Form<T> + 'a>;
 
 impl<R: Functions> Tensors<R> {
-    pub(super) fn new(source: InRing<R>, dimension: usize) -> Self {
+    pub(crate) fn new(source: InRing<R>, dimension: usize) -> Self {
         let (in_coordinates, ricci, kretschmann) = Default::default();
         Self { source: Arc::new(source), dimension, in_coordinates, ricci, kretschmann }
     }
 
-    pub(super) fn ring(&self) -> &R {
+    pub(crate) fn ring(&self) -> &R {
         &self.source.0
     }
 
     /// Returns the components that are not 0.
-    pub(super) fn components(&self, request: &Request) -> Result<Labelled<Vec<usize>, Form<R::Element>>> {
+    pub(crate) fn components(&self, request: &Request) -> Result<Labelled<Vec<usize>, Form<R::Element>>> {
         budget::stage("tensors");
         let exterior = Exterior::new(self.ring(), self.dimension)?;
         let mut all: Vec<_> = match (&self.source.1, request.quantity) {
@@ -108,7 +108,7 @@ impl<R: Functions> Tensors<R> {
         })
     }
 
-    pub(super) fn in_coordinates(&self, metric: &Metric<R::Element>) -> Result<Arc<Metric<R::Element>>> {
+    pub(crate) fn in_coordinates(&self, metric: &Metric<R::Element>) -> Result<Arc<Metric<R::Element>>> {
         once(&self.in_coordinates, || metric.in_coordinates(self.ring()).map(Arc::new))
     }
 

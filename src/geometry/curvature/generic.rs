@@ -16,9 +16,9 @@
 //! ```
 
 use super::bundle::field_strength;
-use super::frame::Directions;
 use super::metric::Metric;
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::spaces::frame::Directions;
 use crate::matrix::upper_pairs;
 use crate::ring::{Differentiate, Field};
 use crate::{Error, Matrix, Result, SkewMatrix, budget, charpoly};

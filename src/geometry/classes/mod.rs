@@ -3,14 +3,19 @@
 //! Faddeev-LeVerrier over the even forms gives the elementary symmetric functions of the roots. Newton's identities
 //! turn them into power sums, in which an additive class is linear and a multiplicative one is an exponential.
 
+pub(super) mod euler;
+pub(super) mod number;
+pub(super) mod polynomial;
+pub(super) mod warped;
+
 use std::str::FromStr;
 
-use super::functions::Functions;
-use super::number::Number;
-use super::polynomial::Polynomial;
-use super::{CharacteristicForm, Density, Geometry};
+use self::number::Number;
+use self::polynomial::Polynomial;
 use crate::error::look_up;
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::functions::Functions;
+use crate::geometry::{CharacteristicForm, Density, Geometry};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, Ring, Sign, divide};
 use crate::{Error, Expr, Matrix, Result, budget, charpoly};
@@ -45,11 +50,11 @@ pub enum Roots {
 
 /// The product or the sum of a power series over the roots, or a polynomial in the parts of that.
 #[derive(Clone, Debug)]
-pub(super) struct Series {
-    pub(super) roots: Roots,
-    pub(super) coefficients: Vec<Expr>,
-    pub(super) multiplicative: bool,
-    pub(super) number: Option<Number>,
+pub(crate) struct Series {
+    pub(crate) roots: Roots,
+    pub(crate) coefficients: Vec<Expr>,
+    pub(crate) multiplicative: bool,
+    pub(crate) number: Option<Number>,
 }
 
 const NAMES: [(Class, &str); 6] = [
@@ -76,7 +81,7 @@ impl Class {
     }
 
     /// Returns the name of its forms, before their number.
-    pub(super) fn letter(self) -> &'static str {
+    pub(crate) fn letter(self) -> &'static str {
         match self {
             Self::Pontryagin => "p",
             Self::L => "L",
@@ -88,7 +93,7 @@ impl Class {
     }
 
     /// Returns its series as far as a manifold of this dimension needs it, as the quotient of two with known terms.
-    pub(super) fn series(self, dimension: usize) -> Series {
+    pub(crate) fn series(self, dimension: usize) -> Series {
         let over_factorial = |k: i64| (1..=k).fold(Rat::ONE, |product, j| &product * &Rat::ratio(1, j));
         let terms = |k: i64| match self {
             Self::Pontryagin | Self::Chern => (i64::from(k < 2).into(), i64::from(k == 0).into()),
@@ -149,7 +154,7 @@ impl Geometry {
 }
 
 /// Returns the form of a series, given its coefficients in the ring, for the curvature of a bundle of this rank.
-pub(super) fn of_roots<R: Functions>(
+pub(crate) fn of_roots<R: Functions>(
     exterior: &Exterior<R>,
     (curvature, rank): (&Matrix<EvenForm<R::Element>>, usize),
     series: (&Series, &[R::Element]),
@@ -183,7 +188,7 @@ pub(super) fn of_roots<R: Functions>(
 type Algebra<'a, F, R> = (&'a F, &'a R, &'a dyn Fn(&<F as Ring>::Element) -> <R as Ring>::Element);
 
 /// Returns the class of a series, given its coefficients in the field, from the power sums of the roots.
-pub(super) fn of_power_sums<F: Functions, R: DivideByInteger>(
+pub(crate) fn of_power_sums<F: Functions, R: DivideByInteger>(
     (field, ring, constant): Algebra<F, R>,
     (series, coefficients): (&Series, &[F::Element]),
     power_sums: &[R::Element],

@@ -4,18 +4,18 @@
 //! the part of ∫₀¹ P(F_t + dx^j ∧ A) dt that is linear in dx^j, where F_t is the curvature of t A.
 
 use super::boundary::transgression;
-use super::bundle::field_strength;
-use super::complex::linear_part;
-use super::curved::Curved;
-use super::functions::Functions;
-use super::polynomial::Polynomial;
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::curvature::bundle::field_strength;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::functions::Functions;
+use crate::geometry::spaces::complex::linear_part;
 use crate::ring::Sign;
 use crate::ring::rat::Rat;
 use crate::{Matrix, Result, Roots};
 
 /// Returns nodes 0, 1, … and weights that give each power of degree below `count` its moment.
-pub(super) fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {
+pub(crate) fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {
     let weight = |k: i64| {
         // The coefficients of Lagrange's polynomial for node k.
         let mut c = vec![Rat::ONE];
@@ -31,7 +31,7 @@ pub(super) fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) ->
 /// Returns the components along `axes` of the potential, which for an Euler form belongs to the coordinate `normal`.
 ///
 /// A bundle that is given by its curvature has none.
-pub(super) fn potential<R: Functions>(
+pub(crate) fn potential<R: Functions>(
     exterior: &Exterior<R>,
     curved: &Curved<R::Element>,
     (polynomial, constants): (&Polynomial, &[R::Element]),

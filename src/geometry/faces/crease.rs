@@ -4,15 +4,15 @@
 //! on a crease. That is the jump of a potential across it.
 
 use super::boundary::on_face;
-use super::curved::Curved;
-use super::polynomial::Polynomial;
-use super::potential::potential;
-use super::{Face, Geometry, Shape, Structure};
+use super::transgression::potential;
 use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::forms::Exterior;
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::{Face, Geometry, Shape, Structure};
 use crate::integrate::region::enclosure::Enclosure;
 use crate::integrate::{Region, Sample, find_negative, not_real};
 use crate::ring::{Differentiate, Ring};
@@ -36,7 +36,7 @@ fn is_fractional(exponent: &Expr) -> bool {
 }
 
 /// Returns an error if a root, a logarithm or an inverse function leaves its domain, at every sample of the parameters.
-pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<()> {
+pub(crate) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<()> {
     let positive = parts(&geometry.inputs(), region, |e| match e.kind() {
         Kind::Power([base, exponent]) if is_fractional(exponent) => Some(base.clone()),
         Kind::Call(Function::Log, x) => Some(x.clone()),
@@ -71,9 +71,9 @@ pub(super) fn check_real(geometry: &Geometry, region: &Region, known: &Assumptio
 }
 
 /// The hypersurface on which a function changes sign, and the geometry's functions change their formulas.
-pub(super) struct Crease(Expr);
+pub(crate) struct Crease(Expr);
 
-pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
+pub(crate) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) -> Result<Option<Crease>> {
     // While the gap is open, the root in a projector is as smooth as the Hamiltonian.
     let inputs = geometry
         .bands()
@@ -82,7 +82,7 @@ pub(super) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) ->
 }
 
 /// Returns an error if a crease that carries curvature meets the manifold on which some equations hold.
-pub(super) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Region, known: &Assumptions) -> Result<()> {
+pub(crate) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Region, known: &Assumptions) -> Result<()> {
     for crease in among(&geometry.inputs(), region, known)? {
         let functions = [equations, std::slice::from_ref(&crease.0)].concat();
         if !crease.is_gentle(geometry)? && Enclosure::new(region)?.common_zero(&functions)?.is_some() {
@@ -93,7 +93,7 @@ pub(super) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Regi
 }
 
 /// Returns an error if a crease runs into the face, where it makes a corner.
-pub(super) fn check_face(geometry: &Geometry, face: &Face, region: &Region, known: &Assumptions) -> Result<()> {
+pub(crate) fn check_face(geometry: &Geometry, face: &Face, region: &Region, known: &Assumptions) -> Result<()> {
     let name = &geometry.coordinates[face.coordinate];
     let inputs: Vec<Expr> = geometry.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
     among(&inputs, region, known)?
@@ -157,7 +157,7 @@ impl Crease {
     }
 
     /// Returns the geometry where the function is positive, and where it is negative.
-    pub(super) fn sides(&self, geometry: &Geometry) -> [Geometry; 2] {
+    pub(crate) fn sides(&self, geometry: &Geometry) -> [Geometry; 2] {
         [1, -1].map(|side| Geometry {
             assumptions: geometry.assumptions.clone().greater(side * &self.0, 0),
             boundary: Vec::new(),
@@ -166,7 +166,7 @@ impl Crease {
     }
 
     /// Returns the face and the density of the curvature on it, or `None` if the two sides join too smoothly for any.
-    pub(super) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Face, Expr)>> {
+    pub(crate) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Face, Expr)>> {
         let sides = self.sides(geometry);
         if self.is_gentle(geometry)? {
             return Ok(None);

@@ -1,38 +1,41 @@
 //! A characteristic form as a formula.
 
+pub(super) mod rebuilt;
+pub(super) mod short;
+
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Density, Face, Geometry, Integration, Short};
 use crate::forms::Form;
+use crate::geometry::{Density, Face, Geometry, Integration, Short};
 use crate::{DifferentialForm, Expr, Integral, Result, budget};
 
 /// The Euler form or another characteristic form of a [`Geometry`], simplified.
 #[derive(Clone, Debug)]
 pub struct CharacteristicForm {
-    pub(super) source: Density,
-    pub(super) formula: Arc<Formula>,
+    pub(crate) source: Density,
+    pub(crate) formula: Arc<Formula>,
 }
 
 #[derive(Debug)]
-pub(super) struct Formula {
-    pub(super) form: DifferentialForm,
+pub(crate) struct Formula {
+    pub(crate) form: DifferentialForm,
     /// The form with its top degree in the basis too.
-    pub(super) in_basis: DifferentialForm,
-    pub(super) density: Expr,
+    pub(crate) in_basis: DifferentialForm,
+    pub(crate) density: Expr,
     /// The density in the real coordinates.
-    pub(super) real_density: Expr,
-    pub(super) scalar: Option<Expr>,
+    pub(crate) real_density: Expr,
+    pub(crate) scalar: Option<Expr>,
     /// The density of the boundary form on each face of the geometry, if it has such a form.
-    pub(super) faces: Vec<Expr>,
+    pub(crate) faces: Vec<Expr>,
 }
 
 /// A characteristic form with its scalar, as [`Density::short`] writes them.
 #[derive(Clone, Debug)]
 pub struct FormAndScalar {
-    pub(super) form: DifferentialForm,
-    pub(super) density: Expr,
-    pub(super) scalar: Option<Expr>,
+    pub(crate) form: DifferentialForm,
+    pub(crate) density: Expr,
+    pub(crate) scalar: Option<Expr>,
 }
 
 impl FormAndScalar {

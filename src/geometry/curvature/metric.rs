@@ -2,35 +2,35 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frame::{Directions, Frame};
-use super::functions::Functions;
-use super::shape::{invert, symmetric};
-use super::{Shape, Space};
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::functions::Functions;
+use crate::geometry::spaces::frame::{Directions, Frame};
+use crate::geometry::spaces::shape::{invert, symmetric};
+use crate::geometry::{Shape, Space};
 use crate::matrix::upper_pairs;
 use crate::ring::{Differentiate, Field, Ring, Sign};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
 
 /// All indices refer to the frame, or to the basis of the geometry if there is none.
 #[derive(Clone)]
-pub(super) struct Metric<T> {
-    pub(super) frame: Option<Frame<T>>,
+pub(crate) struct Metric<T> {
+    pub(crate) frame: Option<Frame<T>>,
     /// On a manifold that equations give: a function that is positive where the basis has its orientation.
-    pub(super) orientation: Option<T>,
-    pub(super) g: Matrix<T>,
-    pub(super) inverse: Matrix<T>,
-    pub(super) determinant: T,
+    pub(crate) orientation: Option<T>,
+    pub(crate) g: Matrix<T>,
+    pub(crate) inverse: Matrix<T>,
+    pub(crate) determinant: T,
     /// Γ^a_bc, with ∇_c e_b = Γ^a_bc e_a, is entry (b, c) of matrix a.
-    pub(super) christoffel: Vec<Matrix<T>>,
+    pub(crate) christoffel: Vec<Matrix<T>>,
     /// Ω_ab = ½ R_abcd θ^c ∧ θ^d.
-    pub(super) curvature: SkewMatrix<EvenForm<T>>,
+    pub(crate) curvature: SkewMatrix<EvenForm<T>>,
     /// On a projective variety: the form of the hyperplane class of each factor.
-    pub(super) hyperplanes: Vec<EvenForm<T>>,
+    pub(crate) hyperplanes: Vec<EvenForm<T>>,
 }
 
 impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
     /// Returns the metric on n coordinates, from the values of the shape's inputs and then of the space's.
-    pub(super) fn of_shape<R: Functions<Element = T>>(
+    pub(crate) fn of_shape<R: Functions<Element = T>>(
         ring: &R,
         n: usize,
         (shape, space): (&Shape, &Space),
@@ -63,7 +63,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         Ok(Self { hyperplanes, ..Self::new(ring, (frame, directions), g, inverse, determinant)? })
     }
 
-    pub(super) fn new<R: Field<Element = T> + Differentiate>(
+    pub(crate) fn new<R: Field<Element = T> + Differentiate>(
         ring: &R,
         (frame, directions): (Option<Frame<T>>, Directions<T>),
         g: Matrix<T>,
@@ -135,24 +135,24 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         Ok(Self { frame, orientation, g, inverse, determinant, christoffel, curvature, hyperplanes })
     }
 
-    pub(super) fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.g.rows()
     }
 
     /// Returns the forms Γ^a_bc θ^c.
-    pub(super) fn connection<R: Ring<Element = T>>(&self, exterior: &Exterior<R>) -> Matrix<Form<T>> {
+    pub(crate) fn connection<R: Ring<Element = T>>(&self, exterior: &Exterior<R>) -> Matrix<Form<T>> {
         let n = self.dimension();
         Matrix::from_fn(n, n, |a, b| exterior.form((0..n).map(|c| (1 << c, self.christoffel[a][(b, c)].clone()))))
     }
 
     /// Returns R_abcd.
-    pub(super) fn riemann<R: Ring<Element = T>>(&self, ring: &R, [a, b, c, d]: [usize; 4]) -> T {
+    pub(crate) fn riemann<R: Ring<Element = T>>(&self, ring: &R, [a, b, c, d]: [usize; 4]) -> T {
         let value = self.curvature[(a, b)].get(1 << c ^ 1 << d).cloned().unwrap_or_else(|| ring.zero());
         if c < d { value } else { ring.neg(&value) }
     }
 
     /// Returns the matrix of forms with its first index raised.
-    pub(super) fn raise<R: Ring<Element = T>>(
+    pub(crate) fn raise<R: Ring<Element = T>>(
         &self,
         exterior: &Exterior<R>,
         forms: &Matrix<EvenForm<T>>,
@@ -161,7 +161,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
     }
 
     /// Returns the same metric with all indices referring to the coordinates.
-    pub(super) fn in_coordinates<R: Functions<Element = T>>(&self, ring: &R) -> Result<Self> {
+    pub(crate) fn in_coordinates<R: Functions<Element = T>>(&self, ring: &R) -> Result<Self> {
         let Some(frame) = &self.frame else { return Ok(self.clone()) };
         let (n, vectors) = (self.dimension(), &frame.vectors);
         // Γ^i_jk = e_a^i (∂_k θ^a_j + Γ^a_bc θ^b_j θ^c_k).
@@ -190,7 +190,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
     }
 
     /// Returns the metric in coordinates with each function replaced by its image, in a fixed order.
-    pub(super) fn map<R: Ring>(
+    pub(crate) fn map<R: Ring>(
         &self,
         exterior: &Exterior<R>,
         image: &mut impl FnMut(&T) -> R::Element,

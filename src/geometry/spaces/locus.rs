@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::Geometry;
 use super::frame::Directions;
-use super::functions::Functions;
 use super::shape::regular;
 use crate::error::excerpt;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::Geometry;
+use crate::geometry::functions::Functions;
 use crate::integrate::proved::variety::{Variety, not_homogeneous};
 use crate::matrix::upper_pairs;
 use crate::program::Recorder;
@@ -23,12 +23,12 @@ use crate::{Error, ErrorKind, Expr, Matrix, Result};
 #[derive(Clone, Debug)]
 pub(crate) struct Locus {
     /// Real functions that vanish on it. A complex one gives two.
-    pub(super) equations: Vec<Expr>,
+    pub(crate) equations: Vec<Expr>,
     /// If all are holomorphic: the complex functions, with the name of the real part standing for each coordinate.
-    pub(super) holomorphic: Option<Vec<Expr>>,
+    pub(crate) holomorphic: Option<Vec<Expr>>,
     /// The complex coordinates of each projective space, if it lies in a product of those.
-    pub(super) factors: Vec<Range<usize>>,
-    pub(super) free: Vec<usize>,
+    pub(crate) factors: Vec<Range<usize>>,
+    pub(crate) free: Vec<usize>,
     dependent: Vec<usize>,
 }
 
@@ -62,12 +62,12 @@ impl Locus {
         Ok(locus)
     }
 
-    pub(super) fn variety(&self, geometry: &Geometry) -> Result<Variety> {
+    pub(crate) fn variety(&self, geometry: &Geometry) -> Result<Variety> {
         let names = Vec::from_iter(geometry.variables().into_iter().step_by(2));
         Variety::new(&names, &self.factors, self.holomorphic.as_deref().ok_or_else(not_homogeneous)?)
     }
 
-    pub(super) fn in_chart(&self, n: usize, held: &[usize], dependent: Vec<usize>) -> Self {
+    pub(crate) fn in_chart(&self, n: usize, held: &[usize], dependent: Vec<usize>) -> Self {
         let free = (0..n).filter(|k| !held.contains(&(k / 2)) && !dependent.contains(k)).collect();
         Self { free, dependent, ..self.clone() }
     }
@@ -134,7 +134,7 @@ impl Locus {
     }
 
     /// Returns the derivatives by the free coordinates along the level sets of the equations, given their values.
-    pub(super) fn directions<R: Functions>(
+    pub(crate) fn directions<R: Functions>(
         &self,
         ring: &R,
         n: usize,
@@ -157,7 +157,7 @@ impl Locus {
     }
 
     /// Returns the Kähler form g(J·, ·)/π of each projective factor, which integrates to 1 over a line.
-    pub(super) fn hyperplanes<R: Functions>(
+    pub(crate) fn hyperplanes<R: Functions>(
         &self,
         ring: &R,
         g: &Matrix<R::Element>,

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Geometry;
-use super::curved::InRing;
 use crate::expr::names::Names;
 use crate::expr::tree::Kind;
 use crate::forms::Form;
+use crate::geometry::Geometry;
+use crate::geometry::curvature::rings::InRing;
 use crate::program::{Node, Program, Recorder};
 use crate::{DifferentialForm, Expr, Result, budget};
 
@@ -23,8 +23,8 @@ const READABLE: usize = 400;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Short<T> {
-    pub(super) value: T,
-    pub(super) names: Names,
+    pub(crate) value: T,
+    pub(crate) names: Names,
 }
 
 impl<T> Short<T> {
@@ -43,16 +43,16 @@ impl<T> Short<T> {
         self.names.needed_by([e])
     }
 
-    pub(super) fn map<U>(self, image: impl FnOnce(T) -> U) -> Short<U> {
+    pub(crate) fn map<U>(self, image: impl FnOnce(T) -> U) -> Short<U> {
         Short { value: image(self.value), names: self.names }
     }
 }
 
 /// Forms with labels.
-pub(super) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
+pub(crate) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
 
 /// A recording, and forms in it.
-pub(super) type Recorded<K> = (Arc<InRing<Recorder>>, Labelled<K, Form<Node>>);
+pub(crate) type Recorded<K> = (Arc<InRing<Recorder>>, Labelled<K, Form<Node>>);
 
 impl<K> Short<Labelled<K>> {
     fn coefficients(&self) -> impl Iterator<Item = &Expr> {
@@ -108,7 +108,7 @@ impl Geometry {
     }
 
     /// Returns the shorter of the written-out forms, if they are at hand, and their program.
-    pub(super) fn shortest<K: Clone>(
+    pub(crate) fn shortest<K: Clone>(
         &self,
         written: Option<Labelled<K>>,
         recorded: impl Fn() -> Result<Recorded<K>>,

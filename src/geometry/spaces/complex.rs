@@ -2,12 +2,12 @@
 //!
 //! All is computed in the real and imaginary parts, which are the coordinates 2i and 2i + 1.
 
-use super::functions::Functions;
-use super::metric::Metric;
-use super::{Geometry, Space};
 use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::curvature::metric::Metric;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Geometry, Space};
 use crate::ring::Sign;
 use crate::ring::rat::Rat;
 use crate::{Expr, Matrix, budget};
@@ -32,7 +32,7 @@ fn part<R: Functions>(
 }
 
 /// Returns the complex-linear part of a real matrix of forms.
-pub(super) fn linear_part<R: Functions>(
+pub(crate) fn linear_part<R: Functions>(
     exterior: &Exterior<R>,
     a: &Matrix<Form<R::Element>>,
 ) -> Matrix<Form<R::Element>> {
@@ -42,7 +42,7 @@ pub(super) fn linear_part<R: Functions>(
 /// Returns the curvature of the complex-linear part of the Levi-Civita connection. The metric is in coordinates.
 ///
 /// With ∇v = dv + a v + b v̄, the linear part of Ω is da + a ∧ a + b ∧ b̄. For a Kähler metric b is 0.
-pub(super) fn holomorphic_curvature<R: Functions>(
+pub(crate) fn holomorphic_curvature<R: Functions>(
     exterior: &Exterior<R>,
     metric: &Metric<R::Element>,
 ) -> Matrix<EvenForm<R::Element>> {
@@ -66,14 +66,14 @@ fn is_polynomial(e: &Expr) -> bool {
 
 impl Geometry {
     /// Returns whether the manifold is a complex one.
-    pub(super) fn is_holomorphic(&self) -> bool {
+    pub(crate) fn is_holomorphic(&self) -> bool {
         !self.complex.is_empty() && !matches!(&self.space, Space::Locus(locus) if locus.holomorphic.is_none())
     }
 
     /// Returns the function of the real coordinates in terms of z and conjugate(z), and without |…| around those.
     ///
     /// Only polynomials are simplified, since for them it does not matter that z is not real.
-    pub(super) fn in_complex(&self, e: &Expr) -> Expr {
+    pub(crate) fn in_complex(&self, e: &Expr) -> Expr {
         if self.complex.is_empty() {
             return e.clone();
         }

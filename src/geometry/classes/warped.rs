@@ -5,14 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::metric::Metric;
 use crate::Matrix;
 use crate::budget;
+use crate::geometry::curvature::metric::Metric;
 use crate::matrix::upper_pairs;
 use crate::ring::{Field, Sign};
 
 /// Returns the top coefficient of Pf(Ω), if the metric and its curvature are diagonal and the factors are few.
-pub(super) fn top_of_pfaffian<R: Field>(ring: &R, metric: &Metric<R::Element>) -> Option<R::Element> {
+pub(crate) fn top_of_pfaffian<R: Field>(ring: &R, metric: &Metric<R::Element>) -> Option<R::Element> {
     let n = metric.dimension();
     let is_diagonal = |(a, b): (usize, usize)| {
         ring.is_zero(&metric.g[(a, b)]) && metric.curvature[(a, b)].terms.iter().all(|term| term.0 == 1 << a | 1 << b)

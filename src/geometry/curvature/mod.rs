@@ -1,15 +1,24 @@
 //! The curvature of a geometry: its tensors and invariants, written out or in short form.
 
+pub(super) mod bands;
+pub(super) mod berry;
+pub(super) mod bundle;
+pub mod generic;
+pub(super) mod metric;
+pub(super) mod request;
+pub(super) mod rings;
+pub(super) mod tensors;
+
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::curved::Curved;
-use super::metric::Metric;
-use super::short::Labelled;
-use super::tensors::Tensors;
-use super::{Components, Geometry, Quantity, Request, Short, Structure, Tensor, once};
+use self::metric::Metric;
+use self::rings::Curved;
+use self::tensors::Tensors;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::formula::short::Labelled;
+use crate::geometry::{Components, Geometry, Quantity, Request, Short, Structure, Tensor, once};
 use crate::program::Recorder;
 use crate::{DifferentialForm, Error, Expr, Matrix, Result, SkewMatrix, budget};
 

@@ -1,9 +1,9 @@
 //! Bundles that are the image of a projector, or the span of some eigenvectors of a Hamiltonian.
 
-use super::functions::Functions;
-use super::polynomial::Polynomial;
-use super::{Density, Geometry, Given, Structure};
 use crate::forms::expand::Words;
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Density, Geometry, Given, Structure};
 use crate::program::{Node, Recorder};
 use crate::ring::Ring;
 use crate::{Error, Expr, Matrix, Result, budget};
@@ -11,14 +11,14 @@ use crate::{Error, Expr, Matrix, Result, budget};
 #[derive(Clone, Debug)]
 pub(crate) struct Bands {
     /// For a projector P this is -P.
-    pub(super) hamiltonian: Matrix<Expr>,
+    pub(crate) hamiltonian: Matrix<Expr>,
     /// The levels that span the bundle, in rising order and counted from 0.
-    pub(super) chosen: Vec<usize>,
-    pub(super) levels: Levels,
+    pub(crate) chosen: Vec<usize>,
+    pub(crate) levels: Levels,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Levels {
+pub(crate) enum Levels {
     OfProjector,
     /// Two of equal multiplicity, at the root of this from their mean.
     Two(Expr),
@@ -26,7 +26,7 @@ pub(super) enum Levels {
     Many,
 }
 
-pub(super) fn no_formula() -> Error {
+pub(crate) fn no_formula() -> Error {
     Error::unsupported("the bands of this Hamiltonian have no formula, since it has more than two levels")
         .with_help("ask for an integral or a plot, or give the `projector`")
 }
@@ -94,7 +94,7 @@ impl Bands {
     }
 
     /// Returns the gaps that must be open: the number of levels below each, and 1 if the bands end there, or else -1.
-    pub(super) fn gaps(&self) -> Vec<(usize, i64)> {
+    pub(crate) fn gaps(&self) -> Vec<(usize, i64)> {
         let step = |k: usize| i64::from(self.chosen.contains(&(k - 1))) - i64::from(self.chosen.contains(&k));
         (1..self.hamiltonian.rows()).map(|k| (k, step(k))).filter(|gap| gap.1 != 0).collect()
     }
@@ -110,23 +110,23 @@ impl Bands {
 }
 
 impl Geometry {
-    pub(super) fn bands(&self) -> Option<&Bands> {
+    pub(crate) fn bands(&self) -> Option<&Bands> {
         if let Structure::Bundle(given) = &self.structure { given.bands.as_ref() } else { None }
     }
 
-    pub(super) fn has_formulas(&self) -> bool {
+    pub(crate) fn has_formulas(&self) -> bool {
         self.bands().is_none_or(|bands| bands.levels != Levels::Many)
     }
 }
 
 impl Density {
     /// Returns whether it is the Euler form of bands, whose sign no formula at one point can tell.
-    pub(super) fn needs_orientation(&self) -> bool {
+    pub(crate) fn needs_orientation(&self) -> bool {
         self.geometry().bands().is_some() && matches!(self.0.polynomial, Polynomial::Euler(_))
     }
 
     /// Returns the bands, if values of the density come from their eigenvectors.
-    pub(super) fn by_eigenvectors(&self) -> Option<&Bands> {
+    pub(crate) fn by_eigenvectors(&self) -> Option<&Bands> {
         self.geometry().bands().filter(|bands| bands.levels == Levels::Many || self.needs_orientation())
     }
 }

@@ -7,9 +7,9 @@ use num_complex::Complex64;
 
 use super::bands::Levels;
 use super::bundle::Bundle;
-use super::curved::Curved;
-use super::{Bands, Density};
+use super::rings::Curved;
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::{Bands, Density};
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
@@ -65,7 +65,7 @@ impl Bands {
     }
 
     /// Returns an error unless the gap between two levels is shown to be open.
-    pub(super) fn check_gap(&self, region: &Region) -> Result<()> {
+    pub(crate) fn check_gap(&self, region: &Region) -> Result<()> {
         let Levels::Two(square) = &self.levels else { return Ok(()) };
         let place = Enclosure::new(region)?.common_zero(std::slice::from_ref(square))?;
         place.map_or(Ok(()), |place| Err(self.closed_gap(&place)))
@@ -91,7 +91,7 @@ struct Orientation {
 }
 
 /// The density of a characteristic form of bands.
-pub(super) struct Berry {
+pub(crate) struct Berry {
     n: usize,
     count: usize,
     /// The levels of the bands, and then the others.
@@ -111,7 +111,7 @@ fn overlap(a: &[f64], b: &[f64], count: usize) -> f64 {
 }
 
 impl Berry {
-    pub(super) fn new(density: &Density, bands: &Bands) -> Result<Self> {
+    pub(crate) fn new(density: &Density, bands: &Bands) -> Result<Self> {
         let (geometry, polynomial, count) = (density.geometry(), &density.0.polynomial, bands.chosen.len());
         if !geometry.live_parameters().is_empty() {
             return Err(needs_values(&geometry.live_parameters()));
@@ -203,7 +203,7 @@ impl Berry {
     }
 
     /// Returns the density at each point.
-    pub(super) fn values(&self, points: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn values(&self, points: &[f64]) -> Result<Vec<f64>> {
         let (n, count, d) = (self.n, self.count, self.enclosure.dimension());
         let (mut components, mut signs) = (Vec::new(), Vec::new());
         for (jet, point) in self.hamiltonian.at_points(points)?.chunks(2 * n * n * (d + 1)).zip(points.chunks(d)) {
@@ -238,7 +238,7 @@ impl Berry {
         Ok(self.polynomial.at_points(&components)?.iter().zip(signs).map(|(x, sign)| x * sign).collect())
     }
 
-    pub(super) fn integrate(&self, bands: &Bands, goal: &Goal) -> Result<Integral> {
+    pub(crate) fn integrate(&self, bands: &Bands, goal: &Goal) -> Result<Integral> {
         let (d, enclosure) = (self.enclosure.dimension(), &self.enclosure);
         let resolution = bands.resolution(enclosure)?;
         let placed = |unit: &[f64]| -> (Vec<f64>, Vec<f64>) {

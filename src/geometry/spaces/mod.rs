@@ -1,7 +1,13 @@
 //! What a geometry lives on, and in which 1-forms its results are written.
 
-use super::{Geometry, Group, Locus};
+pub(super) mod complex;
+pub(super) mod frame;
+pub(super) mod group;
+pub(super) mod locus;
+pub(super) mod shape;
+
 use crate::forms::Form;
+use crate::geometry::{Geometry, Group, Locus};
 use crate::{DifferentialForm, Expr};
 
 /// The name whose differential is the volume form of a manifold that equations give.
@@ -17,7 +23,7 @@ pub(crate) enum Space {
 }
 
 impl Space {
-    pub(super) fn inputs(&self) -> Vec<Expr> {
+    pub(crate) fn inputs(&self) -> Vec<Expr> {
         match self {
             Self::Chart => Vec::new(),
             Self::Group(group) => group.inputs(),
@@ -50,18 +56,18 @@ impl Geometry {
     }
 
     /// Returns the form in the names of the basis. Its coefficients are still in the real coordinates.
-    pub(super) fn named_form<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
+    pub(crate) fn named_form<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
         let basis = Vec::from_iter(self.basis().into_iter().map(String::from));
         DifferentialForm::of(&basis, form, coefficient).with_invariant(&self.invariant_forms())
     }
 
     /// Returns the form as users see it.
-    pub(super) fn written<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
+    pub(crate) fn written<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
         self.named_form(form, |x| self.in_complex(&coefficient(x)))
     }
 
     /// Returns a characteristic form with its density. With `equations` its top degree is a multiple of the volume form.
-    pub(super) fn with_density(&self, form: DifferentialForm) -> (DifferentialForm, Expr) {
+    pub(crate) fn with_density(&self, form: DifferentialForm) -> (DifferentialForm, Expr) {
         let density = form.coefficient(&self.basis());
         if !matches!(self.space, Space::Locus(_)) {
             return (form, density);

@@ -1,12 +1,12 @@
 //! Invariant 1-forms on a Lie group or a quotient G/H, known by their exterior derivatives alone.
 
 use super::frame::Directions;
-use super::functions::Functions;
-use super::{Geometry, Shape};
 use crate::error::{Place, excerpt};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::expand::Words;
 use crate::forms::{Exterior, Form};
+use crate::geometry::functions::Functions;
+use crate::geometry::{Geometry, Shape};
 use crate::matrix::upper_pairs;
 use crate::ring::{Differentiate, Ring, Sign};
 use crate::{DifferentialForm, Error, Expr, Matrix, Result};
@@ -23,7 +23,7 @@ pub(crate) struct Group {
 
 impl Group {
     /// Returns the structure constants c^a_bc, in the order of their indices.
-    pub(super) fn inputs(&self) -> Vec<Expr> {
+    pub(crate) fn inputs(&self) -> Vec<Expr> {
         let n = self.names.len();
         let constant = |words: &Words, b: usize, c: usize| match words.get(&vec![b.min(c), b.max(c)]) {
             Some(x) if b < c => -x,
@@ -32,7 +32,7 @@ impl Group {
         self.derivatives.iter().flat_map(|(words, _)| (0..n * n).map(move |k| constant(words, k / n, k % n))).collect()
     }
 
-    pub(super) fn directions<T: Clone + Send + Sync + 'static>(&self, values: Vec<T>) -> Directions<T> {
+    pub(crate) fn directions<T: Clone + Send + Sync + 'static>(&self, values: Vec<T>) -> Directions<T> {
         let n = self.names.len();
         let structure = values.chunks(n * n).map(|c| Matrix::from_fn(n, n, |i, j| c[i * n + j].clone())).collect();
         Directions { structure, ..Directions::of_chart() }

@@ -1,11 +1,11 @@
 //! The curvature of a geometry in each ring: as formulas, as a program, and as exact values at a point.
 
 use super::bundle::Bundle;
-use super::functions::Functions;
 use super::metric::Metric;
-use super::{Geometry, Shape, Space, Structure};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
+use crate::geometry::functions::Functions;
+use crate::geometry::{Geometry, Shape, Space, Structure};
 use crate::integrate::on_box;
 use crate::matrix::subsets;
 use crate::program::{Node, Program, Recorder};
@@ -16,13 +16,13 @@ use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
 const MAX_MINORS: usize = 32;
 
 #[derive(Clone)]
-pub(super) enum Curved<T> {
+pub(crate) enum Curved<T> {
     Metric(Metric<T>),
     Bundle(Bundle<T>),
 }
 
 /// A ring, the curvature in it, and the values of some further expressions.
-pub(super) type InRing<R> = (R, Curved<<R as Ring>::Element>, Vec<<R as Ring>::Element>);
+pub(crate) type InRing<R> = (R, Curved<<R as Ring>::Element>, Vec<<R as Ring>::Element>);
 
 impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Curved<T> {
     fn map<R: Ring>(&self, exterior: &Exterior<R>, mut image: impl FnMut(&T) -> R::Element) -> Curved<R::Element> {
@@ -58,13 +58,13 @@ impl Geometry {
     }
 
     /// Returns the curvature as a program in the coordinates.
-    pub(super) fn recorded(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
+    pub(crate) fn recorded(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
         let recorder = Recorder::new(&self.variables());
         self.curved(extra, |exprs| recorder.record(exprs).map(|nodes| (recorder, nodes)))
     }
 
     /// Returns the same for numbers, in which the program should cancel little, however long it is to read.
-    pub(super) fn recorded_for_numbers(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
+    pub(crate) fn recorded_for_numbers(&self, extra: &[Expr]) -> Result<InRing<Recorder>> {
         let ring = Recorder::new(&self.variables());
         self.curved(extra, |exprs| {
             let inputs = ring.record(exprs)?;
@@ -94,7 +94,7 @@ impl Geometry {
     }
 
     /// Returns the curvature in normal forms: at the point, if the geometry has one.
-    pub(super) fn exactly(&self, extra: &[Expr]) -> Result<InRing<ScalarField>> {
+    pub(crate) fn exactly(&self, extra: &[Expr]) -> Result<InRing<ScalarField>> {
         if self.point.is_empty() {
             return self.curved(extra, |exprs| self.field(exprs));
         }
@@ -143,7 +143,7 @@ impl Geometry {
     }
 
     /// Returns the expression at the point.
-    pub(super) fn placed(&self, e: &Expr) -> Expr {
+    pub(crate) fn placed(&self, e: &Expr) -> Expr {
         e.rewrite(&|part| {
             self.point.iter().find(|at| part.as_symbol().is_some_and(|name| **name == *at.0)).map(|at| at.1.clone())
         })

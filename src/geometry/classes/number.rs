@@ -1,10 +1,10 @@
 //! Polynomials in the forms of a class, such as c1² or p1² - 4 p2, whose integrals are characteristic numbers.
 
 use super::polynomial::Polynomial;
-use super::{Class, Density, Geometry, Roots, Space};
 use crate::error::{excerpt, suggest};
 use crate::expr::ScalarField;
 use crate::expr::field::Atom;
+use crate::geometry::{Class, Density, Geometry, Roots, Space};
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
 use crate::{Assumptions, Error, Expr, Result, budget};
@@ -19,11 +19,11 @@ enum Variable {
 
 /// The terms of top degree.
 #[derive(Clone, Debug)]
-pub(super) struct Number(Vec<(Rat, Vec<(Variable, u32)>)>);
+pub(crate) struct Number(Vec<(Rat, Vec<(Variable, u32)>)>);
 
 impl Number {
     /// Returns its value in a ring, given the parts of the class, the hyperplanes, and the image of a fraction.
-    pub(super) fn value<R: Ring>(
+    pub(crate) fn value<R: Ring>(
         &self,
         ring: &R,
         (parts, hyperplanes): (&[R::Element], &[R::Element]),
