@@ -10,7 +10,7 @@ use crate::{Error, Expr, Matrix, Result, budget, charpoly};
 const MAX_COFACTORS: usize = 8;
 
 /// A differential field of functions on a chart: scalars for a formula, or nodes for a program.
-pub(super) trait Functions: Field + DivideByInteger + Differentiate {
+pub(crate) trait Functions: Field + DivideByInteger + Differentiate {
     fn fraction(&self, q: Rat) -> Self::Element;
 
     /// Returns 2π, and I.

@@ -28,7 +28,7 @@ pub(crate) use spaces::shape::Shape;
 
 use crate::error::Place;
 use crate::expr::{Scalar, ScalarField};
-use crate::integrate::{Interval, on_box};
+use crate::integrate::{Interval, Region, on_box};
 use crate::{Assumptions, Expr, Integration, Result};
 
 /// A chart with a metric, or with a connection or curvature of a bundle.
@@ -46,24 +46,43 @@ use crate::{Assumptions, Expr, Integration, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Geometry {
-    pub(crate) name: Option<String>,
     /// The real coordinates, and after them the invariant forms that the metric uses.
     pub(crate) coordinates: Vec<String>,
     /// The complex coordinates. Each stands for two real ones.
     pub(crate) complex: Vec<String>,
     pub(crate) space: Space,
-    /// One for each coordinate.
-    pub(crate) domain: Vec<Interval>,
-    pub(crate) assumptions: Assumptions,
     pub(crate) structure: Structure,
     /// Where the structure was written.
     pub(crate) place: Option<Place>,
-    pub(crate) boundary: Vec<Face>,
-    pub(crate) abbreviations: Vec<(String, Expr)>,
+    pub(crate) extent: Extent,
     /// The coordinates at whose values the results are taken.
     pub(crate) point: Vec<(String, Expr)>,
+    pub(crate) names: Names,
+}
+
+/// The region of the space that integrals cover, and what its faces are.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    /// One for each coordinate.
+    pub(crate) domain: Vec<Interval>,
+    pub(crate) assumptions: Assumptions,
+    pub(crate) boundary: Vec<Face>,
+}
+
+/// What serves only for printing.
+#[derive(Clone, Debug)]
+pub(crate) struct Names {
+    pub(crate) title: Option<String>,
+    pub(crate) abbreviations: Vec<(String, Expr)>,
     /// The symbols in its texts, of which some may have dropped out.
-    pub(crate) names_read: Vec<String>,
+    pub(crate) read: Vec<String>,
+}
+
+impl Extent {
+    /// Returns the region, and what is known of the parameters.
+    fn region(&self) -> Result<(Region, Assumptions)> {
+        Region::new(&self.domain, &self.assumptions)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +102,7 @@ pub(crate) struct Face {
 impl Geometry {
     /// Returns the title, if it has one.
     pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
+        self.names.title.as_deref()
     }
 
     /// Returns the real coordinates. Their order is the orientation. A complex z gives two: `z_re` and `z_im`.
@@ -120,7 +139,7 @@ impl Geometry {
         let of_bands = self.bands().into_iter().flat_map(|bands| bands.hamiltonian.entries()).cloned();
         let others = self.expressions().iter().flat_map(Expr::right_sides).chain(of_bands).collect::<Vec<_>>();
         self.beside_coordinates(
-            others.iter().flat_map(Expr::symbols).chain(self.names_read.clone()).chain(self.live_parameters()),
+            others.iter().flat_map(Expr::symbols).chain(self.names.read.clone()).chain(self.live_parameters()),
         )
     }
 
@@ -135,7 +154,7 @@ impl Geometry {
 
     /// Returns what holds in the region.
     pub(crate) fn known(&self) -> Assumptions {
-        on_box(&self.assumptions, &self.domain)
+        on_box(&self.extent.assumptions, &self.extent.domain)
     }
 
     /// Returns the calls that were read as unknown functions, such as `a(t)`.
@@ -153,7 +172,7 @@ impl Geometry {
     }
 
     fn expressions(&self) -> Vec<Expr> {
-        let limits = self.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
+        let limits = self.extent.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
         self.inputs().into_iter().chain(limits.cloned()).collect()
     }
 

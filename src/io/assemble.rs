@@ -12,7 +12,7 @@ use crate::budget::MAX_DIMENSION;
 use crate::error::excerpt;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
-use crate::geometry::{Face, Group, Locus, Shape, Space, Structure, real_names};
+use crate::geometry::{Extent, Face, Group, Locus, Names, Shape, Space, Structure, real_names};
 use crate::integrate::{Interval, on_box};
 use crate::syntax::{Scope, Text};
 use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
@@ -200,18 +200,18 @@ impl GeometryBuilder {
             false => Some((name, reader.completed(&body).without_i().ok()?)),
         };
         let mut geometry = Geometry {
-            name: self.name.clone(),
             structure: structure.map_err(|error| error.at(place.as_ref()))?,
-            domain,
-            assumptions,
+            extent: Extent { domain, assumptions, boundary: texts.faces.iter().map(face).collect::<Result<_>>()? },
             coordinates,
             complex: complex.clone(),
             space: group.map_or(Space::Chart, Space::Group),
             place,
-            boundary: texts.faces.iter().map(face).collect::<Result<_>>()?,
-            abbreviations: abbreviations.into_iter().filter_map(in_chart).collect(),
             point: reader.point(&self.point, &texts.point)?,
-            names_read: Vec::new(),
+            names: Names {
+                title: self.name.clone(),
+                abbreviations: abbreviations.into_iter().filter_map(in_chart).collect(),
+                read: Vec::new(),
+            },
         };
         if let (Space::Group(group), Structure::Metric(shape)) = (&geometry.space, &geometry.structure) {
             group.check(&geometry, shape)?;
@@ -224,7 +224,7 @@ impl GeometryBuilder {
         for (k, item) in self.rules.iter().enumerate() {
             rules::check(&reader.rules, k, &geometry).map_err(|error| error.at(item.place()))?;
         }
-        geometry.names_read = scope.symbols();
+        geometry.names.read = scope.symbols();
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
     }

@@ -136,7 +136,7 @@ impl Density {
             );
         }
         let (density, symbols) = budget::guard(|| self.evaluator(true))?;
-        let domain = &geometry.domain[..geometry.coordinates().len()];
+        let domain = &geometry.extent.domain[..geometry.coordinates().len()];
         let mut shown: Vec<&Interval> = domain.iter().filter(|x| at.iter().all(|fixed| fixed.0 != x.name)).collect();
         if shown.len() > 2 {
             let first = shown[0];
@@ -156,7 +156,7 @@ impl Density {
         };
         let shown = shown
             .into_iter()
-            .map(|x| Axis::new(x, &geometry.domain))
+            .map(|x| Axis::new(x, &geometry.extent.domain))
             .collect::<Result<Vec<_>>>()
             .map_err(needs_values)?;
         let (columns, rows) = if names.len() == 2 { (CELLS, CELLS) } else { (4 * CELLS, 1) };

@@ -26,7 +26,7 @@ impl Polynomial {
 
     /// Returns an error if the geometry, whatever its functions, has no such form.
     pub(crate) fn check(&self, geometry: &Geometry) -> Result<()> {
-        match (self, &geometry.structure, geometry.boundary.first()) {
+        match (self, &geometry.structure, geometry.extent.boundary.first()) {
             (Self::Series(Series { roots: Roots::Chern, .. }), Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
                 "Chern classes need a complex bundle, and a metric alone has no complex structure",
             )

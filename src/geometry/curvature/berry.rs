@@ -136,7 +136,7 @@ impl Berry {
             n: h.rows(),
             count,
             order: bands.chosen.iter().copied().chain((0..h.rows()).filter(|k| !bands.chosen.contains(k))).collect(),
-            enclosure: Enclosure::new(&Region::new(&geometry.domain, &geometry.assumptions)?.0)?,
+            enclosure: Enclosure::new(&geometry.extent.region()?.0)?,
             hamiltonian: entries(&geometry.variables(), h.entries(), true)?,
             polynomial: Program::new(&real, real.coordinates(), &top[..1]),
             orientation: None,

@@ -151,7 +151,7 @@ impl Geometry {
 
     /// Returns what the assumptions still say of symbols. The point itself may be anywhere, the edge of the domain too.
     fn known_at_point(&self) -> Result<Assumptions> {
-        let all = on_box(&self.assumptions, &self.domain).map(|e| self.placed(e));
+        let all = on_box(&self.extent.assumptions, &self.extent.domain).map(|e| self.placed(e));
         let mut known = Assumptions::new().keeping_angles();
         for inequality in all.inequalities {
             let difference = inequality.difference().simplify();

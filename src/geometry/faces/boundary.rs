@@ -20,7 +20,7 @@ use crate::{Assumptions, Error, ErrorKind, Expr, Result, SkewMatrix};
 /// Returns each face with its outward direction.
 pub(crate) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
     let mut faces: Vec<(&Face, i64)> = Vec::new();
-    for face in &geometry.boundary {
+    for face in &geometry.extent.boundary {
         let side = outward(geometry, face).map_err(|error| error.at(face.place.as_ref()))?;
         if faces.iter().any(|other| other.1 == side) {
             return Err(Error::invalid("this face is listed twice").at(face.place.as_ref()));
@@ -32,9 +32,9 @@ pub(crate) fn faces(geometry: &Geometry) -> Result<Vec<(&Face, i64)>> {
 
 /// Returns all that holds on the face, its edges included.
 pub(crate) fn on_face(geometry: &Geometry, face: &Face) -> Assumptions {
-    let mut others = geometry.domain.clone();
+    let mut others = geometry.extent.domain.clone();
     let x = others.remove(face.coordinate);
-    let mut known = on_box(&geometry.assumptions, &others)
+    let mut known = on_box(&geometry.extent.assumptions, &others)
         .map(|e| e.substitute(&x.name, &face.value))
         .with(x.high, x.low, true, None);
     known.inequalities.iter_mut().for_each(|inequality| inequality.strict = false);
@@ -87,12 +87,12 @@ pub(crate) fn no_boundary(face: &Face) -> Error {
 
 /// Returns 1 for the upper end of the coordinate's range and -1 for the lower one.
 fn outward(geometry: &Geometry, face: &Face) -> Result<i64> {
-    let x = &geometry.domain[face.coordinate];
+    let x = &geometry.extent.domain[face.coordinate];
     if geometry.coordinates.len() % 2 == 1 {
         let error = Error::unsupported("the boundary form needs an even dimension");
         return Err(error.with_help("in odd dimension, χ is half the χ of the boundary"));
-    } else if face.coordinate != geometry.boundary[0].coordinate {
-        let other = &geometry.coordinates[geometry.boundary[0].coordinate];
+    } else if face.coordinate != geometry.extent.boundary[0].coordinate {
+        let other = &geometry.coordinates[geometry.extent.boundary[0].coordinate];
         let error = Error::unsupported(format!(
             "the faces of {} and {other} meet in a corner, and the corner term is not computed",
             x.name

@@ -158,10 +158,11 @@ impl Crease {
 
     /// Returns the geometry where the function is positive, and where it is negative.
     pub(crate) fn sides(&self, geometry: &Geometry) -> [Geometry; 2] {
-        [1, -1].map(|side| Geometry {
-            assumptions: geometry.assumptions.clone().greater(side * &self.0, 0),
-            boundary: Vec::new(),
-            ..geometry.clone()
+        [1, -1].map(|side| {
+            let mut half = geometry.clone();
+            half.extent.assumptions = half.extent.assumptions.greater(side * &self.0, 0);
+            half.extent.boundary.clear();
+            half
         })
     }
 
@@ -178,7 +179,7 @@ impl Crease {
             return Err(self.refusal("only the Euler form and the flux through a surface have such a term"));
         }
         for side in &sides {
-            let (region, known) = Region::new(&side.domain, &side.assumptions)?;
+            let (region, known) = side.extent.region()?;
             let pieces = region.pieces(&known)?;
             if pieces.is_empty() {
                 return Ok(None);
@@ -254,8 +255,8 @@ impl Crease {
         let (Some(coordinate), None) = (held.next(), held.next()) else { return Ok(None) };
         let name = &geometry.coordinates[coordinate];
         let slope = self.0.derivative(name).simplify()?;
-        let is_straight =
-            !slope.has_symbol(name) && geometry.coordinates.iter().all(|x| !geometry.domain[coordinate].has_symbol(x));
+        let is_straight = !slope.has_symbol(name)
+            && geometry.coordinates.iter().all(|x| !geometry.extent.domain[coordinate].has_symbol(x));
         let face = || {
             Ok((
                 Face { coordinate, value: (Expr::symbol(name) - &self.0 / &slope).simplify()?, place: None },

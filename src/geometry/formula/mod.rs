@@ -121,6 +121,7 @@ impl CharacteristicForm {
             .with_invariant(&self.geometry().invariant_forms())
         };
         self.geometry()
+            .extent
             .boundary
             .iter()
             .zip(&self.formula.faces)

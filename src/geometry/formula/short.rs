@@ -72,7 +72,7 @@ impl Geometry {
     pub fn abbreviate(&self, results: &mut [Expr]) -> Vec<(String, Expr)> {
         let mut used = Vec::new();
         let (names, bodies): (Vec<_>, Vec<_>) =
-            self.abbreviations.iter().filter(|_| self.point.is_empty()).cloned().unzip();
+            self.names.abbreviations.iter().filter(|_| self.point.is_empty()).cloned().unzip();
         for (name, shown) in names.iter().zip(self.simplified(&bodies)) {
             let Some(sum) = shown.filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
             let mut count = 0;
@@ -130,7 +130,7 @@ impl Geometry {
 
     fn no_names(&self) -> Names {
         let functions = self.unknown_functions().into_iter().filter_map(|f| Some(f.as_unknown()?.name.to_string()));
-        let abbreviations = self.abbreviations.iter().map(|pair| pair.0.clone());
+        let abbreviations = self.names.abbreviations.iter().map(|pair| pair.0.clone());
         Names::beside(&Vec::from_iter(
             self.coordinates
                 .iter()
@@ -166,7 +166,7 @@ impl Geometry {
         }
         let of_name =
             |(name, body): &'_ (String, Expr)| Some((name.clone(), recorder.record(&[self.placed(body)]).ok()?[0]));
-        let given = Vec::from_iter(self.abbreviations.iter().filter_map(of_name));
+        let given = Vec::from_iter(self.names.abbreviations.iter().filter_map(of_name));
         let mut exprs = recorder.listing(&nodes, &given, &mut names).into_iter();
         names.values.values_mut().for_each(|value| *value = self.in_complex(value));
         let mut written = |form: Form<Node>| {

@@ -61,7 +61,7 @@ impl Density {
 
     /// Returns whether it has a boundary term: whether it is an Euler form, and the geometry has faces in `boundary`.
     pub fn has_boundary(&self) -> bool {
-        matches!(self.0.polynomial, Polynomial::Euler(_)) && !self.geometry().boundary.is_empty()
+        matches!(self.0.polynomial, Polynomial::Euler(_)) && !self.geometry().extent.boundary.is_empty()
     }
 
     fn remembered(
@@ -117,7 +117,7 @@ impl Density {
                 "the dimension is odd, so the integral of any class is 0; that does not make the bundle trivial".into(),
             );
         }
-        let (region, known) = Region::new(&geometry.domain, &geometry.assumptions)?;
+        let (region, known) = geometry.extent.region()?;
         if let Space::Locus(locus) = &geometry.space {
             return self.over_locus(locus, &region, &known, how);
         }
@@ -246,12 +246,12 @@ fn restricted(ring: &Recorder, face: &Face, nodes: &[Node]) -> Result<Vec<Node>>
 
 impl Geometry {
     fn add(&self, a: &Integral, b: &Integral) -> Result<Integral> {
-        a.plus(b, &Region::new(&self.domain, &self.assumptions)?.1)
+        a.plus(b, &self.extent.region()?.1)
     }
 
     /// Returns the region of a face in the other coordinates, and what is known of the parameters.
     pub(super) fn face_region(&self, face: &Face) -> Result<(Region, Assumptions)> {
-        let (mut region, known) = Region::new(&self.domain, &self.assumptions)?;
+        let (mut region, known) = self.extent.region()?;
         let x = region.intervals.remove(face.coordinate);
         let mut region = region.map(|e| e.substitute(&x.name, &face.value));
         // A cut on this coordinate alone has been dealt with, and may be 0 here.
