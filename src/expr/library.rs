@@ -1,6 +1,6 @@
 //! The functions that are written in terms of others. Every parser looks them up in this one table.
 
-use super::{Expr, Function, angle, matrices, products};
+use super::{Expr, Function, angle, matrices, products, steps};
 use crate::budget;
 use crate::error::{Error, Result, excerpt};
 use crate::ring::rat::Rat;
@@ -28,6 +28,10 @@ const LIBRARY: &[Entry] = &[
     ("fallingfactorial", [2, 2], |x| products::rising(&(&x[0] - &x[1] + 1), &x[1])),
     ("qpochhammer", [3, 3], |x| products::q_rising(&x[0], &x[1], &x[2])),
     ("qbinomial", [3, 3], |x| products::q_binomial(&x[0], &x[1], &x[2])),
+    ("heaviside heavisidetheta", [1, 2], steps::heaviside),
+    ("min minimum", [2, usize::MAX], |x| steps::extreme(x, -1)),
+    ("max maximum", [2, usize::MAX], |x| steps::extreme(x, 1)),
+    ("piecewise", [2, usize::MAX], steps::piecewise),
     ("paulimatrix", [1, 1], |x| Ok(matrices::pauli(whole(&x[0], "the index", 0, 3)? as usize))),
     ("kron kroneckerproduct", [2, usize::MAX], matrices::kronecker),
 ];

@@ -26,6 +26,7 @@ pub(crate) mod polynomial;
 mod products;
 mod simplify;
 pub(crate) mod special;
+mod steps;
 pub(crate) mod tree;
 mod view;
 

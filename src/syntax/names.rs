@@ -89,13 +89,13 @@ const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybipri
     dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
     elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor \
     floor frac fractionalpart fresnelc fresnels fullsimplify gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
-    hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine heaviside heavisidetheta hermite hermiteh heunb heunc heund \
+    hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine hermite hermiteh heunb heunc heund \
     heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
     hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
     jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
     kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
-    limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus max meijerg min mod nintegrate \
-    norm paraboliccylinderd piecewise polygamma polylog ramp realabs root rootof round series shi si simplify sinc \
+    limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus meijerg mod nintegrate \
+    norm paraboliccylinderd polygamma polylog ramp realabs root rootof round series shi si simplify sinc \
     sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel surd together trigamma \
     trunc unitbox unitstep uppergamma webere weierstrassp weierstrasspprime weierstrasssigma weierstrasszeta which whittakerm \
     whittakerw wrightomega yn zeta";

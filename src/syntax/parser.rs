@@ -86,25 +86,31 @@ impl<'a> Parser<'a> {
         if self.eat('=') { Ok((left, self.sum()?)) } else { Err(self.unexpected("`=`")) }
     }
 
-    pub(super) fn inequalities(&mut self, mut known: Assumptions) -> Result<Assumptions> {
-        loop {
-            let (start, mut left, mut count) = (self.at, self.sum()?, 0);
-            while let Some(relation) = "<>≤≥≠".chars().find(|&relation| self.eat(relation)) {
-                let (right, strict) = (self.sum()?, "<>".contains(relation));
-                known = match relation {
-                    '>' | '≥' => known.with(left, right.clone(), strict, Some(self.since(start))),
-                    '<' | '≤' => known.with(right.clone(), left, strict, Some(self.since(start))),
-                    _ => known,
-                };
-                (left, count) = (right, count + 1);
-            }
-            if count == 0 {
-                let help = "write one inequality for each name, as \"a > 0\"; to give a value, use [let] or §";
-                return Err(self.unexpected("`<` or `>`").with_cure(help, &[Setting::Values]));
-            } else if !(self.eat(',') || self.eat('&')) {
-                return Ok(known);
-            }
+    pub(super) fn inequalities(&mut self, known: Assumptions) -> Result<Assumptions> {
+        let mut known = self.chain(known)?;
+        while self.eat(',') || self.eat('&') {
+            known = self.chain(known)?;
         }
+        Ok(known)
+    }
+
+    /// Adds a chain of inequalities, such as `0 < r < R`.
+    pub(super) fn chain(&mut self, mut known: Assumptions) -> Result<Assumptions> {
+        let (start, mut left, mut count) = (self.at, self.sum()?, 0);
+        while let Some(relation) = "<>≤≥≠".chars().find(|&relation| self.eat(relation)) {
+            let (right, strict) = (self.sum()?, "<>".contains(relation));
+            known = match relation {
+                '>' | '≥' => known.with(left, right.clone(), strict, Some(self.since(start))),
+                '<' | '≤' => known.with(right.clone(), left, strict, Some(self.since(start))),
+                _ => known,
+            };
+            (left, count) = (right, count + 1);
+        }
+        if count == 0 {
+            let help = "write one inequality for each name, as \"a > 0\"; to give a value, use [let] or §";
+            return Err(self.unexpected("`<` or `>`").with_cure(help, &[Setting::Values]));
+        }
+        Ok(known)
     }
 
     pub(super) fn sum(&mut self) -> Result<Expr> {

@@ -25,6 +25,7 @@ impl Parser<'_> {
                 return self.over_range(name.eq_ignore_ascii_case("sum"), start).map(Some);
             }
             "sum" | "Sum" | "product" | "prod" | "Product" => false,
+            "Piecewise" | "piecewise" => return self.piecewise(start).map(Some),
             "D" => square && self.has_comma(),
             "Dt" | "Power" => square,
             "eye" => self.scope.has_matrices,
