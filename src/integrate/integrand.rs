@@ -31,6 +31,11 @@ impl Integrand {
         Ok(Self(Program::new(&ring, ring.coordinates(), &self.0.evaluate(&ring, &values)?)))
     }
 
+    pub(crate) fn real_part(&self) -> Result<Program> {
+        let ring = self.0.recorder();
+        Ok(Program::new(&ring, ring.coordinates(), &self.0.evaluate(&ring, ring.coordinates())?[..1]))
+    }
+
     pub(crate) fn cost(&self) -> usize {
         self.0.cost()
     }

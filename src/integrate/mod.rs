@@ -14,7 +14,7 @@ mod value;
 pub(crate) use estimated::{Goal, find_negative, not_real};
 pub use how::Integration;
 pub(crate) use integrand::Integrand;
-pub(crate) use region::{Interval, Region, on_box};
+pub(crate) use region::{Interval, Region, is_cut, on_box};
 pub(crate) use sample::Sample;
 pub(crate) use value::needs_values;
 pub use value::{Integral, Status};

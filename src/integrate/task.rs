@@ -11,7 +11,7 @@ use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Int
 /// The work that the search for a closed form may take while there is a numeric way round it.
 pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
 /// The seconds that each way to a proof may take before the next follows.
-const PROOF: f64 = 1.5;
+pub(crate) const PROOF: f64 = 1.5;
 /// The same for a theorem in more than two dimensions, where an estimate takes seconds too.
 const LONG_PROOF: f64 = 8.0;
 

@@ -119,6 +119,15 @@ impl Integral {
         Self { is_estimated: true, ..self.without_formula() }
     }
 
+    /// Returns it as an estimate with a further error.
+    pub(crate) fn off_by(self, error: f64) -> Self {
+        Self { error: self.error + error, ..self.doubted() }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        Self { exact: self.exact.map(|e| -e), value: self.value.map(|parts| parts.map(|x| 0.0 - x)), ..self }
+    }
+
     /// Returns an estimate with an error that covers the proved value, and warns if its own did not.
     pub(super) fn held_against(self, proved: &Self) -> Result<Self> {
         let ([a, b], [c, d]) = (self.floats()?, proved.floats()?);
@@ -149,6 +158,11 @@ impl Integral {
             let other = budget::attempt(budget::BRIEF, || in_exponentials.simplify_assuming(assumptions))?;
             exact = other.filter(|other| 2 * other.size() < exact.size()).unwrap_or(exact);
         }
+        Self::of_value(exact)
+    }
+
+    /// Returns the closed form as it stands.
+    pub(crate) fn of_value(exact: Expr) -> Result<Self> {
         let (value, error) = match exact.balls(f64::MIN_POSITIVE) {
             Err(error) if error.kind() == ErrorKind::NeedsValues => (None, 0.0),
             balls => match balls?.map(|ball| ball.map(|ball| ball.to_float())) {

@@ -17,11 +17,13 @@ mod product;
 mod rule;
 mod sampler;
 mod scattered;
+mod settle;
 mod span;
 mod stretch;
 mod survey;
 mod unseen;
 
+pub(crate) use self::settle::settled;
 pub(crate) use cube::not_real;
 pub(crate) use goal::Goal;
 pub(crate) use survey::find_negative;

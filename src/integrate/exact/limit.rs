@@ -10,13 +10,13 @@ const W: &str = "w→∞";
 /// How often L'Hôpital's rule may be nested.
 const MAX_DEPTH: usize = 6;
 
-pub(super) enum Limit {
+pub(crate) enum Limit {
     Finite(Expr),
     Infinite(Sign),
 }
 
 /// Returns the limit of f as `x` comes to `end` from this side, or an `Unsupported` error if it is not found.
-pub(super) fn limit(f: &Expr, x: &str, end: &Expr, side: Sign, known: &Assumptions) -> Result<Limit> {
+pub(crate) fn limit(f: &Expr, x: &str, end: &Expr, side: Sign, known: &Assumptions) -> Result<Limit> {
     let has_jump = f.contains(&|e| matches!(e.kind(), Kind::Call(Function::Sign, _)));
     if !end.is_infinite() && !has_jump {
         match f.substitute(x, end).simplify_assuming(known) {

@@ -19,7 +19,7 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use self::check::{Verdict, check};
-use self::limit::{Limit, limit};
+pub(crate) use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
 use super::factors::Factors;
 use super::{Interval, Region, on_box};

@@ -15,11 +15,12 @@ pub(crate) mod zeros;
 use self::collar::Face;
 use self::gauss::{Sum, gauss};
 use self::smooth::prove_smooth;
-use self::stokes::stokes;
+use self::stokes::{stokes, through};
 use super::region::chart::{Chart, Layout};
 use super::region::subdivision::Work;
 use super::{Integral, Region};
 use crate::program::{Bounds, Node, Program};
+use crate::ring::{Field, Ring};
 use crate::{ErrorKind, Result, budget};
 
 /// The work that the recordings of one attempt may take.
@@ -73,8 +74,22 @@ impl<'a> Prover<'a> {
         self.in_charts(&density.without_outputs(), |chart, _| {
             let parts = chart.pull_back(density)?;
             self.of_parts(|k| {
-                let f = crate::ring::Ring::mul(&chart.recorder, &parts[k], &chart.jacobian);
+                let f = chart.recorder.mul(&parts[k], &chart.jacobian);
                 gauss(&chart.program(&[f]), self.tolerance, self.work)
+            })
+        })
+    }
+
+    /// Returns the limit of the integral over the other coordinates, as the first tends to the start of its finite range.
+    pub(crate) fn at_start(&self, density: &Program) -> Result<Option<Integral>> {
+        self.in_charts(&density.without_outputs(), |chart, _| {
+            let (ring, parts) = (&chart.recorder, chart.pull_back(density)?);
+            let area =
+                ring.mul(&chart.jacobian, &ring.inverse(&ring.derivative(chart.coordinates[0], chart.variables[0]))?);
+            self.of_parts(|k| {
+                let flux = chart.program(&[ring.mul(&parts[k], &area)]);
+                let Some(singular) = prove_smooth(&flux, self.work)? else { return Ok(None) };
+                through(&flux, Face { axis: 0, is_top: false }, &singular, self.tolerance, self.work)
             })
         })
     }

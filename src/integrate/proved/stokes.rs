@@ -45,14 +45,7 @@ pub(super) fn stokes(
             continue;
         }
         for face in [false, true].map(|is_top| Face { axis, is_top }) {
-            let on_face = match ends.contains(&face) {
-                true => match Collars::of_limit(&flux, face, &ends)? {
-                    Some((collars, limit)) => is_bounded(&collars, &cube, &[face], work)?.then_some(limit),
-                    None => None,
-                },
-                false => face.restrict(&flux)?,
-            };
-            let Some((sum, _)) = on_face.map_or(Ok(None), |f| gauss(&f, tolerance / (2 * n) as f64, work))? else {
+            let Some((sum, _)) = through(&flux, face, &ends, tolerance / (2 * n) as f64, work)? else {
                 return Ok(None);
             };
             total = if face.is_top { total + sum } else { total - sum };
@@ -60,6 +53,24 @@ pub(super) fn stokes(
         }
     }
     Ok(Some((total, size)))
+}
+
+/// Returns the integral of a flux over a face, or its limit there if that is one of the faces on which it is singular.
+pub(super) fn through(
+    flux: &Program,
+    face: Face,
+    singular: &[Face],
+    tolerance: f64,
+    work: &Work,
+) -> Result<Option<Sum>> {
+    let on_face = match singular.contains(&face) {
+        true => match Collars::of_limit(flux, face, singular)? {
+            Some((collars, limit)) => is_bounded(&collars, &live_cube(flux)?, &[face], work)?.then_some(limit),
+            None => None,
+        },
+        false => face.restrict(flux)?,
+    };
+    on_face.map_or(Ok(None), |f| gauss(&f, tolerance, work))
 }
 
 /// Returns the components of the field on the cube, by the cofactors of the map.

@@ -5,10 +5,16 @@
 
 use num_complex::Complex64;
 
-use crate::integrate::region::subdivision::Segment;
+use crate::integrate::Region;
+use crate::integrate::region::enclosure::{Enclosure, OnCells};
+use crate::integrate::region::subdivision::{Segment, Verdict, Work, centre, widest};
 use crate::matrix::small::solve;
-use crate::program::Bounds;
+use crate::program::{Bounds, Program, Recorder};
 use crate::ring::Sign;
+use crate::{Error, Expr, Result};
+
+/// The size of the box round an isolated zero, relative once the zero is beyond 1.
+pub(crate) const ACCURACY: f64 = 1e-12;
 
 pub(crate) enum Zeros {
     None,
@@ -39,6 +45,32 @@ pub(crate) fn krawczyk(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]
         is_inside &= x.low < image.low() && image.high() < x.high;
     }
     is_inside.then(|| sign_of_determinant(y)).flatten().map_or(Zeros::Unknown, Zeros::One)
+}
+
+/// Returns each zero of n functions in a region of n dimensions, as fractions. All must be simple.
+pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<Expr>>> {
+    let (enclosure, ring, work) = (Enclosure::new(region)?, Recorder::new(&region.names()), Work::seconds(5.0));
+    let (values, n) = (ring.record(functions)?, functions.len());
+    let jet = Program::new(&ring, ring.coordinates(), &[&values, ring.jacobian(&values).entries()].concat());
+    let cells = enclosure.cover(&work, &|| {
+        let (mut on_cell, mut at_centre) = (OnCells::new(&jet, &work)?, OnCells::new(&jet, &work)?);
+        Ok(Box::new(move |cell| {
+            let (values, slopes) = on_cell.run(cell).split_at(n);
+            let is_small = cell.iter().all(|x| x.width() < ACCURACY * x.middle().abs().max(1.0));
+            match krawczyk(cell, &at_centre.run(&centre(cell))[..n], slopes) {
+                _ if values.iter().any(|x| x.sign().is_some()) => Verdict::Drop,
+                Zeros::None => Verdict::Drop,
+                Zeros::One(_) if is_small => Verdict::Keep(()),
+                _ => Verdict::Split(widest(cell)),
+            }
+        }))
+    })?;
+    let cells = cells.map_err(|stuck| {
+        Error::unsupported(format!("the corner near {} cannot be located", enclosure.describe(&stuck.point)))
+            .with_help("the faces must cross there, and not on a seam; or solve one for a coordinate")
+    })?;
+    let fraction = |x: &Segment| Expr::from(crate::BigRational::from_float(x.middle()).unwrap_or_default());
+    Ok(cells.iter().map(|(cell, ())| cell.iter().map(fraction).collect()).collect())
 }
 
 fn sign_of_determinant(mut rows: Vec<Vec<Bounds>>) -> Option<Sign> {

@@ -6,6 +6,7 @@
 pub(crate) mod chart;
 pub(crate) mod enclosure;
 pub(crate) mod layout;
+pub(crate) mod solve;
 pub(crate) mod subdivision;
 
 use crate::error::excerpt;
@@ -44,10 +45,13 @@ pub(crate) fn on_box(assumptions: &Assumptions, intervals: &[Interval]) -> Assum
     intervals.iter().fold(assumptions.clone(), |all, x| all.between(&x.low, &x.name, &x.high, x.low.place()))
 }
 
+/// Returns whether f > 0 cuts a region. With an unknown function it says something of that function, and cuts nothing.
+pub(crate) fn is_cut(f: &Expr, coordinates: &[&str]) -> bool {
+    coordinates.iter().any(|x| f.has_symbol(x)) && !f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)))
+}
+
 impl Region {
     /// Returns the region of the intervals and the inequalities on their coordinates, and the other assumptions.
-    ///
-    /// An inequality with an unknown function says something of that function, and cuts nothing.
     pub(crate) fn new(intervals: &[Interval], assumptions: &Assumptions) -> Result<(Self, Assumptions)> {
         let mut region = Self { intervals: intervals.to_vec(), cuts: Vec::new() };
         let mut known = Assumptions::new();
@@ -68,9 +72,7 @@ impl Region {
         }
         for inequality in &assumptions.inequalities {
             match inequality.difference() {
-                cut if region.level(&cut).is_some() && !cut.contains(&|e| matches!(e.kind(), Kind::Unknown(_))) => {
-                    region.cuts.push(cut)
-                }
+                cut if is_cut(&cut, &region.names()) => region.cuts.push(cut),
                 _ => known.inequalities.push(inequality.clone()),
             }
         }
