@@ -7,16 +7,18 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::classes::polynomial::{Polynomial, WithScalar};
 use super::curvature::berry::Berry;
 use super::curvature::rings::{Curved, InRing};
+use super::faces::sums::Survey;
+use super::faces::{Plane, boundary, crease};
 use super::formula::Formula;
 use super::integral::Memory;
-use super::{CharacteristicForm, Geometry, faces::boundary, once};
+use super::{CharacteristicForm, Geometry, once};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::program::{Node, Op, Program, Recorder};
 use crate::{Error, Expr, Result, budget};
 
 /// The work that a formula may take while there is a numeric way round it: about half a second.
-const AFFORDABLE: usize = 10 * budget::BRIEF;
+pub(super) const AFFORDABLE: usize = 10 * budget::BRIEF;
 /// The points that one thread evaluates at a time.
 const CHUNK: usize = 2048;
 
@@ -55,12 +57,23 @@ pub(super) struct Shared {
     form: OnceLock<WithScalar<Node>>,
     for_numbers: OnceLock<(Arc<InRing<Recorder>>, Node)>,
     pub(super) integrals: Mutex<Memory>,
+    pub(super) survey: OnceLock<Arc<Survey>>,
 }
 
 impl Density {
     pub(super) fn new(geometry: Geometry, polynomial: Polynomial) -> Self {
-        let (formula, too_little, curvature, form, for_numbers, integrals) = Default::default();
-        Self(Arc::new(Shared { geometry, polynomial, formula, too_little, curvature, form, for_numbers, integrals }))
+        let (formula, too_little, curvature, form, for_numbers, integrals, survey) = Default::default();
+        Self(Arc::new(Shared {
+            geometry,
+            polynomial,
+            formula,
+            too_little,
+            curvature,
+            form,
+            for_numbers,
+            integrals,
+            survey,
+        }))
     }
 
     /// Returns the geometry that it belongs to.
@@ -76,8 +89,8 @@ impl Density {
     /// Returns the errors that show without much work, such as a degenerate metric.
     pub fn check(&self) -> Result<()> {
         budget::guard(|| {
-            if self.geometry().has_formulas() && budget::attempt(budget::BRIEF / 50, || self.formula())?.is_none() {
-                boundary::faces(self.geometry())?;
+            if self.geometry().has_formulas() && budget::attempt(budget::BRIEF / 50, || self.derived())?.is_none() {
+                self.has_faces().then(|| self.geometry().walls()).transpose()?;
                 budget::attempt(AFFORDABLE, || {
                     if self.needs_orientation() { self.curvature().map(drop) } else { self.recorded().map(drop) }
                 })?;
@@ -88,26 +101,35 @@ impl Density {
 
     /// Returns the form as a formula, whatever that costs within the [`Budget`](crate::Budget).
     pub fn formula(&self) -> Result<CharacteristicForm> {
+        self.derived().and_then(|formula| self.handed_out(formula))
+    }
+
+    /// A formula that a user gets comes with a warning of what it leaves out.
+    pub(super) fn handed_out<T>(&self, formula: T) -> Result<T> {
+        budget::guard(|| crease::warn_of_formula(self.geometry())).map(|()| formula)
+    }
+
+    pub(super) fn derived(&self) -> Result<CharacteristicForm> {
         let formula = once(&self.0.formula, || budget::guard(|| self.derive()).map(Arc::new))?;
         Ok(CharacteristicForm { source: self.clone(), formula })
     }
 
     /// Returns the formula if it is at hand, or takes no more than a moment.
     pub fn cheap_formula(&self) -> Result<Option<CharacteristicForm>> {
-        self.formula_within(AFFORDABLE)
+        self.formula_within(AFFORDABLE)?.map(|formula| self.handed_out(formula)).transpose()
     }
 
     /// Returns the formula if the share of the [`Budget`](crate::Budget) for writing it out suffices: a few seconds.
     pub fn affordable_formula(&self) -> Result<Option<CharacteristicForm>> {
-        self.formula_within(budget::for_writing_out())
+        self.handed_out(self.formula_within(budget::for_writing_out())?)
     }
 
-    fn formula_within(&self, work: usize) -> Result<Option<CharacteristicForm>> {
+    pub(super) fn formula_within(&self, work: usize) -> Result<Option<CharacteristicForm>> {
         if !self.geometry().has_formulas() || work <= self.0.too_little.load(Relaxed) && self.0.formula.get().is_none()
         {
             return Ok(None);
         }
-        let formula = budget::attempt(work, || self.formula())?;
+        let formula = budget::attempt(work, || self.derived())?;
         self.0.too_little.fetch_max(if formula.is_none() { work } else { 0 }, Relaxed);
         Ok(formula)
     }
@@ -146,7 +168,7 @@ impl Density {
         Ok(self.presented(&field, form, faces))
     }
 
-    fn presented(&self, field: &ScalarField, (form, scalar): WithScalar<Scalar>, faces: Vec<Expr>) -> Formula {
+    fn presented(&self, field: &ScalarField, (form, scalar): WithScalar<Scalar>, faces: Vec<(Plane, Expr)>) -> Formula {
         budget::stage("factoring");
         let (geometry, real) = (self.geometry(), self.geometry().named_form(&form, |x| field.present(x)));
         let in_basis = real.map(|e| geometry.in_complex(e));
@@ -218,8 +240,11 @@ impl Density {
             ))
         };
         // A parameter may cancel in the formula, as the radius of a sphere does.
-        let formula =
-            if from_formula || !self.geometry().live_parameters().is_empty() { self.cheap_formula()? } else { None };
+        let formula = if from_formula || !self.geometry().live_parameters().is_empty() {
+            self.formula_within(AFFORDABLE)?
+        } else {
+            None
+        };
         match formula {
             Some(formula) => {
                 let recorder = Recorder::new(&self.geometry().variables());

@@ -18,6 +18,8 @@ pub(crate) use curvature::bundle::Given;
 pub use curvature::request::{Components, Quantity, Request, Tensor};
 pub use curvature::{Curvature, generic};
 pub use density::Density;
+pub(crate) use faces::Equation;
+pub(crate) use faces::walls::{Listed, Wall};
 pub use formula::short::Short;
 pub use formula::{CharacteristicForm, FormAndScalar};
 pub(crate) use spaces::Space;
@@ -66,7 +68,8 @@ pub(crate) struct Extent {
     /// One for each coordinate.
     pub(crate) domain: Vec<Interval>,
     pub(crate) assumptions: Assumptions,
-    pub(crate) boundary: Vec<Face>,
+    pub(crate) boundary: Vec<Equation>,
+    pub(crate) cones: Vec<Equation>,
 }
 
 /// What serves only for printing.
@@ -79,6 +82,10 @@ pub(crate) struct Names {
 }
 
 impl Extent {
+    fn listed(&self) -> impl Iterator<Item = &Equation> {
+        self.boundary.iter().chain(&self.cones)
+    }
+
     /// Returns the region, and what is known of the parameters.
     fn region(&self) -> Result<(Region, Assumptions)> {
         Region::new(&self.domain, &self.assumptions)
@@ -89,14 +96,6 @@ impl Extent {
 pub(crate) enum Structure {
     Metric(Shape),
     Bundle(Given),
-}
-
-/// The face of the domain where one coordinate has a value.
-#[derive(Clone, Debug)]
-pub(crate) struct Face {
-    pub(crate) coordinate: usize,
-    pub(crate) value: Expr,
-    pub(crate) place: Option<Place>,
 }
 
 impl Geometry {

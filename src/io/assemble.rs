@@ -12,7 +12,7 @@ use crate::budget::MAX_DIMENSION;
 use crate::error::excerpt;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
-use crate::geometry::{Extent, Face, Group, Locus, Names, Shape, Space, Structure, real_names};
+use crate::geometry::{Equation, Extent, Group, Locus, Names, Shape, Space, Structure, real_names};
 use crate::integrate::{Interval, on_box};
 use crate::syntax::{Scope, Text};
 use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
@@ -43,7 +43,12 @@ impl Texts {
             limits: builder.domain.iter().flat_map(|range| &range[1..]).map(Item::leaf).collect::<Result<_>>()?,
             point: seconds(&builder.point)?,
             conditions: builder.assume.iter().map(|item| text_of(item, "a > 0")).collect::<Result<_>>()?,
-            faces: builder.boundary.iter().map(|item| text_of(item, "r = 1")).collect::<Result<_>>()?,
+            faces: builder
+                .boundary
+                .iter()
+                .chain(&builder.cones)
+                .map(|item| text_of(item, "r = 1"))
+                .collect::<Result<_>>()?,
             derivatives: seconds(&builder.forms)?,
             volume: keys.get("volume").map(Item::leaf).transpose()?,
             equations: builder.equations.iter().map(sides).collect::<Result<_>>()?,
@@ -191,17 +196,20 @@ impl GeometryBuilder {
             None => Ok(Structure::Metric(standard_metric(&chart, &factors))),
         };
         let face = |text: &Text| {
-            let (left, value) = scope.equation(text)?;
-            let coordinate = reader.position(&left.to_string()).map_err(|error| error.at(&text.place))?;
-            Ok(Face { coordinate, value, place: Some(text.place.clone()) })
+            let (left, right) = scope.equation(text)?;
+            let real =
+                |e: Expr| if complex.is_empty() { Ok(reader.completed(&e)) } else { reader.completed(&e).without_i() };
+            Ok(Equation { left: real(left)?, right: real(right)?, place: Some(text.place.clone()) })
         };
+        let mut boundary = texts.faces.iter().map(face).collect::<Result<Vec<_>>>()?;
+        let cones = boundary.split_off(self.boundary.len());
         let in_chart = |(name, body): (String, Expr)| match complex.is_empty() {
             true => Some((name, reader.completed(&body))),
             false => Some((name, reader.completed(&body).without_i().ok()?)),
         };
         let mut geometry = Geometry {
             structure: structure.map_err(|error| error.at(place.as_ref()))?,
-            extent: Extent { domain, assumptions, boundary: texts.faces.iter().map(face).collect::<Result<_>>()? },
+            extent: Extent { domain, assumptions, boundary, cones },
             coordinates,
             complex: complex.clone(),
             space: group.map_or(Space::Chart, Space::Group),
@@ -235,6 +243,7 @@ impl GeometryBuilder {
             ("d", self.forms.first().map(|pair| &pair[0])),
             ("equations", self.equations.first()),
             ("boundary", self.boundary.first()),
+            ("cones", self.cones.first()),
             ("domain", self.domain.first().map(|range| &range[0])),
         ];
         let mut keys = self.keys.clone();

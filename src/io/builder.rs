@@ -20,6 +20,7 @@ pub struct GeometryBuilder {
     pub(super) assumptions: Assumptions,
     pub(super) domain: Vec<[Item; 3]>,
     pub(super) boundary: Vec<Item>,
+    pub(super) cones: Vec<Item>,
     pub(super) definitions: Vec<[Item; 2]>,
     pub(super) values: Vec<[Item; 2]>,
     pub(super) point: Vec<[Item; 2]>,
@@ -55,6 +56,7 @@ impl GeometryBuilder {
             assumptions: Assumptions::new(),
             domain: Vec::new(),
             boundary: Vec::new(),
+            cones: Vec::new(),
             definitions: Vec::new(),
             values: Vec::new(),
             point: Vec::new(),
@@ -197,9 +199,15 @@ impl GeometryBuilder {
         self
     }
 
-    /// Adds faces of the domain that are true boundary, as in `"r = 1"`.
+    /// Adds faces of the region that are true boundary, as in `"r = 1"`, `"r = inf"` or `"x^2 + y^2 = 1"`.
     pub fn boundary(mut self, faces: impl Into<Input>) -> Self {
         self.boundary.extend(faces.into().0.items(|byte| byte == b','));
+        self
+    }
+
+    /// Adds faces of the domain that shrink to the tip of a cone, as in `"r = 0"`.
+    pub fn cones(mut self, faces: impl Into<Input>) -> Self {
+        self.cones.extend(faces.into().0.items(|byte| byte == b','));
         self
     }
 

@@ -15,7 +15,8 @@ use crate::syntax::latex::is_command;
 use crate::{Error, ErrorKind, Geometry, Result};
 
 /// The keys that are not among [`keys::single`].
-const LISTS: [&str; 9] = ["name", "assume", "boundary", "let", "domain", "equations", "rules", "projective", "d"];
+const LISTS: [&str; 10] =
+    ["name", "assume", "boundary", "cones", "let", "domain", "equations", "rules", "projective", "d"];
 /// The keys that are taken for misplaced below [let] and [domain]. Any other may be the name of a value there.
 const RESERVED: &str =
     "name coordinates metric coframe embedding signature connection curvature fibre_metric assume boundary let domain";
@@ -99,6 +100,7 @@ fn read(file: &Place) -> Result<GeometryBuilder> {
                 .fold(builder, |builder, [form, d]| builder.d(Input(form), Input(d))),
             "assume" => builder.assume(reader.input(value)?),
             "boundary" => builder.boundary(reader.input(value)?),
+            "cones" => builder.cones(reader.input(value)?),
             "let" => reader
                 .pairs(value, "let")?
                 .into_iter()

@@ -37,9 +37,9 @@ const EXCLUDES: [(&str, &[&str]); 8] = [
     ("signature", &["frame_metric"]),
     ("d", &["complex", "equations", "embedding"]),
     ("d", BUNDLES),
-    ("equations", &["boundary"]),
+    ("equations", &["cones"]),
     ("equations", BUNDLES),
-    ("projective", &["domain", "boundary"]),
+    ("projective", &["domain", "boundary", "cones"]),
     ("projective", &STRUCTURES),
 ];
 

@@ -129,14 +129,16 @@ fn integrals(density: &Density, symbol: &str, extras: &Extras) -> Result<Vec<Nam
     let how = Integration::new().numeric(extras.numeric).estimate(extras.estimate);
     let how = extras.tolerance.into_iter().fold(how, Integration::tolerance);
     let mut integrals = vec![("integral", format!("\\int {symbol}"), density.integrate(&how)?)];
-    if density.has_boundary() {
+    if density.has_faces() {
         integrals.push(("boundary", "\\oint \\Phi".into(), density.integrate_boundary(&how)?));
+        integrals.push(("corners", "\\text{corners}".into(), density.integrate_corners(&how)?));
+        integrals.push(("cones", "\\text{cones}".into(), density.integrate_cones(&how)?));
     }
     for (name, _, integral) in integrals.iter().filter(|named| !named.2.meets(tolerance)) {
         let error = integral.error().unwrap_or(f64::NAN);
         eprintln!("warning: the tolerance {tolerance:e} is out of reach; `{name}` has the error {error:.1e}");
     }
-    if density.has_boundary() {
+    if density.has_faces() {
         integrals.push(("characteristic", "\\chi".into(), density.characteristic(&how)?));
     }
     Ok(integrals)
@@ -151,7 +153,7 @@ fn characteristic(
 ) -> Result<String> {
     let (geometry, is_numeric) = (density.geometry(), extras.numeric || extras.estimate);
     let integrates = extras.integrate || is_numeric || extras.tolerance.is_some();
-    let integrals = if integrates { integrals(density, symbol, extras)? } else { Vec::new() };
+    let mut integrals = if integrates { integrals(density, symbol, extras)? } else { Vec::new() };
     if let Some(path) = &extras.plot {
         let at = source
             .at
@@ -181,6 +183,11 @@ fn characteristic(
         object.extend(integrals.iter().map(|(key, _, integral)| (key.to_string(), json_integral(integral))));
         return Ok(json(&object.into()));
     }
+    integrals.retain(|(key, _, term)| match *key {
+        "boundary" => density.has_boundary(),
+        "corners" | "cones" => (term.value(), term.error()) != (Some(0.0), Some(0.0)),
+        _ => true,
+    });
     integrals.iter().filter_map(|named| named.2.exact()).for_each(|e| report.names.add(e));
     let shown = match (&short, &result) {
         (Some(short), _) => Some((short.value().form(), short.value().density(), short.value().scalar())),

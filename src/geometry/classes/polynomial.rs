@@ -26,7 +26,7 @@ impl Polynomial {
 
     /// Returns an error if the geometry, whatever its functions, has no such form.
     pub(crate) fn check(&self, geometry: &Geometry) -> Result<()> {
-        match (self, &geometry.structure, geometry.extent.boundary.first()) {
+        match (self, &geometry.structure, geometry.extent.listed().next()) {
             (Self::Series(Series { roots: Roots::Chern, .. }), Structure::Metric(_), _) if !geometry.is_holomorphic() => Err(Error::unsupported(
                 "Chern classes need a complex bundle, and a metric alone has no complex structure",
             )
@@ -34,7 +34,7 @@ impl Polynomial {
             .at(geometry.place.as_ref())),
             (Self::Euler(_), Structure::Bundle(_), Some(face)) => {
                 let error = Error::unsupported("the boundary term needs a metric: a bundle has no normal vector");
-                Err(error.with_help("remove `boundary`").at(face.place.as_ref()))
+                Err(error.with_help("remove `boundary` and `cones`").at(face.place.as_ref()))
             }
             _ => Ok(()),
         }

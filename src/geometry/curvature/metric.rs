@@ -17,6 +17,8 @@ pub(crate) struct Metric<T> {
     pub(crate) frame: Option<Frame<T>>,
     /// On a manifold that equations give: a function that is positive where the basis has its orientation.
     pub(crate) orientation: Option<T>,
+    /// The basis in terms of the coordinates, unless it is theirs.
+    pub(crate) vectors: Option<Matrix<T>>,
     pub(crate) g: Matrix<T>,
     pub(crate) inverse: Matrix<T>,
     pub(crate) determinant: T,
@@ -131,8 +133,8 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
                 |q: (usize, usize)| Some((1 << q.0 | 1 << q.1, riemann.get(&(q.min((a, b)), q.max((a, b))))?.clone()));
             EvenForm(exterior.form(upper_pairs(n).filter_map(term)))
         });
-        let (orientation, hyperplanes) = (directions.orientation, Vec::new());
-        Ok(Self { frame, orientation, g, inverse, determinant, christoffel, curvature, hyperplanes })
+        let (Directions { vectors, orientation, .. }, hyperplanes) = (directions, Vec::new());
+        Ok(Self { frame, orientation, vectors, g, inverse, determinant, christoffel, curvature, hyperplanes })
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -179,6 +181,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let forms = theta.transpose().times(&exterior.even(), &forms.times(&exterior.even(), &theta));
         Ok(Self {
             frame: None,
+            vectors: None,
             orientation: None,
             g: frame.lowered(ring, &self.g),
             inverse: vectors.times(ring, &self.inverse.times(ring, &vectors.transpose())),
@@ -197,6 +200,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
     ) -> Metric<R::Element> {
         Metric {
             frame: None,
+            vectors: None,
             orientation: self.orientation.as_ref().map(&mut *image),
             g: self.g.map(&mut *image),
             inverse: self.inverse.map(&mut *image),

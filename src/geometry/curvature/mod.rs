@@ -17,6 +17,7 @@ use self::rings::Curved;
 use self::tensors::Tensors;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
+use crate::geometry::faces::crease;
 use crate::geometry::formula::short::Labelled;
 use crate::geometry::{Components, Geometry, Quantity, Request, Short, Structure, Tensor, once};
 use crate::program::Recorder;
@@ -48,6 +49,7 @@ impl Geometry {
         if budget::attempt(5 * budget::BRIEF, || curvature.exact())?.is_none() {
             budget::guard(|| curvature.recorded())?;
         }
+        budget::guard(|| crease::warn_of_formula(self))?;
         Ok(curvature)
     }
 }

@@ -3,7 +3,7 @@
 //! A formula for the density sees neither: it may be real where the metric is not, and it has no term for the curvature
 //! on a crease. That is the jump of a potential across it.
 
-use super::boundary::on_face;
+use super::Plane;
 use super::transgression::potential;
 use crate::error::excerpt;
 use crate::expr::field::Atom;
@@ -12,7 +12,7 @@ use crate::expr::{Function, Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::rings::Curved;
-use crate::geometry::{Face, Geometry, Shape, Structure};
+use crate::geometry::{Geometry, Shape, Structure};
 use crate::integrate::region::enclosure::Enclosure;
 use crate::integrate::{Region, Sample, find_negative, not_real};
 use crate::ring::{Differentiate, Ring};
@@ -81,6 +81,40 @@ pub(crate) fn find(geometry: &Geometry, region: &Region, known: &Assumptions) ->
     Ok(among(&inputs, region, known)?.into_iter().next())
 }
 
+/// Returns the expression without the pieces that are switched off, which need not be defined there.
+fn without_other_pieces(e: &Expr, known: &Assumptions) -> Expr {
+    let is_off = |factor: &Expr| {
+        matches!(factor.kind(), Kind::Sum(_))
+            && factor.contains(&|part| matches!(part.kind(), Kind::Call(Function::Sign, _)))
+            && matches!(budget::attempt(budget::BRIEF / 20, || factor.simplify_assuming(known)), Ok(Some(e)) if e.is_literal_zero())
+    };
+    e.rewrite(&|part| (matches!(part.kind(), Kind::Product(_)) && part.factors().iter().any(is_off)).then(|| 0.into()))
+}
+
+/// Warns that a formula has no term for the curvature on a crease, if the geometry is written with one.
+pub(crate) fn warn_of_formula(geometry: &Geometry) -> Result<()> {
+    let is_kink = |e: &Expr| match e.kind() {
+        Kind::Power([base, _]) => matches!(base.kind(), Kind::Power([_, k]) if *k == 2.into()),
+        kind => matches!(kind, Kind::Call(Function::Abs | Function::Sign, _)),
+    };
+    let inputs = Vec::from_iter(geometry.inputs().into_iter().filter(|e| e.contains(&is_kink)));
+    if inputs.is_empty() || !geometry.point.is_empty() || geometry.bands().is_some() {
+        return Ok(());
+    }
+    let sharp = budget::attempt(20 * budget::BRIEF, || {
+        let (region, known) = geometry.extent.region()?;
+        Ok(among(&inputs, &region, &known)?.into_iter().find(|crease| !crease.is_gentle(geometry).unwrap_or(false)))
+    });
+    match sharp {
+        Ok(Some(Some(Crease(f)))) => {
+            budget::warn(format!("the formula leaves out the curvature on the crease {} = 0", excerpt(f)))
+        }
+        Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+        _ => {}
+    }
+    Ok(())
+}
+
 /// Returns an error if a crease that carries curvature meets the manifold on which some equations hold.
 pub(crate) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Region, known: &Assumptions) -> Result<()> {
     for crease in among(&geometry.inputs(), region, known)? {
@@ -92,16 +126,12 @@ pub(crate) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Regi
     Ok(())
 }
 
-/// Returns an error if a crease runs into the face, where it makes a corner.
-pub(crate) fn check_face(geometry: &Geometry, face: &Face, region: &Region, known: &Assumptions) -> Result<()> {
-    let name = &geometry.coordinates[face.coordinate];
-    let inputs: Vec<Expr> = geometry.inputs().iter().map(|e| e.substitute(name, &face.value)).collect();
-    among(&inputs, region, known)?
-        .first()
-        .map_or(Ok(()), |crease| Err(crease.refusal("it meets the boundary").at(face.place.as_ref())))
+/// Returns an error if the inputs, as they are on a face, have a crease. It would make a corner there.
+pub(super) fn check_face(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<()> {
+    among(inputs, region, known)?.first().map_or(Ok(()), |crease| Err(crease.refusal("it meets the boundary")))
 }
 
-fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Vec<Crease>> {
+pub(super) fn among(inputs: &[Expr], region: &Region, known: &Assumptions) -> Result<Vec<Crease>> {
     let mut creases = Vec::<Crease>::new();
     let suspects = parts(inputs, region, |e| match e.kind() {
         Kind::Power([_, exponent]) if is_fractional(exponent) => Some(e.clone()),
@@ -156,23 +186,36 @@ impl Crease {
             .with_help("keep `domain` or `assume` to one side of it, or use a chart in which it is x = constant")
     }
 
+    /// Returns whether the metric may switch from one formula to another on it.
+    pub(crate) fn is_a_step(&self, geometry: &Geometry) -> bool {
+        self.sides(geometry).iter().any(|side| side.inputs() != geometry.inputs())
+    }
+
     /// Returns the geometry where the function is positive, and where it is negative.
     pub(crate) fn sides(&self, geometry: &Geometry) -> [Geometry; 2] {
         [1, -1].map(|side| {
             let mut half = geometry.clone();
             half.extent.assumptions = half.extent.assumptions.greater(side * &self.0, 0);
-            half.extent.boundary.clear();
+            (half.extent.boundary, half.extent.cones) = Default::default();
+            if let Structure::Metric(shape) = &geometry.structure {
+                let known = half.known();
+                half.structure = Structure::Metric(shape.map(|e| without_other_pieces(e, &known)));
+            }
             half
         })
     }
 
     /// Returns the face and the density of the curvature on it, or `None` if the two sides join too smoothly for any.
-    pub(crate) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Face, Expr)>> {
+    pub(crate) fn jump(&self, geometry: &Geometry, polynomial: &Polynomial) -> Result<Option<(Plane, Expr)>> {
         let sides = self.sides(geometry);
         if self.is_gentle(geometry)? {
             return Ok(None);
         }
-        let (face, direction) = self.face(geometry)?.ok_or_else(|| self.refusal("no coordinate is constant on it"))?;
+        let (face, direction) = Plane::of(&self.0, geometry)?
+            .filter(|(face, _)| {
+                geometry.coordinates.iter().all(|x| !geometry.extent.domain[face.coordinate].has_symbol(x))
+            })
+            .ok_or_else(|| self.refusal("no coordinate is constant on it"))?;
         let is_euler_of_metric =
             matches!((polynomial, &geometry.structure), (Polynomial::Euler(_), Structure::Metric(_)));
         if !is_euler_of_metric && geometry.coordinates.len() > 2 {
@@ -184,7 +227,8 @@ impl Crease {
             if pieces.is_empty() {
                 return Ok(None);
             }
-            check_face(side, &face, &geometry.face_region(&face)?.0, &known)
+            let on_face = |e: &Expr| e.substitute(&geometry.coordinates[face.coordinate], &face.value);
+            check_face(&Vec::from_iter(side.inputs().iter().map(on_face)), &geometry.face_region(&face)?.0, &known)
                 .map_err(|_| self.refusal("it crosses another"))?;
         }
         let [above, below] = sides
@@ -196,7 +240,7 @@ impl Crease {
             _ => Err(self.refusal("the limit from one side is not known")),
         });
         let [above, below] = limits;
-        let ((above, upper), (below, lower), known) = (above?, below?, on_face(geometry, &face));
+        let ((above, upper), (below, lower), known) = (above?, below?, face.known(geometry));
         for (a, b) in upper.iter().zip(&lower) {
             if !(a - b).simplify_assuming(&known)?.is_literal_zero() {
                 return Err(self.refusal("the two sides induce different metrics on it"));
@@ -248,31 +292,14 @@ impl Crease {
             .iter()
             .all(|difference| field.is_zero(difference) || field.factored(difference).exponent(id) > 0))
     }
-
-    /// Returns the crease as a face, and whether the function rises or falls with the face's coordinate.
-    fn face(&self, geometry: &Geometry) -> Result<Option<(Face, Expr)>> {
-        let mut held = (0..geometry.coordinates.len()).filter(|&k| self.0.has_symbol(&geometry.coordinates[k]));
-        let (Some(coordinate), None) = (held.next(), held.next()) else { return Ok(None) };
-        let name = &geometry.coordinates[coordinate];
-        let slope = self.0.derivative(name).simplify()?;
-        let is_straight = !slope.has_symbol(name)
-            && geometry.coordinates.iter().all(|x| !geometry.extent.domain[coordinate].has_symbol(x));
-        let face = || {
-            Ok((
-                Face { coordinate, value: (Expr::symbol(name) - &self.0 / &slope).simplify()?, place: None },
-                slope.apply(Function::Sign),
-            ))
-        };
-        is_straight.then(face).transpose()
-    }
 }
 
 /// Returns the limits on the face, from one side, of the normal component of the potential and of the induced metric.
-fn one_sided(side: &Geometry, whole: &Geometry, polynomial: &Polynomial, face: &Face) -> Result<(Expr, Vec<Expr>)> {
+fn one_sided(side: &Geometry, whole: &Geometry, polynomial: &Polynomial, face: &Plane) -> Result<(Expr, Vec<Expr>)> {
     let ((field, curved, constants), k) = (side.exactly(polynomial.constants())?, face.coordinate);
     let exterior = Exterior::new(&field, side.coordinates.len())?;
     let limit = |x: &Scalar| {
-        field.present(x).substitute(&side.coordinates[k], &face.value).simplify_assuming(&on_face(whole, face))
+        field.present(x).substitute(&side.coordinates[k], &face.value).simplify_assuming(&face.known(whole))
     };
     let normal = potential(&exterior, &curved, (polynomial, &constants), k, &[k])?
         .map_or(Ok(0.into()), |components| limit(&components[0]))?;

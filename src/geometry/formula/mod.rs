@@ -7,7 +7,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::forms::Form;
-use crate::geometry::{Density, Face, Geometry, Integration, Short};
+use crate::geometry::faces::Plane;
+use crate::geometry::{Density, Geometry, Integration, Short};
 use crate::{DifferentialForm, Expr, Integral, Result, budget};
 
 /// The Euler form or another characteristic form of a [`Geometry`], simplified.
@@ -27,7 +28,7 @@ pub(crate) struct Formula {
     pub(crate) real_density: Expr,
     pub(crate) scalar: Option<Expr>,
     /// The density of the boundary form on each face of the geometry, if it has such a form.
-    pub(crate) faces: Vec<Expr>,
+    pub(crate) faces: Vec<(Plane, Expr)>,
 }
 
 /// A characteristic form with its scalar, as [`Density::short`] writes them.
@@ -105,12 +106,12 @@ impl CharacteristicForm {
         self.formula.scalar.as_ref()
     }
 
-    /// Returns Chern's boundary form on each face of `boundary`, after the face's coordinate and its value.
+    /// Returns Chern's boundary form on each face of `boundary` where a coordinate has a finite value, after those two.
     ///
     /// The sign is such that the form's coefficient integrates over the other coordinates to the face's share of χ.
     pub fn boundary_forms(&self) -> Vec<(&str, &Expr, DifferentialForm)> {
         let coordinates = &self.geometry().coordinates;
-        let form = |face: &Face, density: &Expr| {
+        let form = |face: &Plane, density: &Expr| {
             DifferentialForm::new(
                 coordinates,
                 [(
@@ -120,11 +121,9 @@ impl CharacteristicForm {
             )
             .with_invariant(&self.geometry().invariant_forms())
         };
-        self.geometry()
-            .extent
-            .boundary
+        self.formula
+            .faces
             .iter()
-            .zip(&self.formula.faces)
             .map(|(face, density)| (coordinates[face.coordinate].as_str(), &face.value, form(face, density)))
             .collect()
     }
@@ -141,7 +140,17 @@ impl CharacteristicForm {
         self.source.integrate_boundary(&Integration::new())
     }
 
-    /// Returns the integral plus the boundary integral: χ, if the chart covers a compact manifold with those faces.
+    /// Returns the terms of the corners, as [`Density::integrate_corners`] does.
+    pub fn integrate_corners(&self) -> Result<Integral> {
+        self.source.integrate_corners(&Integration::new())
+    }
+
+    /// Returns the terms of the cones, as [`Density::integrate_cones`] does.
+    pub fn integrate_cones(&self) -> Result<Integral> {
+        self.source.integrate_cones(&Integration::new())
+    }
+
+    /// Returns χ as the sum of all terms, as [`Density::characteristic`] does.
     pub fn characteristic(&self) -> Result<Integral> {
         self.source.characteristic(&Integration::new())
     }

@@ -79,7 +79,9 @@ impl Density {
         let geometry = self.geometry();
         let is_free = match (&self.0.polynomial, &geometry.structure) {
             _ if matches!(geometry.space, Space::Locus(_)) || self.needs_orientation() => false,
-            (Polynomial::Euler(algorithm), _) => *algorithm == Algorithm::Auto && geometry.extent.boundary.is_empty(),
+            (Polynomial::Euler(algorithm), _) => {
+                *algorithm == Algorithm::Auto && geometry.extent.listed().next().is_none()
+            }
             (_, Structure::Metric(_)) => geometry.dimension() <= MAX_RECORDED,
             _ => true,
         };

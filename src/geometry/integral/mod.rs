@@ -12,61 +12,44 @@ use std::sync::PoisonError;
 use super::classes::polynomial::Polynomial;
 use super::curvature::berry::Berry;
 use super::curvature::rings::Curved;
+use super::faces::Plane;
 use super::faces::crease::{self, Crease};
 use super::faces::transgression::potential;
-use super::{Density, Face, Geometry, Integration, Space, Structure, faces::boundary};
+use super::{Density, Geometry, Integration, Space, Structure};
 use crate::forms::Exterior;
 use crate::integrate::exact;
 use crate::integrate::proved::Prover;
 use crate::integrate::task::{AFFORDABLE, Source, Task};
 use crate::integrate::{Goal, Integrand, Region, needs_values};
-use crate::program::{Node, Program, Recorder};
-use crate::ring::Ring;
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
 
 /// The seconds that a count of critical points or of Berry phases may take. Its result is worth more than an estimate.
 const COUNT: f64 = 10.0;
 
-/// The integrals so far: whether each is over the boundary, and how it was taken.
-pub(super) type Memory = Vec<(bool, Integration, Integral)>;
+/// The terms of Gauss-Bonnet, and their sum.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Term {
+    Bulk,
+    Boundary,
+    Corners,
+    Cones,
+    Characteristic,
+}
+
+/// The integrals so far, and how each was taken.
+pub(super) type Memory = Vec<(Term, Integration, Integral)>;
 
 impl Density {
     /// Returns the integral over the domain. A coordinate without a range runs over the whole line.
     ///
     /// For an Euler form this is χ only if the chart covers a closed manifold once, up to a set of measure zero.
     pub fn integrate(&self, how: &Integration) -> Result<Integral> {
-        self.remembered(false, how, || self.bulk(how))
+        self.remembered(Term::Bulk, how, || self.bulk(how))
     }
 
-    /// Returns the integral of Chern's boundary form over the faces of `boundary`, which is 0 if there are none.
-    pub fn integrate_boundary(&self, how: &Integration) -> Result<Integral> {
-        self.remembered(true, how, || {
-            let (geometry, mut sum) = (self.geometry(), Integral::zero());
-            if self.has_boundary() {
-                self.0.polynomial.check(geometry)?;
-                let formula = self.formula_for(how)?;
-                for (k, (face, side)) in boundary::faces(geometry)?.into_iter().enumerate() {
-                    let formula = formula.as_ref().map(|formula| formula.faces[k].clone());
-                    sum = geometry.add(&sum, &self.over_face(face, side, formula, &how.shared(2))?)?;
-                }
-            }
-            Ok(sum)
-        })
-    }
-
-    /// Returns the integral plus the boundary integral: χ, if the chart covers a compact manifold with those faces.
-    pub fn characteristic(&self, how: &Integration) -> Result<Integral> {
-        budget::guard(|| self.geometry().add(&self.integrate(how)?, &self.integrate_boundary(how)?))
-    }
-
-    /// Returns whether it has a boundary term: whether it is an Euler form, and the geometry has faces in `boundary`.
-    pub fn has_boundary(&self) -> bool {
-        matches!(self.0.polynomial, Polynomial::Euler(_)) && !self.geometry().extent.boundary.is_empty()
-    }
-
-    fn remembered(
+    pub(super) fn remembered(
         &self,
-        on_boundary: bool,
+        term: Term,
         how: &Integration,
         compute: impl FnOnce() -> Result<Integral>,
     ) -> Result<Integral> {
@@ -76,24 +59,24 @@ impl Density {
             return Err(
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );
-        } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == on_boundary && entry.1 == *how) {
+        } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == term && entry.1 == *how) {
             return Ok(known.clone());
         }
         budget::guard(compute)
             .map(|integral| how.presented(integral))
-            .inspect(|integral| memory().push((on_boundary, how.clone(), integral.clone())))
+            .inspect(|integral| memory().push((term, how.clone(), integral.clone())))
     }
 
     /// Returns the formula if it is worth its cost. While parameters remain there is no other way.
-    fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::formula::Formula>>> {
+    pub(super) fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::formula::Formula>>> {
         let geometry = self.geometry();
         let formula = match (
             geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty(),
             !how.wants_formula(),
         ) {
             (true, true) => None,
-            (false, false) => Some(self.formula()?),
-            _ => self.cheap_formula()?,
+            (false, false) => Some(self.derived()?),
+            _ => self.formula_within(super::density::AFFORDABLE)?,
         };
         Ok(formula.map(|form| form.formula))
     }
@@ -116,6 +99,9 @@ impl Density {
             budget::warn(
                 "the dimension is odd, so the integral of any class is 0; that does not make the bundle trivial".into(),
             );
+        }
+        if matches!(self.0.polynomial, Polynomial::Series(_)) && geometry.extent.listed().next().is_some() {
+            budget::warn("the integral of this class leaves out the terms of the boundary and of cones".into());
         }
         let (region, known) = geometry.extent.region()?;
         if let Space::Locus(locus) = &geometry.space {
@@ -152,18 +138,22 @@ impl Density {
         if n % 2 == 1 {
             return task.run(how);
         }
-        crease::check_real(geometry, &task.region, &task.known)?;
-        let Some(crease) = crease::find(geometry, &task.region, &task.known)? else { return task.run(how) };
+        // A piece of a function need be real only on its own side of a crease.
+        let reality = crease::check_real(geometry, &task.region, &task.known);
+        let crease = match crease::find(geometry, &task.region, &task.known) {
+            Ok(Some(crease)) if reality.is_ok() || crease.is_a_step(geometry) => crease,
+            found => return reality.and(found).and_then(|_| task.run(how)),
+        };
         let jump = crease.jump(geometry, &self.0.polynomial)?;
         // A closed form follows a kink by itself, but the numeric rules must be told where it is.
-        match if jump.is_none() { task.exactly(&task.pieces()?, how)? } else { Err(None) } {
+        match if jump.is_none() && reality.is_ok() { task.exactly(&task.pieces()?, how)? } else { Err(None) } {
             Ok(integral) => Ok(integral),
             Err(_) => self.across(&crease, jump, how),
         }
     }
 
     /// Returns the integrals over both sides of a crease, plus the curvature on it.
-    fn across(&self, crease: &Crease, jump: Option<(Face, Expr)>, how: &Integration) -> Result<Integral> {
+    fn across(&self, crease: &Crease, jump: Option<(Plane, Expr)>, how: &Integration) -> Result<Integral> {
         let (geometry, how) = (self.geometry(), &how.shared(2));
         let [above, below] = crease.sides(geometry).map(|side| Self::new(side, self.0.polynomial.clone()));
         let mut sum = Integral::zero();
@@ -173,27 +163,6 @@ impl Density {
             sum = Task { region, known, formula: Some(jump.clone()), recorded: &recorded, source: None }.run(how)?;
         }
         geometry.add(&sum, &geometry.add(&above.bulk(how)?, &below.bulk(how)?)?)
-    }
-
-    fn over_face(&self, face: &Face, side: i64, formula: Option<Expr>, how: &Integration) -> Result<Integral> {
-        let (geometry, k) = (self.geometry(), face.coordinate);
-        let (region, known) = geometry.face_region(face)?;
-        crease::check_face(geometry, face, &region, &known)?;
-        let recorded = |region: &Region| {
-            let curvature = self.recorded()?.0;
-            let ((ring, Curved::Metric(metric), _), Polynomial::Euler(algorithm)) = (&*curvature, &self.0.polynomial)
-            else {
-                unreachable!("only the Euler form of a metric has a boundary")
-            };
-            let metric = metric.in_coordinates(ring)?;
-            let form = ring.mul(&ring.integer(side), &boundary::transgression(ring, &metric, k, k, *algorithm)?);
-            let induced = ring.mul(&metric.determinant, &metric.inverse[(k, k)]);
-            match restricted(ring, face, &[form, induced]).map_err(|error| boundary::on_singular(face, error))?[..] {
-                [form, induced] if induced != Node::ZERO => Integrand::new(ring, form, region),
-                _ => Err(boundary::no_boundary(face)),
-            }
-        };
-        Task { region, known, formula, recorded: &recorded, source: None }.run(how)
     }
 }
 
@@ -238,19 +207,13 @@ impl Source for Density {
     }
 }
 
-/// Returns the nodes on the face.
-fn restricted(ring: &Recorder, face: &Face, nodes: &[Node]) -> Result<Vec<Node>> {
-    let program = Program::new(ring, &ring.coordinates()[face.coordinate..=face.coordinate], nodes);
-    budget::guard(|| program.evaluate(ring, &ring.record(std::slice::from_ref(&face.value))?))
-}
-
 impl Geometry {
     fn add(&self, a: &Integral, b: &Integral) -> Result<Integral> {
         a.plus(b, &self.extent.region()?.1)
     }
 
     /// Returns the region of a face in the other coordinates, and what is known of the parameters.
-    pub(super) fn face_region(&self, face: &Face) -> Result<(Region, Assumptions)> {
+    pub(super) fn face_region(&self, face: &Plane) -> Result<(Region, Assumptions)> {
         let (mut region, known) = self.extent.region()?;
         let x = region.intervals.remove(face.coordinate);
         let mut region = region.map(|e| e.substitute(&x.name, &face.value));

@@ -57,6 +57,21 @@ impl Shape {
         }
     }
 
+    /// Returns the shape with each input replaced by its image.
+    pub(crate) fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
+        match self {
+            Self::Components(g) => Self::Components(g.map(image)),
+            Self::Inverse(g) => Self::Inverse(g.map(image)),
+            Self::Coframe { rows, of_vectors, products } => {
+                Self::Coframe { rows: rows.map(&image), of_vectors: *of_vectors, products: products.map(image) }
+            }
+            Self::Embedding { components, signs } => {
+                Self::Embedding { components: components.iter().map(image).collect(), signs: signs.clone() }
+            }
+            Self::Potential(potential) => Self::Potential(image(potential)),
+        }
+    }
+
     /// Returns whether the metric is a sum of squares, or Hermitian.
     pub(crate) fn has_positive_determinant(&self) -> bool {
         match self {

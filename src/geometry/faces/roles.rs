@@ -1,0 +1,241 @@
+//! What each wall is to the space: a boundary, a seam, an axis or a tip. A wall that is none of these is refused.
+
+use super::Plane;
+use super::strata::{Faces, NEAR, Role};
+use super::walls::{CUT_OFF, Listed};
+use crate::geometry::{Geometry, Structure};
+use crate::integrate::exact::{Limit, limit};
+use crate::integrate::on_box;
+use crate::program::{Node, Recorder};
+use crate::ring::Sign;
+use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, budget};
+
+impl Geometry {
+    /// Returns the metric in the coordinates, with no curvature computed.
+    pub(super) fn recorded_metric(&self) -> Result<(Recorder, Matrix<Node>)> {
+        let (ring, Structure::Metric(shape)) = (Recorder::new(&self.variables()), &self.structure) else {
+            return Err(Error::internal("only a metric has faces"));
+        };
+        let (frame, g) = shape.in_frame(&ring, self.coordinates.len(), ring.record(&shape.inputs())?)?;
+        let g = frame.map_or(g.clone(), |frame| frame.lowered(&ring, &g));
+        Ok((ring, g))
+    }
+}
+
+impl Faces {
+    pub(super) fn new(geometry: &Geometry) -> Result<Self> {
+        let (walls, (region, known), distance) = (geometry.walls()?, geometry.extent.region()?, Expr::symbol(CUT_OFF));
+        let pieces = region.pieces(&known)?;
+        let known = known.greater(&distance, 0).greater(Expr::ratio(1, NEAR), distance);
+        let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; walls.len()], walls, known };
+        for k in 0..faces.walls.len() {
+            let is_end_of = |piece: &crate::integrate::Region, (plane, side): &(Plane, i64)| {
+                let x = &piece.intervals[plane.coordinate];
+                if *side > 0 { &x.high } else { &x.low }.is_infinite()
+            };
+            let wall = &faces.walls[k];
+            let is_absent =
+                wall.is_infinite() && wall.plane.iter().all(|end| !pieces.iter().any(|x| is_end_of(x, end)));
+            faces.roles[k] = if is_absent { Role::Absent } else { faces.by_metric(k)? };
+        }
+        for k in 0..faces.walls.len() {
+            if faces.roles[k] != Role::Absent && faces.parts(&[k])?.is_empty() {
+                faces.roles[k] = Role::Absent;
+            }
+        }
+        for k in faces.with(&[Role::Edge, Role::End]) {
+            faces.check_smooth(k)?;
+            for axis in faces.with(&[Role::Axis]) {
+                // The normal is long where it has a part along the directions that shrink.
+                let square = faces.products(&[k])?[(0, 0)].clone();
+                if matches!(faces.limit_on(axis, &square)?, Some(Limit::Infinite(_))) {
+                    faces.roles[axis] = Role::Ridge;
+                    faces.roles[axis] = if faces.meet(axis, k)? { Role::Ridge } else { Role::Axis };
+                }
+            }
+        }
+        Ok(faces)
+    }
+
+    /// Returns the walls that have one of the roles.
+    pub(super) fn with(&self, roles: &[Role]) -> Vec<usize> {
+        (0..self.walls.len()).filter(|&k| roles.contains(&self.roles[k])).collect()
+    }
+
+    /// Returns the scalar products of the walls' gradients. With `equations` they have a common positive factor.
+    pub(super) fn products(&self, members: &[usize]) -> Result<Matrix<Expr>> {
+        let ((ring, g), c) = (self.geometry.recorded_metric()?, self.equations().len());
+        let functions = self.equations().iter().chain(members.iter().map(|&k| &self.walls[k].function));
+        let slopes = ring.jacobian(&ring.record(&Vec::from_iter(functions.cloned()))?);
+        let inverse = crate::geometry::spaces::shape::invert(&ring, &g, "metric")?.0;
+        let all = slopes.times(&ring, &inverse.times(&ring, &slopes.transpose()));
+        let rows = |i: usize| Vec::from_iter((0..c).chain([c + i]));
+        let minor = |i, j| ring.minor(&all.select(&rows(i), &rows(j)), &Vec::from_iter(0..=c));
+        let minors = Matrix::from_fn(members.len(), members.len(), minor);
+        Ok(minors.refilled(ring.trees(minors.entries())))
+    }
+
+    /// Returns what holds on a plane.
+    fn beside(&self, plane: &Plane) -> Result<Assumptions> {
+        let (mut others, known) = (self.geometry.extent.domain.clone(), self.geometry.extent.region()?.1);
+        let name = others.remove(plane.coordinate).name;
+        others.retain(|x| !x.has_symbol(&name));
+        let mut known = on_box(&known, &others);
+        known.inequalities.retain(|x| !x.difference().has_symbol(&name));
+        Ok(known)
+    }
+
+    /// Returns the limit of a function on a wall, if that is a plane and the limit is found soon.
+    fn limit_on(&self, k: usize, f: &Expr) -> Result<Option<Limit>> {
+        let Some((plane, side)) = &self.walls[k].plane else { return Ok(None) };
+        let (name, known) = (&self.geometry.coordinates[plane.coordinate], self.beside(plane)?);
+        let from = if *side > 0 { Sign::Minus } else { Sign::Plus };
+        match budget::attempt(5 * budget::BRIEF, || limit(f, name, &plane.value, from, &known)) {
+            Err(error) if error.kind() != ErrorKind::Cancelled => Ok(None),
+            found => found,
+        }
+    }
+
+    fn vanishes_on(&self, k: usize, f: &Expr) -> Result<bool> {
+        Ok(matches!(self.limit_on(k, f)?, Some(Limit::Finite(value)) if value.is_literal_zero()))
+    }
+
+    /// Returns the role of a wall that touches the region, as far as the metric on it tells.
+    fn by_metric(&self, k: usize) -> Result<Role> {
+        let (wall, (ring, g)) = (&self.walls[k], self.geometry.recorded_metric()?);
+        let mut shape = Role::Open;
+        if let Some((plane, _)) = wall.plane.as_ref().filter(|_| self.equations().is_empty()) {
+            let along = Vec::from_iter((0..g.rows()).filter(|&j| j != plane.coordinate));
+            let induced = g.select(&along, &along);
+            if self.vanishes_on(k, &ring.trees(&[ring.minor(&induced, &Vec::from_iter(0..along.len()))])[0])? {
+                let entries = ring.trees(induced.entries());
+                let other = entries.iter().map(|e| self.vanishes_on(k, e)).find(|verdict| !matches!(verdict, Ok(true)));
+                shape = other.transpose()?.map_or(Role::Tip, |_| Role::Axis);
+            }
+        }
+        Ok(match (wall.listed, shape) {
+            (Listed::Boundary, _) if wall.is_infinite() => Role::End,
+            (Listed::Boundary, Role::Open) if self.is_singular_on(k, &ring.trees(g.entries()))? => Role::End,
+            (Listed::Boundary, Role::Open) => Role::Edge,
+            (Listed::Boundary, _) => return Err(super::boundary::no_boundary(wall.place())),
+            (Listed::Cones, Role::Open | Role::Axis) => {
+                return Err(Error::invalid(format!(
+                    "the face {} does not shrink to a point, so it is no cone",
+                    wall.equation
+                ))
+                .with_help("remove it from `cones`; a face of full size belongs in `boundary`")
+                .at(wall.place()));
+            }
+            _ => shape,
+        })
+    }
+
+    /// Returns whether the metric or its inverse divides by zero on all of a wall.
+    fn is_singular_on(&self, k: usize, g: &[Expr]) -> Result<bool> {
+        let (all, ring) = ([g, self.products(&[k])?.entries()].concat(), Recorder::new(&[]));
+        let solver = crate::integrate::region::solve::Solver(&self.geometry.extent.domain, &self.known);
+        let fails = |branch| {
+            let on_it = budget::guard(|| ring.record(&Vec::from_iter(all.iter().map(|e| self.placed(branch, e)))));
+            on_it.is_err_and(|error| error.kind() == ErrorKind::DivisionByZero)
+        };
+        let branches = solver.branches(std::slice::from_ref(&self.walls[k].function))?;
+        Ok(!branches.is_empty() && branches.iter().all(fails))
+    }
+
+    /// Returns the sets of walls that shrink to one point together, each with whether a boundary runs into it.
+    pub(super) fn tips(&self) -> Result<Vec<(Vec<usize>, bool)>> {
+        let mut groups = Vec::<(Vec<usize>, bool)>::new();
+        for k in self.with(&[Role::Tip]) {
+            let met = self.with(&[Role::Edge, Role::End, Role::Tip]).into_iter().filter(|&j| j != k);
+            let met = met
+                .filter_map(|j| self.meet(k, j).map(|meet| meet.then_some(j)).transpose())
+                .collect::<Result<Vec<_>>>()?;
+            let own = (vec![k], met.iter().any(|&j| self.roles[j] != Role::Tip));
+            let joined = groups.extract_if(.., |group| group.0.iter().any(|j| met.contains(j)));
+            let joined = joined.fold(own, |a, b| ([b.0, a.0].concat(), a.1 || b.1));
+            groups.push(joined);
+        }
+        Ok(groups)
+    }
+
+    /// Returns an error unless each wall that no term counts is a seam or a smooth axis.
+    pub(super) fn check_closed(&self) -> Result<()> {
+        let (open, (ring, g)) = (self.with(&[Role::Open]), self.geometry.recorded_metric()?);
+        let g = g.refilled(ring.trees(g.entries()));
+        let axis_of =
+            |k: usize| self.walls[k].plane.as_ref().filter(|_| !self.walls[k].is_infinite()).map(|x| x.0.coordinate);
+        let mut seams = Vec::new();
+        for &k in &open {
+            match open.iter().find(|&&j| j != k && axis_of(k).is_some() && axis_of(j) == axis_of(k)) {
+                Some(&j) if j < k => {}
+                Some(&j) if self.is_seam([k, j], &g)? => seams.push([k, j]),
+                _ => {
+                    let face = &self.walls[k].equation;
+                    return Err(Error::invalid(format!(
+                        "the face {face} is neither a seam nor an axis, so the terms do not add up to χ"
+                    ))
+                    .with_help(format!("add \"{face}\" to `boundary`"))
+                    .at(self.walls[k].place()));
+                }
+            }
+        }
+        self.with(&[Role::Axis]).into_iter().try_for_each(|k| self.check_angle(k, &seams, &g))
+    }
+
+    /// Returns whether the metric and the boundary join smoothly across two walls, maybe with one coordinate reversed.
+    fn is_seam(&self, ends: [usize; 2], g: &Matrix<Expr>) -> Result<bool> {
+        let [Some((a, _)), Some((b, _))] = ends.map(|k| &self.walls[k].plane) else { return Ok(false) };
+        let (domain, known) = (&self.geometry.extent.domain, self.beside(a)?);
+        let (name, mut crossing) = (&domain[a.coordinate].name, Vec::new());
+        for k in self.with(&[Role::Edge, Role::End]) {
+            if self.walls[k].function.has_symbol(name) && (self.meet(k, ends[0])? || self.meet(k, ends[1])?) {
+                crossing.push(self.walls[k].function.clone());
+            }
+        }
+        let joins = |f: &Expr, other: &Expr| {
+            let is_zero = |e: Expr| matches!(budget::attempt(5 * budget::BRIEF, || e.simplify_assuming(&known)), Ok(Some(e)) if e.is_literal_zero());
+            let gap = |f: &Expr, other: &Expr| f.substitute(name, &a.value) - other.substitute(name, &b.value);
+            f == other && !f.has_symbol(name)
+                || is_zero(gap(f, other)) && is_zero(gap(&f.derivative(name), &other.derivative(name)))
+        };
+        let joins_with = |reversed: Option<usize>| {
+            let image = |e: &Expr| match reversed.map(|j| &domain[j]) {
+                Some(x) if x.low.is_infinite() || x.high.is_infinite() => {
+                    e.substitute(&x.name, &-Expr::symbol(&x.name))
+                }
+                Some(x) => e.substitute(&x.name, &(&x.low + &x.high - Expr::symbol(&x.name))),
+                None => e.clone(),
+            };
+            let sign = |i: usize| if reversed == Some(i) { -1 } else { 1 };
+            (0..g.rows()).all(|i| (0..=i).all(|j| joins(&g[(i, j)], &(sign(i) * sign(j) * image(&g[(i, j)])))))
+                && crossing.iter().all(|f| crossing.iter().any(|other| joins(f, &image(other))))
+                && self.equations().iter().all(|f| joins(f, &image(f)))
+        };
+        Ok([None].into_iter().chain((0..domain.len()).filter(|&j| j != a.coordinate).map(Some)).any(joins_with))
+    }
+
+    /// Returns an error if a single periodic coordinate shrinks on an axis, and the angle round it is not 2π.
+    fn check_angle(&self, k: usize, seams: &[[usize; 2]], g: &Matrix<Expr>) -> Result<()> {
+        let Some((axis, _)) = &self.walls[k].plane else { return Ok(()) };
+        let shrinking =
+            (0..g.rows()).filter(|&j| j != axis.coordinate && self.vanishes_on(k, &g[(j, j)]).unwrap_or(false));
+        let [j] = Vec::from_iter(shrinking)[..] else { return Ok(()) };
+        let planes =
+            seams.iter().filter_map(|seam| self.walls[seam[0]].plane.as_ref().zip(self.walls[seam[1]].plane.as_ref()));
+        let Some((a, b)) = planes.into_iter().find(|seam| seam.0.0.coordinate == j) else { return Ok(()) };
+        let radius = &g[(j, j)];
+        let slope = radius.derivative(&self.geometry.coordinates[axis.coordinate]).pow(2) / (4 * radius);
+        let square = slope * &self.products(&[k])?[(0, 0)] * ((&a.0.value - &b.0.value) / (2 * Expr::pi())).pow(2);
+        let is_own = |e: &Expr| self.geometry.coordinates.iter().all(|x| !e.has_symbol(x));
+        match self.limit_on(k, &square)? {
+            Some(Limit::Finite(square)) if is_own(&square) && square != 1.into() => {
+                let (face, turns) = (&self.walls[k].equation, square.sqrt().simplify_assuming(&self.known)?);
+                Err(Error::unsupported(format!(
+                    "the face {face} is a cone of {turns} turns that is not a point, and has no term"
+                ))
+                .with_help(format!("give {} the period that makes it smooth", self.geometry.coordinates[j])))
+            }
+            _ => Ok(()),
+        }
+    }
+}

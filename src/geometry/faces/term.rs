@@ -1,0 +1,264 @@
+//! The term of one stratum: its density, integrated over each part, and in the limit of no cut-off.
+
+use std::cell::OnceCell;
+
+use super::normals::{self, angles, cosines_and_sines};
+use super::strata::{Faces, NEAR, Part, at_no_cut_off};
+use super::walls::CUT_OFF;
+use super::{boundary, crease};
+use crate::expr::{Function, Scalar, ScalarField};
+use crate::geometry::curvature::metric::Metric;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::{Density, Geometry, Space};
+use crate::integrate::estimated::{equations, settled};
+use crate::integrate::exact::Limit;
+use crate::integrate::proved::{Prover, zeros};
+use crate::integrate::region::subdivision::Work;
+use crate::integrate::task::{AFFORDABLE, PROOF, Task};
+use crate::integrate::{Goal, Integrand, Interval, Region, needs_values};
+use crate::matrix::subsets;
+use crate::pfaffian::Algorithm;
+use crate::program::{Node, Program, Recorder};
+use crate::{Error, ErrorKind, Expr, Integral, Integration, Result, budget};
+
+/// The size beyond which an angle is more useful as a number than as a formula.
+const READABLE: usize = 200;
+
+/// The metric in normal forms, with the functions of all walls and then the cosines and sines of the angles.
+type Exact = (ScalarField, Metric<Scalar>, Vec<Scalar>);
+
+/// The terms of the Euler form on the faces of its region.
+pub(super) struct Terms<'a> {
+    pub(super) density: &'a Density,
+    pub(super) faces: &'a Faces,
+    pub(super) algorithm: Algorithm,
+    pub(super) exact: OnceCell<Option<Exact>>,
+}
+
+/// Some walls, each with 1 for its outward normal or -1 for the opposite one.
+pub(super) type Normals = [(usize, i32)];
+
+impl Terms<'_> {
+    /// Returns the term of a part of a stratum.
+    pub(super) fn of_part(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
+        let (faces, wall) = (self.faces, &self.faces.walls[normals[0].0]);
+        let is_limit = normals.iter().any(|normal| faces.roles[normal.0].is_cut_off());
+        if !is_limit && !part.region.intervals.is_empty() {
+            let inputs = Vec::from_iter(faces.geometry.inputs().iter().map(|e| faces.placed(&part.branch, e)));
+            crease::check_face(&inputs, &part.region, &faces.known).map_err(|error| error.at(wall.place()))?;
+        }
+        let term = if part.branch.open.len() == part.region.intervals.len() && !part.branch.open.is_empty() && !is_limit
+        {
+            self.at_isolated_points(normals, part, how)
+        } else if is_limit {
+            self.in_the_limit(normals, part, how)
+        } else {
+            self.at_cut_off(normals, part, how)
+        };
+        term.map_err(|error| boundary::on_singular(wall.place(), error))
+    }
+
+    /// Returns the cosine of the angle between the normals, if they are those of a vertex of a surface.
+    fn cosine(&self, normals: &Normals, part: &Part) -> Result<Option<Expr>> {
+        let (faces, &[(a, first), (b, second)], 2) = (self.faces, normals, self.faces.geometry.dimension()) else {
+            return Ok(None);
+        };
+        let products = faces.products(&[a, b])?;
+        let cosine = first * second * &products[(0, 1)] / (&products[(0, 0)] * &products[(1, 1)]).sqrt();
+        let placed = faces.placed(&part.branch, &cosine);
+        // The poles of a wall's slope or of a conformal factor cancel in the formula.
+        Ok(Some(match budget::guard(|| Recorder::new(&[]).record(std::slice::from_ref(&placed))) {
+            Ok(_) => placed,
+            Err(_) => faces.placed(&part.branch, &cosine.simplify_assuming(&faces.geometry.known())?),
+        }))
+    }
+
+    /// On a surface Chern's form is the angle between the normals over 2π. That holds at a cusp too, where they are opposite.
+    fn of_cosine(&self, cosine: &Expr) -> Result<Integral> {
+        let turns = |cosine: &Expr| cosine.apply(Function::Acos) / (2 * Expr::pi());
+        match budget::attempt(budget::BRIEF, || cosine.simplify_assuming(&self.faces.known))? {
+            Some(short) if short.size() < READABLE || !short.symbols().is_empty() => {
+                Integral::of_exact(&turns(&short), &self.faces.known)
+            }
+            _ => Ok(Integral::of_value(turns(cosine))?.without_formula()),
+        }
+    }
+
+    /// Returns the term with the cut-off as it stands, which is a parameter unless it has been given a value.
+    fn at_cut_off(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
+        if let Some(cosine) = self.cosine(normals, part)?.filter(|_| part.branch.open.is_empty()) {
+            return self.of_cosine(&cosine);
+        }
+        let (region, known) = (with_angles(part, normals), self.faces.known.clone());
+        if !part.branch.open.is_empty() {
+            let parameters = self.faces.geometry.live_parameters();
+            let in_chart = |dependent: &[usize]| {
+                let names = Vec::from_iter(dependent.iter().map(|&k| region.intervals[k].name.as_str()));
+                self.recorded(normals, part, &names, &region)?.real_part()
+            };
+            return match parameters.is_empty() {
+                true => equations::integrate_real(&part.branch.open, &region, &in_chart, &Goal::new(how.error(), how)),
+                false => Err(needs_values(&parameters)),
+            };
+        }
+        let formula = self.formula(normals, part, &region, how)?;
+        let recorded = |region: &Region| self.recorded(normals, part, &[], region);
+        Task { region, known, formula, recorded: &recorded, source: None }.run(how)
+    }
+
+    /// Sums the terms at the zeros of as many equations as coordinates. They are known as floats, so it is an estimate.
+    fn at_isolated_points(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
+        let (mut sum, names) = (Integral::zero(), &self.faces.geometry.coordinates);
+        for point in zeros::isolated(&part.branch.open, &part.region)? {
+            let at_point = |e: &Expr| {
+                part.region.names().iter().zip(&point).fold(e.clone(), |e, (x, value)| e.substitute(x, value))
+            };
+            let mut branch = part.branch.clone();
+            branch.solved.iter_mut().for_each(|solved| solved.1 = at_point(&solved.1));
+            let free = (0..names.len()).filter(|&k| part.region.names().contains(&names[k].as_str()));
+            branch.solved.extend(free.zip(point.iter().cloned()));
+            branch.open.clear();
+            let vertex = Part { branch, region: Region { intervals: Vec::new(), cuts: Vec::new() } };
+            sum = sum.plus(
+                &self.at_cut_off(normals, &vertex, &how.clone().numeric(true))?.off_by(zeros::ACCURACY * 1e3),
+                &self.faces.known,
+            )?;
+        }
+        Ok(sum)
+    }
+
+    /// Returns the limit of a closed form, or else an enclosure of the limit, or else a value at which it settles.
+    fn in_the_limit(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
+        let (known, region) = (&self.faces.known, with_angles(part, normals));
+        let limit = |e: &Expr| match at_no_cut_off(e, known)? {
+            Limit::Finite(value) => Ok(value),
+            Limit::Infinite(_) => {
+                let cause = format!("the boundary term diverges at {}", self.faces.walls[normals[0].0].equation);
+                Err(Error::new(ErrorKind::Divergent, cause).with_help("cut the region before that face"))
+            }
+        };
+        let recorded = |region: &Region| self.recorded(normals, part, &[], region);
+        let closed = budget::attempt(AFFORDABLE, || {
+            if let Some(cosine) = self.cosine(normals, part)? {
+                return self.of_cosine(&limit(&cosine)?).map(Some);
+            }
+            let formula = self.formula(normals, part, &region, &Integration::new())?;
+            let task =
+                Task { region: region.clone(), known: known.clone(), formula, recorded: &recorded, source: None };
+            let found = task.exactly(&task.pieces()?, &Integration::new())?.ok();
+            found.as_ref().and_then(Integral::exact).map(|e| Integral::of_exact(&limit(e)?, known)).transpose()
+        });
+        match closed {
+            Ok(Some(Some(term))) if part.branch.open.is_empty() => return Ok(term),
+            Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Divergent) => return Err(error),
+            _ => {}
+        }
+        if let parameters @ [_, ..] = &self.faces.geometry.live_parameters()[..] {
+            return Err(needs_values(parameters));
+        }
+        let distance = Interval { name: CUT_OFF.into(), low: 0.into(), high: Expr::ratio(1, NEAR) };
+        let collar = Region { intervals: [&[distance], &region.intervals[..]].concat(), cuts: region.cuts.clone() };
+        let work = Work::seconds(PROOF);
+        if let Some(prover) = Prover::new(&collar, how.error(), &work).filter(|_| part.branch.open.is_empty())
+            && let Ok(f) = budget::guard(|| recorded(&collar))
+            && let Some(term) = prover.at_start(&f.0)?
+        {
+            return Ok(term);
+        }
+        settled(how.error(), &|distance| {
+            let (mut part, cut) = (part.clone(), |e: &Expr| e.substitute(CUT_OFF, distance));
+            part.region = part.region.map(cut);
+            part.branch.solved.iter_mut().map(|x| &mut x.1).chain(&mut part.branch.open).for_each(|e| *e = cut(e));
+            self.at_cut_off(normals, &part, &how.clone().numeric(true))
+        })
+    }
+
+    /// Returns the density on the part as a formula, if that is worth its cost.
+    fn formula(&self, normals: &Normals, part: &Part, region: &Region, how: &Integration) -> Result<Option<Expr>> {
+        let (faces, geometry) = (self.faces, &self.faces.geometry);
+        if !faces.equations().is_empty() || !part.branch.open.is_empty() || self.density.formula_for(how)?.is_none() {
+            return Ok(None);
+        }
+        let is_numeric = geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty();
+        let within = |work: usize| if is_numeric { work } else { budget::for_writing_out() };
+        if self.exact.get().is_none() {
+            let functions = faces.walls.iter().map(|wall| wall.function.clone());
+            let extra = Vec::from_iter(functions.chain(cosines_and_sines(geometry.dimension())));
+            let exact = budget::attempt(within(AFFORDABLE), || {
+                let (field, curved, values) = geometry.exactly(&extra)?;
+                let metric = metric_of(&curved)?.in_coordinates(&field)?;
+                Ok((field, metric, values))
+            })?;
+            self.exact.get_or_init(|| exact);
+        }
+        let Some(Some((field, metric, values))) = self.exact.get() else { return Ok(None) };
+        budget::attempt(within(2 * budget::BRIEF), || {
+            let walls = Vec::from_iter(normals.iter().map(|&(k, sign)| values[k].scaled(&i64::from(sign).into())));
+            let dependent = Vec::from_iter(part.branch.solved.iter().map(|solved| solved.0));
+            let form = normals::density(
+                field,
+                metric,
+                (&walls, &sorted(dependent)),
+                &values[faces.walls.len()..],
+                self.algorithm,
+            )?;
+            faces.placed(&part.branch, &field.present(&form)).simplify_assuming(&region.assumptions(&faces.known))
+        })
+    }
+
+    /// Returns the density on the part as a program. The coordinates of these names depend on the others too.
+    fn recorded(&self, normals: &Normals, part: &Part, implicit: &[&str], region: &Region) -> Result<Integrand> {
+        let geometry = &self.faces.geometry;
+        let implicit =
+            (0..geometry.coordinates.len()).filter(|&k| implicit.contains(&geometry.coordinates[k].as_str()));
+        let dependent = sorted(part.branch.solved.iter().map(|solved| solved.0).chain(implicit).collect());
+        let Space::Locus(locus) = &geometry.space else {
+            let recording = self.density.recorded()?.0;
+            return self.recorded_in((&recording.0, &recording.1), normals, (part, &dependent), region);
+        };
+        // The equations of the manifold take some of the dependent coordinates, and the walls the others.
+        let in_chart = |own: Vec<usize>| {
+            let locus = locus.in_chart(geometry.coordinates.len(), &[], own.iter().map(|&k| dependent[k]).collect());
+            let of_walls = Vec::from_iter((0..locus.free.len()).filter(|&k| dependent.contains(&locus.free[k])));
+            let (ring, curved, _) = Geometry { space: Space::Locus(locus), ..geometry.clone() }.recorded(&[])?;
+            self.recorded_in((&ring, &curved), normals, (part, &of_walls), region)
+        };
+        let charts =
+            subsets(dependent.len(), locus.equations.len()).into_iter().map(|own| budget::guard(|| in_chart(own)));
+        charts.reduce(Result::or).unwrap_or_else(|| Err(Error::singular()))
+    }
+
+    fn recorded_in(
+        &self,
+        (ring, curved): (&Recorder, &Curved<Node>),
+        normals: &Normals,
+        (part, dependent): (&Part, &[usize]),
+        region: &Region,
+    ) -> Result<Integrand> {
+        let walls =
+            ring.record(&Vec::from_iter(normals.iter().map(|&(k, sign)| sign * &self.faces.walls[k].function)))?;
+        let (metric, mixing) =
+            (metric_of(curved)?.in_coordinates(ring)?, ring.record(&cosines_and_sines(normals.len()))?);
+        let form = normals::density(ring, &metric, (&walls, dependent), &mixing, self.algorithm)?;
+        let (solved, values): (Vec<_>, Vec<_>) =
+            part.branch.solved.iter().map(|(k, value)| (ring.coordinates()[*k], value.clone())).unzip();
+        let on_part = budget::guard(|| Program::new(ring, &solved, &[form]).evaluate(ring, &ring.record(&values)?))?;
+        Integrand::new(ring, on_part[0], region)
+    }
+}
+
+fn sorted(mut positions: Vec<usize>) -> Vec<usize> {
+    positions.sort_unstable();
+    positions
+}
+
+fn with_angles(part: &Part, normals: &Normals) -> Region {
+    Region {
+        intervals: [part.region.intervals.clone(), angles(normals.len())].concat(),
+        cuts: part.region.cuts.clone(),
+    }
+}
+
+fn metric_of<T>(curved: &Curved<T>) -> Result<&Metric<T>> {
+    if let Curved::Metric(metric) = curved { Ok(metric) } else { Err(Error::internal("only a metric has faces")) }
+}

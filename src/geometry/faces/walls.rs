@@ -1,0 +1,134 @@
+//! The walls of a region: one for each limit of `domain`, and for each inequality of `assume` on the coordinates.
+
+use super::{Equation, Plane};
+use crate::error::{Place, excerpt};
+use crate::expr::Function;
+use crate::geometry::Geometry;
+use crate::integrate::Interval;
+use crate::{Error, Expr, Result};
+
+/// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
+pub(super) const CUT_OFF: &str = "ε→0";
+
+/// The key that lists a wall.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Listed {
+    Boundary,
+    Cones,
+    Nowhere,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Wall {
+    /// It grows inwards, and is 0 on the wall unless that is at infinity.
+    pub(crate) function: Expr,
+    /// The coordinate, its value and the outward direction, if one is constant on it.
+    pub(crate) plane: Option<(Plane, i64)>,
+    /// The wall as a user would write it.
+    pub(crate) equation: Equation,
+    pub(crate) listed: Listed,
+}
+
+impl Wall {
+    pub(crate) fn is_infinite(&self) -> bool {
+        self.equation.right.is_infinite()
+    }
+
+    pub(super) fn place(&self) -> Option<&Place> {
+        self.equation.place.as_ref()
+    }
+
+    /// Returns the function of the wall when that is moved inwards, or in from infinity.
+    pub(super) fn cut_off(&self) -> Expr {
+        let distance = Expr::symbol(CUT_OFF);
+        if self.is_infinite() { &self.function + 1 / distance } else { &self.function - distance }
+    }
+
+    /// Returns whether the equation holds on it.
+    fn is_named_by(&self, Equation { left, right, .. }: &Equation, geometry: &Geometry) -> Result<bool> {
+        let own = &self.equation;
+        if right.is_infinite() || self.is_infinite() {
+            return Ok((left, right) == (&own.left, &own.right));
+        }
+        let vanishes_at = |x: &Expr, value: &Expr, f: &Expr| {
+            let name =
+                x.as_symbol().filter(|name| geometry.coordinates().contains(&&***name) && !value.has_symbol(name));
+            let on_it = name.map(|name| f.substitute(name, value).simplify_assuming(&geometry.known()));
+            on_it.is_some_and(|value| value.is_ok_and(|value| value.is_literal_zero()))
+        };
+        let ratio =
+            || ((left - right) / &self.function).apply(Function::Sign).simplify_assuming(&geometry.extent.region()?.1);
+        Ok(vanishes_at(&own.left, &own.right, &(left - right))
+            || vanishes_at(left, right, &self.function)
+            || ratio().is_ok_and(|sign| sign == 1.into() || sign == (-1).into()))
+    }
+}
+
+impl Geometry {
+    /// Returns the walls, the listed ones first, or an error if `boundary` or `cones` names none.
+    pub(crate) fn walls(&self) -> Result<Vec<Wall>> {
+        let (names, mut walls) = (self.coordinates(), Vec::<Wall>::new());
+        let of_limit = |x: &Interval, value: &Expr, side: i32| {
+            let symbol = Expr::symbol(&x.name);
+            let function = side * if value.is_infinite() { -&symbol } else { value - &symbol };
+            (function, Equation { left: symbol, right: value.clone(), place: None })
+        };
+        let limits =
+            self.extent.domain[..names.len()].iter().flat_map(|x| [of_limit(x, &x.low, -1), of_limit(x, &x.high, 1)]);
+        let cuts =
+            self.extent.assumptions.inequalities.iter().filter(|x| crate::integrate::is_cut(&x.difference(), &names));
+        let cuts = cuts.map(|x| {
+            let has_coordinate = names.iter().any(|name| x.larger.has_symbol(name));
+            let [left, right] =
+                if has_coordinate { [&x.larger, &x.smaller] } else { [&x.smaller, &x.larger] }.map(Expr::clone);
+            (x.difference(), Equation { left, right, place: x.place.clone() })
+        });
+        for (function, equation) in limits.chain(cuts) {
+            let mut plane =
+                Plane::of(&function, self)?.and_then(|(plane, sign)| Some((plane, -sign.as_number()?.integer()?)));
+            if let Some((plane, _)) = plane.as_mut().filter(|_| equation.right.is_infinite()) {
+                plane.value = equation.right.clone();
+            }
+            if !walls.iter().any(|other| other.function == function && other.equation.right == equation.right) {
+                walls.push(Wall { function, plane, equation, listed: Listed::Nowhere });
+            }
+        }
+        let lists = [(&self.extent.boundary, Listed::Boundary), (&self.extent.cones, Listed::Cones)];
+        let mut order = Vec::new();
+        for (equation, listed) in lists.into_iter().flat_map(|(list, listed)| list.iter().map(move |x| (x, listed))) {
+            let named = self.named_walls(&walls, equation).map_err(|error| error.at(equation.place.as_ref()))?;
+            if named.iter().all(|&k| walls[k].listed != Listed::Nowhere && walls[k].plane.is_some()) {
+                return Err(Error::invalid("this face is listed twice").at(equation.place.as_ref()));
+            }
+            for k in named {
+                (walls[k].listed, walls[k].equation.place) = (listed, equation.place.clone());
+                order.extend((!order.contains(&k)).then_some(k));
+            }
+        }
+        let others = (0..walls.len()).filter(|k| !order.contains(k));
+        Ok(order.iter().copied().chain(others).map(|k| walls[k].clone()).collect())
+    }
+
+    /// Returns the walls on which the equation holds, which must not be none.
+    fn named_walls(&self, walls: &[Wall], equation: &Equation) -> Result<Vec<usize>> {
+        if self.dimension() % 2 == 1 {
+            let error = Error::unsupported("the boundary form needs an even dimension");
+            return Err(error.with_help("in odd dimension, χ is half the χ of the boundary"));
+        }
+        let verdicts = walls.iter().map(|wall| wall.is_named_by(equation, self)).collect::<Result<Vec<_>>>()?;
+        let named = Vec::from_iter((0..walls.len()).filter(|&k| verdicts[k]));
+        match self.extent.domain.iter().find(|x| equation.left == Expr::symbol(&x.name)) {
+            _ if !named.is_empty() => Ok(named),
+            Some(x) => {
+                let range = format!("{} runs from {} to {}", x.name, x.low, x.high);
+                Err(Error::invalid(format!("{equation} is not a face of the domain, where {range}"))
+                    .with_help("give the same limit in [domain]"))
+            }
+            None => Err(Error::invalid(format!("{equation} is not a face of the region")).with_help(format!(
+                "add the inequality to `assume`, as in \"{} < {}\"",
+                excerpt(&equation.left),
+                excerpt(&equation.right)
+            ))),
+        }
+    }
+}
