@@ -151,6 +151,18 @@ class Bridge:
             factors.append(("power", inner, whole))
         return ("product", *factors)
 
+    def _step(self, condition: Any) -> Any:
+        """Returns what is 1 where a condition of `Piecewise` holds, and else 0."""
+        if condition is sp.true:
+            return 1
+        if isinstance(condition, sp.And):
+            return ("product", *map(self._step, condition.args))
+        if isinstance(condition, sp.Or):
+            return ("sum", 1, ("product", -1, *(self._step(sp.Not(x)) for x in condition.args)))
+        if not isinstance(condition, (sp.Lt, sp.Le, sp.Gt, sp.Ge)):
+            raise UnsupportedError(f"the condition {condition} is not supported\nhelp: use inequalities")
+        return ("call", "Heaviside", self.tree(condition.gts - condition.lts))
+
     def _composite(self, e: Any) -> Any:
         if e.is_Symbol:
             return self.atoms.setdefault(e, ("symbol", self.name(e)))
@@ -170,6 +182,8 @@ class Bridge:
             return self._opaque_power(e.base, e.exp)
         if e.func in _MEROMORPHIC or (e.func in _REAL and len(e.args) == 1 and (self.geometry or _is_real(e))):
             return (e.func.__name__, self.tree(e.args[0]))
+        if isinstance(e, sp.Piecewise) and self.geometry:
+            return ("call", "Piecewise", *(x for value, test in e.args for x in (self.tree(value), self._step(test))))
         is_known = not isinstance(e, AppliedUndef) and _native.can_call(e.func.__name__)
         if is_known and (self.geometry or e.func in _EVERYWHERE):
             return ("call", e.func.__name__, *map(self.tree, e.args))

@@ -139,8 +139,8 @@ class CharacteristicForm(Described):
             raise PfaffError(f"points are a real array of shape (…, {n}), not {array.dtype} of shape {array.shape}")
         return self._handle.evaluate(np.ascontiguousarray(array.reshape(-1, n), float)).reshape(array.shape[:-1])
 
-    def _integral(self, bulk: bool, boundary: bool, how: tuple[float | None, bool, bool]) -> Integral:
-        exact, real, imaginary, error, status, is_met = self._handle.integral(bulk, boundary, how)
+    def _integral(self, term: str, how: tuple[float | None, bool, bool]) -> Integral:
+        exact, real, imaginary, error, status, is_met = self._handle.integral(term, how)
         if not is_met:
             message = f"the tolerance {how[0] or TOLERANCE:g} is out of reach; the error is {error:.1e}"
             warnings.warn(message, RuntimeWarning, 3)
@@ -156,19 +156,31 @@ class CharacteristicForm(Described):
             numeric: whether to integrate from the metric, without looking for a formula or a closed form.
             estimate: whether only to sum the density at points, as a check of the theorems.
         """
-        return self._integral(True, False, (tolerance, numeric, estimate))
+        return self._integral("integral", (tolerance, numeric, estimate))
 
     def integrate_boundary(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
     ) -> Integral:
         """Returns the integral of Chern's boundary form over the faces in `boundary`."""
-        return self._integral(False, True, (tolerance, numeric, estimate))
+        return self._integral("boundary", (tolerance, numeric, estimate))
+
+    def integrate_corners(
+        self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
+    ) -> Integral:
+        """Returns what sits where faces of `boundary` meet: on a surface, the exterior angles over 2π."""
+        return self._integral("corners", (tolerance, numeric, estimate))
+
+    def integrate_cones(
+        self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
+    ) -> Integral:
+        """Returns the terms of the faces in `cones`: on a surface, 1 - angle/2π for each."""
+        return self._integral("cones", (tolerance, numeric, estimate))
 
     def characteristic(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
     ) -> Integral:
-        """Returns the integral plus the boundary integral."""
-        return self._integral(True, True, (tolerance, numeric, estimate))
+        """Returns χ, the sum of all terms. A face that is not listed must be a seam or a smooth axis."""
+        return self._integral("characteristic", (tolerance, numeric, estimate))
 
     def plot(self, at: Mapping[Any, float] | None = None) -> str:
         """Returns the density as the text of an SVG picture. `at` holds coordinates fixed."""
@@ -201,7 +213,7 @@ def euler_form(
         complex: complex coordinates, in place of `coordinates`.
         equations, rules: lists of `sympy.Eq`, of expressions that vanish, or of texts.
         d: the exterior derivative of each invariant form, as text.
-        let, boundary, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
+        let, boundary, cones, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
             volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry file.
             Forms are written as text.
 

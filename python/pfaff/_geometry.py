@@ -23,6 +23,7 @@ class Keywords(TypedDict, total=False):
     at: Mapping[Any, Any] | None
     let: Mapping[Any, Any] | None
     boundary: str | Iterable[str] | None
+    cones: str | Iterable[str] | None
     coframe: Any
     embedding: Any
     signature: Any
@@ -47,7 +48,7 @@ class Keywords(TypedDict, total=False):
 
 # The keywords whose value is passed on as it is.
 _PLAIN = (
-    "metric inverse_metric coframe frame frame_metric signature embedding potential volume boundary "
+    "metric inverse_metric coframe frame frame_metric signature embedding potential volume boundary cones "
     "connection curvature fibre_metric projector hamiltonian bands"
 )
 

@@ -67,6 +67,7 @@ impl Description {
                 "curvature" => builder.curvature(value),
                 "fibre_metric" => builder.fibre_metric(value),
                 "boundary" => builder.boundary(value),
+                "cones" => builder.cones(value),
                 "inverse_metric" => builder.inverse_metric(value),
                 "frame" => builder.frame(value),
                 "frame_metric" => builder.frame_metric(value),
@@ -183,19 +184,21 @@ impl Form {
         })
     }
 
-    fn integral(&self, py: Python<'_>, bulk: bool, boundary: bool, how: How) -> PyResult<Numbers> {
+    fn integral(&self, py: Python<'_>, term: String, how: How) -> PyResult<Numbers> {
         let (tolerance, numeric, estimate) = how;
         let how =
             tolerance.into_iter().fold(Integration::new().numeric(numeric).estimate(estimate), Integration::tolerance);
         let tolerance = tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
         self.run(py, move |density| {
-            let x = match (bulk, boundary) {
-                (true, true) => density.characteristic(&how),
-                (true, false) => density.integrate(&how),
-                _ => density.integrate_boundary(&how),
+            let x = match term.as_str() {
+                "characteristic" => density.characteristic(&how),
+                "boundary" => density.integrate_boundary(&how),
+                "corners" => density.integrate_corners(&how),
+                "cones" => density.integrate_cones(&how),
+                _ => density.integrate(&how),
             }?;
-            // A sum of two integrals has the error of both.
-            let is_met = x.meets(if bulk && boundary { 2.0 * tolerance } else { tolerance });
+            // A sum has the errors of all its terms.
+            let is_met = x.meets(if term == "characteristic" { 4.0 * tolerance } else { tolerance });
             Ok((x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error(), x.status().to_string(), is_met))
         })
     }

@@ -9,7 +9,7 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files!(
-    "torus" "ellipsoid" "catenoid" "cap" "annulus" "s2-x-s2" "s2-x-torus" "cp-2-polar"
+    "torus" "ellipsoid" "catenoid" "cap" "annulus" "triangle" "spindle" "modular-domain" "s2-x-s2" "s2-x-torus" "cp-2-polar"
     "eguchi-hanson" "eguchi-hanson-cut" "taub-nut" "taub-bolt" "schwarzschild-euclidean"
     "schwarzschild" "reissner-nordstrom" "kerr" "kerr-newman" "myers-perry-6" "flrw" "kasner" "de-sitter" "anti-de-sitter" "godel"
     "monopole" "tautological" "tautological-cp-2" "bpst" "haldane" "qi-wu-zhang"

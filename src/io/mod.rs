@@ -9,6 +9,7 @@ mod geometry_file;
 mod input;
 mod keys;
 mod matrix;
+mod outline;
 mod plot;
 mod reader;
 mod rules;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::outline::{self, Outline};
 use crate::geometry::Space;
 use crate::integrate::Interval;
 use crate::{CharacteristicForm, Density, Error, Expr, Result, Setting, budget};
@@ -91,6 +92,25 @@ fn filled(area: [f64; 4], share: f64) -> String {
     rectangle(area, &format!("fill=\"{}\"", colour(share)))
 }
 
+/// Returns the boundary as a bold line, with a dot at each corner.
+fn drawn(outline: &Outline) -> String {
+    let place = |[x, y]: [f64; 2]| (LEFT + x * WIDTH, TOP + (1.0 - y) * HEIGHT);
+    let line = |ends: &[[f64; 2]; 2]| {
+        let [(a, b), (c, d)] = ends.map(place);
+        format!("M{a:.1} {b:.1}L{c:.1} {d:.1}")
+    };
+    let dot = |(x, y)| format!("<circle class=\"corner\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\"/>\n");
+    if outline.edges.is_empty() {
+        return String::new();
+    }
+    let (path, dots) = (
+        String::from_iter(outline.edges.iter().map(line)),
+        String::from_iter(outline.corners.iter().copied().map(place).map(dot)),
+    );
+    let style = "stroke=\"black\" stroke-width=\"3\" stroke-linecap=\"round\"";
+    format!("<g shape-rendering=\"auto\">\n<path class=\"boundary\" d=\"{path}\" {style}/>\n{dots}</g>\n")
+}
+
 /// Returns the frame with its ticks and names, and the colour scale.
 fn axes(across: &Axis, up: &Axis, scale: &Axis) -> String {
     let (bottom, bar, outline) = (TOP + HEIGHT, LEFT + WIDTH + 20.0, "fill=\"none\" stroke=\"black\"");
@@ -116,7 +136,7 @@ impl CharacteristicForm {
     /// Returns an SVG picture of the density, with a colour scale that is centred on zero.
     ///
     /// It is drawn over both coordinates of a surface, and else over the one or two that it depends on. `at` holds
-    /// other coordinates fixed.
+    /// other coordinates fixed. What lies outside the region is grey, and the faces of `boundary` are bold lines.
     pub fn plot(&self, at: &[(&str, f64)]) -> Result<String> {
         self.source().plot(at)
     }
@@ -165,7 +185,21 @@ impl Density {
             None => at.iter().find(|fixed| fixed.0 == x.name).map_or(f64::NAN, |fixed| fixed.1),
         };
         let points: Vec<f64> = (0..rows * columns).flat_map(|k| domain.iter().map(move |x| coordinate(k, x))).collect();
-        let values = budget::guard(|| density(&points)).map_err(needs_values)?;
+        let mut values = budget::guard(|| density(&points)).map_err(needs_values)?;
+        let point = |shares: [f64; 2]| {
+            let coordinate = |x: &Interval| match shown.iter().position(|axis| axis.name == x.name) {
+                Some(k) => shown[k].low + shares[k] * (shown[k].high - shown[k].low),
+                None => at.iter().find(|fixed| fixed.0 == x.name).map_or(f64::NAN, |fixed| fixed.1),
+            };
+            Vec::from_iter(domain.iter().map(coordinate))
+        };
+        let outline =
+            if names.len() == 2 { budget::guard(|| outline::find(geometry, &point))? } else { Outline::default() };
+        for (k, value) in values.iter_mut().enumerate() {
+            if outline.is_outside([k % columns, k / columns].map(|i| (i as f64 + 0.5) / CELLS as f64)) {
+                *value = f64::NAN;
+            }
+        }
         // Near a pole a few samples would make all the others white.
         let mut sizes: Vec<f64> = values.iter().map(|x| x.abs()).filter(|x| x.is_finite()).collect();
         sizes.sort_by(f64::total_cmp);
@@ -201,6 +235,6 @@ impl Density {
                 y += height * run.len() as f64;
             }
         }
-        Ok(svg + &axes(&shown[0], shown.get(1).unwrap_or(&scale), &scale) + "</svg>\n")
+        Ok(svg + &axes(&shown[0], shown.get(1).unwrap_or(&scale), &scale) + &drawn(&outline) + "</svg>\n")
     }
 }
