@@ -6,6 +6,7 @@
 
 mod antiderivative;
 mod check;
+mod circle;
 mod limit;
 mod radial;
 mod rational;
@@ -171,7 +172,18 @@ impl Search<'_> {
                 .map(|primitive| self.between(&primitive, x))
                 .transpose()
         })?;
-        Ok(value.inspect(|_| self.is_proved.set(false)))
+        if value.is_some() {
+            self.is_proved.set(false);
+            return Ok(value);
+        }
+        tried(budget::BRIEF, || match circle::on_a_circle(f, x, &self.known)? {
+            // A pole is for the other rules to report, in the user's coordinate.
+            Some((g, t)) => substitution::definite(&g, &t, &self.known).or_else(|error| match error.kind() {
+                ErrorKind::Divergent | ErrorKind::Invalid => Ok(None),
+                _ => Err(error),
+            }),
+            None => Ok(None),
+        })
     }
 
     /// Returns the change of a continuous function over the interval.

@@ -112,16 +112,21 @@ impl Enclosure {
 
     /// Returns in words a place where all the functions may vanish, unless intervals soon rule that out.
     pub(crate) fn common_zero(&self, functions: &[Expr]) -> Result<Option<String>> {
-        let (ring, work) = (Recorder::new(&self.names()), Work::seconds(3.0));
+        Ok(self.suspect(functions, &Work::seconds(3.0))?.map(|point| self.describe(&point)))
+    }
+
+    /// Returns the point at which intervals failed to rule out that all the functions vanish.
+    pub(crate) fn suspect(&self, functions: &[Expr], work: &Work) -> Result<Option<Vec<f64>>> {
+        let ring = Recorder::new(&self.names());
         let program = ring.in_parts(&ring.record(functions)?)?;
-        let cells = self.cover::<()>(&work, &|| {
-            let mut values = OnCells::new(&program, &work)?;
+        let cells = self.cover::<()>(work, &|| {
+            let mut values = OnCells::new(&program, work)?;
             Ok(Box::new(move |cell| match values.run(cell).iter().any(|x| x.sign().is_some()) {
                 true => Verdict::Drop,
                 false => Verdict::Split(widest(cell)),
             }))
         })?;
-        Ok(cells.err().map(|stuck| self.describe(&stuck.point)))
+        Ok(cells.err().map(|stuck| stuck.point))
     }
 
     /// Returns the cells that the judge keeps, among those that may meet the region.

@@ -1,7 +1,8 @@
 //! Regions of integration: intervals whose limits may hold earlier coordinates, cut by inequalities.
 //!
 //! An inequality that is linear or quadratic in its last coordinate is solved for it, which splits the region into
-//! pieces with limits alone. Any other stays a cut, which only the numeric rules follow.
+//! pieces with limits alone. So does one in a single coordinate whose zeros are known. Any other stays a cut,
+//! which only the numeric rules follow.
 
 pub(crate) mod chart;
 pub(crate) mod enclosure;
@@ -176,14 +177,13 @@ impl Piece<'_> {
         Ok(Some(self))
     }
 
-    fn solve(mut self, cut: Expr, may_split: bool) -> Result<Vec<Self>> {
+    fn solve(self, cut: Expr, may_split: bool) -> Result<Vec<Self>> {
         let (k, (field, value, sign)) = (self.region.level(&cut).unwrap_or(0), self.judge(&cut)?);
         if let Some(sign) = sign {
             return Ok(Vec::from_iter((sign == Sign::Plus).then_some(self)));
         }
         let Some((lead, c)) = coefficients(&field, &value).filter(|_| may_split) else {
-            self.region.cuts.push(cut);
-            return Ok(vec![self]);
+            return self.split_or_cut(k, cut, may_split);
         };
         let over_lead = |a: &Scalar| field.quotient(a, &c[c.len() - 1]).map(|q| field.present(&q));
         if c.len() == 2 {
@@ -204,6 +204,25 @@ impl Piece<'_> {
         }
         pieces.extend(if lead == Sign::Plus { self.with(vec![-square])? } else { None });
         Ok(pieces)
+    }
+
+    /// Splits the range of coordinate k at the zeros of a cut that holds nothing else, or else keeps the cut.
+    fn split_or_cut(mut self, k: usize, cut: Expr, may_split: bool) -> Result<Vec<Self>> {
+        let x = &self.region.intervals[k];
+        let is_alone =
+            may_split && cut.symbols().len() == 1 && x.low.symbols().is_empty() && x.high.symbols().is_empty();
+        match is_alone.then(|| budget::attempt(budget::BRIEF, || x.where_positive(&cut))) {
+            Some(Err(error)) if error.kind() == ErrorKind::Cancelled => Err(error),
+            Some(Ok(Some(Some(parts)))) => Ok(Vec::from_iter(parts.into_iter().map(|part| {
+                let mut piece = self.clone();
+                piece.region.intervals[k] = part;
+                piece
+            }))),
+            _ => {
+                self.region.cuts.push(cut);
+                Ok(vec![self])
+            }
+        }
     }
 
     /// Returns the pieces in which coordinate k is on this side of the bound.

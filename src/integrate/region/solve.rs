@@ -2,15 +2,19 @@
 
 use std::f64::consts::TAU;
 
-use super::{Interval, Region};
+use super::Interval;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::ring::Ring;
+use crate::ring::rat::Rat;
 use crate::{Assumptions, ErrorKind, Expr, Result};
 
 /// The most periods of a sine in which its roots are listed.
 const MAX_PERIODS: f64 = 32.0;
+
+/// The most square roots that are cleared from a function. Each doubles its degree.
+const MAX_ROOTS: usize = 2;
 
 /// One branch of the solutions of some equations.
 #[derive(Clone, Debug, Default)]
@@ -124,7 +128,12 @@ impl Solver<'_> {
             Kind::Call(Function::Abs, _) => (both(value.clone()), Some(value)),
             Kind::Call(Function::Sinh, _) => (vec![value.apply(Function::Asinh)], None),
             Kind::Call(Function::Cosh, _) => (both(value.apply(Function::Acosh)), Some(value - 1)),
-            Kind::Call(function @ (Function::Sin | Function::Cos), _) if is_constant => {
+            Kind::Call(Function::Asin, _) => (vec![value.sin()], Some(Expr::pi().pow(2) / 4 - value.pow(2))),
+            Kind::Call(Function::Atan, _) if is_constant => {
+                (vec![value.apply(Function::Tan)], Some(Expr::pi().pow(2) / 4 - value.pow(2)))
+            }
+            Kind::Call(Function::Acos, _) => (vec![value.cos()], Some(&value * (Expr::pi() - &value))),
+            Kind::Call(function @ (Function::Sin | Function::Cos), _) => {
                 let first = value.apply(if *function == Function::Sin { Function::Asin } else { Function::Acos });
                 let pair = if *function == Function::Sin { vec![Expr::pi() - &first, first] } else { both(first) };
                 let shifted = |turns: i64| Vec::from_iter(pair.iter().map(|x| x + Expr::pi() * (2 * turns)));
@@ -146,13 +155,38 @@ impl Solver<'_> {
     }
 }
 
-impl Region {
-    /// Returns a region on a line as intervals, if the zeros and the poles of its cuts are numbers in closed form.
-    pub(crate) fn in_intervals(&self, known: &Assumptions) -> Result<Option<Vec<Self>>> {
-        let ([x], false) = (&self.intervals[..], self.cuts.is_empty()) else { return Ok(None) };
-        let mut ends = Vec::new();
-        for f in self.cuts.iter().flat_map(|cut| [cut.clone(), 1 / cut]) {
-            for branch in Solver(&self.intervals, known).branches(&[f])? {
+/// Returns the product of f with its conjugates under square roots. It has the zeros of f, and maybe more.
+fn without_roots(f: &Expr, name: &str) -> Result<Expr> {
+    let is_root = |e: &Expr| matches!(e.kind(), Kind::Power([x, k]) if *k == Expr::ratio(1, 2) && x.has_symbol(name));
+    (0..MAX_ROOTS).try_fold(f.simplify()?, |f, _| {
+        let mut root = None;
+        f.visit(&mut |part| root = root.take().or_else(|| is_root(part).then(|| part.clone())));
+        root.map_or(Ok(f.clone()), |root| (&f * f.rewrite(&|part| (*part == root).then(|| -&root))).simplify())
+    })
+}
+
+impl Interval {
+    /// Returns the parts in which a function of the coordinate is positive, if its zeros and poles are known numbers.
+    pub(super) fn where_positive(&self, cut: &Expr) -> Result<Option<Vec<Self>>> {
+        let (x, mut ends, mut critical) = (self, Vec::new(), vec![Some(cut.clone())]);
+        // Between the zeros of these the function is continuous and has one sign, or is not real.
+        cut.visit(&mut |part| match part.kind() {
+            Kind::Power([_, k]) if k.as_number().and_then(Rat::integer) > Some(0) => {}
+            Kind::Power([a, _]) | Kind::Call(Function::Log | Function::Abs | Function::Sign, a) => {
+                critical.push(Some(a.clone()))
+            }
+            Kind::Call(Function::Asin | Function::Acos, a) => critical.push(Some(1 - a.pow(2))),
+            Kind::Call(
+                Function::Sin | Function::Cos | Function::Sinh | Function::Cosh | Function::Exp | Function::Atan,
+                _,
+            ) => {}
+            Kind::Call(..) | Kind::Unknown(_) => critical.push(None),
+            _ => {}
+        });
+        for f in critical {
+            let f = f.map(|f| without_roots(&f, &x.name)).transpose()?;
+            let Some(f) = f.filter(|f| !f.is_literal_zero()) else { return Ok(None) };
+            for branch in Solver(std::slice::from_ref(x), &Assumptions::new()).branches(&[f])? {
                 let [(_, root)] = &branch.solved[..] else { return Ok(None) };
                 match branch.conditions.iter().map(|e| e.evaluate(&[])).find(|value| !matches!(value, Ok(0.0..))) {
                     None => ends.push(root.simplify()?),
@@ -173,10 +207,8 @@ impl Region {
             if b - a < 1e-12 * a.abs().max(1.0) {
                 if low.equals(high)? { continue } else { return Ok(None) }
             }
-            let values = self.cuts.iter().map(|cut| cut.evaluate(&[(&x.name, a / 2.0 + b / 2.0)]));
-            let Ok(values) = values.collect::<Result<Vec<_>>>() else { return Ok(None) };
-            let intervals = vec![Interval { name: x.name.clone(), low: low.clone(), high: high.clone() }];
-            pieces.extend(values.iter().all(|value| *value > 0.0).then_some(Self { intervals, cuts: Vec::new() }));
+            let is_positive = cut.evaluate(&[(&x.name, a / 2.0 + b / 2.0)])? > 0.0;
+            pieces.extend(is_positive.then(|| Self { name: x.name.clone(), low: low.clone(), high: high.clone() }));
         }
         Ok(Some(pieces))
     }
