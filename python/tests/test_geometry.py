@@ -127,3 +127,11 @@ def test_equations_forms_bands_and_rules():
 def test_the_short_form_has_the_value_of_the_long_one():
     kerr = pfaff.euler_form("kerr")
     assert kerr.short.where and sp.simplify(kerr.short.scalar.subs(kerr.short.where[::-1]) - kerr.scalar) == 0
+
+
+def test_a_metric_in_pieces_has_the_curvature_of_its_crease():
+    radius = sp.Piecewise((t, t < 1), (1, True))
+    can = pfaff.euler_form(sp.diag(1, radius**2), [t, phi], domain={t: (0, 2), phi: (0, 2 * sp.pi)}, boundary="t = 2")
+    assert (can.integrate(), can.integrate_boundary(), can.characteristic()) == (1, 0, 1)
+    with pytest.warns(RuntimeWarning, match="crease"):
+        assert can.density == 0

@@ -31,7 +31,10 @@ impl Axis {
         {
             Some(y) => {
                 let axis = Self::new(y, domain)?;
-                let values = (0..CELLS).map(|k| end.evaluate(&[(&y.name, axis.middle_of_cell(k, CELLS))]));
+                let at = |value: f64| end.evaluate(&[(&y.name, value)]);
+                let ends =
+                    [axis.low, axis.high].map(at).into_iter().filter(|x| x.as_ref().is_ok_and(|x| x.is_finite()));
+                let values = (0..CELLS).map(|k| at(axis.middle_of_cell(k, CELLS))).chain(ends);
                 values.reduce(|a, b| Ok(pick(a?, b?))).unwrap_or(Ok(f64::NAN))
             }
             None => end.evaluate(&[]),

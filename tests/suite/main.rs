@@ -5,6 +5,7 @@ mod command;
 mod error_bars;
 mod estimates;
 mod expressions;
+mod faces;
 mod floats;
 mod formulas;
 mod geometry;

@@ -24,7 +24,7 @@ fn a_bad_geometry_is_refused_with_the_cause_and_the_line() {
         ("metric = 'dx^2 + dy^2'\n[domain]\nz = [0, 1]", "z is not a coordinate", 4),
         ("metric = 'dx^2 + dy^2'\n[domain]\nx = [2, 1]", "is false", 4),
         ("metric = 'dx^2 + dy^2'\n[domain]\nassume = 'a > 0'", "move it above", 4),
-        (&format!("metric = 'dx^2 + dy^2'\nboundary = ['x = 1', 'y = 0']{UNIT}"), "corner", 3),
+        (&format!("metric = 'dx^2 + dy^2'\nboundary = ['x = 1', 'x = 1']{UNIT}"), "twice", 3),
         (&format!("metric = 'dx^2 + dy^2'\nboundary = ['x = 2']{UNIT}"), "not a face", 3),
         (&format!("metric = 'dx^2 + x^2 dy^2'\nboundary = ['x = 0']{UNIT}"), "no boundary", 3),
         ("connection = [[0, 'x dy'], ['x dy', 0]]", "not skew", 2),

@@ -1,6 +1,7 @@
 //! What the faces of a region add to an integral: boundaries, corners, ends, cones and creases.
 
 pub(super) mod boundary;
+mod closure;
 pub(super) mod crease;
 mod normals;
 mod roles;

@@ -1,11 +1,13 @@
-//! What each wall is to the space: a boundary, a seam, an axis or a tip. A wall that is none of these is refused.
+//! What each wall is to the space: a boundary, an end, an axis or a tip.
 
 use super::Plane;
 use super::strata::{Faces, NEAR, Role};
 use super::walls::{CUT_OFF, Listed};
+use crate::geometry::spaces::shape::invert;
 use crate::geometry::{Geometry, Structure};
 use crate::integrate::exact::{Limit, limit};
-use crate::integrate::on_box;
+use crate::integrate::region::solve::Solver;
+use crate::integrate::{Region, on_box};
 use crate::program::{Node, Recorder};
 use crate::ring::Sign;
 use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, budget};
@@ -29,7 +31,7 @@ impl Faces {
         let known = known.greater(&distance, 0).greater(Expr::ratio(1, NEAR), distance);
         let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; walls.len()], walls, known };
         for k in 0..faces.walls.len() {
-            let is_end_of = |piece: &crate::integrate::Region, (plane, side): &(Plane, i64)| {
+            let is_end_of = |piece: &Region, (plane, side): &(Plane, i64)| {
                 let x = &piece.intervals[plane.coordinate];
                 if *side > 0 { &x.high } else { &x.low }.is_infinite()
             };
@@ -67,7 +69,7 @@ impl Faces {
         let ((ring, g), c) = (self.geometry.recorded_metric()?, self.equations().len());
         let functions = self.equations().iter().chain(members.iter().map(|&k| &self.walls[k].function));
         let slopes = ring.jacobian(&ring.record(&Vec::from_iter(functions.cloned()))?);
-        let inverse = crate::geometry::spaces::shape::invert(&ring, &g, "metric")?.0;
+        let inverse = invert(&ring, &g, "metric")?.0;
         let all = slopes.times(&ring, &inverse.times(&ring, &slopes.transpose()));
         let rows = |i: usize| Vec::from_iter((0..c).chain([c + i]));
         let minor = |i, j| ring.minor(&all.select(&rows(i), &rows(j)), &Vec::from_iter(0..=c));
@@ -76,7 +78,7 @@ impl Faces {
     }
 
     /// Returns what holds on a plane.
-    fn beside(&self, plane: &Plane) -> Result<Assumptions> {
+    pub(super) fn beside(&self, plane: &Plane) -> Result<Assumptions> {
         let (mut others, known) = (self.geometry.extent.domain.clone(), self.geometry.extent.region()?.1);
         let name = others.remove(plane.coordinate).name;
         others.retain(|x| !x.has_symbol(&name));
@@ -86,7 +88,7 @@ impl Faces {
     }
 
     /// Returns the limit of a function on a wall, if that is a plane and the limit is found soon.
-    fn limit_on(&self, k: usize, f: &Expr) -> Result<Option<Limit>> {
+    pub(super) fn limit_on(&self, k: usize, f: &Expr) -> Result<Option<Limit>> {
         let Some((plane, side)) = &self.walls[k].plane else { return Ok(None) };
         let (name, known) = (&self.geometry.coordinates[plane.coordinate], self.beside(plane)?);
         let from = if *side > 0 { Sign::Minus } else { Sign::Plus };
@@ -96,7 +98,7 @@ impl Faces {
         }
     }
 
-    fn vanishes_on(&self, k: usize, f: &Expr) -> Result<bool> {
+    pub(super) fn vanishes_on(&self, k: usize, f: &Expr) -> Result<bool> {
         Ok(matches!(self.limit_on(k, f)?, Some(Limit::Finite(value)) if value.is_literal_zero()))
     }
 
@@ -133,7 +135,7 @@ impl Faces {
     /// Returns whether the metric or its inverse divides by zero on all of a wall.
     fn is_singular_on(&self, k: usize, g: &[Expr]) -> Result<bool> {
         let (all, ring) = ([g, self.products(&[k])?.entries()].concat(), Recorder::new(&[]));
-        let solver = crate::integrate::region::solve::Solver(&self.geometry.extent.domain, &self.known);
+        let solver = Solver(&self.geometry.extent.domain, &self.known);
         let fails = |branch| {
             let on_it = budget::guard(|| ring.record(&Vec::from_iter(all.iter().map(|e| self.placed(branch, e)))));
             on_it.is_err_and(|error| error.kind() == ErrorKind::DivisionByZero)
@@ -156,86 +158,5 @@ impl Faces {
             groups.push(joined);
         }
         Ok(groups)
-    }
-
-    /// Returns an error unless each wall that no term counts is a seam or a smooth axis.
-    pub(super) fn check_closed(&self) -> Result<()> {
-        let (open, (ring, g)) = (self.with(&[Role::Open]), self.geometry.recorded_metric()?);
-        let g = g.refilled(ring.trees(g.entries()));
-        let axis_of =
-            |k: usize| self.walls[k].plane.as_ref().filter(|_| !self.walls[k].is_infinite()).map(|x| x.0.coordinate);
-        let mut seams = Vec::new();
-        for &k in &open {
-            match open.iter().find(|&&j| j != k && axis_of(k).is_some() && axis_of(j) == axis_of(k)) {
-                Some(&j) if j < k => {}
-                Some(&j) if self.is_seam([k, j], &g)? => seams.push([k, j]),
-                _ => {
-                    let face = &self.walls[k].equation;
-                    return Err(Error::invalid(format!(
-                        "the face {face} is neither a seam nor an axis, so the terms do not add up to χ"
-                    ))
-                    .with_help(format!("add \"{face}\" to `boundary`"))
-                    .at(self.walls[k].place()));
-                }
-            }
-        }
-        self.with(&[Role::Axis]).into_iter().try_for_each(|k| self.check_angle(k, &seams, &g))
-    }
-
-    /// Returns whether the metric and the boundary join smoothly across two walls, maybe with one coordinate reversed.
-    fn is_seam(&self, ends: [usize; 2], g: &Matrix<Expr>) -> Result<bool> {
-        let [Some((a, _)), Some((b, _))] = ends.map(|k| &self.walls[k].plane) else { return Ok(false) };
-        let (domain, known) = (&self.geometry.extent.domain, self.beside(a)?);
-        let (name, mut crossing) = (&domain[a.coordinate].name, Vec::new());
-        for k in self.with(&[Role::Edge, Role::End]) {
-            if self.walls[k].function.has_symbol(name) && (self.meet(k, ends[0])? || self.meet(k, ends[1])?) {
-                crossing.push(self.walls[k].function.clone());
-            }
-        }
-        let joins = |f: &Expr, other: &Expr| {
-            let is_zero = |e: Expr| matches!(budget::attempt(5 * budget::BRIEF, || e.simplify_assuming(&known)), Ok(Some(e)) if e.is_literal_zero());
-            let gap = |f: &Expr, other: &Expr| f.substitute(name, &a.value) - other.substitute(name, &b.value);
-            f == other && !f.has_symbol(name)
-                || is_zero(gap(f, other)) && is_zero(gap(&f.derivative(name), &other.derivative(name)))
-        };
-        let joins_with = |reversed: Option<usize>| {
-            let image = |e: &Expr| match reversed.map(|j| &domain[j]) {
-                Some(x) if x.low.is_infinite() || x.high.is_infinite() => {
-                    e.substitute(&x.name, &-Expr::symbol(&x.name))
-                }
-                Some(x) => e.substitute(&x.name, &(&x.low + &x.high - Expr::symbol(&x.name))),
-                None => e.clone(),
-            };
-            let sign = |i: usize| if reversed == Some(i) { -1 } else { 1 };
-            (0..g.rows()).all(|i| (0..=i).all(|j| joins(&g[(i, j)], &(sign(i) * sign(j) * image(&g[(i, j)])))))
-                && crossing.iter().all(|f| crossing.iter().any(|other| joins(f, &image(other))))
-                && self.equations().iter().all(|f| joins(f, &image(f)))
-        };
-        Ok([None].into_iter().chain((0..domain.len()).filter(|&j| j != a.coordinate).map(Some)).any(joins_with))
-    }
-
-    /// Returns an error if a single periodic coordinate shrinks on an axis, and the angle round it is not 2π.
-    fn check_angle(&self, k: usize, seams: &[[usize; 2]], g: &Matrix<Expr>) -> Result<()> {
-        let Some((axis, _)) = &self.walls[k].plane else { return Ok(()) };
-        let shrinking =
-            (0..g.rows()).filter(|&j| j != axis.coordinate && self.vanishes_on(k, &g[(j, j)]).unwrap_or(false));
-        let [j] = Vec::from_iter(shrinking)[..] else { return Ok(()) };
-        let planes =
-            seams.iter().filter_map(|seam| self.walls[seam[0]].plane.as_ref().zip(self.walls[seam[1]].plane.as_ref()));
-        let Some((a, b)) = planes.into_iter().find(|seam| seam.0.0.coordinate == j) else { return Ok(()) };
-        let radius = &g[(j, j)];
-        let slope = radius.derivative(&self.geometry.coordinates[axis.coordinate]).pow(2) / (4 * radius);
-        let square = slope * &self.products(&[k])?[(0, 0)] * ((&a.0.value - &b.0.value) / (2 * Expr::pi())).pow(2);
-        let is_own = |e: &Expr| self.geometry.coordinates.iter().all(|x| !e.has_symbol(x));
-        match self.limit_on(k, &square)? {
-            Some(Limit::Finite(square)) if is_own(&square) && square != 1.into() => {
-                let (face, turns) = (&self.walls[k].equation, square.sqrt().simplify_assuming(&self.known)?);
-                Err(Error::unsupported(format!(
-                    "the face {face} is a cone of {turns} turns that is not a point, and has no term"
-                ))
-                .with_help(format!("give {} the period that makes it smooth", self.geometry.coordinates[j])))
-            }
-            _ => Ok(()),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::walls::{CUT_OFF, Wall};
 use crate::expr::Function;
+use crate::expr::tree::Kind;
 use crate::geometry::{Geometry, Space};
 use crate::integrate::exact::{Limit, limit};
 use crate::integrate::region::enclosure::Enclosure;
@@ -117,10 +118,8 @@ impl Faces {
                 regions = regions.into_iter().map(with_cut).collect::<Result<Vec<_>>>()?.concat();
             }
             for region in regions {
-                for region in region.in_intervals(&self.known)?.unwrap_or_else(|| vec![region]) {
-                    let part = Part { branch: branch.clone(), region };
-                    parts.extend((!self.is_empty(&part)?).then_some(part));
-                }
+                let part = Part { branch: branch.clone(), region };
+                parts.extend((!self.is_empty(&part)?).then_some(part));
             }
         }
         Ok(parts)
@@ -144,12 +143,11 @@ impl Faces {
         if !cut.has_symbol(CUT_OFF) || self.geometry.coordinates.iter().any(|x| cut.has_symbol(x)) {
             return Ok(cut);
         }
-        Ok(match at_no_cut_off(&cut, &self.known) {
-            Ok(Limit::Infinite(sign)) => sign.value().into(),
-            Ok(Limit::Finite(value)) if !value.is_literal_zero() => value,
-            Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
-            _ => cut,
-        })
+        match at_no_cut_off(&cut.apply(Function::Sign), &self.known) {
+            Ok(Limit::Finite(sign)) => Ok(sign),
+            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+            _ => Ok(cut),
+        }
     }
 
     /// Returns whether intervals show that a part with unsolved cuts or equations has no point.
@@ -184,8 +182,7 @@ impl Faces {
         let (wall, (region, known)) = (&self.walls[k], self.geometry.extent.region()?);
         let f = &wall.function;
         let slopes = Vec::from_iter(self.geometry.coordinates.iter().map(|x| f.derivative(x)));
-        let has_kink =
-            f.contains(&|e| matches!(e.kind(), crate::expr::tree::Kind::Call(Function::Abs | Function::Sign, _)));
+        let has_kink = f.contains(&|e| matches!(e.kind(), Kind::Call(Function::Abs | Function::Sign, _)));
         let place = match () {
             _ if wall.plane.is_some() => None,
             _ if has_kink && !super::crease::among(std::slice::from_ref(f), &region, &known)?.is_empty() => {

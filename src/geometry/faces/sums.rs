@@ -10,7 +10,7 @@ use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::integral::Term;
 use crate::geometry::{Density, Space, once};
 use crate::integrate::Sample;
-use crate::{Error, Integral, Integration, Result, budget};
+use crate::{Error, Expr, Integral, Integration, Result, budget};
 
 /// The most strata that a region may have. A cube of dimension n has 3ⁿ - 1.
 const MAX_STRATA: usize = 8192;
@@ -119,6 +119,7 @@ impl Survey {
     /// Returns an error unless each face is counted, a seam or smooth.
     fn check(&self, terms: &Terms) -> Result<()> {
         self.faces.check_closed()?;
+        self.faces.check_inside()?;
         for (walls, _) in self.tips.iter().filter(|tip| tip.1.is_none()) {
             let excess = self.of_tip(terms, walls, &Integration::new().tolerance(1e-6))?;
             if self.nearest_integer(&excess)? != Some(0) {
@@ -129,6 +130,20 @@ impl Survey {
             }
         }
         Ok(())
+    }
+
+    /// Returns the sum as an integer, if it is a closed form in angles that add up to whole turns.
+    fn in_whole_turns(&self, sum: Integral) -> Result<Integral> {
+        let Some(e) = sum.exact().filter(|e| e.as_number().is_none()) else { return Ok(sum) };
+        let sine = budget::attempt(budget::BRIEF, || (2 * Expr::pi() * e).sin().simplify_assuming(&self.faces.known));
+        match matches!(sine, Ok(Some(sine)) if sine.is_literal_zero())
+            .then(|| self.nearest_integer(&sum))
+            .transpose()?
+            .flatten()
+        {
+            Some(turns) => Integral::of_value(turns.into()),
+            None => Ok(sum),
+        }
     }
 
     /// Returns the integer that a term may be, within its error and at each sample of the parameters.
@@ -161,7 +176,9 @@ impl Density {
 
     fn of_faces(&self, term: Term, how: &Integration) -> Result<Integral> {
         self.remembered(term, how, || {
-            let total = self.has_faces().then(|| self.on_faces(|survey, terms| survey.total(terms, term, how)));
+            let total = self
+                .has_faces()
+                .then(|| self.on_faces(|survey, terms| survey.in_whole_turns(survey.total(terms, term, how)?)));
             Ok(total.transpose()?.flatten().unwrap_or_else(Integral::zero))
         })
     }
@@ -193,7 +210,7 @@ impl Density {
                 let sum = [Term::Boundary, Term::Corners, Term::Cones].into_iter().try_fold(bulk.clone(), add)?;
                 let axes = Vec::from_iter(survey.faces.with(&[Role::Axis]).iter().map(|&k| survey.faces.walls[k].equation.to_string()));
                 match survey.nearest_integer(&sum)? {
-                    Some(_) => Ok(sum),
+                    Some(_) => survey.in_whole_turns(sum),
                     None => Err(Error::invalid(format!("the terms add up to {sum}, which is no integer: the space has a cone or a boundary that is not counted"))
                         .with_help(if axes.is_empty() { "check that the metric is regular inside the region".into() } else { format!("check the periods round {}", axes.join(", ")) })),
                 }

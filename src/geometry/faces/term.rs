@@ -22,7 +22,7 @@ use crate::program::{Node, Program, Recorder};
 use crate::{Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
 /// The size beyond which an angle is more useful as a number than as a formula.
-const READABLE: usize = 200;
+const READABLE: usize = 40;
 
 /// The metric in normal forms, with the functions of all walls and then the cosines and sines of the angles.
 type Exact = (ScalarField, Metric<Scalar>, Vec<Scalar>);
@@ -242,8 +242,10 @@ impl Terms<'_> {
         let form = normals::density(ring, &metric, (&walls, dependent), &mixing, self.algorithm)?;
         let (solved, values): (Vec<_>, Vec<_>) =
             part.branch.solved.iter().map(|(k, value)| (ring.coordinates()[*k], value.clone())).unzip();
-        let on_part = budget::guard(|| Program::new(ring, &solved, &[form]).evaluate(ring, &ring.record(&values)?))?;
-        Integrand::new(ring, on_part[0], region)
+        // In the same recording, the result might fold into an equal node that still mentions those coordinates.
+        let fresh = Recorder::new(&[]);
+        let on_part = budget::guard(|| Program::new(ring, &solved, &[form]).evaluate(&fresh, &fresh.record(&values)?))?;
+        Integrand::new(&fresh, on_part[0], region)
     }
 }
 

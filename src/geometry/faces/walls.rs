@@ -4,8 +4,8 @@ use super::{Equation, Plane};
 use crate::error::{Place, excerpt};
 use crate::expr::Function;
 use crate::geometry::Geometry;
-use crate::integrate::Interval;
-use crate::{Error, Expr, Result};
+use crate::integrate::{Interval, is_cut};
+use crate::{Assumptions, Error, Expr, Result};
 
 /// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
 pub(super) const CUT_OFF: &str = "ε→0";
@@ -44,23 +44,27 @@ impl Wall {
         if self.is_infinite() { &self.function + 1 / distance } else { &self.function - distance }
     }
 
-    /// Returns whether the equation holds on it.
-    fn is_named_by(&self, Equation { left, right, .. }: &Equation, geometry: &Geometry) -> Result<bool> {
-        let own = &self.equation;
+    /// Returns whether the equation is its own, up to a factor that does not vanish.
+    fn has_equation(&self, Equation { left, right, .. }: &Equation, known: &Assumptions) -> bool {
         if right.is_infinite() || self.is_infinite() {
-            return Ok((left, right) == (&own.left, &own.right));
+            return (left, right) == (&self.equation.left, &self.equation.right);
         }
+        let sign = ((left - right) / &self.function).apply(Function::Sign).simplify_assuming(known);
+        sign.is_ok_and(|sign| sign == 1.into() || sign == (-1).into())
+    }
+
+    /// Returns whether it or the equation gives a coordinate a value that satisfies the other.
+    fn satisfies(&self, Equation { left, right, .. }: &Equation, geometry: &Geometry) -> bool {
         let vanishes_at = |x: &Expr, value: &Expr, f: &Expr| {
             let name =
                 x.as_symbol().filter(|name| geometry.coordinates().contains(&&***name) && !value.has_symbol(name));
             let on_it = name.map(|name| f.substitute(name, value).simplify_assuming(&geometry.known()));
             on_it.is_some_and(|value| value.is_ok_and(|value| value.is_literal_zero()))
         };
-        let ratio =
-            || ((left - right) / &self.function).apply(Function::Sign).simplify_assuming(&geometry.extent.region()?.1);
-        Ok(vanishes_at(&own.left, &own.right, &(left - right))
-            || vanishes_at(left, right, &self.function)
-            || ratio().is_ok_and(|sign| sign == 1.into() || sign == (-1).into()))
+        !right.is_infinite()
+            && !self.is_infinite()
+            && (vanishes_at(&self.equation.left, &self.equation.right, &(left - right))
+                || vanishes_at(left, right, &self.function))
     }
 }
 
@@ -75,8 +79,7 @@ impl Geometry {
         };
         let limits =
             self.extent.domain[..names.len()].iter().flat_map(|x| [of_limit(x, &x.low, -1), of_limit(x, &x.high, 1)]);
-        let cuts =
-            self.extent.assumptions.inequalities.iter().filter(|x| crate::integrate::is_cut(&x.difference(), &names));
+        let cuts = self.extent.assumptions.inequalities.iter().filter(|x| is_cut(&x.difference(), &names));
         let cuts = cuts.map(|x| {
             let has_coordinate = names.iter().any(|name| x.larger.has_symbol(name));
             let [left, right] =
@@ -115,8 +118,11 @@ impl Geometry {
             let error = Error::unsupported("the boundary form needs an even dimension");
             return Err(error.with_help("in odd dimension, χ is half the χ of the boundary"));
         }
-        let verdicts = walls.iter().map(|wall| wall.is_named_by(equation, self)).collect::<Result<Vec<_>>>()?;
-        let named = Vec::from_iter((0..walls.len()).filter(|&k| verdicts[k]));
+        let known = self.extent.region()?.1;
+        let mut named = Vec::from_iter((0..walls.len()).filter(|&k| walls[k].has_equation(equation, &known)));
+        if named.is_empty() {
+            named.extend((0..walls.len()).filter(|&k| walls[k].satisfies(equation, self)));
+        }
         match self.extent.domain.iter().find(|x| equation.left == Expr::symbol(&x.name)) {
             _ if !named.is_empty() => Ok(named),
             Some(x) => {

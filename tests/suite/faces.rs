@@ -1,0 +1,237 @@
+//! Gauss-Bonnet with corners, curved edges, ends and cones.
+
+use pfaff::{Algorithm, Budget, Class, Density, GeometryBuilder, Integration, Result, Status};
+
+use crate::{assert_equals, cases, catalog, geometry};
+
+const FLAT: &str = "coordinates = 'x, y'\nmetric = 'dx^2 + dy^2'";
+const ROUND: &str = "coordinates = 'x, y'\nmetric = '4*(dx^2 + dy^2)/(1 + x^2 + y^2)^2'";
+const POLAR: &str = "coordinates = 'r, phi'\nmetric = 'dr^2 + r^2*dphi^2'";
+const BALL: &str = "coordinates = 'r, a, b, c'\nmetric = 'dr^2 + r^2*(da^2 + sin(a)^2*(db^2 + sin(b)^2*dc^2))'";
+
+fn euler(space: &str, region: &str) -> Result<Density> {
+    Ok(geometry(&format!("{space}\n{}", region.replace("; ", "\n")))?.euler_density(Algorithm::Auto))
+}
+
+/// Asserts the closed forms of the integral, the boundary, the corners, the cones and χ.
+#[track_caller]
+fn assert_terms(e: &Density, expected: &str) {
+    let terms = [Density::integrate, Density::integrate_boundary, Density::integrate_corners, Density::integrate_cones];
+    for (term, value) in terms.into_iter().chain([Density::characteristic as _]).zip(expected.split(", ")) {
+        assert_equals(term(e, &Integration::new()).unwrap().exact().expect(expected), value);
+    }
+}
+
+#[track_caller]
+fn assert_characteristic(e: &Density, how: &Integration, chi: f64, name: &str) {
+    let sum = e.characteristic(how).unwrap_or_else(|error| panic!("{name}: {error}"));
+    assert!(
+        (sum.value().unwrap() - chi).abs() <= sum.error().unwrap() && sum.meets(1e-3),
+        "{name}: {sum} is not {chi}"
+    );
+}
+
+#[test]
+fn the_catalogue_has_the_terms_of_the_textbooks() {
+    for (name, terms) in [
+        ("triangle", "alpha/(2*pi), 0, 1 - alpha/(2*pi), 0, 1"),
+        ("spindle", "1/m + 1/n, 0, 0, 2 - 1/m - 1/n, 2"),
+        ("modular-domain", "-1/6, 0, 7/6, 0, 1"),
+    ] {
+        assert_terms(&catalog(name).euler_density(Algorithm::Auto), terms);
+    }
+}
+
+#[test]
+fn surfaces_have_their_angles_and_ends() -> Result<()> {
+    let enneper = "coordinates = 'r, phi'\nmetric = '(1 + r^2)^2*(dr^2 + r^2*dphi^2)'";
+    let hyperbolic = "coordinates = 'x, y'\nmetric = '(dx^2 + dy^2)/y^2'";
+    for (space, region, terms) in [
+        (
+            FLAT,
+            "boundary = 'y = 0, x = a, y = b*x'; assume = 'a > 0, b > 0'; domain = {x = [0, 'a'], y = [0, 'b*x']}",
+            "0, 0, 1, 0, 1",
+        ),
+        (FLAT, "boundary = 'x^2 + y^2 = R^2'; assume = 'x^2 + y^2 < R^2, R > 0'", "0, 1, 0, 0, 1"),
+        (
+            POLAR,
+            "boundary = 'r = 1, phi = 0, phi = 5'; domain = {r = [0, 1], phi = [0, 5]}",
+            "0, 5/(2*pi), 1 - 5/(2*pi), 0, 1",
+        ),
+        (
+            POLAR,
+            "boundary = 'r = 2, r*sin(phi) = 1'; assume = 'r*sin(phi) > 1'; domain = {r = [0, 2], phi = [0, '2*pi']}",
+            "0, 1/3, 2/3, 0, 1",
+        ),
+        (POLAR, "boundary = 'r = 1'; cones = 'r = 0'; domain = {r = [0, 1], phi = [0, 'pi']}", "0, 1/2, 0, 1/2, 1"),
+        (ROUND, "boundary = 'y = 0'; assume = 'y > 0'", "1, 0, 0, 0, 1"),
+        (enneper, "boundary = 'r = inf'; domain = {r = [0, 'inf'], phi = [0, '2*pi']}", "-2, 3, 0, 0, 1"),
+        (
+            hyperbolic,
+            "boundary = 'x = -1, x = 1, y = sqrt(1 - x^2)'; domain = {x = [-1, 1], y = ['sqrt(1 - x^2)', 'inf']}",
+            "-1/2, 0, 3/2, 0, 1",
+        ),
+    ] {
+        assert_terms(&euler(space, region)?, terms);
+    }
+    Ok(())
+}
+
+#[test]
+fn four_dimensions_have_corners_of_every_codimension() -> Result<()> {
+    let angles = "a = [0, 'pi/2'], b = [0, 'pi'], c = [0, '2*pi']";
+    let half = format!("boundary = 'r = 1, a = pi/2'; domain = {{r = [0, 1], {angles}}}");
+    assert_terms(&euler(BALL, &half)?, "0, 1/2, 1/2, 0, 1");
+    let caps = "coordinates = 'a, b, c, k'\nmetric = 'da^2 + sin(a)^2*db^2 + dc^2 + sin(c)^2*dk^2'";
+    let region = "boundary = 'a = pi/3, c = u'; assume = '0 < u < pi'; domain = {a = [0, 'pi/3'], b = [0, '2*pi'], c = [0, 'u'], k = [0, '2*pi']}";
+    assert_terms(&euler(caps, region)?, "(1 - cos(u))/2, 1/2, cos(u)/2, 0, 1");
+    let instanton = GeometryBuilder::catalog("eguchi-hanson")?.boundary("r = inf").build()?;
+    assert_terms(&instanton.euler_density(Algorithm::Auto), "3/2, 1/2, 0, 0, 2");
+    Ok(())
+}
+
+#[test]
+fn faces_with_no_closed_form_are_counted_too() -> Result<()> {
+    let strip = "coordinates = 'u, v'\nembedding = '(2 + v*cos(u/2))*cos(u), (2 + v*cos(u/2))*sin(u), v*sin(u/2)'";
+    let egg = "coordinates = 'x, y, z'\nequations = 'x^2 + y^2 + z^2/4 = 1'";
+    for (space, region, chi) in [
+        (strip, "boundary = 'v = -1, v = 1'; domain = {u = [0, '2*pi'], v = [-1, 1]}", 0.0),
+        (FLAT, "boundary = 'x^2 + y^2 = 1'; assume = 'x^2 + y^2 > 1'; domain = {x = [-2, 2], y = [-2, 2]}", -1.0),
+        (FLAT, "boundary = 'y = cos(x), y = x/2, x = 0'; assume = 'x/2 < y < cos(x)'; domain = {x = [0, 2]}", 1.0),
+        (
+            ROUND,
+            "boundary = 'x^4 + y^4 + x*y = 1'; assume = 'x^4 + y^4 + x*y < 1'; domain = {x = [-2, 2], y = [-2, 2]}",
+            1.0,
+        ),
+        (
+            POLAR,
+            "boundary = 'r = 1, r*cos(phi) = 0'; assume = 'r*cos(phi) > 0'; domain = {r = [0, 1], phi = [0, '2*pi']}",
+            1.0,
+        ),
+        (egg, "boundary = 'x = 0, z = 1'; domain = {x = [0, 2], y = [-2, 2], z = [1, 3]}", 1.0),
+    ] {
+        assert_characteristic(&euler(space, region)?, &Integration::new().tolerance(2e-4), chi, region);
+    }
+    let bump = "coordinates = 'r, phi'\nmetric = '(2 + exp(-r^2)*r*cos(phi))*(dr^2 + r^2*dphi^2)'";
+    let end = euler(bump, "boundary = 'r = inf'; domain = {r = [0, 'inf'], phi = [0, '2*pi']}")?
+        .integrate_boundary(&Integration::new())?;
+    assert!(end.status() != Status::Estimated && (end.value().unwrap() - 1.0).abs() <= end.error().unwrap(), "{end}");
+    Ok(())
+}
+
+#[test]
+fn what_is_not_counted_is_refused_by_name() -> Result<()> {
+    let branched = "coordinates = 'x, y'\nmetric = '(x^2 + y^2)*(dx^2 + dy^2)'";
+    let square = "boundary = 'x = -1, x = 1, y = -1, y = 2'; domain = {x = [-1, 1], y = [-1, 2]}";
+    for (space, region, words) in [
+        (
+            POLAR,
+            "boundary = 'r = 2'; assume = 'r > 1'; domain = {r = [0, 2], phi = [0, '2*pi']}",
+            "add \"r = 1\" to `boundary`",
+        ),
+        (POLAR, "boundary = 'r = 1'; domain = {r = [0, 1], phi = [0, '4*pi']}", "add \"r = 0\" to `cones`"),
+        (POLAR, "boundary = 'r = 1'; cones = 'r = 2'; domain = {r = [1, 2], phi = [0, 1]}", "no cone"),
+        (FLAT, "boundary = 'y = 0, y = 1 + x'; domain = {x = [0, 1], y = [0, '1 + x']}", "x = 0 is neither a seam"),
+        (FLAT, "boundary = 'y = 0, y = 1 - |x|'; domain = {x = [-1, 1], y = [0, '1 - |x|']}", "not smooth"),
+        (branched, square, "singular at x = 0, y = 0"),
+        ("coordinates = 'x, y'\nmetric = 'dx^2 - dy^2'", square, "positive metric"),
+    ] {
+        let error = euler(space, region)?.characteristic(&Integration::new()).unwrap_err();
+        assert!(error.to_string().contains(words), "`{words}` is missing from: {error}");
+    }
+    let short = GeometryBuilder::catalog("schwarzschild-euclidean")?.domain("tau", 0, "4*pi*M").boundary("r = inf");
+    assert!(short.build()?.euler_form()?.characteristic().unwrap_err().message().contains("cone of 1/2 turns"));
+    Ok(())
+}
+
+#[test]
+fn a_metric_may_come_in_pieces() -> Result<()> {
+    let region = "boundary = 'r = 2'; domain = {r = [0, 2], phi = [0, '2*pi']}";
+    for (radius, terms) in [
+        ("min(r, 1)", "1, 0, 0, 0, 1"),
+        ("r + (r - 1)*Heaviside(r - 1)", "-1, 2, 0, 0, 1"),
+        ("Piecewise((r, r <= 1), (sqrt(8*r - 7), True))", "-1/3, 4/3, 0, 0, 1"),
+        ("Piecewise[{{r, 0 < r < 1}}, 1]", "1, 0, 0, 0, 1"),
+    ] {
+        assert_terms(&euler(&format!("coordinates = 'r, phi'\nmetric = 'dr^2 + ({radius})^2*dphi^2'"), region)?, terms);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_result_says_what_it_leaves_out() -> Result<()> {
+    let budget = Budget::default();
+    budget.run(|| geometry("coordinates = 'x, y'\nmetric = 'exp(-|y|)*dx^2 + dy^2'")?.curvature())?;
+    budget.run(|| catalog("eguchi-hanson-cut").class(Class::L)?.integrate())?;
+    let [crease, boundary] = &budget.take_warnings()[..] else { panic!("two warnings are due") };
+    assert!(crease.contains("crease") && boundary.contains("boundary"));
+    Ok(())
+}
+
+#[test]
+fn a_plot_shows_the_edges_and_the_corners() -> Result<()> {
+    let svg =
+        euler(ROUND, "boundary = 'y = 0, x = 1, y = x^2 + x'; domain = {x = [0, 1], y = [0, 'x^2 + x']}")?.plot(&[])?;
+    assert_eq!([svg.matches("class=\"boundary\"").count(), svg.matches("class=\"corner\"").count()], [1, 3]);
+    Ok(())
+}
+
+#[test]
+fn random_curved_polygons_are_discs() -> Result<()> {
+    for mut random in cases(12) {
+        let mut c = || format!("({}/10)", random.i32(-4..=4));
+        let metric = format!(
+            "exp({}*x*y + {}*sin(2*x))*dx^2 + (1 + {}*x^2*y/4)*dy^2 + {}*cos(x + y)*dx*dy/2",
+            c(),
+            c(),
+            c(),
+            c()
+        );
+        let (low, high) = (format!("{}*x*(1 - x)", c()), format!("1 + {}*sin(3*x)", c()));
+        let (side, top) = (format!("x + y + {}*x*y/4", c()), format!("x*(1 + {}*x)", c()));
+        let quadrangle = format!(
+            "boundary = 'x = 0, x = 1, y = {low}, y = {high}'; domain = {{x = [0, 1], y = ['{low}', '{high}']}}"
+        );
+        let triangle =
+            format!("boundary = 'x = 1, y = {low}, y = {top}'; domain = {{x = [0, 1], y = ['{low}', '{top}']}}");
+        let pentagon = format!(
+            "boundary = 'x = 0, x = 1, y = 0, y = 1, {side} = 3/2'; assume = '{side} < 3/2'; domain = {{x = [0, 1], y = [0, 1]}}"
+        );
+        let (region, space) = (
+            random.choice([quadrangle, triangle, pentagon]).unwrap(),
+            format!("coordinates = 'x, y'\nmetric = '{metric}'"),
+        );
+        assert_characteristic(
+            &euler(&space, &region)?,
+            &Integration::new().numeric(random.bool()),
+            1.0,
+            &format!("{metric}; {region}"),
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn random_boxes_in_four_dimensions_are_balls() -> Result<()> {
+    let faces = ["x", "y", "z", "w"].map(|x| format!("{x} = 0, {x} = 1")).join(", ");
+    let region = format!("boundary = '{faces}'; domain = {{x = [0, 1], y = [0, 1], z = [0, 1], w = [0, 1]}}");
+    for mut random in cases(2) {
+        let mut c = || format!("({}/10)", random.i32(1..=4) * random.choice([-1, 1]).unwrap());
+        let metric = format!(
+            "(1 + {}*y*z)*dx^2 + (1 + {}*x^2)*dy^2 + (1 + {}*w)*dz^2 + (1 + {}*z^2)*dw^2 + {}*x*dy*dw",
+            c(),
+            c(),
+            c(),
+            c(),
+            c()
+        );
+        let space = format!("coordinates = 'x, y, z, w'\nmetric = '{metric}'");
+        assert_characteristic(
+            &euler(&space, &region)?,
+            &Integration::new().numeric(true).tolerance(1e-5),
+            1.0,
+            &metric,
+        );
+    }
+    Ok(())
+}
