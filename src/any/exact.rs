@@ -3,16 +3,18 @@
 use num_bigint::BigInt;
 
 use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
-use super::{Options, Value};
+use super::interpolation::Plan;
+use super::{Options, Value, polynomial};
 use crate::error::excerpt;
 use crate::matrix::in_tiles;
-use crate::matrix::sparse::{Sparse, SparseSkew};
+use crate::matrix::sparse::{Sparse, SparseSkew, check_dense_size};
 use crate::pfaffian::prime::Prime;
 use crate::pfaffian::{self, Algorithm, multimodular};
-use crate::ring::int::Int;
+use crate::poly::{Poly, Polynomial};
+use crate::ring::int::{Int, Ints};
 use crate::ring::rat::Rat;
 use crate::ring::{Integers, IntegersMod, PrimeField, Rationals, Ring};
-use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
+use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget, charpoly};
 
 fn prime(options: &Options) -> Option<Prime> {
     Prime::new(options.modulus.as_ref()?.try_into().ok()?)
@@ -62,18 +64,24 @@ pub(super) fn run(a: Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<Val
         (Job::Skew(_), _) => drop(a.to_exact_skew()?),
         _ => {}
     }
-    let a = a.to_dense(Rat::ZERO)?;
     if generic::needs_field(job, options.algorithm) {
-        return Ok(generic::in_field(&Rationals, a.map(Rat::big), job, ToString::to_string)?
-            .into_iter()
-            .map(Value::of_number)
-            .collect());
+        let values = generic::in_field(&Rationals, a.to_dense(Rat::ZERO)?.map(Rat::big), job, ToString::to_string)?;
+        return Ok(values.into_iter().map(Value::of_number).collect());
     }
     // Every result is homogeneous in the entries, so a common denominator comes out as a power.
-    let (n, scale) = (a.rows(), a.entries().iter().fold(Int::ONE, |lcm, x| lcm.lcm(&x.den)));
-    let outcome = integer(a.map(|x| (&x.num * &(&scale / &x.den)).big().into_owned()), job, options)?;
-    let values = outcome
-        .finish(&Integers, |x, divisor| Ok(Rat::new(x.into(), divisor.map_or(Int::ONE, |d| d.clone().into()))))?;
+    let (n, scale) = (a.size, a.entries.iter().fold(Int::ONE, |lcm, x| lcm.lcm(&x.2.den)));
+    let whole =
+        Sparse { size: n, entries: a.entries.iter().map(|(i, j, x)| (*i, *j, &x.num * &(&scale / &x.den))).collect() };
+    let outcome = match by_residues(&whole, job, options, || a.to_exact_skew().is_ok())? {
+        Some(outcome) => outcome,
+        None => integer(whole.to_dense(Int::ZERO)?.map(|x| x.big().into_owned()), job, options)?
+            .map(|_, x| x.into(), Int::from),
+    };
+    let values = match outcome.divisor {
+        Some(divisor) if divisor.is_zero() => return Err(Error::singular()),
+        Some(divisor) => quotients(&outcome.values, &divisor),
+        None => outcome.values.into_iter().map(Rat::from).collect(),
+    };
     let power = |k| {
         if job.degree(n, k) < 0 { scale.clone().into() } else { Rat::from(scale.pow(job.degree(n, k) as u32)).recip() }
     };
@@ -82,6 +90,46 @@ pub(super) fn run(a: Sparse<Rat>, job: Job, options: &Options) -> Result<Vec<Val
         .enumerate()
         .map(|(k, x)| Value::of_number(if scale.is_one() { x } else { &x * &power(k) }))
         .collect())
+}
+
+/// Returns the fractions in lowest terms. What any numerator shares with the divisor, their product does too.
+fn quotients(numerators: &[Int], divisor: &Int) -> Vec<Rat> {
+    let row = |numerators: &&[Int]| {
+        let factors = numerators.iter().filter(|x| !x.is_zero());
+        let product =
+            factors.clone().try_fold(Int::ONE, |all, x| Some(&(&all * x) % divisor).filter(|all| !all.is_zero()));
+        let shared = product.map_or_else(|| divisor.clone(), |product| product.gcd(divisor));
+        let fraction = |x: &Int| match if x.is_zero() { return Rat::ZERO } else { x.gcd(&shared) } {
+            common if divisor.is_negative() => Rat { num: -&(x / &common), den: -&(divisor / &common) },
+            common => Rat { num: x / &common, den: divisor / &common },
+        };
+        Vec::from_iter(numerators.iter().map(fraction))
+    };
+    budget::map(numerators.len() > 2000, &Vec::from_iter(numerators.chunks(256)), row).into_iter().flatten().collect()
+}
+
+/// Returns the outcome from its residues, unless the matrix is small or seems singular.
+fn by_residues(
+    a: &Sparse<Int>,
+    job: Job,
+    options: &Options,
+    is_skew: impl FnOnce() -> bool,
+) -> Result<Option<Outcome<Int>>> {
+    if options.algorithm != Algorithm::Auto {
+        return Ok(None);
+    }
+    check_dense_size(a.size)?;
+    budget::check_terms((a.size * a.size).saturating_sub(4 * a.entries.len()));
+    let constant = |x: &Int| Poly::constant(x.clone());
+    if job == Job::Skew(SkewJob::Polynomial) {
+        let outcome = polynomial::interpolated(&a.to_dense(Int::ZERO)?.map(|x| constant(x).into()), job, options);
+        let number = |x: Polynomial| x.numerator.coefficients().first().cloned().unwrap_or(Int::ZERO);
+        return Ok(outcome.map(|outcome| outcome.map(|_, x| number(x), number)));
+    }
+    let a = Sparse { size: a.size, entries: a.entries.iter().map(|(i, j, x)| (*i, *j, constant(x))).collect() };
+    let basic = polynomial::basic(job, || a.size.is_multiple_of(2) && is_skew());
+    let plan = Plan::new(&a, basic, options.modulus.as_ref().and_then(|m| m.try_into().ok()));
+    Ok(plan.and_then(|plan| plan.coefficients()).map(|results| polynomial::outcome(&Ints, job, a.size, results)))
 }
 
 fn integer(a: Matrix<BigInt>, job: Job, options: &Options) -> Result<Outcome<BigInt>> {
@@ -126,25 +174,39 @@ fn modular(ring: &IntegersMod, a: &Sparse<Rat>, job: Job, options: &Options) -> 
         let modulus = Int::from(ring.modulus().clone());
         Ok(vec![ring.residue(&multimodular::cheapest(&skew.map(|x| Int::from(x.clone()).balanced(&modulus)))?.big())])
     };
-    let options = match (job, options.algorithm) {
+    match (job, options.algorithm) {
         (PFAFFIAN, Algorithm::Auto | Algorithm::Multimodular) => return pfaffian(a.to_skew(ring)?),
         (Job::Determinant, Algorithm::Auto | Algorithm::Multimodular) => {
             return pfaffian(a.doubled(|x| ring.is_zero(x), |x| ring.neg(x)));
         }
-        (_, Algorithm::Auto) => options.clone().algorithm(Algorithm::DivisionFree),
-        _ => options.clone(),
-    };
-    let a = a.to_dense(BigInt::ZERO)?;
-    if generic::needs_field(job, options.algorithm) {
-        return generic::in_field(&PrimeField::new(ring.modulus().clone())?, a, job, ToString::to_string);
+        (Job::Skew(_), _) => drop(a.to_skew(ring)?),
+        _ => {}
     }
-    generic::run(ring, a, job, &options, "residues", ToString::to_string)?.finish(ring, |x, divisor| match divisor {
-        Some(divisor) => Ok(ring.mul(
-            &x,
-            &divisor
-                .modinv(ring.modulus())
-                .ok_or_else(|| Error::singular().within("its determinant shares a factor with the modulus"))?,
-        )),
+    if generic::needs_field(job, options.algorithm) {
+        let field = PrimeField::new(ring.modulus().clone())?;
+        return generic::in_field(&field, a.to_dense(BigInt::ZERO)?, job, ToString::to_string);
+    }
+    let whole =
+        Sparse { size: a.size, entries: a.entries.iter().map(|(i, j, x)| (*i, *j, x.clone().into())).collect() };
+    let outcome = match by_residues(&whole, job, options, || false)? {
+        Some(outcome) => outcome.map(|_, x| ring.residue(&x.big()), |x| ring.residue(&x.big())),
+        None => {
+            let algorithm =
+                if options.algorithm == Algorithm::Auto { Algorithm::DivisionFree } else { options.algorithm };
+            generic::run(
+                ring,
+                a.to_dense(BigInt::ZERO)?,
+                job,
+                &options.clone().algorithm(algorithm),
+                "residues",
+                ToString::to_string,
+            )?
+        }
+    };
+    let inverse = outcome.divisor.as_ref().map(|divisor| divisor.modinv(ring.modulus()));
+    outcome.finish(ring, |x, _| match &inverse {
+        Some(Some(inverse)) => Ok(ring.mul(&x, inverse)),
+        Some(None) => Err(Error::singular().within("its determinant shares a factor with the modulus")),
         None => Ok(x),
     })
 }

@@ -58,8 +58,8 @@ impl Job {
 
 /// The values of a job, which are still to be divided by a determinant if there is one.
 pub(super) struct Outcome<T> {
-    values: Vec<T>,
-    divisor: Option<T>,
+    pub(super) values: Vec<T>,
+    pub(super) divisor: Option<T>,
 }
 
 impl<T: Clone + Send + Sync> Outcome<T> {
@@ -72,8 +72,16 @@ impl<T: Clone + Send + Sync> Outcome<T> {
         job: Job,
         (adjugate, determinant): (Matrix<T>, T),
     ) -> Self {
-        let values = if job == Job::TraceOfInverse { vec![adjugate.trace(ring)] } else { adjugate.entries().to_vec() };
-        Self { values, divisor: (job != Job::Adjugate).then_some(determinant) }
+        let values = if job == Job::TraceOfInverse { vec![adjugate.trace(ring)] } else { adjugate.into_row_major() };
+        Self { values, divisor: matches!(job, Job::Inverse | Job::TraceOfInverse).then_some(determinant) }
+    }
+
+    /// Returns the images of the values, each with its position, and of the divisor.
+    pub(super) fn map<U>(self, value: impl Fn(usize, T) -> U, divisor: impl FnOnce(T) -> U) -> Outcome<U> {
+        Outcome {
+            values: self.values.into_iter().enumerate().map(|(k, x)| value(k, x)).collect(),
+            divisor: self.divisor.map(divisor),
+        }
     }
 
     pub(super) fn of_polynomial<R: Ring<Element = T>>(ring: &R, job: Job, a: &Matrix<T>, c: Vec<T>) -> Self {

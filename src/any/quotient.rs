@@ -1,13 +1,13 @@
 //! Matrices of polynomials modulo relations or an integer.
 
 use super::generic::{self, Job, Outcome, PFAFFIAN};
-use super::{Options, Value};
+use super::{Options, Value, polynomial};
 use crate::error::excerpt;
 use crate::expr::polynomial::as_polynomials;
 use crate::expr::tree::Kind;
 use crate::poly::{Polynomial, Polynomials, Quotient};
 use crate::ring::Ring;
-use crate::{Algorithm, Error, ErrorKind, Expr, Matrix, Result, Setting, SkewMatrix, pfaffian};
+use crate::{Algorithm, Error, ErrorKind, Expr, Matrix, Result, Setting, SkewMatrix, budget, pfaffian};
 
 fn no_polynomial(e: &Expr) -> Error {
     Error::unsupported(format!(
@@ -45,8 +45,16 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
         Some(modulus) => Quotient::with_modulus(&free, &relations, modulus.clone())?,
         None => Quotient::new(&free, &relations)?,
     };
-    let (a, show) = (a.try_map(|e| element(e, &ring, &free))?, |x: &Polynomial| free.to_expr(x).to_string());
+    let (mut a, show) = (a.try_map(|e| element(e, &ring, &free))?, |x: &Polynomial| free.to_expr(x).to_string());
+    if matches!(job, Job::Skew(_)) {
+        a = SkewMatrix::checked(&ring, a, show)?.into_matrix();
+    }
     let outcome = match (job, options.algorithm) {
+        // Taking remainders commutes with every job that does not divide.
+        _ if let Some(outcome) = polynomial::interpolated(&a, job, options) => {
+            let remainder = |x| budget::or_stop(ring.reduce(&x));
+            outcome.map(|_, x| remainder(x), remainder)
+        }
         (PFAFFIAN, Algorithm::Auto) => {
             Outcome::whole(vec![pfaffian::without_division(&ring, &SkewMatrix::checked(&ring, a, show)?)?])
         }

@@ -1,7 +1,7 @@
 //! Matrices of expressions: as polynomials where they are, and else in the scalar field.
 
 use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
-use super::{Options, Value};
+use super::{Options, Value, polynomial};
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
 use crate::pfaffian::{self, Algorithm, choice};
@@ -12,9 +12,14 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
     let polynomials = (!generic::needs_field(job, options.algorithm)).then(|| as_polynomials(a.entries())).flatten();
     let values = match polynomials {
         Some((ring, entries)) => {
-            let outcome = in_domain(&ring, a.refilled(entries), job, options, ring.names().len(), |x| {
-                ring.to_expr(x).to_string()
-            })?;
+            let (mut a, show) = (a.refilled(entries), |x: &_| ring.to_expr(x).to_string());
+            if matches!(job, Job::Skew(_)) {
+                a = SkewMatrix::checked(&ring, a, show)?.into_matrix();
+            }
+            let outcome = match polynomial::interpolated(&a, job, options) {
+                Some(outcome) => outcome,
+                None => in_domain(&ring, a, job, options, ring.names().len(), show)?,
+            };
             outcome.finish(&ring, |x, divisor| {
                 divisor.map_or_else(|| Ok(ring.to_expr(&x)), |d| (ring.to_expr(&x) / ring.to_expr(d)).simplify())
             })?

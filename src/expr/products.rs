@@ -53,6 +53,10 @@ pub(super) fn shifted_gamma(x: &Expr) -> Result<Option<Expr>> {
         }
         Some(q) if q.is_zero() => Some(from(&1.into(), shift - 1)?),
         Some(q) if *q == Rat::ratio(1, 2) => Some(from(&base, shift)? * Expr::pi().sqrt()),
+        // Long fractions take far longer to cancel than to multiply.
+        Some(q) if shift.abs().saturating_mul(q.den.bits() as i64) > MAX_FACTORS / 4 => {
+            return Err(Error::limit("this fraction is too large an argument of Γ or of a factorial"));
+        }
         _ if shift == 0 => None,
         _ => Some(from(&base, shift)? * euler(base)),
     })

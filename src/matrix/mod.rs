@@ -1,5 +1,6 @@
 //! Dense matrices, skew matrices, and their products over a ring.
 
+pub(crate) mod assignment;
 pub(crate) mod balance;
 pub(crate) mod condition;
 pub(crate) mod decompositions;

@@ -5,13 +5,14 @@ use num_rational::BigRational;
 
 use super::kernel::Residues;
 use super::prime::Layout;
+use super::remainders::recombine;
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::SkewMatrix;
 use crate::matrix::sparse::SparseSkew;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
-use crate::ring::word::{inverse_mod, primes_below};
+use crate::ring::word::primes_below;
 use crate::ring::{Integers, Scaled, vectorized};
 
 /// Returns the Pfaffian of integers. Enough primes are taken for Hadamard's bound, so the result is certain.
@@ -80,12 +81,12 @@ pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
                 #[inline(always)]
                 || arithmetic.reduce(&mut values),
             );
-            layout.pfaffian(&arithmetic, (a, &values), &mut work, false)
+            vec![layout.pfaffian(&arithmetic, (a, &values), &mut work, false) as f64]
         };
         primes.iter().map(residue).collect::<Vec<_>>()
     };
     let batches: Vec<&[u64]> = primes.chunks(8).collect();
-    Ok(recombine(&primes, &budget::map(n >= 48, &batches, batch).concat()))
+    Ok(recombine(&primes, &budget::map(n >= 48, &batches, batch).concat()).remove(0))
 }
 
 /// Returns an upper bound on log₂ |Pf A|, from Pf² = det ≤ the product of the lengths of the rows.
@@ -107,7 +108,7 @@ fn hadamard_bits(a: &SparseSkew<Int>) -> f64 {
     row_bits.sum::<f64>() / 2.0 * (1.0 + 1e-6) + 1.0
 }
 
-/// Returns primes below `bound` whose product exceeds twice 2^`bits`.
+/// Returns primes below `bound` whose product exceeds four times 2^`bits`.
 fn enough_primes(bound: u64, bits: f64) -> Result<Vec<u64>> {
     let (mut primes, mut missing) = (Vec::new(), bits + 2.0);
     for p in primes_below(bound) {
@@ -119,16 +120,4 @@ fn enough_primes(bound: u64, bits: f64) -> Result<Vec<u64>> {
     }
     Err(Error::limit(format!("the Pfaffian may have {bits:.0} bits, more than the primes at hand can determine"))
         .with_help("use the algorithm fraction-free"))
-}
-
-/// Returns the integer of least size with these residues, by Garner's form of the Chinese remainder theorem.
-fn recombine(primes: &[u64], residues: &[u64]) -> Int {
-    let (mut value, mut modulus) = (Int::ZERO, Int::ONE);
-    for (&p, &residue) in primes.iter().zip(residues) {
-        budget::checkpoint();
-        let digit = (residue + p - value.residue(p)) % p * inverse_mod(modulus.residue(p), p) % p;
-        value = &value + &(&modulus * &Int::from(digit as i64));
-        modulus = &modulus * &Int::from(p as i64);
-    }
-    value.balanced(&modulus)
 }

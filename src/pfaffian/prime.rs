@@ -9,7 +9,7 @@ use crate::matrix::zeros;
 use crate::ring::montgomery::Montgomery;
 
 /// How a matrix that is given by a list of entries is eliminated, for one prime after another.
-pub(super) enum Layout {
+pub(crate) enum Layout {
     Dense,
     Sparse(Tree),
     /// The pattern alone makes the Pfaffian zero.
@@ -17,7 +17,7 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    pub(super) fn new<T>(a: &SparseSkew<T>) -> Self {
+    pub(crate) fn new<T>(a: &SparseSkew<T>) -> Self {
         if a.size <= budget::MAX_DENSE && (a.size < 64 || a.upper.len() > a.size * a.size / 20) {
             return Self::Dense;
         }
@@ -25,7 +25,7 @@ impl Layout {
     }
 
     /// Returns the Pfaffian of the pattern with these values. `work` is memory that is kept between calls.
-    pub(super) fn pfaffian<T, A: Arithmetic>(
+    pub(crate) fn pfaffian<T, A: Arithmetic>(
         &self,
         arithmetic: &A,
         (a, values): (&SparseSkew<T>, &[A::Entry]),

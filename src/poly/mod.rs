@@ -16,6 +16,7 @@ pub(crate) mod cyclotomic;
 mod divide;
 pub(crate) mod factor;
 mod gcd;
+pub(crate) mod grid;
 pub(crate) mod groebner;
 mod hensel;
 pub(crate) mod image;

@@ -74,6 +74,9 @@ impl Int {
                 return i128::from(x.unsigned_abs().gcd(&y.unsigned_abs())).into();
             } else if b.is_zero() {
                 return a.abs();
+            } else if a.bits().max(b.bits()) < 127 {
+                let wide = |x: &Self| x.small().map_or_else(|| x.big().to_i128().unwrap_or(0), i128::from);
+                return wide(&a).gcd(&wide(&b)).into();
             } else if a.bits().abs_diff(b.bits()) < 16 && !(&a % &b).is_zero() {
                 crate::budget::spend((a.bits() as usize / 32).pow(2));
                 return a.big().gcd(&b.big()).into();
@@ -215,5 +218,32 @@ impl fmt::Display for Int {
 impl Default for Int {
     fn default() -> Self {
         Self::ZERO
+    }
+}
+
+/// The integers as a ring of [`Int`].
+pub(crate) struct Ints;
+
+impl super::Ring for Ints {
+    type Element = Int;
+
+    fn integer(&self, k: i64) -> Int {
+        k.into()
+    }
+
+    fn add(&self, a: &Int, b: &Int) -> Int {
+        a + b
+    }
+
+    fn neg(&self, a: &Int) -> Int {
+        -a
+    }
+
+    fn mul(&self, a: &Int, b: &Int) -> Int {
+        a * b
+    }
+
+    fn is_zero(&self, a: &Int) -> bool {
+        a.is_zero()
     }
 }

@@ -12,6 +12,7 @@ mod arithmetic;
 pub(crate) mod complete;
 pub(crate) mod dense;
 pub(crate) mod frontal;
+mod inverse;
 pub(crate) mod lanes;
 mod residues;
 mod rounded;

@@ -43,7 +43,7 @@ impl Residues {
         }
     }
 
-    fn unsigned(&self, x: f64) -> u64 {
+    pub(crate) fn unsigned(&self, x: f64) -> u64 {
         (if x < 0.0 { x + self.p } else { x }) as u64
     }
 }
