@@ -53,6 +53,7 @@ impl AnyMatrix {
             Entries::Real(a) => of(skew(a, tolerance)?, Self::try_from),
             Entries::Complex(a) => of(skew(a, tolerance)?, Self::try_from),
             Entries::Whole(a) => of(a, Self::try_from),
+            Entries::Polynomial(ring, a) => of(a.map(|x| ring.to_expr(x)), Self::try_from),
             Entries::Symbolic(a) => of(a, Self::try_from),
             Entries::Exact(a) => {
                 of(a.to_dense(Rat::ZERO)?, |a| Ok(Self::new(Entries::Exact(Sparse::of_dense(&a, Rat::is_zero)))))

@@ -19,6 +19,7 @@ pub use self::value::Value;
 use crate::matrix::sparse::Sparse;
 use crate::matrix::tolerance::{DOUBLE, SINGLE};
 use crate::pfaffian::{Algorithm, Symplectic};
+use crate::poly::{Polynomial, Polynomials};
 use crate::ring::Float;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
@@ -64,6 +65,7 @@ pub(crate) enum Entries {
     Complex(Storage<Complex64>),
     Whole(Matrix<i64>),
     Exact(Sparse<Rat>),
+    Polynomial(Polynomials, Matrix<Polynomial>),
     Symbolic(Matrix<Expr>),
 }
 
@@ -196,6 +198,7 @@ impl AnyMatrix {
             Entries::Complex(a) => a.size(),
             Entries::Whole(a) => a.rows(),
             Entries::Exact(a) => a.size,
+            Entries::Polynomial(_, a) => a.rows(),
             Entries::Symbolic(a) => a.rows(),
         }
     }
@@ -259,6 +262,11 @@ impl AnyMatrix {
                     Err(Error::unsupported("a float has no factors")
                         .with_cure("§ takes the entries as fractions", &[Setting::Exact]))
                 }
+                Entries::Polynomial(ring, a) if options.factor || !options.relations.is_empty() => {
+                    return Self::new(Entries::Symbolic(a.map(|x| ring.to_expr(x)))).run(job, options);
+                }
+                Entries::Polynomial(ring, a) if has_relations => quotient::of_polynomials(&ring, &a, job, options),
+                Entries::Polynomial(ring, a) => symbolic::of_polynomials(&ring, a, job, options),
                 Entries::Symbolic(_) if options.factor && has_relations => Err(Error::unsupported(
                     "polynomials are not factored modulo an integer or a relation",
                 )

@@ -36,18 +36,39 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
     let symbols = Expr::unknown("", a.entries().iter().chain(&options.relations).cloned()).symbols();
     let (free, _) = as_polynomials(&Vec::from_iter(symbols.iter().map(|name| Expr::symbol(name))))
         .expect("symbols are polynomials");
-    let relations = options
-        .relations
-        .iter()
-        .map(|e| free.of_expr(e).ok_or_else(|| no_polynomial(e)))
-        .collect::<Result<Vec<_>>>()?;
-    let ring = match &options.modulus {
-        Some(modulus) => Quotient::with_modulus(&free, &relations, modulus.clone())?,
-        None => Quotient::new(&free, &relations)?,
-    };
-    let (mut a, show) = (a.try_map(|e| element(e, &ring, &free))?, |x: &Polynomial| free.to_expr(x).to_string());
+    let ring = quotient(&free, options)?;
+    in_quotient((&ring, &free), a.try_map(|e| element(e, &ring, &free))?, job, options)
+}
+
+/// Runs a job on polynomials, whose variables include those of the relations.
+pub(super) fn of_polynomials(
+    free: &Polynomials,
+    a: &Matrix<Polynomial>,
+    job: Job,
+    options: &Options,
+) -> Result<Vec<Value>> {
+    let ring = quotient(free, options)?;
+    in_quotient((&ring, free), a.try_map(|x| ring.reduce(x))?, job, options)
+}
+
+fn quotient(free: &Polynomials, options: &Options) -> Result<Quotient> {
+    let relations = options.relations.iter().map(|e| free.of_expr(e).ok_or_else(|| no_polynomial(e)));
+    let relations = relations.collect::<Result<Vec<_>>>()?;
+    match &options.modulus {
+        Some(modulus) => Quotient::with_modulus(free, &relations, modulus.clone()),
+        None => Quotient::new(free, &relations),
+    }
+}
+
+fn in_quotient(
+    (ring, free): (&Quotient, &Polynomials),
+    mut a: Matrix<Polynomial>,
+    job: Job,
+    options: &Options,
+) -> Result<Vec<Value>> {
+    let show = |x: &Polynomial| free.to_expr(x).to_string();
     if matches!(job, Job::Skew(_)) {
-        a = SkewMatrix::checked(&ring, a, show)?.into_matrix();
+        a = SkewMatrix::checked(ring, a, show)?.into_matrix();
     }
     let outcome = match (job, options.algorithm) {
         // Taking remainders commutes with every job that does not divide.
@@ -56,19 +77,19 @@ pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<V
             outcome.map(|_, x| remainder(x), remainder)
         }
         (PFAFFIAN, Algorithm::Auto) => {
-            Outcome::whole(vec![pfaffian::without_division(&ring, &SkewMatrix::checked(&ring, a, show)?)?])
+            Outcome::whole(vec![pfaffian::without_division(ring, &SkewMatrix::checked(ring, a, show)?)?])
         }
-        (Job::Determinant, _) => generic::run(&ring, a, job, options, "residues", show)?,
+        (Job::Determinant, _) => generic::run(ring, a, job, options, "residues", show)?,
         (_, Algorithm::Auto) => {
-            generic::run(&ring, a, job, &options.clone().algorithm(Algorithm::DivisionFree), "", show)?
+            generic::run(ring, a, job, &options.clone().algorithm(Algorithm::DivisionFree), "", show)?
         }
-        _ => generic::run(&ring, a, job, options, "residues", show)?,
+        _ => generic::run(ring, a, job, options, "residues", show)?,
     };
     let (mut inverse, singular) = (None, |error: Error| match error.kind() {
         ErrorKind::DivisionByZero => Error::singular().within("its determinant is no unit of the ring"),
         _ => error,
     });
-    outcome.finish(&ring, |x, divisor| {
+    outcome.finish(ring, |x, divisor| {
         let factor = divisor
             .map(|divisor| inverse.get_or_insert_with(|| ring.inverse(divisor).map_err(singular)).clone())
             .transpose()?;

@@ -5,43 +5,55 @@ use super::{Options, Value, polynomial};
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
 use crate::pfaffian::{self, Algorithm, choice};
+use crate::poly::{Polynomial, Polynomials};
 use crate::ring::{DivideByInteger, ExactDivision};
 use crate::{Assumptions, Expr, Matrix, Result, SkewMatrix};
 
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
     let polynomials = (!generic::needs_field(job, options.algorithm)).then(|| as_polynomials(a.entries())).flatten();
-    let values = match polynomials {
-        Some((ring, entries)) => {
-            let (mut a, show) = (a.refilled(entries), |x: &_| ring.to_expr(x).to_string());
-            if matches!(job, Job::Skew(_)) {
-                a = SkewMatrix::checked(&ring, a, show)?.into_matrix();
-            }
-            let outcome = match polynomial::interpolated(&a, job, options) {
-                Some(outcome) => outcome,
-                None => in_domain(&ring, a, job, options, ring.names().len(), show)?,
-            };
-            outcome.finish(&ring, |x, divisor| {
-                divisor.map_or_else(|| Ok(ring.to_expr(&x)), |d| (ring.to_expr(&x) / ring.to_expr(d)).simplify())
-            })?
-        }
-        None => {
-            let (field, entries) = ScalarField::new(&[], &Assumptions::new(), a.entries())?;
-            let (show, symbols) =
-                (|x: &_| field.present(x).to_string(), Expr::sum(a.entries().iter().cloned()).symbols().len());
-            let values = match generic::needs_field(job, options.algorithm)
-                || symbols == 0
-                    && options.algorithm == Algorithm::Auto
-                    && !matches!(job, Job::Skew(_))
-                    && job != Job::Adjugate
-                    && a.rows() > 12
-            {
-                true => generic::in_field(&field, a.refilled(entries), job, show)?,
-                false => in_domain(&field, a.refilled(entries), job, options, symbols, show)?.divided(&field)?,
-            };
-            values.iter().map(|x| if symbols == 0 { field.present_expanded(x) } else { field.present(x) }).collect()
-        }
+    if let Some((ring, entries)) = polynomials {
+        return of_polynomials(&ring, a.refilled(entries), job, options);
+    }
+    let (field, entries) = ScalarField::new(&[], &Assumptions::new(), a.entries())?;
+    let (show, symbols) =
+        (|x: &_| field.present(x).to_string(), Expr::sum(a.entries().iter().cloned()).symbols().len());
+    let values = match generic::needs_field(job, options.algorithm)
+        || symbols == 0
+            && options.algorithm == Algorithm::Auto
+            && !matches!(job, Job::Skew(_))
+            && job != Job::Adjugate
+            && a.rows() > 12
+    {
+        true => generic::in_field(&field, a.refilled(entries), job, show)?,
+        false => in_domain(&field, a.refilled(entries), job, options, symbols, show)?.divided(&field)?,
     };
-    Ok(values.into_iter().map(Value::Exact).collect())
+    Ok(values
+        .iter()
+        .map(|x| Value::Exact(if symbols == 0 { field.present_expanded(x) } else { field.present(x) }))
+        .collect())
+}
+
+pub(super) fn of_polynomials(
+    ring: &Polynomials,
+    mut a: Matrix<Polynomial>,
+    job: Job,
+    options: &Options,
+) -> Result<Vec<Value>> {
+    let show = |x: &_| ring.to_expr(x).to_string();
+    if generic::needs_field(job, options.algorithm) {
+        return run(&a.map(|x| ring.to_expr(x)), job, options);
+    } else if matches!(job, Job::Skew(_)) {
+        a = SkewMatrix::checked(ring, a, show)?.into_matrix();
+    }
+    let outcome = match polynomial::interpolated(&a, job, options) {
+        Some(outcome) => outcome,
+        None => in_domain(ring, a, job, options, ring.names().len(), show)?,
+    };
+    outcome.finish(ring, |x, divisor| {
+        divisor
+            .map_or_else(|| Ok(ring.to_expr(&x)), |d| (ring.to_expr(&x) / ring.to_expr(d)).simplify())
+            .map(Value::Exact)
+    })
 }
 
 /// With few symbols the entries of an elimination stay small, so it beats the O(n⁴) of Faddeev-LeVerrier.

@@ -1,7 +1,6 @@
 //! Polynomials modulo relations: number fields, finite fields, truncated series and the like.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 
 use super::{Poly, Polynomial, Polynomials};
 use crate::error::excerpt;
@@ -83,7 +82,9 @@ impl Quotient {
 
     /// Returns the remainder of a polynomial, or an error if it has a denominator that shares a factor with the modulus.
     pub fn reduce(&self, a: &Polynomial) -> Result<Polynomial> {
-        let Some(m) = &self.modulus else { return budget::guard(|| Ok(self.remainder(a.clone()))) };
+        let Some(m) = self.modulus.as_ref().filter(|_| !a.denominator.is_one()) else {
+            return budget::guard(|| Ok(self.remainder(a.clone())));
+        };
         let inverse = a.denominator.big().modinv(m).ok_or_else(|| {
             let cause = format!("1/{} has no value modulo {}", excerpt(&a.denominator), excerpt(m));
             Error::new(ErrorKind::DivisionByZero, cause).with_help("use a modulus without a factor of the denominators")
@@ -96,9 +97,9 @@ impl Quotient {
             let (rest, scale) = a.numerator.pseudo_remainder(*v, relation);
             a = Polynomial::new(if scale.is_negative() { rest.neg() } else { rest }, &a.denominator * &scale.abs());
         }
-        self.modulus
-            .as_ref()
-            .map_or(a.clone(), |m| a.numerator.map_coefficients(|c| c.big().mod_floor(m).into()).into())
+        let Some(m) = self.modulus.clone().map(Int::from) else { return a };
+        let least = |r: Int| if r.is_negative() { &r + &m } else { r };
+        a.numerator.map_coefficients(|c| least(c % &m)).into()
     }
 
     /// Returns 1/a, from the characteristic polynomial of the multiplication by a, or an error if a is no unit.

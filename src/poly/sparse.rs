@@ -44,7 +44,7 @@ impl Poly {
     /// Returns the product of powers of distinct variables.
     pub(crate) fn monomial(powers: &[(usize, u32)]) -> Self {
         let highest = powers.iter().map(|power| power.1).max().unwrap_or(0);
-        let bits = (highest.max(1).ilog2() as usize + 2).next_power_of_two().max(8);
+        let bits = Self::field_bits(highest);
         Self::packed(Layout::new(bits, powers.iter().map(|power| power.0 + 1).max().unwrap_or(0)), powers)
     }
 
@@ -59,6 +59,27 @@ impl Poly {
         let mut sum = Self::empty(layout);
         packed.into_iter().for_each(|(monomial, c)| sum.push(&monomial, c));
         sum
+    }
+
+    /// Returns the sum of terms in the first few variables, which are sorted on the way.
+    pub(crate) fn of_exponents<const N: usize>(terms: &mut [([u32; N], i64)]) -> Self {
+        let highest = terms.iter().flat_map(|term| term.0).max().unwrap_or(0);
+        let layout = Layout::new(Self::field_bits(highest), N);
+        let (mut sum, mut monomial) = (Self::empty(layout), [0; N]);
+        terms.sort_unstable_by(|a, b| b.0.iter().rev().cmp(a.0.iter().rev()));
+        for like in terms.chunk_by(|a, b| a.0 == b.0) {
+            monomial.fill(0);
+            for (variable, &exponent) in like[0].0.iter().enumerate() {
+                let (word, shift) = layout.locate(variable);
+                monomial[word] |= u64::from(exponent) << shift;
+            }
+            sum.push(&monomial[..layout.words], like.iter().map(|term| i128::from(term.1)).sum::<i128>().into());
+        }
+        sum
+    }
+
+    fn field_bits(highest: u32) -> usize {
+        (highest.max(1).ilog2() as usize + 2).next_power_of_two().max(8)
     }
 
     pub(super) fn packed(layout: Layout, powers: &[(usize, u32)]) -> Self {
@@ -156,7 +177,8 @@ impl Poly {
 
     /// Returns the polynomial with each coefficient replaced by its image; terms that become zero are dropped.
     pub(crate) fn map_coefficients(&self, image: impl Fn(&Int) -> Int) -> Self {
-        let mut result = Self::empty(self.layout);
+        let (monomials, coefficients) = (Vec::with_capacity(self.monomials.len()), Vec::with_capacity(self.len()));
+        let mut result = Self { layout: self.layout, monomials, coefficients };
         self.raw_terms().for_each(|(monomial, c)| result.push(monomial, image(c)));
         result
     }

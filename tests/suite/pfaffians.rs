@@ -230,3 +230,55 @@ fn centrosymmetric_pfaffians_are_fibonacci_pell_and_jacobsthal_numbers() -> Resu
     }
     Ok(())
 }
+
+/// `auto` interpolates these, and the named algorithms compute with the polynomials themselves.
+#[test]
+fn interpolation_agrees_with_division_free_algorithms() -> Result<()> {
+    let families: [(&[&str], usize); 5] = [
+        (&["1"], 12),
+        (&["1", "x", "x^2"], 10),
+        (&["x^3", "x^6*y", "1/3"], 8),
+        (&["1", "98765432109876543210*x"], 8),
+        (&["x", "x^5"], 10),
+    ];
+    for (k, mut random) in crate::cases(15).enumerate() {
+        let ((monomials, n), is_sparse, is_singular) = (families[k % 5], k % 2 == 1, k % 7 == 6);
+        let mut entry = |i: usize, j: usize| match is_sparse && j > i + 1 && random.bool() || is_singular && i == 0 {
+            true => "0".into(),
+            false => Vec::from_iter(monomials.iter().map(|m| format!("({})*{m}", random.i32(-9..=9)))).join(" + "),
+        };
+        let upper = Matrix::from_fn(n, n, |i, j| if i < j { expr(&entry(i, j)) } else { 0.into() });
+        let general = Matrix::from_fn(n, n, |i, j| expr(&entry(i, j)));
+        let skew = Matrix::from_fn(n, n, |i, j| &upper[(i, j)] - &upper[(j, i)]);
+        let options = [Options::new(), Options::new().modulus(101), Options::new().modulus(4)][k / 5 % 3].clone();
+        let all = |options: &Options| -> Result<Vec<String>> {
+            let any = |a: &Matrix<Expr>| AnyMatrix::try_from(a.clone());
+            let values = [
+                vec![any(&skew)?.pfaffian(options)?, any(&general)?.determinant(options)?],
+                any(&skew)?.pfaffian_characteristic_polynomial(options)?,
+                any(&skew)?.pfaffian_adjugate(options)?.into_row_major(),
+                any(&general)?.characteristic_polynomial(options)?,
+                any(&general)?.adjugate(options)?.into_row_major(),
+            ];
+            Ok(values.iter().flatten().map(ToString::to_string).collect())
+        };
+        assert_eq!(all(&options)?, all(&options.clone().algorithm(Algorithm::DivisionFree))?, "case {k}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_exact_inverse_times_the_matrix_is_the_identity() -> Result<()> {
+    for (k, mut random) in crate::cases(4).enumerate() {
+        let (n, mut entry) =
+            (30 + 20 * (k % 2), |_, _| BigRational::new(random.i32(-3..=3).into(), random.i32(1..=2).into()));
+        let square = Matrix::from_fn(n, n, &mut entry);
+        let a = if k % 4 < 2 { square } else { Matrix::from_fn(n, n, |i, j| &square[(i, j)] - &square[(j, i)]) };
+        let inverse = AnyMatrix::try_from(a.map(|x| Expr::from(x.clone())))?.inverse(&Options::new())?;
+        for (i, j) in (0..n).flat_map(|i| [(i, i), (i, (i + 7) % n)]) {
+            let product = Expr::sum((0..n).map(|l| Expr::from(a[(i, l)].clone()) * inverse[(l, j)].to_expr()));
+            assert_eq!(product, i32::from(i == j).into());
+        }
+    }
+    Ok(())
+}

@@ -6,6 +6,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use crate::error::{Place, excerpt};
+use crate::poly::{Polynomial, Polynomials};
 use crate::ring::rat::Rat;
 use crate::syntax::Scope;
 use crate::syntax::number::Numeral;
@@ -26,6 +27,7 @@ pub(super) enum Values {
     Real(Vec<f64>),
     Complex(Vec<Complex64>),
     Exact(Vec<Rat>),
+    Polynomial(Polynomials, Vec<Polynomial>),
     Symbolic(Vec<Expr>),
 }
 
@@ -204,6 +206,11 @@ impl Cells<'_> {
             cells.clone().map(|cell| fraction(&self.content(cell)).map(|q| q.map_err(|error| at(cell, error))));
         if let Some(values) = fractions.collect::<Option<Result<Vec<_>>>>() {
             return values.map(Values::Exact);
+        }
+        let is_as_written = self.scale == 0 && !self.table.latex;
+        let texts = cells.clone().map(|cell| &self.file.text()[unquoted(self.file.text(), cell.clone())]);
+        if let Some((ring, entries)) = is_as_written.then(|| super::plain::polynomials(texts)).flatten() {
+            return Ok(Values::Polynomial(ring, entries));
         }
         self.expressions(cells, numerals).map(Values::Symbolic)
     }

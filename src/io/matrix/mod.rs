@@ -8,6 +8,7 @@ mod formula;
 mod labels;
 mod market;
 mod npy;
+mod plain;
 
 use std::io::Read;
 use std::ops::Range;
@@ -138,6 +139,9 @@ fn from_table(cells: &Cells, exact: bool) -> Result<AnyMatrix> {
         Values::Complex(values) => Matrix::from_row_major(n, n, values)?.try_into(),
         Values::Exact(values) => {
             Ok(AnyMatrix::new(Entries::Exact(Sparse::of_dense(&Matrix::from_row_major(n, n, values)?, Rat::is_zero))))
+        }
+        Values::Polynomial(ring, values) => {
+            Ok(AnyMatrix::new(Entries::Polynomial(ring, Matrix::from_row_major(n, n, values)?)))
         }
         Values::Symbolic(values) => Matrix::from_row_major(n, n, values)?.try_into(),
     }
