@@ -213,6 +213,7 @@ def euler_form(
         complex: complex coordinates, in place of `coordinates`.
         equations, rules: lists of `sympy.Eq`, of expressions that vanish, or of texts.
         d: the exterior derivative of each invariant form, as text.
+        order: a parameter and a degree, as (eps, 2). The results are then Taylor polynomials in it.
         let, boundary, cones, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
             volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry file.
             Forms are written as text.

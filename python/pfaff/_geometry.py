@@ -21,6 +21,7 @@ class Keywords(TypedDict, total=False):
     assume: Any
     values: Mapping[Any, Any] | None
     at: Mapping[Any, Any] | None
+    order: tuple[Any, int] | None
     let: Mapping[Any, Any] | None
     boundary: str | Iterable[str] | None
     cones: str | Iterable[str] | None
@@ -66,6 +67,7 @@ class Description:
     point: list[tuple[Any, Any]] = field(default_factory=list)
     inequalities: list[tuple[Any, Any, bool]] = field(default_factory=list)
     max_terms: int | None = None
+    order: tuple[Any, int] | None = None
     is_complex: bool = False
     is_projective: bool = False
     derivatives: list[tuple[Any, Any]] = field(default_factory=list)
@@ -184,6 +186,8 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
         (description.point, keywords.get("at")),
     ):
         pairs.extend((_value(bridge, name), _value(bridge, value)) for name, value in (mapping or {}).items())
+    if (order := keywords.get("order")) is not None:
+        description.order = (_value(bridge, order[0]), order[1])
     _assume(description, bridge, keywords.get("assume"))
     _assume_signs(description, bridge)
     return description, bridge

@@ -42,6 +42,7 @@ pub(crate) struct Description {
     definitions: Vec<(Value, Value)>,
     values: Vec<(Value, Value)>,
     point: Vec<(Value, Value)>,
+    order: Option<(Value, u32)>,
     /// The larger side, the smaller side, and whether they may not be equal.
     inequalities: Vec<(Tree, Tree, bool)>,
     max_terms: Option<usize>,
@@ -54,6 +55,9 @@ impl Description {
             None if self.is_complex => Geometry::complex(self.coordinates.0),
             None => Geometry::builder(self.coordinates.0),
         };
+        if let Some((Value(name), degree)) = self.order {
+            builder = builder.order(name, degree);
+        }
         if self.is_projective {
             builder = builder.projective();
         }

@@ -27,6 +27,7 @@ mod products;
 mod simplify;
 pub(crate) mod special;
 mod steps;
+mod tidy;
 pub(crate) mod tree;
 mod view;
 

@@ -1,16 +1,48 @@
-//! Long sums in nested form, with common factors taken out.
+//! Long sums in groups that factor, and in nested form with common factors taken out.
 
-use super::Expr;
+use super::field::Atom;
 use super::tree::Kind;
+use super::{Assumptions, Expr, ScalarField};
+use crate::ring::Ring;
 use crate::ring::rat::Rat;
 
 /// A sum of up to this many terms reads best as it is.
 const FLAT: usize = 12;
 
+/// A sum of fewer terms is not split into groups, and nor is one of more, which nobody reads.
+const GROUPED: std::ops::Range<usize> = 7..400;
+
 /// A coefficient, and an exponent for each base.
 type Term = (Rat, Vec<i64>);
 
 impl Expr {
+    /// Returns the expression with each long sum in groups by the powers of its parameters, where those factor.
+    pub(crate) fn grouped(&self, coordinates: &[&str], known: &Assumptions) -> Self {
+        self.rewrite(&|part| {
+            matches!(part.kind(), Kind::Sum(terms) if GROUPED.contains(&terms.len())).then_some(())?;
+            let (field, values) = ScalarField::new(coordinates, known, std::slice::from_ref(part)).ok()?;
+            let (poly, scale) = (field.numerator(&values[0]), Rat::from(values[0].coefficient.den.clone()).recip());
+            let is_parameter =
+                |v: &usize| field.generator(*v).depends == 0 && matches!(field.generator(*v).atom, Atom::Symbol(_));
+            let by_powers = |v: usize| {
+                let group = |(e, c)| {
+                    field.present(&field.mul(&field.of_poly(c).scaled(&scale), &field.pow(&field.variable(v), e)))
+                };
+                let mut groups = Vec::from_iter(poly.collect(v).into_iter().map(group));
+                groups.reverse();
+                groups
+            };
+            let choices =
+                poly.variables().into_iter().filter(is_parameter).map(by_powers).filter(|groups| groups.len() > 1);
+            let best = choices.min_by_key(|groups| groups.iter().map(Self::size).sum::<usize>())?;
+            let is_whole =
+                values[0].powers.iter().all(|power| power.1 > 0) && best.iter().all(|group| group.size() < part.size());
+            let groups =
+                is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates, known).opened())))?;
+            (groups.nested().size() < part.nested().size()).then_some(groups)
+        })
+    }
+
     /// Returns the expression with each long sum collected by the powers of its most frequent factors in turn.
     pub(crate) fn nested(&self) -> Self {
         self.rewrite(&|part| {
@@ -60,5 +92,6 @@ fn collected(mut terms: Vec<Term>, bases: &[Expr]) -> Expr {
         return outside * Expr::sum(terms.into_iter().map(|term| Expr::number(term.0)));
     };
     terms.sort_by_key(|term| -term.1[k]);
-    outside * Expr::sum(terms.chunk_by(|a, b| a.1[k] == b.1[k]).map(|group| collected(group.to_vec(), bases)))
+    (outside * Expr::sum(terms.chunk_by(|a, b| a.1[k] == b.1[k]).map(|group| collected(group.to_vec(), bases))))
+        .opened()
 }

@@ -83,6 +83,13 @@ impl<T> Unknown<T> {
     }
 }
 
+impl Unknown<Expr> {
+    /// Returns the arguments that it is differentiated by, each as often as it is.
+    pub(crate) fn variables(&self) -> Vec<String> {
+        self.arguments.iter().zip(&self.orders).flat_map(|(x, &order)| vec![x.to_string(); order as usize]).collect()
+    }
+}
+
 impl Kind {
     pub(crate) fn children(&self) -> &[Expr] {
         match self {

@@ -13,7 +13,7 @@ use super::formula::Formula;
 use super::integral::Memory;
 use super::{CharacteristicForm, Geometry, once};
 use crate::expr::{Scalar, ScalarField};
-use crate::forms::Exterior;
+use crate::forms::{Exterior, Form};
 use crate::program::{Node, Op, Program, Recorder};
 use crate::{Error, Expr, Result, budget};
 
@@ -137,6 +137,14 @@ impl Density {
     /// The direct way and the way from values take turns, since neither's cost can be told beforehand.
     fn derive(&self) -> Result<Formula> {
         self.0.polynomial.check(self.geometry())?;
+        if self.geometry().order.is_some() {
+            let (curvature, (form, scalar)) = (self.curvature()?, self.recorded_form()?);
+            let (field, mut forms) = self
+                .geometry()
+                .truncated(&curvature.0, &[&form, &Form { terms: Vec::from_iter(scalar.map(|x| (0, x))) }])?;
+            let scalar = scalar.map(|_| forms[1].get(0).cloned().unwrap_or_else(|| Scalar::number(0)));
+            return Ok(self.presented(&field, (forms.swap_remove(0), scalar), Vec::new()));
+        }
         let half = budget::for_writing_out() / 2;
         let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
         // Each component is rebuilt by itself, so where there are many the direct way begins with its long turn.

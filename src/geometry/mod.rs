@@ -59,6 +59,10 @@ pub struct Geometry {
     pub(crate) extent: Extent,
     /// The coordinates at whose values the results are taken.
     pub(crate) point: Vec<(String, Expr)>,
+    /// The parameter and the degree to which the results are expanded.
+    pub(crate) order: Option<(String, u32)>,
+    /// The frame or coframe as it was given, if one was.
+    pub(crate) frame: Option<Shape>,
     pub(crate) names: Names,
 }
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::expr::Function;
 use crate::expr::tree::Kind;
+use crate::expr::{Function, ScalarField};
 use crate::program::Bounds;
 use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, budget};
 
@@ -151,6 +151,15 @@ impl Integral {
             let expanded =
                 budget::attempt(budget::BRIEF, || exact.simplify_assuming(&assumptions.clone().joining_angles()))?;
             exact = expanded.filter(|expanded| expanded.size() < exact.size()).unwrap_or(exact);
+        }
+        if exact.contains(&|part| matches!(part.kind(), Kind::Power([_, k]) if *k == Expr::ratio(1, 2))) {
+            // Sums with roots that differ as factors may still cancel.
+            let rational = budget::attempt(budget::BRIEF / 4, || {
+                let (field, value) =
+                    ScalarField::new(&[], &assumptions.clone().keeping_angles(), std::slice::from_ref(&exact))?;
+                Ok(field.present(&field.rationalised(&value[0])?))
+            });
+            exact = rational.ok().flatten().filter(|rational| 3 * rational.size() < 2 * exact.size()).unwrap_or(exact);
         }
         let in_exponentials = without_hyperbolic(&exact);
         if in_exponentials != exact {

@@ -17,6 +17,9 @@ use crate::integrate::{Interval, on_box};
 use crate::syntax::{Scope, Text};
 use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
 
+/// The highest degree of a Taylor polynomial.
+const MAX_ORDER: u32 = 64;
+
 /// The parts of a description, cut into tokens.
 struct Texts {
     structure: Option<Written>,
@@ -195,6 +198,12 @@ impl GeometryBuilder {
             Some(written) => Reader { coordinates: &coordinates, ..reader.clone() }.structure(written, &keys),
             None => Ok(Structure::Metric(standard_metric(&chart, &factors))),
         };
+        let (structure, frame) = match structure.map_err(|error| error.at(place.as_ref()))? {
+            Structure::Metric(shape) if keys.get("frame").or(keys.get("coframe")).is_some() => {
+                (Structure::Metric(shape.clone().made_real().map_err(|error| error.at(place.as_ref()))?), Some(shape))
+            }
+            other => (other, None),
+        };
         let face = |text: &Text| {
             let (left, right) = scope.equation(text)?;
             let real =
@@ -208,7 +217,9 @@ impl GeometryBuilder {
             false => Some((name, reader.completed(&body).without_i().ok()?)),
         };
         let mut geometry = Geometry {
-            structure: structure.map_err(|error| error.at(place.as_ref()))?,
+            structure,
+            frame,
+            order: self.order.as_ref().map(|(name, degree)| name_of(name).map(|name| (name, *degree))).transpose()?,
             extent: Extent { domain, assumptions, boundary, cones },
             coordinates,
             complex: complex.clone(),
@@ -233,6 +244,14 @@ impl GeometryBuilder {
             rules::check(&reader.rules, k, &geometry).map_err(|error| error.at(item.place()))?;
         }
         geometry.names.read = scope.symbols();
+        if let Some((name, degree)) = geometry.order() {
+            if !geometry.parameters().contains(&name.to_string()) {
+                return Err(Error::invalid(format!("{name} is no parameter, so nothing can be expanded in it"))
+                    .with_help("check its spelling, and give it no value"));
+            } else if degree > MAX_ORDER {
+                return Err(Error::limit(format!("the order {degree} is beyond the limit of {MAX_ORDER}")));
+            }
+        }
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
     }

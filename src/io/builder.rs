@@ -21,6 +21,7 @@ pub struct GeometryBuilder {
     pub(super) domain: Vec<[Item; 3]>,
     pub(super) boundary: Vec<Item>,
     pub(super) cones: Vec<Item>,
+    pub(super) order: Option<(Item, u32)>,
     pub(super) definitions: Vec<[Item; 2]>,
     pub(super) values: Vec<[Item; 2]>,
     pub(super) point: Vec<[Item; 2]>,
@@ -57,6 +58,7 @@ impl GeometryBuilder {
             domain: Vec::new(),
             boundary: Vec::new(),
             cones: Vec::new(),
+            order: None,
             definitions: Vec::new(),
             values: Vec::new(),
             point: Vec::new(),
@@ -221,6 +223,17 @@ impl GeometryBuilder {
     pub fn set(mut self, name: impl Into<Input>, value: impl Into<Input>) -> Self {
         self.values.push([name.into().0, value.into().0]);
         self
+    }
+
+    /// Makes characteristic forms, curvature forms and tensors their Taylor polynomials of this degree in a parameter.
+    ///
+    /// ```
+    /// let bent = pfaff::Geometry::builder("x, y").metric("exp(2*eps*x^2)*(dx^2 + dy^2)").order("eps", 1).build()?;
+    /// assert_eq!(bent.euler_form()?.scalar().unwrap().to_string(), "-2*eps");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn order(self, parameter: impl Into<Input>, degree: u32) -> Self {
+        Self { order: Some((parameter.into().0, degree)), ..self }
     }
 
     /// Holds a coordinate at a value. Forms and tensors are then exact values there, found without their formulas.

@@ -237,7 +237,7 @@ impl Reader<'_> {
                 Some(_) => self.square(products.as_ref(), "metric of the frame")?,
                 None => Matrix::from_fn(n, n, |a, b| (signs[a] * i32::from(a == b)).into()),
             };
-            Shape::of_frame(rows, *key == "frame", products)
+            Result::Ok(Shape::Coframe { rows, of_vectors: *key == "frame", products })
         };
         Ok(Structure::Metric(match *key {
             "metric" => self.metric(rows.as_ref(), leaves)?,

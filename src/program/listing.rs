@@ -35,15 +35,17 @@ impl Recorder {
                     f.with_arguments(f.arguments.iter().map(|a| whole(&written[a])).collect()).into()
                 }
             };
+            let e = e.tidied();
             let e = match given.iter().find(|(_, node)| node.index() == k) {
                 Some((name, node)) if e.size() > 2 => {
                     node.sign().apply(&Trees, names.define(Some(name), node.sign().apply(&Trees, e)))
                 }
                 _ if e.size() > MAX_INLINED => names.define(None, e),
+                _ if e.as_unknown().is_some() && e.size() <= 4 => names.of_unknown(e),
                 _ => names.if_shorter(e, uses[k], 0),
             };
             written.insert(k as u32, e);
         }
-        outputs.iter().map(|node| node.sign().apply(&Trees, written[&(node.index() as u32)].clone())).collect()
+        outputs.iter().map(|node| node.sign().apply(&Trees, written[&(node.index() as u32)].clone()).tidied()).collect()
     }
 }

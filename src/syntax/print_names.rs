@@ -150,7 +150,8 @@ impl Printer {
     }
 
     pub(super) fn name(&mut self, name: &str) {
-        if self.format == Format::Text {
+        // A name in braces has been written in LaTeX already.
+        if self.format == Format::Text || name.starts_with('{') {
             return self.out.push_str(name);
         }
         let (stem, subscript) = names::split_subscript(name);
@@ -160,7 +161,7 @@ impl Printer {
                 let letter = |word: &str| match word {
                     "Π" => "\\Pi".into(),
                     _ if names::greek(word) == Some(word) => format!("\\{word}"),
-                    _ => word.replace('_', ","),
+                    _ => word.to_string(),
                 };
                 self.out += &if greek.is_none() && stem.chars().count() > 1 {
                     format!("\\mathit{{{}}}", stem.replace('_', "\\_"))
@@ -168,7 +169,7 @@ impl Printer {
                     letter(stem)
                 };
                 if !subscript.is_empty() {
-                    self.put(format_args!("_{{{}}}", letter(subscript)));
+                    self.put(format_args!("_{{{}}}", Vec::from_iter(subscript.split('_').map(letter)).join(",")));
                 }
             }
             Format::Mathematica => match (name.split_once('_'), greek) {

@@ -121,6 +121,11 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
+fn order(text: &str) -> Result<(String, u32), String> {
+    let (name, degree) = assignment(text)?;
+    Ok((name, degree.trim().parse().map_err(|_| "the degree is a whole number from 0 on, as in eps=2")?))
+}
+
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.trim().into())).ok_or("write NAME=VALUE")
 }
@@ -195,6 +200,9 @@ pub(crate) struct Source {
     /// The exact result where a coordinate has this value; with --plot, hold it fixed in the picture
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, num_args = 1, allow_hyphen_values = true)]
     pub(crate) at: Vec<(String, String)>,
+    /// The Taylor polynomial of this degree in a parameter, as eps=2
+    #[arg(long, value_name = "NAME=DEGREE", value_parser = order)]
+    pub(crate) order: Option<(String, u32)>,
 }
 
 #[derive(Args, Clone)]
@@ -240,6 +248,9 @@ pub(crate) struct Curvature {
     /// The positions of the indices to raise, as 1,2
     #[arg(long, value_name = "POSITIONS", value_delimiter = ',', requires = "show", value_parser = clap::value_parser!(u8).range(1..=4))]
     pub(crate) raise: Vec<u8>,
+    /// Components in the frame or coframe that was given; its indices count from 1
+    #[arg(long)]
+    pub(crate) frame: bool,
 }
 
 #[derive(Args)]

@@ -12,17 +12,24 @@ const CONVENTION: &str = "convention: R[a,b,c,d] has all indices down, with R[1,
 
 pub(crate) fn run(arguments: &Curvature, output: Output) -> Result<String> {
     let geometry = load(&arguments.source, false)?;
-    let curvature = geometry.curvature()?;
+    let curvature = if arguments.frame { geometry.curvature_in_frame()? } else { geometry.curvature()? };
+    let numbers = Vec::from_iter((1..=geometry.dimension()).map(|k| k.to_string()));
     let table = Table {
         arguments,
-        coordinates: curvature.has_metric().then(|| geometry.basis()),
+        coordinates: curvature
+            .has_metric()
+            .then(|| if arguments.frame { numbers.iter().map(String::as_str).collect() } else { geometry.basis() }),
         has_chart: geometry.invariant_forms().is_empty(),
     };
     let keys = table.keys();
     let requests = keys.iter().map(|key| table.request(key)).collect::<Result<Vec<_>>>()?;
     let (short, written) = curvature.short(&requests)?;
 
-    let convention = if curvature.has_metric() { CONVENTION } else { "convention: F = dA + A∧A" };
+    let convention = &match (curvature.has_metric(), arguments.frame) {
+        (true, true) => CONVENTION.replace("dx^c∧dx^d", "e^c∧e^d") + "; in the frame, with ∇_c e_b = Gamma[a,b,c] e_a",
+        (true, false) => CONVENTION.into(),
+        _ => "convention: F = dA + A∧A".into(),
+    };
     let (mut report, mut object) = heading(&geometry, output);
     if output == Output::Json {
         let entry = |k: usize, lists: Option<&Vec<Components>>| {
@@ -44,7 +51,7 @@ pub(crate) fn run(arguments: &Curvature, output: Output) -> Result<String> {
     };
     let lines = (0..keys.len()).flat_map(|k| table.lines(keys[k], requests[k].rank(), &lists[k], output.notation()));
     report.remark(convention);
-    write(&mut report, &Vec::from_iter(lines), &names);
+    write(&mut report, &geometry, &Vec::from_iter(lines), &names);
     Ok(report.finish())
 }
 
@@ -83,7 +90,7 @@ impl Table<'_> {
             found.ok_or_else(|| {
                 Error::new(
                     ErrorKind::Invalid,
-                    format!("{name} is no index; write coordinates, or for a bundle numbers from 1"),
+                    format!("{name} is no index; write coordinates, or for a bundle or a frame numbers from 1"),
                 )
             })
         };

@@ -1,5 +1,6 @@
 //! The commands that take a geometry.
 
+use pfaff::expr::{Function, View};
 use pfaff::{
     CharacteristicForm, Density, DifferentialForm, Error, ErrorKind, Expr, FormAndScalar, Format, Geometry,
     GeometryBuilder, Integral, Integration, Result, Short,
@@ -20,6 +21,7 @@ pub(crate) fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
     };
     let builder =
         source.domain.iter().cloned().fold(builder, |builder, [name, low, high]| builder.domain(name, low, high));
+    let builder = source.order.iter().fold(builder, |builder, (name, degree)| builder.order(name, *degree));
     let builder = source.assume.iter().cloned().fold(builder, GeometryBuilder::assume);
     let builder = source.at.iter().filter(|_| !is_plot).fold(builder, |builder, (name, value)| builder.at(name, value));
     source.set.iter().cloned().fold(builder, |builder, (name, value)| builder.set(name, value)).build()
@@ -50,6 +52,10 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
             object.insert(key.replace(' ', "_"), names.into());
         }
     }
+    if let Some((name, degree)) = geometry.order() {
+        report.remark(&format!("order: {degree} in {name}"));
+        object.insert("order".into(), json!({name: degree}));
+    }
     if geometry.point().next().is_some() {
         report.remark(&format!(
             "at: {}",
@@ -67,7 +73,7 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
 pub(crate) struct Line(pub(crate) String, pub(crate) String, pub(crate) DifferentialForm);
 
 /// Adds the lines, and the names that they use: for people after them, and in a script before.
-pub(crate) fn write(report: &mut Report, lines: &[Line], names: &[(&str, &Expr)]) {
+pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], names: &[(&str, &Expr)]) {
     for (differentials, coefficient) in lines.iter().flat_map(|line| line.2.terms()) {
         differentials.into_iter().for_each(|x| report.names.add_differential(x));
         report.names.add(coefficient);
@@ -75,22 +81,50 @@ pub(crate) fn write(report: &mut Report, lines: &[Line], names: &[(&str, &Expr)]
     names.iter().for_each(|(_, value)| report.names.add(value));
     names.iter().for_each(|(name, _)| report.names.remove(name));
     let (format, is_script) = (report.format, !matches!(report.format, Format::Text | Format::Latex));
+    let written =
+        |form: &DifferentialForm| if format == Format::Latex { geometry.latex(form) } else { form.format(format) };
+    // In LaTeX a derivative with subscripts is its own name.
+    let is_plain =
+        |name: &str, value: &Expr| matches!(value.view(), View::Unknown(f, ..) if name.starts_with(&format!("{f}_")));
     let define = |report: &mut Report| {
-        for (name, value) in names {
+        for (name, value) in names.iter().filter(|(name, value)| format != Format::Latex || !is_plain(name, value)) {
             let symbol = Expr::symbol(name).format(format);
             report.value(
                 &if is_script { symbol.clone() } else { format!("  where {name}") },
                 &symbol,
-                &value.format(format),
+                &written(&(*value).clone().into()),
             );
         }
     };
     if is_script {
         define(report);
     }
-    lines.iter().for_each(|Line(name, symbol, form)| report.value(name, symbol, &form.format(format)));
+    lines.iter().for_each(|Line(name, symbol, form)| report.value(name, symbol, &written(form)));
     if !is_script {
         define(report);
+        let shown =
+            lines.iter().flat_map(|line| line.2.terms()).map(|term| term.1).chain(names.iter().map(|pair| pair.1));
+        hint_at_signs(geometry, shown, names);
+    }
+}
+
+/// Says which assumptions would remove the absolute values and signs that are left.
+fn hint_at_signs<'a>(geometry: &Geometry, shown: impl Iterator<Item = &'a Expr>, names: &[(&str, &'a Expr)]) {
+    let (mut open, mut conditions) = (Vec::from_iter(shown), Vec::new());
+    while let Some(e) = open.pop() {
+        match e.view() {
+            View::Call(Function::Abs | Function::Sign, x) => {
+                let x = names.iter().rev().fold(x.clone(), |x, (name, value)| x.substitute(name, value));
+                conditions.extend(Some(format!("{x} > 0")).filter(|new| new.len() < 80 && !conditions.contains(new)));
+            }
+            View::Sum(parts) | View::Product(parts) => open.extend(parts),
+            View::Power(x, _) | View::Call(_, x) => open.push(x),
+            _ => {}
+        }
+    }
+    if !conditions.is_empty() && geometry.point().next().is_none() {
+        conditions.sort();
+        eprintln!("note: where it holds, --assume '{}' removes Abs and sign", conditions.join(", "));
     }
 }
 
@@ -167,6 +201,8 @@ fn characteristic(
     let result = match (is_numeric, is_wanted) {
         (true, _) => None,
         (_, false) => density.cheap_formula()?,
+        // People get the short form, which knows whether a costly formula is worth the wait.
+        _ if matches!(output, Output::Text | Output::Latex) && !density.has_boundary() => None,
         _ => density.affordable_formula()?,
     };
     let is_script = matches!(output, Output::Sympy | Output::Mathematica);
@@ -198,7 +234,7 @@ fn characteristic(
             let faces =
                 result.iter().filter(|_| !is_script).flat_map(CharacteristicForm::boundary_forms).map(face_line);
             let lines = Vec::from_iter(lines(shown, (name, symbol), output).into_iter().chain(faces));
-            write(&mut report, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
+            write(&mut report, geometry, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
         }
         None if !is_numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
         None => {}

@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::expr::tree::{Kind, natural_key};
 use crate::expr::{Expr, Function};
 use crate::poly::Poly;
-use crate::ring::Sign;
 use crate::ring::rat::Rat;
+use crate::ring::{Ring, Sign};
 
 /// Longer polynomials are neither factored nor rewritten: nobody reads them, and it would take time.
 const MAX_TIDY_TERMS: usize = 3000;
@@ -58,6 +58,21 @@ impl ScalarField {
             crate::budget::warn("a part is too large to be factored, and may split further".into());
         }
         Presenter { joins: false, ..self.presenter() }.scalar(&factored)
+    }
+
+    /// Returns the scalar with no root below the line, and with its factors that hold roots multiplied out.
+    pub(crate) fn rationalised(&self, a: &Scalar) -> Result<Scalar> {
+        let a = self.factored(a);
+        let (roots, others) = a.powers.iter().partition::<Vec<_>, _>(|power| self.factor(power.0).algebraic);
+        let (mut above, mut rest) = (Poly::one(), Scalar { powers: others.into(), ..a.clone() });
+        for (id, e) in roots {
+            let own = self.factor(id).poly.clone();
+            let (factor, norm) = if e > 0 { Some((own, Poly::one())) } else { self.conjugate(&own) }
+                .ok_or_else(crate::Error::singular)?;
+            above = (0..e.abs()).fold(above, |product, _| self.reduced(product.mul(&factor)));
+            rest = self.quotient(&rest, &self.pow(&self.of_poly(norm), e.unsigned_abs()))?;
+        }
+        Ok(self.mul(&rest, &self.of_poly(above)))
     }
 
     /// Returns a polynomial expanded, and anything else factored.
@@ -162,9 +177,10 @@ impl Presenter<'_> {
         let joined = |a: &Piece, b: &Piece| {
             let alike = a.exponent == b.exponent && a.absolute == b.absolute && a.joinable && b.joinable;
             let sums = (2..12).contains(&a.poly.len()) && (2..12).contains(&b.poly.len());
-            let product =
-                (alike && (sums || a.poly.is_constant() && b.poly.is_constant())).then(|| a.poly.mul(&b.poly))?;
-            Some(product).filter(|product| product.len() <= a.poly.len().max(b.poly.len()))
+            let product = (alike && (sums || a.poly.is_constant() && b.poly.is_constant()))
+                .then(|| self.field.reduced(a.poly.mul(&b.poly)))?;
+            Some(product)
+                .filter(|product| product.len() <= a.poly.len().max(b.poly.len()) && (product.len() > 1 || !sums))
         };
         loop {
             let pairs = crate::matrix::upper_pairs(pieces.len())
@@ -275,6 +291,10 @@ impl Presenter<'_> {
                 true => terms.rotate_left(1),
                 false => terms[..=first].rotate_right(1),
             }
+        }
+        // After a constant the degrees rise, as in a series.
+        if terms.first().is_some_and(|term| term.1.is_empty()) {
+            terms.sort_by_key(|term| term.1.iter().map(|power| power.1).sum::<u32>());
         }
         let mut variables: Vec<usize> = terms.iter().flat_map(|term| &term.1).map(|power| power.0).collect();
         variables.sort_unstable();

@@ -41,7 +41,8 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         budget::stage("inverse metric");
         let of_space = values.split_off(shape.inputs().len());
         let (frame, g) = shape.in_frame(ring, n, values)?;
-        if !g.entries().iter().chain(frame.iter().flat_map(|frame| frame.coframe.entries())).all(|x| ring.is_real(x)) {
+        let mut entries = g.entries().iter().chain(frame.iter().flat_map(|frame| frame.coframe.entries()));
+        if !matches!(space, Space::Frame(_)) && !entries.all(|x| ring.is_real(x)) {
             return Err(Error::unsupported("the metric is complex")
                 .with_help("I is the imaginary unit; check the roots and the domain"));
         }
@@ -51,6 +52,10 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
             Space::Chart => {
                 (g, frame.as_ref().map_or_else(Directions::of_chart, |frame| frame.directions(ring)), frame)
             }
+            // Its indices are never carried over to the coordinates, so the frame itself is not kept.
+            Space::Frame(_) => {
+                (g, frame.as_ref().map_or_else(Directions::of_chart, |frame| frame.directions(ring)), None)
+            }
             Space::Group(group) => (lowered(), group.directions(of_space), None),
             Space::Locus(locus) => {
                 let directions = locus.directions(ring, n, &of_space)?;
@@ -59,7 +64,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
             }
         };
         let (inverse, determinant) = invert(ring, &g, "metric")?;
-        if shape.has_positive_determinant() {
+        if shape.has_positive_determinant() && !matches!(space, Space::Frame(_)) {
             ring.note_positive(&frame.as_ref().map_or_else(|| determinant.clone(), |frame| ring.pow(&frame.volume, 2)));
         }
         Ok(Self { hyperplanes, ..Self::new(ring, (frame, directions), g, inverse, determinant)? })

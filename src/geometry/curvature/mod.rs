@@ -19,7 +19,7 @@ use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
 use crate::geometry::faces::crease;
 use crate::geometry::formula::short::Labelled;
-use crate::geometry::{Components, Geometry, Quantity, Request, Short, Structure, Tensor, once};
+use crate::geometry::{Components, Geometry, Quantity, Request, Short, Space, Structure, Tensor, once};
 use crate::program::Recorder;
 use crate::{DifferentialForm, Error, Expr, Matrix, Result, SkewMatrix, budget};
 
@@ -44,17 +44,41 @@ pub struct Curvature {
 impl Geometry {
     /// Returns the curvature of the metric or of the bundle.
     pub fn curvature(&self) -> Result<Curvature> {
-        let curvature = Curvature { geometry: self.clone(), exact: OnceLock::new(), recorded: OnceLock::new() };
+        let curvature = Curvature::new(self.clone());
         // Either way shows a geometry that has no curvature.
-        if budget::attempt(5 * budget::BRIEF, || curvature.exact())?.is_none() {
+        if self.order.is_some() || budget::attempt(5 * budget::BRIEF, || curvature.exact())?.is_none() {
             budget::guard(|| curvature.recorded())?;
         }
         budget::guard(|| crease::warn_of_formula(self))?;
         Ok(curvature)
     }
+
+    /// Returns the curvature with all indices in the `frame` or `coframe` that was given, which may be complex.
+    ///
+    /// Its 1-forms are called e1, e2, …, and the Christoffel symbols are the Γ^a_bc of ∇_c e_b = Γ^a_bc e_a.
+    pub fn curvature_in_frame(&self) -> Result<Curvature> {
+        let (Some(frame), Space::Chart) = (&self.frame, &self.space) else {
+            return Err(Error::invalid("components in a frame need a `frame` or a `coframe` on a chart")
+                .with_help("give the metric by one of those keys"));
+        };
+        let is_free = |stem: &&str| {
+            !self
+                .parameters()
+                .iter()
+                .chain(&self.coordinates)
+                .any(|name| name.starts_with(stem) && name.len() > stem.len())
+        };
+        let stem = ["e", "theta", "omega"].into_iter().find(is_free).unwrap_or("coframe");
+        let space = Space::Frame((1..=self.dimension()).map(|a| format!("{stem}{a}")).collect());
+        Self { structure: Structure::Metric(frame.clone()), space, ..self.clone() }.curvature()
+    }
 }
 
 impl Curvature {
+    fn new(geometry: Geometry) -> Self {
+        Self { geometry, exact: OnceLock::new(), recorded: OnceLock::new() }
+    }
+
     fn exact(&self) -> Result<Arc<Tensors<ScalarField>>> {
         once(&self.exact, || Ok(Arc::new(Tensors::new(self.geometry.exactly(&[])?, self.geometry.dimension()))))
     }
@@ -71,6 +95,13 @@ impl Curvature {
         Ok(())
     }
 
+    /// In a frame the Christoffel symbols have no symmetry, so all of them are listed.
+    fn completed(&self, request: &Request) -> Request {
+        let (n, is_frame) = (self.geometry.dimension(), matches!(self.geometry.space, Space::Frame(_)));
+        let count = if is_frame && request.rank() == 3 && request.components.is_empty() { n.pow(3) } else { 0 };
+        (0..count).fold(request.clone(), |all, k| all.component(&[k / n / n, k / n % n, k % n]))
+    }
+
     /// Returns whether it comes from a metric. A bundle has [`forms`](Self::forms) alone.
     pub fn has_metric(&self) -> bool {
         matches!(self.geometry.structure, Structure::Metric(_))
@@ -78,6 +109,17 @@ impl Curvature {
 
     /// Returns the 2-forms Ω_ab = ½ R_abcd dx^c ∧ dx^d of a metric, or F = dA + A ∧ A of a bundle.
     pub fn forms(&self) -> Result<Matrix<DifferentialForm>> {
+        if self.geometry.order.is_some() {
+            let n = if let Structure::Bundle(given) = &self.geometry.structure {
+                given.forms.rows()
+            } else {
+                self.geometry.dimension()
+            };
+            let all = self.components(&(0..n * n).fold(Request::forms(), |all, k| all.component(&[k / n, k % n])))?;
+            return Ok(Matrix::from_fn(n, n, |i, j| {
+                all.iter().find(|x| x.0 == [i, j]).map(|x| x.1.clone()).unwrap_or_default()
+            }));
+        }
         budget::guard(|| {
             let exact = self.exact()?;
             let shown = |form: &_| self.geometry.written(form, |x| exact.ring().present(x));
@@ -170,6 +212,10 @@ impl Curvature {
 
     /// Returns the components of a quantity.
     pub fn tensor(&self, quantity: Quantity) -> Result<Tensor> {
+        if quantity == Quantity::Christoffel && matches!(self.geometry.space, Space::Frame(_)) {
+            return Err(Error::unsupported("in a frame the Christoffel symbols are not symmetric")
+                .with_help("ask for their components"));
+        }
         let components = self.components(&quantity.into())?.into_iter();
         Ok(Tensor::new(quantity.rank(), components.map(|(indices, form)| (indices, form.coefficient(&[])))))
     }
@@ -186,6 +232,16 @@ impl Curvature {
     pub fn components(&self, request: &Request) -> Result<Components> {
         self.check(request)?;
         budget::guard(|| {
+            let request = &self.completed(request);
+            if self.geometry.order.is_some() {
+                let (tensors, geometry) = (self.recorded()?, &self.geometry);
+                let (indices, forms): (Vec<_>, Vec<_>) = tensors.components(request)?.into_iter().unzip();
+                let (field, forms) = geometry.truncated(tensors.ring(), &Vec::from_iter(&forms))?;
+                let all = indices.into_iter().zip(forms).filter(|component| !component.1.is_zero());
+                return Ok(all
+                    .map(|(indices, form)| (indices, geometry.written(&form, |x| field.present(x))))
+                    .collect());
+            }
             let exact = self.exact()?;
             let shown = |form| self.geometry.written(&form, |x| exact.ring().present(x));
             let all = exact.components(request)?.into_iter().map(|(indices, form)| (indices, shown(form)));
@@ -201,14 +257,23 @@ impl Curvature {
             lists.into_iter().enumerate().flat_map(of_list).collect()
         }
         requests.iter().try_for_each(|request| self.check(request))?;
-        let write = || requests.iter().map(|request| self.components(request)).collect::<Result<Vec<_>>>();
-        let written = budget::attempt(budget::for_writing_out(), write)?;
+        let write = |of: &Self| requests.iter().map(|request| of.components(request)).collect::<Result<Vec<_>>>();
+        let written = if self.geometry.order.is_some() {
+            Some(write(self)?)
+        } else {
+            budget::attempt(budget::for_writing_out(), || write(self))?
+        };
+        let of_geometry = |other: Option<&Geometry>, work| match other {
+            Some(other) => budget::attempt(work, || write(&Self::new(other.clone())).map(labelled)),
+            None => Ok(written.clone().map(labelled)),
+        };
         let recorded = || {
             let tensors = self.recorded()?;
-            let lists = requests.iter().map(|request| tensors.components(request)).collect::<Result<_>>()?;
+            let lists =
+                requests.iter().map(|request| tensors.components(&self.completed(request))).collect::<Result<_>>()?;
             Ok((tensors.source.clone(), labelled(lists)))
         };
-        let short = budget::guard(|| self.geometry.shortest(written.clone().map(labelled), recorded))?.map(|all| {
+        let short = budget::guard(|| self.geometry.shortest(of_geometry, recorded))?.map(|all| {
             let mut lists = vec![Vec::new(); requests.len()];
             all.into_iter().for_each(|((k, indices), form)| lists[k].push((indices, form)));
             lists

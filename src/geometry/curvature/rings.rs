@@ -134,7 +134,9 @@ impl Geometry {
         let mut results = program.evaluate(&field, &values[..n])?.into_iter();
         let curved: Curved<Scalar> =
             curved.map(&Exterior::new(&field, self.dimension())?, |_| results.next().expect("one for each output"));
-        if matches!(&curved, Curved::Metric(metric) if !metric.g.entries().iter().all(|x| field.is_real(x))) {
+        if !matches!(self.space, Space::Frame(_))
+            && matches!(&curved, Curved::Metric(metric) if !metric.g.entries().iter().all(|x| field.is_real(x)))
+        {
             return Err(
                 Error::unsupported("the metric is not real at this point").with_help("check the roots and the point")
             );
@@ -150,7 +152,7 @@ impl Geometry {
     }
 
     /// Returns what the assumptions still say of symbols. The point itself may be anywhere, the edge of the domain too.
-    fn known_at_point(&self) -> Result<Assumptions> {
+    pub(crate) fn known_at_point(&self) -> Result<Assumptions> {
         let all = on_box(&self.extent.assumptions, &self.extent.domain).map(|e| self.placed(e));
         let mut known = Assumptions::new().keeping_angles();
         for inequality in all.inequalities {

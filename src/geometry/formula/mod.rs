@@ -1,7 +1,9 @@
 //! A characteristic form as a formula.
 
+mod layers;
 pub(super) mod rebuilt;
 pub(super) mod short;
+mod taylor;
 
 use std::fmt;
 use std::sync::Arc;
@@ -57,7 +59,7 @@ impl FormAndScalar {
 }
 
 impl Density {
-    /// Returns the shortest form at hand. The recorded program is the last resort, so every geometry has one.
+    /// Returns the most readable form at hand. The recorded program is the last resort, so every geometry has one.
     pub fn short(&self) -> Result<Short<FormAndScalar>> {
         let geometry = self.geometry();
         let labelled = |e: CharacteristicForm| {
@@ -71,7 +73,12 @@ impl Density {
             let scalar = scalar.map(|x| (true, Form { terms: vec![(0, x)] }));
             Ok((curvature, [(false, form)].into_iter().chain(scalar).collect()))
         };
-        let short = budget::guard(|| geometry.shortest(self.affordable_formula()?.map(labelled), recorded))?;
+        let written = |other: Option<&Geometry>, work| {
+            let density =
+                other.map_or_else(|| self.clone(), |other| Self::new(other.clone(), self.0.polynomial.clone()));
+            Ok(density.formula_within(work)?.map(labelled))
+        };
+        let short = self.handed_out(budget::guard(|| geometry.shortest(written, recorded))?)?;
         Ok(short.map(|mut forms| {
             let (scalar, form) = (forms.pop_if(|form| form.0).map(|form| form.1.coefficient(&[])), forms.remove(0).1);
             let (form, density) = geometry.with_density(form);

@@ -1,17 +1,26 @@
-//! The shortest way to write results: in the user's names, with repeated parts named, or as the recorded program.
+//! The most readable way to write each result: as a formula with a few names, in layers, or as the recorded program.
 
 use std::sync::Arc;
 
+use super::layers::Layers;
 use crate::expr::names::Names;
 use crate::expr::tree::Kind;
 use crate::forms::Form;
 use crate::geometry::Geometry;
 use crate::geometry::curvature::rings::InRing;
 use crate::program::{Node, Program, Recorder};
-use crate::{DifferentialForm, Expr, Result, budget};
+use crate::{DifferentialForm, ErrorKind, Expr, Format, Result, budget};
 
-/// Results of up to this many characters each are left as they are.
+/// A result of up to this many characters needs no other form.
 const READABLE: usize = 400;
+/// The characters that a reader would rather have than one more name.
+const NAME: usize = 20;
+/// How many times less effort a result in layers must be than the simplified formula, and a program than either.
+const LAYERS: f64 = 1.5;
+const PROGRAM: f64 = 3.0;
+
+/// The work that a formula may take before the other forms are tried.
+const QUICK: usize = 10 * budget::BRIEF;
 
 /// A result in terms of names, with the values that they stand for.
 ///
@@ -54,14 +63,30 @@ pub(crate) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
 /// A recording, and forms in it.
 pub(crate) type Recorded<K> = (Arc<InRing<Recorder>>, Labelled<K, Form<Node>>);
 
-impl<K> Short<Labelled<K>> {
-    fn coefficients(&self) -> impl Iterator<Item = &Expr> {
-        self.value.iter().flat_map(|form| form.1.terms()).map(|term| term.1)
-    }
+/// Returns the cost of reading an expression with the names that it needs.
+fn effort(e: &Expr, names: &Names) -> usize {
+    let length = |e: &Expr| if e.size() > 100_000 { 3 * e.size() } else { e.to_string().len() };
+    length(e) + names.needed_by([e]).into_iter().map(|(_, value)| NAME + length(value)).sum::<usize>()
+}
 
-    fn length(&self) -> usize {
-        let of_names = self.names.values.iter().map(|(name, value)| name.len() + value.to_string().len());
-        self.coefficients().map(|e| e.to_string().len()).chain(of_names).sum()
+fn coefficients<K>(forms: &Labelled<K>) -> Vec<Expr> {
+    forms.iter().flat_map(|form| form.1.terms()).map(|term| term.1.clone()).collect()
+}
+
+fn refill<K>(forms: &mut Labelled<K>, coefficients: Vec<Expr>) {
+    let mut coefficients = coefficients.into_iter();
+    forms.iter_mut().for_each(|(_, form)| *form = form.refilled(&mut coefficients));
+}
+
+/// Replaces each result by its other form, if that is so many times less effort.
+fn choose<K: PartialEq>(results: &mut Labelled<K>, others: Labelled<K>, names: &Names, times: f64) {
+    let effort = |form: &DifferentialForm| form.terms().iter().map(|term| effort(term.1, names)).sum::<usize>() as f64;
+    for (label, other) in others {
+        if let Some((_, own)) = results.iter_mut().find(|result| result.0 == label)
+            && effort(own) > (times * effort(&other)).max(READABLE as f64)
+        {
+            *own = other;
+        }
     }
 }
 
@@ -74,7 +99,15 @@ impl Geometry {
         let (names, bodies): (Vec<_>, Vec<_>) =
             self.names.abbreviations.iter().filter(|_| self.point.is_empty()).cloned().unzip();
         for (name, shown) in names.iter().zip(self.simplified(&bodies)) {
-            let Some(sum) = shown.filter(|e| matches!(e.kind(), Kind::Sum(_)) && e.size() > 4) else { continue };
+            // A sum may have come with a common denominator, as 1 - 2 M/r does.
+            let Some(shown) = shown else { continue };
+            let (sums, others): (Vec<_>, Vec<_>) =
+                shown.factors().iter().cloned().partition(|e| matches!(e.kind(), Kind::Sum(_)));
+            let (&[ref sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
+            if sum.size() <= if others.is_empty() { 4 } else { 8 } {
+                continue;
+            }
+            let (sum, stand_in) = (sum.clone(), Expr::symbol(name) / Expr::product(others.clone()));
             let mut count = 0;
             results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
             if count > 1 {
@@ -82,11 +115,13 @@ impl Geometry {
                     if part.as_unknown().is_some() {
                         Some(part.clone())
                     } else {
-                        (*part == sum).then(|| Expr::symbol(name))
+                        (*part == sum).then(|| stand_in.clone())
                     }
                 };
-                results.iter_mut().for_each(|e| *e = e.rewrite(&named));
-                used.push((name.clone(), sum));
+                for e in results.iter_mut() {
+                    *e = if others.is_empty() { e.rewrite(&named) } else { e.rewrite(&named).tidied() };
+                }
+                used.push((name.clone(), shown));
             }
         }
         used
@@ -107,25 +142,55 @@ impl Geometry {
         })
     }
 
-    /// Returns the shorter of the written-out forms, if they are at hand, and their program.
-    pub(crate) fn shortest<K: Clone>(
+    /// Returns each result in its most readable form, given the ways to its formula for any geometry and to its program.
+    ///
+    /// `written` gets another geometry or none for this one, and a limit on its work. It gives `None` beyond that.
+    pub(crate) fn shortest<K: Clone + PartialEq>(
         &self,
-        written: Option<Labelled<K>>,
+        written: impl Fn(Option<&Self>, usize) -> Result<Option<Labelled<K>>>,
         recorded: impl Fn() -> Result<Recorded<K>>,
     ) -> Result<Short<Labelled<K>>> {
-        let Some(written) = written else { return self.as_program(recorded()?) };
-        let longest = written.iter().flat_map(|form| form.1.terms()).map(|term| term.1.size()).max().unwrap_or(0);
-        // A node takes two or three characters.
-        let is_long = 5 * longest > 2 * READABLE;
-        let program =
-            is_long.then(|| budget::attempt(5 * budget::BRIEF, || self.as_program(recorded()?))).transpose()?.flatten();
-        Ok(match program.map(|program| (program.length(), program)) {
-            Some((length, program)) if 2 * length < longest => program,
-            Some((length, program)) => {
-                Some(self.named(written, true)).filter(|named| named.length() <= length).unwrap_or(program)
+        let mut names = self.no_names();
+        let is_long = |results: &Option<Labelled<K>>, names: &Names, limit: usize| {
+            self.order.is_none()
+                && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
+        };
+        let first = written(None, if self.order.is_some() { usize::MAX >> 20 } else { QUICK })?;
+        let (is_written, mut results) = (first.is_some(), first.map(|all| self.named(all, &mut names)));
+        let mut in_layers = None;
+        if is_long(&results, &names, 2 * READABLE)
+            && let Some(layers) = Layers::new(self)
+        {
+            let general = || {
+                written(Some(&layers.general), QUICK)?.map(|all| self.in_layers(&layers, all, &mut names)).transpose()
+            };
+            in_layers = match budget::attempt(2 * QUICK, general) {
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                found => found.ok().flatten().flatten(),
+            };
+        }
+        if !is_written && is_long(&in_layers, &names, 4 * READABLE) {
+            results = written(None, budget::for_writing_out())?.map(|all| self.named(all, &mut names));
+        }
+        match (&mut results, in_layers) {
+            (Some(results), Some(others)) => choose(results, others, &names, LAYERS),
+            (None, others) => results = others,
+            _ => {}
+        }
+        let is_worth_a_program = is_long(&results, &names, 4 * READABLE);
+        let mut results = match results {
+            Some(mut results) if is_worth_a_program => {
+                let program = budget::attempt(5 * budget::BRIEF, || self.as_program(recorded()?, &mut names))?;
+                choose(&mut results, program.unwrap_or_default(), &names, PROGRAM);
+                results
             }
-            None => self.named(written, is_long),
-        })
+            Some(results) => results,
+            None => self.as_program(recorded()?, &mut names)?,
+        };
+        let mut all = coefficients(&results);
+        names.prune(&mut all);
+        refill(&mut results, all);
+        Ok(Short { value: results, names })
     }
 
     fn no_names(&self) -> Names {
@@ -142,22 +207,47 @@ impl Geometry {
         ))
     }
 
-    fn named<K>(&self, written: Labelled<K>, is_long: bool) -> Short<Labelled<K>> {
-        let mut short = Short { value: written, names: self.no_names() };
-        let mut coefficients = Vec::from_iter(short.coefficients().cloned());
-        short.names.values.extend(self.abbreviate(&mut coefficients));
-        if is_long {
-            coefficients.iter_mut().for_each(|e| *e = e.nested());
-            short.names.name_repeats(&mut coefficients);
+    fn named<K>(&self, mut results: Labelled<K>, names: &mut Names) -> Labelled<K> {
+        let mut all = coefficients(&results);
+        // A node takes two or three characters.
+        let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
+        if all.iter().any(|e| 5 * e.size() > READABLE) && self.complex.is_empty() {
+            // The density and the scalar share their long sum, which is grouped once.
+            let (known, done) = (self.known(), std::cell::RefCell::new(Vec::<(Expr, Expr)>::new()));
+            let group = |part: &Expr| {
+                matches!(part.kind(), Kind::Sum(_)).then_some(())?;
+                let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
+                found.or_else(|| {
+                    Some(part.grouped(&self.variables(), &known))
+                        .inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
+                })
+            };
+            let grouped =
+                budget::attempt(2 * budget::BRIEF, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
+            all = grouped.ok().flatten().unwrap_or(all);
         }
-        let mut coefficients = coefficients.into_iter();
-        short.value.iter_mut().for_each(|(_, form)| *form = form.refilled(&mut coefficients));
-        short
+        self.abbreviate(&mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
+        if is_long {
+            all.iter_mut().for_each(|e| *e = e.nested());
+        }
+        if all.iter().any(|e| 5 * e.size() > READABLE) {
+            names.name_repeats(&mut all, if is_long { 2 * NAME } else { 5 * NAME });
+        }
+        refill(&mut results, all);
+        results
     }
 
-    fn as_program<K>(&self, (curvature, forms): Recorded<K>) -> Result<Short<Labelled<K>>> {
+    fn in_layers<K>(&self, layers: &Layers, mut results: Labelled<K>, names: &mut Names) -> Result<Labelled<K>> {
+        let all = coefficients(&results).into_iter().map(|e| Ok(layers.named(&e.nested(), names)?.tidied()));
+        let mut all = all.collect::<Result<Vec<_>>>()?;
+        names.name_repeats(&mut all, 3 * NAME);
+        refill(&mut results, all);
+        Ok(results)
+    }
+
+    fn as_program<K>(&self, (curvature, forms): Recorded<K>, names: &mut Names) -> Result<Labelled<K>> {
         budget::stage("writing the program");
-        let (recorder, mut names) = (&curvature.0, self.no_names());
+        let recorder = &curvature.0;
         let mut nodes = Vec::from_iter(forms.iter().flat_map(|form| &form.1.terms).map(|term| term.1));
         if !self.point.is_empty() {
             let point =
@@ -167,12 +257,34 @@ impl Geometry {
         let of_name =
             |(name, body): &'_ (String, Expr)| Some((name.clone(), recorder.record(&[self.placed(body)]).ok()?[0]));
         let given = Vec::from_iter(self.names.abbreviations.iter().filter_map(of_name));
-        let mut exprs = recorder.listing(&nodes, &given, &mut names).into_iter();
-        names.values.values_mut().for_each(|value| *value = self.in_complex(value));
+        let earlier = names.values.len();
+        let mut exprs = recorder.listing(&nodes, &given, names).into_iter();
+        names.values.values_mut().skip(earlier).for_each(|value| *value = self.in_complex(value));
         let mut written = |form: Form<Node>| {
             let terms = form.terms.iter().map(|term| term.0).zip(exprs.by_ref()).collect();
             self.written(&Form { terms }, Expr::clone)
         };
-        Ok(Short { value: forms.into_iter().map(|(label, form)| (label, written(form))).collect(), names })
+        Ok(forms.into_iter().map(|(label, form)| (label, written(form))).collect())
+    }
+}
+
+impl Geometry {
+    /// Returns a result in LaTeX, with derivatives of its unknown functions as primes or subscripts and no arguments.
+    pub fn latex(&self, result: &DifferentialForm) -> String {
+        let (calls, latex) = (self.unknown_functions(), |e: &Expr| e.format(Format::Latex));
+        let terse = |part: &Expr| {
+            let f = part.as_unknown().filter(|f| f.arguments.iter().all(|x| x.as_symbol().is_some()))?;
+            let mut own = calls.iter().filter_map(Expr::as_unknown).filter(|call| call.name == f.name);
+            (own.next()?.arguments == f.arguments && own.next().is_none()).then_some(())?;
+            let marks = match (f.arguments.len(), &f.variables()[..]) {
+                (_, []) => return None,
+                (1, order @ ([_] | [_, _] | [_, _, _])) => "'".repeat(order.len()),
+                (_, variables) => {
+                    format!("_{{{}}}", Vec::from_iter(variables.iter().map(|x| latex(&Expr::symbol(x)))).join(" "))
+                }
+            };
+            Some(Expr::symbol(&format!("{{{{{}}}{marks}}}", latex(&Expr::symbol(&f.name)))))
+        };
+        result.map(|e| e.rewrite(&terse)).format(Format::Latex)
     }
 }

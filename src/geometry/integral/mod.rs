@@ -59,6 +59,13 @@ impl Density {
             return Err(
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );
+        } else if let Some((name, _)) = self.geometry().order()
+            && (self.has_faces() || self.geometry().extent.region()?.0.expressions().any(|e| e.has_symbol(name)))
+        {
+            return Err(Error::unsupported(format!(
+                "only the density is expanded in {name}, and not the region or its faces"
+            ))
+            .with_help("integrate without the order, or over a fixed region with no `boundary`"));
         } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == term && entry.1 == *how) {
             return Ok(known.clone());
         }

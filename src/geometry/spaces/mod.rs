@@ -16,6 +16,8 @@ const VOLUME: &str = "vol";
 #[derive(Clone, Debug)]
 pub(crate) enum Space {
     Chart,
+    /// A chart whose tensors are written in the frame of its metric, with the names of the frame's 1-forms.
+    Frame(Vec<String>),
     /// A chart times a Lie group, or a quotient of one.
     Group(Group),
     /// The part of a chart where some equations hold.
@@ -25,7 +27,7 @@ pub(crate) enum Space {
 impl Space {
     pub(crate) fn inputs(&self) -> Vec<Expr> {
         match self {
-            Self::Chart => Vec::new(),
+            Self::Chart | Self::Frame(_) => Vec::new(),
             Self::Group(group) => group.inputs(),
             Self::Locus(locus) => locus.equations.clone(),
         }
@@ -51,6 +53,7 @@ impl Geometry {
     pub fn basis(&self) -> Vec<&str> {
         match &self.space {
             Space::Locus(locus) => locus.free.iter().map(|&k| self.coordinates[k].as_str()).collect(),
+            Space::Frame(names) => names.iter().map(String::as_str).collect(),
             _ => self.variables(),
         }
     }
@@ -58,7 +61,8 @@ impl Geometry {
     /// Returns the form in the names of the basis. Its coefficients are still in the real coordinates.
     pub(crate) fn named_form<T>(&self, form: &Form<T>, coefficient: impl Fn(&T) -> Expr) -> DifferentialForm {
         let basis = Vec::from_iter(self.basis().into_iter().map(String::from));
-        DifferentialForm::of(&basis, form, coefficient).with_invariant(&self.invariant_forms())
+        let without_d = if let Space::Frame(_) = self.space { self.basis() } else { self.invariant_forms() };
+        DifferentialForm::of(&basis, form, coefficient).with_invariant(&without_d)
     }
 
     /// Returns the form as users see it.

@@ -33,8 +33,9 @@ pub(crate) enum Shape {
 type InFrame<T> = (Option<Frame<T>>, Matrix<T>);
 
 impl Shape {
-    /// Returns the metric of a frame. That of a complex tetrad is multiplied out, since only the sum is real.
-    pub(crate) fn of_frame(rows: Matrix<Expr>, of_vectors: bool, mut products: Matrix<Expr>) -> Result<Self> {
+    /// Returns a shape with real inputs. A complex tetrad is multiplied out, since only the sum is real.
+    pub(crate) fn made_real(self) -> Result<Self> {
+        let Self::Coframe { rows, of_vectors, mut products } = self else { return Ok(self) };
         if rows.entries().iter().chain(products.entries()).all(|e| !e.contains(&|part| *part == Expr::i())) {
             return Ok(Self::Coframe { rows, of_vectors, products });
         } else if of_vectors {

@@ -1,0 +1,70 @@
+//! Results to a given order in a parameter. The recorded program is expanded, so the exact formula is never needed.
+
+use crate::expr::{Scalar, ScalarField};
+use crate::forms::Form;
+use crate::geometry::Geometry;
+use crate::program::{Node, Program, Recorder};
+use crate::ring::rat::Rat;
+use crate::ring::{Ring, Sign};
+use crate::{Error, ErrorKind, Expr, Result, budget};
+
+impl Geometry {
+    /// Returns the parameter and the degree of the Taylor polynomials that stand for its results, if they do.
+    pub fn order(&self) -> Option<(&str, u32)> {
+        self.order.as_ref().map(|(name, degree)| (name.as_str(), *degree))
+    }
+
+    /// Returns the forms with the Taylor polynomial of each coefficient, and their field.
+    pub(crate) fn truncated(&self, ring: &Recorder, forms: &[&Form<Node>]) -> Result<(ScalarField, Vec<Form<Scalar>>)> {
+        let (name, degree) = self.order().ok_or_else(|| Error::internal("no order is given"))?;
+        budget::stage("Taylor series");
+        let (variable, mut coefficients) = (ring.symbol(name), Vec::new());
+        for &(_, node) in forms.iter().flat_map(|form| &form.terms) {
+            coefficients.push(node);
+            for k in 1..=i64::from(degree) {
+                let slope = ring.derivative(coefficients[coefficients.len() - 1], variable);
+                coefficients.push(ring.mul(&slope, &ring.number(Rat::ratio(1, k))));
+            }
+        }
+        let (n, program) =
+            (self.coordinates.len(), Program::new(ring, &[ring.coordinates(), &[variable]].concat(), &coefficients));
+        let at_zero = |e: &Expr| self.placed(e).substitute(name, &0.into());
+        let symbols = self.coordinates.iter().map(|x| at_zero(&Expr::symbol(x))).chain([0.into(), Expr::symbol(name)]);
+        let known = if self.point.is_empty() { self.known() } else { self.known_at_point()? };
+        let mut known = known.map(|e| e.substitute(name, &0.into()));
+        known.inequalities.retain(|x| x.difference().simplify().is_ok_and(|e| !e.symbols().is_empty()));
+        let found = budget::guard(|| {
+            let (field, values) = ScalarField::new(
+                &self.variables(),
+                &known,
+                &Vec::from_iter(symbols.chain(self.inputs().iter().map(at_zero))),
+            )?;
+            let (all, powers) = (
+                program.evaluate(&field, &values[..=n])?,
+                Vec::from_iter((0..=degree).map(|k| field.pow(&values[n + 1], k))),
+            );
+            let mut sums = all
+                .chunks(powers.len())
+                .map(|c| field.dot(c.iter().zip(&powers).map(|(c, power)| (Sign::Plus, c, power))));
+            let mut refilled = |form: &Form<Node>| Form {
+                terms: form
+                    .terms
+                    .iter()
+                    .map(|term| term.0)
+                    .zip(sums.by_ref())
+                    .filter(|term| !field.is_zero(&term.1))
+                    .collect(),
+            };
+            let forms = Vec::from_iter(forms.iter().map(|form| refilled(form)));
+            Ok((field, forms))
+        });
+        found.map_err(|error| match error.kind() {
+            ErrorKind::DivisionByZero => Error::new(
+                ErrorKind::Singular,
+                format!("the geometry is singular at {name} = 0, so it has no Taylor series there"),
+            )
+            .with_help("expand in a parameter that is small where the geometry is regular"),
+            _ => error,
+        })
+    }
+}
