@@ -16,6 +16,7 @@ import sympy as sp
 from pfapack.ctypes import pfaffian as pfapack
 
 import euler_peers
+import exact
 import formulas
 import jobs
 import matrices
@@ -163,6 +164,7 @@ TABLES = {
     "bands": spaces.bands,
     "jobs": jobs.table,
     "matrices": matrix_peers,
+    "exact": exact.table,
     "small": small,
     "baer": baer,
     "growth": growth,

@@ -117,13 +117,17 @@ def polynomials(folder: Path) -> Rows:
         theirs, ours = best(peer), process("det", path, "--factor")
         return [shown(theirs), shown(ours), ratio(theirs, ours)]
 
+    def cancelled() -> list[Any]:
+        shared = first.gcd(second)
+        return [(first / shared).factor(), (second / shared).factor()]
+
     first, second = f * g, f * h
     common = first.gcd(second)
     rests = [sp.S(int((first / common)(*point))), 1 / sp.S(int((second / common)(*point)))]
     yield ["polynomials in 6 variables", "FLINT", "pfaff", "ratio"]
     yield [
-        f"cancel {len(first):,} terms by {len(second):,}",
-        *row(f"({first})/({second})", lambda: first.gcd(second), rests),
+        f"cancel {len(first):,} terms by {len(second):,}, and factor",
+        *row(f"({first})/({second})", cancelled, rests),
     ]
     yield [
         f"factor {len(first):,} terms",

@@ -185,7 +185,8 @@ class Bridge:
         if isinstance(e, sp.Piecewise) and self.geometry:
             return ("call", "Piecewise", *(x for value, test in e.args for x in (self.tree(value), self._step(test))))
         is_known = not isinstance(e, AppliedUndef) and _native.can_call(e.func.__name__)
-        if is_known and (self.geometry or e.func in _EVERYWHERE):
+        # A geometry would need the derivatives of Γ.
+        if is_known and (not (self.geometry and e.free_symbols) if e.func in _EVERYWHERE else self.geometry):
             return ("call", e.func.__name__, *map(self.tree, e.args))
         if e is sp.nan or e is sp.zoo:
             raise PfaffError(f"{e} is not a finite number")

@@ -63,8 +63,8 @@ def test_curvature_and_classes():
     "arguments, error, words",
     [
         (("(dx + dy)^2", "x y"), pfaff.SingularError, "degenerate"),
-        (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "no name"),
-        ((sp.diag(1, sp.zeta(t)), [t, phi]), pfaff.UnsupportedError, "zeta"),
+        (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "unexpected"),
+        ((sp.diag(1, sp.gamma(t)), [t, phi]), pfaff.UnsupportedError, "gamma"),
         ((sp.diag(1, sp.Symbol("t", positive=True)), [t, phi]), pfaff.PfaffError, "two different symbols"),
         (("no-such-thing",), pfaff.PfaffError, "catalogue"),
         (("hyperbolic-2",), pfaff.DivergentError, "diverges"),
@@ -135,3 +135,10 @@ def test_a_metric_in_pieces_has_the_curvature_of_its_crease():
     assert (can.integrate(), can.integrate_boundary(), can.characteristic()) == (1, 0, 1)
     with pytest.warns(RuntimeWarning, match="crease"):
         assert can.density == 0
+
+
+def test_an_order_gives_taylor_polynomials():
+    eps = sp.Symbol("eps")
+    g = sp.exp(2 * eps * t**2) * sp.eye(2)
+    assert pfaff.euler_form(g, [t, phi], order=(eps, 2)).scalar == -2 * eps + 4 * eps**2 * t**2
+    assert pfaff.curvature(g, [t, phi], order=(eps, 1)).forms[0, 1] == {(t, phi): -2 * eps}

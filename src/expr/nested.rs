@@ -10,36 +10,30 @@ use crate::ring::rat::Rat;
 const FLAT: usize = 12;
 
 /// A sum of fewer terms is not split into groups, and nor is one of more, which nobody reads.
-const GROUPED: std::ops::Range<usize> = 7..400;
+const GROUPED: std::ops::Range<usize> = 7..200;
 
 /// A coefficient, and an exponent for each base.
 type Term = (Rat, Vec<i64>);
 
 impl Expr {
     /// Returns the expression with each long sum in groups by the powers of its parameters, where those factor.
-    pub(crate) fn grouped(&self, coordinates: &[&str], known: &Assumptions) -> Self {
+    pub(crate) fn grouped(&self, coordinates: &[&str]) -> Self {
         self.rewrite(&|part| {
             matches!(part.kind(), Kind::Sum(terms) if GROUPED.contains(&terms.len())).then_some(())?;
-            let (field, values) = ScalarField::new(coordinates, known, std::slice::from_ref(part)).ok()?;
+            let (field, values) =
+                ScalarField::new(coordinates, &Assumptions::new(), std::slice::from_ref(part)).ok()?;
             let (poly, scale) = (field.numerator(&values[0]), Rat::from(values[0].coefficient.den.clone()).recip());
             let is_parameter =
                 |v: &usize| field.generator(*v).depends == 0 && matches!(field.generator(*v).atom, Atom::Symbol(_));
-            let by_powers = |v: usize| {
-                let group = |(e, c)| {
-                    field.present(&field.mul(&field.of_poly(c).scaled(&scale), &field.pow(&field.variable(v), e)))
-                };
-                let mut groups = Vec::from_iter(poly.collect(v).into_iter().map(group));
-                groups.reverse();
-                groups
-            };
-            let choices =
-                poly.variables().into_iter().filter(is_parameter).map(by_powers).filter(|groups| groups.len() > 1);
-            let best = choices.min_by_key(|groups| groups.iter().map(Self::size).sum::<usize>())?;
+            let choices = poly.variables().into_iter().filter(is_parameter).map(|v| (v, poly.collect(v)));
+            let (v, groups) = choices.filter(|choice| choice.1.len() > 1).min_by_key(|choice| choice.1.len())?;
+            let group =
+                |(e, c)| field.present(&field.mul(&field.of_poly(c).scaled(&scale), &field.pow(&field.variable(v), e)));
+            let best = Vec::from_iter(groups.into_iter().map(group));
             let is_whole =
                 values[0].powers.iter().all(|power| power.1 > 0) && best.iter().all(|group| group.size() < part.size());
-            let groups =
-                is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates, known).opened())))?;
-            (groups.nested().size() < part.nested().size()).then_some(groups)
+            let groups = is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates).opened())))?;
+            (groups.nested().size() <= part.nested().size() * 11 / 10).then_some(groups)
         })
     }
 

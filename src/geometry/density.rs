@@ -12,7 +12,6 @@ use super::faces::{Plane, boundary, crease};
 use super::formula::Formula;
 use super::integral::Memory;
 use super::{CharacteristicForm, Geometry, once};
-use crate::expr::{Scalar, ScalarField};
 use crate::forms::{Exterior, Form};
 use crate::program::{Node, Op, Program, Recorder};
 use crate::{Error, Expr, Result, budget};
@@ -139,11 +138,11 @@ impl Density {
         self.0.polynomial.check(self.geometry())?;
         if self.geometry().order.is_some() {
             let (curvature, (form, scalar)) = (self.curvature()?, self.recorded_form()?);
-            let (field, mut forms) = self
+            let mut forms = self
                 .geometry()
                 .truncated(&curvature.0, &[&form, &Form { terms: Vec::from_iter(scalar.map(|x| (0, x))) }])?;
-            let scalar = scalar.map(|_| forms[1].get(0).cloned().unwrap_or_else(|| Scalar::number(0)));
-            return Ok(self.presented(&field, (forms.swap_remove(0), scalar), Vec::new()));
+            let scalar = scalar.map(|_| forms[1].terms.first().map_or(0.into(), |term| term.1.clone()));
+            return Ok(self.presented(Expr::clone, (forms.swap_remove(0), scalar), Vec::new()));
         }
         let half = budget::for_writing_out() / 2;
         let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
@@ -154,7 +153,7 @@ impl Density {
                 return Ok(formula);
             }
             match budget::attempt(from_values, || self.rebuilt())? {
-                Some(Some((field, form))) => return Ok(self.presented(&field, form, Vec::new())),
+                Some(Some((field, form))) => return Ok(self.presented(|x| field.present(x), form, Vec::new())),
                 Some(None) => break,
                 None => {}
             }
@@ -173,15 +172,20 @@ impl Density {
             }
             _ => Vec::new(),
         };
-        Ok(self.presented(&field, form, faces))
+        Ok(self.presented(|x| field.present(x), form, faces))
     }
 
-    fn presented(&self, field: &ScalarField, (form, scalar): WithScalar<Scalar>, faces: Vec<(Plane, Expr)>) -> Formula {
+    fn presented<T>(
+        &self,
+        show: impl Fn(&T) -> Expr,
+        (form, scalar): WithScalar<T>,
+        faces: Vec<(Plane, Expr)>,
+    ) -> Formula {
         budget::stage("factoring");
-        let (geometry, real) = (self.geometry(), self.geometry().named_form(&form, |x| field.present(x)));
+        let (geometry, real) = (self.geometry(), self.geometry().named_form(&form, &show));
         let in_basis = real.map(|e| geometry.in_complex(e));
         let (form, density) = geometry.with_density(in_basis.clone());
-        let scalar = scalar.map(|x| geometry.in_complex(&field.present(&x)));
+        let scalar = scalar.map(|x| geometry.in_complex(&show(&x)));
         Formula { form, in_basis, density, real_density: real.coefficient(&geometry.basis()), scalar, faces }
     }
 

@@ -109,7 +109,7 @@ impl Lexer<'_> {
                 self.gap = Gap::None;
                 Ok(())
             }
-            _ => Err(Error::syntax("this subscript belongs to no name")
+            _ => Err(Error::syntax("unexpected subscript: it belongs to no name")
                 .with_help("start a name with a letter, and write pochhammer(a, k) for (a)_k")),
         }
     }

@@ -34,7 +34,7 @@ fn an_absolute_value_goes_only_with_a_proof() {
         ("sqrt(1 - cos(x)^2)", between("0", "pi"), "sin(x)"),
         ("sqrt(1 - cos(x)^2)", between("0", "4"), "Abs(sin(x))"),
         ("Abs(cos(x))", between("pi/2", "pi"), "-cos(x)"),
-        ("Abs(x^2 - x + 1)", Assumptions::new(), "1 + x^2 - x"),
+        ("Abs(x^2 - x + 1)", Assumptions::new(), "1 - x + x^2"),
         ("Abs(x - 2*M)", between("3*M", "inf"), "Abs(2*M - x)"),
         ("Abs(x - 2*M)", between("3*M", "inf").greater(expr("M"), 0), "x - 2*M"),
     ] {

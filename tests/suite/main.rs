@@ -18,6 +18,7 @@ mod notation;
 mod pfaffians;
 mod points;
 mod proofs;
+mod readable;
 mod refusals;
 mod rings;
 mod short;

@@ -92,7 +92,7 @@ pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], na
             report.value(
                 &if is_script { symbol.clone() } else { format!("  where {name}") },
                 &symbol,
-                &written(&(*value).clone().into()),
+                &if format == Format::Latex { written(&(*value).clone().into()) } else { value.format(format) },
             );
         }
     };
@@ -124,7 +124,7 @@ fn hint_at_signs<'a>(geometry: &Geometry, shown: impl Iterator<Item = &'a Expr>,
     }
     if !conditions.is_empty() && geometry.point().next().is_none() {
         conditions.sort();
-        eprintln!("note: where it holds, --assume '{}' removes Abs and sign", conditions.join(", "));
+        eprintln!("note: Abs and sign go once the signs are given, as in --assume '{}'", conditions.join(", "));
     }
 }
 

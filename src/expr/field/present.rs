@@ -112,6 +112,14 @@ impl Presenter<'_> {
                     let (f, k) = (f.powers[0].0, super::exponent_in(&powers, f.powers[0].0));
                     let times = if k % 2 == 0 { k.signum() } else { k };
                     match times {
+                        // It has the same orientation as an absolute value beside it.
+                        0 if let poly = &field.factor(f).poly
+                            && poly.len() > 1
+                            && self.reads_better_negated(poly, &self.base(poly), true) =>
+                        {
+                            coefficient = -&coefficient;
+                            factors.push(self.base(&poly.neg()).apply(Function::Sign));
+                        }
                         0 => factors.push(self.generator(field.factor(id).generator.unwrap_or(0))),
                         _ => pieces.push(piece(field.factor(f).poly.clone(), i64::from(times).into(), true)),
                     }

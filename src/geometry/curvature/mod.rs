@@ -236,11 +236,9 @@ impl Curvature {
             if self.geometry.order.is_some() {
                 let (tensors, geometry) = (self.recorded()?, &self.geometry);
                 let (indices, forms): (Vec<_>, Vec<_>) = tensors.components(request)?.into_iter().unzip();
-                let (field, forms) = geometry.truncated(tensors.ring(), &Vec::from_iter(&forms))?;
-                let all = indices.into_iter().zip(forms).filter(|component| !component.1.is_zero());
-                return Ok(all
-                    .map(|(indices, form)| (indices, geometry.written(&form, |x| field.present(x))))
-                    .collect());
+                let forms = geometry.truncated(tensors.ring(), &Vec::from_iter(&forms))?;
+                let all = indices.into_iter().zip(forms).filter(|component| !component.1.terms.is_empty());
+                return Ok(all.map(|(indices, form)| (indices, geometry.written(&form, Expr::clone))).collect());
             }
             let exact = self.exact()?;
             let shown = |form| self.geometry.written(&form, |x| exact.ring().present(x));

@@ -1,5 +1,6 @@
 //! The most readable way to write each result: as a formula with a few names, in layers, or as the recorded program.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::layers::Layers;
@@ -164,7 +165,7 @@ impl Geometry {
             let general = || {
                 written(Some(&layers.general), QUICK)?.map(|all| self.in_layers(&layers, all, &mut names)).transpose()
             };
-            in_layers = match budget::attempt(2 * QUICK, general) {
+            in_layers = match budget::attempt(if is_written { QUICK / 10 } else { QUICK }, general) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
                 found => found.ok().flatten().flatten(),
             };
@@ -211,26 +212,25 @@ impl Geometry {
         let mut all = coefficients(&results);
         // A node takes two or three characters.
         let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
-        if all.iter().any(|e| 5 * e.size() > READABLE) && self.complex.is_empty() {
+        if all.iter().any(|e| 5 * e.size() > READABLE) && self.complex.is_empty() && self.order.is_none() {
             // The density and the scalar share their long sum, which is grouped once.
-            let (known, done) = (self.known(), std::cell::RefCell::new(Vec::<(Expr, Expr)>::new()));
+            let done = RefCell::new(Vec::<(Expr, Expr)>::new());
             let group = |part: &Expr| {
                 matches!(part.kind(), Kind::Sum(_)).then_some(())?;
                 let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
                 found.or_else(|| {
-                    Some(part.grouped(&self.variables(), &known))
-                        .inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
+                    Some(part.grouped(&self.variables())).inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
                 })
             };
             let grouped =
-                budget::attempt(2 * budget::BRIEF, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
+                budget::attempt(budget::BRIEF / 2, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
             all = grouped.ok().flatten().unwrap_or(all);
         }
         self.abbreviate(&mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
-        if is_long {
+        if is_long && self.order.is_none() {
             all.iter_mut().for_each(|e| *e = e.nested());
         }
-        if all.iter().any(|e| 5 * e.size() > READABLE) {
+        if is_long || all.iter().any(|e| 2 * e.to_string().len() > READABLE) {
             names.name_repeats(&mut all, if is_long { 2 * NAME } else { 5 * NAME });
         }
         refill(&mut results, all);
@@ -283,8 +283,20 @@ impl Geometry {
                     format!("_{{{}}}", Vec::from_iter(variables.iter().map(|x| latex(&Expr::symbol(x)))).join(" "))
                 }
             };
-            Some(Expr::symbol(&format!("{{{{{}}}{marks}}}", latex(&Expr::symbol(&f.name)))))
+            let name = latex(&Expr::symbol(&f.name));
+            Some(Expr::symbol(&if name.contains('_') {
+                format!("{{{{{name}}}{marks}}}")
+            } else {
+                format!("{{{name}{marks}}}")
+            }))
         };
-        result.map(|e| e.rewrite(&terse)).format(Format::Latex)
+        let result = result.map(|e| e.rewrite(&terse));
+        if let [(differentials, e)] = &result.terms()[..]
+            && differentials.is_empty()
+        {
+            latex(e)
+        } else {
+            result.format(Format::Latex)
+        }
     }
 }

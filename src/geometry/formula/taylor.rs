@@ -4,8 +4,8 @@ use crate::expr::{Scalar, ScalarField};
 use crate::forms::Form;
 use crate::geometry::Geometry;
 use crate::program::{Node, Program, Recorder};
+use crate::ring::Ring;
 use crate::ring::rat::Rat;
-use crate::ring::{Ring, Sign};
 use crate::{Error, ErrorKind, Expr, Result, budget};
 
 impl Geometry {
@@ -14,8 +14,8 @@ impl Geometry {
         self.order.as_ref().map(|(name, degree)| (name.as_str(), *degree))
     }
 
-    /// Returns the forms with the Taylor polynomial of each coefficient, and their field.
-    pub(crate) fn truncated(&self, ring: &Recorder, forms: &[&Form<Node>]) -> Result<(ScalarField, Vec<Form<Scalar>>)> {
+    /// Returns the forms with the Taylor polynomial of each coefficient.
+    pub(crate) fn truncated(&self, ring: &Recorder, forms: &[&Form<Node>]) -> Result<Vec<Form<Expr>>> {
         let (name, degree) = self.order().ok_or_else(|| Error::internal("no order is given"))?;
         budget::stage("Taylor series");
         let (variable, mut coefficients) = (ring.symbol(name), Vec::new());
@@ -29,7 +29,7 @@ impl Geometry {
         let (n, program) =
             (self.coordinates.len(), Program::new(ring, &[ring.coordinates(), &[variable]].concat(), &coefficients));
         let at_zero = |e: &Expr| self.placed(e).substitute(name, &0.into());
-        let symbols = self.coordinates.iter().map(|x| at_zero(&Expr::symbol(x))).chain([0.into(), Expr::symbol(name)]);
+        let symbols = self.coordinates.iter().map(|x| at_zero(&Expr::symbol(x))).chain([0.into()]);
         let known = if self.point.is_empty() { self.known() } else { self.known_at_point()? };
         let mut known = known.map(|e| e.substitute(name, &0.into()));
         known.inequalities.retain(|x| x.difference().simplify().is_ok_and(|e| !e.symbols().is_empty()));
@@ -39,24 +39,20 @@ impl Geometry {
                 &known,
                 &Vec::from_iter(symbols.chain(self.inputs().iter().map(at_zero))),
             )?;
-            let (all, powers) = (
-                program.evaluate(&field, &values[..=n])?,
-                Vec::from_iter((0..=degree).map(|k| field.pow(&values[n + 1], k))),
-            );
-            let mut sums = all
-                .chunks(powers.len())
-                .map(|c| field.dot(c.iter().zip(&powers).map(|(c, power)| (Sign::Plus, c, power))));
-            let mut refilled = |form: &Form<Node>| Form {
+            let all = program.evaluate(&field, &values[..=n])?;
+            let term =
+                |(c, k): (&Scalar, i64)| (!field.is_zero(c)).then(|| Expr::symbol(name).pow(k) * field.present(c));
+            let mut sums = all.chunks(degree as usize + 1).map(|c| Expr::sum(c.iter().zip(0..).filter_map(term)));
+            let refilled = |form: &&Form<Node>| Form {
                 terms: form
                     .terms
                     .iter()
                     .map(|term| term.0)
                     .zip(sums.by_ref())
-                    .filter(|term| !field.is_zero(&term.1))
+                    .filter(|term| !term.1.is_literal_zero())
                     .collect(),
             };
-            let forms = Vec::from_iter(forms.iter().map(|form| refilled(form)));
-            Ok((field, forms))
+            Ok(forms.iter().map(refilled).collect())
         });
         found.map_err(|error| match error.kind() {
             ErrorKind::DivisionByZero => Error::new(
