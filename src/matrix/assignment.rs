@@ -61,7 +61,7 @@ mod tests {
     fn it_agrees_with_a_search_of_all_permutations() {
         let mut rng = fastrand::Rng::with_seed(1);
         for n in (0..300).map(|k| k % 8) {
-            let mut row = || Vec::from_iter((0..n).filter_map(|j| (rng.u8(..3) > 0).then(|| (j, rng.i64(-9..9)))));
+            let mut row = || Vec::from_iter((0..n).map(|j| (j, rng.i64(-9..18))).filter(|entry| entry.1 < 9));
             let rows = Vec::from_iter((0..n).map(|_| row()));
             assert_eq!(cheapest(&rows), by_search(&rows, 0), "{rows:?}");
         }

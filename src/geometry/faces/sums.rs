@@ -215,7 +215,7 @@ impl Density {
                         .with_help(if axes.is_empty() { "check that the metric is regular inside the region".into() } else { format!("check the periods round {}", axes.join(", ")) })),
                 }
             };
-            let is_even = self.geometry().dimension() % 2 == 0;
+            let is_even = self.geometry().dimension().is_multiple_of(2);
             Ok(is_even.then(|| self.on_faces(checked)).transpose()?.flatten().unwrap_or(bulk))
         })
     }

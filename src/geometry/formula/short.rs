@@ -104,7 +104,7 @@ impl Geometry {
             let Some(shown) = shown else { continue };
             let (sums, others): (Vec<_>, Vec<_>) =
                 shown.factors().iter().cloned().partition(|e| matches!(e.kind(), Kind::Sum(_)));
-            let (&[ref sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
+            let ([sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
             if sum.size() <= if others.is_empty() { 4 } else { 8 } {
                 continue;
             }
