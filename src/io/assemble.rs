@@ -132,23 +132,25 @@ fn standard_metric(coordinates: &[String], factors: &[Range<usize>]) -> Shape {
     }
 }
 
-/// Returns the assumptions in real terms, with a bound on |z| as one on its square, which regions can solve.
+/// Returns a bound on |z| as one on its square, which regions can solve.
+fn without_roots(sides: [Expr; 2]) -> [Expr; 2] {
+    let square = |e: &Expr| match e.kind() {
+        Kind::Power([x, half]) if *half == Expr::ratio(1, 2) => Some(x.clone()),
+        _ => e.as_number().filter(|q| !q.is_negative()).map(|_| e.pow(2)),
+    };
+    if let [Some(left), Some(right)] = sides.each_ref().map(square) { [left, right] } else { sides }
+}
+
+/// Returns the assumptions in real terms.
 fn in_real_terms(known: &Assumptions) -> Result<Assumptions> {
     let mut real = Assumptions::new();
     for inequality in &known.inequalities {
-        let mut sides = [inequality.larger.without_i()?, inequality.smaller.without_i()?];
+        let sides = [inequality.larger.without_i()?, inequality.smaller.without_i()?];
         if let Some(side) = sides.iter().find(|side| **side != side.conjugate()) {
             let error = Error::invalid(format!("an inequality needs real sides, but {} is complex", excerpt(side)));
             return Err(error.with_help("take its absolute value or its real part").at(inequality.place.as_ref()));
         }
-        let square = |e: &Expr| match e.kind() {
-            Kind::Power([x, half]) if *half == Expr::ratio(1, 2) => Some(x.clone()),
-            _ => e.as_number().filter(|q| !q.is_negative()).map(|_| e.pow(2)),
-        };
-        if let [Some(larger), Some(smaller)] = sides.each_ref().map(square) {
-            sides = [larger, smaller];
-        }
-        let [larger, smaller] = sides;
+        let [larger, smaller] = without_roots(sides);
         real = real.with(larger, smaller, inequality.strict, inequality.place.clone());
     }
     Ok(real)
@@ -206,9 +208,12 @@ impl GeometryBuilder {
         };
         let face = |text: &Text| {
             let (left, right) = scope.equation(text)?;
-            let real =
-                |e: Expr| if complex.is_empty() { Ok(reader.completed(&e)) } else { reader.completed(&e).without_i() };
-            Ok(Equation { left: real(left)?, right: real(right)?, place: Some(text.place.clone()) })
+            let mut sides = [left, right].map(|e| reader.completed(&e));
+            if !complex.is_empty() {
+                sides = without_roots([sides[0].without_i()?, sides[1].without_i()?]);
+            }
+            let [left, right] = sides;
+            Ok(Equation { left, right, place: Some(text.place.clone()) })
         };
         let mut boundary = texts.faces.iter().map(face).collect::<Result<Vec<_>>>()?;
         let cones = boundary.split_off(self.boundary.len());

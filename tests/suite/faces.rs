@@ -64,6 +64,13 @@ fn surfaces_have_their_angles_and_ends() -> Result<()> {
             "0, 1/3, 2/3, 0, 1",
         ),
         (POLAR, "boundary = 'r = 1'; cones = 'r = 0'; domain = {r = [0, 1], phi = [0, 'pi']}", "0, 1/2, 0, 1/2, 1"),
+        (FLAT, "boundary = '|x| + |y| = 1'; assume = '|x| + |y| < 1'", "0, 0, 1, 0, 1"),
+        (
+            FLAT,
+            "boundary = 'x = 0, y = 0, y = min(1, 2 - x)'; domain = {x = [0, 2], y = [0, 'min(1, 2 - x)']}",
+            "0, 0, 1, 0, 1",
+        ),
+        ("complex = 'z'\npotential = 'z*conj(z)'", "boundary = 'abs(z) = 2'; assume = 'abs(z) < 2'", "0, 1, 0, 0, 1"),
         (ROUND, "boundary = 'y = 0'; assume = 'y > 0'", "1, 0, 0, 0, 1"),
         (enneper, "boundary = 'r = inf'; domain = {r = [0, 'inf'], phi = [0, '2*pi']}", "-2, 3, 0, 0, 1"),
         (
@@ -132,7 +139,11 @@ fn what_is_not_counted_is_refused_by_name() -> Result<()> {
         (POLAR, "boundary = 'r = 1'; domain = {r = [0, 1], phi = [0, '4*pi']}", "add \"r = 0\" to `cones`"),
         (POLAR, "boundary = 'r = 1'; cones = 'r = 2'; domain = {r = [1, 2], phi = [0, 1]}", "no cone"),
         (FLAT, "boundary = 'y = 0, y = 1 + x'; domain = {x = [0, 1], y = [0, '1 + x']}", "x = 0 is neither a seam"),
-        (FLAT, "boundary = 'y = 0, y = 1 - |x|'; domain = {x = [-1, 1], y = [0, '1 - |x|']}", "not smooth"),
+        (
+            FLAT,
+            "boundary = 'y = 0, x = -1, x = 1, y = 1 + |x|'; domain = {x = [-1, 1], y = [0, '1 + |x|']}",
+            "not smooth",
+        ),
         (branched, square, "singular at x = 0, y = 0"),
         ("coordinates = 'x, y'\nmetric = 'dx^2 - dy^2'", square, "positive metric"),
     ] {

@@ -81,8 +81,11 @@ pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], na
     names.iter().for_each(|(_, value)| report.names.add(value));
     names.iter().for_each(|(name, _)| report.names.remove(name));
     let (format, is_script) = (report.format, !matches!(report.format, Format::Text | Format::Latex));
-    let written =
-        |form: &DifferentialForm| if format == Format::Latex { geometry.latex(form) } else { form.format(format) };
+    let written = |form: &DifferentialForm| match &form.terms()[..] {
+        _ if format == Format::Latex => geometry.latex(form),
+        [(differentials, e)] if differentials.is_empty() => e.format(format),
+        _ => form.format(format),
+    };
     // In LaTeX a derivative with subscripts is its own name.
     let is_plain =
         |name: &str, value: &Expr| matches!(value.view(), View::Unknown(f, ..) if name.starts_with(&format!("{f}_")));
@@ -92,7 +95,7 @@ pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], na
             report.value(
                 &if is_script { symbol.clone() } else { format!("  where {name}") },
                 &symbol,
-                &if format == Format::Latex { written(&(*value).clone().into()) } else { value.format(format) },
+                &written(&(*value).clone().into()),
             );
         }
     };

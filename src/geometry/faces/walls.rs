@@ -3,12 +3,16 @@
 use super::{Equation, Plane};
 use crate::error::{Place, excerpt};
 use crate::expr::Function;
+use crate::expr::tree::Kind;
 use crate::geometry::Geometry;
 use crate::integrate::{Interval, is_cut};
 use crate::{Assumptions, Error, Expr, Result};
 
 /// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
 pub(super) const CUT_OFF: &str = "ε→0";
+
+/// The most absolute values in one inequality that are opened. Each doubles the walls.
+const MAX_KINKS: usize = 4;
 
 /// The key that lists a wall.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,8 +53,11 @@ impl Wall {
         if right.is_infinite() || self.is_infinite() {
             return (left, right) == (&self.equation.left, &self.equation.right);
         }
-        let sign = ((left - right) / &self.function).apply(Function::Sign).simplify_assuming(known);
-        sign.is_ok_and(|sign| sign == 1.into() || sign == (-1).into())
+        let is_multiple = |own: &Expr| {
+            let sign = ((left - right) / own).apply(Function::Sign).simplify_assuming(known);
+            sign.is_ok_and(|sign| sign == 1.into() || sign == (-1).into())
+        };
+        is_multiple(&self.function) || is_multiple(&(&self.equation.left - &self.equation.right))
     }
 
     /// Returns whether it or the equation gives a coordinate a value that satisfies the other.
@@ -66,6 +73,24 @@ impl Wall {
             && (vanishes_at(&self.equation.left, &self.equation.right, &(left - right))
                 || vanishes_at(left, right, &self.function))
     }
+}
+
+/// Returns functions whose least is f, with none of the absolute values that f falls with. So min(a, b) gives a and b.
+fn smooth_sides(f: &Expr, kinks: usize) -> Vec<Expr> {
+    let (mut sides, mark) = (None, Expr::symbol(CUT_OFF));
+    f.visit(&mut |part| {
+        let with = |value: &Expr| f.rewrite(&|other| (other == part).then(|| value.clone()));
+        if let (Kind::Call(Function::Abs, x), None, 1..) = (part.kind(), &sides, kinks)
+            && with(&mark).derivative(CUT_OFF).as_number().is_some_and(|slope| slope.is_negative())
+        {
+            sides = Some([with(x), with(&-x)]);
+        }
+    });
+    let simple = |side: &Expr| side.simplify().unwrap_or_else(|_| side.clone());
+    sides.map_or_else(
+        || vec![f.clone()],
+        |sides| sides.iter().flat_map(|side| smooth_sides(&simple(side), kinks - 1)).collect(),
+    )
 }
 
 impl Geometry {
@@ -86,13 +111,18 @@ impl Geometry {
                 if has_coordinate { [&x.larger, &x.smaller] } else { [&x.smaller, &x.larger] }.map(Expr::clone);
             (x.difference(), Equation { left, right, place: x.place.clone() })
         });
-        for (function, equation) in limits.chain(cuts) {
+        let sides = |(f, equation): (Expr, Equation)| {
+            smooth_sides(&f, MAX_KINKS).into_iter().map(move |f| (f, equation.clone()))
+        };
+        for (function, equation) in limits.chain(cuts).flat_map(sides) {
             let mut plane =
                 Plane::of(&function, self)?.and_then(|(plane, sign)| Some((plane, -sign.as_number()?.integer()?)));
             if let Some((plane, _)) = plane.as_mut().filter(|_| equation.right.is_infinite()) {
                 plane.value = equation.right.clone();
             }
-            if !walls.iter().any(|other| other.function == function && other.equation.right == equation.right) {
+            if names.iter().any(|x| function.has_symbol(x))
+                && !walls.iter().any(|other| other.function == function && other.equation.right == equation.right)
+            {
                 walls.push(Wall { function, plane, equation, listed: Listed::Nowhere });
             }
         }

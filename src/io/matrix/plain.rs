@@ -20,9 +20,10 @@ pub(super) fn polynomials<'a>(cells: impl Iterator<Item = &'a str>) -> Option<(P
         scan(cell, &mut names, &mut terms)?;
         ends.push(terms.len());
     }
-    // The parser may take a name for a constant or a function, and `e^3` for the exponential.
+    // The parser may take a name for a constant or a function, `e^3` for the exponential, and `x_+` for a name.
     let is_symbol = |name: &&str| {
         !["e", "E", "im"].contains(name)
+            && !name.ends_with('_')
             && syntax::parse_alone(&[], Place::whole("name", name)).is_ok_and(|e| e == Expr::symbol(name))
     };
     if names.is_empty() || !names.iter().all(is_symbol) {
