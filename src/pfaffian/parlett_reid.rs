@@ -1,13 +1,13 @@
 //! The Pfaffian of floats by Parlett-Reid elimination with partial pivoting.
 
-use super::kernel::dense::Elimination;
+use super::kernel::dense::{Elimination, SCRATCH};
 use super::kernel::tree::Tree;
 use super::kernel::{Arithmetic, Rounded, complete};
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::condition::{Pivots, nudge};
 use crate::matrix::sparse::SparseSkew;
-use crate::matrix::{Matrix, SkewMatrix, balance, tolerance};
+use crate::matrix::{Matrix, SkewMatrix, balance, in_tiles, tolerance};
 use crate::ring::{Float, Floats, Scaled, ScaledFloats};
 
 /// Up to this size, a matrix with extreme entries is eliminated in floats with unbounded exponents.
@@ -39,10 +39,24 @@ pub fn parlett_reid<T: Float>(a: SkewMatrix<T>) -> Result<Scaled<T>> {
 }
 
 fn dense<T: Float>(mut a: Matrix<T>) -> Result<Scaled<T>> {
-    whole(a.clone())?.checked(|| {
+    let band = band(&a);
+    whole(&mut a)?.checked(|| {
+        restore(&mut a, &band);
         a.entries_mut().iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
-        whole(a)
+        whole(&mut a)
     })
+}
+
+/// Returns the entries below the diagonal that an elimination may overwrite. The others keep the matrix, with no copy.
+fn band<T: Float>(a: &Matrix<T>) -> Vec<T> {
+    (0..a.rows()).flat_map(|i| &a.row(i)[i.saturating_sub(SCRATCH)..=i]).copied().collect()
+}
+
+/// Returns a skew matrix to what it was before its elimination, given its band.
+fn restore<T: Float>(a: &mut Matrix<T>, band: &[T]) {
+    let positions = (0..a.rows()).flat_map(|i| (i.saturating_sub(SCRATCH)..=i).map(move |j| (i, j)));
+    positions.zip(band).for_each(|(at, &x)| a[at] = x);
+    in_tiles(a.rows(), |i, j| a[(i, j)] = T::ZERO - a[(j, i)]);
 }
 
 /// Returns whether at most one entry in ten is non-zero, without reading far into a dense matrix.
@@ -51,12 +65,12 @@ pub(crate) fn is_sparse<T: Float>(a: &[T], n: usize) -> bool {
 }
 
 /// Returns the pivots, with no look at their condition.
-pub(super) fn whole<T: Float>(mut a: Matrix<T>) -> Result<Pivots<T>> {
+pub(super) fn whole<T: Float>(a: &mut Matrix<T>) -> Result<Pivots<T>> {
     let n = a.rows();
-    if let Some(result) = unbounded(&a) {
+    if let Some(result) = unbounded(a) {
         return result.map(Pivots::unknown);
     }
-    let exponent: i64 = balance::dense(&mut a).iter().sum();
+    let exponent: i64 = balance::dense(a).iter().sum();
     finite(Elimination::new(&Rounded::NEW, true).pfaffian(a.entries_mut(), n).shifted(-exponent))
 }
 
@@ -103,5 +117,24 @@ pub(crate) fn finite<T: Float>(value: Pivots<T>) -> Result<Pivots<T>> {
         true => Ok(value),
         false => Err(Error::invalid("the elimination met a number that is not finite")
             .with_help("if every entry is finite, use the algorithm householder")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lower_triangle_keeps_the_matrix() -> Result<()> {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for n in [2, 14, 66, 450] {
+            let entry = |i: usize, _| (rng.f64() - 0.5) * if i == 0 { 1e9 } else { 1.0 };
+            let original = SkewMatrix::from_upper(&Floats::new(), n, entry).into_matrix();
+            let (mut a, band) = (original.clone(), band(&original));
+            whole(&mut a)?;
+            restore(&mut a, &band);
+            assert!(a.entries() == original.entries(), "{n} rows");
+        }
+        Ok(())
     }
 }

@@ -59,7 +59,7 @@ impl<T: Float> PfaffianUpdater<T> {
         let (inverse, _) = budget::guard(|| within(&a, SINGULAR))?.ok_or_else(singular)?;
         let a = a.into_matrix();
         let (pfaffian, doubt) =
-            (budget::guard(|| whole(a.clone()))?.product, f64::EPSILON * sensitivity(&a, &inverse, 0.0));
+            (budget::guard(|| whole(&mut a.clone()))?.product, f64::EPSILON * sensitivity(&a, &inverse, 0.0));
         let mut updater = Self { a, inverse, pending: Vec::new(), pfaffian, doubt, allowed_drift: 0.0, age: 0 };
         updater.allowed_drift = DRIFT.max(30.0 * updater.drift());
         Ok(updater)
@@ -232,7 +232,7 @@ impl<T: Float> PfaffianUpdater<T> {
 
 fn small_pfaffian<T: Float>(a: &SkewMatrix<T>) -> Result<T> {
     let value =
-        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| whole(a.clone().into_matrix()))?.product.value() };
+        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| whole(&mut a.clone().into_matrix()))?.product.value() };
     if value.finite() { Ok(value) } else { Err(Error::limit("the ratio is beyond the range of floats")) }
 }
 

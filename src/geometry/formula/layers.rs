@@ -49,8 +49,25 @@ fn replaced(part: &Expr, value: &Expr, stand_in: &Expr) -> Option<Expr> {
 }
 
 impl<'a> Layers<'a> {
-    /// Returns the layers of a metric on a chart, if it has any.
+    /// Returns the layers of a metric on a chart, if it has any, with the signs that are soon proved of them.
     pub(crate) fn new(geometry: &'a Geometry) -> Option<Self> {
+        let Self { original, mut general, layers } = Self::without_signs(geometry)?;
+        for layer in &layers {
+            let sign = || layer.written_out.apply(Function::Sign).simplify_assuming(&geometry.known());
+            if let Ok(Some(sign)) = budget::attempt(budget::BRIEF / 20, sign)
+                && sign.as_number().is_some_and(|q| !q.is_zero())
+            {
+                general.extent.assumptions = general.extent.assumptions.greater(sign * &layer.stand_in, 0);
+            }
+        }
+        Some(Self { original, general, layers })
+    }
+
+    pub(crate) fn exist(geometry: &'a Geometry) -> bool {
+        Self::without_signs(geometry).is_some()
+    }
+
+    fn without_signs(geometry: &'a Geometry) -> Option<Self> {
         let (Structure::Metric(shape), Space::Chart | Space::Frame(_)) = (&geometry.structure, &geometry.space) else {
             return None;
         };
@@ -92,14 +109,6 @@ impl<'a> Layers<'a> {
         general.names.abbreviations.clear();
         let is_used = |layer: &&Layer| general.inputs().iter().any(|e| e.contains(&|part| *part == layer.stand_in));
         layers.iter().find(is_used)?;
-        for layer in &layers {
-            let sign = || layer.written_out.apply(Function::Sign).simplify_assuming(&geometry.known());
-            if let Ok(Some(sign)) = budget::attempt(budget::BRIEF / 20, sign)
-                && sign.as_number().is_some_and(|q| !q.is_zero())
-            {
-                general.extent.assumptions = general.extent.assumptions.greater(sign * &layer.stand_in, 0);
-            }
-        }
         Some(Self { original: geometry, general, layers })
     }
 

@@ -156,7 +156,11 @@ impl Geometry {
             self.order.is_none()
                 && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
         };
-        let first = written(None, if self.order.is_some() { usize::MAX >> 20 } else { QUICK })?;
+        let first = match (&self.order, Layers::exist(self)) {
+            (Some(_), _) => written(None, usize::MAX >> 20)?,
+            (None, true) => written(None, QUICK)?,
+            (None, false) => written(None, budget::for_writing_out())?,
+        };
         let (is_written, mut results) = (first.is_some(), first.map(|all| self.named(all, &mut names)));
         let mut in_layers = None;
         if is_long(&results, &names, 2 * READABLE)

@@ -1,10 +1,13 @@
-//! Blocked elimination of a dense matrix, in place on its upper triangle. The rest of the square is scratch.
+//! Blocked elimination of a dense matrix, in place on its upper triangle. A band below it is scratch.
 
 use bytemuck::Zeroable;
 
 use super::arithmetic::{Arithmetic, WIDEST, pair_weights};
 use crate::budget;
 use crate::ring::vectorized;
+
+/// How far left of the diagonal a row may be overwritten, for the sake of whole vectors.
+pub(crate) const SCRATCH: usize = 8;
 
 /// From this many remaining rows on, an update outlasts the waking of threads.
 const THREADED: usize = 384;
@@ -95,7 +98,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         let (arithmetic, end, is_partial) = (self.arithmetic, start + panel_rows(n - start), *eligible < n);
         let ([mut one, mut other], mut k, mut is_current) = ([[A::Entry::zeroed(); WIDEST]; 2], start, false);
         // Whole vectors are cheaper than a remainder, and left of the diagonal there is room for them.
-        let left_of = |column: usize| n.saturating_sub((n - column).next_multiple_of(8));
+        let left_of = |column: usize| n.saturating_sub((n - column).next_multiple_of(SCRATCH));
         while k + 1 < end.min(*eligible) {
             let (done, rest) = a.split_at_mut((k - start) * n);
             if !is_current {
