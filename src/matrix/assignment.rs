@@ -9,18 +9,32 @@ use crate::budget;
 ///
 /// Each row lists its columns with their costs.
 pub(crate) fn cheapest(rows: &[Vec<(usize, i64)>]) -> Option<i64> {
-    let n = rows.len();
-    // No cost is below the sum of the prices of its row and its column, and the chosen ones equal it.
-    let mut of_rows = rows.iter().map(|row| row.iter().map(|entry| entry.1).min()).collect::<Option<Vec<_>>>()?;
-    let (mut of_columns, mut owners, mut chosen) = (vec![0; n], vec![None; n], vec![None; n]);
+    Some(prices(|i| rows[i].iter().copied(), vec![0; rows.len()])?.iter().flatten().sum())
+}
+
+/// Returns prices of the rows and the columns, from a guess for the columns: the dual solution.
+///
+/// No cost is below the sum of the prices of its row and its column, and those of the cheapest choice equal it.
+pub(super) fn prices<C: Iterator<Item = (usize, i64)>>(
+    costs: impl Fn(usize) -> C,
+    mut of_columns: Vec<i64>,
+) -> Option<[Vec<i64>; 2]> {
+    let n = of_columns.len();
+    let least = |i: usize| costs(i).map(|(j, cost)| cost - of_columns[j]).min();
+    let mut of_rows = (0..n).map(least).collect::<Option<Vec<_>>>()?;
+    let (mut owners, mut chosen) = (vec![None; n], vec![None; n]);
     let (mut reached_from, mut queue) = (vec![None; n], BinaryHeap::new());
     for start in 0..n {
         budget::checkpoint();
-        let (mut row, mut distance, mut settled) = (start, 0, Vec::new());
+        let (mut row, mut distance, mut settled, mut nearest_free) = (start, 0, Vec::new(), i64::MAX);
         queue.clear();
         let end = loop {
-            for &(j, cost) in rows[row].iter().filter(|entry| reached_from[entry.0].is_none()) {
-                queue.push(Reverse((distance + cost - of_rows[row] - of_columns[j], owners[j].is_some(), j, row)));
+            for (j, cost) in costs(row).filter(|entry| reached_from[entry.0].is_none()) {
+                let length = distance + cost - of_rows[row] - of_columns[j];
+                if length < nearest_free {
+                    queue.push(Reverse((length, owners[j].is_some(), j, row)));
+                    nearest_free = if owners[j].is_none() { length } else { nearest_free };
+                }
             }
             let Reverse((nearest, _, j, from)) =
                 std::iter::from_fn(|| queue.pop()).find(|x| reached_from[x.0.2].is_none())?;
@@ -42,7 +56,7 @@ pub(crate) fn cheapest(rows: &[Vec<(usize, i64)>]) -> Option<i64> {
         }
         settled.iter().for_each(|&(j, _)| reached_from[j] = None);
     }
-    Some(of_rows.iter().chain(&of_columns).sum())
+    Some([of_rows, of_columns])
 }
 
 #[cfg(test)]

@@ -3,8 +3,7 @@
 //! It is exact, keeps the elimination within the range of floats, and lets pivoting compare like with like.
 
 use super::sparse::SparseSkew;
-use super::{Matrix, upper_pairs};
-use crate::budget;
+use super::{Matrix, assignment, upper_pairs};
 use crate::ring::{Float, vectorized};
 
 /// Each round halves the imbalance, and the exponents of floats span 2¹¹.
@@ -120,41 +119,10 @@ pub(crate) fn general<T: Float>(a: &mut Matrix<T>) -> Option<[Vec<i64>; 2]> {
 
 /// Returns shifts of rows and columns after which no entry is above 1 and a whole term of the determinant is near 1.
 ///
-/// Equal maxima in the rows do not ensure that: they may all lie in one column. These shifts are the dual solution of
-/// the assignment problem, by shortest augmenting paths from a good guess.
+/// Equal maxima in the rows do not ensure that: they may all lie in one column.
 fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<[Vec<i64>; 2]> {
-    let n = guess.len();
-    // Column n is where each new row starts.
-    let (mut of_row, mut of_column, mut owner) = (vec![0; n], [guess, &[0]].concat(), vec![None; n + 1]);
-    for start in 0..n {
-        budget::checkpoint();
-        let (mut slack, mut before, mut reached) = (vec![None::<i64>; n + 1], vec![n; n], vec![false; n + 1]);
-        let mut column = n;
-        owner[n] = Some(start);
-        while let Some(row) = owner[column] {
-            reached[column] = true;
-            for (j, &e) in exponents.row(row).iter().enumerate().filter(|&(j, &e)| e != ZERO && !reached[j]) {
-                let gap = -i64::from(e) - of_row[row] - of_column[j];
-                if slack[j].is_none_or(|known| gap < known) {
-                    (slack[j], before[j]) = (Some(gap), column);
-                }
-            }
-            let (step, _, next) =
-                (0..n).filter(|&j| !reached[j]).filter_map(|j| Some((slack[j]?, owner[j].is_some(), j))).min()?;
-            for j in 0..=n {
-                match owner[j].filter(|_| reached[j]) {
-                    Some(row) => (of_row[row], of_column[j]) = (of_row[row] + step, of_column[j] - step),
-                    None => slack[j] = slack[j].map(|gap| gap - step),
-                }
-            }
-            column = next;
-        }
-        while column != n {
-            (owner[column], column) = (owner[before[column]], before[column]);
-        }
-    }
-    of_column.pop();
-    Some([of_row, of_column])
+    let costs = |i: usize| (0..).zip(exponents.row(i)).filter(|x| *x.1 != ZERO).map(|(j, &e)| (j, -i64::from(e)));
+    assignment::prices(costs, guess.to_vec())
 }
 
 /// Balances a sparse matrix, and returns the power of two by which that divided the Pfaffian.
