@@ -321,7 +321,7 @@ pub(crate) fn map_chunks<A: Send, B: Send>(
 /// Runs the jobs on all threads. It is not generic, so that rayon's machinery is compiled once.
 fn spread(count: usize, job: &(dyn Fn(usize) + Sync)) {
     let budget = CURRENT.with_borrow(Clone::clone);
-    (0..count).into_par_iter().for_each(|k| {
+    (0..count).into_par_iter().with_max_len(1).for_each(|k| {
         let _scope = Scope::enter(budget.clone());
         job(k);
     });

@@ -10,6 +10,31 @@ pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
     Ok(entries)
 }
 
+/// The bytes in a line of the cache.
+const LINE: usize = 64;
+
+/// Returns `count` entries of a buffer, of any value, that start at a line of the cache.
+pub(crate) fn aligned<T: bytemuck::Pod>(buffer: &mut Vec<T>, count: usize) -> &mut [T] {
+    let spare = LINE / size_of::<T>();
+    if buffer.len() < count + spare {
+        *buffer = crate::budget::or_stop(zeroed(count + spare));
+    }
+    let skipped = buffer.as_ptr().align_offset(LINE).min(spare);
+    &mut buffer[skipped..][..count]
+}
+
+/// Asks the processor to load `count` entries from `start` on into its cache. It is a hint, and any range is allowed.
+#[inline(always)]
+pub(crate) fn prefetch<T>(memory: &[T], start: usize, count: usize) {
+    for k in (0..count).step_by(LINE / size_of::<T>()) {
+        let _line = memory.as_ptr().wrapping_add(start + k);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line.cast());
+        }
+    }
+}
+
 /// Returns the bytes of address space that are left under the limit of the process, if it has one.
 #[cfg(target_os = "linux")]
 pub(crate) fn room() -> Option<usize> {

@@ -1,7 +1,7 @@
 //! What the elimination asks of its numbers.
 
 /// The most rows in a panel.
-pub(super) const WIDEST: usize = 128;
+pub(super) const WIDEST: usize = 64;
 
 /// The methods are inlined into the vectorised loops. Zero has all its bits clear.
 pub(crate) trait Arithmetic: Sync {
@@ -30,14 +30,7 @@ pub(crate) trait Arithmetic: Sync {
     );
 
     /// Adds Σ cᵢ τⱼ - τᵢ cⱼ over the pairs of rows in `panel` to the upper triangle of `rest`, the last rows of n.
-    fn update(
-        &self,
-        panel: &[Self::Entry],
-        rest: &mut [Self::Entry],
-        n: usize,
-        scratch: &mut Vec<Self::Entry>,
-        threads: bool,
-    );
+    fn update(&self, panel: &[Self::Entry], rest: &mut [Self::Entry], n: usize, scratch: &mut Vec<f64>, threads: bool);
 
     fn product(&self, factors: impl Iterator<Item = Self::Entry>) -> Self::Product;
 

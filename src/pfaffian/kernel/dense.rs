@@ -4,6 +4,7 @@ use bytemuck::Zeroable;
 
 use super::arithmetic::{Arithmetic, WIDEST, pair_weights};
 use crate::budget;
+use crate::memory::prefetch;
 use crate::ring::vectorized;
 
 /// How far left of the diagonal a row may be overwritten, for the sake of whole vectors.
@@ -19,9 +20,8 @@ const THRESHOLD: f64 = 0.25;
 fn panel_rows(remaining: usize) -> usize {
     match remaining {
         ..=64 => remaining,
-        65..400 => 24,
+        65..400 => 32,
         400..1000 => 48,
-        1000..1800 => 64,
         _ => WIDEST,
     }
 }
@@ -34,12 +34,24 @@ pub(crate) struct Elimination<'a, A: Arithmetic> {
     keeps_factors: bool,
     /// The exchanges of the last run, in order.
     pub(crate) swaps: Vec<(usize, usize)>,
-    scratch: Vec<A::Entry>,
+    /// The entries that the next run needs. They are fetched meanwhile, so that it does not wait for the memory.
+    pub(crate) upcoming: &'a [A::Entry],
+    /// The current row as it was, in case it finds no partner.
+    remembered: Vec<A::Entry>,
+    scratch: Vec<f64>,
 }
 
 impl<'a, A: Arithmetic> Elimination<'a, A> {
     pub(crate) fn new(arithmetic: &'a A, threads: bool) -> Self {
-        Self { arithmetic, threads, keeps_factors: false, swaps: Vec::new(), scratch: Vec::new() }
+        Self {
+            arithmetic,
+            threads,
+            keeps_factors: false,
+            swaps: Vec::new(),
+            upcoming: &[],
+            remembered: Vec::new(),
+            scratch: Vec::new(),
+        }
     }
 
     pub(crate) fn keeping_factors(self) -> Self {
@@ -100,6 +112,9 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         // Whole vectors are cheaper than a remainder, and left of the diagonal there is room for them.
         let left_of = |column: usize| n.saturating_sub((n - column).next_multiple_of(SCRATCH));
         while k + 1 < end.min(*eligible) {
+            if !self.upcoming.is_empty() {
+                prefetch(self.upcoming, k * n, 2 * n);
+            }
             let (done, rest) = a.split_at_mut((k - start) * n);
             if !is_current {
                 self.remember(is_partial, &rest[..n]);
@@ -112,27 +127,37 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
                 (Some((offset, size)), beyond) if !beyond.is_some_and(|beyond| size < THRESHOLD * beyond.1) => offset,
                 _ => {
                     // The row goes back as it was, and waits behind those that may still be eliminated.
-                    rest[..n].copy_from_slice(&self.scratch);
+                    rest[..n].copy_from_slice(&self.remembered);
                     (*eligible, is_current) = (*eligible - 1, false);
                     exchange(arithmetic, a, n, start, (k, *eligible));
                     self.swaps.push((k, *eligible));
                     continue;
                 }
             };
+            let ((done, rest), left, q) = (a.split_at_mut((k - start) * n), left_of(k + 2), k + 1 + offset);
             if offset > 0 {
-                exchange(arithmetic, a, n, start, (k + 1, k + 1 + offset));
-                self.swaps.push((k + 1, k + 1 + offset));
+                exchange(arithmetic, rest, n, k, (k + 1, q));
+                self.swaps.push((k + 1, q));
             }
-            let ((done, rest), left) = (a.split_at_mut((k - start) * n), left_of(k + 2));
+            // One pass down the panel ends the exchange, and finds the weights for the next two rows.
+            let (mut pairs, next) = (&mut *done, (k + 2).min(n - 1));
+            for (one, other) in one.as_chunks_mut().0.iter_mut().zip(other.as_chunks_mut().0) {
+                let Some((tau, later)) = pairs.split_at_mut_checked(n) else { break };
+                let Some((c, later)) = later.split_at_mut_checked(n) else { break };
+                *one = [c[q], arithmetic.neg(tau[q])];
+                tau.swap(k + 1, q);
+                c.swap(k + 1, q);
+                (*other, pairs) = ([c[next], arithmetic.neg(tau[next])], later);
+            }
             let (pair, rest) = rest.split_at_mut(2 * n);
             let pivot = pair[k + 1];
             arithmetic.divide(&mut pair[left..n], pivot);
             pair[k + 1] = pivot;
-            let (weights, rows) = (pair_weights(arithmetic, done, n, k + 1, &mut one), &done[left.min(done.len())..]);
+            let (weights, rows) = (&one[..k - start], &done[left.min(done.len())..]);
             is_current = k + 3 < end.min(*eligible);
             if is_current {
                 self.remember(is_partial, &rest[..n]);
-                let weights = [weights, pair_weights(arithmetic, done, n, k + 2, &mut other)];
+                let weights = [weights, &other[..k - start]];
                 arithmetic.combine([&mut pair[n + left..], &mut rest[left..n]], weights, rows, n);
                 arithmetic.combine(
                     [&mut rest[left..n]],
@@ -151,8 +176,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
     #[inline(always)]
     fn remember(&mut self, is_partial: bool, row: &[A::Entry]) {
         if is_partial {
-            self.scratch.clear();
-            self.scratch.extend_from_slice(row);
+            row.clone_into(&mut self.remembered);
         }
     }
 }

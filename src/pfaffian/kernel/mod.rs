@@ -16,6 +16,7 @@ mod inverse;
 pub(crate) mod lanes;
 mod residues;
 mod rounded;
+mod tiles;
 pub(crate) mod tree;
 mod vectors;
 

@@ -7,6 +7,10 @@ use crate::ring::montgomery::Montgomery;
 use crate::ring::word::inverse_mod;
 use crate::ring::{Ring, vectorized};
 
+/// The most products that may be summed before a reduction, whatever the prime.
+const TERMS: usize = 128;
+const _: () = assert!(WIDEST <= TERMS);
+
 /// Arithmetic modulo p on integers stored in floats, which is exact as long as they stay below 2⁵².
 pub(crate) struct Residues {
     p: f64,
@@ -25,7 +29,7 @@ impl Residues {
 
     /// Returns the bound on primes for a matrix of any size.
     pub(crate) fn largest_bound() -> u64 {
-        Self::prime_bound(WIDEST)
+        Self::prime_bound(TERMS)
     }
 
     /// Returns a residue of size at most p/2 + 2.
@@ -178,7 +182,7 @@ impl Arithmetic for Words {
         }
     }
 
-    fn update(&self, panel: &[u64], rest: &mut [u64], n: usize, _: &mut Vec<u64>, threads: bool) {
+    fn update(&self, panel: &[u64], rest: &mut [u64], n: usize, _: &mut Vec<f64>, threads: bool) {
         let top = n - rest.len() / n;
         budget::map_chunks(threads, rest, 16 * n, |k, strip| {
             let (first, mut weights) = (top + 16 * k, [[0; WIDEST]; 16]);

@@ -3,10 +3,10 @@
 use std::marker::PhantomData;
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::arithmetic::Arithmetic;
+use super::tiles;
 use super::vectors::{Combination, Search};
 use crate::matrix::condition::Pivots;
 use crate::ring::{Float, Scaled};
@@ -75,25 +75,9 @@ impl<T: Float> Arithmetic for Rounded<T> {
         }
     }
 
-    fn update(&self, panel: &[T], rest: &mut [T], n: usize, partners: &mut Vec<T>, threads: bool) {
-        let (count, size) = (panel.len() / n, rest.len() / n);
-        partners.clear();
-        for rows in panel.chunks_exact(2 * n) {
-            partners.extend_from_slice(&rows[2 * n - size..]);
-            partners.extend(rows[n - size..n].iter().map(|&tau| -tau));
-        }
-        // Read by columns, the upper triangle is a lower one.
-        triangular::matmul(
-            MatMut::from_column_major_slice_mut(rest, n, size).subrows_mut(n - size, size),
-            BlockStructure::TriangularLower,
-            Accum::Add,
-            MatRef::from_column_major_slice(panel, n, count).subrows(n - size, size),
-            BlockStructure::Rectangular,
-            MatRef::from_row_major_slice(partners, count, size),
-            BlockStructure::Rectangular,
-            1.0.into(),
-            if threads { Par::rayon(0) } else { Par::Seq },
-        );
+    fn update(&self, panel: &[T], rest: &mut [T], n: usize, scratch: &mut Vec<f64>, threads: bool) {
+        let update = if T::COMPLEX { tiles::update::<2> } else { tiles::update::<1> };
+        update(pulp::Arch::new(), (bytemuck::cast_slice(panel), bytemuck::cast_slice_mut(rest)), n, scratch, threads);
     }
 
     fn product(&self, factors: impl Iterator<Item = T>) -> Pivots<T> {
