@@ -3,6 +3,7 @@
 use super::{Matrix, not_skew};
 use crate::budget;
 use crate::error::{Error, Result, Setting};
+use crate::memory::prefetch;
 use crate::ring::{Float, vectorized};
 
 /// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry.
@@ -93,6 +94,11 @@ pub(crate) fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
                 let mut excess = [0.0; BLOCK];
                 for left in (top..whole).step_by(TILE) {
                     for i in (top..whole.min(top + TILE)).step_by(BLOCK) {
+                        // The processor does not foresee the jumps from row to row of the next two tiles.
+                        for k in (i..i + BLOCK).filter(|_| left + TILE < whole) {
+                            prefetch(a, k * n + left + TILE, TILE + BLOCK);
+                            prefetch(a, (left + TILE + k - top) * n + top, TILE + BLOCK);
+                        }
                         for j in (left.max(i)..whole.min(left + TILE)).step_by(BLOCK) {
                             let (upper, lower) = (block(i, j), block(j, i));
                             for (k, row) in upper.iter().enumerate() {

@@ -5,7 +5,8 @@ use super::kernel::dense::Elimination;
 use super::kernel::lanes::{self, LANES, MAX_ROWS};
 use super::parlett_reid::{SMALL, finite, is_sparse, parlett_reid};
 use crate::matrix::condition::nudge;
-use crate::matrix::{balance, tolerance, zeros};
+use crate::matrix::{balance, tolerance};
+use crate::memory::aligned;
 use crate::ring::{Float, Scaled, vectorized};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
 
@@ -30,7 +31,7 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
     let matrix = |k: usize| &entries[k * n * n..][..n * n];
     let share = |&first: &usize| {
         budget::step();
-        let (end, mut work) = (count.min(first + length), None);
+        let (end, mut buffer) = (count.min(first + length), Vec::new());
         let (mut elimination, mut values) =
             (Elimination::new(&Rounded::NEW, count < 4), Vec::with_capacity(end - first));
         let mut square = None;
@@ -44,10 +45,11 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
                 );
             }
             for (k, found) in (start..end).zip(found) {
+                let work = aligned(&mut buffer, n * n);
                 let value = match found {
                     Some(value) => Ok(value.into()),
-                    None if copy_if_plain(matrix(k), n, work.get_or_insert_with(|| zeros(n))) => {
-                        let work = work.get_or_insert_default();
+                    None if copy_if_plain(matrix(k), n, work) => {
+                        elimination.upcoming = if n <= SMALL && k + 1 < count { matrix(k + 1) } else { &[] };
                         finite(elimination.pfaffian(work, n)).and_then(|pivots| {
                             pivots.checked(|| {
                                 work.copy_from_slice(matrix(k));

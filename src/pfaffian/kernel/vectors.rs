@@ -86,7 +86,7 @@ impl<const N: usize> WithSimd for Combination<'_, N> {
     }
 }
 
-/// Finds the first entry of the largest size, unless all are zero. A NaN is never taken for zero.
+/// Finds the first entry of the largest size, to nine digits, unless all are zero. A NaN is never taken for zero.
 pub(super) struct Search<'a>(pub(super) &'a [f64]);
 
 impl Search<'_> {
@@ -101,34 +101,47 @@ impl WithSimd for Search<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Option<usize> {
-        let row = self.0;
+        // The bit patterns of sizes have their order. With the position in the last bits, one maximum tells both.
+        const POSITION: u64 = (1 << 20) - 1;
+        const SIZE: u64 = u64::MAX >> 1 & !POSITION;
+        const POSITIONS: [u64; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
+        let row: &[u64] = bytemuck::cast_slice(self.0);
+        let first = simd.xor_u64s(S::as_simd_u64s(&POSITIONS).0[0], simd.splat_u64s(POSITION));
         // The last vector overlaps the others.
-        let last = match row.len().checked_sub(S::F64_LANES) {
-            Some(start) => S::as_simd_f64s(&row[start..]).0[0],
-            None => simd.partial_load_f64s(row),
-        };
-        let (mut tops, (pairs, odd)) = ([simd.abs_f64s(last); 2], S::as_simd_f64s(row).0.as_chunks::<2>());
-        for pair in pairs {
-            tops = [simd.max_f64s(tops[0], simd.abs_f64s(pair[0])), simd.max_f64s(tops[1], simd.abs_f64s(pair[1]))];
+        let start = row.len().saturating_sub(S::U64_LANES);
+        let last = S::as_simd_u64s(&row[start..]).0.first().copied();
+        let last = if let Some(last) = last { last } else { simd.partial_load_u64s(row) };
+        let mut top = simd
+            .or_u64s(simd.and_u64s(last, simd.splat_u64s(SIZE)), simd.sub_u64s(first, simd.splat_u64s(start as u64)));
+        let mut positions = first;
+        for &vector in S::as_simd_u64s(row).0 {
+            top = simd.max_u64s(top, simd.or_u64s(simd.and_u64s(vector, simd.splat_u64s(SIZE)), positions));
+            positions = simd.sub_u64s(positions, simd.splat_u64s(S::U64_LANES as u64));
         }
-        for &vector in odd {
-            tops[0] = simd.max_f64s(tops[0], simd.abs_f64s(vector));
+        let mut best = 0;
+        for &lane in bytemuck::cast_slice::<_, u64>(&[top]) {
+            best = best.max(lane);
         }
-        let top = simd.reduce_max_f64s(simd.max_f64s(tops[0], tops[1]));
-        if top > 0.0 {
-            let mut start = 0;
-            for chunk in row.as_chunks::<8>().0 {
-                let mut found = 0_u32;
-                for k in 0..8 {
-                    found |= u32::from(chunk[k].abs() == top) << k;
-                }
-                if found != 0 {
-                    return Some(start + found.trailing_zeros() as usize);
-                }
-                start += 8;
-            }
-            return row[start..].iter().position(|x| x.abs() == top).map(|k| start + k);
+        if best > POSITION { Some((!best & POSITION) as usize) } else { self.0.iter().position(|&x| x != 0.0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_finds_the_first_of_the_largest() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for (length, scale) in (1..70).flat_map(|length| [0.0, 1e-300, 1.0, 1e307].map(|scale| (length, scale))) {
+            let mut row = Vec::from_iter((0..length).map(|_| scale * f64::from(rng.i8(-9..10))));
+            let top = row.iter().fold(0.0, |top, x| x.abs().max(top));
+            let first = row.iter().position(|x| x.abs() == top && top > 0.0);
+            assert_eq!((Search(&row).run(), Arch::Scalar.dispatch(Search(&row))), (first, first), "{row:?}");
+            let k = rng.usize(..length);
+            row[k] = f64::NAN;
+            assert_eq!(Search(&row).run(), Some(k));
         }
-        row.iter().position(|&x| x != 0.0)
+        assert_eq!(Search(&[0.0, -5e-324]).run(), Some(1));
     }
 }
