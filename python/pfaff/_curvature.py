@@ -21,13 +21,16 @@ class Curvature(Described):
         coordinates: the symbols that the indices refer to, in order.
     """
 
-    def __init__(self, g: Any, coordinates: Any, keywords: Keywords) -> None:
+    _in_frame: bool = False  # for a pickle that lacks it
+
+    def __init__(self, g: Any, coordinates: Any, keywords: Keywords, in_frame: bool = False) -> None:
         super().__init__(g, coordinates, keywords)
+        self._in_frame = in_frame
         self.coordinates: tuple[Any, ...] = tuple(map(self._bridge.symbol, self._handle.coordinates))
 
     @cached_property
     def _handle(self) -> _native.Curvature:
-        return _native.Curvature(self._description)
+        return _native.Curvature(self._description, self._in_frame)
 
     def _tensor(self, quantity: str) -> Any:
         n, rank, components = self._handle.components(quantity)
@@ -107,10 +110,12 @@ class Curvature(Described):
         return r"$\begin{aligned}" + (r" \\ ".join(lines) or r"\Omega &= 0") + r"\end{aligned}$"
 
 
-def curvature(g: Any = None, coordinates: Any = None, **keywords: Unpack[Keywords]) -> Curvature:
+def curvature(g: Any = None, coordinates: Any = None, *, in_frame: bool = False, **keywords: Unpack[Keywords]) -> Curvature:
     """Returns the curvature of a metric or a bundle. The arguments are those of `euler_form`.
+
+    With `in_frame`, the indices refer to the frame or coframe that was given.
 
     >>> curvature("schwarzschild").kretschmann
     48*M**2/r**6
     """
-    return Curvature(g, coordinates, keywords)
+    return Curvature(g, coordinates, keywords, in_frame)

@@ -232,11 +232,12 @@ type Components = (usize, usize, Vec<(Vec<usize>, Terms)>);
 #[pymethods]
 impl Curvature {
     #[new]
-    fn new(py: Python<'_>, description: Description) -> PyResult<Self> {
+    fn new(py: Python<'_>, description: Description, in_frame: bool) -> PyResult<Self> {
         let max_terms = description.max_terms;
         worker::run(py, max_terms, move || {
             let geometry = description.build()?;
-            Ok(Self { curvature: Arc::new(geometry.curvature()?), coordinates: owned(geometry.basis()), max_terms })
+            let curvature = if in_frame { geometry.curvature_in_frame()? } else { geometry.curvature()? };
+            Ok(Self { curvature: Arc::new(curvature), coordinates: owned(geometry.basis()), max_terms })
         })
     }
 

@@ -137,6 +137,11 @@ def test_a_metric_in_pieces_has_the_curvature_of_its_crease():
         assert can.density == 0
 
 
+def test_a_sphere_has_constant_components_in_its_frame():
+    sphere = pfaff.curvature(coordinates=[t, phi], coframe=["2 dt", "2 sin(t) dphi"], in_frame=True)
+    assert sphere.ricci == sp.eye(2) / 4 and sphere.forms[0, 1] == {sp.symbols("e1 e2"): sp.S(1) / 4}
+
+
 def test_an_order_gives_taylor_polynomials():
     eps = sp.Symbol("eps")
     g = sp.exp(2 * eps * t**2) * sp.eye(2)
