@@ -165,6 +165,7 @@ TABLES = {
     "jobs": jobs.table,
     "matrices": matrix_peers,
     "exact": exact.table,
+    "choice": exact.choice,
     "small": small,
     "baer": baer,
     "growth": growth,

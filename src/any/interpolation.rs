@@ -29,6 +29,15 @@ const MAX_UNLUCKY: usize = 3;
 /// The monomials whose multiples are summed before a reduction.
 const GROUP: usize = 64;
 
+/// Returns whether a job on polynomials that are not interpolated is small enough for an expansion in minors.
+pub(super) fn is_expanded(job: Job, rows: usize) -> bool {
+    job == PFAFFIAN && rows <= 16 || job == Job::Determinant && rows <= 14
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |count, i| count * n.saturating_sub(i) as f64 / (i + 1) as f64)
+}
+
 /// A job on one matrix, ready to be run.
 pub(super) struct Plan {
     job: Job,
@@ -143,16 +152,41 @@ impl Plan {
         150.0 * n + elimination + self.monomials.len() as f64 * (entries / 8.0 + 50.0) + interpolation / 2.0
     }
 
-    /// Returns whether it beats an elimination on the polynomials themselves.
-    ///
-    /// That multiplies minors of about half the size. They fill a simplex in the grid, unless the monomials are too few.
+    /// Returns whether it beats the algorithms on the polynomials themselves.
     pub(super) fn is_worthwhile(&self) -> bool {
-        let (n, points) = (self.entries.size as f64, self.grid.len() as f64);
-        let factors = self.entries.size / if matches!(self.job, Job::Skew(_)) { 4 } else { 2 };
-        let products = (1..=factors).fold(1.0, |count, k| count * (self.monomials.len() + k - 1) as f64 / k as f64);
-        let terms = (1..=self.grid.0.len()).fold(points, |count, k| count / (2 * k) as f64).min(products).max(1.0);
+        let cost = self.primes() * self.grid.len() as f64 * self.cost_of_point();
+        cost < self.cost_of_elimination()
+            && !(is_expanded(self.job, self.entries.size) && self.cost_of_expansion() < cost)
+    }
+
+    /// Returns about the terms of a minor of that many factors. They fill a simplex, unless the monomials are too few.
+    fn terms_of_minor(&self, factors: usize) -> f64 {
+        let whole = self.entries.size / if matches!(self.job, Job::Skew(_)) { 2 } else { 1 };
+        let side = factors as f64 / whole as f64;
+        let simplex = (1..=self.grid.0.len()).fold(self.grid.len() as f64, |count, k| count * side / k as f64);
+        simplex.min(binomial((self.monomials.len() + factors).max(1) - 1, factors)).max(1.0)
+    }
+
+    /// An elimination multiplies minors of about half the size.
+    fn cost_of_elimination(&self) -> f64 {
+        let n = self.entries.size as f64;
+        let terms = self.terms_of_minor(self.entries.size / if matches!(self.job, Job::Skew(_)) { 4 } else { 2 });
         let steps = n * self.entries.entries.len() as f64 * if self.width() > 1 { n } else { 1.0 };
-        self.primes() * points * self.cost_of_point() < steps * (200.0 + terms * terms * (2.0 + self.bits / 16.0))
+        steps * (200.0 + terms * terms * (2.0 + self.bits / 16.0))
+    }
+
+    /// An expansion multiplies every minor by single entries.
+    fn cost_of_expansion(&self) -> f64 {
+        let (n, of_entry) = (self.entries.size, self.terms.len() as f64 / self.entries.entries.len().max(1) as f64);
+        let (mut cost, mut written_out) = (0.0, 1.0_f64);
+        for k in 1..=if self.job == PFAFFIAN { n / 2 } else { n } {
+            let (minors, row) =
+                if self.job == PFAFFIAN { (binomial(n / 2 + k, 2 * k), 2 * k - 1) } else { (binomial(n, k), k) };
+            let terms = if k == 1 { 1.0 } else { written_out.min(self.terms_of_minor(k - 1)) };
+            cost += minors * row as f64 * (200.0 + of_entry * terms * (20.0 + self.bits / 4.0));
+            written_out *= row as f64 * of_entry;
+        }
+        cost
     }
 
     /// Returns the polynomials, or `None` if an adjugate is asked of a matrix that seems singular.

@@ -1,6 +1,7 @@
 //! Matrices of expressions: as polynomials where they are, and else in the scalar field.
 
 use super::generic::{self, Job, Outcome, PFAFFIAN, SkewJob};
+use super::interpolation::is_expanded;
 use super::{Options, Value, polynomial};
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
@@ -47,6 +48,9 @@ pub(super) fn of_polynomials(
     }
     let outcome = match polynomial::interpolated(&a, job, options) {
         Some(outcome) => outcome,
+        None if options.algorithm == Algorithm::Auto && is_expanded(job, a.rows()) => {
+            generic::run(ring, a, job, &options.clone().algorithm(Algorithm::Expansion), "", show)?
+        }
         None => in_domain(ring, a, job, options, ring.names().len(), show)?,
     };
     outcome.finish(ring, |x, divisor| {
