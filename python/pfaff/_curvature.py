@@ -110,7 +110,9 @@ class Curvature(Described):
         return r"$\begin{aligned}" + (r" \\ ".join(lines) or r"\Omega &= 0") + r"\end{aligned}$"
 
 
-def curvature(g: Any = None, coordinates: Any = None, *, in_frame: bool = False, **keywords: Unpack[Keywords]) -> Curvature:
+def curvature(
+    g: Any = None, coordinates: Any = None, *, in_frame: bool = False, **keywords: Unpack[Keywords]
+) -> Curvature:
     """Returns the curvature of a metric or a bundle. The arguments are those of `euler_form`.
 
     With `in_frame`, the indices refer to the frame or coframe that was given.
