@@ -96,8 +96,7 @@ impl<T: Float> PfaffianUpdater<T> {
     pub fn accept(&mut self, rows: &[usize], values: &[T]) -> Result<T> {
         self.check(rows, values)?;
         let (n, (small, y)) = (self.a.rows(), self.reduced(rows, values, true));
-        let (ratio, before) =
-            (small_pfaffian(&small)?, Vec::from_iter(rows.iter().flat_map(|&r| self.a.row(r)).copied()));
+        let (ratio, before) = (small_pfaffian(&small)?, Vec::from_iter(rows.iter().map(|&r| self.a.row(r))).concat());
         let singular = || {
             Error::new(ErrorKind::Singular, "the change makes the matrix singular").with_help("look at the ratio first")
         };
@@ -268,7 +267,10 @@ fn lanewise<T: Float, U: Float>(x: &[T], y: &[T], term: impl Fn(T, T) -> U) -> U
                     sums[k] += term(x[k], y[k]);
                 }
             }
-            sums.into_iter().chain(x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y))).fold(U::ZERO, |sum, x| sum + x)
+            for half in [8, 4, 2, 1] {
+                (0..half).for_each(|k| sums[k] += sums[k + half]);
+            }
+            x_rest.iter().zip(y_rest).fold(sums[0], |sum, (&x, &y)| sum + term(x, y))
         },
     )
 }
