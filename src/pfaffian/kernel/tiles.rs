@@ -8,8 +8,6 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::budget;
 use crate::memory::{aligned, prefetch};
 
-/// The vectors in a row of a tile.
-const VECTORS: usize = 3;
 /// The rows that a thread takes at a time.
 const SHARE: usize = 96;
 /// The floats of the packed panel that stay in the second-level cache, while the rows of a share pass them.
@@ -52,7 +50,7 @@ impl WithSimd for Width {
     type Output = usize;
 
     fn with_simd<S: Simd>(self, _: S) -> usize {
-        VECTORS * S::F64_LANES
+        S::F64_LANES * if S::REGISTER_COUNT >= 32 { 3 } else { 2 }
     }
 }
 
@@ -74,7 +72,8 @@ impl<const PARTS: usize> WithSimd for Share<'_, PARTS> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if S::REGISTER_COUNT >= 32 { self.run::<S, 8>(simd) } else { self.run::<S, 4>(simd) }
+        // A tile of R rows and V vectors must leave more than V + 1 registers free, or its sums spill into the memory.
+        if S::REGISTER_COUNT >= 32 { self.run::<S, 8, 3>(simd) } else { self.run::<S, 6, 2>(simd) }
     }
 }
 
@@ -106,10 +105,10 @@ impl<const PARTS: usize> Share<'_, PARTS> {
     }
 
     #[inline(always)]
-    fn run<S: Simd, const R: usize>(self, simd: S) {
-        let (stride, width, depth) = (self.stride, VECTORS * S::F64_LANES, self.panel.len() / self.stride * PARTS);
+    fn run<S: Simd, const R: usize, const V: usize>(self, simd: S) {
+        let (stride, width, depth) = (self.stride, V * S::F64_LANES, self.panel.len() / self.stride * PARTS);
         let (weights, tiles) = (self.weights::<R>(depth), self.packed.len() / (depth * width));
-        let packed = S::as_simd_f64s(self.packed).0.as_chunks::<VECTORS>().0;
+        let packed = S::as_simd_f64s(self.packed).0.as_chunks::<V>().0;
         for start in ((self.first - self.top) * PARTS / width..tiles).step_by(self.block) {
             for (s, strip) in self.rows.chunks_mut(R * stride).enumerate() {
                 let i = self.first + s * R;
@@ -121,7 +120,7 @@ impl<const PARTS: usize> Share<'_, PARTS> {
                     let sums = product(simd, &weights[s * depth..][..depth], &packed[t * depth..][..depth]);
                     for r in 0..R {
                         let Some(row) = strip.get_mut(r * stride..(r + 1) * stride) else { break };
-                        for v in 0..VECTORS {
+                        for v in 0..V {
                             let column = left + v * S::F64_LANES;
                             if column + S::F64_LANES > (i + r + 1) * PARTS && column < stride {
                                 add(simd, &mut row[column..], sums[r][v]);
@@ -144,16 +143,16 @@ fn add<S: Simd>(simd: S, row: &mut [f64], vector: S::f64s) {
 }
 
 #[inline(always)]
-fn product<S: Simd, const R: usize>(
+fn product<S: Simd, const R: usize, const V: usize>(
     simd: S,
     weights: &[[f64; R]],
-    rows: &[[S::f64s; VECTORS]],
-) -> [[S::f64s; VECTORS]; R] {
-    let mut sums = [[simd.splat_f64s(0.0); VECTORS]; R];
+    rows: &[[S::f64s; V]],
+) -> [[S::f64s; V]; R] {
+    let mut sums = [[simd.splat_f64s(0.0); V]; R];
     for (weights, row) in weights.iter().zip(rows) {
         for r in 0..R {
             let weight = simd.splat_f64s(weights[r]);
-            for v in 0..VECTORS {
+            for v in 0..V {
                 sums[r][v] = simd.mul_add_e_f64s(weight, row[v], sums[r][v]);
             }
         }
@@ -167,6 +166,7 @@ mod tests {
 
     use super::*;
     use crate::pfaffian::kernel::dense::SCRATCH;
+    use crate::pfaffian::kernel::vectors::all_widths;
     use crate::ring::Float;
 
     /// Whole numbers keep every sum exact, in any order.
@@ -191,10 +191,7 @@ mod tests {
 
     #[test]
     fn every_width_of_vectors_gives_the_update() {
-        let archs = [Arch::Scalar, Arch::new()].into_iter();
-        #[cfg(target_arch = "x86_64")]
-        let archs = archs.chain(pulp::x86::V3::try_new().map(Arch::V3));
-        for arch in archs {
+        for arch in all_widths() {
             agrees_with_the_formula::<f64, 1>(arch);
             agrees_with_the_formula::<Complex64, 2>(arch);
         }

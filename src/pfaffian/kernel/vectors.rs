@@ -115,7 +115,9 @@ impl WithSimd for Search<'_> {
             .or_u64s(simd.and_u64s(last, simd.splat_u64s(SIZE)), simd.sub_u64s(first, simd.splat_u64s(start as u64)));
         let mut positions = first;
         for &vector in S::as_simd_u64s(row).0 {
-            top = simd.max_u64s(top, simd.or_u64s(simd.and_u64s(vector, simd.splat_u64s(SIZE)), positions));
+            let keys = simd.or_u64s(simd.and_u64s(vector, simd.splat_u64s(SIZE)), positions);
+            // Only the widest vectors compare unsigned words.
+            top = bytemuck::cast(simd.max_i64s(bytemuck::cast(top), bytemuck::cast(keys)));
             positions = simd.sub_u64s(positions, simd.splat_u64s(S::U64_LANES as u64));
         }
         let mut best = 0;
@@ -124,6 +126,15 @@ impl WithSimd for Search<'_> {
         }
         if best > POSITION { Some((!best & POSITION) as usize) } else { self.0.iter().position(|&x| x != 0.0) }
     }
+}
+
+/// Returns the instructions of each width that this processor has.
+#[cfg(test)]
+pub(super) fn all_widths() -> impl Iterator<Item = Arch> {
+    let archs = [Arch::Scalar, Arch::new()].into_iter();
+    #[cfg(target_arch = "x86_64")]
+    let archs = archs.chain(pulp::x86::V3::try_new().map(Arch::V3));
+    archs
 }
 
 #[cfg(test)]
@@ -137,7 +148,7 @@ mod tests {
             let mut row = Vec::from_iter((0..length).map(|_| scale * f64::from(rng.i8(-9..10))));
             let top = row.iter().fold(0.0, |top, x| x.abs().max(top));
             let first = row.iter().position(|x| x.abs() == top && top > 0.0);
-            assert_eq!((Search(&row).run(), Arch::Scalar.dispatch(Search(&row))), (first, first), "{row:?}");
+            assert!(all_widths().all(|arch| arch.dispatch(Search(&row)) == first), "{row:?}");
             let k = rng.usize(..length);
             row[k] = f64::NAN;
             assert_eq!(Search(&row).run(), Some(k));
