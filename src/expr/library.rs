@@ -20,7 +20,7 @@ const LIBRARY: &[Entry] = &[
     ("atan2 arctan2", [2, 2], |x| angle::atan2(&x[0], &x[1])),
     ("legendre legendrep assoclegendre assoclegendrep genlegendrep", [2, 3], associated_legendre),
     ("ynm sphericalharmonicy sphericalharmonic sphharmy", [4, 4], spherical_harmonic),
-    ("binomial", [2, 2], |x| products::binomial(&x[0], &x[1])),
+    ("binomial nchoosek", [2, 2], |x| products::binomial(&x[0], &x[1])),
     ("factorial", [1, 1], |x| products::gamma(&(&x[0] + 1))),
     ("factorial2", [1, 1], |x| products::double_factorial(whole(&x[0], "the argument", -1, products::MAX_FACTORS)?)),
     ("gamma", [1, 1], |x| products::gamma(&x[0])),
@@ -28,6 +28,11 @@ const LIBRARY: &[Entry] = &[
     ("fallingfactorial", [2, 2], |x| products::rising(&(&x[0] - &x[1] + 1), &x[1])),
     ("qpochhammer", [3, 3], |x| products::q_rising(&x[0], &x[1], &x[2])),
     ("qbinomial", [3, 3], |x| products::q_binomial(&x[0], &x[1], &x[2])),
+    ("catalan catalannumber", [1, 1], |x| Ok(products::binomial(&(2 * &x[0]), &x[0])? / (&x[0] + 1))),
+    ("kroneckerdelta", [2, 2], |x| Ok(i32::from(number(&(&x[0] - &x[1]))?.is_zero()).into())),
+    ("gcd", [2, 2], |x| Ok(Expr::number(number(&x[0])?.gcd(&number(&x[1])?)))),
+    ("floor", [1, 1], |x| floor(&x[0])),
+    ("ceil ceiling", [1, 1], |x| Ok(-floor(&-&x[0])?)),
     ("heaviside heavisidetheta", [1, 2], steps::heaviside),
     ("min minimum", [2, usize::MAX], |x| steps::extreme(x, -1)),
     ("max maximum", [2, usize::MAX], |x| steps::extreme(x, 1)),
@@ -75,6 +80,18 @@ pub(crate) fn lacking(name: &str) -> Error {
 
 pub(super) fn as_integer(e: &Expr) -> Result<Option<i64>> {
     Ok(if e.as_number().is_some() { e.clone() } else { e.simplify()? }.as_number().and_then(Rat::integer))
+}
+
+/// Returns the fraction that an argument must be.
+fn number(e: &Expr) -> Result<Rat> {
+    e.simplify()?.as_number().cloned().ok_or_else(|| {
+        Error::unsupported(format!("this function is supported only for fractions, and not for {}", excerpt(e)))
+            .with_help("give its symbols values, or write it with Piecewise")
+    })
+}
+
+fn floor(e: &Expr) -> Result<Expr> {
+    Ok(number(e)?.big().floor().into())
 }
 
 /// Returns the integer that an argument must be.

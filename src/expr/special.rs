@@ -30,10 +30,10 @@ pub(crate) struct Rule {
 
 impl Rule {
     /// Returns what it makes of the derivative of these orders, which are no lower than its own.
-    pub(crate) fn derivative(&self, rules: &Arc<[Self]>, orders: &[u32]) -> Expr {
+    pub(crate) fn derivative(&self, rules: &Arc<[Self]>, orders: &[u32]) -> Result<Expr> {
         let further = self.parameters.iter().zip(orders.iter().zip(&self.orders));
-        let variables = further.flat_map(|(x, (order, least))| std::iter::repeat_n(x, (order - least) as usize));
-        variables.fold(self.value.obeying(rules), |value, x| value.derivative(x))
+        let mut variables = further.flat_map(|(x, (order, least))| std::iter::repeat_n(x, (order - least) as usize));
+        variables.try_fold(self.value.obeying(rules), |value, x| value.try_derivative(x))
     }
 }
 
@@ -84,12 +84,12 @@ impl Unknown<Expr> {
             Some(signs) => self.by_recurrence(signs),
             None if self.is_gamma() && self.orders == [0] => super::products::shifted_gamma(&self.arguments[0])?,
             None if self.is_angle() => super::angle::derivative(self),
-            None => self.by_rule(),
+            None => self.by_rule().transpose()?,
         };
         value.map(convert).transpose()
     }
 
-    fn by_rule(&self) -> Option<Expr> {
+    fn by_rule(&self) -> Option<Result<Expr>> {
         let rules = self.rules.as_ref()?;
         let applies = |rule: &&Rule| {
             rule.name == self.name
@@ -97,7 +97,7 @@ impl Unknown<Expr> {
                 && rule.orders.iter().zip(&self.orders).all(|(least, order)| least <= order)
         };
         let rule = rules.iter().find(applies)?;
-        Some(rule.derivative(rules, &self.orders).bound(&rule.parameters, &self.arguments))
+        Some(rule.derivative(rules, &self.orders).map(|value| value.bound(&rule.parameters, &self.arguments)))
     }
 
     fn by_recurrence(&self, (s, t): (i32, i32)) -> Option<Expr> {

@@ -274,7 +274,7 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
                 return Err(error.with_help("differentiate by an entry, such as a12"));
             }
             ("partial", Term::Scalar(x), [t]) if let Some(t) = t.as_symbol() => {
-                return (self.read)(&(self.show)(&x).derivative(t)).map(Term::Scalar);
+                return (self.read)(&(self.show)(&x).try_derivative(t)?).map(Term::Scalar);
             }
             ("partial", ..) => {
                 return Err(unsupported(e).with_help("`partial` takes a scalar, and an independent entry or scalar"));

@@ -30,7 +30,7 @@ impl Reader<'_> {
     }
 }
 
-/// Refuses rule k if its function does not occur, since that is a typo, or if it contradicts an earlier rule.
+/// Refuses rule k if its function does not occur, since that is a typo, or if it contradicts itself or an earlier one.
 pub(super) fn check(rules: &Arc<[Rule]>, k: usize, geometry: &Geometry) -> Result<()> {
     let (rule, calls) = (&rules[k], geometry.unknown_functions());
     let functions = || calls.iter().filter_map(Expr::as_unknown);
@@ -38,6 +38,11 @@ pub(super) fn check(rules: &Arc<[Rule]>, k: usize, geometry: &Geometry) -> Resul
         let cause =
             format!("there is a rule for {}({}), but no such function occurs", rule.name, rule.parameters.join(", "));
         return Err(Error::invalid(cause).with_help(suggest(&rule.name, functions().map(|f| &*f.name))));
+    }
+    // The function does not depend on the other coordinates, so neither can its derivative.
+    for x in geometry.coordinates.iter().filter(|x| rule.parameters.iter().all(|own| **own != ***x)) {
+        let slope = rule.derivative(rules, &rule.orders)?.try_derivative(x)?;
+        check_zero(&slope, &format!("the derivative of {} by {x}", rule.name), geometry)?;
     }
     let rivals = rules[..k].iter().filter(|other| other.name == rule.name && other.orders.len() == rule.orders.len());
     rivals.into_iter().try_for_each(|other| check_pair(rules, [rule, other], geometry))
@@ -48,9 +53,14 @@ fn check_pair(rules: &Arc<[Rule]>, [rule, other]: [&Rule; 2], geometry: &Geometr
     let orders = Vec::from_iter(rule.orders.iter().zip(&other.orders).map(|(a, b)| *a.max(b)));
     let arguments = Vec::from_iter(rule.parameters.iter().map(|x| Expr::symbol(x)));
     let difference =
-        rule.derivative(rules, &orders) - other.derivative(rules, &orders).bound(&other.parameters, &arguments);
-    let difference = difference.simplify_assuming(&geometry.known())?;
+        rule.derivative(rules, &orders)? - other.derivative(rules, &orders)?.bound(&other.parameters, &arguments);
     let derivative = Expr::from(Unknown { orders, ..Unknown::new(&rule.name, arguments) });
+    check_zero(&difference, &derivative.to_string(), geometry)
+}
+
+/// Refuses two values of a derivative that differ, unless a further differential equation would make them agree.
+fn check_zero(difference: &Expr, derivative: &str, geometry: &Geometry) -> Result<()> {
+    let difference = difference.simplify_assuming(&geometry.known())?;
     if difference.is_literal_zero() {
         return Ok(());
     } else if difference.contains(&|part| part.as_unknown().is_some_and(|f| f.orders.iter().any(|&order| order > 0))) {
@@ -60,9 +70,9 @@ fn check_pair(rules: &Arc<[Rule]>, [rule, other]: [&Rule; 2], geometry: &Geometr
         ));
         return Ok(());
     }
-    Err(Error::invalid(format!(
-        "the rules contradict each other: their values of {derivative} differ by {}",
+    let cause = format!(
+        "the rules lead to two values of {derivative} that contradict each other: they differ by {}",
         excerpt(difference)
-    ))
-    .with_help("correct one of them, or leave it out"))
+    );
+    Err(Error::invalid(cause).with_help("correct a rule, or give the function the arguments that it lacks"))
 }

@@ -3,8 +3,9 @@
 use std::sync::PoisonError;
 
 use super::{Node, Op, Recorder};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
+use crate::expr::tree::Kind;
 use crate::ring::rat::Rat;
 use crate::ring::{Differentiate, Field, Ring, Scaled, Sign};
 use crate::{Matrix, budget, charpoly};
@@ -105,6 +106,10 @@ impl Expr {
     pub fn try_derivative(&self, name: &str) -> Result<Self> {
         let recorder = Recorder::new(&[name]);
         budget::unlimited(|| {
+            self.check_limits()?;
+            if self.contains(&|part| matches!(part.kind(), Kind::Decimal(x) if x.mantissa().is_nan())) {
+                return Err(Error::invalid("NaN has no derivative"));
+            }
             let node = recorder.record(std::slice::from_ref(self))?[0];
             Ok(recorder.trees(&[recorder.partial(&node, 0)]).remove(0))
         })

@@ -47,7 +47,7 @@ const MARKS: [(&str, char); 15] = [
 /// Returns whether `\word` is a command that is understood.
 pub(crate) fn is_command(word: &str) -> bool {
     let lists = SPACES.iter().chain(&SIZES).chain(&FONTS).chain(&ACCENTS).chain(MARKS.iter().map(|mark| &mark.0));
-    lists.chain(&["frac", "tfrac", "begin", "rm", "partial"]).any(|known| *known == word)
+    lists.chain(&["frac", "tfrac", "binom", "begin", "rm", "partial"]).any(|known| *known == word)
         || names::greek(word).is_some()
         || names::function(word, false).is_some()
 }
@@ -82,7 +82,8 @@ impl Lexer<'_> {
                 self.gap = Gap::Explicit;
                 return Ok(());
             }
-            "frac" | "tfrac" | "dfrac" => return self.fraction(),
+            "frac" | "tfrac" | "dfrac" => return self.with_two_arguments(Token::Frac),
+            "binom" | "tbinom" | "dbinom" => return self.with_two_arguments(Token::Binom),
             "sqrt" => Token::Name("\\sqrt".into()),
             "partial" => match self.subscript()?.strip_prefix('_') {
                 Some(name) => Token::Partial(name.into()),
@@ -187,8 +188,8 @@ impl Lexer<'_> {
     }
 
     /// `\frac12` and `\frac r2` take single characters as their arguments.
-    fn fraction(&mut self) -> Result<()> {
-        self.push(Token::Frac);
+    fn with_two_arguments(&mut self, command: Token) -> Result<()> {
+        self.push(command);
         for _ in 0..2 {
             self.take_while(char::is_whitespace);
             let Some(c) = self.rest().chars().next().filter(char::is_ascii_alphanumeric) else { break };

@@ -27,6 +27,7 @@ pub(super) enum Token {
     /// The base of the natural logarithm.
     Euler,
     Frac,
+    Binom,
     /// The derivative by the symbol of this name.
     Partial(String),
     End,

@@ -85,15 +85,15 @@ pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
 /// Single letters and Greek ones are left out, since metrics use them for functions of their own.
 const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybiprime angerj appellf1 arccoth arccsc arccsch \
     arcsec arcsech arg argument asec asech assoclaguerre bernoulli bernoullib beta betainc boole \
-    ceil ceiling chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
+    chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
     dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
     elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor \
-    floor frac fractionalpart fresnelc fresnels fullsimplify gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
+    frac fractionalpart fresnelc fresnels fullsimplify gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
     hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine hermite hermiteh heunb heunc heund \
     heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
     hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
     jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
-    kelvinber kroneckerdelta kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
+    kelvinber kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
     limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus meijerg mod nintegrate \
     norm paraboliccylinderd polygamma polylog ramp realabs root rootof round series shi si simplify sinc \
     sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel surd together trigamma \

@@ -27,8 +27,10 @@ fn digits_in(text: &str, radix: u32) -> &str {
     &text[..(0..text.len()).take_while(|&k| is_digit(k) || is_inner(k)).count()]
 }
 
+/// Fortran's kinds, as in `1.5_8`, are no digits.
 fn digits(text: &str) -> &str {
-    digits_in(text, 10)
+    let all = digits_in(text, 10);
+    ["_4", "_8", "_10", "_16"].iter().find_map(|kind| all.strip_suffix(kind)).unwrap_or(all)
 }
 
 impl<'a> Numeral<'a> {

@@ -301,6 +301,10 @@ impl<'a> Parser<'a> {
                 let below = self.tex_argument()?;
                 Ok(above * self.raise(&below, (-1).into(), middle))
             }
+            Token::Binom => {
+                let arguments = [self.tex_argument()?, self.tex_argument()?];
+                Expr::call("binomial", &arguments).map_err(|error| error.at(&self.since(start)))
+            }
             Token::Open('‹') | Token::Mark('|') => Ok(self.enclosed(start, Self::sum)?.abs().at(self.since(start))),
             Token::Open(_) => self.enclosed(start, Self::sum),
             _ => {

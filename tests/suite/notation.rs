@@ -1,6 +1,6 @@
 //! Notation that could be misread without a sign of it.
 
-use pfaff::{AnyMatrix, Class, ErrorKind, Expr, Options, Result};
+use pfaff::{AnyMatrix, Class, ErrorKind, Expr, Geometry, Options, Result};
 
 use crate::{assert_equals, expr, geometry};
 
@@ -12,11 +12,12 @@ fn scripts_and_arguments_of_tex_take_one_token() {
         (r"\frac{k_xk_y}{H_0r}", "k_x*k_y/(H_0*r)"),
         (r"\log_{10} x", "log(x)/log(10)"),
         ("log[10](x)", "log(x)/log(10)"),
+        (r"\binom42 \binom{x}{2}", "3*x*(x - 1)"),
     ] {
         assert_equals(&expr(text), clean);
     }
     assert_eq!(r"\alpha^23".parse::<Expr>().unwrap_err().kind(), ErrorKind::Ambiguous);
-    assert!("_0 + 1".parse::<Expr>().is_err());
+    assert!("_0 + 1".parse::<Expr>().is_err() && "1.0_8".parse::<Expr>().is_err());
 }
 
 #[test]
@@ -63,6 +64,11 @@ fn rules_must_agree_in_their_mixed_derivatives() -> Result<()> {
     assert!(with("['diff(V(x, y), x) = y', 'diff(V(x, y), y) = 2*x']").is_err());
     for rules in ["['diff(V(x, y), x) = y', 'diff(V(x, y), y) = x']", "['diff(V(x, y), x, x) = 0']"] {
         assert_equals(with(rules)?.euler_form()?.density(), "0");
+    }
+    for (rule, words) in [("V'(x) = y", "contradict"), ("V'(x) = V''(x)", "do not come to an end")] {
+        let surface = Geometry::builder("x, y").metric("dx^2 + V(x)^2*dy^2").rules(rule).build();
+        let error = surface.and_then(|surface| surface.euler_form()).unwrap_err();
+        assert!(error.message().contains(words), "{error}");
     }
     Ok(())
 }
