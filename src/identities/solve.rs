@@ -53,7 +53,9 @@ pub(super) fn solve(
         }
         None => Ok(Expr::symbol(&unknowns[k])),
     };
-    (0..n).map(value).collect()
+    // In a conjecture, I is the identity matrix.
+    let with_root = |value: Expr| value.rewrite(&|part| (*part == Expr::i()).then(|| Expr::from(-1).sqrt()));
+    (0..n).map(|k| value(k).map(with_root)).collect()
 }
 
 /// Returns the reduced echelon form: each row that is not 0, with the column of its leading 1.

@@ -23,6 +23,10 @@ fn formulas_give_the_classical_products() -> Result<()> {
         ("q^((a + i)*j)", 2, "q^(3*a + 4)*(q - 1)"),
         ("qbinomial(i + j - 2, i - 1, q)", 3, "q^5"),
         ("(i + j - 2)!", 4, "144"),
+        ("catalan(i + j)", 3, "4"),
+        ("gcd(i, j)", 6, "1*1*2*2*4*2"),
+        ("KroneckerDelta(i, j) + x", 3, "1 + 3*x"),
+        ("ceiling(i/2)*floor(i/j)", 4, "4"),
     ] {
         assert_equals(&AnyMatrix::from_formula(entry, size)?.determinant(&Options::new())?.to_expr(), product);
     }
@@ -81,6 +85,8 @@ fn an_ansatz_is_solved_and_a_relation_is_found() -> Result<()> {
     let solved = newton("det(A) = u*tr(A)^2 + v*tr(A^2)")?;
     assert_eq!(solved.solution(), [("u".into(), expr("1/2").simplify()?), ("v".into(), expr("-1/2").simplify()?)]);
     assert!(newton("det(A) = u*tr(A)^2 + v*tr(A)").unwrap_err().to_string().contains("no values"));
+    let turned = Conjecture::new("pf(sqrt(-1)*A) = u*pf(A)").skew("A", 6).solving_for("u").check()?;
+    assert!(turned.counterexample().is_none() && turned.solution()[0].1.equals(&-Expr::i())?);
 
     // The spinor varieties of so(8) and so(10) lie on 1 and on 10 quadrics.
     assert_eq!([relations("A", 4, 2)?.len(), relations("A", 5, 2)?.len()], [1, 10]);
