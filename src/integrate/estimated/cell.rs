@@ -145,7 +145,7 @@ impl<'a> Cell<'a> {
             let value = |&i: &usize| {
                 let (point, weight) = grid.point(i);
                 match is_logarithmic {
-                    true => precise.value(&point, weight, is_enough),
+                    true => Ok(precise.value(&point, weight, is_enough)?.0),
                     false => precise.value_or_bound(&point, weight, share, is_enough),
                 }
             };

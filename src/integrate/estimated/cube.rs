@@ -2,7 +2,7 @@
 
 use super::goal::{Estimate, Outcome};
 use super::sampler::Sampler;
-use super::span::{ANYWHERE, Point};
+use super::span::{Point, generic};
 use crate::integrate::region::chart::Chart;
 use crate::program::{Floats, LANES, Lanes, Node, Program};
 use crate::ring::Ring;
@@ -54,7 +54,7 @@ impl<'a> Cube<'a> {
 
     /// Returns the coordinates of a point in words. One that is all but at an end is named as that end.
     pub(super) fn describe(&self, point: &[Point]) -> String {
-        let (chart, mut all) = (self.chart, vec![[ANYWHERE, 1.0 - ANYWHERE]; self.chart.dimension()]);
+        let (chart, mut all) = (self.chart, vec![[generic(0), 1.0 - generic(0)]; self.chart.dimension()]);
         let least = |k: usize| if chart.layout.rate(k).is_some() { 0.0 } else { 1e-300 };
         self.axes.iter().zip(point).for_each(|(&k, at)| all[k] = at.floats().map(|u| u.max(least(k))));
         let lanes = Vec::from_iter(all.iter().flatten().map(|&u| Lanes([u; LANES])));

@@ -82,11 +82,6 @@ impl<'a> Grid<'a> {
         values[0]
     }
 
-    /// Returns the point at these shares of the spans.
-    pub(super) fn at(&self, shares: &[f64]) -> Vec<Point> {
-        self.spans.iter().zip(shares).map(|(span, &share)| span.point(share)).collect()
-    }
-
     #[inline]
     pub(super) fn floats(&self, index: usize, axis: usize) -> ([f64; 2], f64) {
         match self.side {

@@ -5,7 +5,7 @@ use qd::Quad;
 use super::cube::Cube;
 use super::goal::BALL_COST;
 use super::sampler::Sampler;
-use super::span::{ANYWHERE, Point};
+use super::span::{Point, generic};
 use crate::program::{Ball, Balls, DoubleBall, Doubles, LANES, Machine, Numbers, Program, Undefined};
 use crate::ring::{Scaled, Sign};
 use crate::{Result, budget};
@@ -41,7 +41,7 @@ fn set<N: Numbers>(
     };
     for (k, variables) in machine.variables().chunks_mut(2).enumerate() {
         variables.clone_from_slice(&pair(
-            &axes.iter().position(|&axis| axis == k).map_or(Point::at(ANYWHERE), |axis| point[axis]),
+            &axes.iter().position(|&axis| axis == k).map_or(Point::at(generic(0)), |axis| point[axis]),
         ));
     }
     machine.run();
@@ -52,24 +52,15 @@ impl<'a> Precise<'a> {
         Ok(Self { program, axes, doubles: program.start(Doubles)?, balls: Vec::new(), work: 0 })
     }
 
-    /// Returns the value times the weight, and its error, at the first precision that is good enough, or else the last.
-    pub(super) fn value(
-        &mut self,
-        point: &[Point],
-        weight: Scaled<f64>,
-        is_enough: impl Fn(f64, f64) -> bool,
-    ) -> Result<Value> {
-        Ok(self.signed_value(point, weight, is_enough)?.0)
-    }
-
     /// Returns the value to two digits: 0 if it cannot be told from that down to `floor`, and NaN if there is none.
     pub(super) fn roughly(&mut self, point: &[Point], floor: f64) -> Result<f64> {
-        let value = self.value(point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < floor)?;
+        let (value, _) = self.value(point, 1.0.into(), |value, error| error < 0.01 * value.abs() || error < floor)?;
         Ok(value.map_or(f64::NAN, |(value, error)| if value.abs() > error { value } else { 0.0 }))
     }
 
-    /// Returns `value`, and whether a ball gave it a sign, though floats may not hold its size.
-    fn signed_value(
+    /// Returns the value times the weight, and its error, at the first precision that is good enough, or else the last.
+    /// With it comes whether a ball gave it a sign, though floats may not hold its size.
+    pub(super) fn value(
         &mut self,
         point: &[Point],
         weight: Scaled<f64>,
@@ -127,7 +118,7 @@ impl<'a> Precise<'a> {
         noise: f64,
         is_enough: impl Fn(f64, f64) -> bool,
     ) -> Result<Value> {
-        let found = self.signed_value(point, weight, is_enough)?;
+        let found = self.value(point, weight, is_enough)?;
         let is_lost = |(value, has_sign): (Value, bool)| {
             !has_sign && value.map_or_else(|why| why == Undefined::Imprecise, |(x, r)| r > noise.max(x.abs()))
         };
@@ -137,7 +128,7 @@ impl<'a> Precise<'a> {
         let nearest = point.iter().flat_map(Point::floats).fold(1.0, f64::min);
         for distance in (1..=MAX_RETREATS).map(|k| nearest * f64::from(1 << k)).take_while(|&distance| distance < 0.1) {
             let inner = Vec::from_iter(point.iter().map(|at| at.no_nearer_than(distance)));
-            match self.signed_value(&inner, weight, |_, error| error <= noise / 2.0)? {
+            match self.value(&inner, weight, |_, error| error <= noise / 2.0)? {
                 value if is_lost(value) => {}
                 (Ok((x, r)), _) if x.abs() + r <= noise => return Ok(Ok((0.0, x.abs() + r))),
                 _ => break,
@@ -168,7 +159,7 @@ pub(super) fn weighted_values(
                     _ if !inside[values.len()] => (0.0, 0.0),
                     [value, error] if is_enough(value, error) => (value, error),
                     _ if precise.work > work => (0.0, f64::INFINITY),
-                    _ => precise.value(point, *weight, is_enough)?.unwrap_or((0.0, f64::INFINITY)),
+                    _ => precise.value(point, *weight, is_enough)?.0.unwrap_or((0.0, f64::INFINITY)),
                 });
             }
         }

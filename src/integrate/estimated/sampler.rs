@@ -1,6 +1,6 @@
 //! Programs on the cube, run at rows of points or on boxes.
 
-use super::span::{ANYWHERE, Span};
+use super::span::{Span, generic};
 use crate::Result;
 use crate::program::{Bounds, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine, Numbers, Program};
 
@@ -23,7 +23,7 @@ fn ball(values: Lanes) -> FloatBall {
 impl<'a> Sampler<'a, FloatBalls> {
     pub(super) fn at_points(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
         let mut machine = program.start(FloatBalls)?;
-        let anywhere = [ANYWHERE, 1.0 - ANYWHERE].map(|u| ball(Lanes([u; LANES])));
+        let anywhere = [generic(0), 1.0 - generic(0)].map(|u| ball(Lanes([u; LANES])));
         machine.variables().chunks_mut(2).for_each(|pair| pair.copy_from_slice(&anywhere));
         Ok(Self { machine, axes })
     }
@@ -45,7 +45,7 @@ impl<'a> Sampler<'a, FloatBalls> {
 impl<'a> Sampler<'a, Intervals> {
     pub(super) fn on_boxes(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
         let mut machine = program.start(Intervals)?;
-        let anywhere = [ANYWHERE, 1.0 - ANYWHERE].map(|u| Bounds::around(u, 0.0));
+        let anywhere = [generic(0), 1.0 - generic(0)].map(|u| Bounds::around(u, 0.0));
         machine.variables().chunks_mut(2).for_each(|pair| pair.copy_from_slice(&anywhere));
         Ok(Self { machine, axes })
     }

@@ -3,9 +3,6 @@
 pub(super) use crate::integrate::region::chart::generic;
 use crate::ring::Scaled;
 
-/// Where an axis that does not matter is held.
-pub(super) const ANYWHERE: f64 = 0.381_966;
-
 /// A point of (0, 1) at the distance `base` + `offset` from an end. The sum is not rounded unless floats need it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point {

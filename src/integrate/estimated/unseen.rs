@@ -62,10 +62,10 @@ impl<'a> Unseen<'a> {
         let (kept, mut fine): (Vec<&Probe>, Vec<_>) =
             probes.iter().filter_map(|&x| Some((x, clipped(grid, x)?))).unzip();
         fine.truncate(kept.iter().take_while(|probe| !probe.is_zero).count().min(WORK / terms.len()));
-        let points =
-            Vec::from_iter(fine.iter().map(|x| grid.at(&x.0)).map(|point| (point.clone(), volume(grid.spans, &point))));
-        let weighted =
-            Vec::from_iter(points.into_iter().zip(&fine).map(|((point, volume), x)| (point, volume * x.1.into())));
+        let weighted = Vec::from_iter(fine.iter().map(|(shares, part, _)| {
+            let point = Vec::from_iter(grid.spans.iter().zip(shares).map(|(span, &share)| span.point(share)));
+            (point.clone(), volume(grid.spans, &point) * (*part).into())
+        }));
         let (values, work) = weighted_values(cube, &weighted, (1e-9, noise / (10 * fine.len() + 1) as f64), WORK / 10)?;
         let (mut unseen, mut most) = (Self { probes: kept, ..Self::default() }, 0.0);
         for ((shares, part, axis), (value, error)) in fine.iter().zip(values) {

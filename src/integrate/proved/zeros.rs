@@ -23,15 +23,22 @@ pub(crate) enum Zeros {
     Unknown,
 }
 
+/// Returns about the inverse of a matrix of intervals, by rows.
+pub(crate) fn inverse_of_middle(n: usize, entry: impl Fn(usize, usize) -> Bounds) -> Vec<f64> {
+    let row = |i: usize| {
+        let mut y = Vec::from_iter((0..n).map(|k| Complex64::from(f64::from(k == i))));
+        solve(&mut Vec::from_iter((0..n * n).map(|k| entry(k % n, k / n).middle().into())), &mut y);
+        y.into_iter().map(|y| y.re)
+    };
+    (0..n).flat_map(row).collect()
+}
+
 /// Returns the verdict, given bounds on the values at the centre and on the rows of the Jacobian in the cell.
 pub(crate) fn krawczyk(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]) -> Zeros {
     let n = cell.len();
-    let inverse_row = |i: usize| {
-        let mut y = Vec::from_iter((0..n).map(|k| Complex64::from(f64::from(k == i))));
-        solve(&mut Vec::from_iter((0..n * n).map(|k| slopes[k % n * n + k / n].middle().into())), &mut y);
-        Vec::from_iter(y.iter().map(|y| Bounds::from(y.re)))
-    };
-    let (y, mut is_inside) = (Vec::from_iter((0..n).map(inverse_row)), true);
+    let y = inverse_of_middle(n, |i, j| slopes[i * n + j]);
+    let (y, mut is_inside) =
+        (Vec::from_iter(y.chunks(n).map(|row| Vec::from_iter(row.iter().copied().map(Bounds::from)))), true);
     for (i, x) in cell.iter().enumerate() {
         let times_y = |column: &dyn Fn(usize) -> Bounds| (0..n).fold(Bounds::ZERO, |sum, k| sum + y[i][k] * column(k));
         let change = |j: usize| {

@@ -75,7 +75,6 @@ impl Solver<'_> {
                 *c += term;
                 term * t.conj()
             });
-
             t *= turn;
         }
         // The roots of the two outer terms have the right mean size.
@@ -104,12 +103,7 @@ impl Solver<'_> {
         let (c, mut a, mut step) = (self.degrees.len(), Vec::new(), Vec::new());
         for _ in 0..24 {
             self.run_at(span, &y);
-            a.splice(
-                ..,
-                (0..c)
-                    .flat_map(|i| span.iter().map(move |vector| (i, vector)))
-                    .map(|(i, vector)| self.slope(i, vector)),
-            );
+            a.splice(.., (0..c * span.len()).map(|k| self.slope(k / span.len(), span[k % span.len()])));
             a.extend(y.iter().map(Complex64::conj));
             step.splice(.., (0..c).map(|i| *self.machine.output(i)).chain([Complex64::ZERO]));
             solve(&mut a, &mut step);

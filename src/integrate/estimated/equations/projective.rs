@@ -12,6 +12,7 @@ use super::fibre::{Solver, Vector, inner, normalized, random};
 use crate::integrate::Goal;
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::variety::Variety;
+use crate::integrate::region::subdivision::best_axis;
 use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Complexes, Program};
@@ -67,7 +68,8 @@ pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], goal: &G
                         weight *= minors[k].powi(power - 1) * minors.iter().sum::<f64>()
                             / minors.iter().map(|x| x.powi(power)).sum::<f64>();
                     }
-                    let held = largest(solver.machine.variables());
+                    let z = solver.machine.variables();
+                    let held = best_axis(n, |j| z[j].norm_sqr());
                     let choice = || charts.iter().enumerate().filter(|(_, chart)| chart.0.0 == held);
                     let sizes = squared_minors(&solver, &axes, choice().map(|(_, chart)| &chart.0.1));
                     let best = choice().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0.0);
@@ -96,10 +98,6 @@ pub(crate) fn integrate_projective(variety: &Variety, charts: &[Chart], goal: &G
         .integrate(goal)
 }
 
-fn largest(z: &[Complex64]) -> usize {
-    (0..z.len()).max_by(|&i, &j| z[i].norm_sqr().total_cmp(&z[j].norm_sqr())).unwrap_or(0)
-}
-
 fn unitary_frame(n: usize) -> Vec<Vector> {
     let mut frame: Vec<Vector> = Vec::new();
     for seed in 0..n {
@@ -113,11 +111,8 @@ fn unitary_frame(n: usize) -> Vec<Vector> {
 /// Returns the point of the cube for projection k, which has a shift of its own. The moduli are folded, to be periodic.
 fn shifted(u: &[f64], k: usize) -> Vec<f64> {
     let moved = |j: usize| (u[j] + uniform((64 * k + j) as u64)).fract();
-    (0..u.len())
-        .map(
-            |j| if 2 * j < u.len() { (1.0 - (2.0 * moved(j) - 1.0).abs()).clamp(1e-15, 1.0 - 1e-15) } else { moved(j) },
-        )
-        .collect()
+    let folded = |x: f64| (1.0 - (2.0 * x - 1.0).abs()).clamp(1e-15, 1.0 - 1e-15);
+    (0..u.len()).map(|j| if 2 * j < u.len() { folded(moved(j)) } else { moved(j) }).collect()
 }
 
 /// Returns the point of CPᵐ for one of the cube: its squared moduli are even on the simplex, and its phases on the torus.

@@ -1,13 +1,11 @@
 //! Integrals over the real zeros of equations in a box. Intervals find every component, and prove it smooth.
 
-use num_complex::Complex64;
-
 use super::sheet::Sheet;
 use crate::integrate::estimated::lattice::Pointwise;
+use crate::integrate::proved::zeros::inverse_of_middle;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
 use crate::integrate::{Goal, Region};
-use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::{Error, ErrorKind, Expr, Integral, Result};
@@ -31,13 +29,9 @@ impl<'a> Jet<'a> {
     fn contraction(&self, dependent: &[usize]) -> Option<Vec<f64>> {
         let (c, n) = (dependent.len(), self.slopes.len() / dependent.len());
         let entry = |i: usize, j: usize| self.slopes[i * n + dependent[j]];
-        let row = |i: usize| {
-            let mut y = Vec::from_iter((0..c).map(|k| Complex64::from(f64::from(k == i))));
-            solve(&mut Vec::from_iter((0..c * c).map(|k| entry(k % c, k / c).middle().into())), &mut y);
-            let spread: f64 = (0..c * c).map(|k| y[k / c].re.abs() * entry(k / c, k % c).radius()).sum();
-            (spread <= 0.5).then(|| Vec::from_iter(y.iter().map(|y| y.re)))
-        };
-        Some((0..c).map(row).collect::<Option<Vec<_>>>()?.concat())
+        let y = inverse_of_middle(c, entry);
+        let spread = |row: &[f64]| (0..c * c).map(|k| row[k / c].abs() * entry(k / c, k % c).radius()).sum::<f64>();
+        y.chunks(c).all(|row| spread(row) <= 0.5).then_some(y)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Cells in each of which a real manifold is a graph over the free coordinates, and its points over given ones.
 
 use crate::Result;
-use crate::integrate::region::subdivision::{Cell, Segment};
+use crate::integrate::region::subdivision::{Cell, Segment, widest};
 use crate::program::{Floats, LANES, Lanes, Machine, Program};
 use crate::ring::vectorized;
 
@@ -56,8 +56,7 @@ impl Sheet {
     fn arrange(&mut self, node: usize, start: usize, end: usize) {
         let patches = &mut self.patches[start..end];
         let hulls = Vec::from_iter(self.free.iter().map(|&axis| hull(patches, axis)));
-        let axis =
-            self.free[(0..hulls.len()).max_by(|&i, &j| hulls[i].width().total_cmp(&hulls[j].width())).unwrap_or(0)];
+        let axis = self.free[widest(&hulls)];
         self.hulls[node] = hulls;
         if end - start > 1 {
             patches.sort_by(|a, b| a.0[axis].middle().total_cmp(&b.0[axis].middle()));
@@ -144,7 +143,6 @@ impl Sheet {
             });
         }
         let (mut machine, mut points, mut owners) = (equations.start(Floats)?, Vec::new(), Vec::new());
-
         for row in candidates.chunks(LANES) {
             for (lane, (k, (cell, _))) in row.iter().enumerate() {
                 self.free.iter().zip(&bases[k * d..]).for_each(|(&axis, &x)| machine.variables()[axis].0[lane] = x);

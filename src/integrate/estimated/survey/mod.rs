@@ -106,7 +106,7 @@ fn pole(cube: &Cube, mesh: &Mesh) -> Result<Option<Vec<Point>>> {
     let mut holds_up = |path: &[(Vec<Point>, Scaled<f64>)]| -> Result<bool> {
         let mut before = 0.0;
         for (point, weight) in path {
-            match precise.value(point, *weight, |term, error| error <= NOTHING.max(0.01 * term.abs()))? {
+            match precise.value(point, *weight, |term, error| error <= NOTHING.max(0.01 * term.abs()))?.0 {
                 Ok((term, error)) if term.abs() > NOTHING.max(50.0 * error).max(0.9 * before) => before = term.abs(),
                 _ => return Ok(false),
             }
