@@ -74,7 +74,7 @@ impl Expr {
     }
 
     /// Returns -a + b for -(a - b), and anything else as it is.
-    pub(super) fn opened(self) -> Self {
+    pub(crate) fn opened(self) -> Self {
         match self.factors() {
             [sign, sum] if *sign == (-1).into() && matches!(sum.kind(), Kind::Sum(_)) => {
                 Self::sum(sum.kind().children().iter().map(|x| -x))

@@ -173,7 +173,11 @@ fn open_signs(e: &Expr, region: &Region, known: &Assumptions) -> Result<Vec<Expr
             _ => {}
         }
     }
-    Ok(factors.iter().filter(|f| field.depends(f) != 0 && field.sign(f).is_none()).map(|f| field.present(f)).collect())
+    Ok(factors
+        .iter()
+        .filter(|f| field.depends(f) != 0 && field.sign(f).is_none())
+        .map(|f| field.present(f).opened().tidied())
+        .collect())
 }
 
 impl Crease {

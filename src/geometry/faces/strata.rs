@@ -85,7 +85,8 @@ impl Faces {
         };
         let domain = &self.geometry.extent.domain;
         let mut functions = Vec::from_iter(members.iter().filter_map(|&k| function(k)));
-        functions.sort_by_key(Expr::size);
+        // A plane comes first, since a wall that is solved for a coordinate may run off to infinity on it.
+        functions.sort_by_key(|f| (domain.iter().filter(|x| f.has_symbol(&x.name)).count(), f.size()));
         let constant = |end: &Expr, side: i32| match domain.iter().any(|x| end.has_symbol(&x.name)) {
             true => side * Expr::infinity(),
             false => end.clone(),

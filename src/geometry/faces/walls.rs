@@ -3,16 +3,13 @@
 use super::{Equation, Plane};
 use crate::error::{Place, excerpt};
 use crate::expr::Function;
-use crate::expr::tree::Kind;
 use crate::geometry::Geometry;
+use crate::integrate::region::smooth_sides;
 use crate::integrate::{Interval, is_cut};
 use crate::{Assumptions, Error, Expr, Result};
 
 /// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
 pub(super) const CUT_OFF: &str = "ε→0";
-
-/// The most absolute values in one inequality that are opened. Each doubles the walls.
-const MAX_KINKS: usize = 4;
 
 /// The key that lists a wall.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,24 +72,6 @@ impl Wall {
     }
 }
 
-/// Returns functions whose least is f, with none of the absolute values that f falls with. So min(a, b) gives a and b.
-fn smooth_sides(f: &Expr, kinks: usize) -> Vec<Expr> {
-    let (mut sides, mark) = (None, Expr::symbol(CUT_OFF));
-    f.visit(&mut |part| {
-        let with = |value: &Expr| f.rewrite(&|other| (other == part).then(|| value.clone()));
-        if let (Kind::Call(Function::Abs, x), None, 1..) = (part.kind(), &sides, kinks)
-            && with(&mark).derivative(CUT_OFF).as_number().is_some_and(|slope| slope.is_negative())
-        {
-            sides = Some([with(x), with(&-x)]);
-        }
-    });
-    let simple = |side: &Expr| side.simplify().unwrap_or_else(|_| side.clone());
-    sides.map_or_else(
-        || vec![f.clone()],
-        |sides| sides.iter().flat_map(|side| smooth_sides(&simple(side), kinks - 1)).collect(),
-    )
-}
-
 impl Geometry {
     /// Returns the walls, the listed ones first, or an error if `boundary` or `cones` names none.
     pub(crate) fn walls(&self) -> Result<Vec<Wall>> {
@@ -111,9 +90,7 @@ impl Geometry {
                 if has_coordinate { [&x.larger, &x.smaller] } else { [&x.smaller, &x.larger] }.map(Expr::clone);
             (x.difference(), Equation { left, right, place: x.place.clone() })
         });
-        let sides = |(f, equation): (Expr, Equation)| {
-            smooth_sides(&f, MAX_KINKS).into_iter().map(move |f| (f, equation.clone()))
-        };
+        let sides = |(f, equation): (Expr, Equation)| smooth_sides(&f).into_iter().map(move |f| (f, equation.clone()));
         for (function, equation) in limits.chain(cuts).flat_map(sides) {
             let mut plane =
                 Plane::of(&function, self)?.and_then(|(plane, sign)| Some((plane, -sign.as_number()?.integer()?)));

@@ -4,6 +4,7 @@
 //! pieces with limits alone. So does one in a single coordinate whose zeros are known. Any other stays a cut,
 //! which only the numeric rules follow.
 
+mod bounded;
 pub(crate) mod chart;
 pub(crate) mod enclosure;
 pub(crate) mod layout;
@@ -13,12 +14,15 @@ pub(crate) mod subdivision;
 use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
-use crate::expr::{Scalar, ScalarField};
+use crate::expr::{Function, Scalar, ScalarField};
 use crate::ring::{Ring, Sign};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
 
 /// Beyond so many pieces, inequalities stay cuts.
 const MAX_PIECES: usize = 64;
+
+/// The most absolute values in one inequality that are opened. Each doubles its sides.
+const MAX_KINKS: usize = 4;
 
 /// The open range of one coordinate.
 #[derive(Clone, Debug)]
@@ -49,6 +53,28 @@ pub(crate) fn on_box(assumptions: &Assumptions, intervals: &[Interval]) -> Assum
 /// Returns whether f > 0 cuts a region. With an unknown function it says something of that function, and cuts nothing.
 pub(crate) fn is_cut(f: &Expr, coordinates: &[&str]) -> bool {
     coordinates.iter().any(|x| f.has_symbol(x)) && !f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)))
+}
+
+/// Returns functions whose least is f, with none of the absolute values that f falls with. So min(a, b) gives a and b.
+pub(crate) fn smooth_sides(f: &Expr) -> Vec<Expr> {
+    opened(f, MAX_KINKS)
+}
+
+fn opened(f: &Expr, kinks: usize) -> Vec<Expr> {
+    let (mut sides, mark) = (None, Expr::symbol("|…|"));
+    f.visit(&mut |part| {
+        let with = |value: &Expr| f.rewrite(&|other| (other == part).then(|| value.clone()));
+        if let (Kind::Call(Function::Abs, x), None, 1..) = (part.kind(), &sides, kinks)
+            && with(&mark).derivative("|…|").as_number().is_some_and(|slope| slope.is_negative())
+        {
+            sides = Some([with(x), with(&-x)]);
+        }
+    });
+    let simple = |side: &Expr| side.simplify().unwrap_or_else(|_| side.clone());
+    sides.map_or_else(
+        || vec![f.clone()],
+        |sides| sides.iter().flat_map(|side| opened(&simple(side), kinks - 1)).collect(),
+    )
 }
 
 impl Region {
@@ -127,13 +153,14 @@ impl Region {
     /// Returns pieces that make up the region, with as few cuts as can be.
     pub(crate) fn pieces(&self, known: &Assumptions) -> Result<Vec<Self>> {
         let start = Piece { region: Self { cuts: Vec::new(), ..self.clone() }, pending: Vec::new(), known };
-        let (mut open, mut done) = (Vec::from_iter(start.with(self.cuts.clone())?), Vec::new());
+        let (mut open, mut done) =
+            (Vec::from_iter(start.with(self.cuts.iter().flat_map(smooth_sides).collect())?), Vec::new());
         while let Some(mut piece) = open.pop() {
             budget::checkpoint();
             // The first cut on the last coordinate: a discriminant comes before the roots that need it.
             let next = (0..piece.pending.len()).rev().max_by_key(|&k| piece.region.level(&piece.pending[k]));
             match next.map(|k| piece.pending.remove(k)) {
-                None => done.push(piece.region),
+                None => done.push(piece.region.bounded()?),
                 Some(cut) => open.extend(piece.solve(cut, open.len() + done.len() < MAX_PIECES)?),
             }
         }
@@ -168,7 +195,10 @@ impl Piece<'_> {
                 (Some(Sign::Minus), _) => return Ok(None),
                 (None, Some(_)) => self.pending.push(cut),
                 (None, None) => {
-                    let cause = format!("the shape of the region depends on the sign of {}", excerpt(cut.simplify()?));
+                    let cause = format!(
+                        "the shape of the region depends on the sign of {}",
+                        excerpt(cut.simplify()?.opened().tidied())
+                    );
                     return Err(Error::new(ErrorKind::NeedsValues, cause)
                         .with_help("assume that sign, or give the parameters values"));
                 }

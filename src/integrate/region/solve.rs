@@ -6,6 +6,7 @@ use super::Interval;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
+use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
 use crate::{Assumptions, ErrorKind, Expr, Result};
@@ -84,26 +85,71 @@ impl Solver<'_> {
         if let Kind::Power([radicand, _]) = shown.kind() {
             return self.roots(radicand);
         }
+        let moving = |k: usize| {
+            Vec::from_iter(poly.variables().into_iter().filter(|&v| field.generator(v).depends >> k & 1 == 1))
+        };
+        // It is linear or quadratic in one generator: a coordinate, or a function that can be inverted.
         let coefficients = |k: usize| {
-            let moving = poly.variables().into_iter().filter(|&v| field.generator(v).depends >> k & 1 == 1);
-            let [x] = Vec::from_iter(moving)[..] else { return None };
-            (matches!(field.generator(x).atom, Atom::Symbol(_)) && poly.degree(x) <= 2)
-                .then(|| (k, Vec::from_iter(poly.dense(x).into_iter().map(|c| field.of_poly(c)))))
+            let [x] = moving(k)[..] else { return None };
+            (poly.degree(x) <= 2).then(|| (k, x, Vec::from_iter(poly.dense(x).into_iter().map(|c| field.of_poly(c)))))
         };
         // A leading coefficient that varies would bring poles.
-        let rank = |(_, c): &(usize, Vec<Scalar>)| (field.depends(&c[c.len() - 1]) != 0, c.len());
-        let Some((k, c)) = (0..self.0.len()).rev().filter_map(coefficients).min_by_key(rank) else {
-            let isolated =
-                |k: usize| Some(Vec::from_iter(self.isolated(&shown, 0.into(), k)?.into_iter().map(|x| (k, x))));
-            return Ok((0..self.0.len()).rev().filter(|&k| shown.has_symbol(&self.0[k].name)).find_map(isolated));
+        let mut choices = Vec::from_iter((0..self.0.len()).rev().filter_map(coefficients));
+        choices.sort_by_key(|(_, _, c)| (field.depends(&c[c.len() - 1]) != 0, c.len()));
+        let (plain, others): (Vec<_>, Vec<_>) =
+            choices.into_iter().partition(|choice| matches!(field.generator(choice.1).atom, Atom::Symbol(_)));
+        let solved = |(k, x, c): &(usize, usize, Vec<Scalar>)| {
+            let values = self.of_quadratic(field, c)?;
+            Ok(self.for_each(&field.present(&field.variable(*x)), values, *k))
         };
+        let held = || (0..self.0.len()).rev().filter(|&k| shown.has_symbol(&self.0[k].name));
+        let waves = held().map(|k| Ok(self.of_wave(field, &poly, &moving(k), k)));
+        let inverted = held().map(|k| Ok(self.for_each(&shown, vec![(0.into(), Vec::new())], k)));
+        let ways = plain.iter().map(solved).chain(waves).chain(inverted).chain(others.iter().map(solved));
+        ways.filter_map(Result::transpose).next().transpose()
+    }
+
+    /// Returns the roots of a polynomial of degree 1 or 2.
+    fn of_quadratic(&self, field: &ScalarField, c: &[Scalar]) -> Result<Vec<Root>> {
         let over_lead = |a: &Scalar| field.quotient(a, &c[c.len() - 1]).map(|q| field.present(&q));
         if c.len() == 2 {
-            return Ok(Some(vec![(k, (-over_lead(&c[0])?, Vec::new()))]));
+            return Ok(vec![(-over_lead(&c[0])?, Vec::new())]);
         }
         let centre = -over_lead(&c[1])? / 2;
         let square = (centre.pow(2) - over_lead(&c[0])?).simplify_assuming(self.1)?;
-        Ok(Some([-1, 1].map(|side| (k, (&centre + side * square.sqrt(), vec![square.clone()]))).into()))
+        Ok([-1, 1].map(|side| (&centre + side * square.sqrt(), vec![square.clone()])).into())
+    }
+
+    /// Returns the roots of a cos u + b sin u + c, if a or b is a constant. So that is how a tilted circle on a sphere,
+    /// or a straight line in polar coordinates, is solved for an angle.
+    fn of_wave(&self, field: &ScalarField, poly: &Poly, moving: &[usize], k: usize) -> Option<Vec<(usize, Root)>> {
+        let &[cosine, sine] = moving else { return None };
+        let Atom::Cosine { argument, hyperbolic: false } = &field.generator(cosine).atom else { return None };
+        let (a, b) = (poly.derivative(cosine), poly.derivative(sine));
+        (sine == cosine + 1 && [&a, &b].iter().all(|x| x.degree(cosine) + x.degree(sine) == 0)).then_some(())?;
+        let c = poly.dense(cosine).swap_remove(0).dense(sine).swap_remove(0);
+        let ([a, b, c], angle) = ([a, b, c].map(|x| field.present(&field.of_poly(x))), field.present(argument));
+        let (phase, lead) = match (a.as_number(), b.as_number()) {
+            (Some(lead), _) => ((&b / &a).apply(Function::Atan), lead.sign()),
+            (_, Some(lead)) => (Expr::pi() / 2 - (&a / &b).apply(Function::Atan), lead.sign()),
+            _ => return None,
+        };
+        let square = a.pow(2) + b.pow(2);
+        let spread = (-&c * lead.value() / square.sqrt()).apply(Function::Acos);
+        let root =
+            |turns: i64, side: i32| (&phase + side * &spread + Expr::pi() * (2 * turns), vec![&square - c.pow(2)]);
+        self.for_each(&angle, self.turns(&angle, k)?.flat_map(|turns| [root(turns, -1), root(turns, 1)]).collect(), k)
+    }
+
+    /// Solves for coordinate k where e has any of the values.
+    fn for_each(&self, e: &Expr, values: Vec<Root>, k: usize) -> Option<Vec<(usize, Root)>> {
+        let mut all = Vec::new();
+        for (value, conditions) in values {
+            all.extend(
+                self.isolated(e, value, k)?.into_iter().map(|(x, own)| (k, (x, [&conditions[..], &own].concat()))),
+            );
+        }
+        Some(all)
     }
 
     /// Solves e = value for coordinate k, if that occurs once in e, by inverting the operations around it.
@@ -157,11 +203,17 @@ impl Solver<'_> {
 
 /// Returns the product of f with its conjugates under square roots. It has the zeros of f, and maybe more.
 fn without_roots(f: &Expr, name: &str) -> Result<Expr> {
-    let is_root = |e: &Expr| matches!(e.kind(), Kind::Power([x, k]) if *k == Expr::ratio(1, 2) && x.has_symbol(name));
+    let radicand = |e: &Expr| match e.kind() {
+        Kind::Power([x, k]) if k.as_number().is_some_and(|k| k.den.small() == Some(2)) && x.has_symbol(name) => {
+            Some(x.clone())
+        }
+        _ => None,
+    };
     (0..MAX_ROOTS).try_fold(f.simplify()?, |f, _| {
-        let mut root = None;
-        f.visit(&mut |part| root = root.take().or_else(|| is_root(part).then(|| part.clone())));
-        root.map_or(Ok(f.clone()), |root| (&f * f.rewrite(&|part| (*part == root).then(|| -&root))).simplify())
+        let mut first = None;
+        f.visit(&mut |part| first = first.take().or_else(|| radicand(part)));
+        let conjugate = || f.rewrite(&|part| (radicand(part) == first).then(|| -part));
+        if first.is_some() { (&f * conjugate()).simplify() } else { Ok(f) }
     })
 }
 
@@ -195,9 +247,12 @@ impl Interval {
                 }
             }
         }
-        let valued = |e: &Expr| e.evaluate(&[]).ok().map(|value| (value, e.clone()));
+        let valued = |e: &Expr| match e.is_infinite() {
+            true => Some((if e.is_infinity(1) { f64::INFINITY } else { f64::NEG_INFINITY }, e.clone())),
+            false => e.evaluate(&[]).ok().filter(|value| value.is_finite()).map(|value| (value, e.clone())),
+        };
         let all = [&x.low, &x.high].into_iter().chain(&ends).map(valued).collect::<Option<Vec<_>>>();
-        let Some(mut ends) = all.filter(|all| all.iter().all(|end| end.0.is_finite())) else { return Ok(None) };
+        let Some(mut ends) = all else { return Ok(None) };
         let range = ends[0].0..=ends[1].0;
         ends.retain(|end| range.contains(&end.0));
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -207,7 +262,13 @@ impl Interval {
             if b - a < 1e-12 * a.abs().max(1.0) {
                 if low.equals(high)? { continue } else { return Ok(None) }
             }
-            let is_positive = cut.evaluate(&[(&x.name, a / 2.0 + b / 2.0)])? > 0.0;
+            let inner = match (a.is_finite(), b.is_finite()) {
+                (true, true) => a.midpoint(*b),
+                (true, false) => a + a.abs().max(1.0),
+                (false, true) => b - b.abs().max(1.0),
+                (false, false) => 0.0,
+            };
+            let is_positive = cut.evaluate(&[(&x.name, inner)])? > 0.0;
             pieces.extend(is_positive.then(|| Self { name: x.name.clone(), low: low.clone(), high: high.clone() }));
         }
         Ok(Some(pieces))
