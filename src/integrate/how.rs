@@ -66,6 +66,10 @@ impl Integration {
         !self.numeric && !self.estimate
     }
 
+    pub(crate) fn wants_theorem(&self) -> bool {
+        !self.estimate
+    }
+
     /// Returns how each of so many parts of a sum is taken.
     pub(crate) fn shared(&self, parts: usize) -> Self {
         Self { halvings: self.halvings + parts.next_power_of_two().ilog2() as i32, ..self.clone() }

@@ -127,6 +127,44 @@ fn faces_with_no_closed_form_are_counted_too() -> Result<()> {
 }
 
 #[test]
+fn curved_regions_reach_the_full_tolerance() -> Result<()> {
+    let sphere = "coordinates = 't, p'\nmetric = 'dt^2 + sin(t)^2*dp^2'\ndomain = {t = [0, 'pi'], p = [0, '2*pi']}";
+    let polar = format!("{POLAR}\ndomain = {{r = [0, 5], p = [0, '2*pi']}}").replace("phi", "p");
+    for (space, inequalities) in [
+        (sphere, "sin(t)*cos(p) + cos(t) > 1/2"),
+        (&polar, "r*cos(p) < 1, r*sin(p) < 1, r*(cos(p) + sin(p)) > -1"),
+        (ROUND, "x^4 + y^4 + x*y < 1"),
+        (ROUND, "max(|x|, |y|) < 1"),
+        (ROUND, "y > x^2, x > y^2"),
+    ] {
+        let region = format!("assume = '{inequalities}'; boundary = '{}'", inequalities.replace(['<', '>'], "="));
+        let sum = euler(space, &region)?.characteristic(&Integration::new())?;
+        assert!((sum.value().unwrap() - 1.0).abs() <= sum.error().unwrap() && sum.meets(1e-8), "{region}: {sum}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_part_of_a_manifold_of_equations_has_the_area_of_its_normals() -> Result<()> {
+    let space = "coordinates = 'x, y, z'\ndomain = {x = [-4, 4], y = [-4, 4], z = [-4, 4]}";
+    for (region, bulk) in [
+        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'z > 1/3'", 2.0 / 3.0),
+        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'x > 0, y > 0, z > 0'", 0.25),
+        ("equations = 'x^2 + y^2 - z^2 = 1'; assume = '-1 < z < 1'", -2.0 / 3.0_f64.sqrt()),
+        ("equations = '(x^2 + y^2 + z^2 + 3)^2 = 16*(x^2 + y^2)'; assume = 'x > 0'", 0.0),
+        // Two faces of the box cut off the tips, where the normals are along (15, 0, ±4).
+        ("equations = 'x^2 + y^2 + z^2/25 = 1'", 2.0 * 4.0 / 241.0_f64.sqrt()),
+    ] {
+        let found = euler(space, region)?.integrate(&Integration::new())?;
+        assert!(
+            (found.value().unwrap() - bulk).abs() <= found.error().unwrap() + 1e-15 && found.meets(1e-8),
+            "{region}: {found}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
 fn what_is_not_counted_is_refused_by_name() -> Result<()> {
     let branched = "coordinates = 'x, y'\nmetric = '(x^2 + y^2)*(dx^2 + dy^2)'";
     let square = "boundary = 'x = -1, x = 1, y = -1, y = 2'; domain = {x = [-1, 1], y = [-1, 2]}";

@@ -231,6 +231,19 @@ fn a_proof_does_not_outrun_its_premises() -> Result<()> {
 }
 
 #[test]
+fn equations_in_few_of_the_coordinates_are_counted() -> Result<()> {
+    for (names, equations, chi) in [
+        ("x y z u", "x^2 + y^2 = 1, z^2 + u^2 = 1 + x/2", 0),
+        ("x y z u v w", "x^2 + y^2 + z^2 = 1, u^2 + v^2 + w^2 = 1 + x/2", 4),
+    ] {
+        let domain = Vec::from_iter(names.split(' ').map(|x| format!("{x} = [-2, 2]"))).join(", ");
+        let form = euler(&format!("coordinates = '{names}'\nequations = '{equations}'\ndomain = {{ {domain} }}"))?;
+        assert_eq!(form.integrate(&Integration::new())?.exact(), Some(&chi.into()), "{equations}");
+    }
+    Ok(())
+}
+
+#[test]
 fn ends_of_every_growth_have_their_limits() -> Result<()> {
     for (structure, ranges, truth) in [
         ("embedding = 'cosh(x)*cos(y), cosh(x)*sin(y), x'", "y = [0, '2*pi']", -2.0),

@@ -1,11 +1,11 @@
-//! Integrals over a manifold that equations give: by a theorem if it is closed and smooth, and else from its charts.
+//! Integrals over a manifold that equations give: by a theorem if it is smooth, and else from its charts.
 
 use super::{chern_weil, morse};
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::rings::Curved;
 use crate::geometry::faces::crease;
 use crate::geometry::functions::Functions;
-use crate::geometry::{Density, Geometry, Locus, Space};
+use crate::geometry::{Density, Geometry, Listed, Locus, Space};
 use crate::integrate::estimated::equations;
 use crate::integrate::proved::variety::Variety;
 use crate::integrate::region::subdivision::Work;
@@ -42,18 +42,38 @@ impl Density {
             return Err(Error::invalid(format!("the search for the manifold needs a finite range of {}", x.name))
                 .with_help("give every coordinate a `domain` that holds all of it"));
         }
-        let number = |signs: Vec<crate::ring::Sign>| {
-            // Its normal bundle is trivial, so it has no Pontryagin classes.
-            let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && geometry.dimension() % 2 == 0;
-            let count: i64 = signs.iter().map(|sign| sign.value() * i64::from(is_euler)).sum();
-            if signs.is_empty() { Err(equations::no_solution()) } else { Integral::of_exact(&count.into(), known) }
-        };
-        let counted = morse::critical_points(geometry, locus, region, &Work::seconds(super::COUNT))?;
-        how.choose(counted.map(number).transpose()?, || {
+        let count = morse::count(geometry, locus, region, &Work::seconds(super::COUNT))?;
+        how.choose(count.map_or(Ok(None), |count| self.by_count(count, how))?, || {
             crease::check_locus(geometry, &locus.equations, region, known)?;
             let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
             equations::integrate_real(&locus.equations, region, &program, &Goal::new(how.error(), how))
         })
+    }
+
+    /// Returns the integral from χ. If the manifold has faces, Gauss-Bonnet leaves only their terms to integrate.
+    fn by_count(&self, count: morse::Count, how: &Integration) -> Result<Option<Integral>> {
+        let (mut cut, characteristic) =
+            (self.geometry().clone(), count.characteristic.ok_or_else(equations::no_solution)?);
+        let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && cut.dimension().is_multiple_of(2);
+        // The normal bundle is trivial, so there are no Pontryagin classes.
+        let whole = Integral::of_value((characteristic * i64::from(is_euler)).into())?;
+        if count.faces.is_empty() {
+            return Ok(Some(whole));
+        } else if !is_euler || !how.wants_theorem() {
+            return Ok(None);
+        }
+        let is_listed = count.faces.iter().all(|wall| wall.listed == Listed::Boundary);
+        (cut.extent.boundary, cut.extent.cones) =
+            (count.faces.into_iter().map(|wall| wall.equation).collect(), Vec::new());
+        cut.extent.boundary.dedup_by(|a, b| (&a.left, &a.right) == (&b.left, &b.right));
+        // The terms that are asked for anyway are computed once.
+        let cut = if is_listed { self.clone() } else { Self::new(cut, self.0.polynomial.clone()) };
+        let terms = || self.geometry().add(&cut.integrate_boundary(how)?, &cut.integrate_corners(how)?);
+        match terms() {
+            Ok(terms) => self.geometry().add(&whole, &terms.negated()).map(Some),
+            Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+            Err(_) => Ok(None),
+        }
     }
 
     /// Returns an error unless it can be summed at points, in so many charts for each choice of c among n coordinates.

@@ -1,16 +1,19 @@
-//! The Euler characteristic of a closed manifold that real equations give, by Morse's count.
+//! The Euler characteristic of a manifold that real equations give, by Morse's count.
 //!
 //! It is the sum over the critical points of a linear function ℓ of the signs of their Hessians. Those points are the
 //! zeros of the equations f and of the minors mⱼ of (∇f; ∇ℓ) that have the dependent columns and one more. A singular
 //! point is such a zero too, but never a simple one. So the count proves the manifold smooth without covering it.
+//!
+//! Where walls of the region cut the manifold, each face and corner has the same count with those walls as further
+//! equations. A critical point there counts if ℓ grows inwards across each of them.
 
-use crate::geometry::{Geometry, Locus, Structure};
-use crate::integrate::Region;
+use crate::geometry::{Geometry, Locus, Structure, Wall};
 use crate::integrate::proved::premises::{Premise, Smoothness, premises};
 use crate::integrate::proved::smooth::changes;
 use crate::integrate::proved::zeros::{Zeros, krawczyk};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, centre, widest};
+use crate::integrate::{Interval, Region};
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::Sign;
@@ -18,19 +21,24 @@ use crate::ring::rat::Rat;
 use crate::ring::word::scramble;
 use crate::{Expr, Matrix, Result, budget};
 
+/// The seconds that it may take to rule out that some walls meet on the manifold. After that they are counted.
+const MEETING: f64 = 0.2;
+
 /// The equations for one choice of dependent coordinates, which come first in the columns of the Jacobian.
 struct System {
     /// f and the mⱼ.
     values: Program,
-    /// The same, then the rows of their Jacobian, and then the minor of ∇f in the dependent columns.
+    /// The same, the rows of their Jacobian, the minor of ∇f in the dependent columns, and that times each wall's
+    /// multiplier of Lagrange.
     jet: Program,
     /// The sign of that order of the columns.
     order: Sign,
 }
 
-struct Count {
+/// The manifold, or where some walls meet on it.
+struct Stratum {
     codimension: usize,
-    /// The equations, what must be positive inside the region, and then the premises.
+    /// The equations, the other walls, and then the premises.
     conditions: Program,
     walls: usize,
     premises: Vec<Premise>,
@@ -39,75 +47,66 @@ struct Count {
     systems: Vec<System>,
 }
 
-/// Returns the sign of each critical point, if the manifold is proved smooth, Riemannian and inside the region.
-pub(super) fn critical_points(
-    geometry: &Geometry,
-    locus: &Locus,
-    region: &Region,
-    work: &Work,
-) -> Result<Option<Vec<Sign>>> {
-    let (enclosure, count) = (Enclosure::new(region)?, Count::new(geometry, locus, region)?);
-    budget::stage("counting critical points");
-    let cells = enclosure.cover(work, &|| {
-        let (count, mut systems) = (&count, Vec::from_iter(count.systems.iter().map(|_| None)));
-        let (mut conditions, mut minors) = (OnCells::new(&count.conditions, work)?, OnCells::new(&count.minors, work)?);
-        Ok(Box::new(move |cell| {
-            let is_inside = match count.screen(conditions.run(cell)) {
-                Ok(is_inside) => is_inside,
-                Err(true) => return Verdict::Drop,
-                Err(false) => return Verdict::Split(widest(cell)),
-            };
-            let (middle, n) = (centre(cell), cell.len());
-            let sizes = minors.run(&middle);
-            let k = best_axis(sizes.len(), |k| sizes[k].nearest());
-            let System { values, jet, order } = &count.systems[k];
-            let start = || OnCells::new(values, work).and_then(|values| Ok((values, OnCells::new(jet, work)?)));
-            let Ok((values, jet)) = systems[k].get_or_insert_with(start) else { return Verdict::Fail };
-            work.spend(30 * n * n * n);
-            judge(cell, values.run(&middle), jet.run(cell), if is_inside { n } else { count.codimension }, *order)
-        }))
-    })?;
-    Ok(cells.ok().map(|cells| cells.into_iter().map(|cell| cell.1).collect()))
+pub(super) struct Count {
+    /// χ, unless there is no point at all.
+    pub(super) characteristic: Option<i64>,
+    /// The walls that may cut the manifold. There are none if it is closed.
+    pub(super) faces: Vec<Wall>,
 }
 
-/// Decides a cell by the first equations of a system. It is all of them where the manifold cannot leave the region.
-fn judge(cell: &[Segment], at_centre: &[Bounds], jet: &[Bounds], equations: usize, order: Sign) -> Verdict<Sign> {
-    let (n, mut shares) = (cell.len(), vec![0.0; cell.len()]);
-    let (slopes, minor) = (&jet[n..n + n * n], jet[n + n * n]);
-    for (i, row) in slopes.chunks(n).enumerate().take(equations) {
-        let changes = changes(cell, row);
-        let all = changes.iter().fold(Bounds::ZERO, |sum, change| sum + *change);
-        if jet[i].sign().or((at_centre[i] + all).sign()).is_some() {
-            return Verdict::Drop;
+/// Returns the count, if the manifold is proved smooth and Riemannian, and its faces smooth and transversal.
+pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region, work: &Work) -> Result<Option<Count>> {
+    let (walls, enclosure) = (geometry.walls()?, Enclosure::new(region)?);
+    let (mut open, mut faces, mut characteristic, mut is_cut) = (vec![Vec::new()], Vec::new(), None, false);
+    while let Some(members) = open.pop() {
+        let function = |k: usize| walls[k].function.clone();
+        let equations = Vec::from_iter(locus.equations.iter().cloned().chain(members.iter().copied().map(function)));
+        if !members.is_empty() && enclosure.suspect(&equations, &Work::seconds(MEETING))?.is_none() {
+            continue;
         }
-        shares.iter_mut().zip(&changes).for_each(|(share, change)| *share += change.farthest() / all.farthest());
+        let others = Vec::from_iter((0..walls.len()).filter(|k| !members.contains(k)).map(function));
+        let stratum = Stratum::new(geometry, &equations, members.len(), &others)?;
+        // Krawczyk's test needs room round a point, also on a limit of the region.
+        let room = if members.is_empty() { region.clone() } else { widened(region) };
+        let Some(points) = stratum.critical_points(&room, work)? else { return Ok(None) };
+        is_cut |= !members.is_empty() && !points.is_empty();
+        characteristic = points.into_iter().chain(characteristic).reduce(|a, b| a + b);
+        if let [k] = members[..] {
+            faces.push(walls[k].clone());
+        }
+        let further = (0..walls.len()).filter(|k| members.last() < Some(k) && members.len() < geometry.dimension());
+        open.extend(further.map(|k| [&members[..], &[k]].concat()));
     }
-    // mⱼ is the minor times ∂ⱼℓ. So in even dimension the Hessian has the sign of the Jacobian times the minor.
-    match (if equations == n { krawczyk(cell, at_centre, slopes) } else { Zeros::Unknown }, minor.sign()) {
-        (Zeros::None, _) => Verdict::Drop,
-        (Zeros::One(sign), Some(minor)) => Verdict::Keep(sign * minor * order),
-        _ if shares.iter().all(|share| share.is_finite()) => Verdict::Split(best_axis(n, |k| shares[k])),
-        _ => Verdict::Split(widest(cell)),
-    }
+    Ok(Some(Count { characteristic, faces: if is_cut { faces } else { Vec::new() } }))
 }
 
-impl Count {
-    fn new(geometry: &Geometry, locus: &Locus, region: &Region) -> Result<Self> {
-        let (ring, n, c) = (Recorder::new(&region.names()), region.intervals.len(), locus.equations.len());
-        let (f, program) =
-            (ring.record(&locus.equations)?, |nodes: &[Node]| Program::new(&ring, ring.coordinates(), nodes));
-        let sides =
-            region.intervals.iter().flat_map(|x| [Expr::symbol(&x.name) - &x.low, &x.high - Expr::symbol(&x.name)]);
-        let walls = ring.record(&Vec::from_iter(sides.chain(region.cuts.iter().cloned())))?;
+fn widened(region: &Region) -> Region {
+    let wider = |x: &Interval| {
+        let margin = (&x.high - &x.low).abs() / 61;
+        Interval { name: x.name.clone(), low: &x.low - &margin, high: &x.high + &margin }
+    };
+    Region { intervals: region.intervals.iter().map(wider).collect(), cuts: Vec::new() }
+}
+
+impl Stratum {
+    /// The last `members` of the equations are walls. Those and the `walls` grow inwards.
+    fn new(geometry: &Geometry, equations: &[Expr], members: usize, walls: &[Expr]) -> Result<Self> {
+        let (ring, n, c) = (Recorder::new(&geometry.variables()), geometry.coordinates.len(), equations.len());
+        let (f, walls) = (ring.record(equations)?, ring.record(walls)?);
+        let program = |nodes: &[Node]| Program::new(&ring, ring.coordinates(), nodes);
         let premises = [premises(&ring, &f, Smoothness::Curved), metric_premises(geometry, &ring)?].concat();
         let slopes = ring.jacobian(&f);
         let direction = |j: usize| ring.number(Rat::ratio(1000 + (scramble(j as u64) % 1000) as i64, 1024));
-        let bordered = Matrix::from_fn(c + 1, n, |i, j| if i < c { slopes[(i, j)] } else { direction(j) });
+        let with_direction = |rows: usize, at: usize| {
+            Matrix::from_fn(rows, n, |i, j| if i == at { direction(j) } else { slopes[(i, j)] })
+        };
         let system = |dependent: &Vec<usize>| {
             let free = Vec::from_iter((0..n).filter(|k| !dependent.contains(k)));
-            let minors = free.iter().map(|&j| ring.minor(&bordered, &[&dependent[..], &[j]].concat()));
+            let minors = free.iter().map(|&j| ring.minor(&with_direction(c + 1, c), &[&dependent[..], &[j]].concat()));
             let values = Vec::from_iter(f.iter().copied().chain(minors));
-            let jet = [&values, ring.jacobian(&values).entries(), &[ring.minor(&slopes, dependent)]].concat();
+            let multipliers = Vec::from_iter((c - members..c).map(|i| ring.minor(&with_direction(c, i), dependent)));
+            let jet =
+                [&values, ring.jacobian(&values).entries(), &[ring.minor(&slopes, dependent)], &multipliers].concat();
             System {
                 values: program(&values),
                 jet: program(&jet),
@@ -127,16 +126,73 @@ impl Count {
         })
     }
 
-    /// Returns whether a cell on which all is smooth is inside the region, and of any other whether it misses the manifold.
+    /// Returns what each critical point adds to χ, if all are isolated.
+    fn critical_points(&self, region: &Region, work: &Work) -> Result<Option<Vec<i64>>> {
+        let enclosure = Enclosure::new(region)?;
+        budget::stage("counting critical points");
+        let cells = enclosure.cover(work, &|| {
+            let mut systems = Vec::from_iter(self.systems.iter().map(|_| None));
+            let (mut conditions, mut minors) =
+                (OnCells::new(&self.conditions, work)?, OnCells::new(&self.minors, work)?);
+            Ok(Box::new(move |cell| {
+                let is_inside = match self.screen(conditions.run(cell)) {
+                    Ok(is_inside) => is_inside,
+                    Err(true) => return Verdict::Drop,
+                    Err(false) => return Verdict::Split(widest(cell)),
+                };
+                let (middle, n) = (centre(cell), cell.len());
+                let sizes = minors.run(&middle);
+                let k = best_axis(sizes.len(), |k| sizes[k].nearest());
+                let System { values, jet, order } = &self.systems[k];
+                let start = || OnCells::new(values, work).and_then(|values| Ok((values, OnCells::new(jet, work)?)));
+                let Ok((values, jet)) = systems[k].get_or_insert_with(start) else { return Verdict::Fail };
+                work.spend(30 * n * n * n);
+                match self.judge(cell, values.run(&middle), jet.run(cell), *order) {
+                    Verdict::Keep(_) if !is_inside => Verdict::Split(widest(cell)),
+                    verdict => verdict,
+                }
+            }))
+        })?;
+        Ok(cells.ok().map(|cells| cells.into_iter().map(|cell| cell.1).collect()))
+    }
+
+    /// Returns whether a cell on which all is smooth is inside the walls, and of any other whether it misses the stratum.
     fn screen(&self, conditions: &[Bounds]) -> Result<bool, bool> {
         let (equations, rest) = conditions.split_at(self.codimension);
         let (walls, premises) = rest.split_at(self.walls);
-        if equations.iter().any(|f| f.sign().is_some()) {
+        if equations.iter().any(|f| f.sign().is_some()) || walls.iter().any(|wall| wall.sign() == Some(Sign::Minus)) {
             return Err(true);
         } else if !self.premises.iter().zip(premises).all(|(premise, bounds)| premise.holds(bounds)) {
             return Err(false);
         }
         Ok(walls.iter().all(|wall| wall.sign() == Some(Sign::Plus)))
+    }
+
+    fn judge(&self, cell: &[Segment], at_centre: &[Bounds], jet: &[Bounds], order: Sign) -> Verdict<i64> {
+        let (n, mut shares) = (cell.len(), vec![0.0; cell.len()]);
+        let (slopes, minors) = jet[n..].split_at(n * n);
+        for (i, row) in slopes.chunks(n).enumerate() {
+            let changes = changes(cell, row);
+            let all = changes.iter().fold(Bounds::ZERO, |sum, change| sum + *change);
+            if jet[i].sign().or((at_centre[i] + all).sign()).is_some() {
+                return Verdict::Drop;
+            }
+            shares.iter_mut().zip(&changes).for_each(|(share, change)| *share += change.farthest() / all.farthest());
+        }
+        match (krawczyk(cell, at_centre, slopes), minors.iter().map(Bounds::sign).collect::<Option<Vec<_>>>()) {
+            (Zeros::None, _) => Verdict::Drop,
+            (Zeros::One(_), Some(signs)) if signs.iter().any(|&sign| sign != signs[0]) => Verdict::Keep(0),
+            // mⱼ is the minor times ∂ⱼℓ. So in dimension d the Jacobian is the Hessian times the minor to the d + 1.
+            (Zeros::One(sign), Some(signs)) if (n - self.codimension).is_multiple_of(2) => {
+                Verdict::Keep((sign * signs[0] * order).value())
+            }
+            (Zeros::One(sign), Some(_)) => Verdict::Keep((sign * order).value()),
+            (Zeros::Unknown, _) if shares.iter().all(|share| share.is_finite()) => {
+                // An equation in a few coordinates gives them its whole share, however thin the cell is in them.
+                Verdict::Split(best_axis(n, |k| shares[k] * cell[k].width().sqrt().sqrt()))
+            }
+            _ => Verdict::Split(widest(cell)),
+        }
     }
 }
 
