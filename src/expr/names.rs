@@ -88,9 +88,17 @@ impl Names {
 
     /// Keeps the names that the results need, and numbers its own ones anew.
     pub(crate) fn prune(&mut self, results: &mut [Expr]) {
-        let needed = Vec::from_iter(
+        let mut needed = Vec::from_iter(
             self.needed_by(&*results).into_iter().map(|(name, value)| (name.to_string(), value.clone())),
         );
+        // The derivatives of the user's functions come first, by function and order.
+        needed.sort_by_cached_key(|(name, value)| {
+            let is_plain = |f: &&Unknown<Expr>| f.is_users() && name.starts_with(&format!("{}_", f.name));
+            value
+                .as_unknown()
+                .filter(is_plain)
+                .map_or((1, None), |f| (0, Some((f.name.clone(), name.len(), name.clone()))))
+        });
         let mut new = FxHashMap::<String, String>::default();
         let renamed = |e: &Expr, new: &FxHashMap<String, String>| {
             e.rewrite(&|part| new.get(&**part.as_symbol()?).map(|name| Expr::symbol(name)))

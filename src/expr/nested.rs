@@ -12,28 +12,39 @@ const FLAT: usize = 12;
 /// A sum of fewer terms is not split into groups, and nor is one of more, which nobody reads.
 const GROUPED: std::ops::Range<usize> = 7..200;
 
+/// The coefficients of derivatives are worth their brackets in a sum of this many terms already.
+const BY_DERIVATIVES: usize = 4;
+
 /// A coefficient, and an exponent for each base.
 type Term = (Rat, Vec<i64>);
 
 impl Expr {
-    /// Returns the expression with each long sum in groups by the powers of its parameters, where those factor.
+    /// Returns the expression with each long sum in groups that factor, by the powers of derivatives or of parameters.
     pub(crate) fn grouped(&self, coordinates: &[&str]) -> Self {
         self.rewrite(&|part| {
-            matches!(part.kind(), Kind::Sum(terms) if GROUPED.contains(&terms.len())).then_some(())?;
+            let Kind::Sum(terms) = part.kind() else { return None };
+            (BY_DERIVATIVES..GROUPED.end).contains(&terms.len()).then_some(())?;
             let (field, values) =
                 ScalarField::new(coordinates, &Assumptions::new(), std::slice::from_ref(part)).ok()?;
             let (poly, scale) = (field.numerator(&values[0]), Rat::from(values[0].coefficient.den.clone()).recip());
+            let is_derivative = |v: usize| {
+                matches!(&field.generator(v).atom, Atom::Unknown(f) if f.orders.iter().any(|&order| order > 0))
+            };
             let is_parameter =
-                |v: &usize| field.generator(*v).depends == 0 && matches!(field.generator(*v).atom, Atom::Symbol(_));
-            let choices = poly.variables().into_iter().filter(is_parameter).map(|v| (v, poly.collect(v)));
-            let (v, groups) = choices.filter(|choice| choice.1.len() > 1).min_by_key(|choice| choice.1.len())?;
-            let group =
-                |(e, c)| field.present(&field.mul(&field.of_poly(c).scaled(&scale), &field.pow(&field.variable(v), e)));
-            let best = Vec::from_iter(groups.into_iter().map(group));
-            let is_whole =
-                values[0].powers.iter().all(|power| power.1 > 0) && best.iter().all(|group| group.size() < part.size());
-            let groups = is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates).opened())))?;
-            (groups.nested().size() <= part.nested().size() * 11 / 10).then_some(groups)
+                |v: usize| field.generator(v).depends == 0 && matches!(field.generator(v).atom, Atom::Symbol(_));
+            let by = |is_chosen: &dyn Fn(usize) -> bool| {
+                let choices = poly.variables().into_iter().filter(|&v| is_chosen(v)).map(|v| (v, poly.collect(v)));
+                let (v, groups) = choices.filter(|choice| choice.1.len() > 1).min_by_key(|choice| choice.1.len())?;
+                let power = |e| field.pow(&field.variable(v), e);
+                let group = |(e, c)| field.present(&field.mul(&field.of_poly(c).scaled(&scale), &power(e)));
+                let best = Vec::from_iter(groups.into_iter().map(group));
+                let is_whole = values[0].powers.iter().all(|power| power.1 > 0)
+                    && best.iter().all(|group| group.size() < part.size());
+                is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates).opened())))
+            };
+            let is_within = |tenths: usize| move |groups: &Self| groups.nested().size() <= part.nested().size() * tenths / 10;
+            let by_parameters = || GROUPED.contains(&terms.len()).then(|| by(&is_parameter))?.filter(is_within(11));
+            by(&is_derivative).filter(is_within(9)).or_else(by_parameters)
         })
     }
 

@@ -44,6 +44,29 @@ fn a_long_sum_is_grouped_and_printed_once() -> Result<()> {
 }
 
 #[test]
+fn the_coefficients_of_derivatives_are_factored() -> Result<()> {
+    let metric = "-((1 - u)/(1 + u))^2*dt^2 + (1 + u)^4*a(t)^2*(dr^2 + r^2*(dtheta^2 + sin(theta)^2*dphi^2))";
+    let euler =
+        geometry(&format!("{STAR}\nmetric = '{metric}'\n[let]\nu = 'M/(2*a(t)*r)'"))?.euler_density(Algorithm::Auto);
+    let short = euler.short()?;
+    let scalar = short.value().scalar().unwrap().clone();
+    let whole = short.names().iter().rev().fold(scalar, |e, (name, value)| e.substitute(name, value));
+    assert!(whole.to_string().len() < 250 && whole.equals(euler.formula()?.scalar().unwrap())?, "{whole}");
+    Ok(())
+}
+
+#[test]
+fn the_signs_that_are_advised_are_those_of_the_metric_and_remove_all_others() -> Result<()> {
+    let star = || Geometry::builder("r, t").metric("dr^2/(1 - r^2/R^2) + (B + r^2)*dt^2").domain("r", 0, "inf");
+    let signs = star().build()?.signs_to_assume(&[star().build()?.euler_form()?.density().clone()]);
+    assert!(signs.iter().all(|e| e.evaluate(&[("r", 1.0), ("R", 2.0), ("B", 1.0)]).unwrap() > 0.0), "{signs:?}");
+    let assumed = signs.iter().fold(star(), |star, e| star.assume(format!("{e} > 0")));
+    let density = assumed.build()?.euler_form()?.density().to_string();
+    assert!(!signs.is_empty() && !density.contains("Abs") && !density.contains("sign"), "{density}");
+    Ok(())
+}
+
+#[test]
 fn latex_writes_derivatives_without_their_arguments() -> Result<()> {
     let written = |metric: &str| {
         let surface = Geometry::builder("x, theta").metric(metric).build()?;

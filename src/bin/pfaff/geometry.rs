@@ -113,20 +113,18 @@ pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], na
 
 /// Says which assumptions would remove the absolute values and signs that are left.
 fn hint_at_signs<'a>(geometry: &Geometry, shown: impl Iterator<Item = &'a Expr>, names: &[(&str, &'a Expr)]) {
-    let (mut open, mut conditions) = (Vec::from_iter(shown), Vec::new());
+    let written_out = |x: &Expr| names.iter().rev().fold(x.clone(), |x, (name, value)| x.substitute(name, value));
+    let (mut open, mut signs) = (Vec::from_iter(shown), Vec::new());
     while let Some(e) = open.pop() {
         match e.view() {
-            View::Call(Function::Abs | Function::Sign, x) => {
-                let x = names.iter().rev().fold(x.clone(), |x, (name, value)| x.substitute(name, value));
-                conditions.extend(Some(format!("{x} > 0")).filter(|new| new.len() < 80 && !conditions.contains(new)));
-            }
+            View::Call(Function::Abs | Function::Sign, _) => signs.push(written_out(e)),
             View::Sum(parts) | View::Product(parts) => open.extend(parts),
             View::Power(x, _) | View::Call(_, x) => open.push(x),
             _ => {}
         }
     }
+    let conditions = Vec::from_iter(geometry.signs_to_assume(&signs).iter().map(|x| format!("{x} > 0")));
     if !conditions.is_empty() && geometry.point().next().is_none() {
-        conditions.sort();
         eprintln!("note: Abs and sign go once the signs are given, as in --assume '{}'", conditions.join(", "));
     }
 }

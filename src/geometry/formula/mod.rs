@@ -3,6 +3,7 @@
 mod layers;
 pub(super) mod rebuilt;
 pub(super) mod short;
+mod signs;
 mod taylor;
 
 use std::fmt;

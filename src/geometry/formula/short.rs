@@ -273,7 +273,8 @@ impl Geometry {
 }
 
 impl Geometry {
-    /// Returns a result in LaTeX, with derivatives of its unknown functions as primes or subscripts and no arguments.
+    /// Returns a result in LaTeX, with derivatives of its unknown functions as primes or subscripts. Those, and functions
+    /// of several coordinates, go without their arguments.
     pub fn latex(&self, result: &DifferentialForm) -> String {
         let (calls, latex) = (self.unknown_functions(), |e: &Expr| e.format(Format::Latex));
         let terse = |part: &Expr| {
@@ -281,14 +282,15 @@ impl Geometry {
             let mut own = calls.iter().filter_map(Expr::as_unknown).filter(|call| call.name == f.name);
             (own.next()?.arguments == f.arguments && own.next().is_none()).then_some(())?;
             let marks = match (f.arguments.len(), &f.variables()[..]) {
-                (_, []) => return None,
+                (1, []) => format!("({})", latex(&f.arguments[0])),
+                (_, []) => return Some(Expr::symbol(&f.name)),
                 (1, order @ ([_] | [_, _] | [_, _, _])) => "'".repeat(order.len()),
                 (_, variables) => {
                     format!("_{{{}}}", Vec::from_iter(variables.iter().map(|x| latex(&Expr::symbol(x)))).join(" "))
                 }
             };
             let name = latex(&Expr::symbol(&f.name));
-            Some(Expr::symbol(&if name.contains('_') {
+            Some(Expr::symbol(&if name.contains('_') && !f.variables().is_empty() {
                 format!("{{{{{name}}}{marks}}}")
             } else {
                 format!("{{{name}{marks}}}")
