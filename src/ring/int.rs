@@ -144,7 +144,7 @@ impl From<BigInt> for Int {
 /// Counts a product or a quotient against the budget, if the numbers are so long that one alone takes a while.
 fn spend_on_product(a: &Int, b: &Int) {
     let [short, long] = [a.bits().min(b.bits()), a.bits().max(b.bits())].map(|bits| bits as usize / 64);
-    if short > 64 {
+    if long * short > 64 * 64 {
         crate::budget::spend(long * short.isqrt());
     }
 }

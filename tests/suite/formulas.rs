@@ -80,6 +80,12 @@ fn conjectures_take_indices_and_sums() -> Result<()> {
 }
 
 #[test]
+fn products_of_long_numbers_by_short_ones_count_against_the_budget() {
+    let power = || Conjecture::new("(A^1000 + I)^100 = A").general("A", 3, 3).check();
+    assert_eq!(Budget::default().max_work(1_000_000).run(power).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
 fn an_ansatz_is_solved_and_a_relation_is_found() -> Result<()> {
     let newton = |statement| Conjecture::new(statement).general("A", 2, 2).solving_for("u").solving_for("v").check();
     let solved = newton("det(A) = u*tr(A)^2 + v*tr(A^2)")?;
