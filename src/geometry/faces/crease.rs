@@ -219,7 +219,7 @@ impl Crease {
             .filter(|(face, _)| {
                 geometry.coordinates.iter().all(|x| !geometry.extent.domain[face.coordinate].has_symbol(x))
             })
-            .ok_or_else(|| self.refusal("no coordinate is constant on it"))?;
+            .ok_or_else(|| self.refusal("it is not where one coordinate has a single value"))?;
         let is_euler_of_metric =
             matches!((polynomial, &geometry.structure), (Polynomial::Euler(_), Structure::Metric(_)));
         if !is_euler_of_metric && geometry.coordinates.len() > 2 {

@@ -103,7 +103,14 @@ impl Faces {
             let mut others = Vec::from_iter((0..self.walls.len()).filter(|k| !members.contains(k)));
             others.sort_by_key(|&k| self.walls[k].plane.is_none());
             let walls = others.into_iter().filter_map(|k| Some((Some(k), self.placed(&branch, &function(k)?))));
-            for (wall, cut) in branch.conditions.iter().map(|e| (None, e.clone())).chain(walls) {
+            let cuts = Vec::from_iter(branch.conditions.iter().map(|e| (None, e.clone())).chain(walls));
+            // An angle has a branch for each turn, and intervals rule out most of them far sooner than algebra does.
+            if (Region { cuts: cuts.iter().map(|cut| cut.1.clone()).collect(), ..regions[0].clone() })
+                .is_plainly_empty()
+            {
+                continue;
+            }
+            for (wall, cut) in cuts {
                 if regions.is_empty() {
                     break;
                 }

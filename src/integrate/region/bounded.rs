@@ -1,4 +1,4 @@
-//! A finite box round a region that only its cuts bound. No rule can follow a cut out to infinity.
+//! What intervals soon tell of a region with cuts: that it is empty, or that it lies in a finite box.
 
 use super::enclosure::Enclosure;
 use super::subdivision::Work;
@@ -12,12 +12,24 @@ const NEARNESS: &str = "1/∞";
 const MAX_EXPONENT: i64 = 12;
 
 impl Region {
-    /// Returns it with finite limits, if intervals prove that the cuts leave nothing far out.
+    fn has_parameters(&self) -> bool {
+        self.expressions().flat_map(Expr::symbols).any(|name| !self.names().contains(&name.as_str()))
+    }
+
+    /// Returns whether it lies in a finite box, and a short search proves some cut negative at each point of that.
+    pub(crate) fn is_plainly_empty(&self) -> bool {
+        let search = || {
+            let enclosure = Enclosure::new(self)?;
+            Ok(enclosure.is_bounded() && enclosure.suspect(&[], &Work::seconds(0.001))?.is_none())
+        };
+        !self.has_parameters() && budget::guard(search).unwrap_or(false)
+    }
+
+    /// Returns it with finite limits, if the cuts leave nothing far out. No rule can follow a cut out to infinity.
     pub(super) fn bounded(self) -> Result<Self> {
-        let is_own = |e: &Expr| e.symbols().iter().all(|name| self.names().contains(&name.as_str()));
         let limits = || self.intervals.iter().flat_map(|x| [&x.low, &x.high]);
         if self.cuts.is_empty()
-            || !self.cuts.iter().all(is_own)
+            || self.has_parameters()
             || !limits().any(Expr::is_infinite)
             || limits().any(|end| !end.symbols().is_empty())
         {
@@ -34,7 +46,7 @@ impl Region {
         'radii: for next in (0..=MAX_EXPONENT).rev().map(|k| Expr::from(1_i64 << k)) {
             for side in &mut sides {
                 side.intervals[0].high = 1 / &next;
-                if Enclosure::new(side)?.suspect(&[], &Work::seconds(0.002))?.is_some() {
+                if !side.is_plainly_empty() {
                     break 'radii;
                 }
             }
