@@ -44,7 +44,7 @@ impl Expr {
             };
             let is_within = |tenths: usize| move |groups: &Self| groups.nested().size() <= part.nested().size() * tenths / 10;
             let by_parameters = || GROUPED.contains(&terms.len()).then(|| by(&is_parameter))?.filter(is_within(11));
-            by(&is_derivative).filter(is_within(9)).or_else(by_parameters)
+            by(&is_derivative).filter(is_within(9)).map(upright).or_else(by_parameters)
         })
     }
 
@@ -57,6 +57,15 @@ impl Expr {
             terms.iter_mut().for_each(|term| term.1.resize(bases.len(), 0));
             Some(collected(terms, &bases))
         })
+    }
+}
+
+/// Returns a sum that opens with a positive term, behind a minus if it has none.
+fn upright(sum: Expr) -> Expr {
+    let Kind::Sum(terms) = sum.kind() else { return sum };
+    match terms.iter().position(|term| !term.has_minus()) {
+        Some(k) => Expr::sum([&terms[k..=k], &terms[..k], &terms[k + 1..]].concat()),
+        None => -Expr::sum(terms.iter().map(|term| -term)),
     }
 }
 

@@ -52,6 +52,9 @@ fn the_coefficients_of_derivatives_are_factored() -> Result<()> {
     let scalar = short.value().scalar().unwrap().clone();
     let whole = short.names().iter().rev().fold(scalar, |e, (name, value)| e.substitute(name, value));
     assert!(whole.to_string().len() < 250 && whole.equals(euler.formula()?.scalar().unwrap())?, "{whole}");
+    let metric = "-A(r)*dt^2 + B(r)*dr^2 + r^2*(dtheta^2 + sin(theta)^2*dphi^2)";
+    let short = geometry(&format!("{STAR}\nmetric = '{metric}'"))?.euler_density(Algorithm::Auto).short()?;
+    assert!(!short.value().scalar().unwrap().to_string().contains("(-"), "{short:?}");
     Ok(())
 }
 

@@ -216,7 +216,8 @@ impl Geometry {
         let mut all = coefficients(&results);
         // A node takes two or three characters.
         let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
-        if all.iter().any(|e| 5 * e.size() > READABLE) && self.complex.is_empty() && self.order.is_none() {
+        let least = if self.unknown_functions().is_empty() { READABLE } else { READABLE / 2 };
+        if all.iter().any(|e| 5 * e.size() > least) && self.complex.is_empty() && self.order.is_none() {
             // The density and the scalar share their long sum, which is grouped once.
             let done = RefCell::new(Vec::<(Expr, Expr)>::new());
             let group = |part: &Expr| {
