@@ -148,12 +148,12 @@ fn curved_regions_reach_the_full_tolerance() -> Result<()> {
 fn a_part_of_a_manifold_of_equations_has_the_area_of_its_normals() -> Result<()> {
     let space = "coordinates = 'x, y, z'\ndomain = {x = [-4, 4], y = [-4, 4], z = [-4, 4]}";
     for (region, bulk) in [
-        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'z > 1/3'", 2.0 / 3.0),
-        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'x > 0, y > 0, z > 0'", 0.25),
-        ("equations = 'x^2 + y^2 - z^2 = 1'; assume = '-1 < z < 1'", -2.0 / 3.0_f64.sqrt()),
-        ("equations = '(x^2 + y^2 + z^2 + 3)^2 = 16*(x^2 + y^2)'; assume = 'x > 0'", 0.0),
+        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'z > 1/3'; boundary = 'z = 1/3'", 2.0 / 3.0),
+        ("equations = 'x^2 + y^2 + z^2 = 1'; assume = 'x > 0, y > 0, z > 0'; boundary = 'x = 0, y = 0, z = 0'", 0.25),
+        ("equations = 'x^2 + y^2 - z^2 = 1'; assume = '-1 < z < 1'; boundary = 'z = -1, z = 1'", -2.0 / 3.0_f64.sqrt()),
+        ("equations = '(x^2 + y^2 + z^2 + 3)^2 = 16*(x^2 + y^2)'; assume = 'x > 0'; boundary = 'x = 0'", 0.0),
         // Two faces of the box cut off the tips, where the normals are along (15, 0, ±4).
-        ("equations = 'x^2 + y^2 + z^2/25 = 1'", 2.0 * 4.0 / 241.0_f64.sqrt()),
+        ("equations = 'x^2 + y^2 + z^2/25 = 1'; boundary = 'z = -4, z = 4'", 2.0 * 4.0 / 241.0_f64.sqrt()),
     ] {
         let found = euler(space, region)?.integrate(&Integration::new())?;
         assert!(

@@ -103,13 +103,14 @@ impl Faces {
             let mut others = Vec::from_iter((0..self.walls.len()).filter(|k| !members.contains(k)));
             others.sort_by_key(|&k| self.walls[k].plane.is_none());
             let walls = others.into_iter().filter_map(|k| Some((Some(k), self.placed(&branch, &function(k)?))));
-            let cuts = Vec::from_iter(branch.conditions.iter().map(|e| (None, e.clone())).chain(walls));
-            // An angle has a branch for each turn, and intervals rule out most of them far sooner than algebra does.
-            if (Region { cuts: cuts.iter().map(|cut| cut.1.clone()).collect(), ..regions[0].clone() })
-                .is_plainly_empty()
-            {
+            let mut cuts = Vec::from_iter(branch.conditions.iter().map(|e| (None, e.clone())).chain(walls));
+            // Intervals are far quicker than algebra. They rule out most of the turns of an angle, and the walls that
+            // stay clear of the branch, which would only break it into pieces.
+            let misses = |cuts: Vec<Expr>| Region { cuts, ..regions[0].clone() }.plainly_misses(&branch.open);
+            if misses(cuts.iter().map(|cut| cut.1.clone()).collect()) {
                 continue;
             }
+            cuts.retain(|(wall, cut)| wall.is_none() || !misses([&branch.conditions[..], &[-cut]].concat()));
             for (wall, cut) in cuts {
                 if regions.is_empty() {
                     break;

@@ -43,34 +43,27 @@ impl Density {
                 .with_help("give every coordinate a `domain` that holds all of it"));
         }
         let count = morse::count(geometry, locus, region, &Work::seconds(super::COUNT))?;
-        how.choose(count.map_or(Ok(None), |count| self.by_count(count, how))?, || {
+        how.choose(count.map_or(Ok(None), |count| self.by_count(&count, how))?, || {
             crease::check_locus(geometry, &locus.equations, region, known)?;
             let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));
             equations::integrate_real(&locus.equations, region, &program, &Goal::new(how.error(), how))
         })
     }
 
-    /// Returns the integral from χ. If the manifold has faces, Gauss-Bonnet leaves only their terms to integrate.
-    fn by_count(&self, count: morse::Count, how: &Integration) -> Result<Option<Integral>> {
-        let (mut cut, characteristic) =
-            (self.geometry().clone(), count.characteristic.ok_or_else(equations::no_solution)?);
-        let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && cut.dimension().is_multiple_of(2);
+    /// Returns the integral from χ, less the terms of the faces if all those are in `boundary`.
+    fn by_count(&self, count: &morse::Count, how: &Integration) -> Result<Option<Integral>> {
+        let (geometry, characteristic) = (self.geometry(), count.characteristic.ok_or_else(equations::no_solution)?);
+        let is_euler = matches!(self.0.polynomial, Polynomial::Euler(_)) && geometry.dimension().is_multiple_of(2);
         // The normal bundle is trivial, so there are no Pontryagin classes.
         let whole = Integral::of_value((characteristic * i64::from(is_euler)).into())?;
         if count.faces.is_empty() {
             return Ok(Some(whole));
-        } else if !is_euler || !how.wants_theorem() {
+        } else if !is_euler || !how.wants_theorem() || count.faces.iter().any(|&key| key != Listed::Boundary) {
             return Ok(None);
         }
-        let is_listed = count.faces.iter().all(|wall| wall.listed == Listed::Boundary);
-        (cut.extent.boundary, cut.extent.cones) =
-            (count.faces.into_iter().map(|wall| wall.equation).collect(), Vec::new());
-        cut.extent.boundary.dedup_by(|a, b| (&a.left, &a.right) == (&b.left, &b.right));
-        // The terms that are asked for anyway are computed once.
-        let cut = if is_listed { self.clone() } else { Self::new(cut, self.0.polynomial.clone()) };
-        let terms = || self.geometry().add(&cut.integrate_boundary(how)?, &cut.integrate_corners(how)?);
-        match terms() {
-            Ok(terms) => self.geometry().add(&whole, &terms.negated()).map(Some),
+        // The integral has a meaning even where a face has no term.
+        match self.integrate_boundary(how).and_then(|boundary| geometry.add(&boundary, &self.integrate_corners(how)?)) {
+            Ok(terms) => geometry.add(&whole, &terms.negated()).map(Some),
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
             Err(_) => Ok(None),
         }

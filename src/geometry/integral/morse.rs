@@ -7,7 +7,7 @@
 //! Where walls of the region cut the manifold, each face and corner has the same count with those walls as further
 //! equations. A critical point there counts if ℓ grows inwards across each of them.
 
-use crate::geometry::{Geometry, Locus, Structure, Wall};
+use crate::geometry::{Geometry, Listed, Locus, Structure};
 use crate::integrate::proved::premises::{Premise, Smoothness, premises};
 use crate::integrate::proved::smooth::changes;
 use crate::integrate::proved::zeros::{Zeros, krawczyk};
@@ -50,8 +50,8 @@ struct Stratum {
 pub(super) struct Count {
     /// χ, unless there is no point at all.
     pub(super) characteristic: Option<i64>,
-    /// The walls that may cut the manifold. There are none if it is closed.
-    pub(super) faces: Vec<Wall>,
+    /// The key that lists each wall that may cut the manifold. There are none if it is closed.
+    pub(super) faces: Vec<Listed>,
 }
 
 /// Returns the count, if the manifold is proved smooth and Riemannian, and its faces smooth and transversal.
@@ -72,7 +72,7 @@ pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region, work: &
         is_cut |= !members.is_empty() && !points.is_empty();
         characteristic = points.into_iter().chain(characteristic).reduce(|a, b| a + b);
         if let [k] = members[..] {
-            faces.push(walls[k].clone());
+            faces.push(walls[k].listed);
         }
         let further = (0..walls.len()).filter(|k| members.last() < Some(k) && members.len() < geometry.dimension());
         open.extend(further.map(|k| [&members[..], &[k]].concat()));

@@ -12,24 +12,26 @@ const NEARNESS: &str = "1/∞";
 const MAX_EXPONENT: i64 = 12;
 
 impl Region {
-    fn has_parameters(&self) -> bool {
-        self.expressions().flat_map(Expr::symbols).any(|name| !self.names().contains(&name.as_str()))
+    fn has_parameters(&self, functions: &[Expr]) -> bool {
+        self.expressions().chain(functions).flat_map(Expr::symbols).any(|name| !self.names().contains(&name.as_str()))
     }
 
-    /// Returns whether it lies in a finite box, and a short search proves some cut negative at each point of that.
-    pub(crate) fn is_plainly_empty(&self) -> bool {
+    /// Returns whether it lies in a finite box, and a short search proves that the functions have no common zero in it.
+    /// With no functions, that is whether it is empty.
+    pub(crate) fn plainly_misses(&self, functions: &[Expr]) -> bool {
         let search = || {
-            let enclosure = Enclosure::new(self)?;
-            Ok(enclosure.is_bounded() && enclosure.suspect(&[], &Work::seconds(0.001))?.is_none())
+            let (enclosure, work) =
+                (Enclosure::new(self)?, Work::seconds(if functions.is_empty() { 0.001 } else { 0.01 }));
+            Ok(enclosure.is_bounded() && enclosure.suspect(functions, &work)?.is_none())
         };
-        !self.has_parameters() && budget::guard(search).unwrap_or(false)
+        !self.has_parameters(functions) && budget::guard(search).unwrap_or(false)
     }
 
     /// Returns it with finite limits, if the cuts leave nothing far out. No rule can follow a cut out to infinity.
     pub(super) fn bounded(self) -> Result<Self> {
         let limits = || self.intervals.iter().flat_map(|x| [&x.low, &x.high]);
         if self.cuts.is_empty()
-            || self.has_parameters()
+            || self.has_parameters(&[])
             || !limits().any(Expr::is_infinite)
             || limits().any(|end| !end.symbols().is_empty())
         {
@@ -46,7 +48,7 @@ impl Region {
         'radii: for next in (0..=MAX_EXPONENT).rev().map(|k| Expr::from(1_i64 << k)) {
             for side in &mut sides {
                 side.intervals[0].high = 1 / &next;
-                if !side.is_plainly_empty() {
+                if !side.plainly_misses(&[]) {
                     break 'radii;
                 }
             }
