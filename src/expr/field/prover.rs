@@ -15,6 +15,8 @@ use crate::ring::{Ring, Sign};
 /// The terms that one proof may look at, and the highest degree in which it substitutes.
 const FUEL: usize = 60_000;
 const MAX_DEGREE: u32 = 64;
+/// The terms after which a counterexample is looked for. A false claim would use all the fuel.
+const FIRST_FUEL: usize = 1000;
 
 /// Numeric bounds on a generator that follow from what it is.
 #[derive(Clone, Default)]
@@ -55,7 +57,10 @@ struct Search<'a> {
 
 impl ScalarField {
     pub(super) fn proves_positive(&self, poly: &Poly) -> bool {
-        Search { field: self, conditions: self.conditions_on(poly), gone: Vec::new(), fuel: FUEL }.prove(poly, 2)
+        let mut search =
+            Search { field: self, conditions: self.conditions_on(poly), gone: Vec::new(), fuel: FIRST_FUEL };
+        search.prove(poly, 2)
+            || search.fuel == 0 && !self.is_negative_somewhere(poly) && Search { fuel: FUEL, ..search }.prove(poly, 2)
     }
 
     /// Returns the conditions that are linked to the polynomial by variables or relations. The others cannot help.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Scalar, ScalarField, lock};
-use crate::budget::or_stop;
+use crate::budget::{guard, or_stop};
 use crate::error::{Error, Result, excerpt};
 use crate::expr::{Expr, Function};
 use crate::poly::Poly;
@@ -24,6 +24,15 @@ const MAX_PROOF_BITS: f64 = 200_000.0;
 
 /// For each lane, the values of the free generators that the conditions hold, if they could be satisfied.
 pub(super) type Points = Vec<Option<FxHashMap<usize, f64>>>;
+
+/// A polynomial at the samples.
+struct Sampled {
+    /// Its real and imaginary parts.
+    program: Program,
+    /// The lanes in which the conditions hold, with the variables there.
+    points: Vec<(usize, Vec<f64>)>,
+    rough: Vec<FloatBall>,
+}
 
 /// Scalars as nodes. Symbols and unknown functions are the variables.
 struct Recording<'a> {
@@ -132,9 +141,36 @@ impl ScalarField {
         if poly.len() < 2 || self.is_independent(&poly.variables()) {
             return Vec::new();
         }
+        let Some(Sampled { program, points, rough }) = self.sampled(poly) else { return Vec::new() };
+        let is_zero = |(lane, point): &(usize, Vec<f64>)| {
+            if rough.iter().any(|part| part.middle.0[*lane].abs() > part.radius.0[*lane]) {
+                return Some(false);
+            }
+            let point: Vec<_> = point.iter().map(|&x| Ok(Ball::exact(x.into()))).collect();
+            let mut verdict = None;
+            for balls in Balls::rising(BITS) {
+                let parts = or_stop(program.evaluate(balls, &point)).into_iter().collect::<Result<Vec<_>, _>>().ok()?;
+                if parts.iter().any(|part| part.sign().is_some()) {
+                    return Some(false);
+                }
+                verdict = parts.iter().all(|part| part.to_float().1 < 1e-100).then_some(true);
+            }
+            verdict
+        };
+        points.iter().filter_map(is_zero).collect()
+    }
+
+    /// Returns whether the polynomial is negative at a sample, so that no search for a proof is worth its time.
+    pub(super) fn is_negative_somewhere(&self, poly: &Poly) -> bool {
+        let Ok(Some(Sampled { points, rough, .. })) = guard(|| Ok(self.sampled(poly))) else { return false };
+        let [re, im] = [&rough[0], &rough[1]];
+        points.iter().any(|&(lane, _)| re.middle.0[lane] < -re.radius.0[lane] && im.middle.0[lane] == 0.0)
+    }
+
+    fn sampled(&self, poly: &Poly) -> Option<Sampled> {
         let mut recording = Recording::new(self);
         let node = recording.poly(poly);
-        let Ok((real, parts)) = recording.recorder.parts(node) else { return Vec::new() };
+        let (real, parts) = recording.recorder.parts(node).ok()?;
         let program = Program::new(&real, &recording.variables(&real), &parts);
         let points = if recording.free.is_empty() { Arc::new(vec![Some(FxHashMap::default())]) } else { self.points() };
         let value = |lane: usize, v: usize| {
@@ -149,22 +185,9 @@ impl ScalarField {
             .map(|&v| FloatBall::new(Lanes(std::array::from_fn(|lane| value(lane, v))), 0.0, |_| 0.0))
             .collect();
         let rough = or_stop(program.evaluate(FloatBalls, &rows));
-        let is_zero = |lane: usize| {
-            if rough.iter().any(|part| part.middle.0[lane].abs() > part.radius.0[lane]) {
-                return Some(false);
-            }
-            let point: Vec<_> = recording.free.iter().map(|&v| Ok(Ball::exact(value(lane, v).into()))).collect();
-            let mut verdict = None;
-            for balls in Balls::rising(BITS) {
-                let parts = or_stop(program.evaluate(balls, &point)).into_iter().collect::<Result<Vec<_>, _>>().ok()?;
-                if parts.iter().any(|part| part.sign().is_some()) {
-                    return Some(false);
-                }
-                verdict = parts.iter().all(|part| part.to_float().1 < 1e-100).then_some(true);
-            }
-            verdict
-        };
-        (0..points.len().min(LANES)).filter(|&lane| points[lane].is_some()).filter_map(is_zero).collect()
+        let lanes = (0..points.len().min(LANES)).filter(|&lane| points[lane].is_some());
+        let points = lanes.map(|lane| (lane, recording.free.iter().map(|&v| value(lane, v)).collect())).collect();
+        Some(Sampled { program, points, rough })
     }
 
     fn points(&self) -> Arc<Points> {
