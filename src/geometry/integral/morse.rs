@@ -8,12 +8,12 @@
 //! equations. A critical point there counts if ℓ grows inwards across each of them.
 
 use crate::geometry::{Geometry, Listed, Locus, Structure};
+use crate::integrate::Region;
 use crate::integrate::proved::premises::{Premise, Smoothness, premises};
 use crate::integrate::proved::smooth::changes;
 use crate::integrate::proved::zeros::{Zeros, krawczyk};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, centre, widest};
-use crate::integrate::{Interval, Region};
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::Sign;
@@ -67,7 +67,7 @@ pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region, work: &
         let others = Vec::from_iter((0..walls.len()).filter(|k| !members.contains(k)).map(function));
         let stratum = Stratum::new(geometry, &equations, members.len(), &others)?;
         // Krawczyk's test needs room round a point, also on a limit of the region.
-        let room = if members.is_empty() { region.clone() } else { widened(region) };
+        let room = if members.is_empty() { region.clone() } else { region.widened() };
         let Some(points) = stratum.critical_points(&room, work)? else { return Ok(None) };
         is_cut |= !members.is_empty() && !points.is_empty();
         characteristic = points.into_iter().chain(characteristic).reduce(|a, b| a + b);
@@ -78,14 +78,6 @@ pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region, work: &
         open.extend(further.map(|k| [&members[..], &[k]].concat()));
     }
     Ok(Some(Count { characteristic, faces: if is_cut { faces } else { Vec::new() } }))
-}
-
-fn widened(region: &Region) -> Region {
-    let wider = |x: &Interval| {
-        let margin = (&x.high - &x.low).abs() / 61;
-        Interval { name: x.name.clone(), low: &x.low - &margin, high: &x.high + &margin }
-    };
-    Region { intervals: region.intervals.iter().map(wider).collect(), cuts: Vec::new() }
 }
 
 impl Stratum {

@@ -2,7 +2,7 @@
 //!
 //! An inequality that is linear or quadratic in its last coordinate is solved for it, which splits the region into
 //! pieces with limits alone. So does one in a single coordinate whose zeros are known. Any other stays a cut,
-//! which only the numeric rules follow.
+//! which only the numeric rules follow. So do those whose roots cross at a place with no closed form.
 
 mod bounded;
 pub(crate) mod chart;
@@ -106,6 +106,15 @@ impl Region {
         Ok((region, known))
     }
 
+    /// Returns a box that holds it with some room to spare. Its limits must be finite.
+    pub(crate) fn widened(&self) -> Self {
+        let wider = |x: &Interval| {
+            let margin = (&x.high - &x.low).abs() / 61;
+            Interval { name: x.name.clone(), low: &x.low - &margin, high: &x.high + &margin }
+        };
+        Self { intervals: self.intervals.iter().map(wider).collect(), cuts: Vec::new() }
+    }
+
     pub(crate) fn names(&self) -> Vec<&str> {
         self.intervals.iter().map(|x| x.name.as_str()).collect()
     }
@@ -150,21 +159,53 @@ impl Region {
         self.intervals.iter().rposition(|x| e.has_symbol(&x.name))
     }
 
+    /// Returns whether it holds a root of a function of the coordinates.
+    fn has_root(&self, e: &Expr) -> bool {
+        let is_fraction = |k: &Expr| k.as_number().is_some_and(|k| k.integer().is_none());
+        e.contains(&|part| matches!(part.kind(), Kind::Power([x, k]) if is_fraction(k) && self.level(x).is_some()))
+    }
+
     /// Returns pieces that make up the region, with as few cuts as can be.
     pub(crate) fn pieces(&self, known: &Assumptions) -> Result<Vec<Self>> {
+        let is_alone = |cut: &Expr| self.intervals.iter().filter(|x| cut.has_symbol(&x.name)).count() == 1;
+        let runs_off = |piece: &Self| !piece.cuts.iter().all(is_alone) && piece.expressions().any(Expr::is_infinite);
+        let mut pieces = self.solved(known, &|_| true)?;
+        // The cuts may bound the whole, although that does not show in a piece between curved limits.
+        if pieces.iter().flatten().any(runs_off) {
+            pieces = self.clone().bounded()?.solved(known, &|_| true)?;
+        }
+        if pieces.is_none() {
+            pieces = self.solved(known, &is_alone)?;
+        }
+        Ok(pieces.unwrap_or_else(|| vec![self.clone()]))
+    }
+
+    /// Returns the pieces in which the chosen cuts are solved, unless two roots cross at a place with no closed form.
+    ///
+    /// Then every pair of limits would split the pieces again, with most of them empty, and each would keep a cut.
+    fn solved(&self, known: &Assumptions, is_chosen: &dyn Fn(&Expr) -> bool) -> Result<Option<Vec<Self>>> {
+        let given = Vec::from_iter(self.cuts.iter().flat_map(smooth_sides));
         let start = Piece { region: Self { cuts: Vec::new(), ..self.clone() }, pending: Vec::new(), known };
-        let (mut open, mut done) =
-            (Vec::from_iter(start.with(self.cuts.iter().flat_map(smooth_sides).collect())?), Vec::new());
+        let (mut open, mut done) = (Vec::from_iter(start.with(given.clone())?), Vec::new());
         while let Some(mut piece) = open.pop() {
             budget::checkpoint();
-            // The first cut on the last coordinate: a discriminant comes before the roots that need it.
-            let next = (0..piece.pending.len()).rev().max_by_key(|&k| piece.region.level(&piece.pending[k]));
+            if piece.region.cuts.iter().any(|cut| !given.contains(cut) && self.has_root(cut)) {
+                return Ok(None);
+            }
+            // What one cut brings is settled before the next. Within that it is the first cut on the last coordinate: a
+            // discriminant comes before the roots that need it.
+            let rank = |cut: &Expr| (!given.contains(cut), piece.region.level(cut));
+            let next = (0..piece.pending.len()).rev().max_by_key(|&k| rank(&piece.pending[k]));
             match next.map(|k| piece.pending.remove(k)) {
+                None if piece.is_cut_away()? => {}
                 None => done.push(piece.region.bounded()?),
-                Some(cut) => open.extend(piece.solve(cut, open.len() + done.len() < MAX_PIECES)?),
+                Some(cut) => {
+                    let may_split = is_chosen(&cut) && open.len() + done.len() < MAX_PIECES;
+                    open.extend(piece.solve(cut, may_split)?);
+                }
             }
         }
-        Ok(done)
+        Ok(Some(done))
     }
 }
 
@@ -187,10 +228,29 @@ impl Piece<'_> {
         Ok((field, value, sign))
     }
 
+    /// Returns whether a cut with roots in one coordinate shows both signs at some points, which saves judging it.
+    fn changes_sign(&self, cut: &Expr) -> bool {
+        let Some(x) = self.region.level(cut).map(|k| &self.region.intervals[k]) else { return false };
+        let ends = || Some((x.low.evaluate(&[]).ok()?, x.high.evaluate(&[]).ok()?));
+        let Some((low, high)) = (self.region.has_root(cut) && cut.symbols().len() == 1).then(ends).flatten() else {
+            return false;
+        };
+        let at = |share: f64| cut.evaluate(&[(&x.name, low + share * (high - low))]).unwrap_or(0.0);
+        let values = [0.001, 0.03, 0.15, 0.33, 0.51, 0.68, 0.86, 0.97, 0.999].map(at);
+        values.iter().any(|&y| y > 0.0) && values.iter().any(|&y| y < 0.0)
+    }
+
+    /// Returns whether the cuts that stay leave nothing between limits that came after them.
+    fn is_cut_away(&self) -> Result<bool> {
+        let cuts = &self.region.cuts;
+        Ok(!cuts.is_empty() && (self.region.plainly_misses(&[]) || self.clone().with(cuts.clone())?.is_none()))
+    }
+
     /// Returns the piece with more cuts, unless that leaves nothing of it.
     fn with(mut self, cuts: Vec<Expr>) -> Result<Option<Self>> {
         for cut in cuts {
-            match (self.judge(&cut)?.2, self.region.level(&cut)) {
+            let sign = if self.changes_sign(&cut) { None } else { self.judge(&cut)?.2 };
+            match (sign, self.region.level(&cut)) {
                 (Some(Sign::Plus), _) => {}
                 (Some(Sign::Minus), _) => return Ok(None),
                 (None, Some(_)) => self.pending.push(cut),
@@ -208,7 +268,11 @@ impl Piece<'_> {
     }
 
     fn solve(self, cut: Expr, may_split: bool) -> Result<Vec<Self>> {
-        let (k, (field, value, sign)) = (self.region.level(&cut).unwrap_or(0), self.judge(&cut)?);
+        let k = self.region.level(&cut).unwrap_or(0);
+        if self.changes_sign(&cut) {
+            return self.split_or_cut(k, cut, may_split);
+        }
+        let (field, value, sign) = self.judge(&cut)?;
         if let Some(sign) = sign {
             return Ok(Vec::from_iter((sign == Sign::Plus).then_some(self)));
         }
