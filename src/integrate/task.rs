@@ -3,7 +3,7 @@
 use crate::error::excerpt;
 use crate::integrate::exact;
 use crate::integrate::factors::{Factors, Rule};
-use crate::integrate::proved::Prover;
+use crate::integrate::proved::{Prover, zeros};
 use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
 use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Integration, Result, budget};
@@ -14,6 +14,8 @@ pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
 pub(crate) const PROOF: f64 = 1.5;
 /// The same for a theorem in more than two dimensions, where an estimate takes seconds too.
 const LONG_PROOF: f64 = 8.0;
+/// The error that is allowed for in limits that are known only in floats.
+const AT_ZEROS: f64 = 1e-13;
 
 impl Expr {
     /// Returns the integral over the ranges (coordinate, low, high). A limit may hold earlier coordinates.
@@ -144,11 +146,19 @@ impl Task<'_> {
         let work = [if self.region.intervals.len() > 2 { LONG_PROOF } else { PROOF }, PROOF].map(Work::seconds);
         let of_piece = |(k, piece)| {
             let factors = factors.as_ref().map(|all: &Vec<Factors>| &all[k]);
-            let estimate = |f: &Integrand, region: &Region, tolerance| f.estimate(region, &Goal::new(tolerance, how));
+            let estimate = |f: &Integrand, region: &Region, tolerance| self.estimate(f, region, tolerance, how);
             let proved = self.proved(piece, factors, how.error(), &work)?;
             how.choose(proved, || self.numerically(piece, factors, how.error(), &estimate))
         };
         pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))
+    }
+
+    /// Returns the estimate. On a line the zeros of the cuts become limits, so that no cell has to find them.
+    fn estimate(&self, f: &Integrand, region: &Region, tolerance: f64, how: &Integration) -> Result<Integral> {
+        let Some(parts) = zeros::between_zeros(region)? else { return f.estimate(region, &Goal::new(tolerance, how)) };
+        let goal = Goal::new(tolerance / parts.len().max(1) as f64, how);
+        let start = Integral::zero().off_by(AT_ZEROS);
+        parts.iter().try_fold(start, |sum, part| sum.plus(&f.estimate(part, &goal)?, &self.known))
     }
 
     /// Returns the integral by a theorem, or else by Gauss's rule with its remainder, if that is proved soon.

@@ -24,6 +24,9 @@ use crate::{Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 /// The size beyond which an angle is more useful as a number than as a formula.
 const READABLE: usize = 40;
 
+/// The error that is allowed for in the term of a point that is known only in floats.
+const AT_FLOATS: f64 = 1e-9;
+
 /// The metric in normal forms, with the functions of all walls and then the cosines and sines of the angles.
 type Exact = (ScalarField, Metric<Scalar>, Vec<Scalar>);
 
@@ -110,6 +113,7 @@ impl Terms<'_> {
     fn at_isolated_points(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
         let (mut sum, names) = (Integral::zero(), &self.faces.geometry.coordinates);
         for point in zeros::isolated(&part.branch.open, &part.region)? {
+            let point = Vec::from_iter(point.into_iter().map(zeros::fraction));
             let at_point = |e: &Expr| {
                 part.region.names().iter().zip(&point).fold(e.clone(), |e, (x, value)| e.substitute(x, value))
             };
@@ -120,7 +124,7 @@ impl Terms<'_> {
             branch.open.clear();
             let vertex = Part { branch, region: Region { intervals: Vec::new(), cuts: Vec::new() } };
             sum = sum.plus(
-                &self.at_cut_off(normals, &vertex, &how.clone().numeric(true))?.off_by(zeros::ACCURACY * 1e3),
+                &self.at_cut_off(normals, &vertex, &how.clone().numeric(true))?.off_by(AT_FLOATS),
                 &self.faces.known,
             )?;
         }
@@ -216,15 +220,21 @@ impl Terms<'_> {
             let recording = self.density.recorded()?.0;
             return self.recorded_in((&recording.0, &recording.1), normals, (part, &dependent), region);
         };
-        // The equations of the manifold take some of the dependent coordinates, and the walls the others.
-        let in_chart = |own: Vec<usize>| {
-            let locus = locus.in_chart(geometry.coordinates.len(), &[], own.iter().map(|&k| dependent[k]).collect());
-            let of_walls = Vec::from_iter((0..locus.free.len()).filter(|&k| dependent.contains(&locus.free[k])));
+        let in_chart = |own: Vec<usize>, walls: &Normals| {
+            let mut locus = locus.in_chart(geometry.coordinates.len(), &[], own);
+            locus.walls = walls.iter().map(|wall| self.faces.walls[wall.0].function.clone()).collect();
+            let across = (0..locus.dimension()).filter(|&a| locus.free.get(a).is_none_or(|k| dependent.contains(k)));
+            let across = Vec::from_iter(across);
             let (ring, curved, _) = Geometry { space: Space::Locus(locus), ..geometry.clone() }.recorded(&[])?;
-            self.recorded_in((&ring, &curved), normals, (part, &of_walls), region)
+            self.recorded_in((&ring, &curved), normals, (part, &across), region)
         };
-        let charts =
-            subsets(dependent.len(), locus.equations.len()).into_iter().map(|own| budget::guard(|| in_chart(own)));
+        // With the walls as its last coordinates, the chart of the manifold is regular wherever a projection of the
+        // stratum is. But a root runs up to its branch points, so there the equations take coordinates of their own.
+        if !part.branch.open.is_empty() {
+            return in_chart(dependent.clone(), normals);
+        }
+        let choices = subsets(dependent.len(), locus.equations.len()).into_iter();
+        let charts = choices.map(|own| budget::guard(|| in_chart(own.iter().map(|&k| dependent[k]).collect(), &[])));
         charts.reduce(Result::or).unwrap_or_else(|| Err(Error::singular()))
     }
 

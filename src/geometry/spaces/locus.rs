@@ -30,6 +30,8 @@ pub(crate) struct Locus {
     pub(crate) factors: Vec<Range<usize>>,
     pub(crate) free: Vec<usize>,
     dependent: Vec<usize>,
+    /// Functions that follow the free coordinates in the chart. Each makes one more coordinate dependent.
+    pub(crate) walls: Vec<Expr>,
 }
 
 impl Locus {
@@ -49,7 +51,7 @@ impl Locus {
         let on_real_axes =
             |f: &Expr| names.iter().skip(1).step_by(2).fold(f.clone(), |f, y| f.substitute(y, &0.into()));
         let holomorphic = is_holomorphic.then(|| Vec::from_iter(functions.iter().map(on_real_axes)));
-        let mut locus = Self { equations, holomorphic, factors, free: Vec::new(), dependent: Vec::new() };
+        let mut locus = Self { equations, holomorphic, factors, free: vec![], dependent: vec![], walls: vec![] };
         if !locus.factors.is_empty() {
             locus.variety(geometry)?;
         }
@@ -133,7 +135,11 @@ impl Locus {
         Ok(())
     }
 
-    /// Returns the derivatives by the free coordinates along the level sets of the equations, given their values.
+    pub(crate) fn dimension(&self) -> usize {
+        self.free.len() + self.walls.len()
+    }
+
+    /// Returns the derivatives of the chart along the level sets of the equations, given those and the walls.
     pub(crate) fn directions<R: Functions>(
         &self,
         ring: &R,
@@ -145,9 +151,10 @@ impl Locus {
         };
         let (inverse, minor) = regular(ring, &block(&self.dependent), "Jacobian of the equations")?;
         let slopes = inverse.times(ring, &block(&self.free));
-        let vectors = Matrix::from_fn(n, self.free.len(), |i, a| match self.dependent.iter().position(|&k| k == i) {
-            Some(row) => ring.neg(&slopes[(row, a)]),
-            None => ring.integer((self.free[a] == i).into()),
+        let vectors = Matrix::from_fn(n, self.dimension(), |i, a| match self.dependent.iter().position(|&k| k == i) {
+            Some(row) if a < self.free.len() => ring.neg(&slopes[(row, a)]),
+            Some(row) => inverse[(row, self.equations.len() + a - self.free.len())].clone(),
+            None => ring.integer((self.free.get(a) == Some(&i)).into()),
         });
         // The gradients and then the tangent vectors have the orientation of the coordinates.
         let swaps = self.dependent.iter().map(|d| self.free.iter().filter(|&k| k < d).count()).sum();
@@ -163,7 +170,7 @@ impl Locus {
         g: &Matrix<R::Element>,
         directions: &Directions<R::Element>,
     ) -> Result<Vec<EvenForm<R::Element>>> {
-        let exterior = Exterior::new(ring, self.free.len())?;
+        let exterior = Exterior::new(ring, self.dimension())?;
         let scale = ring.mul(&ring.integer(2), &ring.inverse(&ring.turn())?);
         let of_factor = |z: &Range<usize>| {
             let entry = |i: usize, j| if z.contains(&(i / 2)) { g[(i, j)].clone() } else { ring.zero() };

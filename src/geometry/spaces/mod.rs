@@ -29,7 +29,7 @@ impl Space {
         match self {
             Self::Chart | Self::Frame(_) => Vec::new(),
             Self::Group(group) => group.inputs(),
-            Self::Locus(locus) => locus.equations.clone(),
+            Self::Locus(locus) => [&locus.equations[..], &locus.walls].concat(),
         }
     }
 }
@@ -37,7 +37,7 @@ impl Space {
 impl Geometry {
     /// Returns the real dimension of the manifold.
     pub fn dimension(&self) -> usize {
-        if let Space::Locus(locus) = &self.space { locus.free.len() } else { self.coordinates.len() }
+        if let Space::Locus(locus) = &self.space { locus.dimension() } else { self.coordinates.len() }
     }
 
     /// Returns the forms of `[d]` that the metric uses.

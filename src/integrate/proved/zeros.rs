@@ -3,18 +3,26 @@
 //! For any matrix Y, every zero in the box X lies in K = c - Y f(c) + (1 - Y J(X)) (X - c). So there is none if K misses
 //! X. If K is inside X there is exactly one, and all matrices within J(X) have determinants of the sign of det Y.
 
+use std::slice::from_ref;
+
 use num_complex::Complex64;
 
-use crate::integrate::Region;
+use crate::expr::Function;
+use crate::expr::tree::Kind;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, Work, centre, widest};
+use crate::integrate::{Interval, Region};
 use crate::matrix::small::solve;
 use crate::program::{Bounds, Program, Recorder};
 use crate::ring::Sign;
-use crate::{Error, Expr, Result};
+use crate::{BigRational, Error, ErrorKind, Expr, Result};
 
-/// The size of the box round an isolated zero, relative once the zero is beyond 1.
-pub(crate) const ACCURACY: f64 = 1e-12;
+/// The size of the box from which Newton's method takes an isolated zero, relative once the zero is beyond 1.
+const NEAR: f64 = 1e-5;
+/// Its steps, each of which doubles the digits.
+const NEWTON: usize = 6;
+/// The most zeros at which a line is cut.
+const MAX_ZEROS: usize = 64;
 
 pub(crate) enum Zeros {
     None,
@@ -54,8 +62,8 @@ pub(crate) fn krawczyk(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]
     is_inside.then(|| sign_of_determinant(y)).flatten().map_or(Zeros::Unknown, Zeros::One)
 }
 
-/// Returns each zero of n functions in a region of n dimensions, as fractions. All must be simple.
-pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<Expr>>> {
+/// Returns each zero of n functions in a region of n dimensions. All must be simple.
+pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<f64>>> {
     let (enclosure, ring, work) = (Enclosure::new(region)?, Recorder::new(&region.names()), Work::seconds(5.0));
     let (values, n) = (ring.record(functions)?, functions.len());
     let jet = Program::new(&ring, ring.coordinates(), &[&values, ring.jacobian(&values).entries()].concat());
@@ -63,7 +71,7 @@ pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<Ex
         let (mut on_cell, mut at_centre) = (OnCells::new(&jet, &work)?, OnCells::new(&jet, &work)?);
         Ok(Box::new(move |cell| {
             let (values, slopes) = on_cell.run(cell).split_at(n);
-            let is_small = cell.iter().all(|x| x.width() < ACCURACY * x.middle().abs().max(1.0));
+            let is_small = cell.iter().all(|x| x.width() < NEAR * x.middle().abs().max(1.0));
             match krawczyk(cell, &at_centre.run(&centre(cell))[..n], slopes) {
                 _ if values.iter().any(|x| x.sign().is_some()) => Verdict::Drop,
                 Zeros::None => Verdict::Drop,
@@ -76,8 +84,59 @@ pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<Ex
         Error::unsupported(format!("the corner near {} cannot be located", enclosure.describe(&stuck.point)))
             .with_help("the faces must cross there, and not on a seam; or solve one for a coordinate")
     })?;
-    let fraction = |x: &Segment| Expr::from(crate::BigRational::from_float(x.middle()).unwrap_or_default());
-    Ok(cells.iter().map(|(cell, ())| cell.iter().map(fraction).collect()).collect())
+    let mut points = Vec::new();
+    for (cell, ()) in cells {
+        let mut x = Vec::from_iter(cell.iter().map(Segment::middle));
+        for _ in 0..NEWTON {
+            let jet = jet.at_points(&x)?;
+            let y = inverse_of_middle(n, |i, j| jet[n + i * n + j].into());
+            x.iter_mut().zip(y.chunks(n)).for_each(|(x, y)| *x -= y.iter().zip(&jet).map(|(y, f)| y * f).sum::<f64>());
+        }
+        points.extend(enclosure.contains(&x)?[0].then_some(x));
+    }
+    Ok(points)
+}
+
+/// Returns the intervals that the cuts leave of a line, between floats.
+///
+/// It is `None` unless the cuts are continuous and have a few simple zeros, and the intervals are finite.
+pub(crate) fn between_zeros(region: &Region) -> Result<Option<Vec<Region>>> {
+    let ([x], [_, ..]) = (&region.intervals[..], &region.cuts[..]) else { return Ok(None) };
+    if region.cuts.iter().any(|cut| cut.contains(&|e| matches!(e.kind(), Kind::Call(Function::Sign, _)))) {
+        return Ok(None);
+    }
+    let (line, enclosure) = (Region { cuts: Vec::new(), ..region.clone() }, Enclosure::new(region)?);
+    let zeros = match region.cuts.iter().map(|cut| isolated(from_ref(cut), &line)).collect::<Result<Vec<_>>>() {
+        Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(None),
+        zeros => zeros?.concat(),
+    };
+    let (mut parts, whole) = (Vec::new(), Segment { low: x.low.evaluate(&[])?, high: x.high.evaluate(&[])? });
+    let end = |value: f64, limit: f64, own: &Expr| if value == limit { own.clone() } else { fraction(value) };
+    for part in whole.cut_at(zeros.iter().map(|zero| zero[0])) {
+        let inner = (part.low.atan() / 2.0 + part.high.atan() / 2.0).tan();
+        let (low, high) = (end(part.low, whole.low, &x.low), end(part.high, whole.high, &x.high));
+        let intervals = vec![Interval { name: x.name.clone(), low, high }];
+        parts.extend(
+            (part.width() > 0.0 && enclosure.contains(&[inner])?[0]).then_some(Region { intervals, cuts: vec![] }),
+        );
+    }
+    Ok((zeros.len() <= MAX_ZEROS && !parts.iter().flat_map(Region::expressions).any(Expr::is_infinite))
+        .then_some(parts))
+}
+
+/// Returns the exact value of a finite float.
+pub(crate) fn fraction(x: f64) -> Expr {
+    BigRational::from_float(x).unwrap_or_default().into()
+}
+
+/// Returns where the curve of n - 1 functions crosses the limits and cuts of a region, except one that it touches.
+pub(crate) fn crossings(functions: &[Expr], region: &Region) -> Result<Vec<Vec<f64>>> {
+    let limits = region.intervals.iter().flat_map(|x| [&x.low, &x.high].map(|end| Expr::symbol(&x.name) - end));
+    let on_wall = |wall: Expr| match isolated(&[functions, &[wall]].concat(), &region.widened()) {
+        Err(error) if error.kind() != ErrorKind::Cancelled => Ok(Vec::new()),
+        points => points,
+    };
+    Ok(limits.chain(region.cuts.iter().cloned()).map(on_wall).collect::<Result<Vec<_>>>()?.concat())
 }
 
 fn sign_of_determinant(mut rows: Vec<Vec<Bounds>>) -> Option<Sign> {

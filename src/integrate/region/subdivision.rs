@@ -42,6 +42,13 @@ impl Segment {
     pub(crate) fn bounds(&self) -> Bounds {
         Bounds::new(self.low, self.high)
     }
+
+    /// Returns its parts between those of the points that lie inside it.
+    pub(crate) fn cut_at(&self, points: impl Iterator<Item = f64>) -> Vec<Self> {
+        let mut ends = Vec::from_iter(points.filter(|&x| self.low < x && x < self.high).chain([self.low, self.high]));
+        ends.sort_by(f64::total_cmp);
+        ends.windows(2).map(|pair| Self { low: pair[0], high: pair[1] }).collect()
+    }
 }
 
 pub(crate) type Cell = Vec<Segment>;

@@ -2,7 +2,7 @@
 
 use super::sheet::Sheet;
 use crate::integrate::estimated::lattice::Pointwise;
-use crate::integrate::proved::zeros::inverse_of_middle;
+use crate::integrate::proved::zeros::{crossings, inverse_of_middle};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
 use crate::integrate::{Goal, Region};
@@ -104,29 +104,30 @@ pub(crate) fn integrate_real(
     if parts.is_empty() {
         return Err(no_solution());
     }
-    let (equations, minors, d) = (program(&values), program(&minors), n - c);
+    let (values, minors, d) = (program(&values), program(&minors), n - c);
+    // A curve is cut where it leaves the region, so that no piece has a jump.
+    let ends = if d == 1 { crossings(equations, region)? } else { Vec::new() };
+    let sheets = || parts.iter().flat_map(|(k, density, sheets)| sheets.iter().map(move |sheet| (*k, density, sheet)));
+    let pieces = Vec::from_iter(sheets().flat_map(|x| x.2.pieces(&ends).into_iter().map(move |piece| (x, piece))));
     let terms = |unit: &[f64]| {
         let mut sums = vec![[0.0; 2]; unit.len() / d];
-        for (k, density, sheet) in
-            parts.iter().flat_map(|(k, density, sheets)| sheets.iter().map(move |sheet| (*k, density, sheet)))
-        {
-            let (points, owners) = sheet.points(&equations, unit)?;
+        for &((k, density, sheet), ref piece) in &pieces {
+            let ((points, owners), area) =
+                (sheet.points(&values, piece, unit)?, piece.iter().map(Segment::width).product::<f64>());
             let (all, inside) = (minors.at_points(&points)?, enclosure.contains(&points)?);
             let weights = all.chunks(projections.len()).map(|minors| weight(minors, k, if d > 2 { 2 } else { 3 }));
             let live = Vec::from_iter(weights.enumerate().filter(|&(j, weight)| inside[j] && weight != 0.0));
             let values =
                 density.at_points(&Vec::from_iter(live.iter().flat_map(|(j, _)| &points[j * n..][..n]).copied()))?;
             for (&(j, weight), value) in live.iter().zip(values) {
-                let (term, [sum, size]) = (value * weight * sheet.area(), sums[owners[j]]);
+                let (term, [sum, size]) = (value * weight * area, sums[owners[j]]);
                 sums[owners[j]] = [sum + term, size + term.abs()];
             }
         }
         Ok(sums)
     };
-    let sheets = || parts.iter().flat_map(|part| &part.2);
-    let shares = sheets().flat_map(|sheet| sheet.patches.iter().map(|patch| sheet.area_of(&patch.0) / sheet.area()));
-    let cost =
-        parts.iter().map(|(_, density, sheets)| sheets.len() * (density.cost() + 50 * equations.cost() + 5000)).sum();
-    // Each sheet fades out within its box, unless the domain cuts it.
-    Pointwise { periodic: vec![true; d], resolution: shares.fold(1.0, f64::min), cost, terms: &terms }.integrate(goal)
+    let resolution = sheets().map(|x| x.2.resolution()).fold(1.0, f64::min);
+    let cost = pieces.iter().map(|((_, density, _), _)| density.cost() + 50 * values.cost() + 5000).sum();
+    // Each sheet fades out within its box, unless the region cuts it.
+    Pointwise { periodic: vec![ends.is_empty(); d], resolution, cost, terms: &terms }.integrate(goal)
 }

@@ -12,10 +12,10 @@ pub(super) type Patch = (Cell, Vec<f64>);
 
 /// Patches that no plane parts, ordered as a balanced tree.
 pub(super) struct Sheet {
-    pub(super) patches: Vec<Patch>,
+    patches: Vec<Patch>,
     /// The box around each range of the tree in the free coordinates. Node k has the children 2k and 2k + 1.
     hulls: Vec<Cell>,
-    pub(super) free: Vec<usize>,
+    free: Vec<usize>,
     dependent: Vec<usize>,
 }
 
@@ -65,14 +65,17 @@ impl Sheet {
         }
     }
 
-    /// Returns the volume of a cell's image.
-    pub(super) fn area_of(&self, cell: &Cell) -> f64 {
-        self.free.iter().map(|&axis| cell[axis].width()).product()
+    /// Returns the least share that a patch has in the box around the image.
+    pub(super) fn resolution(&self) -> f64 {
+        let share =
+            |cell: &Cell| self.free.iter().zip(&self.hulls[1]).map(|(&k, x)| cell[k].width() / x.width()).product();
+        self.patches.iter().map(|patch| share(&patch.0)).fold(1.0, f64::min)
     }
 
-    /// Returns the volume of the box around the image.
-    pub(super) fn area(&self) -> f64 {
-        self.hulls[1].iter().map(Segment::width).product()
+    /// Returns the box around the image, in pieces between these points if it is an interval.
+    pub(super) fn pieces(&self, ends: &[Vec<f64>]) -> Vec<Cell> {
+        let parts = self.hulls[1][0].cut_at(ends.iter().map(|end| end[self.free[0]]));
+        parts.into_iter().map(|x| [&[x], &self.hulls[1][1..]].concat()).collect()
     }
 
     fn patches_over(&self, base: &[f64], (node, start, end): (usize, usize, usize), found: &mut impl FnMut(usize)) {
@@ -132,10 +135,10 @@ impl Sheet {
         is_zero
     }
 
-    /// Returns the points of the manifold over those of the unit cube, and for each the number of its own.
-    pub(super) fn points(&self, equations: &Program, unit: &[f64]) -> Result<(Vec<f64>, Vec<usize>)> {
+    /// Returns the points of the manifold over those of the unit cube, mapped onto a piece, and the number of each.
+    pub(super) fn points(&self, equations: &Program, piece: &Cell, unit: &[f64]) -> Result<(Vec<f64>, Vec<usize>)> {
         let d = self.free.len();
-        let bases = Vec::from_iter(unit.iter().zip(self.hulls[1].iter().cycle()).map(|(u, x)| x.low + u * x.width()));
+        let bases = Vec::from_iter(unit.iter().zip(piece.iter().cycle()).map(|(u, x)| x.low + u * x.width()));
         let mut candidates = Vec::new();
         for (k, base) in bases.chunks(d).enumerate() {
             self.patches_over(base, (1, 0, self.patches.len()), &mut |patch| {
