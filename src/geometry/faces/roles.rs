@@ -27,7 +27,7 @@ impl Geometry {
 impl Faces {
     pub(super) fn new(geometry: &Geometry) -> Result<Self> {
         let (walls, (region, known), distance) = (geometry.walls()?, geometry.extent.region()?, Expr::symbol(CUT_OFF));
-        let pieces = region.pieces(&known)?;
+        let pieces = if walls.iter().any(|wall| wall.is_infinite()) { region.pieces(&known)? } else { Vec::new() };
         let known = known.greater(&distance, 0).greater(Expr::ratio(1, NEAR), distance);
         let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; walls.len()], walls, known };
         for k in 0..faces.walls.len() {

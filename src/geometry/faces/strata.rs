@@ -1,5 +1,7 @@
 //! The strata of a region: where some of its walls meet, and the others do not.
 
+use std::slice::from_ref;
+
 use super::walls::{CUT_OFF, Wall};
 use crate::expr::Function;
 use crate::expr::tree::Kind;
@@ -8,6 +10,8 @@ use crate::integrate::exact::{Limit, limit};
 use crate::integrate::region::enclosure::Enclosure;
 use crate::integrate::region::solve::{Branch, Solver};
 use crate::integrate::{Interval, Region, Sample};
+use crate::matrix::subsets;
+use crate::program::Recorder;
 use crate::ring::Sign;
 use crate::{Assumptions, Error, ErrorKind, Expr, Result};
 
@@ -96,40 +100,76 @@ impl Faces {
             low: constant(&x.low, -1),
             high: constant(&x.high, 1),
         }));
-        let mut parts = Vec::new();
-        for branch in Solver(&whole, &self.known).branches(&[&functions, self.equations()].concat())? {
-            let free = (0..whole.len()).filter(|k| branch.solved.iter().all(|solved| solved.0 != *k));
-            let mut regions = vec![Region { intervals: free.map(|k| whole[k].clone()).collect(), cuts: Vec::new() }];
-            let mut others = Vec::from_iter((0..self.walls.len()).filter(|k| !members.contains(k)));
-            others.sort_by_key(|&k| self.walls[k].plane.is_none());
-            let walls = others.into_iter().filter_map(|k| Some((Some(k), self.placed(&branch, &function(k)?))));
-            let mut cuts = Vec::from_iter(branch.conditions.iter().map(|e| (None, e.clone())).chain(walls));
-            // Intervals are far quicker than algebra. They rule out most of the turns of an angle, and the walls that
-            // stay clear of the branch, which would only break it into pieces.
-            let misses = |cuts: Vec<Expr>| Region { cuts, ..regions[0].clone() }.plainly_misses(&branch.open);
-            if misses(cuts.iter().map(|cut| cut.1.clone()).collect()) {
+        let (solver, all) = (Solver(&whole, &self.known), [&functions, self.equations()].concat());
+        let others = (0..self.walls.len()).filter(|k| !members.contains(k));
+        let mut others = Vec::from_iter(others.filter_map(|k| Some((k, function(k)?))));
+        others.sort_by_key(|other| self.walls[other.0].plane.is_none());
+        let parts = |branches: Vec<Branch>| -> Result<Vec<Part>> {
+            let each = branches.into_iter().map(|branch| self.parts_of(branch, &whole, members, &others));
+            Ok(each.collect::<Result<Vec<_>>>()?.concat())
+        };
+        let (branches, dimension) = (solver.branches(&all)?, whole.len().saturating_sub(all.len()));
+        // The poles and branch points of one solution would look singular to an equation that stays open.
+        let is_solved = all.len() == 1 || branches.iter().all(|branch| branch.open.is_empty());
+        // On a manifold of equations roots bring no formula, and projections estimate better above two dimensions.
+        if is_solved && (is_cut || self.equations().is_empty() || dimension <= 2) {
+            // So they do on a curve in a box, if its ends are not solved.
+            let is_boxed = whole.iter().all(|x| !x.low.is_infinite() && !x.high.is_infinite());
+            let may_project = !is_cut && dimension == 1 && is_boxed && self.geometry.live_parameters().is_empty();
+            let parts = parts(branches)?;
+            if !may_project || parts.iter().all(|part| part.region.cuts.is_empty() || !part.branch.open.is_empty()) {
+                return Ok(parts);
+            }
+        }
+        parts(solver.smooth_branches(&all)?)
+    }
+
+    /// Returns the parts of a branch in a box, inside the other walls, which come with their functions.
+    fn parts_of(
+        &self,
+        branch: Branch,
+        whole: &[Interval],
+        members: &[usize],
+        others: &[(usize, Expr)],
+    ) -> Result<Vec<Part>> {
+        let free = (0..whole.len()).filter(|k| branch.solved.iter().all(|solved| solved.0 != *k));
+        let uncut = Region { intervals: free.map(|k| whole[k].clone()).collect(), cuts: Vec::new() };
+        let walls = others.iter().map(|(k, function)| (Some(*k), self.placed(&branch, function)));
+        let mut cuts = Vec::from_iter(branch.conditions.iter().map(|e| (None, e.clone())).chain(walls));
+        // Intervals are far quicker than algebra. They rule out most of the turns of an angle, and the walls that
+        // stay clear of the branch, which would only break it into pieces.
+        let misses = |cuts: Vec<Expr>| Region { cuts, ..uncut.clone() }.plainly_misses(&branch.open);
+        if misses(cuts.iter().map(|cut| cut.1.clone()).collect()) {
+            return Ok(Vec::new());
+        }
+        cuts.retain(|(wall, cut)| wall.is_none() || !misses([&branch.conditions[..], &[-cut]].concat()));
+        // Open equations are solved by intervals in a box, which gain nothing from curved limits.
+        let is_boxed = !branch.open.is_empty() && uncut.expressions().all(|end| !end.is_infinite());
+        let (mut regions, mut curved) = (vec![uncut.clone()], Vec::new());
+        for (wall, cut) in cuts {
+            if regions.is_empty() {
+                break;
+            }
+            let cut = match (cut.simplify_assuming(&self.known)?, wall) {
+                (cut, None) if cut.is_literal_zero() => continue,
+                (cut, Some(k)) if cut.is_literal_zero() => self.placed(&branch, &self.on_another(members, k)),
+                (cut, _) => self.near_the_limit(cut)?,
+            };
+            if is_boxed && whole.iter().filter(|x| cut.has_symbol(&x.name)).count() > 1 {
+                curved.push(cut);
                 continue;
             }
-            cuts.retain(|(wall, cut)| wall.is_none() || !misses([&branch.conditions[..], &[-cut]].concat()));
-            for (wall, cut) in cuts {
-                if regions.is_empty() {
-                    break;
-                }
-                let cut = match (cut.simplify_assuming(&self.known)?, wall) {
-                    (cut, None) if cut.is_literal_zero() => continue,
-                    (cut, Some(k)) if cut.is_literal_zero() => self.placed(&branch, &self.on_another(members, k)),
-                    (cut, _) => self.near_the_limit(cut)?,
-                };
-                let with_cut = |mut region: Region| {
-                    region.cuts.push(cut.clone());
-                    region.pieces(&self.known)
-                };
-                regions = regions.into_iter().map(with_cut).collect::<Result<Vec<_>>>()?.concat();
-            }
-            for region in regions {
-                let part = Part { branch: branch.clone(), region };
-                parts.extend((!self.is_empty(&part)?).then_some(part));
-            }
+            let with_cut = |mut region: Region| {
+                region.cuts.push(cut.clone());
+                region.pieces(&self.known)
+            };
+            regions = regions.into_iter().map(with_cut).collect::<Result<Vec<_>>>()?.concat();
+        }
+        let mut parts = Vec::new();
+        for mut region in regions {
+            region.cuts.extend_from_slice(&curved);
+            let part = Part { branch: branch.clone(), region };
+            parts.extend((!self.is_empty(&part)?).then_some(part));
         }
         Ok(parts)
     }
@@ -186,17 +226,19 @@ impl Faces {
         Ok(!self.parts(&[a, b])?.is_empty())
     }
 
-    /// Returns an error if a wall has a corner in itself, which no term would count.
+    /// Returns an error if a wall has a corner in itself or is tangent to the manifold, which no term would count.
     pub(super) fn check_smooth(&self, k: usize) -> Result<()> {
         let (wall, (region, known)) = (&self.walls[k], self.geometry.extent.region()?);
         let f = &wall.function;
-        let slopes = Vec::from_iter(self.geometry.coordinates.iter().map(|x| f.derivative(x)));
+        if wall.plane.is_some() && self.equations().is_empty() {
+            return Ok(());
+        }
+        let (ring, all) = (Recorder::new(&self.geometry.coordinates()), [self.equations(), from_ref(f)].concat());
+        let (jacobian, columns) = (ring.jacobian(&ring.record(&all)?), subsets(ring.coordinates().len(), all.len()));
+        let slopes = ring.trees(&Vec::from_iter(columns.iter().map(|set| ring.minor(&jacobian, set))));
         let has_kink = f.contains(&|e| matches!(e.kind(), Kind::Call(Function::Abs | Function::Sign, _)));
         let place = match () {
-            _ if wall.plane.is_some() => None,
-            _ if has_kink && !super::crease::among(std::slice::from_ref(f), &region, &known)?.is_empty() => {
-                Some("a crease".into())
-            }
+            _ if has_kink && !super::crease::among(from_ref(f), &region, &known)?.is_empty() => Some("a crease".into()),
             _ if slopes.iter().any(|slope| slope.as_number().is_some_and(|q| !q.is_zero())) => None,
             // Where the chart shrinks, the slopes say nothing.
             _ => {
@@ -205,7 +247,7 @@ impl Faces {
                 };
                 let cuts = (0..self.walls.len()).filter(shrinks).map(|j| self.walls[j].cut_off());
                 let region = Region { cuts: region.cuts.iter().cloned().chain(cuts).collect(), ..region };
-                self.zero_in(&region, &[&slopes, self.equations(), std::slice::from_ref(f)].concat())?
+                self.zero_in(&region, &[slopes, all].concat())?
             }
         };
         place.map_or(Ok(()), |place| {

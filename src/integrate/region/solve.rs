@@ -7,9 +7,10 @@ use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::poly::Poly;
+use crate::program::Recorder;
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
-use crate::{Assumptions, ErrorKind, Expr, Result};
+use crate::{Assumptions, ErrorKind, Expr, Result, budget};
 
 /// The most periods of a sine in which its roots are listed.
 const MAX_PERIODS: f64 = 32.0;
@@ -31,22 +32,48 @@ pub(crate) struct Branch {
 /// A value with its conditions.
 type Root = (Expr, Vec<Expr>);
 
+/// Roots, each with the position of its coordinate.
+type Roots = Vec<(usize, Root)>;
+
 /// The coordinates with their ranges, which serve only to list the roots of sines, and what holds of the parameters.
 pub(crate) struct Solver<'a>(pub(crate) &'a [Interval], pub(crate) &'a Assumptions);
 
 impl Solver<'_> {
     /// Returns branches that make up the common zeros of the functions, up to a set of lower dimension.
     pub(crate) fn branches(&self, functions: &[Expr]) -> Result<Vec<Branch>> {
+        self.branches_by(functions, &|f| self.roots(f))
+    }
+
+    /// Returns the same by those solutions alone that have no pole and no branch point. What stays open is as smooth as
+    /// the zeros are.
+    pub(crate) fn smooth_branches(&self, functions: &[Expr]) -> Result<Vec<Branch>> {
+        self.branches_by(functions, &|f| {
+            for (k, x) in self.0.iter().enumerate().rev() {
+                let slope = f.derivative(&x.name).simplify_assuming(self.1)?;
+                if !slope.is_literal_zero() && self.0.iter().all(|x| !slope.has_symbol(&x.name)) {
+                    let value = (Expr::symbol(&x.name) - f / slope).simplify_assuming(self.1)?;
+                    return Ok((!value.has_symbol(&x.name)).then(|| vec![(k, (value, Vec::new()))]));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    fn branches_by(&self, functions: &[Expr], roots: &dyn Fn(&Expr) -> Result<Option<Roots>>) -> Result<Vec<Branch>> {
         for (i, f) in functions.iter().enumerate() {
-            let Some(roots) = self.roots(f)? else { continue };
+            let Some(found) = roots(f)? else { continue };
             let mut all = Vec::new();
-            for (k, (value, conditions)) in roots {
+            for (k, (value, conditions)) in found {
                 let others = functions.iter().enumerate().filter(|other| other.0 != i);
                 let rest = Vec::from_iter(others.map(|(_, g)| g.substitute(&self.0[k].name, &value)));
-                for mut branch in self.branches(&rest)? {
+                for mut branch in self.branches_by(&rest, roots)? {
                     branch.conditions.extend(Vec::from_iter(conditions.iter().map(|e| self.placed(&branch, e))));
-                    branch.solved.push((k, self.placed(&branch, &value)));
-                    all.push(branch);
+                    // Two curves with one asymptote meet at a pole, which is no point.
+                    let value = self.placed(&branch, &value);
+                    let is_pole = budget::guard(|| Recorder::new(&[]).record(std::slice::from_ref(&value)))
+                        .is_err_and(|error| error.kind() == ErrorKind::DivisionByZero);
+                    branch.solved.push((k, value));
+                    all.extend((!is_pole).then_some(branch));
                 }
             }
             return Ok(all);
@@ -60,19 +87,21 @@ impl Solver<'_> {
     }
 
     /// Returns the roots of each factor, for a coordinate of its own. A constant has none, not even 0.
-    fn roots(&self, f: &Expr) -> Result<Option<Vec<(usize, Root)>>> {
+    fn roots(&self, f: &Expr) -> Result<Option<Roots>> {
         let names = Vec::from_iter(self.0.iter().map(|x| x.name.as_str()));
         let (field, value) = match ScalarField::new(&names, self.1, std::slice::from_ref(f)) {
             // The branch is not real, or has run off to infinity.
             Err(error) if error.kind() == ErrorKind::DivisionByZero => return Ok(Some(Vec::new())),
             found => found?,
         };
-        let mut all = Vec::<(usize, Root)>::new();
+        let mut all = Roots::new();
         let powers = if field.is_zero(&value[0]) { Vec::new() } else { field.factored(&value[0]).powers.to_vec() };
         for (id, _) in powers.into_iter().filter(|power| power.1 > 0 && field.factor(power.0).depends != 0) {
             let factor = Scalar::of_powers([(id, 1)]);
             let Some(roots) = self.roots_of_factor(&field, &factor)? else { return Ok(None) };
-            for (k, root) in roots {
+            // A root that fails its conditions must not stand in for an equal one that meets its own.
+            let is_false = |condition: &Expr| condition.evaluate(&[]).is_ok_and(|value| value < 0.0);
+            for (k, root) in roots.into_iter().filter(|(_, root)| !root.1.iter().any(is_false)) {
                 let is_same = |other: &(usize, Root)| other.0 == k && other.1.0.equals(&root.0).unwrap_or(false);
                 all.extend((!all.iter().any(is_same)).then_some((k, root)));
             }
@@ -80,7 +109,7 @@ impl Solver<'_> {
         Ok(Some(all))
     }
 
-    fn roots_of_factor(&self, field: &ScalarField, factor: &Scalar) -> Result<Option<Vec<(usize, Root)>>> {
+    fn roots_of_factor(&self, field: &ScalarField, factor: &Scalar) -> Result<Option<Roots>> {
         let (poly, shown) = (field.numerator(factor), field.present(factor));
         if let Kind::Power([radicand, _]) = shown.kind() {
             return self.roots(radicand);
@@ -122,7 +151,7 @@ impl Solver<'_> {
 
     /// Returns the roots of a cos u + b sin u + c, if a or b is a constant. So that is how a tilted circle on a sphere,
     /// or a straight line in polar coordinates, is solved for an angle.
-    fn of_wave(&self, field: &ScalarField, poly: &Poly, moving: &[usize], k: usize) -> Option<Vec<(usize, Root)>> {
+    fn of_wave(&self, field: &ScalarField, poly: &Poly, moving: &[usize], k: usize) -> Option<Roots> {
         let &[cosine, sine] = moving else { return None };
         let Atom::Cosine { argument, hyperbolic: false } = &field.generator(cosine).atom else { return None };
         let (a, b) = (poly.derivative(cosine), poly.derivative(sine));
@@ -142,7 +171,7 @@ impl Solver<'_> {
     }
 
     /// Solves for coordinate k where e has any of the values.
-    fn for_each(&self, e: &Expr, values: Vec<Root>, k: usize) -> Option<Vec<(usize, Root)>> {
+    fn for_each(&self, e: &Expr, values: Vec<Root>, k: usize) -> Option<Roots> {
         let mut all = Vec::new();
         for (value, conditions) in values {
             all.extend(
