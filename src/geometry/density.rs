@@ -57,11 +57,13 @@ pub(super) struct Shared {
     for_numbers: OnceLock<(Arc<InRing<Recorder>>, Node)>,
     pub(super) integrals: Mutex<Memory>,
     pub(super) survey: OnceLock<Arc<Survey>>,
+    /// χ by Morse's count, once that has proved it for the region with its boundary.
+    pub(super) counted: OnceLock<i64>,
 }
 
 impl Density {
     pub(super) fn new(geometry: Geometry, polynomial: Polynomial) -> Self {
-        let (formula, too_little, curvature, form, for_numbers, integrals, survey) = Default::default();
+        let (formula, too_little, curvature, form, for_numbers, integrals, survey, counted) = Default::default();
         Self(Arc::new(Shared {
             geometry,
             polynomial,
@@ -72,6 +74,7 @@ impl Density {
             for_numbers,
             integrals,
             survey,
+            counted,
         }))
     }
 

@@ -136,6 +136,13 @@ fn curved_regions_reach_the_full_tolerance() -> Result<()> {
         (ROUND, "x^4 + y^4 + x*y < 1"),
         (ROUND, "max(|x|, |y|) < 1"),
         (ROUND, "y > x^2, x > y^2"),
+        // These cross where no closed form tells, and only the cuts bound them.
+        (ROUND, "x^2 + 2*y^2 + x*y/2 < 1, 2*(x - 1/5)^2 + y^2 < 1, x^2 + y^2 - x*y + y/3 < 4/5"),
+        (ROUND, "x^4 + y^4 < 1, x - y/2 > -1/2, x*y < 1/4 + x/10"),
+        (ROUND, "x^4 + y^4 < 1, y > -exp(-x/2)/2, y < 7/10 - sin(2*x)/5"),
+        // The first two walls meet where u⁴ = 1 for an exponential u, and the next two only at infinity.
+        (ROUND, "y > -exp(-3*x/5)/2, y > -exp(x/5)/2, x^2 + y^2 < 1"),
+        (ROUND, "x*y < 1/4 + x/10, x*y < 1/4 - x/10, x^2 + y^2 < 1"),
     ] {
         let region = format!("assume = '{inequalities}'; boundary = '{}'", inequalities.replace(['<', '>'], "="));
         let sum = euler(space, &region)?.characteristic(&Integration::new())?;
@@ -165,6 +172,27 @@ fn a_part_of_a_manifold_of_equations_has_the_area_of_its_normals() -> Result<()>
 }
 
 #[test]
+fn edges_with_no_closed_form_on_a_manifold_of_equations_have_their_terms() -> Result<()> {
+    let space = "coordinates = 'x, y, z'\ndomain = {x = [-2, 2], y = [-2, 2], z = [-2, 2]}";
+    // A symmetry takes each part onto as many copies as fill a sphere. The saddle has only its own estimate.
+    for (equation, inequalities, bulk) in [
+        ("x^4 + y^4 + z^4 + x^2*y*z/5 = 1", "3*x/5 + 9*y/10 + z > 0", Some(1.0)),
+        ("x^4 + y^4 + z^4 + x^2*y^2*z^2 = 1", "x + 2*y > 0, y - 2*x > 0", Some(0.5)),
+        ("z = x*y", "x^2 + y^2 + z^2 < 1", None),
+    ] {
+        let boundary = inequalities.replace(['<', '>'], "=");
+        let region = format!("equations = '{equation}'; assume = '{inequalities}'; boundary = '{boundary}'");
+        let (form, how) = (euler(space, &region)?, Integration::new());
+        let (found, estimate) = (form.integrate(&how)?, form.integrate(&how.clone().estimate(true).tolerance(1e-2))?);
+        let (truth, doubt) = bulk.map_or((estimate.value().unwrap(), estimate.error().unwrap()), |bulk| (bulk, 1e-15));
+        assert!((found.value().unwrap() - truth).abs() <= found.error().unwrap() + doubt, "{region}: {found}");
+        assert!(found.meets(1e-8), "{region}: {found}");
+        assert_eq!(form.characteristic(&how)?.exact(), Some(&1.into()), "{region}");
+    }
+    Ok(())
+}
+
+#[test]
 fn what_is_not_counted_is_refused_by_name() -> Result<()> {
     let branched = "coordinates = 'x, y'\nmetric = '(x^2 + y^2)*(dx^2 + dy^2)'";
     let square = "boundary = 'x = -1, x = 1, y = -1, y = 2'; domain = {x = [-1, 1], y = [-1, 2]}";
@@ -181,6 +209,12 @@ fn what_is_not_counted_is_refused_by_name() -> Result<()> {
             FLAT,
             "boundary = 'y = 0, x = -1, x = 1, y = 1 + |x|'; domain = {x = [-1, 1], y = [0, '1 + |x|']}",
             "not smooth",
+        ),
+        // Three sectors touch at the monkey saddle, and the corners that are missed there make a whole turn.
+        (
+            "coordinates = 'x, y, z'\nequations = 'z = x*y*(x - y)'",
+            "assume = 'z > 0, x^2 + y^2 < 1'; boundary = 'z = 0, x^2 + y^2 = 1'; domain = {x = [-2, 2], y = [-2, 2], z = [-2, 2]}",
+            "not smooth at x = 0, y = 0, z = 0",
         ),
         (branched, square, "singular at x = 0, y = 0"),
         ("coordinates = 'x, y'\nmetric = 'dx^2 - dy^2'", square, "positive metric"),

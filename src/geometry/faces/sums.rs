@@ -208,6 +208,9 @@ impl Density {
                 survey.check(terms)?;
                 let add = |sum: Integral, term| sum.plus(&self.of_faces(term, how)?, &survey.faces.known);
                 let sum = [Term::Boundary, Term::Corners, Term::Cones].into_iter().try_fold(bulk.clone(), add)?;
+                if let Some(&count) = self.0.counted.get().filter(|_| how.wants_theorem()) {
+                    return Integral::of_value(count.into());
+                }
                 let axes = Vec::from_iter(survey.faces.with(&[Role::Axis]).iter().map(|&k| survey.faces.walls[k].equation.to_string()));
                 match survey.nearest_integer(&sum)? {
                     Some(_) => survey.in_whole_turns(sum),

@@ -61,6 +61,7 @@ impl Density {
         } else if !is_euler || !how.wants_theorem() || count.faces.iter().any(|&key| key != Listed::Boundary) {
             return Ok(None);
         }
+        self.0.counted.get_or_init(|| characteristic);
         // The integral has a meaning even where a face has no term.
         match self.integrate_boundary(how).and_then(|boundary| geometry.add(&boundary, &self.integrate_corners(how)?)) {
             Ok(terms) => geometry.add(&whole, &terms.negated()).map(Some),
