@@ -45,8 +45,7 @@ impl<T: Float> Storage<T> {
 /// Returns the fractions that the floats are.
 pub(super) fn exactly<T: Float>(a: Matrix<T>) -> Result<AnyMatrix> {
     check_finite(&a)?;
-    let fraction = |x: f64| Expr::from(num_rational::BigRational::from_float(x).unwrap_or_default());
-    a.map(|x| fraction(x.complex().re) + fraction(x.complex().im) * Expr::i()).try_into()
+    a.map(|x| Expr::of_float(x.complex().re) + Expr::of_float(x.complex().im) * Expr::i()).try_into()
 }
 
 pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {

@@ -252,6 +252,11 @@ impl Expr {
         Self::number(Rat::ratio(num, den))
     }
 
+    /// Returns the fraction that a finite float is.
+    pub(crate) fn of_float(x: f64) -> Self {
+        num_rational::BigRational::from_float(x).unwrap_or_default().into()
+    }
+
     pub(crate) fn differential(coordinate: &str) -> Self {
         Kind::Differential(coordinate.into()).into()
     }

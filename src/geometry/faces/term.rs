@@ -113,7 +113,7 @@ impl Terms<'_> {
     fn at_isolated_points(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
         let (mut sum, names) = (Integral::zero(), &self.faces.geometry.coordinates);
         for point in zeros::isolated(&part.branch.open, &part.region)? {
-            let point = Vec::from_iter(point.into_iter().map(zeros::fraction));
+            let point = Vec::from_iter(point.into_iter().map(Expr::of_float));
             let at_point = |e: &Expr| {
                 part.region.names().iter().zip(&point).fold(e.clone(), |e, (x, value)| e.substitute(x, value))
             };

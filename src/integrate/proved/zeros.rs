@@ -15,7 +15,7 @@ use crate::integrate::{Interval, Region};
 use crate::matrix::small::solve;
 use crate::program::{Bounds, Program, Recorder};
 use crate::ring::Sign;
-use crate::{BigRational, Error, ErrorKind, Expr, Result};
+use crate::{Error, ErrorKind, Expr, Result};
 
 /// The size of the box from which Newton's method takes an isolated zero, relative once the zero is beyond 1.
 const NEAR: f64 = 1e-5;
@@ -111,7 +111,7 @@ pub(crate) fn between_zeros(region: &Region) -> Result<Option<Vec<Region>>> {
         zeros => zeros?.concat(),
     };
     let (mut parts, whole) = (Vec::new(), Segment { low: x.low.evaluate(&[])?, high: x.high.evaluate(&[])? });
-    let end = |value: f64, limit: f64, own: &Expr| if value == limit { own.clone() } else { fraction(value) };
+    let end = |value: f64, limit: f64, own: &Expr| if value == limit { own.clone() } else { Expr::of_float(value) };
     for part in whole.cut_at(zeros.iter().map(|zero| zero[0])) {
         let inner = (part.low.atan() / 2.0 + part.high.atan() / 2.0).tan();
         let (low, high) = (end(part.low, whole.low, &x.low), end(part.high, whole.high, &x.high));
@@ -122,11 +122,6 @@ pub(crate) fn between_zeros(region: &Region) -> Result<Option<Vec<Region>>> {
     }
     Ok((zeros.len() <= MAX_ZEROS && !parts.iter().flat_map(Region::expressions).any(Expr::is_infinite))
         .then_some(parts))
-}
-
-/// Returns the exact value of a finite float.
-pub(crate) fn fraction(x: f64) -> Expr {
-    BigRational::from_float(x).unwrap_or_default().into()
 }
 
 /// Returns where the curve of n - 1 functions crosses the limits and cuts of a region, except one that it touches.
