@@ -29,7 +29,10 @@ impl Region {
         let mut pieces = self.solved(known, &|_| true)?;
         // The cuts may bound the whole, although that does not show in a piece between curved limits.
         if pieces.iter().flatten().any(runs_off) {
-            pieces = self.clone().bounded()?.solved(known, &|_| true)?;
+            let boxed = self.clone().bounded()?;
+            if !boxed.expressions().eq(self.expressions()) {
+                pieces = boxed.solved(known, &|_| true)?;
+            }
         }
         if pieces.is_none() {
             pieces = self.solved(known, &is_alone)?;
