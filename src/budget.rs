@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
@@ -27,8 +27,12 @@ pub(crate) const MAX_SPARSE: usize = 10_000_000;
 /// Above so many rows, one pass over a matrix is worth threads.
 pub(crate) const THREADED_ROWS: usize = 600;
 
-/// The work of an attempt that nobody waits for: some hundredths of a second.
-pub(crate) const BRIEF: usize = 4_000_000;
+/// About a second of work. All work has one unit, the product of two terms.
+pub(crate) const SECOND: usize = 100_000_000;
+/// The work of an attempt that nobody waits for.
+pub(crate) const BRIEF: usize = SECOND / 25;
+/// An allowance that only the budget round it limits.
+pub(crate) const ANY: usize = usize::MAX >> 2;
 /// The work that a checkpoint counts for.
 const CHECKPOINT: usize = 20;
 
@@ -111,6 +115,13 @@ impl Budget {
         let (mut job, mut outcome) = (Some(job), None);
         self.catch(&mut || outcome = job.take().map(|job| job()))?;
         outcome.expect("a job that was not stopped has run")
+    }
+
+    /// Returns the budget of an attempt, whose work also counts against the current budget.
+    fn within_current(work: usize) -> Self {
+        let outer = CURRENT.with_borrow(Clone::clone).unwrap_or_default();
+        let max_terms = outer.0.max_terms;
+        Self(Arc::new(State { max_terms, attempt: Some((outer, (work as isize).into())), ..State::default() }))
     }
 
     /// It is not generic, so that the unwinding is compiled once.
@@ -222,14 +233,27 @@ pub(crate) fn for_writing_out() -> usize {
 
 /// Runs a job that has a fallback, and returns `None` if it outgrows that much work or any other limit.
 ///
-/// The unit is one product of two terms. Work is counted, not timed, so the outcome is the same on every machine.
+/// Work is counted, not timed, so the outcome is the same on every machine.
 pub(crate) fn attempt<T>(work: usize, job: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-    let outer = CURRENT.with_borrow(Clone::clone).unwrap_or_default();
-    let state =
-        State { max_terms: outer.0.max_terms, attempt: Some((outer, (work as isize).into())), ..State::default() };
-    match Budget(Arc::new(state)).run(job) {
+    match Budget::within_current(work).run(job) {
         Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
         result => result.map(Some),
+    }
+}
+
+/// Returns the result of a job, and the work that it took.
+pub(crate) fn counted<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
+    let meter = Budget::within_current(ANY);
+    let result = meter.run(job)?;
+    let left = meter.0.attempt.as_ref().map_or(ANY, |(_, left)| left.load(Relaxed) as usize);
+    Ok((result, ANY - left))
+}
+
+/// Returns the remembered value, or computes it. A failure, such as a cancellation, is not remembered.
+pub(crate) fn once<T>(memory: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match memory.get() {
+        Some(known) => Ok(known),
+        None => compute().map(|value| memory.get_or_init(|| value)),
     }
 }
 

@@ -112,7 +112,7 @@ impl Density {
     }
 
     pub(super) fn derived(&self) -> Result<CharacteristicForm> {
-        let formula = once(&self.0.formula, || budget::guard(|| self.derive()).map(Arc::new))?;
+        let formula = once(&self.0.formula, || budget::guard(|| self.derive()).map(Arc::new)).cloned()?;
         Ok(CharacteristicForm { source: self.clone(), formula })
     }
 
@@ -205,13 +205,14 @@ impl Density {
     pub(super) fn curvature(&self) -> Result<Arc<InRing<Recorder>>> {
         let Shared { geometry, polynomial, .. } = &*self.0;
         polynomial.check(geometry)?;
-        once(&self.0.curvature, || geometry.recorded(polynomial.constants()).map(Arc::new))
+        once(&self.0.curvature, || geometry.recorded(polynomial.constants()).map(Arc::new)).cloned()
     }
 
     pub(super) fn recorded_form(&self) -> Result<WithScalar<Node>> {
         let (recorder, curved, constants) = &*self.curvature()?;
         let exterior = Exterior::new(recorder, self.geometry().dimension())?;
         once(&self.0.form, || self.0.polynomial.form(&exterior, curved, constants).map_err(|error| self.blame(error)))
+            .cloned()
     }
 
     /// Returns the curvature as it is recorded for numbers, and the density in the same recording.
@@ -225,6 +226,7 @@ impl Density {
             let density = exterior.top(&form);
             Ok((Arc::new(recording), density))
         })
+        .cloned()
     }
 
     /// Returns what gives the density in floats at points, and the symbols that it depends on.

@@ -9,8 +9,8 @@ mod functions;
 mod integral;
 mod spaces;
 
+use crate::budget::once;
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
 
 pub use classes::{Class, Roots};
 pub(crate) use curvature::bands::Bands;
@@ -182,13 +182,5 @@ impl Geometry {
     /// Returns the field of the chart that holds the expressions, and their values in it.
     fn field(&self, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
         ScalarField::new(&self.variables(), &self.known(), exprs)
-    }
-}
-
-/// Returns the remembered value, or computes it. A failure, such as a cancellation, is not remembered.
-fn once<T: Clone>(memory: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<T> {
-    match memory.get() {
-        Some(known) => Ok(known.clone()),
-        None => compute().map(|value| memory.get_or_init(|| value).clone()),
     }
 }

@@ -4,16 +4,15 @@ use crate::error::excerpt;
 use crate::integrate::exact;
 use crate::integrate::factors::{Factors, Rule};
 use crate::integrate::proved::{Prover, zeros};
-use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values, on_box};
 use crate::{Assumptions, DifferentialForm, Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
 /// The work that the search for a closed form may take while there is a numeric way round it.
 pub(crate) const AFFORDABLE: usize = 20 * budget::BRIEF;
-/// The seconds that each way to a proof may take before the next follows.
-pub(crate) const PROOF: f64 = 1.5;
+/// The work that each way to a proof may take before the next follows.
+pub(crate) const PROOF: usize = 2 * budget::SECOND;
 /// The same for a theorem in more than two dimensions, where an estimate takes seconds too.
-const LONG_PROOF: f64 = 8.0;
+const LONG_PROOF: usize = 8 * budget::SECOND;
 /// The error that is allowed for in limits that are known only in floats.
 const AT_ZEROS: f64 = 1e-13;
 
@@ -143,11 +142,10 @@ impl Task<'_> {
             return Err(needs_values(&symbols));
         }
         let how = &how.shared(pieces.len());
-        let work = [if self.region.intervals.len() > 2 { LONG_PROOF } else { PROOF }, PROOF].map(Work::seconds);
         let of_piece = |(k, piece)| {
             let factors = factors.as_ref().map(|all: &Vec<Factors>| &all[k]);
             let estimate = |f: &Integrand, region: &Region, tolerance| self.estimate(f, region, tolerance, how);
-            let proved = self.proved(piece, factors, how.error(), &work)?;
+            let proved = self.proved(piece, factors, how.error())?;
             how.choose(proved, || self.numerically(piece, factors, how.error(), &estimate))
         };
         pieces.iter().enumerate().map(of_piece).try_fold(Integral::zero(), |sum, part| sum.plus(&part?, &self.known))
@@ -162,26 +160,21 @@ impl Task<'_> {
     }
 
     /// Returns the integral by a theorem, or else by Gauss's rule with its remainder, if that is proved soon.
-    fn proved(
-        &self,
-        piece: &Region,
-        factors: Option<&Factors>,
-        tolerance: f64,
-        [for_theorem, work]: &[Work; 2],
-    ) -> Result<Option<Integral>> {
-        let Some(prover) = Prover::new(piece, tolerance, for_theorem) else { return Ok(None) };
+    fn proved(&self, piece: &Region, factors: Option<&Factors>, tolerance: f64) -> Result<Option<Integral>> {
+        let Some(prover) = Prover::new(piece, tolerance) else { return Ok(None) };
         if let Some(source) = self.source {
             // A density does not show the curvature on a crease.
-            match source.by_theorem(&prover)? {
-                None if source.is_smooth(&prover)? => {}
+            let work = if piece.intervals.len() > 2 { LONG_PROOF } else { PROOF };
+            match budget::attempt(work, || source.by_theorem(&prover))?.flatten() {
+                None if budget::attempt(PROOF, || source.is_smooth(&prover))? == Some(true) => {}
                 found => return Ok(found),
             }
         }
         let by_gauss = |f: &Integrand, region: &Region, tolerance| {
-            let found = Prover::new(region, tolerance, work).map(|prover| prover.by_gauss(&f.0)).transpose()?;
+            let found = Prover::new(region, tolerance).map(|prover| prover.by_gauss(&f.0)).transpose()?;
             found.flatten().ok_or_else(|| Error::limit("there is no proof"))
         };
-        budget::attempt(AFFORDABLE, || self.numerically(piece, factors, tolerance, &by_gauss))
+        budget::attempt(PROOF, || self.numerically(piece, factors, tolerance, &by_gauss))
     }
 
     /// Returns a function in the formula that obeys an equation, so that no stand-in can check a closed form.

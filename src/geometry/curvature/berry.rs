@@ -13,7 +13,7 @@ use crate::geometry::{Bands, Density};
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
-use crate::integrate::region::subdivision::{Verdict, Work, centre, widest};
+use crate::integrate::region::subdivision::{Verdict, centre, widest};
 use crate::integrate::{Goal, Region, needs_values};
 use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
@@ -52,9 +52,9 @@ impl Bands {
                 + 1e-12 * levels[0].abs().max(levels[n - 1].abs());
             norm < 0.48 * gap
         };
-        let (program, work) = (entries(&names, self.hamiltonian.entries(), false)?, Work::seconds(3.0));
-        let cells = enclosure.cover(&work, &|| {
-            let (mut on, mut at) = (OnCells::new(&program, &work)?, OnCells::new(&program, &work)?);
+        let program = entries(&names, self.hamiltonian.entries(), false)?;
+        let cells = enclosure.cover(3 * budget::SECOND, &|| {
+            let (mut on, mut at) = (OnCells::new(&program)?, OnCells::new(&program)?);
             Ok(Box::new(move |cell| match is_open(on.run(cell), at.run(&centre(cell))) {
                 true => Verdict::Keep(()),
                 false => Verdict::Split(widest(cell)),

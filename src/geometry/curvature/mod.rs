@@ -81,10 +81,12 @@ impl Curvature {
 
     fn exact(&self) -> Result<Arc<Tensors<ScalarField>>> {
         once(&self.exact, || Ok(Arc::new(Tensors::new(self.geometry.exactly(&[])?, self.geometry.dimension()))))
+            .cloned()
     }
 
     fn recorded(&self) -> Result<Arc<Tensors<Recorder>>> {
         once(&self.recorded, || Ok(Arc::new(Tensors::new(self.geometry.recorded(&[])?, self.geometry.dimension()))))
+            .cloned()
     }
 
     fn check(&self, request: &Request) -> Result<()> {

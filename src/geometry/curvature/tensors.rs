@@ -109,7 +109,7 @@ impl<R: Functions> Tensors<R> {
     }
 
     pub(crate) fn in_coordinates(&self, metric: &Metric<R::Element>) -> Result<Arc<Metric<R::Element>>> {
-        once(&self.in_coordinates, || metric.in_coordinates(self.ring()).map(Arc::new))
+        once(&self.in_coordinates, || metric.in_coordinates(self.ring()).map(Arc::new)).cloned()
     }
 
     fn ricci(&self, metric: &Metric<R::Element>) -> &Matrix<R::Element> {
@@ -149,6 +149,7 @@ impl<R: Functions> Tensors<R> {
             });
             Ok(ring.mul(&ring.dot(products), &ring.integer(4)))
         })
+        .cloned()
     }
 
     /// Returns 2^k k! Σ Pf(Ω^ab), over the sets of 2k indices, each with its own differentials alone.

@@ -4,7 +4,6 @@ use super::strata::{Faces, NEAR, Role};
 use super::walls::CUT_OFF;
 use crate::integrate::exact::Limit;
 use crate::integrate::region::enclosure::Enclosure;
-use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Region, Sample};
 use crate::{Error, ErrorKind, Expr, Matrix, Result, budget};
 
@@ -22,7 +21,7 @@ impl Faces {
             (Region { cuts: cuts.collect(), ..region.clone() }, ring.trees(&[ring.minor(&g, &[0, 1])]).remove(0));
         for sample in Sample::all(&[&area], &region, &known)?.iter().take(1) {
             let (enclosure, area) = (Enclosure::new(&inside.map(|e| sample.apply(e)))?, sample.apply(&area));
-            let Some(point) = enclosure.suspect(std::slice::from_ref(&area), &Work::seconds(0.05))? else { continue };
+            let Some(point) = enclosure.suspect(std::slice::from_ref(&area), budget::BRIEF)? else { continue };
             let beside =
                 |step: f64| area.evaluate(&[0, 1].map(|k| (region.names()[k], point[k] + step * (k as f64 + 0.3))));
             // A removable singularity changes nothing from the one distance to the other.

@@ -169,7 +169,7 @@ impl Density {
         let (Polynomial::Euler(algorithm), true) = (&self.0.polynomial, self.has_scalar() && !is_projective) else {
             return Ok(None);
         };
-        let survey = once(&self.0.survey, || Survey::new(Faces::new(geometry)?).map(Into::into))?;
+        let survey = once(&self.0.survey, || Survey::new(Faces::new(geometry)?).map(Into::into)).cloned()?;
         job(&survey, &Terms { density: self, faces: &survey.faces, algorithm: *algorithm, exact: OnceCell::new() })
             .map(Some)
     }

@@ -13,7 +13,6 @@ use crate::geometry::{Density, Geometry, Space};
 use crate::integrate::estimated::{equations, settled};
 use crate::integrate::exact::Limit;
 use crate::integrate::proved::{Prover, zeros};
-use crate::integrate::region::subdivision::Work;
 use crate::integrate::task::{AFFORDABLE, PROOF, Task};
 use crate::integrate::{Goal, Integrand, Interval, Region, needs_values};
 use crate::matrix::subsets;
@@ -162,10 +161,9 @@ impl Terms<'_> {
         }
         let distance = Interval { name: CUT_OFF.into(), low: 0.into(), high: Expr::ratio(1, NEAR) };
         let collar = Region { intervals: [&[distance], &region.intervals[..]].concat(), cuts: region.cuts.clone() };
-        let work = Work::seconds(PROOF);
-        if let Some(prover) = Prover::new(&collar, how.error(), &work).filter(|_| part.branch.open.is_empty())
+        if let Some(prover) = Prover::new(&collar, how.error()).filter(|_| part.branch.open.is_empty())
             && let Ok(f) = budget::guard(|| recorded(&collar))
-            && let Some(term) = prover.at_start(&f.0)?
+            && let Some(term) = budget::attempt(PROOF, || prover.at_start(&f.0))?.flatten()
         {
             return Ok(term);
         }

@@ -5,9 +5,8 @@ use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::{Bands, Density};
 use crate::integrate::Region;
 use crate::integrate::region::chart::{Chart, Layout};
-use crate::integrate::region::subdivision::Work;
 use crate::program::Recorder;
-use crate::{Assumptions, Integral, Result};
+use crate::{Assumptions, Integral, Result, budget};
 
 impl Density {
     /// Returns the integral from the first Chern number, if the region is a torus of two dimensions and that is proved.
@@ -31,11 +30,13 @@ impl Density {
         let [zone] = &region.pieces(known)?[..] else { return Ok(None) };
         let (ring, chart) = (Recorder::new(&geometry.variables()), Chart::one_sided(zone, Layout::default())?);
         let h = ring.in_parts(&ring.record(bands.hamiltonian.entries())?)?;
-        let (work, mut chern) = (Work::seconds(super::COUNT), Some(0).filter(|_| zone.cuts.is_empty()));
+        let mut chern = Some(0).filter(|_| zone.cuts.is_empty());
         // The number of all levels together is 0, so each gap adds or takes away that of the levels below it.
         for (below, side) in bands.gaps() {
             let Some(sum) = chern else { break };
-            chern = plaquettes::chern_number(&chart, &h, below, &work)?.map(|number| sum + side * number);
+            chern = budget::attempt(super::COUNT, || plaquettes::chern_number(&chart, &h, below))?
+                .flatten()
+                .map(|number| sum + side * number);
         }
         chern.map(|chern| chern_weil::of_surface(polynomial, chern)).transpose()
     }

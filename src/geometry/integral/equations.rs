@@ -8,7 +8,6 @@ use crate::geometry::functions::Functions;
 use crate::geometry::{Density, Geometry, Listed, Locus, Space};
 use crate::integrate::estimated::equations;
 use crate::integrate::proved::variety::Variety;
-use crate::integrate::region::subdivision::Work;
 use crate::integrate::{Goal, Region, needs_values};
 use crate::matrix::subsets;
 use crate::program::Program;
@@ -42,7 +41,7 @@ impl Density {
             return Err(Error::invalid(format!("the search for the manifold needs a finite range of {}", x.name))
                 .with_help("give every coordinate a `domain` that holds all of it"));
         }
-        let count = morse::count(geometry, locus, region, &Work::seconds(super::COUNT))?;
+        let count = budget::attempt(super::COUNT, || morse::count(geometry, locus, region))?.flatten();
         how.choose(count.map_or(Ok(None), |count| self.by_count(&count, how))?, || {
             crease::check_locus(geometry, &locus.equations, region, known)?;
             let program = |dependent: &[usize]| self.in_chart(locus.in_chart(n, &[], dependent.to_vec()));

@@ -23,8 +23,8 @@ use crate::integrate::task::{AFFORDABLE, Source, Task};
 use crate::integrate::{Goal, Integrand, Region, needs_values};
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
 
-/// The seconds that a count of critical points or of Berry phases may take. Its result is worth more than an estimate.
-const COUNT: f64 = 10.0;
+/// The work that a count of critical points or of Berry phases may take. Its result is worth more than an estimate.
+const COUNT: usize = 10 * budget::SECOND;
 
 /// The terms of Gauss-Bonnet, and their sum.
 #[derive(Clone, Copy, PartialEq)]

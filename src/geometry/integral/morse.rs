@@ -13,7 +13,7 @@ use crate::integrate::proved::premises::{Premise, Smoothness, premises};
 use crate::integrate::proved::smooth::changes;
 use crate::integrate::proved::zeros::{Zeros, krawczyk};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
-use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, centre, widest};
+use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre, widest};
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::Sign;
@@ -21,8 +21,8 @@ use crate::ring::rat::Rat;
 use crate::ring::word::scramble;
 use crate::{Expr, Matrix, Result, budget};
 
-/// The seconds that it may take to rule out that some walls meet on the manifold. After that they are counted.
-const MEETING: f64 = 0.2;
+/// The work that it may take to rule out that some walls meet on the manifold. After that they are counted.
+const MEETING: usize = budget::SECOND / 5;
 
 /// The equations for one choice of dependent coordinates, which come first in the columns of the Jacobian.
 struct System {
@@ -55,20 +55,20 @@ pub(super) struct Count {
 }
 
 /// Returns the count, if the manifold is proved smooth and Riemannian, and its faces smooth and transversal.
-pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region, work: &Work) -> Result<Option<Count>> {
+pub(super) fn count(geometry: &Geometry, locus: &Locus, region: &Region) -> Result<Option<Count>> {
     let (walls, enclosure) = (geometry.walls()?, Enclosure::new(region)?);
     let (mut open, mut faces, mut characteristic, mut is_cut) = (vec![Vec::new()], Vec::new(), None, false);
     while let Some(members) = open.pop() {
         let function = |k: usize| walls[k].function.clone();
         let equations = Vec::from_iter(locus.equations.iter().cloned().chain(members.iter().copied().map(function)));
-        if !members.is_empty() && enclosure.suspect(&equations, &Work::seconds(MEETING))?.is_none() {
+        if !members.is_empty() && enclosure.suspect(&equations, MEETING)?.is_none() {
             continue;
         }
         let others = Vec::from_iter((0..walls.len()).filter(|k| !members.contains(k)).map(function));
         let stratum = Stratum::new(geometry, &equations, members.len(), &others)?;
         // Krawczyk's test needs room round a point, also on a limit of the region.
         let room = if members.is_empty() { region.clone() } else { region.widened() };
-        let Some(points) = stratum.critical_points(&room, work)? else { return Ok(None) };
+        let Some(points) = stratum.critical_points(&room)? else { return Ok(None) };
         is_cut |= !members.is_empty() && !points.is_empty();
         characteristic = points.into_iter().chain(characteristic).reduce(|a, b| a + b);
         if let [k] = members[..] {
@@ -119,13 +119,12 @@ impl Stratum {
     }
 
     /// Returns what each critical point adds to χ, if all are isolated.
-    fn critical_points(&self, region: &Region, work: &Work) -> Result<Option<Vec<i64>>> {
+    fn critical_points(&self, region: &Region) -> Result<Option<Vec<i64>>> {
         let enclosure = Enclosure::new(region)?;
         budget::stage("counting critical points");
-        let cells = enclosure.cover(work, &|| {
+        let cells = enclosure.cover(budget::ANY, &|| {
             let mut systems = Vec::from_iter(self.systems.iter().map(|_| None));
-            let (mut conditions, mut minors) =
-                (OnCells::new(&self.conditions, work)?, OnCells::new(&self.minors, work)?);
+            let (mut conditions, mut minors) = (OnCells::new(&self.conditions)?, OnCells::new(&self.minors)?);
             Ok(Box::new(move |cell| {
                 let is_inside = match self.screen(conditions.run(cell)) {
                     Ok(is_inside) => is_inside,
@@ -136,9 +135,9 @@ impl Stratum {
                 let sizes = minors.run(&middle);
                 let k = best_axis(sizes.len(), |k| sizes[k].nearest());
                 let System { values, jet, order } = &self.systems[k];
-                let start = || OnCells::new(values, work).and_then(|values| Ok((values, OnCells::new(jet, work)?)));
+                let start = || OnCells::new(values).and_then(|values| Ok((values, OnCells::new(jet)?)));
                 let Ok((values, jet)) = systems[k].get_or_insert_with(start) else { return Verdict::Fail };
-                work.spend(30 * n * n * n);
+                budget::spend(3 * n * n * n);
                 match self.judge(cell, values.run(&middle), jet.run(cell), *order) {
                     Verdict::Keep(_) if !is_inside => Verdict::Split(widest(cell)),
                     verdict => verdict,

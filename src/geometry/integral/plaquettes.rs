@@ -13,7 +13,7 @@ use num_complex::Complex64;
 use crate::integrate::proved::premises::{Smoothness, premises};
 use crate::integrate::region::chart::Chart;
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Cell, Segment, Verdict, Work, best_axis, centre, subdivide, widest};
+use crate::integrate::region::subdivision::{Cell, Segment, Verdict, best_axis, centre, subdivide, widest};
 use crate::matrix::small::{adjoint_times, eigenvectors, is_positive_definite, solve};
 use crate::program::{Bounds, Program};
 use crate::{Matrix, Result, budget};
@@ -21,7 +21,7 @@ use crate::{Matrix, Result, budget};
 type Dense = Matrix<Complex64>;
 
 /// Returns the Chern number of the lowest bands, given the real and imaginary parts of the entries of H in turn.
-pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize, work: &Work) -> Result<Option<i64>> {
+pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize) -> Result<Option<i64>> {
     let (ring, entries) = (&chart.recorder, chart.pull_back(h)?);
     let values = chart.program(&entries);
     if !values.has_period(0, &1.into())? || !values.has_period(1, &1.into())? {
@@ -31,8 +31,8 @@ pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize, work: &Work
     let smooth = premises(ring, &entries, Smoothness::Curved);
     let slopes = chart.variables.iter().flat_map(|&u| entries.iter().map(move |&x| ring.derivative(x, u)));
     let jet = chart.program(&Vec::from_iter(slopes.chain(smooth.iter().map(|premise| premise.node))));
-    let cells = subdivide(&[Segment::UNIT; 2], work, &|| {
-        let (mut values, mut jet, smooth) = (OnCells::new(&values, work)?, OnCells::new(&jet, work)?, &smooth);
+    let cells = subdivide(&[Segment::UNIT; 2], budget::ANY, &|| {
+        let (mut values, mut jet, smooth) = (OnCells::new(&values)?, OnCells::new(&jet)?, &smooth);
         Ok(Box::new(move |cell| {
             let at_centre = values.run(&centre(cell));
             let (slopes, conditions) = jet.run(cell).split_at(2 * at_centre.len());
@@ -40,7 +40,7 @@ pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize, work: &Work
                 return Verdict::Split(widest(cell));
             }
             let (model, sizes) = (Model::new(cell, at_centre, slopes), Vec::from_iter(slopes.chunks(at_centre.len())));
-            work.spend(150 * model.parts[0].rows().pow(3) + 2000);
+            budget::spend(15 * model.parts[0].rows().pow(3) + 200);
             let change = |k: usize| cell[k].width() * sizes[k].iter().map(Bounds::farthest).sum::<f64>();
             model.trivialisation(count).map_or_else(|| Verdict::Split(best_axis(2, change)), Verdict::Keep)
         }))

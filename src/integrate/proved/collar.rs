@@ -2,7 +2,7 @@
 //! that intervals can bound up to the face.
 
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Segment, Work, best_axis};
+use crate::integrate::region::subdivision::{Segment, best_axis};
 use crate::program::{Bounds, Expansions, Node, Program};
 use crate::ring::rat::Rat;
 use crate::{ErrorKind, Result, budget};
@@ -95,18 +95,18 @@ impl Collar {
     }
 
     /// Returns bounds on the factor in a cell, or with `on_faces` right next to the faces.
-    pub(super) fn bounds(&self, cell: &[Segment], on_faces: bool, work: &Work) -> Bounds {
+    pub(super) fn bounds(&self, cell: &[Segment], on_faces: bool) -> Bounds {
         let mut distances = cell.to_vec();
         for (face, _) in &self.orders {
             distances[face.axis] = if on_faces { Segment { low: 0.0, high: 1e-60 } } else { face.distances(cell) };
         }
-        OnCells::new(&self.factor, work).map_or(Bounds::all(), |mut factor| factor.run(&distances)[0])
+        OnCells::new(&self.factor).map_or(Bounds::all(), |mut factor| factor.run(&distances)[0])
     }
 
     /// Returns the axis to cut if the bounds on a cell are not good. Only if they are right next to the faces can a cut
     /// towards them help, and it is then far cheaper than one along them.
-    pub(super) fn axis(&self, cell: &[Segment], is_good: impl Fn(&Bounds) -> bool, work: &Work) -> usize {
-        let weight = f64::from(is_good(&self.bounds(cell, true, work)));
+    pub(super) fn axis(&self, cell: &[Segment], is_good: impl Fn(&Bounds) -> bool) -> usize {
+        let weight = f64::from(is_good(&self.bounds(cell, true)));
         let is_across = |k: usize| self.orders.iter().any(|(face, _)| face.axis == k);
         best_axis(cell.len(), |k| if is_across(k) { weight * cell[k].width().powf(0.25) } else { cell[k].width() })
     }

@@ -9,15 +9,15 @@ use qd::Quad;
 use super::collar::{Collar, Collars, Face, Question};
 use super::legendre::{ERROR, ORDERS, rule};
 use super::smooth::{is_bounded, live_cube, prove_smooth};
-use crate::Result;
 use crate::expr::Function;
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Segment, Verdict, Work, best_axis, centre, subdivide};
+use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre, subdivide};
 use crate::program::{
     Bounds, ComplexBox, ComplexBoxes, DoubleBall, Doubles, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine,
     Numbers, Program,
 };
 use crate::ring::Sign;
+use crate::{Result, budget};
 
 /// That of the faces of a four-dimensional box. With more axes, the cells are too many.
 const MAX_DIMENSION: usize = 3;
@@ -30,23 +30,22 @@ const LEAST_SHARE: f64 = 1e-5;
 pub(super) type Sum = (Bounds, f64);
 
 /// Returns the integral of a real function over the unit cube, if it is proved.
-pub(super) fn gauss(f: &Program, tolerance: f64, work: &Work) -> Result<Option<Sum>> {
+pub(super) fn gauss(f: &Program, tolerance: f64) -> Result<Option<Sum>> {
     let cube = live_cube(f)?;
     let axes = Vec::from_iter((0..cube.len()).filter(|&k| cube[k] == Segment::UNIT));
     if f.is_zero() || axes.len() > MAX_DIMENSION {
         return Ok(f.is_zero().then_some((Bounds::ZERO, 0.0)));
     }
-    let Some(mut faces) = prove_smooth(f, work)? else { return Ok(None) };
+    let Some(mut faces) = prove_smooth(f)? else { return Ok(None) };
     faces.retain(|face| axes.contains(&face.axis));
     let collars = if faces.is_empty() || axes.len() < 3 { Collars::new(f, &faces, Question::Integral)? } else { None };
     let Some(collars) = collars else { return Ok(None) };
-    if !is_bounded(&collars, &cube, &faces, work)? {
+    if !is_bounded(&collars, &cube, &faces)? {
         return Ok(None);
     }
-    let cells = subdivide(&cube, work, &|| {
+    let cells = subdivide(&cube, budget::ANY, &|| {
         let (boxes, floats, collars) = (f.start(ComplexBoxes)?, f.start(FloatBalls)?, &collars);
-        let mut rule =
-            Gauss { f, axes: &axes, faces: &faces, tolerance: tolerance.max(1e-15) / 4.0, boxes, floats, work };
+        let mut rule = Gauss { f, axes: &axes, faces: &faces, tolerance: tolerance.max(1e-15) / 4.0, boxes, floats };
         Ok(Box::new(move |cell| match collars.touched(cell) {
             Err(axis) => Verdict::Split(axis),
             Ok(Some(collar)) => rule.at_faces(collar, cell),
@@ -76,7 +75,6 @@ struct Gauss<'a> {
     tolerance: f64,
     boxes: Machine<'a, ComplexBoxes>,
     floats: Machine<'a, FloatBalls>,
-    work: &'a Work,
 }
 
 fn length(x: &Segment) -> Bounds {
@@ -95,7 +93,7 @@ impl Gauss<'_> {
 
     /// The integral of t^v up to δ is δ^(v + 1)/(v + 1), and the other factor has bounds.
     fn at_faces(&self, collar: &Collar, cell: &[Segment]) -> Verdict<Sum> {
-        let factor = collar.bounds(cell, false, self.work);
+        let factor = collar.bounds(cell, false);
         let side = |k: usize| match collar.orders.iter().find(|order| order.0.axis == k) {
             Some((_, order)) => {
                 let rise = Bounds::around(order.to_f64(), 1e-15 * order.to_f64().abs()) + Bounds::ONE;
@@ -109,13 +107,13 @@ impl Gauss<'_> {
                 let faces = Vec::from_iter(collar.orders.iter().map(|order| order.0.axis));
                 Verdict::Split(faces[best_axis(faces.len(), |k| side(faces[k]).high())])
             }
-            _ => Verdict::Split(collar.axis(cell, Bounds::is_finite, self.work)),
+            _ => Verdict::Split(collar.axis(cell, Bounds::is_finite)),
         }
     }
 
     /// Returns bounds on |f| where one coordinate is in the rectangle around its ellipse, if f is analytic there.
     fn on_ellipse(&mut self, cell: &[Segment], axis: usize, rho: f64) -> Option<Bounds> {
-        self.work.spend(50 * self.f.cost() + 500);
+        budget::spend(5 * self.f.cost() + 50);
         let (half, reach) = (length(&cell[axis]) * 0.5.into(), |x: f64| Bounds::new(-x, x));
         let re = Bounds::from(cell[axis].low) + half + half * reach((rho + 1.0 / rho) / 2.0);
         self.boxes.variables().iter_mut().zip(cell).for_each(|(variable, x)| *variable = Some(x.bounds().into()));
@@ -142,7 +140,7 @@ impl Gauss<'_> {
     }
 
     fn inside(&mut self, cell: &[Segment]) -> Verdict<Sum> {
-        let Ok(mut plain) = OnCells::new(self.f, self.work) else { return Verdict::Fail };
+        let Ok(mut plain) = OnCells::new(self.f) else { return Verdict::Fail };
         let [whole, centre] =
             [cell, &centre(cell)].map(|cell_or_point| plain.run(cell_or_point)[0] * self.volume(cell));
         if whole.radius() <= self.allowance(cell, 0.0) / 100.0 {
@@ -189,7 +187,7 @@ impl Gauss<'_> {
         let point = |index: usize| {
             nodes.iter().scan(index, |rest, axis| Some(&axis[std::mem::replace(rest, *rest / axis.len()) % axis.len()]))
         };
-        self.work.spend(count.next_multiple_of(LANES) * (self.f.cost() / 2 + 50));
+        budget::spend(count.next_multiple_of(LANES) * (self.f.cost() + 100) / 20);
         let (mut terms, mut doubles) = (Vec::with_capacity(count), None);
         for first in (0..count).step_by(LANES) {
             let mut rows = vec![[Lanes([0.0; LANES]); 2]; cell.len()];
@@ -206,13 +204,13 @@ impl Gauss<'_> {
                 let (ball, weight) = (self.floats.output(0), point(index).fold(Bounds::ONE, |all, x| all * x.1));
                 let mut term = Bounds::around(ball.middle.0[lane], ball.radius.0[lane]) * weight;
                 if !term.is_finite() {
-                    self.work.spend(10 * self.f.cost());
+                    budget::spend(self.f.cost());
                     let point = Vec::from_iter(point(index).map(|x| x.0.bounds()));
                     term = self.f.evaluate(Intervals, &point).map_or(term, |values| values[0] * weight);
                 } else if term.radius() > (allowance / count as f64).max(1e-14 * term.nearest())
                     && let Ok(doubles) = doubles.get_or_insert_with(|| self.f.start(Doubles))
                 {
-                    self.work.spend(self.f.cost_on_doubles() / 2);
+                    budget::spend(self.f.cost_on_doubles() / 20);
                     doubles.variables().iter_mut().zip(point(index)).for_each(|(variable, x)| *variable = x.0);
                     doubles.run();
                     term = term.meet(doubles.output(0).bounds() * weight);

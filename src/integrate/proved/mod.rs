@@ -17,14 +17,10 @@ use self::gauss::{Sum, gauss};
 use self::smooth::prove_smooth;
 use self::stokes::{stokes, through};
 use super::region::chart::{Chart, Layout};
-use super::region::subdivision::Work;
 use super::{Integral, Region};
 use crate::program::{Bounds, Node, Program};
 use crate::ring::{Field, Ring};
 use crate::{ErrorKind, Result, budget};
-
-/// The work that the recordings of one attempt may take.
-const RECORDING: usize = 5 * budget::BRIEF;
 
 /// A function that gives a program in the coordinates, with a real and an imaginary part for each of its values.
 pub(crate) type Lazy<'a> = dyn Fn(usize) -> Result<Option<Program>> + 'a;
@@ -33,12 +29,11 @@ pub(crate) type Lazy<'a> = dyn Fn(usize) -> Result<Option<Program>> + 'a;
 pub(crate) struct Prover<'a> {
     region: &'a Region,
     tolerance: f64,
-    work: &'a Work,
 }
 
 impl<'a> Prover<'a> {
-    pub(crate) fn new(region: &'a Region, tolerance: f64, work: &'a Work) -> Option<Self> {
-        region.cuts.is_empty().then_some(Self { region, tolerance, work })
+    pub(crate) fn new(region: &'a Region, tolerance: f64) -> Option<Self> {
+        region.cuts.is_empty().then_some(Self { region, tolerance })
     }
 
     /// Returns the first result in any chart in which the outputs of a program are smooth.
@@ -49,14 +44,14 @@ impl<'a> Prover<'a> {
     ) -> Result<Option<T>> {
         budget::stage("proving");
         for layout in Layout::for_proofs(self.region) {
-            let attempt = budget::attempt(RECORDING, || {
+            let attempt = budget::guard(|| {
                 let chart = Chart::one_sided(self.region, layout)?;
                 let nodes = [chart.pull_back(smooth)?, chart.coordinates.clone()].concat();
-                prove_smooth(&chart.program(&nodes), self.work)?.map_or(Ok(None), |faces| prove(&chart, &faces))
+                prove_smooth(&chart.program(&nodes))?.map_or(Ok(None), |faces| prove(&chart, &faces))
             });
             match attempt {
-                Ok(Some(Some(found))) => return Ok(Some(found)),
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                Ok(Some(found)) => return Ok(Some(found)),
+                Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Limit) => return Err(error),
                 // What is wrong with the input is for the estimate to say.
                 _ => {}
             }
@@ -75,7 +70,7 @@ impl<'a> Prover<'a> {
             let parts = chart.pull_back(density)?;
             self.of_parts(|k| {
                 let f = chart.recorder.mul(&parts[k], &chart.jacobian);
-                gauss(&chart.program(&[f]), self.tolerance, self.work)
+                gauss(&chart.program(&[f]), self.tolerance)
             })
         })
     }
@@ -88,8 +83,8 @@ impl<'a> Prover<'a> {
                 ring.mul(&chart.jacobian, &ring.inverse(&ring.derivative(chart.coordinates[0], chart.variables[0]))?);
             self.of_parts(|k| {
                 let flux = chart.program(&[ring.mul(&parts[k], &area)]);
-                let Some(singular) = prove_smooth(&flux, self.work)? else { return Ok(None) };
-                through(&flux, Face { axis: 0, is_top: false }, &singular, self.tolerance, self.work)
+                let Some(singular) = prove_smooth(&flux)? else { return Ok(None) };
+                through(&flux, Face { axis: 0, is_top: false }, &singular, self.tolerance)
             })
         })
     }
@@ -103,7 +98,7 @@ impl<'a> Prover<'a> {
                 let nodes = chart.pull_back(&field?)?;
                 let found = self.of_parts(|k| {
                     let part: Vec<Node> = nodes.iter().copied().skip(k).step_by(2).collect();
-                    stokes(chart, (part[0], &part[1..]), singular, self.tolerance, self.work)
+                    stokes(chart, (part[0], &part[1..]), singular, self.tolerance)
                 })?;
                 if found.is_some() {
                     return Ok(found);

@@ -2,11 +2,11 @@
 
 use super::collar::{Collars, Face, Question};
 use super::premises::{Smoothness, factors, premises};
-use crate::Result;
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Cell, Segment, Verdict, Work, best_axis, centre, subdivide, widest};
+use crate::integrate::region::subdivision::{Cell, Segment, Verdict, best_axis, centre, subdivide, widest};
 use crate::program::{Bounds, Intervals, Node, Program, Recorder};
+use crate::{Result, budget};
 
 /// Edges where more singular faces meet need too many expansions.
 const MAX_SINGULAR_AXES: usize = 2;
@@ -20,7 +20,7 @@ pub(super) fn live_cube(f: &Program) -> Result<Cell> {
 }
 
 /// Returns the faces on which the outputs are singular, if they are proved real and analytic everywhere else.
-pub(super) fn prove_smooth(f: &Program, work: &Work) -> Result<Option<Vec<Face>>> {
+pub(super) fn prove_smooth(f: &Program) -> Result<Option<Vec<Face>>> {
     let ring = f.recorder();
     let all = premises(&ring, &f.evaluate(&ring, ring.coordinates())?, Smoothness::Analytic);
     let program = |nodes: &[Node]| Program::new(&ring, ring.coordinates(), nodes);
@@ -43,7 +43,7 @@ pub(super) fn prove_smooth(f: &Program, work: &Work) -> Result<Option<Vec<Face>>
         return Ok(None);
     }
     for (node, faces) in open {
-        if !has_no_zero(&ring, node, &faces, work)? {
+        if !has_no_zero(&ring, node, &faces)? {
             return Ok(None);
         }
     }
@@ -65,24 +65,24 @@ fn singular_faces(f: &Program) -> Result<Vec<Face>> {
 }
 
 /// Returns whether a function is proved to have no zero in the closed cube, except on some of its faces.
-fn has_no_zero(ring: &Recorder, node: Node, faces: &[Face], work: &Work) -> Result<bool> {
+fn has_no_zero(ring: &Recorder, node: Node, faces: &[Face]) -> Result<bool> {
     let program = |nodes: &[Node]| Program::new(ring, ring.coordinates(), nodes);
     let (f, has_sign) = (program(&[node]), |x: &Bounds| x.sign().is_some());
     let cube = live_cube(&f)?;
-    if has_sign(&OnCells::new(&f, work)?.run(&cube)[0]) {
+    if has_sign(&OnCells::new(&f)?.run(&cube)[0]) {
         return Ok(true);
     }
     let Some(collars) = Collars::new(&f, faces, Question::Sign)? else { return Ok(false) };
     // Lagrange's remainder holds only where it has bounds.
     let is_unit = |x: &Bounds| x.is_finite() && has_sign(x);
     let gradient = program(ring.jacobian(&[node]).entries());
-    let kept = subdivide::<()>(&cube, work, &|| {
-        let (mut f, mut gradient, collars) = (OnCells::new(&f, work)?, OnCells::new(&gradient, work)?, &collars);
+    let kept = subdivide::<()>(&cube, budget::ANY, &|| {
+        let (mut f, mut gradient, collars) = (OnCells::new(&f)?, OnCells::new(&gradient)?, &collars);
         Ok(Box::new(move |cell| match collars.touched(cell) {
             _ if has_sign(&f.run(cell)[0]) => Verdict::Drop,
             Err(axis) => Verdict::Split(axis),
-            Ok(Some(collar)) if is_unit(&collar.bounds(cell, false, work)) => Verdict::Drop,
-            Ok(Some(collar)) => Verdict::Split(collar.axis(cell, is_unit, work)),
+            Ok(Some(collar)) if is_unit(&collar.bounds(cell, false)) => Verdict::Drop,
+            Ok(Some(collar)) => Verdict::Split(collar.axis(cell, is_unit)),
             Ok(None) => {
                 let (value, changes) = (f.run(&centre(cell))[0], changes(cell, gradient.run(cell)));
                 match changes.iter().fold(value, |sum, change| sum + *change) {
@@ -105,13 +105,13 @@ pub(crate) fn changes(cell: &[Segment], slopes: &[Bounds]) -> Vec<Bounds> {
 }
 
 /// Returns whether the factors of the collars are bounded on the cells that touch one of the given faces.
-pub(super) fn is_bounded(collars: &Collars, cube: &[Segment], faces: &[Face], work: &Work) -> Result<bool> {
-    let kept = subdivide::<()>(cube, work, &|| {
+pub(super) fn is_bounded(collars: &Collars, cube: &[Segment], faces: &[Face]) -> Result<bool> {
+    let kept = subdivide::<()>(cube, budget::ANY, &|| {
         Ok(Box::new(|cell| match collars.touched(cell) {
             _ if faces.iter().all(|face| face.distances(cell).low > 0.0) => Verdict::Drop,
             Err(axis) => Verdict::Split(axis),
-            Ok(Some(collar)) if collar.bounds(cell, false, work).is_finite() => Verdict::Drop,
-            Ok(Some(collar)) => Verdict::Split(collar.axis(cell, Bounds::is_finite, work)),
+            Ok(Some(collar)) if collar.bounds(cell, false).is_finite() => Verdict::Drop,
+            Ok(Some(collar)) => Verdict::Split(collar.axis(cell, Bounds::is_finite)),
             Ok(None) => Verdict::Fail,
         }))
     })?;

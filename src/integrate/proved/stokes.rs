@@ -8,7 +8,7 @@ use super::gauss::{Sum, gauss};
 use super::smooth::{is_bounded, live_cube, prove_smooth};
 use crate::Result;
 use crate::integrate::region::chart::Chart;
-use crate::integrate::region::subdivision::{Segment, Work};
+use crate::integrate::region::subdivision::Segment;
 use crate::program::{Bounds, Node, Program};
 use crate::ring::{Ring, Sign};
 
@@ -20,11 +20,10 @@ pub(super) fn stokes(
     (density, field): (Node, &[Node]),
     singular: &[Face],
     tolerance: f64,
-    work: &Work,
 ) -> Result<Option<Sum>> {
     let (ring, n, fluxes) = (&chart.recorder, chart.dimension(), fluxes(chart, field));
     // The field itself is listed too, since a factor of the map may cancel a pole of it.
-    let Some(mut faces) = prove_smooth(&chart.program(&[field, &fluxes].concat()), work)? else { return Ok(None) };
+    let Some(mut faces) = prove_smooth(&chart.program(&[field, &fluxes].concat()))? else { return Ok(None) };
     faces.extend(Vec::from_iter(singular.iter().filter(|face| !faces.contains(face))));
     let near = |f: &Program| -> Result<_> {
         let cube = live_cube(f)?;
@@ -34,7 +33,7 @@ pub(super) fn stokes(
     let density = chart.program(&[ring.mul(&density, &chart.jacobian)]);
     let (ends, cube) = near(&density)?;
     match Collars::new(&density, &ends, Question::Integral)? {
-        Some(collars) if is_bounded(&collars, &cube, &ends, work)? => {}
+        Some(collars) if is_bounded(&collars, &cube, &ends)? => {}
         _ => return Ok(None),
     }
     let (mut total, mut size) = (Bounds::ZERO, 0.0);
@@ -45,7 +44,7 @@ pub(super) fn stokes(
             continue;
         }
         for face in [false, true].map(|is_top| Face { axis, is_top }) {
-            let Some((sum, _)) = through(&flux, face, &ends, tolerance / (2 * n) as f64, work)? else {
+            let Some((sum, _)) = through(&flux, face, &ends, tolerance / (2 * n) as f64)? else {
                 return Ok(None);
             };
             total = if face.is_top { total + sum } else { total - sum };
@@ -56,21 +55,15 @@ pub(super) fn stokes(
 }
 
 /// Returns the integral of a flux over a face, or its limit there if that is one of the faces on which it is singular.
-pub(super) fn through(
-    flux: &Program,
-    face: Face,
-    singular: &[Face],
-    tolerance: f64,
-    work: &Work,
-) -> Result<Option<Sum>> {
+pub(super) fn through(flux: &Program, face: Face, singular: &[Face], tolerance: f64) -> Result<Option<Sum>> {
     let on_face = match singular.contains(&face) {
         true => match Collars::of_limit(flux, face, singular)? {
-            Some((collars, limit)) => is_bounded(&collars, &live_cube(flux)?, &[face], work)?.then_some(limit),
+            Some((collars, limit)) => is_bounded(&collars, &live_cube(flux)?, &[face])?.then_some(limit),
             None => None,
         },
         false => face.restrict(flux)?,
     };
-    on_face.map_or(Ok(None), |f| gauss(&f, tolerance, work))
+    on_face.map_or(Ok(None), |f| gauss(&f, tolerance))
 }
 
 /// Returns the components of the field on the cube, by the cofactors of the map.

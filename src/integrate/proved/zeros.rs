@@ -10,12 +10,12 @@ use num_complex::Complex64;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
-use crate::integrate::region::subdivision::{Segment, Verdict, Work, centre, widest};
+use crate::integrate::region::subdivision::{Segment, Verdict, centre, widest};
 use crate::integrate::{Interval, Region};
 use crate::matrix::small::solve;
 use crate::program::{Bounds, Program, Recorder};
 use crate::ring::Sign;
-use crate::{Error, ErrorKind, Expr, Result};
+use crate::{Error, ErrorKind, Expr, Result, budget};
 
 /// The size of the box from which Newton's method takes an isolated zero, relative once the zero is beyond 1.
 const NEAR: f64 = 1e-5;
@@ -64,11 +64,12 @@ pub(crate) fn krawczyk(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]
 
 /// Returns each zero of n functions in a region of n dimensions. All must be simple.
 pub(crate) fn isolated(functions: &[Expr], region: &Region) -> Result<Vec<Vec<f64>>> {
-    let (enclosure, ring, work) = (Enclosure::new(region)?, Recorder::new(&region.names()), Work::seconds(5.0));
+    let enclosure = Enclosure::new(region)?;
+    let ring = Recorder::new(&region.names());
     let (values, n) = (ring.record(functions)?, functions.len());
     let jet = Program::new(&ring, ring.coordinates(), &[&values, ring.jacobian(&values).entries()].concat());
-    let cells = enclosure.cover(&work, &|| {
-        let (mut on_cell, mut at_centre) = (OnCells::new(&jet, &work)?, OnCells::new(&jet, &work)?);
+    let cells = enclosure.cover(5 * budget::SECOND, &|| {
+        let (mut on_cell, mut at_centre) = (OnCells::new(&jet)?, OnCells::new(&jet)?);
         Ok(Box::new(move |cell| {
             let (values, slopes) = on_cell.run(cell).split_at(n);
             let is_small = cell.iter().all(|x| x.width() < NEAR * x.middle().abs().max(1.0));

@@ -1,7 +1,6 @@
 //! What intervals soon tell of a region with cuts: that it is empty, or that it lies in a finite box.
 
 use super::enclosure::Enclosure;
-use super::subdivision::Work;
 use super::{Interval, Region};
 use crate::expr::tree::Kind;
 use crate::{Assumptions, ErrorKind, Expr, Result, budget};
@@ -20,9 +19,9 @@ impl Region {
     /// With no functions, that is whether it is empty.
     pub(crate) fn plainly_misses(&self, functions: &[Expr]) -> bool {
         let search = || {
-            let (enclosure, work) =
-                (Enclosure::new(self)?, Work::seconds(if functions.is_empty() { 0.001 } else { 0.01 }));
-            Ok(enclosure.is_bounded() && enclosure.suspect(functions, &work)?.is_none())
+            let enclosure = Enclosure::new(self)?;
+            let allowance = budget::SECOND / if functions.is_empty() { 1000 } else { 100 };
+            Ok(enclosure.is_bounded() && enclosure.suspect(functions, allowance)?.is_none())
         };
         !self.has_parameters(functions) && budget::guard(search).unwrap_or(false)
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::Region;
-use super::subdivision::{Judge, Kept, Segment, Verdict, Work, subdivide, widest};
+use super::subdivision::{Judge, Kept, Segment, Verdict, subdivide, widest};
 use crate::program::{Bounds, Intervals, Machine, Program, Recorder};
 use crate::{Expr, Result, budget};
 
@@ -15,18 +15,17 @@ pub(crate) struct OnCells<'a> {
     machine: Machine<'a, Intervals>,
     outputs: Vec<Bounds>,
     cost: usize,
-    work: &'a Work,
 }
 
 impl<'a> OnCells<'a> {
-    pub(crate) fn new(program: &'a Program, work: &'a Work) -> Result<Self> {
+    pub(crate) fn new(program: &'a Program) -> Result<Self> {
         let outputs = vec![Bounds::ZERO; program.output_count()];
-        Ok(Self { machine: program.start(Intervals)?, outputs, cost: 10 * program.cost(), work })
+        Ok(Self { machine: program.start(Intervals)?, outputs, cost: program.cost() })
     }
 
     /// Returns the outputs on a cell. Any further variables lie between 0 and 1.
     pub(crate) fn run(&mut self, cell: &[Segment]) -> &[Bounds] {
-        self.work.spend(self.cost);
+        budget::spend(self.cost);
         let values = cell.iter().chain(std::iter::repeat(&Segment::UNIT));
         self.machine.variables().iter_mut().zip(values).for_each(|(variable, x)| *variable = x.bounds());
         self.machine.run();
@@ -112,15 +111,15 @@ impl Enclosure {
 
     /// Returns in words a place where all the functions may vanish, unless intervals soon rule that out.
     pub(crate) fn common_zero(&self, functions: &[Expr]) -> Result<Option<String>> {
-        Ok(self.suspect(functions, &Work::seconds(3.0))?.map(|point| self.describe(&point)))
+        Ok(self.suspect(functions, 3 * budget::SECOND)?.map(|point| self.describe(&point)))
     }
 
     /// Returns the point at which intervals failed to rule out that all the functions vanish.
-    pub(crate) fn suspect(&self, functions: &[Expr], work: &Work) -> Result<Option<Vec<f64>>> {
+    pub(crate) fn suspect(&self, functions: &[Expr], allowance: usize) -> Result<Option<Vec<f64>>> {
         let ring = Recorder::new(&self.names());
         let program = ring.in_parts(&ring.record(functions)?)?;
-        let cells = self.cover::<()>(work, &|| {
-            let mut values = OnCells::new(&program, work)?;
+        let cells = self.cover::<()>(allowance, &|| {
+            let mut values = OnCells::new(&program)?;
             Ok(Box::new(move |cell| match values.run(cell).iter().any(|x| x.sign().is_some()) {
                 true => Verdict::Drop,
                 false => Verdict::Split(widest(cell)),
@@ -132,7 +131,7 @@ impl Enclosure {
     /// Returns the cells that the judge keeps, among those that may meet the region.
     pub(crate) fn cover<'a, T: Send + 'a>(
         &'a self,
-        work: &'a Work,
+        allowance: usize,
         start: &(dyn Fn() -> Result<Judge<'a, T>> + Sync),
     ) -> Result<Kept<T>> {
         budget::stage("covering by boxes");
@@ -140,8 +139,8 @@ impl Enclosure {
             true => *x,
             false => Segment { low: x.low.max(x.high.min(0.0) - FAR), high: x.high.min(x.low.max(0.0) + FAR) },
         }));
-        subdivide(&whole, work, &|| {
-            let (mut cuts, mut judge) = (OnCells::new(&self.cuts, work)?, start()?);
+        subdivide(&whole, allowance, &|| {
+            let (mut cuts, mut judge) = (OnCells::new(&self.cuts)?, start()?);
             Ok(Box::new(move |cell| match cuts.run(cell).iter().any(|cut| cut.high() < 0.0) {
                 true => Verdict::Drop,
                 false => judge(cell),

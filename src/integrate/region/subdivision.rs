@@ -3,8 +3,6 @@
 //! The depth grows with the logarithm of a feature's size, so a needle costs little. The newest cells are taken first,
 //! so that a point where the question cannot be settled shows soon.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use crate::program::Bounds;
 use crate::{Result, budget};
 
@@ -12,10 +10,10 @@ use crate::{Result, budget};
 const CUT: f64 = 0.4873;
 /// Floats cannot tell a side from a point below this share of the whole, or of its distance from 0.
 const FINEST: f64 = 4e-15;
-/// The work of the cells that are judged together, on all threads. The limit may be overshot by about as much.
-const BATCH: usize = 4_000_000;
+/// The work of the cells that are judged together, on all threads. An allowance may be overshot by about as much.
+const BATCH: usize = budget::BRIEF / 10;
 /// What a cell costs beside the judge's own work.
-const OVERHEAD: usize = 200;
+const OVERHEAD: usize = 20;
 
 /// The side of a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,45 +80,30 @@ pub(crate) struct Stuck {
     pub(crate) is_costly: bool,
 }
 
-/// The work that is left for a task, in about nanoseconds. It is counted and not timed, so every run ends alike.
-pub(crate) struct Work {
-    spent: AtomicUsize,
-    limit: usize,
-}
-
-impl Work {
-    pub(crate) fn seconds(seconds: f64) -> Self {
-        Self { spent: 0.into(), limit: (seconds * 1e9) as usize }
-    }
-
-    pub(crate) fn spend(&self, work: usize) {
-        self.spent.fetch_add(work, Relaxed);
-    }
-
-    fn spent(&self) -> usize {
-        self.spent.load(Relaxed)
-    }
-}
-
 pub(crate) type Judge<'a, T> = Box<dyn FnMut(&[Segment]) -> Verdict<T> + 'a>;
 pub(crate) type Kept<T> = Result<Vec<(Cell, T)>, Stuck>;
 
-/// Returns the cells that are kept. Each thread starts a judge of its own, which counts what it spends.
+/// Returns the cells that are kept. Each thread starts a judge of its own, which spends from the budget.
 pub(crate) fn subdivide<'a, T: Send>(
     whole: &[Segment],
-    work: &Work,
+    allowance: usize,
     start: &(dyn Fn() -> Result<Judge<'a, T>> + Sync),
 ) -> Result<Kept<T>> {
-    let (mut open, mut kept, mut each) = (vec![whole.to_vec()], Vec::new(), OVERHEAD);
+    let mut open = vec![whole.to_vec()];
+    let mut kept = Vec::new();
+    let mut spent = 0;
+    let mut each = OVERHEAD;
     while !open.is_empty() {
-        budget::checkpoint();
-        let (cells, before) = (open.split_off(open.len().saturating_sub((BATCH / each).clamp(2, 512))), work.spent());
+        let cells = open.split_off(open.len().saturating_sub((BATCH / each).clamp(2, 512)));
         let is_parallel = cells.len() * each > BATCH / 20;
         let chunks = Vec::from_iter(cells.chunks(if is_parallel { cells.len().div_ceil(8) } else { cells.len() }));
         let judged = |cells: &&[Cell]| start().map(|mut judge| Vec::from_iter(cells.iter().map(|cell| judge(cell))));
-        let verdicts = budget::map(is_parallel, &chunks, judged).into_iter().collect::<Result<Vec<_>>>()?;
-        work.spend(cells.len() * OVERHEAD);
-        each = (work.spent() - before) / cells.len();
+        let (verdicts, work) = budget::counted(|| {
+            budget::spend(cells.len() * OVERHEAD);
+            budget::map(is_parallel, &chunks, judged).into_iter().collect::<Result<Vec<_>>>()
+        })?;
+        spent += work;
+        each = work / cells.len();
         for (mut cell, verdict) in cells.into_iter().zip(verdicts.into_iter().flatten()) {
             let is_divisible = |k: usize| {
                 cell.get(k).is_some_and(|x| x.width() > FINEST * whole[k].width().min(1.0).max(x.middle().abs()))
@@ -128,7 +111,7 @@ pub(crate) fn subdivide<'a, T: Send>(
             match verdict {
                 Verdict::Drop => {}
                 Verdict::Keep(found) => kept.push((cell, found)),
-                Verdict::Split(k) if is_divisible(k) && work.spent() <= work.limit => {
+                Verdict::Split(k) if is_divisible(k) && spent <= allowance => {
                     let (mut other, cut) = (cell.clone(), cell[k].low + CUT * cell[k].width());
                     (cell[k].high, other[k].low) = (cut, cut);
                     open.extend([cell, other]);

@@ -4,11 +4,11 @@ use super::sheet::Sheet;
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::zeros::{crossings, inverse_of_middle};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
-use crate::integrate::region::subdivision::{Judge, Segment, Verdict, Work, centre, widest};
+use crate::integrate::region::subdivision::{Judge, Segment, Verdict, centre, widest};
 use crate::integrate::{Goal, Region};
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
-use crate::{Error, ErrorKind, Expr, Integral, Result};
+use crate::{Error, ErrorKind, Expr, Integral, Result, budget};
 
 /// The share of its squared minor in the sum of all, times their number, below which a projection has no weight.
 const THRESHOLD: f64 = 0.25;
@@ -86,15 +86,14 @@ pub(crate) fn integrate_real(
     let program = |outputs: &[Node]| Program::new(&ring, ring.coordinates(), outputs);
     let (jet, mut parts) = (program(&[&values, slopes.entries(), &minors].concat()), Vec::new());
     for (k, dependent) in projections.iter().enumerate() {
-        let work = Work::seconds(10.0);
         let start = || -> Result<Judge<_>> {
-            let (mut on, mut at) = (OnCells::new(&jet, &work)?, OnCells::new(&jet, &work)?);
+            let (mut on, mut at) = (OnCells::new(&jet)?, OnCells::new(&jet)?);
             Ok(Box::new(move |cell| {
                 judge(cell, &Jet::new(on.run(cell), n, c), &Jet::new(at.run(&centre(cell)), n, c), k, dependent)
             }))
         };
         let patches = enclosure
-            .cover(&work, &start)?
+            .cover(10 * budget::SECOND, &start)?
             .map_err(|stuck| singular(&enclosure.describe(&stuck.point), stuck.is_costly))?;
         let sheets = Sheet::all(patches, n, dependent);
         if !sheets.is_empty() {
