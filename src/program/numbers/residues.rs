@@ -4,7 +4,8 @@
 //! the parities, and the like. So a residue other than 0 proves nothing, but an expression of degree d that is not zero
 //! has the residue 0 with a chance of at most d/p.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::sync::LazyLock;
 
 use rustc_hash::FxBuildHasher;
 
@@ -25,14 +26,18 @@ pub(crate) struct Residues {
 }
 
 impl Residues {
-    /// Returns two independent zero tests. Their primes have no pattern, so that no input holds them by accident.
+    /// Returns two independent zero tests. Each process draws their primes, so that no input is unlucky for good.
     pub(crate) fn pair() -> [Self; 2] {
-        [(0x3d1c_b6e5_9a47_82b5, 0x16dc_febf_3046_942b), (0x3b97_04ad_e1c6_5efd, 0x15a8_cce4_3860_9115)].map(
-            |(p, root)| {
-                let field = Montgomery::new(p);
-                Self { field, unit: field.of_word(root), seed: p }
-            },
-        )
+        static PAIR: LazyLock<[Residues; 2]> =
+            LazyLock::new(|| [0, 1].map(|k| Residues::near(RandomState::new().hash_one(k))));
+        *PAIR
+    }
+
+    /// Returns the test modulo a prime of 62 bits that the seed picks. The prime is 5 modulo 8, so 2 is no square.
+    fn near(seed: u64) -> Self {
+        let mut candidates = (seed >> 6 << 3 | 1 << 61 | 5..).step_by(8);
+        let field = candidates.find_map(Montgomery::of_prime).expect("there are such primes beyond any number");
+        Self { field, unit: field.power(field.integer(2), (field.modulus() - 1) / 4), seed }
     }
 
     /// Returns a value divided by π/2, as the integer nearest to 0.
