@@ -15,6 +15,7 @@
 
 mod angle;
 mod assumptions;
+mod cases;
 pub(crate) mod field;
 mod function;
 pub(crate) mod library;

@@ -191,7 +191,7 @@ impl ScalarField {
             Exp => return self.exp(a),
             Log => return self.real_log(tree, a),
             Abs => return Ok(self.mul(a, &self.signum(a)?)),
-            Sign => return self.signum(a),
+            Sign => return self.sign_by_cases(a),
             Asin | Acos | Atan | Asinh | Acosh | Atanh | Erf | LambertW => return self.inverse_function(function, a),
         };
         match function {

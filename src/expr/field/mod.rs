@@ -14,6 +14,7 @@ mod factors;
 mod numbers;
 mod present;
 mod prover;
+mod ranges;
 mod rebuild;
 mod roots;
 mod sample;

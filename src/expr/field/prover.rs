@@ -1,12 +1,15 @@
-//! Proofs that a polynomial in the generators is not negative.
+//! Proofs that a polynomial in the generators is not negative, or that it is positive.
 //!
 //! One variable at a time is replaced by a parameter t > 0 that sweeps its range; then every coefficient in t must be
-//! proved in turn. The search is bounded, and giving up only means that an absolute value stays.
+//! proved in turn. The search is bounded, and giving up only means that a sign stays unknown.
+//!
+//! The sum is positive if one of those coefficients is, since t > 0. If the variable may reach an end of its range,
+//! the first or the last coefficient is its value there, and must be positive itself.
 
 use std::sync::Arc;
 
-use super::{Atom, Scalar, ScalarField, lock};
-use crate::expr::Function;
+use super::ranges::Range;
+use super::{Scalar, ScalarField, lock};
 use crate::poly::Poly;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
@@ -18,23 +21,11 @@ const MAX_DEGREE: u32 = 64;
 /// The terms after which a counterexample is looked for. A false claim would use all the fuel.
 const FIRST_FUEL: usize = 1000;
 
-/// Numeric bounds on a generator that follow from what it is.
-#[derive(Clone, Default)]
-pub(super) struct Range {
-    low: Option<Rat>,
-    high: Option<Rat>,
-}
-
-impl Range {
-    /// Returns bounds on cos(angle - `shift` π/6), for an angle between these multiples of π/6.
-    fn of_cosine((low, high): (i64, i64), shift: i64) -> Self {
-        // The cosine is monotone between these points. Its values are in thousandths, with √3/2 bracketed.
-        const VALUES: [&[i64]; 7] = [&[1000], &[866, 867], &[500], &[0], &[-500], &[-866, -867], &[-1000]];
-        let values =
-            (low - shift..=high - shift).flat_map(|k| VALUES[((k + 6).rem_euclid(12) - 6).unsigned_abs() as usize]);
-        let fraction = |k: &i64| Rat::ratio(*k, 1000);
-        Self { low: values.clone().min().map(fraction), high: values.max().map(fraction) }
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Claim {
+    NotNegative,
+    /// At every point, for all values of the parameters but a set of measure zero.
+    Positive,
 }
 
 /// A bound as a numerator over a positive denominator.
@@ -56,11 +47,13 @@ struct Search<'a> {
 }
 
 impl ScalarField {
-    pub(super) fn proves_positive(&self, poly: &Poly) -> bool {
+    pub(super) fn proves(&self, poly: &Poly, claim: Claim) -> bool {
         let mut search =
             Search { field: self, conditions: self.conditions_on(poly), gone: Vec::new(), fuel: FIRST_FUEL };
-        search.prove(poly, 2)
-            || search.fuel == 0 && !self.is_negative_somewhere(poly) && Search { fuel: FUEL, ..search }.prove(poly, 2)
+        search.prove(poly, claim, 2)
+            || search.fuel == 0
+                && !self.is_negative_somewhere(poly)
+                && Search { fuel: FUEL, ..search }.prove(poly, claim, 2)
     }
 
     /// Returns the conditions that are linked to the polynomial by variables or relations. The others cannot help.
@@ -87,89 +80,22 @@ impl ScalarField {
         if difference.powers.iter().any(|power| power.1 < 0) {
             return self.sign(&difference) == Some(Sign::Plus);
         }
-        self.proves_positive(&self.numerator(&difference))
+        self.proves(&self.numerator(&difference), Claim::NotNegative)
     }
-
-    fn range(&self, v: usize) -> Range {
-        if let Some(known) = lock(&self.knowledge).ranges.get(&v) {
-            return known.clone();
-        }
-        lock(&self.knowledge).ranges.insert(v, Range::default());
-        let range = self.natural_range(v);
-        lock(&self.knowledge).ranges.insert(v, range.clone());
-        range
-    }
-
-    fn natural_range(&self, v: usize) -> Range {
-        let range = |low: Option<i64>, high: Option<i64>| Range { low: low.map(Rat::from), high: high.map(Rat::from) };
-        // The range of an increasing function that passes through `middle` at 0.
-        let increasing = |x: &Scalar, low, middle, high| match self.sign(x) {
-            Some(Sign::Plus) => range(Some(middle), high),
-            Some(Sign::Minus) => range(low, Some(middle)),
-            None => range(low, high),
-        };
-        let ball = self.constant_ball(&self.variable(v)).map(|ball| ball.to_float());
-        if let Some((value, _)) = ball.filter(|(value, error)| (1e-6..1e6).contains(&value.abs()) && *error < 1e-9) {
-            let near = |offset: i64| Some(Rat::ratio((value * 1e9) as i64 + offset, 1_000_000_000));
-            return Range { low: near(-3), high: near(3) };
-        }
-        let generator = self.generator(v);
-        match (&generator.atom, &generator.relation) {
-            _ if generator.complex => Range::default(),
-            (Atom::Cosine { hyperbolic: true, .. }, _) => range(Some(1), None),
-            (Atom::Sine { argument, hyperbolic: true }, _) => increasing(argument, None, 0, None),
-            (Atom::Cosine { argument, .. }, _) => Range::of_cosine(self.sector(v, argument), 0),
-            (Atom::Sine { argument, .. }, _) => Range::of_cosine(self.sector(v - 1, argument), 3),
-            (Atom::Exp(argument), _) => increasing(argument, Some(0), 1, None),
-            (Atom::Log(f), _) => increasing(&self.sub(&self.mul(f, f), &self.one()), None, 0, None),
-            (Atom::Inverse { function: Function::Acos | Function::Acosh, .. }, _) => range(Some(0), None),
-            (Atom::Inverse { function: Function::Asin | Function::Atan, argument, .. }, _) => {
-                increasing(argument, Some(-2), 0, Some(2))
-            }
-            (Atom::Inverse { function: Function::Erf, argument, .. }, _) => increasing(argument, Some(-1), 0, Some(1)),
-            (Atom::Inverse { function: Function::LambertW, argument, .. }, _) => {
-                increasing(argument, Some(-1), 0, None)
-            }
-            (Atom::Inverse { argument, .. }, _) => increasing(argument, None, 0, None),
-            (Atom::Root, Some(relation)) if relation.index % 2 == 0 => range(Some(0), None),
-            (Atom::Root, Some(relation)) => increasing(&relation.radicand, None, 0, None),
-            (Atom::Sign(f), _) => increasing(f, Some(-1), 0, Some(1)),
-            _ => Range::default(),
-        }
-    }
-
-    /// Returns the multiples of π/6 between which the angle of a cosine provably lies, or else a full turn.
-    fn sector(&self, cosine: usize, angle: &Scalar) -> (i64, i64) {
-        if let Some(&known) = lock(&self.knowledge).sectors.get(&cosine) {
-            return known;
-        }
-        let sixths = |k: i64| self.pi().scaled(&Rat::ratio(k, 6));
-        // Most angles start at 0, and end at π, 2π or π/2.
-        let low = greatest(&[0, 1], |k| self.proves_at_least(angle, &sixths(k)));
-        let high =
-            low.and_then(|_| greatest(&[-6, -5, -12, -11, -3, -2], |k| self.proves_at_least(&sixths(-k), angle)));
-        let sector = low.zip(high).map_or((0, 12), |(low, high)| (low, -high));
-        lock(&self.knowledge).sectors.insert(cosine, sector);
-        sector
-    }
-}
-
-/// Returns the greatest k of a size up to 24 that holds, if all below it hold too. The guesses are asked first.
-fn greatest(guesses: &[i64], holds: impl Fn(i64) -> bool) -> Option<i64> {
-    const REACH: i64 = 24;
-    let (mut yes, mut no) = (-REACH - 1, REACH + 1);
-    while yes + 1 < no {
-        let k = guesses.iter().copied().chain([-REACH]).find(|&k| yes < k && k < no).unwrap_or((yes + no) / 2);
-        *(if holds(k) { &mut yes } else { &mut no }) = k;
-    }
-    (yes >= -REACH).then_some(yes)
 }
 
 impl Search<'_> {
     /// `depth` is how many multiples of conditions may still be subtracted.
-    fn prove(&mut self, p: &Poly, depth: u32) -> bool {
+    fn prove(&mut self, p: &Poly, claim: Claim, depth: u32) -> bool {
         crate::budget::checkpoint();
-        if p.terms().all(|(c, mut monomial)| !c.is_negative() && monomial.all(|(_, e)| e % 2 == 0)) {
+        let field = self.field;
+        if claim == Claim::Positive && p.variables().iter().all(|&v| field.is_generic(&field.variable(v))) {
+            return !field.reduced(p.clone()).is_zero() && self.prove(p, Claim::NotNegative, depth);
+        }
+        let is_sum_of_squares = p.terms().all(|(c, mut powers)| !c.is_negative() && powers.all(|(_, e)| e % 2 == 0));
+        let has_positive_term =
+            || p.terms().any(|(_, mut powers)| powers.all(|(v, _)| field.has_no_zero(&field.variable(v))));
+        if is_sum_of_squares && (claim == Claim::NotNegative || has_positive_term()) {
             return true;
         }
         self.fuel = self.fuel.saturating_sub(p.len() * (1 + p.coefficient_bits() as usize / 128).pow(2) + 20);
@@ -185,30 +111,58 @@ impl Search<'_> {
         tied.extend(self.conditions.iter().map(Poly::variables).filter(|all| all.len() > 1).flatten());
         let is_free = |v: &usize| !tied.contains(v);
         let choices = variables.iter().copied().find(is_free).map_or(variables.clone(), |v| vec![v]);
-        choices.into_iter().any(|v| self.eliminate(p, v, depth)) || depth > 0 && self.subtract_condition(p, depth)
+        choices.into_iter().any(|v| self.eliminate(p, v, claim, depth))
+            || depth > 0 && self.subtract_condition(p, depth)
     }
 
-    fn prove_all(&mut self, v: usize, parts: &[Poly], depth: u32) -> bool {
+    /// Proves the claim of polynomials from which a variable is gone.
+    fn prove_all(&mut self, v: usize, parts: &[Poly], claim: Claim, depth: u32) -> bool {
         self.gone.push(v);
-        let proved = parts.iter().all(|part| self.prove(part, depth));
+        let proved = parts.iter().all(|part| self.prove(part, claim, depth));
         self.gone.pop();
         proved
     }
 
-    fn eliminate(&mut self, p: &Poly, v: usize, depth: u32) -> bool {
+    /// Proves the claim of a polynomial in t from its coefficients. `may_reach` tells whether t may be 0, and ∞.
+    fn prove_swept(&mut self, v: usize, c: &[Poly], may_reach: [bool; 2], claim: Claim, depth: u32) -> bool {
+        if !self.prove_all(v, c, Claim::NotNegative, depth) {
+            return false;
+        }
+        let mut is_positive = |k: usize| self.prove_all(v, &c[k..=k], Claim::Positive, depth);
+        match (claim, may_reach) {
+            (Claim::NotNegative, _) => true,
+            (_, [false, false]) => (0..c.len()).any(is_positive),
+            (_, [low, high]) => (!low || is_positive(0)) && (!high || is_positive(c.len() - 1)),
+        }
+    }
+
+    /// Returns whether the claim must hold at an end of the numeric range of a variable too.
+    fn may_reach(&self, v: usize, end: &Rat, claim: Claim) -> bool {
+        if claim == Claim::NotNegative {
+            return false;
+        }
+        let natural = self.field.range(v);
+        let is_natural = [&natural.low, &natural.high].iter().any(|own| own.as_ref() == Some(end));
+        let is_excluded = |condition: &Poly| condition.variables() == [v] && condition.value_at(v, end).is_zero();
+        is_natural && !self.conditions.iter().any(is_excluded) && !self.field.never_reaches(v, end)
+    }
+
+    fn eliminate(&mut self, p: &Poly, v: usize, claim: Claim, depth: u32) -> bool {
         if p.degree(v) > MAX_DEGREE || self.gone.len() > MAX_DEGREE as usize {
             return false;
         }
         let c = p.dense(v);
-        let (Range { low, high }, lower, upper) = self.bounds(v);
+        let (range, lower, upper) = self.bounds(v, claim);
+        let Range { low, high } = &range;
         if p.variables() == [v] {
-            let inside = match (&low, &high) {
+            let inside = match (low, high) {
                 (Some(low), Some(high)) => &(low + high) / &2.into(),
                 (Some(low), None) => low + &Rat::ONE,
                 (None, high) => &high.clone().unwrap_or(Rat::ONE) - &Rat::ONE,
             };
             if !p.value_at(v, &inside).is_negative() {
-                if p.count_roots(v, low.as_ref(), high.as_ref()) == Some(0) {
+                let fails_at = |end: &Rat| p.value_at(v, end).is_zero() && self.may_reach(v, end, claim);
+                if p.count_roots(v, low.as_ref(), high.as_ref()) == Some(0) && !low.iter().chain(high).any(fails_at) {
                     return true;
                 }
             } else if lower.is_empty() && upper.is_empty() && self.field.generator(v).relation.is_none() {
@@ -216,45 +170,72 @@ impl Search<'_> {
                 return false;
             }
         }
-        if c.iter().skip(1).step_by(2).all(Poly::is_zero) {
-            let least = low.iter().cloned().chain(high.iter().map(|high| -high)).fold(Rat::ZERO, Rat::max);
-            let most =
-                low.as_ref().zip(high.as_ref()).map(|(low, high)| Bound::number(&low.abs().max(high.abs()).pow(2)));
-            let in_squares: Vec<Poly> = c.iter().step_by(2).cloned().collect();
-            if self.prove_all(v, &swept(&in_squares, Some(&Bound::number(&least.pow(2))), most.as_ref()), depth) {
-                return true;
-            }
+        if c.iter().skip(1).step_by(2).all(Poly::is_zero) && self.in_squares(&c, v, &range, claim, depth) {
+            return true;
         }
-        let options = |number: &Option<Rat>, others: Vec<Bound>| -> Vec<Option<Bound>> {
-            let all: Vec<_> = others.into_iter().chain(number.iter().map(Bound::number)).map(Some).collect();
-            if all.is_empty() { vec![None] } else { all }
+        // Each bound comes with whether the variable may reach it. The conditions are strict.
+        let options = |number: &Option<Rat>, others: Vec<Bound>| {
+            let numeric = number.iter().map(|end| (Some(Bound::number(end)), self.may_reach(v, end, claim)));
+            let all = Vec::from_iter(others.into_iter().map(|bound| (Some(bound), false)).chain(numeric));
+            if all.is_empty() { vec![(None, false)] } else { all }
         };
-        let (lower, upper) = (options(&low, lower), options(&high, upper));
-        for (low, high) in lower.iter().flat_map(|low| upper.iter().map(move |high| (low.as_ref(), high.as_ref()))) {
-            if low.or(high).is_some() && self.prove_all(v, &swept(&c, low, high), depth) {
-                return true;
+        let lower = options(low, lower);
+        let upper = options(high, upper);
+        for (low, may_reach_low) in &lower {
+            for (high, may_reach_high) in upper.iter().filter(|high| low.is_some() || high.0.is_some()) {
+                let in_t = swept(&c, low.as_ref(), high.as_ref());
+                if self.prove_swept(v, &in_t, [*may_reach_low, *may_reach_high], claim, depth) {
+                    return true;
+                }
             }
         }
         match (&c[..], &self.field.generator(v).relation) {
             ([a, b], Some(relation)) if relation.index == 2 && relation.poly.degree(v) == 0 => {
                 // a + b y has the sign of whichever term has the larger square.
                 let excess = self.field.reduced(a.mul(a).sub(&b.mul(b).mul(&relation.poly)));
-                let signed = low
-                    .filter(|q| !q.is_negative())
-                    .map(|_| b.clone())
-                    .or(high.filter(|q| *q <= Rat::ZERO).map(|_| b.neg()));
-                self.prove_all(v, &[a.clone(), excess.clone()], depth)
-                    || signed.is_some_and(|b| self.prove_all(v, &[b, excess.neg()], depth))
+                let signed = match (low, high) {
+                    (Some(low), _) if !low.is_negative() => Some(b.clone()),
+                    (_, Some(high)) if *high <= Rat::ZERO => Some(b.neg()),
+                    _ => None,
+                };
+                let mut outweighs = |term: Poly, excess: Poly| {
+                    self.prove_all(v, &[term], Claim::NotNegative, depth) && self.prove_all(v, &[excess], claim, depth)
+                };
+                outweighs(a.clone(), excess.clone()) || signed.is_some_and(|b| outweighs(b, excess.neg()))
             }
             ([c, b, a], _) => {
-                self.prove_all(v, &[a.clone(), c.clone(), a.mul(c).scaled(&Int::Small(4)).sub(&b.mul(b))], depth)
+                let discriminant = a.mul(c).scaled(&Int::Small(4)).sub(&b.mul(b));
+                self.prove_all(v, &[a.clone(), c.clone()], Claim::NotNegative, depth)
+                    && self.prove_all(v, &[discriminant], claim, depth)
             }
             _ => false,
         }
     }
 
+    /// Sweeps the square of a variable whose odd powers are missing.
+    fn in_squares(&mut self, c: &[Poly], v: usize, Range { low, high }: &Range, claim: Claim, depth: u32) -> bool {
+        let least = low.iter().cloned().chain(high.iter().map(|high| -high)).fold(Rat::ZERO, Rat::max);
+        let most = low.as_ref().zip(high.as_ref()).map(|(low, high)| low.abs().max(high.abs()));
+        let may_reach =
+            |size: &Rat| low.iter().chain(high).any(|end| end.abs() == *size && self.may_reach(v, end, claim));
+        let may_reach_least = match least.is_zero() {
+            true => claim == Claim::Positive && !self.field.has_no_zero(&self.field.variable(v)),
+            false => may_reach(&least),
+        };
+        let may_reach = [may_reach_least, most.as_ref().is_some_and(may_reach)];
+        let even = Vec::from_iter(c.iter().step_by(2).cloned());
+        let square = |size: &Rat| Bound::number(&size.pow(2));
+        self.prove_swept(
+            v,
+            &swept(&even, Some(&square(&least)), most.as_ref().map(square).as_ref()),
+            may_reach,
+            claim,
+            depth,
+        )
+    }
+
     /// Returns the tightest numeric range of a variable, and its lower and upper bounds in other variables.
-    fn bounds(&mut self, v: usize) -> (Range, Vec<Bound>, Vec<Bound>) {
+    fn bounds(&mut self, v: usize, claim: Claim) -> (Range, Vec<Bound>, Vec<Bound>) {
         let (mut range, mut lower, mut upper) = (self.field.range(v), Vec::new(), Vec::new());
         for condition in self.conditions.clone().iter().filter(|condition| condition.degree(v) == 1) {
             let [rest, slope] = &condition.dense(v)[..] else { continue };
@@ -267,16 +248,16 @@ impl Search<'_> {
                     true => range.high = range.high.into_iter().chain([root]).min(),
                     false => range.low = range.low.into_iter().chain([root]).max(),
                 }
-            } else if self.prove_all(v, std::slice::from_ref(slope), 0) {
+            } else if self.prove_all(v, std::slice::from_ref(slope), claim, 0) {
                 lower.push(Bound(rest.neg(), slope.clone()));
-            } else if self.prove_all(v, &[slope.neg()], 0) {
+            } else if self.prove_all(v, &[slope.neg()], claim, 0) {
                 upper.push(Bound(rest.clone(), slope.neg()));
             }
         }
         (range, lower, upper)
     }
 
-    /// Tries p = λ · condition + rest, with λ > 0 chosen to cancel a term.
+    /// Tries p = λ · condition + rest, with λ > 0 chosen to cancel a term. Then p is positive if the rest is not negative.
     fn subtract_condition(&mut self, p: &Poly, depth: u32) -> bool {
         let conditions = self.conditions.clone();
         let terms: Vec<(&Int, Vec<_>)> = p.terms().map(|(c, monomial)| (c, monomial.collect())).collect();
@@ -286,8 +267,9 @@ impl Search<'_> {
                 let matching = terms
                     .iter()
                     .find(|(c, other)| !other.is_empty() && *other == monomial && c.is_negative() == d.is_negative());
-                matching
-                    .is_some_and(|(c, _)| self.prove(&p.scaled(&d.abs()).sub(&condition.scaled(&c.abs())), depth - 1))
+                matching.is_some_and(|(c, _)| {
+                    self.prove(&p.scaled(&d.abs()).sub(&condition.scaled(&c.abs())), Claim::NotNegative, depth - 1)
+                })
             })
         })
     }
@@ -319,5 +301,24 @@ mod tests {
     fn a_sign_is_given_only_where_it_holds_throughout() {
         let (field, values) = sample_field("x - 2", ["x^2 - 3", "1 - x", "x^2 - 5", "2 + sin(x)", "y^2 + x", "x*y"]);
         assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None, Some(Plus), Some(Plus), None]);
+    }
+
+    #[test]
+    fn no_zero_is_claimed_where_a_function_touches_zero() {
+        for (condition, without_zero, with_zero) in [
+            ("1", "x^2 + m^2", "(x - m)^2"),
+            ("1", "2 + cos(x)", "1 + cos(x)"),
+            ("1", "cosh(x) + x^2", "cosh(x - a) - 1"),
+            ("1", "exp(x) + x^2", "1 - exp(-x^2)"),
+            ("1", "x^2 + x + 1", "x^2 + sin(x)^2"),
+            ("1", "a*(2 + sign(a))", "a + Abs(a)"),
+            ("x", "1 - exp(-x^2)", "1 - cos(x)"),
+            ("x", "sqrt(x)*sinh(x)", "1 + sin(x)"),
+            ("x - 1", "log(x)*(x^2 - 1)", "x^2 - 4*x + 4"),
+            ("1 - cos(x)", "sqrt(1 - cos(x))", "1 + cos(x)"),
+        ] {
+            let (field, values) = sample_field(condition, [without_zero, with_zero]);
+            assert_eq!(values.map(|f| field.has_no_zero(&f)), [true, false], "{without_zero}, {with_zero}");
+        }
     }
 }

@@ -1,14 +1,18 @@
 //! What is known about signs, and the sign of a product of factors.
 //!
 //! "Positive" means here: not negative wherever the assumptions hold. That is what removes an absolute value.
+//! Where a theorem needs more, [`ScalarField::has_no_zero`] makes it strict.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::prover::Range;
+use super::convert::Memo;
+use super::prover::Claim;
+use super::ranges::Range;
 use super::{Atom, Scalar, ScalarField, lock};
 use crate::error::{Error, Result};
+use crate::expr::Function;
 use crate::poly::Poly;
 use crate::ring::{Ring, Sign};
 
@@ -19,6 +23,8 @@ pub(super) struct Knowledge {
     /// Products of several factors that are positive though the sign of none is known.
     products: Vec<Scalar>,
     signs: FxHashMap<u32, Option<Sign>>,
+    /// For each factor that was asked about or assumed: whether it is known to have no zero.
+    without_zero: FxHashMap<u32, bool>,
     pub(super) ranges: FxHashMap<usize, Range>,
     pub(super) sectors: FxHashMap<usize, (i64, i64)>,
     pub(super) samples: Option<Arc<super::sample::Points>>,
@@ -48,6 +54,9 @@ impl ScalarField {
         if self.is_complex(a) || self.sign(a) == Some(Sign::Minus) {
             return false;
         }
+        let factors = self.factored(a).powers;
+        lock(&self.knowledge).without_zero.retain(|_, is_proved| *is_proved);
+        lock(&self.knowledge).without_zero.extend(factors.iter().map(|power| (power.0, true)));
         // What is new may settle factors of the earlier products, so they are all gone through again.
         let mut pending = std::mem::take(&mut lock(&self.knowledge).products);
         let earlier = pending.len();
@@ -80,7 +89,71 @@ impl ScalarField {
         open.is_empty().then_some(sign)
     }
 
-    /// Returns sign(a) as a scalar: ±1 times a generator for each factor whose sign is open.
+    /// Returns whether a scalar is proved to have no zero and no pole, at any value of the coordinates.
+    ///
+    /// That holds for all values of the other symbols but a set of measure zero. Each assumption counts as strict.
+    pub(crate) fn has_no_zero(&self, a: &Scalar) -> bool {
+        !self.is_zero(a)
+            && self.with_sines(&self.factored(a)).powers.iter().all(|power| self.factor_has_no_zero(power.0))
+    }
+
+    /// Returns whether a scalar is free of the coordinates and of steps. Unless it is 0, its zeros have measure zero.
+    pub(super) fn is_generic(&self, a: &Scalar) -> bool {
+        self.depends(a) == 0 && !self.has_step(a)
+    }
+
+    /// Returns whether it holds a sign, at any depth.
+    pub(crate) fn has_step(&self, a: &Scalar) -> bool {
+        self.variables(a).into_iter().map(|v| self.generator(v)).any(|generator| {
+            matches!(generator.atom, Atom::Sign(_)) || generator.inner().any(|inner| self.has_step(inner))
+        })
+    }
+
+    fn factor_has_no_zero(&self, id: u32) -> bool {
+        if let Some(&known) = lock(&self.knowledge).without_zero.get(&id) {
+            return known;
+        }
+        // A proof that needs its own result finds it open.
+        lock(&self.knowledge).without_zero.insert(id, false);
+        let poly = &self.factor(id).poly;
+        let is_proved = match self.atom_of(id) {
+            _ if self.is_generic(&Scalar::of_powers([(id, 1)])) => true,
+            Some(Atom::Exp(_)) => true,
+            Some(Atom::Sign(f)) => self.is_generic(f) || self.has_no_zero(f),
+            _ if self.factor(id).complex => {
+                let unit = self.find(|g| matches!(g.atom, Atom::ImaginaryUnit));
+                let parts = unit.into_iter().flat_map(|unit| poly.dense(unit)).map(|part| self.of_poly(part));
+                let parts = Vec::from_iter(parts);
+                parts.iter().all(|part| !self.is_complex(part)) && parts.iter().any(|part| self.has_no_zero(part))
+            }
+            _ => {
+                let signs = self.sign_of_factor(id).into_iter();
+                signs.map(|sign| poly.scaled(&sign.value().into())).any(|poly| self.proves(&poly, Claim::Positive))
+            }
+        };
+        lock(&self.knowledge).without_zero.insert(id, is_proved);
+        is_proved
+    }
+
+    /// Returns sign(a), which is 0 wherever steps make a vanish, as they do in max(x, 0).
+    pub(super) fn sign_by_cases(&self, a: &Scalar) -> Result<Scalar> {
+        if !self.has_step(a) {
+            return self.signum(a);
+        }
+        let shown = self.present(a);
+        match shown.first_step().filter(|_| shown.is_zero_in_some_case()) {
+            Some(step) => {
+                let case = |side: i32| {
+                    let (share, value) = (1 + side * step.apply(Function::Sign), shown.with_sign_of(&step, side));
+                    share / 2 * value.apply(Function::Sign)
+                };
+                self.convert(&(case(1) + case(-1)), &mut Memo::default())
+            }
+            None => self.signum(a),
+        }
+    }
+
+    /// Returns the sign of a where it is not 0: ±1 times a generator for each factor whose sign is open.
     pub(crate) fn signum(&self, a: &Scalar) -> Result<Scalar> {
         if self.is_zero(a) {
             return Ok(self.zero());
@@ -134,7 +207,7 @@ impl ScalarField {
         }
         lock(&self.knowledge).signs.insert(id, None);
         let poly = &self.factor(id).poly;
-        let is_proved = |sign: &Sign| self.proves_positive(&poly.scaled(&sign.value().into()));
+        let is_proved = |sign: &Sign| self.proves(&poly.scaled(&sign.value().into()), Claim::NotNegative);
         let sign = match self.constant_ball(&Scalar::of_powers([(id, 1)])) {
             Some(ball) => ball.sign(),
             None => [Sign::Plus, Sign::Minus].into_iter().find(is_proved),
