@@ -1,4 +1,4 @@
-//! How an integral is taken, and the choice between a proof and an estimate.
+//! How an integral is taken.
 
 use crate::{Error, Integral, Result};
 
@@ -81,19 +81,6 @@ impl Integration {
             (true, _) => integral.doubted(),
             (_, true) => integral.without_formula(),
             _ => integral,
-        }
-    }
-
-    /// Returns the value that was proved, and else the estimate. If that is asked for, it is held against the proof.
-    pub(crate) fn choose(
-        &self,
-        proved: Option<Integral>,
-        estimate: impl FnOnce() -> Result<Integral>,
-    ) -> Result<Integral> {
-        match proved {
-            Some(proved) if self.estimate => estimate()?.held_against(&proved),
-            Some(proved) => Ok(proved),
-            None => estimate(),
         }
     }
 }

@@ -1,9 +1,8 @@
 //! A function to integrate, as a program.
 
-use super::estimated::{Goal, estimate};
+use super::Region;
 use super::region::chart::{Chart, Layout};
 use super::region::layout;
-use super::{Integral, Region};
 use crate::program::{Floats, Node, Program, Recorder};
 use crate::{Expr, Result};
 
@@ -48,9 +47,5 @@ impl Integrand {
     /// Returns the number of axes that a rule would have to cover.
     pub(crate) fn dimension(&self, region: &Region) -> Result<usize> {
         layout::dimension(&Chart::new(region, Layout::default())?, &self.0)
-    }
-
-    pub(crate) fn estimate(&self, region: &Region, goal: &Goal) -> Result<Integral> {
-        estimate(&self.0, region, goal)
     }
 }

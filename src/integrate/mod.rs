@@ -1,20 +1,25 @@
 //! Integrals over a region: closed forms from a formula, and proofs or estimates from a program.
 
+pub(crate) mod count;
 pub(crate) mod estimated;
 pub(crate) mod exact;
 mod factors;
 mod how;
 mod integrand;
+pub(crate) mod premise;
 pub(crate) mod proved;
 pub(crate) mod region;
-mod sample;
-pub(crate) mod task;
+pub(crate) mod routes;
+mod shortest;
+pub(crate) mod signs;
+mod task;
+#[cfg(test)]
+pub(crate) mod testing;
 mod value;
 
-pub(crate) use estimated::{Goal, find_negative, not_real};
 pub use how::Integration;
 pub(crate) use integrand::Integrand;
 pub(crate) use region::{Interval, Region, is_cut, on_box};
-pub(crate) use sample::Sample;
-pub(crate) use value::needs_values;
+pub(crate) use task::Task;
 pub use value::{Integral, Status};
+pub(crate) use value::{needs_assumptions, needs_values};

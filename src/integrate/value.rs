@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use super::premise::{Premise, Proof};
+use super::shortest::shortest;
 use crate::expr::tree::Kind;
-use crate::expr::{Function, ScalarField};
 use crate::program::Bounds;
-use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, budget};
+use crate::{Assumptions, Error, ErrorKind, Expr, Format, Result, Setting, budget};
 
 /// Makes up for the rounding in a few operations on errors.
 const ROUNDED_UP: f64 = 1.0 + 1e-14;
@@ -42,6 +43,34 @@ pub struct Integral {
     /// The integral of the absolute value, as far as it is known.
     size: f64,
     is_estimated: bool,
+    support: Support,
+}
+
+/// Where a value came from.
+#[derive(Clone, Debug, Default)]
+struct Support {
+    method: Option<&'static str>,
+    proofs: Vec<Proof>,
+    /// The routes to a better result that declined, each with its reason.
+    declined: Vec<String>,
+}
+
+impl Support {
+    fn of(proof: Proof) -> Self {
+        Self { proofs: vec![proof], ..Self::default() }
+    }
+
+    /// Returns the support of a sum or a product, whose method is that of the part that is least certain.
+    fn joined(a: &Integral, b: &Integral) -> Self {
+        let is_first = a.support.method.is_some() && a.status() as u8 >= b.status() as u8;
+        let mut joined = a.support.clone();
+        if !is_first {
+            joined.method = b.support.method.or(joined.method);
+        }
+        b.support.proofs.iter().for_each(|proof| proof.clone().join(&mut joined.proofs));
+        joined.declined.extend(b.support.declined.iter().filter(|line| !a.support.declined.contains(line)).cloned());
+        joined
+    }
 }
 
 impl Integral {
@@ -52,6 +81,34 @@ impl Integral {
             (None, false) => Status::Proved,
             (None, true) => Status::Estimated,
         }
+    }
+
+    /// Returns the name of the route that gave it, such as `morse`. A sum has that of its least certain part.
+    pub fn method(&self) -> &str {
+        self.support.method.unwrap_or("empty-sum")
+    }
+
+    /// Returns lines that tell the method, each theorem that was used, and how each of its premises was proved.
+    ///
+    /// Unless the value is exact, they also tell why the routes to a better one declined.
+    ///
+    /// ```
+    /// let chi = pfaff::Geometry::catalog("k3")?.euler_density(pfaff::Algorithm::Auto);
+    /// let chi = chi.integrate(&pfaff::Integration::new())?;
+    /// assert_eq!(chi.method(), "cohomology");
+    /// assert!(chi.explanation().iter().any(|line| line.starts_with("premise: the variety is smooth")));
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn explanation(&self) -> Vec<String> {
+        let mut lines = vec![format!("method: {}", self.method())];
+        lines.extend(self.support.proofs.iter().flat_map(Proof::lines));
+        if self.is_estimated {
+            lines.push("the error is a guess, and no theorem bounds it".into());
+        }
+        if self.exact.is_none() {
+            lines.extend(self.support.declined.iter().cloned());
+        }
+        lines
     }
 
     /// Returns the exact value if it was derived, symbolically or by a theorem. It never comes from rounding.
@@ -94,19 +151,56 @@ impl Integral {
         }
     }
 
+    /// Returns the empty sum.
     pub(crate) fn zero() -> Self {
-        Self { exact: Some(0.into()), value: Some([0.0; 2]), error: 0.0, size: 0.0, is_estimated: false }
+        Self { exact: Some(0.into()), is_estimated: false, ..Self::estimated([0.0; 2], 0.0, 0.0) }
     }
 
     pub(super) fn estimated(value: [f64; 2], error: f64, size: f64) -> Self {
-        Self { exact: None, value: Some(value), error, size, is_estimated: true }
+        Self { exact: None, value: Some(value), error, size, is_estimated: true, support: Support::default() }
     }
 
     /// Returns the integral whose real and imaginary part have these bounds, if they are finite.
-    pub(super) fn proved([re, im]: [Bounds; 2], size: f64) -> Option<Self> {
+    pub(super) fn proved([re, im]: [Bounds; 2], size: f64, proof: Proof) -> Option<Self> {
         let error = (Bounds::from(re.radius()) + im.radius().into()).high();
-        let (value, size) = (Some([re.middle(), im.middle()]), size.max(re.farthest() + im.farthest()));
-        size.is_finite().then_some(Self { exact: None, value, error, size, is_estimated: false })
+        let value = Some([re.middle(), im.middle()]);
+        let size = size.max(re.farthest() + im.farthest());
+        size.is_finite().then(|| Self {
+            exact: None,
+            value,
+            error,
+            size,
+            is_estimated: false,
+            support: Support::of(proof),
+        })
+    }
+
+    /// Returns it as the result of a route.
+    pub(crate) fn by(mut self, method: &'static str) -> Self {
+        self.support.method = Some(method);
+        self
+    }
+
+    /// Returns it with the reasons why other routes declined.
+    pub(super) fn instead_of(mut self, declined: Vec<String>) -> Self {
+        self.support.declined.extend(declined);
+        self
+    }
+
+    /// Returns it with the proof of the step that led from a problem to this integral.
+    pub(crate) fn after(mut self, proof: Proof) -> Self {
+        let mut proofs = vec![proof];
+        std::mem::take(&mut self.support.proofs).into_iter().for_each(|proof| proof.join(&mut proofs));
+        self.support.proofs = proofs;
+        self
+    }
+
+    /// Returns it with further premises of its first theorem.
+    pub(crate) fn given(mut self, premises: &[Premise]) -> Self {
+        if let Some(first) = self.support.proofs.first_mut() {
+            *first = first.clone().given(premises.iter().cloned());
+        }
+        self
     }
 
     /// Returns it without its exact value, if it has a float.
@@ -114,8 +208,8 @@ impl Integral {
         Self { exact: self.exact.filter(|_| self.value.is_none()), ..self }
     }
 
-    /// Returns it as an estimate, because a premise of its theorem is only likely.
-    pub(crate) fn doubted(self) -> Self {
+    /// Returns it as an estimate.
+    pub(super) fn doubted(self) -> Self {
         Self { is_estimated: true, ..self.without_formula() }
     }
 
@@ -144,34 +238,21 @@ impl Integral {
     }
 
     /// Returns the closed form in its shortest shape, with a float from balls.
-    pub(crate) fn of_exact(e: &Expr, assumptions: &Assumptions) -> Result<Self> {
-        let mut exact = e.simplify_assuming(&assumptions.clone().keeping_angles())?;
-        if exact.contains(&|part| matches!(part.kind(), Kind::Call(..))) {
-            // Multiple angles that are written out may cancel.
-            let expanded =
-                budget::attempt(budget::BRIEF, || exact.simplify_assuming(&assumptions.clone().joining_angles()))?;
-            exact = expanded.filter(|expanded| expanded.size() < exact.size()).unwrap_or(exact);
-        }
-        if exact.contains(&|part| matches!(part.kind(), Kind::Power([_, k]) if *k == Expr::ratio(1, 2))) {
-            // Sums with roots that differ as factors may still cancel.
-            let rational = budget::attempt(budget::BRIEF / 4, || {
-                let (field, value) =
-                    ScalarField::new(&[], &assumptions.clone().keeping_angles(), std::slice::from_ref(&exact))?;
-                Ok(field.present(&field.rationalised(&value[0])?))
-            });
-            exact = rational.ok().flatten().filter(|rational| 3 * rational.size() < 2 * exact.size()).unwrap_or(exact);
-        }
-        let in_exponentials = without_hyperbolic(&exact);
-        if in_exponentials != exact {
-            // Only there does the root of cosh 2x - sinh 2x come out.
-            let other = budget::attempt(budget::BRIEF, || in_exponentials.simplify_assuming(assumptions))?;
-            exact = other.filter(|other| 2 * other.size() < exact.size()).unwrap_or(exact);
-        }
-        Self::of_value(exact)
+    pub(crate) fn of_exact(e: &Expr, assumptions: &Assumptions, proof: Proof) -> Result<Self> {
+        Self::of_value(shortest(e, assumptions)?, proof)
     }
 
     /// Returns the closed form as it stands.
-    pub(crate) fn of_value(exact: Expr) -> Result<Self> {
+    pub(crate) fn of_value(exact: Expr, proof: Proof) -> Result<Self> {
+        Self::supported(exact, Support::of(proof))
+    }
+
+    /// Returns it with its exact value in another form.
+    pub(crate) fn rewritten(self, exact: Expr) -> Result<Self> {
+        Self::supported(exact, self.support)
+    }
+
+    fn supported(exact: Expr, support: Support) -> Result<Self> {
         let (value, error) = match exact.balls(f64::MIN_POSITIVE) {
             Err(error) if error.kind() == ErrorKind::NeedsValues => (None, 0.0),
             balls => match balls?.map(|ball| ball.map(|ball| ball.to_float())) {
@@ -180,13 +261,17 @@ impl Integral {
             },
         };
         let size = value.map_or(0.0, |[re, im]| re.hypot(im));
-        Ok(Self { exact: Some(exact), value, error, size, is_estimated: false })
+        Ok(Self { exact: Some(exact), value, error, size, is_estimated: false, support })
     }
 
     pub(crate) fn plus(&self, other: &Self, assumptions: &Assumptions) -> Result<Self> {
         match (&self.exact, &other.exact) {
-            (Some(zero), _) if zero.is_literal_zero() => return Ok(other.clone()),
-            (Some(a), Some(b)) => return Self::of_exact(&(a + b), assumptions),
+            (Some(zero), _) if zero.is_literal_zero() => {
+                return Ok(Self { support: Support::joined(self, other), ..other.clone() });
+            }
+            (Some(a), Some(b)) => {
+                return Self::supported(shortest(&(a + b), assumptions)?, Support::joined(self, other));
+            }
             _ => {}
         }
         let ([a, b], [c, d], size) = (self.floats()?, other.floats()?, self.size + other.size);
@@ -205,20 +290,19 @@ impl Integral {
 
     fn joined(&self, other: &Self, value: [f64; 2], error: f64, size: f64) -> Self {
         let is_estimated = self.is_estimated || other.is_estimated;
-        Self { exact: None, value: Some(value), error: error * ROUNDED_UP, size, is_estimated }
+        Self {
+            exact: None,
+            value: Some(value),
+            error: error * ROUNDED_UP,
+            size,
+            is_estimated,
+            support: Support::joined(self, other),
+        }
     }
 
     pub(super) fn floats(&self) -> Result<[f64; 2]> {
         self.value.ok_or_else(|| needs_values(&self.exact.iter().flat_map(Expr::symbols).collect::<Vec<_>>()))
     }
-}
-
-fn without_hyperbolic(e: &Expr) -> Expr {
-    e.rewrite(&|part| {
-        let Kind::Call(function @ (Function::Sinh | Function::Cosh), x) = part.kind() else { return None };
-        let (rising, falling) = (x.apply(Function::Exp), (-x).apply(Function::Exp));
-        Some(if *function == Function::Sinh { rising - falling } else { rising + falling } / 2)
-    })
 }
 
 /// Returns the least float of one digit that is no smaller.
@@ -236,4 +320,10 @@ impl fmt::Display for Integral {
 pub(crate) fn needs_values(parameters: &[String]) -> Error {
     let cause = format!("no exact integral was found, and a numeric one needs values for {}", parameters.join(", "));
     Error::new(ErrorKind::NeedsValues, cause).wanting(parameters)
+}
+
+/// Returns the refusal of a statement that is not proved for all values of some parameters.
+pub(crate) fn needs_assumptions(cause: String, parameters: &[String]) -> Error {
+    let cure = format!("say in `assume` for which {} it holds, or give values with §", parameters.join(", "));
+    Error::new(ErrorKind::NeedsValues, cause).with_cure(cure, &[Setting::Values])
 }

@@ -66,7 +66,7 @@ impl ScalarField {
     }
 
     /// Returns the polynomial reduced by the relations, from the last generator down.
-    pub(super) fn reduced(&self, mut poly: Poly) -> Poly {
+    pub(crate) fn reduced(&self, mut poly: Poly) -> Poly {
         let (Some(&first), mut below) = (self.first_algebraic.get(), usize::MAX) else { return poly };
         loop {
             let mut candidates = poly.degree_bounds().into_iter().rev().filter(|(v, _)| (first..below).contains(v));

@@ -3,10 +3,12 @@
 use std::ops::Add;
 
 use super::span::Point;
-use crate::Integration;
+use crate::{Integration, budget};
 
-/// The operations of an estimate for which no tolerance was given: about ten seconds' worth.
-const WORK: f64 = 2.5e10;
+/// The work of an estimate for which no tolerance was given. Its rules do not stop when it runs out, but plan for it.
+const ALLOWANCE: usize = 10 * budget::SECOND;
+/// The same in operations on lanes of floats, 25 of which take as long as one unit of work.
+const WORK: f64 = 25.0 * ALLOWANCE as f64;
 /// However fast they decay, a rule's last coefficients may be those of a faint part that goes on. It holds so many times them.
 pub(super) const FAINT: f64 = 3.0;
 /// The error of a lattice is so many standard errors. Student's t for 16 shifts is beyond it once in 200,000 times.

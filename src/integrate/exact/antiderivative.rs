@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::expr::field::Atom;
-use crate::expr::{Scalar, ScalarField};
+use crate::expr::{Function, Scalar, ScalarField};
 use crate::poly::Poly;
 use crate::ring::rat::Rat;
 use crate::ring::{Differentiate, Ring};
@@ -49,25 +49,26 @@ pub(super) fn antiderivative(field: &ScalarField, f: &Scalar, x: usize) -> Resul
     let Some(weights) = combination(field, &slopes, &f)? else { return Ok(None) };
     let (rational, logarithmic): (Vec<_>, Vec<_>) = weights.into_iter().partition(|(k, _)| *k < monomials.len());
     let rational = field.sum(&Vec::from_iter(rational.iter().map(|(k, c)| field.mul(c, &parts[*k]))));
-    let has_no_pole = |(k, _): &(usize, Scalar)| field.sign(&parts[*k]).is_some() && is_continuous(field, &parts[*k]);
+    let has_no_pole = |(k, _): &(usize, Scalar)| field.has_no_zero(&parts[*k]) && is_continuous(field, &parts[*k]);
     let logarithms = logarithmic.iter().map(|(k, c)| field.present(c) * field.present(&parts[*k]).abs().log());
     let is_sound = is_continuous(field, &rational) && logarithmic.iter().all(has_no_pole);
     Ok(is_sound.then(|| field.present(&rational) + Expr::sum(logarithms)))
 }
 
-/// Returns whether no sign jumps and no denominator changes sign, inside functions too.
-pub(super) fn is_continuous(field: &ScalarField, a: &Scalar) -> bool {
-    let keeps_sign = |&(id, e): &(u32, i32)| {
-        e > 0 || field.factor(id).depends == 0 || field.sign(&Scalar::of_powers([(id, 1)])).is_some()
-    };
+/// Returns whether no sign jumps, and no denominator and no argument of a logarithm vanishes, inside functions too.
+pub(crate) fn is_continuous(field: &ScalarField, a: &Scalar) -> bool {
     let is_regular = |v: usize| {
         let generator = field.generator(v);
-        generator.depends == 0
-            || !matches!(generator.atom, Atom::Sign(_)) && generator.inner().all(|a| is_continuous(field, a))
+        let is_smooth_itself = match &generator.atom {
+            Atom::Sign(_) => false,
+            Atom::Log(f) => field.has_no_zero(f),
+            Atom::Inverse { function: Function::Atanh, slope, .. } => is_continuous(field, slope),
+            _ => true,
+        };
+        generator.depends == 0 || is_smooth_itself && generator.inner().all(|a| is_continuous(field, a))
     };
-    // A sine is below the line as (1 - cos)(1 + cos), of which neither shows its zeros.
-    field.with_sines(&Scalar { poly: None, ..a.clone() }).powers.iter().all(keeps_sign)
-        && field.variables(a).into_iter().all(is_regular)
+    let below = a.powers.iter().copied().filter(|&(id, e)| e < 0 && field.factor(id).depends != 0);
+    field.has_no_zero(&Scalar::of_powers(below)) && field.variables(a).into_iter().all(is_regular)
 }
 
 /// Returns the generators that an antiderivative may hold.

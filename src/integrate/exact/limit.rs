@@ -24,57 +24,71 @@ pub(crate) fn limit(f: &Expr, x: &str, end: &Expr, side: Sign, known: &Assumptio
             value => return value.map(Limit::Finite),
         }
     }
-    let w = Expr::symbol(W);
-    let path = if end.is_infinite() { &w * (-side).value() } else { end + w.pow(-1) * side.value() };
-    let growth = Growth { known: known.clone().greater(&w, 100) };
-    growth.limit(&growth.simplified(&f.substitute(x, &path))?, 0)
+    let growth = Growth::new(known);
+    growth.limit(&growth.along(f, x, end, side)?, 0)
 }
 
-fn not_found() -> Error {
+pub(super) fn not_found() -> Error {
     Error::unsupported("the limit is not known")
 }
 
 /// The term c exp(g) wᵖ (log w)^q, where g is 0 or outgrows log w.
 #[derive(Clone)]
-struct Term {
-    c: Expr,
-    g: Expr,
-    p: Expr,
-    q: Expr,
+pub(super) struct Leading {
+    pub(super) c: Expr,
+    pub(super) g: Expr,
+    pub(super) p: Expr,
+    pub(super) q: Expr,
     /// Whether it has a further factor that only stays bounded, as sin w does.
-    oscillates: bool,
+    pub(super) oscillates: bool,
 }
 
-impl Term {
-    fn constant(c: Expr) -> Self {
+impl Leading {
+    pub(super) fn constant(c: Expr) -> Self {
         Self { c, g: 0.into(), p: 0.into(), q: 0.into(), oscillates: false }
     }
 
-    fn times(&self, other: &Self) -> Self {
+    pub(super) fn times(&self, other: &Self) -> Self {
         let oscillates = self.oscillates || other.oscillates;
         Self { c: &self.c * &other.c, g: &self.g + &other.g, p: &self.p + &other.p, q: &self.q + &other.q, oscillates }
     }
 
-    fn power(&self, k: &Expr) -> Self {
+    pub(super) fn power(&self, k: &Expr) -> Self {
         Self { c: self.c.pow(k), g: &self.g * k, p: &self.p * k, q: &self.q * k, ..self.clone() }
     }
 
-    fn scale(&self) -> Self {
+    pub(super) fn scale(&self) -> Self {
         Self { c: 1.into(), oscillates: false, ..self.clone() }
     }
 }
 
-struct Growth {
+pub(super) struct Growth {
     known: Assumptions,
 }
 
 impl Growth {
+    pub(super) fn new(known: &Assumptions) -> Self {
+        Self { known: known.clone().greater(Expr::symbol(W), 100) }
+    }
+
+    /// Returns f as a function of w, which is the size of x at an infinite end and else the inverse of its distance.
+    fn along(&self, f: &Expr, x: &str, end: &Expr, side: Sign) -> Result<Expr> {
+        let w = Expr::symbol(W);
+        let path = if end.is_infinite() { &w * (-side).value() } else { end + w.pow(-1) * side.value() };
+        self.simplified(&f.substitute(x, &path))
+    }
+
+    /// Returns the leading term of f as `x` comes to `end` from this side.
+    pub(super) fn at_end(&self, f: &Expr, x: &str, end: &Expr, side: Sign) -> Result<Leading> {
+        self.leading(&self.along(f, x, end, side)?, 0)
+    }
+
     fn simplified(&self, e: &Expr) -> Result<Expr> {
         if e.as_number().is_some() { Ok(e.clone()) } else { e.simplify_assuming(&self.known) }
     }
 
     /// Returns the sign of a constant, which is `None` for 0.
-    fn sign(&self, c: &Expr) -> Result<Option<Sign>> {
+    pub(super) fn sign(&self, c: &Expr) -> Result<Option<Sign>> {
         if let Some(q) = c.as_number() {
             return Ok((!q.is_zero()).then(|| q.sign()));
         }
@@ -94,7 +108,7 @@ impl Growth {
     }
 
     /// Returns the limit of the logarithm of the term's scale.
-    fn trend(&self, term: &Term, depth: usize) -> Result<Limit> {
+    pub(super) fn trend(&self, term: &Leading, depth: usize) -> Result<Limit> {
         let mut shift = Expr::from(0);
         if !term.g.is_literal_zero() {
             let g = self.simplified(&term.g)?;
@@ -114,15 +128,15 @@ impl Growth {
             .map_or(Limit::Finite(shift), Limit::Infinite))
     }
 
-    fn leading(&self, e: &Expr, depth: usize) -> Result<Term> {
+    fn leading(&self, e: &Expr, depth: usize) -> Result<Leading> {
         budget::checkpoint();
         match e.kind() {
-            _ if !e.has_symbol(W) => Ok(Term::constant(e.clone())),
-            Kind::Symbol(_) => Ok(Term { p: 1.into(), ..Term::constant(1.into()) }),
+            _ if !e.has_symbol(W) => Ok(Leading::constant(e.clone())),
+            Kind::Symbol(_) => Ok(Leading { p: 1.into(), ..Leading::constant(1.into()) }),
             Kind::Sum(terms) => self.of_sum(terms, depth),
             Kind::Product(factors) => factors
                 .iter()
-                .try_fold(Term::constant(1.into()), |all, factor| Ok(all.times(&self.leading(factor, depth)?))),
+                .try_fold(Leading::constant(1.into()), |all, factor| Ok(all.times(&self.leading(factor, depth)?))),
             Kind::Power([base, k]) if k.has_symbol(W) => self.of_call(Function::Exp, &(k * base.log()), depth),
             Kind::Power([base, k]) => match self.leading(base, depth)? {
                 term if term.oscillates && self.sign(k)? != Some(Sign::Plus) => Err(not_found()),
@@ -132,13 +146,13 @@ impl Growth {
             Kind::Unknown(f) => {
                 let end =
                     |x: &Expr| if let Limit::Finite(end) = self.limit(x, depth)? { Ok(end) } else { Err(not_found()) };
-                Ok(Term::constant(f.with_arguments(f.arguments.iter().map(end).collect::<Result<_>>()?).into()))
+                Ok(Leading::constant(f.with_arguments(f.arguments.iter().map(end).collect::<Result<_>>()?).into()))
             }
             _ => Err(not_found()),
         }
     }
 
-    fn of_sum(&self, terms: &[Expr], depth: usize) -> Result<Term> {
+    fn of_sum(&self, terms: &[Expr], depth: usize) -> Result<Leading> {
         let mut top = self.leading(&terms[0], depth)?;
         for term in &terms[1..] {
             let term = self.leading(term, depth)?;
@@ -167,12 +181,12 @@ impl Growth {
     }
 
     /// Returns the leading term of a sum, if it shows once the logarithms of exponentials are known up to o(1).
-    fn with_logarithms_expanded(&self, terms: &[Expr], depth: usize) -> Result<Option<Term>> {
+    fn with_logarithms_expanded(&self, terms: &[Expr], depth: usize) -> Result<Option<Leading>> {
         let expanded = |term: &Expr| {
             let (moving, constants): (Vec<_>, Vec<_>) = term.factors().iter().cloned().partition(|x| x.has_symbol(W));
             let [factor] = &moving[..] else { return Ok(term.clone()) };
             let Kind::Call(Function::Log, x) = factor.kind() else { return Ok(term.clone()) };
-            let Term { c, g, p, q, oscillates } = self.leading(x, depth)?;
+            let Leading { c, g, p, q, oscillates } = self.leading(x, depth)?;
             Ok(match !oscillates && g.has_symbol(W) && q.is_literal_zero() {
                 true => Expr::product(constants) * (c.abs().log() + g + p * Expr::symbol(W).log()),
                 false => term.clone(),
@@ -188,7 +202,7 @@ impl Growth {
     }
 
     /// Returns the leading term of a function that tends to 0, from that of its derivative.
-    fn vanishing(&self, e: &Expr, depth: usize) -> Result<Term> {
+    fn vanishing(&self, e: &Expr, depth: usize) -> Result<Leading> {
         let slope = if depth < MAX_DEPTH { self.simplified(&e.derivative(W))? } else { return Err(not_found()) };
         let term = self.leading(&slope, depth + 1)?;
         let (g, p, q) = (self.simplified(&term.g)?, self.simplified(&(&term.p + 1))?, &term.q + 1);
@@ -198,19 +212,19 @@ impl Growth {
             _ if !g.is_literal_zero() => {
                 term.times(&self.leading(&self.simplified(&g.derivative(W))?, depth + 1)?.power(&(-1).into()))
             }
-            _ if !p.is_literal_zero() => Term { c: &term.c / &p, p, ..term },
-            _ => Term { c: &term.c / &q, p, q, ..term },
+            _ if !p.is_literal_zero() => Leading { c: &term.c / &p, p, ..term },
+            _ => Leading { c: &term.c / &q, p, q, ..term },
         })
     }
 
-    fn of_call(&self, function: Function, x: &Expr, depth: usize) -> Result<Term> {
+    fn of_call(&self, function: Function, x: &Expr, depth: usize) -> Result<Leading> {
         use Function::*;
         let again = |e: Expr| self.leading(&e, depth);
         if matches!(function, Abs | Sign) {
             let term = Some(self.leading(x, depth)?).filter(|term| !term.oscillates).ok_or_else(not_found)?;
-            return Ok(Term {
+            return Ok(Leading {
                 c: term.c.apply(function),
-                ..if function == Abs { term } else { Term::constant(1.into()) }
+                ..if function == Abs { term } else { Leading::constant(1.into()) }
             });
         }
         match (function, self.limit(x, depth)?) {
@@ -218,26 +232,26 @@ impl Growth {
             (Log, Limit::Finite(end)) if end.is_literal_zero() => self.of_logarithm(x, depth),
             (_, Limit::Finite(end)) => match self.simplified(&end.apply(function))? {
                 value if value.is_literal_zero() => self.vanishing(&x.apply(function), depth),
-                value => Ok(Term::constant(value)),
+                value => Ok(Leading::constant(value)),
             },
-            (Exp, _) => Ok(Term { g: x.clone(), ..Term::constant(1.into()) }),
-            (Sin | Cos, _) => Ok(Term { oscillates: true, ..Term::constant(1.into()) }),
+            (Exp, _) => Ok(Leading { g: x.clone(), ..Leading::constant(1.into()) }),
+            (Sin | Cos, _) => Ok(Leading { oscillates: true, ..Leading::constant(1.into()) }),
             (Cosh, _) => again((x.exp() + (-x).exp()) / 2),
             (Sinh, _) => again((x.exp() - (-x).exp()) / 2),
-            (Atan, Limit::Infinite(sign)) => Ok(Term::constant(Expr::pi() * Expr::ratio(sign.value(), 2))),
-            (Erf, Limit::Infinite(sign)) => Ok(Term::constant(sign.value().into())),
+            (Atan, Limit::Infinite(sign)) => Ok(Leading::constant(Expr::pi() * Expr::ratio(sign.value(), 2))),
+            (Erf, Limit::Infinite(sign)) => Ok(Leading::constant(sign.value().into())),
             (Asinh | Acosh, Limit::Infinite(sign)) => again((x * sign.value()).log() * sign.value()),
             _ => Err(not_found()),
         }
     }
 
     /// Returns the leading term of log x, where x tends to 0 or ∞.
-    fn of_logarithm(&self, x: &Expr, depth: usize) -> Result<Term> {
+    fn of_logarithm(&self, x: &Expr, depth: usize) -> Result<Leading> {
         let term = self.leading(x, depth)?;
         match self.simplified(&term.g)? {
             _ if term.oscillates => Err(not_found()),
             g if g.has_symbol(W) => self.leading(&g, depth),
-            _ if self.sign(&term.p)?.is_some() => Ok(Term { q: 1.into(), ..Term::constant(term.p) }),
+            _ if self.sign(&term.p)?.is_some() => Ok(Leading { q: 1.into(), ..Leading::constant(term.p) }),
             _ => Err(not_found()),
         }
     }

@@ -1,12 +1,13 @@
 //! Closed forms.
 //!
 //! The integrand is cut into factors that share no coordinate, and each is integrated alone. Some methods prove that
-//! their integral converges absolutely. The others only find the value that it has if it does, and count on the
-//! numeric check for the rest. Every closed form is held against that check.
+//! their integral converges absolutely. The others only find the value that it has if it does, and count only
+//! once [`convergence`] has proved that.
 
 mod antiderivative;
-mod check;
+mod asymptotics;
 mod circle;
+mod convergence;
 mod limit;
 mod radial;
 mod rational;
@@ -16,15 +17,18 @@ mod univariate;
 
 use std::cell::Cell;
 use std::fmt;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::check::{Verdict, check};
+pub(crate) use self::antiderivative::is_continuous;
+use self::convergence::is_integrable;
+pub(crate) use self::convergence::{is_analytic_in, is_dominated};
 pub(crate) use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
-use super::factors::Factors;
+use super::factors::{Closed, Factors};
+use super::premise::Premise;
 use super::{Interval, Region, on_box};
-use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar, ScalarField};
@@ -57,67 +61,43 @@ fn tried<T>(work: usize, method: impl FnOnce() -> Result<Option<T>>) -> Result<O
 /// Returns the integral over a region, as far as it has a closed form. `known` is what holds of the parameters.
 pub(crate) fn integrate(density: &Expr, region: &Region, known: &Assumptions) -> Result<Factors> {
     budget::stage("exact integral");
-    let search = Search { known: known.clone().keeping_angles(), is_proved: &Cell::new(true) };
-    let checked = |f: &Expr, region: &Region, value: &Expr| {
-        let is_proved = search.is_proved.replace(true);
-        if f.as_number().is_some() && region.intervals.len() == 1 {
-            return Ok(true);
+    let search = Search::new(known);
+    let convergence = |f: &Expr, region: &Region| {
+        let claim = "the integral converges absolutely";
+        if search.converges.replace(true) {
+            return Ok(Some(Premise::new(
+                claim,
+                "since no pole lies inside and the antiderivatives have limits at the ends",
+            )));
         }
-        let has_stand_ins = f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)));
-        match check(f, value, region, known, !is_proved)? {
-            Verdict::Refuted if !has_stand_ins => {
-                Err(Error::internal(format!("the integral of {} is not {}", excerpt(f), excerpt(value))))
-            }
-            verdict => Ok(verdict == Verdict::Confirmed || verdict == Verdict::Open && is_proved),
+        let (field, value) = region.field(known, std::slice::from_ref(f))?;
+        match field.sign(&value[0]) {
+            Some(_) => Ok(Some(Premise::new(claim, "by Tonelli, since the integrand keeps its sign"))),
+            None => Ok(is_integrable(f, region, known)?.proved()),
         }
     };
-    search.factors(density, region, &checked)
-}
-
-/// Returns the integral for each sign of a parameter, joined into one formula, if that finds a closed form.
-pub(crate) fn by_cases(
-    density: &Expr,
-    region: &Region,
-    known: &Assumptions,
-    parameters: &[String],
-) -> Result<Option<Expr>> {
-    let is_open = |name: &&String| {
-        Expr::symbol(name).apply(Function::Sign).simplify_assuming(known).is_ok_and(|sign| sign.as_number().is_none())
-    };
-    let open: Vec<String> = parameters.iter().filter(is_open).take(3).cloned().collect();
-    let Some((name, others)) = open.split_first() else { return Ok(None) };
-    let (k, mut cases) = (Expr::symbol(name), Vec::new());
-    for side in [1, -1] {
-        let known = known.clone().greater(side * &k, 0);
-        let value = match integrate(density, region, &known) {
-            Ok(factors) if factors.open.is_empty() => Some(factors.closed),
-            Ok(_) => by_cases(density, region, &known, others)?,
-            // It may converge for the other sign, and the assumptions may allow no other.
-            Err(error) if matches!(error.kind(), ErrorKind::Divergent | ErrorKind::Invalid) => None,
-            Err(error) => return Err(error),
-        };
-        let Some(value) = value else { return Ok(None) };
-        cases.push((1 + side * k.apply(Function::Sign)) / 2 * value.substitute(name, &(side * k.abs())));
-    }
-    Ok(Some(Expr::sum(cases)))
+    search.factors(density, region, &convergence)
 }
 
 #[derive(Clone)]
-struct Search<'a> {
+struct Search {
     known: Assumptions,
     /// Cleared by a method that does not prove absolute convergence.
-    is_proved: &'a Cell<bool>,
+    converges: Rc<Cell<bool>>,
 }
 
-/// A test of a factor's closed form.
-type Check<'a> = &'a dyn Fn(&Expr, &Region, &Expr) -> Result<bool>;
+/// The proof that the integral of a factor converges, if there is one.
+type Convergence<'a> = &'a dyn Fn(&Expr, &Region) -> Result<Option<Premise>>;
 
-impl Search<'_> {
-    fn factors(&self, density: &Expr, region: &Region, accepts: Check) -> Result<Factors> {
-        let (field, f) =
-            ScalarField::new(&region.names(), &region.assumptions(&self.known), std::slice::from_ref(density))?;
+impl Search {
+    fn new(known: &Assumptions) -> Self {
+        Self { known: known.clone().keeping_angles(), converges: Rc::new(Cell::new(true)) }
+    }
+
+    fn factors(&self, density: &Expr, region: &Region, convergence: Convergence) -> Result<Factors> {
+        let (field, f) = region.field(&self.known, std::slice::from_ref(density))?;
         if field.is_zero(&f[0]) {
-            return Ok(Factors { closed: 0.into(), integrated: 0.into(), open: Vec::new() });
+            return Ok(Factors::new(0.into(), Vec::new(), Vec::new()));
         }
         let (f, problem) =
             (field.factored(&f[0]), Problem { field: &field, intervals: &region.intervals, search: self });
@@ -133,9 +113,9 @@ impl Search<'_> {
             let joined = groups.extract_if(.., |set| *set & coupled != 0).fold(coupled, |all, set| all | set);
             groups.extend((joined != 0).then_some(joined));
         }
-        let (mut closed, mut open) =
-            (vec![field.present(&problem.part(&f, |set| set == 0).scaled(&f.coefficient))], Vec::new());
-        let mut integrated = closed.clone();
+        let constant = field.present(&problem.part(&f, |set| set == 0).scaled(&f.coefficient));
+        let mut closed = Vec::new();
+        let mut open = Vec::new();
         for group in groups {
             let factor = problem.part(&f, |set| set & group != 0);
             let cuts = region.cuts.iter().filter(|cut| set_of(cut) & group != 0).cloned().collect();
@@ -144,19 +124,19 @@ impl Search<'_> {
                 Region { intervals: members(group).map(|k| region.intervals[k].clone()).collect(), cuts },
             );
             match if part.cuts.is_empty() { problem.exactly(&factor, &shown, group, &part)? } else { None } {
-                Some(value) if accepts(&shown, &part, &value)? => {
-                    closed.push(value);
-                    integrated.push(shown);
+                Some(value) if let Some(converges) = convergence(&shown, &part)? => {
+                    closed.push(Closed { integrand: shown, region: part, value, converges });
                 }
                 _ => open.push((shown, part)),
             }
         }
-        Ok(Factors { closed: Expr::product(closed), integrated: Expr::product(integrated), open })
+        Ok(Factors::new(constant, closed, open))
     }
 
     /// Returns the closed form of an integral that is a step towards another.
     fn whole(&self, f: &Expr, intervals: Vec<Interval>) -> Result<Option<Expr>> {
-        let factors = self.factors(f, &Region { intervals, cuts: Vec::new() }, &|_, _, _| Ok(true))?;
+        let with_the_whole = |_: &Expr, _: &Region| Ok(Some(Premise::new("a step converges", "if the whole does")));
+        let factors = self.factors(f, &Region { intervals, cuts: Vec::new() }, &with_the_whole)?;
         Ok(factors.open.is_empty().then_some(factors.closed))
     }
 
@@ -173,7 +153,11 @@ impl Search<'_> {
                 .transpose()
         })?;
         if value.is_some() {
-            self.is_proved.set(false);
+            // Any other function keeps its sign near each end.
+            let may_oscillate = |e: &Expr| matches!(e.kind(), Kind::Call(Function::Sin | Function::Cos, _));
+            if f.contains(&may_oscillate) {
+                self.converges.set(false);
+            }
             return Ok(value);
         }
         tried(budget::BRIEF, || match circle::on_a_circle(f, x, &self.known)? {
@@ -207,7 +191,7 @@ impl Search<'_> {
             if let Some(inner) = (Self { known: on_box(&self.known, &others), ..self.clone() }).definite(f, x)?
                 && let Some(value) = tried(4 * budget::BRIEF, || self.whole(&inner, others))?
             {
-                self.is_proved.set(false);
+                self.converges.set(false);
                 return Ok(Some(value));
             }
         }
@@ -218,7 +202,7 @@ impl Search<'_> {
 struct Problem<'a> {
     field: &'a ScalarField,
     intervals: &'a [Interval],
-    search: &'a Search<'a>,
+    search: &'a Search,
 }
 
 impl Problem<'_> {
@@ -290,9 +274,7 @@ impl Problem<'_> {
 #[cfg(test)]
 #[track_caller]
 fn assert_closed_form(f: &str, ranges: &str, expected: &str) {
-    let parse = |text: &str| text.parse::<Expr>().unwrap();
-    let words = ranges.split(", ").map(|range| Vec::from_iter(range.split(' ')));
-    let ranges = Vec::from_iter(words.map(|words| (words[0], parse(words[1]), parse(words[2]))));
-    let found = parse(f).integrate(&ranges, &Assumptions::new(), &crate::Integration::new()).unwrap();
-    assert!(found.exact().is_some_and(|exact| exact.equals(&parse(expected)).unwrap()), "{f} gives {found}");
+    let found = integrate(&f.parse().unwrap(), &super::testing::region(ranges), &Assumptions::new()).unwrap();
+    assert!(found.open.is_empty(), "{f} has no closed form");
+    assert!(found.closed.equals(&expected.parse().unwrap()).unwrap(), "{f} gives {}", found.closed);
 }

@@ -3,9 +3,10 @@
 //! Each is a chain of enclosures or of exact steps. Where it does not come soon there is no result, never a guess.
 
 mod collar;
+pub(crate) mod conditions;
 mod gauss;
+pub(crate) mod hypersurface;
 pub(crate) mod legendre;
-pub(crate) mod premises;
 mod reduction;
 pub(crate) mod smooth;
 mod stokes;
@@ -14,13 +15,20 @@ pub(crate) mod zeros;
 
 use self::collar::Face;
 use self::gauss::{Sum, gauss};
-use self::smooth::prove_smooth;
+use self::smooth::{converges, prove_smooth};
 use self::stokes::{stokes, through};
+use super::premise::{DOMINATED_CONVERGENCE, Premise, Proof, STOKES};
 use super::region::chart::{Chart, Layout};
 use super::{Integral, Region};
 use crate::program::{Bounds, Node, Program};
 use crate::ring::{Field, Ring};
 use crate::{ErrorKind, Result, budget};
+
+const BY_EXPANSIONS: &str = "by intervals on their expansions";
+
+fn bounded_near() -> Premise {
+    Premise::new("what is summed is analytic and bounded on a complex neighbourhood of each cell", "by intervals")
+}
 
 /// A function that gives a program in the coordinates, with a real and an imaginary part for each of its values.
 pub(crate) type Lazy<'a> = dyn Fn(usize) -> Result<Option<Program>> + 'a;
@@ -64,11 +72,26 @@ impl<'a> Prover<'a> {
         Ok(self.in_charts(functions, |_, _| Ok(Some(())))?.is_some())
     }
 
+    /// Returns whether a density is analytic inside the region, and its absolute value has a finite integral.
+    pub(crate) fn is_integrable(&self, density: &Program) -> Result<bool> {
+        let found = self.in_charts(density, |chart, faces| {
+            for part in chart.pull_back(density)? {
+                if !converges(&chart.program(&[chart.recorder.mul(&part, &chart.jacobian)]), faces)? {
+                    return Ok(None);
+                }
+            }
+            Ok(Some(()))
+        })?;
+        Ok(found.is_some())
+    }
+
     /// Returns the integral of a density, whose outputs are its real and its imaginary part.
     pub(crate) fn by_gauss(&self, density: &Program) -> Result<Option<Integral>> {
         self.in_charts(&density.without_outputs(), |chart, _| {
             let parts = chart.pull_back(density)?;
-            self.of_parts(|k| {
+            let proof =
+                Proof::new("Gauss's rule errs by no more than its remainder on Bernstein's ellipses", [bounded_near()]);
+            self.of_parts(proof, |k| {
                 let f = chart.recorder.mul(&parts[k], &chart.jacobian);
                 gauss(&chart.program(&[f]), self.tolerance)
             })
@@ -81,7 +104,8 @@ impl<'a> Prover<'a> {
             let (ring, parts) = (&chart.recorder, chart.pull_back(density)?);
             let area =
                 ring.mul(&chart.jacobian, &ring.inverse(&ring.derivative(chart.coordinates[0], chart.variables[0]))?);
-            self.of_parts(|k| {
+            let dominated = Premise::new("the density has an integrable bound up to the face", BY_EXPANSIONS);
+            self.of_parts(Proof::new(DOMINATED_CONVERGENCE, [dominated, bounded_near()]), |k| {
                 let flux = chart.program(&[ring.mul(&parts[k], &area)]);
                 let Some(singular) = prove_smooth(&flux)? else { return Ok(None) };
                 through(&flux, Face { axis: 0, is_top: false }, &singular, self.tolerance)
@@ -96,7 +120,14 @@ impl<'a> Prover<'a> {
         self.in_charts(inputs, |chart, singular| {
             for field in (0..).map_while(|k| fields(k).transpose()) {
                 let nodes = chart.pull_back(&field?)?;
-                let found = self.of_parts(|k| {
+                let premises = [
+                    Premise::new("the geometry and the potential are analytic inside the region", "by intervals"),
+                    Premise::new(
+                        "the density and the fluxes have integrable bounds at each face and edge",
+                        BY_EXPANSIONS,
+                    ),
+                ];
+                let found = self.of_parts(Proof::new(STOKES, premises), |k| {
                     let part: Vec<Node> = nodes.iter().copied().skip(k).step_by(2).collect();
                     stokes(chart, (part[0], &part[1..]), singular, self.tolerance)
                 })?;
@@ -109,13 +140,13 @@ impl<'a> Prover<'a> {
     }
 
     /// Rounding may keep a proof from a tolerance that it could not help an estimate to reach either.
-    fn of_parts(&self, part: impl Fn(usize) -> Result<Option<Sum>>) -> Result<Option<Integral>> {
+    fn of_parts(&self, proof: Proof, part: impl Fn(usize) -> Result<Option<Sum>>) -> Result<Option<Integral>> {
         let mut sums = [(Bounds::ZERO, 0.0); 2];
         for (k, sum) in sums.iter_mut().enumerate() {
             let Some(found) = part(k)? else { return Ok(None) };
             *sum = found;
         }
-        let integral = Integral::proved(sums.map(|sum| sum.0), sums[0].1 + sums[1].1);
+        let integral = Integral::proved(sums.map(|sum| sum.0), sums[0].1 + sums[1].1, proof);
         Ok(integral.filter(|integral| integral.meets(self.tolerance.max(1e-12))))
     }
 }

@@ -76,14 +76,15 @@ impl Constants {
         Ok(Self { nodes, kinds, are_independent: matches!(numbers[..], [] | [true]) })
     }
 
-    /// Returns the primes in which all the constants exist, each with every choice of their values.
-    pub(super) fn reductions(&self) -> impl Iterator<Item = (u64, Vec<Vec<Terms>>)> {
+    /// Returns the primes from a start that the seed picks in which all the constants exist, each with every choice of their values.
+    pub(super) fn reductions(&self, seed: u64) -> impl Iterator<Item = (u64, Vec<Vec<Terms>>)> {
         let order = self.kinds.iter().fold(2, |order: u64, kind| match kind {
             Constant::Circular(_, turns) => num_integer::lcm(order, 4 * turns.den.to_f64() as u64).min(MAX_PRIME),
             Constant::Root(_, index) => num_integer::lcm(order, *index).min(MAX_PRIME),
             Constant::Free => order,
         });
-        let primes = (MIN_PRIME.next_multiple_of(order) + 1..MAX_PRIME).step_by(order as usize);
+        let primes =
+            ((MIN_PRIME + scramble(seed) % MIN_PRIME).next_multiple_of(order) + 1..MAX_PRIME).step_by(order as usize);
         primes.filter(|&p| Montgomery::of_prime(p).is_some()).filter_map(|p| Some((p, self.choices(p)?)))
     }
 

@@ -1,7 +1,7 @@
 //! The proof that functions are analytic on the open cube, and up to all its faces but some.
 
 use super::collar::{Collars, Face, Question};
-use super::premises::{Smoothness, factors, premises};
+use super::conditions::{Smoothness, conditions, factors};
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::OnCells;
 use crate::integrate::region::subdivision::{Cell, Segment, Verdict, best_axis, centre, subdivide, widest};
@@ -22,7 +22,7 @@ pub(super) fn live_cube(f: &Program) -> Result<Cell> {
 /// Returns the faces on which the outputs are singular, if they are proved real and analytic everywhere else.
 pub(super) fn prove_smooth(f: &Program) -> Result<Option<Vec<Face>>> {
     let ring = f.recorder();
-    let all = premises(&ring, &f.evaluate(&ring, ring.coordinates())?, Smoothness::Analytic);
+    let all = conditions(&ring, &f.evaluate(&ring, ring.coordinates())?, Smoothness::Analytic);
     let program = |nodes: &[Node]| Program::new(&ring, ring.coordinates(), nodes);
     // The cube is connected, so what does not vanish has the sign that it has at one point.
     let radicands = Vec::from_iter(all.iter().filter(|x| x.must_be_positive).map(|x| x.node));
@@ -31,7 +31,7 @@ pub(super) fn prove_smooth(f: &Program) -> Result<Option<Vec<Face>>> {
         return Ok(None);
     }
     let (mut open, mut singular) = (Vec::new(), Vec::new());
-    for node in all.iter().flat_map(|premise| factors(&ring, premise.node)) {
+    for node in all.iter().flat_map(|condition| factors(&ring, condition.node)) {
         if open.iter().all(|(other, _)| *other != node) {
             let faces = singular_faces(&program(&[node]))?;
             singular.extend(Vec::from_iter(faces.iter().filter(|face| !singular.contains(*face))));
@@ -116,4 +116,11 @@ pub(super) fn is_bounded(collars: &Collars, cube: &[Segment], faces: &[Face]) ->
         }))
     })?;
     Ok(kept.is_ok())
+}
+
+/// Returns whether a function that is singular on some faces alone has a bound there that is integrable.
+pub(super) fn converges(f: &Program, singular: &[Face]) -> Result<bool> {
+    let cube = live_cube(f)?;
+    let faces = Vec::from_iter(singular.iter().copied().filter(|face| cube[face.axis] == Segment::UNIT));
+    Collars::new(f, &faces, Question::Integral)?.map_or(Ok(false), |collars| is_bounded(&collars, &cube, &faces))
 }

@@ -3,9 +3,9 @@
 //! What happens inside does not matter, so long as the field is smooth there. Faces that are proved periodic cancel,
 //! and a face on which the chart is singular, as at a pole or at infinity, gives the limit of its flux.
 
-use super::collar::{Collars, Face, Question};
+use super::collar::{Collars, Face};
 use super::gauss::{Sum, gauss};
-use super::smooth::{is_bounded, live_cube, prove_smooth};
+use super::smooth::{converges, is_bounded, live_cube, prove_smooth};
 use crate::Result;
 use crate::integrate::region::chart::Chart;
 use crate::integrate::region::subdivision::Segment;
@@ -30,11 +30,8 @@ pub(super) fn stokes(
         Ok((Vec::from_iter(faces.iter().copied().filter(|face| cube[face.axis] == Segment::UNIT)), cube))
     };
     // The limits of the fluxes may exist where the integral does not.
-    let density = chart.program(&[ring.mul(&density, &chart.jacobian)]);
-    let (ends, cube) = near(&density)?;
-    match Collars::new(&density, &ends, Question::Integral)? {
-        Some(collars) if is_bounded(&collars, &cube, &ends)? => {}
-        _ => return Ok(None),
+    if !converges(&chart.program(&[ring.mul(&density, &chart.jacobian)]), &faces)? {
+        return Ok(None);
     }
     let (mut total, mut size) = (Bounds::ZERO, 0.0);
     for (axis, flux) in fluxes.iter().map(|&flux| chart.program(&[flux])).enumerate() {

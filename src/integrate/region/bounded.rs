@@ -1,6 +1,6 @@
 //! What intervals soon tell of a region with cuts: that it is empty, or that it lies in a finite box.
 
-use super::enclosure::Enclosure;
+use super::enclosure::{CommonZero, Enclosure};
 use super::{Interval, Region};
 use crate::expr::tree::Kind;
 use crate::{Assumptions, ErrorKind, Expr, Result, budget};
@@ -11,26 +11,22 @@ const NEARNESS: &str = "1/∞";
 const MAX_EXPONENT: i64 = 12;
 
 impl Region {
-    fn has_parameters(&self, functions: &[Expr]) -> bool {
-        self.expressions().chain(functions).flat_map(Expr::symbols).any(|name| !self.names().contains(&name.as_str()))
-    }
-
     /// Returns whether it lies in a finite box, and a short search proves that the functions have no common zero in it.
     /// With no functions, that is whether it is empty.
     pub(crate) fn plainly_misses(&self, functions: &[Expr]) -> bool {
         let search = || {
             let enclosure = Enclosure::new(self)?;
             let allowance = budget::SECOND / if functions.is_empty() { 1000 } else { 100 };
-            Ok(enclosure.is_bounded() && enclosure.suspect(functions, allowance)?.is_none())
+            Ok(enclosure.is_bounded() && enclosure.common_zero(functions, allowance)? == CommonZero::Excluded)
         };
-        !self.has_parameters(functions) && budget::guard(search).unwrap_or(false)
+        self.parameters(functions).is_empty() && budget::guard(search).unwrap_or(false)
     }
 
     /// Returns it with finite limits, if the cuts leave nothing far out. No rule can follow a cut out to infinity.
-    pub(super) fn bounded(self) -> Result<Self> {
+    pub(crate) fn bounded(self) -> Result<Self> {
         let limits = || self.intervals.iter().flat_map(|x| [&x.low, &x.high]);
         if self.cuts.is_empty()
-            || self.has_parameters(&[])
+            || !self.parameters(&[]).is_empty()
             || !limits().any(Expr::is_infinite)
             || limits().any(|end| !end.symbols().is_empty())
         {

@@ -1,5 +1,6 @@
 //! Maps from the unit cube onto a region.
 
+use super::polar::{Polar, sector};
 use crate::expr::Function;
 use crate::integrate::Region;
 use crate::program::{Node, Program, Recorder, Residues};
@@ -24,10 +25,10 @@ impl Layout {
     pub(crate) fn for_proofs(region: &Region) -> Vec<Self> {
         let is_infinite = |&k: &usize| region.intervals[k].low.is_infinite() || region.intervals[k].high.is_infinite();
         let infinite = Vec::from_iter((0..region.intervals.len()).filter(is_infinite));
-        match infinite.len() {
-            2 if region.is_box() => vec![Self { polar: vec![infinite], ..Self::default() }, Self::default()],
-            ..=2 => vec![Self::default()],
-            _ => Vec::new(),
+        match Polar::new(region) {
+            Some(polar) => vec![Self { polar: vec![polar.axes.into()], ..Self::default() }, Self::default()],
+            None if infinite.len() <= 2 => vec![Self::default()],
+            None => Vec::new(),
         }
     }
 
@@ -105,19 +106,7 @@ impl Chart {
     fn add_polar(&mut self, group: &[usize], region: &Region) -> Result<()> {
         let (ring, Some((&first, angles))) = (&self.recorder, group.split_first()) else { return Ok(()) };
         let [u, v] = self.shares[first];
-        // For each coordinate: 1 or -1 if it runs only up or down from an end, and that end.
-        let ray = |k: usize| match &region.intervals[k] {
-            x if !x.low.is_infinite() => (1, x.low.clone()),
-            x if !x.high.is_infinite() => (-1, x.high.clone()),
-            _ => (0, 0.into()),
-        };
-        // The range of the last angle, in right angles.
-        let (start, length) = match (ray(first).0, ray(group[group.len() - 1]).0) {
-            (0, 0) => (0, 4),
-            (0, y) => (1 - y, 2),
-            (x, 0) => (-x, 2),
-            (x, y) => (if y > 0 { (1 - x) / 2 } else { (x - 3) / 2 }, 1),
-        };
+        let (start, length) = sector(&region.intervals[first], &region.intervals[group[group.len() - 1]]);
         let right_angles = |count: i64| ring.mul(&ring.of_leaf(&Expr::pi()), &ring.number(Rat::ratio(count, 2)));
         let (mut radius, mut target) = (ring.mul(&u, &ring.inverse(&v)?), first);
         self.jacobian = ring.mul(&self.jacobian, &ring.integer_power(v, -2)?);
@@ -132,7 +121,7 @@ impl Chart {
         }
         self.coordinates[target] = radius;
         for &k in group {
-            self.coordinates[k] = ring.add(&self.coordinates[k], &self.record(&ray(k).1)?);
+            self.coordinates[k] = ring.add(&self.coordinates[k], &self.record(&region.intervals[k].ray().1)?);
         }
         Ok(())
     }

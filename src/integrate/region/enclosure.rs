@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::Region;
-use super::subdivision::{Judge, Kept, Segment, Verdict, subdivide, widest};
+use super::subdivision::{Cell, Judge, Kept, Segment, Verdict, subdivide, widest};
 use crate::program::{Bounds, Intervals, Machine, Program, Recorder};
 use crate::{Expr, Result, budget};
 
@@ -32,6 +32,15 @@ impl<'a> OnCells<'a> {
         self.outputs.iter_mut().enumerate().for_each(|(k, output)| *output = *self.machine.output(k));
         &self.outputs
     }
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum CommonZero {
+    /// It is proved that there is none.
+    Excluded,
+    /// No float tells the functions from 0 at this place.
+    Near(String),
+    Unknown,
 }
 
 pub(crate) struct Enclosure {
@@ -109,37 +118,65 @@ impl Enclosure {
         Vec::from_iter(self.names.iter().zip(point).map(coordinate)).join(", ")
     }
 
-    /// Returns in words a place where all the functions may vanish, unless intervals soon rule that out.
-    pub(crate) fn common_zero(&self, functions: &[Expr]) -> Result<Option<String>> {
-        Ok(self.suspect(functions, 3 * budget::SECOND)?.map(|point| self.describe(&point)))
-    }
-
-    /// Returns the point at which intervals failed to rule out that all the functions vanish.
-    pub(crate) fn suspect(&self, functions: &[Expr], allowance: usize) -> Result<Option<Vec<f64>>> {
+    /// Returns what intervals tell within some work of a point where all the functions vanish, on the faces too.
+    pub(crate) fn common_zero(&self, functions: &[Expr], allowance: usize) -> Result<CommonZero> {
         let ring = Recorder::new(&self.names());
         let program = ring.in_parts(&ring.record(functions)?)?;
+        let excludes = |values: &[Bounds]| values.iter().any(|x| x.sign().is_some());
         let cells = self.cover::<()>(allowance, &|| {
             let mut values = OnCells::new(&program)?;
-            Ok(Box::new(move |cell| match values.run(cell).iter().any(|x| x.sign().is_some()) {
+            Ok(Box::new(move |cell| match excludes(values.run(cell)) {
                 true => Verdict::Drop,
                 false => Verdict::Split(widest(cell)),
             }))
         })?;
-        Ok(cells.err().map(|stuck| stuck.point))
+        if let Err(stuck) = cells {
+            return Ok(if stuck.is_costly {
+                CommonZero::Unknown
+            } else {
+                CommonZero::Near(self.describe(&stuck.point))
+            });
+        }
+        let mut values = OnCells::new(&program)?;
+        let mut cuts = OnCells::new(&self.cuts)?;
+        let is_clear = |cell: &Cell| excludes(values.run(cell)) || cuts.run(cell).iter().any(|cut| cut.high() < 0.0);
+        Ok(if self.beyond_search().iter().all(is_clear) { CommonZero::Excluded } else { CommonZero::Unknown })
+    }
+
+    /// Returns the box that is searched. It ends far out on an infinite range.
+    fn searched(&self) -> Cell {
+        let finite = |x: &Segment| match x.width().is_finite() {
+            true => *x,
+            false => Segment { low: x.low.max(x.high.min(0.0) - FAR), high: x.high.min(x.low.max(0.0) + FAR) },
+        };
+        self.ranges.iter().map(finite).collect()
+    }
+
+    /// Returns infinite cells that cover the rest.
+    fn beyond_search(&self) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for (k, (whole, searched)) in self.ranges.iter().zip(self.searched()).enumerate() {
+            for (low, high) in [(whole.low, searched.low), (searched.high, whole.high)] {
+                if low < high {
+                    let mut cell = self.ranges.clone();
+                    cell[k] = Segment { low, high };
+                    cells.push(cell);
+                }
+            }
+        }
+        cells
     }
 
     /// Returns the cells that the judge keeps, among those that may meet the region.
+    ///
+    /// They cover it only if it [is bounded](Self::is_bounded).
     pub(crate) fn cover<'a, T: Send + 'a>(
         &'a self,
         allowance: usize,
         start: &(dyn Fn() -> Result<Judge<'a, T>> + Sync),
     ) -> Result<Kept<T>> {
         budget::stage("covering by boxes");
-        let whole = Vec::from_iter(self.ranges.iter().map(|x| match x.width().is_finite() {
-            true => *x,
-            false => Segment { low: x.low.max(x.high.min(0.0) - FAR), high: x.high.min(x.low.max(0.0) + FAR) },
-        }));
-        subdivide(&whole, allowance, &|| {
+        subdivide(&self.searched(), allowance, &|| {
             let (mut cuts, mut judge) = (OnCells::new(&self.cuts)?, start()?);
             Ok(Box::new(move |cell| match cuts.run(cell).iter().any(|cut| cut.high() < 0.0) {
                 true => Verdict::Drop,

@@ -2,18 +2,20 @@
 
 mod bounded;
 pub(crate) mod chart;
+mod cuts;
 pub(crate) mod enclosure;
 pub(crate) mod layout;
+mod line;
 mod pieces;
+pub(crate) mod polar;
 pub(crate) mod solve;
 pub(crate) mod subdivision;
 
-use crate::expr::Function;
-use crate::expr::tree::Kind;
-use crate::{Assumptions, Error, Expr, Result};
+use std::collections::BTreeSet;
 
-/// The most absolute values in one inequality that are opened. Each doubles its sides.
-const MAX_KINKS: usize = 4;
+pub(crate) use self::cuts::{cuts_of, is_cut, radicands, smooth_sides};
+use crate::expr::{Scalar, ScalarField};
+use crate::{Assumptions, Error, Expr, Result};
 
 /// The open range of one coordinate.
 #[derive(Clone, Debug)]
@@ -41,33 +43,6 @@ pub(crate) fn on_box(assumptions: &Assumptions, intervals: &[Interval]) -> Assum
     intervals.iter().fold(assumptions.clone(), |all, x| all.between(&x.low, &x.name, &x.high, x.low.place()))
 }
 
-/// Returns whether f > 0 cuts a region. With an unknown function it says something of that function, and cuts nothing.
-pub(crate) fn is_cut(f: &Expr, coordinates: &[&str]) -> bool {
-    coordinates.iter().any(|x| f.has_symbol(x)) && !f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)))
-}
-
-/// Returns functions whose least is f, with none of the absolute values that f falls with. So min(a, b) gives a and b.
-pub(crate) fn smooth_sides(f: &Expr) -> Vec<Expr> {
-    opened(f, MAX_KINKS)
-}
-
-fn opened(f: &Expr, kinks: usize) -> Vec<Expr> {
-    let (mut sides, mark) = (None, Expr::symbol("|…|"));
-    f.visit(&mut |part| {
-        let with = |value: &Expr| f.rewrite(&|other| (other == part).then(|| value.clone()));
-        if let (Kind::Call(Function::Abs, x), None, 1..) = (part.kind(), &sides, kinks)
-            && with(&mark).derivative("|…|").as_number().is_some_and(|slope| slope.is_negative())
-        {
-            sides = Some([with(x), with(&-x)]);
-        }
-    });
-    let simple = |side: &Expr| side.simplify().unwrap_or_else(|_| side.clone());
-    sides.map_or_else(
-        || vec![f.clone()],
-        |sides| sides.iter().flat_map(|side| opened(&simple(side), kinks - 1)).collect(),
-    )
-}
-
 impl Region {
     /// Returns the region of the intervals and the inequalities on their coordinates, and the other assumptions.
     pub(crate) fn new(intervals: &[Interval], assumptions: &Assumptions) -> Result<(Self, Assumptions)> {
@@ -90,7 +65,9 @@ impl Region {
         }
         for inequality in &assumptions.inequalities {
             match inequality.difference() {
-                cut if is_cut(&cut, &region.names()) => region.cuts.push(cut),
+                cut if is_cut(&cut, &region.names()) => {
+                    region.cuts.extend(cuts_of(&cut, inequality.strict, intervals)?)
+                }
                 _ => known.inequalities.push(inequality.clone()),
             }
         }
@@ -119,6 +96,30 @@ impl Region {
         self.cuts.iter().fold(on_box(known, &self.intervals), |all, cut| all.greater(cut, 0))
     }
 
+    /// Returns the field of the functions on it that holds the expressions, and their values there.
+    pub(crate) fn field(&self, known: &Assumptions, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
+        ScalarField::new(&self.names(), &self.assumptions(known), exprs)
+    }
+
+    /// Returns the symbols beside the coordinates in its own expressions and in some others, in alphabetical order.
+    pub(crate) fn parameters(&self, others: &[Expr]) -> Vec<String> {
+        let mut names = BTreeSet::from_iter(self.expressions().chain(others).flat_map(Expr::symbols));
+        names.retain(|name| !self.names().contains(&name.as_str()));
+        names.into_iter().collect()
+    }
+
+    /// Returns connected regions that make up the values that some parameters may have, but for a set of measure zero.
+    ///
+    /// They may hold more values than that, since the assumptions that name other symbols are left out.
+    pub(crate) fn of_parameters(names: &[String], known: &Assumptions) -> Result<Option<Vec<Self>>> {
+        let line = |name: &String| Interval { name: name.clone(), low: -Expr::infinity(), high: Expr::infinity() };
+        let mut whole = Self { intervals: names.iter().map(line).collect(), cuts: Vec::new() };
+        let is_own = |cut: &Expr| is_cut(cut, &whole.names()) && cut.symbols().iter().all(|name| names.contains(name));
+        whole.cuts = known.inequalities.iter().map(|x| x.difference()).filter(is_own).collect();
+        let pieces = whole.pieces(&Assumptions::new())?;
+        Ok(pieces.iter().all(|piece| piece.cuts.is_empty()).then_some(pieces))
+    }
+
     pub(crate) fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
         let interval = |x: &Interval| Interval { name: x.name.clone(), low: image(&x.low), high: image(&x.high) };
         Self { intervals: self.intervals.iter().map(interval).collect(), cuts: self.cuts.iter().map(&image).collect() }
@@ -129,7 +130,7 @@ impl Region {
     }
 
     /// Returns a point between the limits, off all planes of symmetry. It does not heed the cuts.
-    pub(super) fn inner_point(&self) -> Vec<Expr> {
+    pub(crate) fn inner_point(&self) -> Vec<Expr> {
         let (mut names, mut point) = (Vec::new(), Vec::new());
         for (k, x) in self.intervals.iter().enumerate() {
             let ([low, high], share) =

@@ -165,13 +165,15 @@ impl Piece<'_> {
         let x = &self.region.intervals[k];
         let is_alone =
             may_split && cut.symbols().len() == 1 && x.low.symbols().is_empty() && x.high.symbols().is_empty();
-        match is_alone.then(|| budget::attempt(budget::BRIEF, || x.where_positive(&cut))) {
+        match is_alone.then(|| budget::attempt(budget::BRIEF, || x.parts_by_sign(&cut))) {
             Some(Err(error)) if error.kind() == ErrorKind::Cancelled => Err(error),
-            Some(Ok(Some(Some(parts)))) => Ok(Vec::from_iter(parts.into_iter().map(|part| {
-                let mut piece = self.clone();
-                piece.region.intervals[k] = part;
-                piece
-            }))),
+            Some(Ok(Some(Some(parts)))) => {
+                Ok(Vec::from_iter(parts.into_iter().filter(|part| part.is_positive).map(|part| {
+                    let mut piece = self.clone();
+                    piece.region.intervals[k] = part.range;
+                    piece
+                })))
+            }
             _ => {
                 self.region.cuts.push(cut);
                 Ok(vec![self])
@@ -222,7 +224,8 @@ fn coefficients(field: &ScalarField, value: &Scalar) -> Option<(Sign, Vec<Scalar
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::integrate::{Goal, Integrand, Integration, Interval};
+    use crate::integrate::estimated::{Goal, estimate};
+    use crate::integrate::{Integrand, Integration, Interval};
 
     #[test]
     fn solved_pieces_have_the_area_of_the_region() -> Result<()> {
@@ -240,9 +243,12 @@ mod tests {
             let (pieces, mut sum) = (region.pieces(&Assumptions::new())?, 0.0);
             for piece in &pieces {
                 assert!(piece.cuts.is_empty(), "{piece:?}");
-                sum += Integrand::of_formula(&1.into(), piece)?
-                    .estimate(piece, &Goal::new(1e-10, &Integration::new()))?
-                    .floats()?[0];
+                sum += estimate(
+                    &Integrand::of_formula(&1.into(), piece)?.0,
+                    piece,
+                    &Goal::new(1e-10, &Integration::new()),
+                )?
+                .floats()?[0];
             }
             assert!(pieces.len() == count && (sum - area).abs() < 1e-9, "{cuts}: {sum} in {pieces:?}");
         }

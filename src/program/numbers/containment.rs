@@ -160,6 +160,44 @@ fn complex_boxes_hold_the_truth() {
 }
 
 #[test]
+fn expansions_hold_the_truth() {
+    let functions = "sin(x*y)/x; (1 - cos(x))/x^2 - y; sqrt(x + y*x^2); (x^3 + x^4)^(1/3)/sinh(x); 1/(exp(x) - 1) - 1/x; \
+        x*log(x*y); log(1 + x*y) - x*y; exp(-y/x)/x^3; tanh(y/x); atan(y/x) - pi/2; erf(y/x) - 1; x*sin(1/x); \
+        Abs(x - y*x^2); sign(y - x); cosh(1/x)/sinh(1/x); asin(x*y) - x; 1/(y - x); acos(x)^2";
+    let mut random = Rng::with_seed(6);
+    for text in functions.split(';') {
+        let mut finite = 0;
+        for length in [2, 4, 8] {
+            let f = program(text);
+            let ring = f.recorder();
+            let &[t, y] = ring.coordinates() else { unreachable!() };
+            let numbers = Expansions::new(&ring, t, length);
+            let expansion =
+                numbers.flattened(&f.evaluate(&numbers, &[numbers.variable(false), numbers.parameter(y)]).unwrap()[0]);
+            let factor = numbers.factor(&expansion);
+            let factor = Program::new(&ring, &[ring.coordinates(), &numbers.unknowns()].concat(), &[factor]);
+            let scaled = program(&format!("({text})*x^(-({}))", Expr::number(expansion.order())));
+            for _ in 0..crate::cases(20) {
+                let (t, y) = ((-12.0 * random.f64()).exp2(), 2.0 * random.f64());
+                let Ok(truth) = scaled.evaluate(TRUTH, &[sum(&[t.into()]), sum(&[y.into()])]).unwrap().remove(0) else {
+                    continue;
+                };
+                // A cell at the face holds all distances up to its width.
+                let mut cell = vec![Bounds::new(0.0, t), y.into()];
+                cell.resize(factor.variable_count(), Bounds::new(0.0, 1.0));
+                let bounds = factor.evaluate(Intervals, &cell).unwrap()[0];
+                assert!(
+                    holds(&bounds.ends().map(|end| end.map(Ball::exact)), &truth),
+                    "{text} at {t}, {y} to {length} terms"
+                );
+                finite += usize::from(bounds.is_finite());
+            }
+        }
+        assert!(finite > 10, "{text} is seldom enclosed");
+    }
+}
+
+#[test]
 fn no_rounded_result_passes_for_exact_and_no_underflow_for_zero() {
     let value = |text: &str| text.parse::<Expr>().unwrap().evaluate(&[]).unwrap();
     assert_eq!(value("sign(acos(cos(2^-100)) - 2^-101)"), 1.0);

@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::fibre::{Solver, Vector, inner, normalized, random};
-use crate::integrate::Goal;
+use crate::integrate::estimated::Goal;
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::variety::Variety;
 use crate::integrate::region::subdivision::best_axis;

@@ -1,11 +1,12 @@
 //! Integrals over the real zeros of equations in a box. Intervals find every component, and prove it smooth.
 
 use super::sheet::Sheet;
+use crate::integrate::Region;
+use crate::integrate::estimated::Goal;
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::zeros::{crossings, inverse_of_middle};
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Judge, Segment, Verdict, centre, widest};
-use crate::integrate::{Goal, Region};
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::{Error, ErrorKind, Expr, Integral, Result, budget};

@@ -4,7 +4,7 @@
 //! of order 1, or a high power has a base near 1.
 
 use crate::expr::Function;
-use crate::integrate::proved::premises::factors;
+use crate::integrate::proved::conditions::factors;
 use crate::program::{Node, Op, Recorder};
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};

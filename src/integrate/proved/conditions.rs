@@ -10,13 +10,13 @@ use crate::program::{Bounds, Node, Numbers, Op, Recorder};
 use crate::ring::{Ring, Sign};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Premise {
+pub(crate) struct Condition {
     pub(crate) node: Node,
     /// Whether the function is not real where it is negative.
     pub(crate) must_be_positive: bool,
 }
 
-impl Premise {
+impl Condition {
     /// Returns whether it holds wherever its node has these bounds.
     pub(crate) fn holds(&self, bounds: &Bounds) -> bool {
         bounds.sign().is_some_and(|sign| sign == Sign::Plus || !self.must_be_positive)
@@ -31,8 +31,8 @@ pub(crate) enum Smoothness {
     Curved,
 }
 
-/// Returns the premises of the functions, each after those that it needs itself.
-pub(crate) fn premises(ring: &Recorder, functions: &[Node], smoothness: Smoothness) -> Vec<Premise> {
+/// Returns the conditions of the functions, each after those that it needs itself.
+pub(crate) fn conditions(ring: &Recorder, functions: &[Node], smoothness: Smoothness) -> Vec<Condition> {
     let (mut open, mut seen) = (Vec::from_iter(functions.iter().map(|f| f.index() as u32)), FxHashSet::default());
     let mut found = BTreeMap::new();
     while let Some(k) = open.pop() {
@@ -55,10 +55,10 @@ pub(crate) fn premises(ring: &Recorder, functions: &[Node], smoothness: Smoothne
             }
             _ => continue,
         };
-        found.insert(k, Premise { node, must_be_positive });
+        found.insert(k, Condition { node, must_be_positive });
     }
     let mut distinct = FxHashSet::default();
-    found.into_values().filter(|premise| distinct.insert(*premise)).collect()
+    found.into_values().filter(|condition| distinct.insert(*condition)).collect()
 }
 
 /// Returns x, if the operation is |x|^p with p ≥ 2.
@@ -74,7 +74,7 @@ fn under_high_power(ring: &Recorder, op: &Op) -> Option<u32> {
 /// A sign and powers of nodes.
 type Product = (Sign, BTreeMap<Node, i32>);
 
-/// Returns the factors that may vanish although their own premises hold.
+/// Returns the factors that may vanish although their own conditions hold.
 ///
 /// What all terms of a sum share is taken out, as a conformal factor is from a determinant. Intervals would not know
 /// that it has the same value in each of them.

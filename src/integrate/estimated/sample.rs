@@ -1,7 +1,9 @@
 //! Values for parameters, and stand-ins for unknown functions, that satisfy the assumptions.
+//!
+//! What fails at a sample is refuted. What holds there is not proved.
 
-use super::Region;
 use crate::expr::tree::{Kind, Unknown};
+use crate::integrate::Region;
 use crate::program::Recorder;
 use crate::program::points::{GRID, satisfying};
 use crate::{Assumptions, Expr, Result};
