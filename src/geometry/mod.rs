@@ -1,186 +1,23 @@
 //! From a metric or a connection to its curvature, its Euler form and its other characteristic forms.
+//!
+//! Each room imports only those before it: `spaces`, `curvature`, `classes`, `formula`, `faces`, `integral`, `results`.
 
 mod classes;
 mod curvature;
-mod density;
 mod faces;
 mod formula;
-mod functions;
 mod integral;
+mod results;
 mod spaces;
 
-use crate::budget::once;
-use std::collections::BTreeSet;
-
 pub use classes::{Class, Roots};
-pub(crate) use curvature::bands::Bands;
-pub(crate) use curvature::bundle::Given;
+pub use curvature::generic;
 pub use curvature::request::{Components, Quantity, Request, Tensor};
-pub use curvature::{Curvature, generic};
-pub use density::Density;
-pub(crate) use faces::Equation;
-pub(crate) use faces::walls::{Listed, Wall};
+pub(crate) use faces::face::{Face, Listed, faces_of};
 pub use formula::short::Short;
-pub use formula::{CharacteristicForm, FormAndScalar};
-pub(crate) use spaces::Space;
+pub use results::{CharacteristicForm, Curvature, Density, FormAndScalar};
+pub use spaces::Geometry;
+pub(crate) use spaces::bundle::{Bands, Given};
 pub(crate) use spaces::complex::real_names;
-pub(crate) use spaces::group::Group;
-pub(crate) use spaces::locus::Locus;
-pub(crate) use spaces::shape::Shape;
-
-use crate::error::Place;
-use crate::expr::{Scalar, ScalarField};
-use crate::integrate::{Interval, Region, on_box};
-use crate::{Assumptions, Expr, Integration, Result};
-
-/// A chart with a metric, or with a connection or curvature of a bundle.
-///
-/// ```
-/// let sphere = pfaff::Geometry::builder("theta, phi")
-///     .metric("dtheta^2 + sin(theta)^2*dphi^2")
-///     .domain("theta", 0, "pi")
-///     .domain("phi", 0, "2*pi")
-///     .build()?;
-/// let euler = sphere.euler_form()?;
-/// assert_eq!(euler.to_string(), "sin(theta)/(2*pi) dtheta∧dphi");
-/// assert_eq!(euler.integrate()?.to_string(), "2");
-/// # Ok::<(), pfaff::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Geometry {
-    /// The real coordinates, and after them the invariant forms that the metric uses.
-    pub(crate) coordinates: Vec<String>,
-    /// The complex coordinates. Each stands for two real ones.
-    pub(crate) complex: Vec<String>,
-    pub(crate) space: Space,
-    pub(crate) structure: Structure,
-    /// Where the structure was written.
-    pub(crate) place: Option<Place>,
-    pub(crate) extent: Extent,
-    /// The coordinates at whose values the results are taken.
-    pub(crate) point: Vec<(String, Expr)>,
-    /// The parameter and the degree to which the results are expanded.
-    pub(crate) order: Option<(String, u32)>,
-    /// The frame or coframe as it was given, if one was.
-    pub(crate) frame: Option<Shape>,
-    pub(crate) names: Names,
-}
-
-/// The region of the space that integrals cover, and what its faces are.
-#[derive(Clone, Debug)]
-pub(crate) struct Extent {
-    /// One for each coordinate.
-    pub(crate) domain: Vec<Interval>,
-    pub(crate) assumptions: Assumptions,
-    pub(crate) boundary: Vec<Equation>,
-    pub(crate) cones: Vec<Equation>,
-}
-
-/// What serves only for printing.
-#[derive(Clone, Debug)]
-pub(crate) struct Names {
-    pub(crate) title: Option<String>,
-    pub(crate) abbreviations: Vec<(String, Expr)>,
-    /// The symbols in its texts, of which some may have dropped out.
-    pub(crate) read: Vec<String>,
-}
-
-impl Extent {
-    fn listed(&self) -> impl Iterator<Item = &Equation> {
-        self.boundary.iter().chain(&self.cones)
-    }
-
-    /// Returns the region, and what is known of the parameters.
-    fn region(&self) -> Result<(Region, Assumptions)> {
-        Region::new(&self.domain, &self.assumptions)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Structure {
-    Metric(Shape),
-    Bundle(Given),
-}
-
-impl Geometry {
-    /// Returns the title, if it has one.
-    pub fn name(&self) -> Option<&str> {
-        self.names.title.as_deref()
-    }
-
-    /// Returns the real coordinates. Their order is the orientation. A complex z gives two: `z_re` and `z_im`.
-    pub fn coordinates(&self) -> Vec<&str> {
-        self.variables()[..self.coordinates.len() - self.invariant_forms().len()].to_vec()
-    }
-
-    /// Returns the complex coordinates, in which formulas are written if there are any.
-    pub fn complex_coordinates(&self) -> Vec<&str> {
-        self.complex.iter().map(String::as_str).collect()
-    }
-
-    /// Returns the names by which a ring of functions differentiates. Nothing depends on an invariant form.
-    fn variables(&self) -> Vec<&str> {
-        self.coordinates.iter().map(String::as_str).collect()
-    }
-
-    /// Returns the functions that it is made of.
-    fn inputs(&self) -> Vec<Expr> {
-        let of_structure = match &self.structure {
-            Structure::Metric(shape) => shape.inputs(),
-            Structure::Bundle(given) => given.inputs(),
-        };
-        [of_structure, self.space.inputs()].concat()
-    }
-
-    /// Returns the coordinates that are held at a point, with their values.
-    pub fn point(&self) -> impl Iterator<Item = (&str, &Expr)> {
-        self.point.iter().map(|(name, value)| (name.as_str(), value))
-    }
-
-    /// Returns the names that were read as parameters, in alphabetical order.
-    pub fn parameters(&self) -> Vec<String> {
-        let of_bands = self.bands().into_iter().flat_map(|bands| bands.hamiltonian.entries()).cloned();
-        let others = self.expressions().iter().flat_map(Expr::right_sides).chain(of_bands).collect::<Vec<_>>();
-        self.beside_coordinates(
-            others.iter().flat_map(Expr::symbols).chain(self.names.read.clone()).chain(self.live_parameters()),
-        )
-    }
-
-    /// Returns the parameters that the results may hold.
-    pub(crate) fn live_parameters(&self) -> Vec<String> {
-        self.beside_coordinates(self.expressions().iter().flat_map(Expr::symbols))
-    }
-
-    fn beside_coordinates(&self, names: impl Iterator<Item = String>) -> Vec<String> {
-        BTreeSet::from_iter(names.filter(|name| !self.coordinates.contains(name))).into_iter().collect()
-    }
-
-    /// Returns what holds in the region.
-    pub(crate) fn known(&self) -> Assumptions {
-        on_box(&self.extent.assumptions, &self.extent.domain)
-    }
-
-    /// Returns the calls that were read as unknown functions, such as `a(t)`.
-    pub fn unknown_functions(&self) -> Vec<Expr> {
-        let mut calls = Vec::new();
-        let mut note = |e: &Expr| {
-            if let Some(f) = e.as_unknown().filter(|f| f.is_users()) {
-                let call = Expr::unknown(&f.name, f.arguments.clone());
-                calls.extend((!calls.contains(&call)).then_some(call));
-            }
-        };
-        let exprs = self.expressions();
-        exprs.iter().cloned().chain(exprs.iter().flat_map(Expr::right_sides)).for_each(|e| e.visit(&mut note));
-        calls
-    }
-
-    fn expressions(&self) -> Vec<Expr> {
-        let limits = self.extent.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
-        self.inputs().into_iter().chain(limits.cloned()).collect()
-    }
-
-    /// Returns the field of the chart that holds the expressions, and their values in it.
-    fn field(&self, exprs: &[Expr]) -> Result<(ScalarField, Vec<Scalar>)> {
-        ScalarField::new(&self.variables(), &self.known(), exprs)
-    }
-}
+pub(crate) use spaces::geometry::{Equation, Extent, Names};
+pub(crate) use spaces::{Group, Locus, Shape, Space, Structure};

@@ -1,11 +1,10 @@
 //! The Euler form: the Pfaffian of the curvature, over the ring of even forms.
 
-use super::polynomial::Polynomial;
+use super::warped;
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::geometry::curvature::metric::Metric;
-use crate::geometry::functions::Functions;
+use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::invert;
-use crate::geometry::{CharacteristicForm, Density, Geometry, classes::warped};
 use crate::pfaffian::{self, Algorithm};
 use crate::{Matrix, Result, SkewMatrix, budget};
 
@@ -93,23 +92,4 @@ pub(crate) fn of_projector<R: Functions>(
     let scale = ring.inverse(&ring.mul(&ring.pow(&ring.turn(), *rank as u32 / 2), &ring.smooth_root(&minor)?))?;
     let omega = SkewMatrix::from_upper(&exterior.even(), rows.len(), |i, j| curvature[(rows[i], rows[j])].clone());
     Ok(exterior.map(&pfaffian_of_forms(exterior, &omega, algorithm)?, |x| ring.mul(x, &scale)))
-}
-
-impl Geometry {
-    /// Returns the Euler form Pf(Ω)/((2π)^m √|det g|) of the metric, or of the real bundle.
-    ///
-    /// It is 0 in odd dimension or rank.
-    pub fn euler_form(&self) -> Result<CharacteristicForm> {
-        self.euler_form_by(Algorithm::Auto)
-    }
-
-    /// Returns the Euler form, with the Pfaffian by the given algorithm.
-    pub fn euler_form_by(&self, algorithm: Algorithm) -> Result<CharacteristicForm> {
-        self.euler_density(algorithm).formula()
-    }
-
-    /// Returns the Euler form with nothing computed yet, for values and integrals that need no formula.
-    pub fn euler_density(&self, algorithm: Algorithm) -> Density {
-        Density::new(self.clone(), Polynomial::Euler(algorithm))
-    }
 }

@@ -3,19 +3,19 @@
 //! Faddeev-LeVerrier over the even forms gives the elementary symmetric functions of the roots. Newton's identities
 //! turn them into power sums, in which an additive class is linear and a multiplicative one is an exponential.
 
+pub(super) mod berry;
 pub(super) mod euler;
 pub(super) mod number;
 pub(super) mod polynomial;
-pub(super) mod warped;
+pub(super) mod recording;
+mod warped;
 
 use std::str::FromStr;
 
 use self::number::Number;
-use self::polynomial::Polynomial;
 use crate::error::look_up;
 use crate::forms::{EvenForm, Exterior};
-use crate::geometry::functions::Functions;
-use crate::geometry::{CharacteristicForm, Density, Geometry};
+use crate::geometry::spaces::functions::Functions;
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, Ring, Sign, divide};
 use crate::{Error, Expr, Matrix, Result, budget, charpoly};
@@ -113,43 +113,6 @@ impl Class {
             multiplicative: self != Self::ChernCharacter,
             number: None,
         }
-    }
-}
-
-impl Geometry {
-    /// Returns the form of a class, in all degrees.
-    ///
-    /// ```
-    /// use pfaff::{Class, Geometry};
-    /// let signature = Geometry::catalog("cp-2")?.class(Class::L)?.integrate()?;
-    /// assert_eq!(signature.to_string(), "1");
-    /// # Ok::<(), pfaff::Error>(())
-    /// ```
-    pub fn class(&self, class: Class) -> Result<CharacteristicForm> {
-        self.class_density(class).formula()
-    }
-
-    /// Returns a class with nothing computed yet, for values and integrals that need no formula.
-    pub fn class_density(&self, class: Class) -> Density {
-        Density::new(self.clone(), Polynomial::Series(class.series(self.dimension())))
-    }
-
-    /// Returns the product of f over the roots. `series` holds the coefficients of f from the constant one, which is 1.
-    pub fn multiplicative_class(&self, roots: Roots, series: &[Expr]) -> Result<CharacteristicForm> {
-        if !series.first().map_or(Ok(false), |constant| constant.equals(&1.into()))? {
-            return Err(Error::invalid("a multiplicative series starts with the coefficient 1"));
-        }
-        self.of_series(roots, series, true).formula()
-    }
-
-    /// Returns the sum of f over the roots. `series` holds the coefficients of f from the constant one.
-    pub fn additive_class(&self, roots: Roots, series: &[Expr]) -> Result<CharacteristicForm> {
-        self.of_series(roots, series, false).formula()
-    }
-
-    fn of_series(&self, roots: Roots, series: &[Expr], multiplicative: bool) -> Density {
-        let series = Series { roots, coefficients: series.to_vec(), multiplicative, number: None };
-        Density::new(self.clone(), Polynomial::Series(series))
     }
 }
 

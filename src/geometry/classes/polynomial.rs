@@ -1,12 +1,11 @@
 //! The invariant polynomials of the curvature that give characteristic forms.
 
-use super::euler;
+use super::{Roots, Series, euler, of_roots};
 use crate::forms::{EvenForm, Exterior, Form};
-use crate::geometry::classes::Series;
+use crate::geometry::curvature::complex;
 use crate::geometry::curvature::rings::Curved;
-use crate::geometry::functions::Functions;
-use crate::geometry::spaces::complex;
-use crate::geometry::{Geometry, Roots, Structure, classes};
+use crate::geometry::spaces::functions::Functions;
+use crate::geometry::spaces::{Geometry, Structure};
 use crate::{Algorithm, Error, Expr, Matrix, Result};
 
 #[derive(Clone, Debug)]
@@ -56,7 +55,7 @@ impl Polynomial {
             (Self::Series(series), Curved::Metric(metric)) => {
                 let ring = exterior.ring();
                 let of = |curvature: &Matrix<_>| {
-                    classes::of_roots(exterior, (curvature, curvature.rows()), (series, constants), &metric.hyperplanes)
+                    of_roots(exterior, (curvature, curvature.rows()), (series, constants), &metric.hyperplanes)
                 };
                 let mut form = if series.roots == Roots::Chern {
                     let curvature = complex::holomorphic_curvature(exterior, &metric.in_coordinates(ring)?);
@@ -87,7 +86,7 @@ impl Polynomial {
                 Ok((euler::of_projector(exterior, &bundle.curvature, projector, *algorithm)?, None))
             }
             (Self::Series(series), Curved::Bundle(bundle)) if let Some((_, rank)) = bundle.projector => {
-                Ok((classes::of_roots(exterior, (&bundle.curvature, rank), (series, constants), &[])?.0, None))
+                Ok((of_roots(exterior, (&bundle.curvature, rank), (series, constants), &[])?.0, None))
             }
             (_, Curved::Bundle(bundle)) => {
                 Ok((self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants)?, None))
@@ -105,9 +104,7 @@ impl Polynomial {
     ) -> Result<Form<R::Element>> {
         match self {
             Self::Euler(algorithm) => euler::of_bundle(exterior, curvature, h, *algorithm),
-            Self::Series(series) => {
-                Ok(classes::of_roots(exterior, (curvature, curvature.rows()), (series, constants), &[])?.0)
-            }
+            Self::Series(series) => Ok(of_roots(exterior, (curvature, curvature.rows()), (series, constants), &[])?.0),
         }
     }
 }

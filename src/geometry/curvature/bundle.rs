@@ -1,33 +1,11 @@
 //! The curvature of a vector bundle, from its connection or as given.
 
 use crate::error::excerpt;
-use crate::forms::expand::Words;
 use crate::forms::{EvenForm, Exterior, Form};
-use crate::geometry::Bands;
-use crate::geometry::functions::Functions;
+use crate::geometry::spaces::bundle::Given;
+use crate::geometry::spaces::functions::Functions;
 use crate::ring::{Differentiate, Ring, Sign};
-use crate::{DifferentialForm, Error, ErrorKind, Expr, Matrix, Result, budget};
-
-/// A bundle as it was written.
-#[derive(Clone, Debug)]
-pub(crate) struct Given {
-    /// A projector in degree 0, a connection in degree 1, and a curvature in degree 2.
-    pub(crate) forms: Matrix<Words>,
-    pub(crate) degree: usize,
-    pub(crate) fibre_metric: Option<Matrix<Expr>>,
-    /// In degree 0.
-    pub(crate) bands: Option<Bands>,
-}
-
-impl Given {
-    /// Returns the coefficients of the forms, then their conjugates, and then the fibre metric.
-    pub(crate) fn inputs(&self) -> Vec<Expr> {
-        let (rank, given) = (self.forms.rows(), self.forms.entries().iter().flat_map(Words::values));
-        let h =
-            self.fibre_metric.clone().unwrap_or_else(|| Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into()));
-        given.clone().cloned().chain(given.map(Expr::conjugate)).chain(h.entries().iter().cloned()).collect()
-    }
-}
+use crate::{DifferentialForm, Error, ErrorKind, Matrix, Result, budget};
 
 #[derive(Clone)]
 pub(crate) struct Bundle<T> {

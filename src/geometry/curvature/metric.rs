@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::forms::{EvenForm, Exterior, Form};
-use crate::geometry::functions::Functions;
 use crate::geometry::spaces::frame::{Directions, Frame};
+use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::{invert, symmetric};
-use crate::geometry::{Shape, Space};
+use crate::geometry::spaces::{Shape, Space};
 use crate::matrix::upper_pairs;
 use crate::ring::{Differentiate, Field, Ring, Sign};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};

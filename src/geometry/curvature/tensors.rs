@@ -3,16 +3,19 @@
 use std::sync::{Arc, OnceLock};
 
 use super::metric::Metric;
+use super::request::{Quantity, Request};
 use super::rings::{Curved, InRing};
+use crate::budget::once;
 use crate::forms::{EvenForm, Exterior, Form, members};
-use crate::geometry::formula::short::Labelled;
-use crate::geometry::functions::Functions;
+use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::symmetric;
-use crate::geometry::{Quantity, Request, once};
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
-use crate::{Error, Matrix, Result, SkewMatrix, budget, pfaffian};
+use crate::{DifferentialForm, Error, Matrix, Result, SkewMatrix, budget, pfaffian};
+
+/// Forms with labels.
+pub(crate) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
 
 pub(crate) struct Tensors<R: Ring> {
     pub(crate) source: Arc<InRing<R>>,

@@ -1,36 +1,33 @@
 //! What the faces of a region add to an integral: boundaries, corners, ends, cones and creases.
 
 pub(super) mod boundary;
-mod closure;
+mod count;
 pub(super) mod crease;
+pub(super) mod face;
+pub(super) mod jump;
 mod normals;
+pub(super) mod regularity;
 mod roles;
+mod seams;
+mod signature;
 mod strata;
-pub(super) mod sums;
+pub(super) mod survey;
 mod term;
 pub(super) mod transgression;
-pub(super) mod walls;
+mod witness;
 
-use std::fmt;
-
-use super::Geometry;
-use crate::error::{Place, excerpt};
 use crate::expr::Function;
+use crate::geometry::spaces::Geometry;
 use crate::integrate::on_box;
 use crate::{Assumptions, Expr, Result};
 
-/// A face as `boundary` or `cones` names it.
-#[derive(Clone, Debug)]
-pub(crate) struct Equation {
-    pub(crate) left: Expr,
-    pub(crate) right: Expr,
-    pub(crate) place: Option<Place>,
-}
-
-impl fmt::Display for Equation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} = {}", excerpt(&self.left), excerpt(&self.right))
-    }
+/// The terms of Gauss-Bonnet.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Term {
+    Bulk,
+    Boundary,
+    Corners,
+    Cones,
 }
 
 /// The hypersurface on which one coordinate has a value.

@@ -1,43 +1,43 @@
 //! Chern's form on the outward normals of a stratum.
 //!
-//! Where k walls meet, the normals fill a spherical simplex (Allendoerfer and Weil). Its k - 1 angles are further
+//! Where k faces meet, the normals fill a spherical simplex (Allendoerfer and Weil). Its k - 1 angles are further
 //! coordinates, so a face, a corner and the vertex of a cube all have the same formula.
 
 use super::transgression::chern_form;
 use crate::forms::{EvenForm, Exterior, Form, members};
 use crate::geometry::curvature::metric::Metric;
-use crate::geometry::functions::Functions;
 use crate::geometry::spaces::frame::Directions;
+use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::regular;
 use crate::integrate::Interval;
 use crate::pfaffian::Algorithm;
 use crate::ring::Sign;
 use crate::{Expr, Matrix, Result, SkewMatrix};
 
-/// Returns the angles that mix the normals of so many walls. No user's symbol has their names.
-pub(super) fn angles(walls: usize) -> Vec<Interval> {
-    (1..walls).map(|k| Interval { name: format!("angle {k}"), low: 0.into(), high: Expr::pi() / 2 }).collect()
+/// Returns the angles that mix the normals of so many faces. No user's symbol has their names.
+pub(super) fn angles(faces: usize) -> Vec<Interval> {
+    (1..faces).map(|k| Interval { name: format!("angle {k}"), low: 0.into(), high: Expr::pi() / 2 }).collect()
 }
 
 /// Returns the cosine and the sine of each angle in turn.
-pub(super) fn cosines_and_sines(walls: usize) -> Vec<Expr> {
-    angles(walls).iter().map(|x| Expr::symbol(&x.name)).flat_map(|x| [x.cos(), x.sin()]).collect()
+pub(super) fn cosines_and_sines(faces: usize) -> Vec<Expr> {
+    angles(faces).iter().map(|x| Expr::symbol(&x.name)).flat_map(|x| [x.cos(), x.sin()]).collect()
 }
 
 /// Returns the density of the term of a stratum, in its free coordinates and the angles. The metric has no frame.
 ///
-/// The functions of the walls grow inwards, and as many directions of the basis depend on the others.
+/// The functions of the faces grow inwards, and as many directions of the basis depend on the others.
 pub(super) fn density<R: Functions>(
     ring: &R,
     metric: &Metric<R::Element>,
-    (walls, dependent): (&[R::Element], &[usize]),
+    (faces, dependent): (&[R::Element], &[usize]),
     cosines_and_sines: &[R::Element],
     algorithm: Algorithm,
 ) -> Result<R::Element> {
-    let (n, k) = (metric.dimension(), walls.len());
+    let (n, k) = (metric.dimension(), faces.len());
     let (exterior, directions) =
         (Exterior::new(ring, n)?, Directions { vectors: metric.vectors.clone(), ..Directions::of_chart() });
-    let normals = Matrix::from_fn(k, n, |i, a| ring.neg(&directions.slope(ring, &walls[i], a)));
+    let normals = Matrix::from_fn(k, n, |i, a| ring.neg(&directions.slope(ring, &faces[i], a)));
     let (rows, free) = (Vec::from_iter(0..k), Vec::from_iter((0..n).filter(|a| !dependent.contains(a))));
     let (inverse, minor) = regular(ring, &normals.select(&rows, dependent), "Jacobian of the faces")?;
     let slopes = inverse.times(ring, &normals.select(&rows, &free));
@@ -59,7 +59,7 @@ pub(super) fn density<R: Functions>(
         ))
     });
 
-    // Wall i has the weight sin t₁ … sin tᵢ cos tᵢ₊₁ over the length of its normal.
+    // Face i has the weight sin t₁ … sin tᵢ cos tᵢ₊₁ over the length of its normal.
     let squares = normals.times(ring, &metric.inverse.times(ring, &normals.transpose()));
     let scale = |i: usize| if k == 1 { Ok(ring.one()) } else { ring.inverse(&ring.root_of_abs(&squares[(i, i)])?) };
     let scales = (0..k).map(scale).collect::<Result<Vec<_>>>()?;

@@ -1,24 +1,34 @@
 //! The term of one stratum: its density, integrated over each part, and in the limit of no cut-off.
 
 use std::cell::OnceCell;
+use std::slice::from_ref;
+use std::sync::OnceLock;
 
+use super::boundary;
+use super::crease::{Creases, suspects};
+use super::face::CUT_OFF;
+use super::jump::order;
 use super::normals::{self, angles, cosines_and_sines};
 use super::strata::{Faces, NEAR, Part, at_no_cut_off};
-use super::walls::CUT_OFF;
-use super::{boundary, crease};
 use crate::expr::{Function, Scalar, ScalarField};
+use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::metric::Metric;
-use crate::geometry::curvature::rings::Curved;
-use crate::geometry::{Density, Geometry, Space};
-use crate::integrate::estimated::{equations, settled};
-use crate::integrate::exact::Limit;
+use crate::geometry::curvature::rings::{Curved, exactly, recorded};
+use crate::geometry::formula::Derivation;
+use crate::geometry::spaces::{Geometry, Space};
+use crate::integrate::estimated::{Goal, equations, settled};
+use crate::integrate::exact::{Limit, is_dominated};
+use crate::integrate::premise::{DOMINATED_CONVERGENCE, Proof};
 use crate::integrate::proved::{Prover, zeros};
-use crate::integrate::task::{AFFORDABLE, PROOF, Task};
-use crate::integrate::{Goal, Integrand, Interval, Region, needs_values};
+use crate::integrate::signs::has_no_common_zero;
+use crate::integrate::{Integrand, Interval, Region, Task, needs_values};
 use crate::matrix::subsets;
 use crate::pfaffian::Algorithm;
 use crate::program::{Node, Program, Recorder};
 use crate::{Error, ErrorKind, Expr, Integral, Integration, Result, budget};
+
+/// The work that a formula on the faces, a closed form of a limit or a proof of one may take, while a number is at hand.
+const ALLOWANCE: usize = budget::SECOND;
 
 /// The size beyond which an angle is more useful as a number than as a formula.
 const READABLE: usize = 40;
@@ -26,28 +36,55 @@ const READABLE: usize = 40;
 /// The error that is allowed for in the term of a point that is known only in floats.
 const AT_FLOATS: f64 = 1e-9;
 
-/// The metric in normal forms, with the functions of all walls and then the cosines and sines of the angles.
+/// The metric in normal forms, with the functions of all faces and then the cosines and sines of the angles.
 type Exact = (ScalarField, Metric<Scalar>, Vec<Scalar>);
 
 /// The terms of the Euler form on the faces of its region.
 pub(super) struct Terms<'a> {
-    pub(super) density: &'a Density,
-    pub(super) faces: &'a Faces,
-    pub(super) algorithm: Algorithm,
-    pub(super) exact: OnceCell<Option<Exact>>,
+    derivation: &'a Derivation,
+    faces: &'a Faces,
+    algorithm: Algorithm,
+    exact: OnceCell<Option<Exact>>,
+    sign: OnceLock<Expr>,
 }
 
-/// Some walls, each with 1 for its outward normal or -1 for the opposite one.
+/// Some faces, each with 1 for its outward normal or -1 for the opposite one.
 pub(super) type Normals = [(usize, i32)];
 
-impl Terms<'_> {
+impl<'a> Terms<'a> {
+    pub(super) fn new(derivation: &'a Derivation, faces: &'a Faces) -> Self {
+        let algorithm = if let Polynomial::Euler(algorithm) = derivation.recording.polynomial {
+            algorithm
+        } else {
+            Algorithm::Auto
+        };
+        Self { derivation, faces, algorithm, exact: OnceCell::new(), sign: OnceLock::new() }
+    }
+
+    /// Returns the sign of the metric, or an error unless it is definite.
+    pub(super) fn definite_sign(&self) -> Result<&Expr> {
+        budget::once(&self.sign, || self.faces.definite_sign())
+    }
+
     /// Returns the term of a part of a stratum.
     pub(super) fn of_part(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
-        let (faces, wall) = (self.faces, &self.faces.walls[normals[0].0]);
+        let faces = self.faces;
+        let face = &faces[normals[0].0];
         let is_limit = normals.iter().any(|normal| faces.roles[normal.0].is_cut_off());
         if !is_limit && !part.region.intervals.is_empty() {
-            let inputs = Vec::from_iter(faces.geometry.inputs().iter().map(|e| faces.placed(&part.branch, e)));
-            crease::check_face(&inputs, &part.region, &faces.known).map_err(|error| error.at(wall.place()))?;
+            // It would make a corner there.
+            let on_face =
+                suspects(&faces.geometry.inputs()).into_iter().map(|x| x.map(|e| faces.placed(&part.branch, e)));
+            let creases = Creases::among(&Vec::from_iter(on_face), &part.region, &faces.known, order(&faces.geometry))?;
+            for crease in creases.found {
+                if !has_no_common_zero(
+                    &[&part.branch.open[..], from_ref(&crease.function)].concat(),
+                    &part.region,
+                    &faces.known,
+                )? {
+                    return Err(crease.refusal("it meets the boundary").at(face.place()));
+                }
+            }
         }
         let term = if part.branch.open.len() == part.region.intervals.len() && !part.branch.open.is_empty() && !is_limit
         {
@@ -57,7 +94,7 @@ impl Terms<'_> {
         } else {
             self.at_cut_off(normals, part, how)
         };
-        term.map_err(|error| boundary::on_singular(wall.place(), error))
+        term.map_err(|error| boundary::on_singular(face.place(), error))
     }
 
     /// Returns the cosine of the angle between the normals, if they are those of a vertex of a surface.
@@ -66,10 +103,11 @@ impl Terms<'_> {
             return Ok(None);
         };
         let products = faces.products(&[a, b])?;
-        let cosine = first * second * &products[(0, 1)] / (&products[(0, 0)] * &products[(1, 1)]).sqrt();
+        let cosine =
+            first * second * self.definite_sign()? * &products[(0, 1)] / (&products[(0, 0)] * &products[(1, 1)]).sqrt();
         let placed = faces.placed(&part.branch, &cosine);
-        // The poles of a wall's slope or of a conformal factor cancel in the formula.
-        Ok(Some(match budget::guard(|| Recorder::new(&[]).record(std::slice::from_ref(&placed))) {
+        // The poles of a face's slope or of a conformal factor cancel in the formula.
+        Ok(Some(match budget::guard(|| Recorder::new(&[]).record(from_ref(&placed))) {
             Ok(_) => placed,
             Err(_) => faces.placed(&part.branch, &cosine.simplify_assuming(&faces.geometry.known())?),
         }))
@@ -77,13 +115,16 @@ impl Terms<'_> {
 
     /// On a surface Chern's form is the angle between the normals over 2π. That holds at a cusp too, where they are opposite.
     fn of_cosine(&self, cosine: &Expr) -> Result<Integral> {
-        let turns = |cosine: &Expr| cosine.apply(Function::Acos) / (2 * Expr::pi());
-        match budget::attempt(budget::BRIEF, || cosine.simplify_assuming(&self.faces.known))? {
+        let sign = self.definite_sign()?;
+        let turns = |cosine: &Expr| sign * cosine.apply(Function::Acos) / (2 * Expr::pi());
+        let proof = Proof::new("a vertex of a surface adds its exterior angle over 2π", []);
+        let term = match budget::attempt(budget::BRIEF, || cosine.simplify_assuming(&self.faces.known))? {
             Some(short) if short.size() < READABLE || !short.symbols().is_empty() => {
-                Integral::of_exact(&turns(&short), &self.faces.known)
+                Integral::of_exact(&turns(&short), &self.faces.known, proof)?
             }
-            _ => Ok(Integral::of_value(turns(cosine))?.without_formula()),
-        }
+            _ => Integral::of_value(turns(cosine), proof)?.without_formula(),
+        };
+        Ok(term.by("angle"))
     }
 
     /// Returns the term with the cut-off as it stands, which is a parameter unless it has been given a value.
@@ -91,7 +132,8 @@ impl Terms<'_> {
         if let Some(cosine) = self.cosine(normals, part)?.filter(|_| part.branch.open.is_empty()) {
             return self.of_cosine(&cosine);
         }
-        let (region, known) = (with_angles(part, normals), self.faces.known.clone());
+        let region = with_angles(part, normals);
+        let known = self.faces.known.clone();
         if !part.branch.open.is_empty() {
             let parameters = self.faces.geometry.live_parameters();
             let in_chart = |dependent: &[usize]| {
@@ -99,13 +141,13 @@ impl Terms<'_> {
                 self.recorded(normals, part, &names, &region)?.real_part()
             };
             return match parameters.is_empty() {
-                true => equations::integrate_real(&part.branch.open, &region, &in_chart, &Goal::new(how.error(), how)),
+                true => equations::integrate_real(&part.branch.open, &region, &in_chart, &Goal::new(how.error(), how))
+                    .map(|term| term.by("charts")),
                 false => Err(needs_values(&parameters)),
             };
         }
         let formula = self.formula(normals, part, &region, how)?;
-        let recorded = |region: &Region| self.recorded(normals, part, &[], region);
-        Task { region, known, formula, recorded: &recorded, source: None }.run(how)
+        Task::new(region, known, formula, |region| self.recorded(normals, part, &[], region)).run(how)
     }
 
     /// Sums the terms at the zeros of as many equations as coordinates. They are known as floats, so it is an estimate.
@@ -132,62 +174,78 @@ impl Terms<'_> {
 
     /// Returns the limit of a closed form, or else an enclosure of the limit, or else a value at which it settles.
     fn in_the_limit(&self, normals: &Normals, part: &Part, how: &Integration) -> Result<Integral> {
-        let (known, region) = (&self.faces.known, with_angles(part, normals));
-        let limit = |e: &Expr| match at_no_cut_off(e, known)? {
-            Limit::Finite(value) => Ok(value),
-            Limit::Infinite(_) => {
-                let cause = format!("the boundary term diverges at {}", self.faces.walls[normals[0].0].equation);
-                Err(Error::new(ErrorKind::Divergent, cause).with_help("cut the region before that face"))
-            }
-        };
-        let recorded = |region: &Region| self.recorded(normals, part, &[], region);
-        let closed = budget::attempt(AFFORDABLE, || {
-            if let Some(cosine) = self.cosine(normals, part)? {
-                return self.of_cosine(&limit(&cosine)?).map(Some);
-            }
-            let formula = self.formula(normals, part, &region, &Integration::new())?;
-            let task =
-                Task { region: region.clone(), known: known.clone(), formula, recorded: &recorded, source: None };
-            let found = task.exactly(&task.pieces()?, &Integration::new())?.ok();
-            found.as_ref().and_then(Integral::exact).map(|e| Integral::of_exact(&limit(e)?, known)).transpose()
-        });
-        match closed {
-            Ok(Some(Some(term))) if part.branch.open.is_empty() => return Ok(term),
+        let geometry = &self.faces.geometry;
+        let is_solved = part.branch.open.is_empty();
+        let allowance = if geometry.is_numeric() { ALLOWANCE } else { budget::for_writing_out() };
+        match budget::attempt(allowance, || self.limit_in_closed_form(normals, part)) {
+            Ok(Some(Some(term))) if is_solved => return Ok(term),
             Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Divergent) => return Err(error),
             _ => {}
         }
-        if let parameters @ [_, ..] = &self.faces.geometry.live_parameters()[..] {
+        if let parameters @ [_, ..] = &geometry.live_parameters()[..] {
             return Err(needs_values(parameters));
         }
-        let distance = Interval { name: CUT_OFF.into(), low: 0.into(), high: Expr::ratio(1, NEAR) };
-        let collar = Region { intervals: [&[distance], &region.intervals[..]].concat(), cuts: region.cuts.clone() };
-        if let Some(prover) = Prover::new(&collar, how.error()).filter(|_| part.branch.open.is_empty())
-            && let Ok(f) = budget::guard(|| recorded(&collar))
-            && let Some(term) = budget::attempt(PROOF, || prover.at_start(&f.0))?.flatten()
+        let mut collar = with_angles(part, normals);
+        collar.intervals.insert(0, Interval { name: CUT_OFF.into(), low: 0.into(), high: Expr::ratio(1, NEAR) });
+        if let Some(prover) = Prover::new(&collar, how.error()).filter(|_| is_solved)
+            && let Ok(f) = budget::guard(|| self.recorded(normals, part, &[], &collar))
+            && let Some(Some(term)) = budget::attempt(2 * ALLOWANCE, || prover.at_start(&f.0))?
         {
-            return Ok(term);
+            return Ok(term.by("gauss"));
         }
-        settled(how.error(), &|distance| {
-            let (mut part, cut) = (part.clone(), |e: &Expr| e.substitute(CUT_OFF, distance));
-            part.region = part.region.map(cut);
+        let term = settled(how.error(), &|distance| {
+            let cut = |e: &Expr| e.substitute(CUT_OFF, distance);
+            let mut part = Part { region: part.region.map(cut), branch: part.branch.clone() };
             part.branch.solved.iter_mut().map(|x| &mut x.1).chain(&mut part.branch.open).for_each(|e| *e = cut(e));
             self.at_cut_off(normals, &part, &how.clone().numeric(true))
-        })
+        });
+        Ok(term?.by("estimate"))
+    }
+
+    /// Takes the limit under the integral where that is proved right, since it is far simpler, and else after it.
+    fn limit_in_closed_form(&self, normals: &Normals, part: &Part) -> Result<Option<Integral>> {
+        let known = &self.faces.known;
+        let region = with_angles(part, normals);
+        let limit = |e: &Expr| match at_no_cut_off(e, known)? {
+            Limit::Finite(value) => Ok(value),
+            Limit::Infinite(_) => {
+                let cause = format!("the boundary term diverges at {}", self.faces[normals[0].0].equation);
+                Err(Error::new(ErrorKind::Divergent, cause).with_help("cut the region before that face"))
+            }
+        };
+        if let Some(cosine) = self.cosine(normals, part)? {
+            return self.of_cosine(&limit(&cosine)?).map(Some);
+        }
+        let Some(density) = self.formula(normals, part, &region, &Integration::new())? else { return Ok(None) };
+        let closed_form = |f: Expr| {
+            Task::new(region.clone(), known.clone(), Some(f.clone()), move |region| Integrand::of_formula(&f, region))
+                .closed_form()
+        };
+        if !region.expressions().any(|e| e.has_symbol(CUT_OFF))
+            && let Some(dominated) = is_dominated(&density, &region, known, CUT_OFF)?.proved()
+            && let Ok(Limit::Finite(far)) = at_no_cut_off(&density, &region.assumptions(known))
+            && let Some(term) = closed_form(far)?
+        {
+            return Ok(Some(term.after(Proof::new(DOMINATED_CONVERGENCE, [dominated]))));
+        }
+        let Some(term) = closed_form(density)? else { return Ok(None) };
+        term.exact().map(limit).transpose()?.map(|value| term.rewritten(value)).transpose()
     }
 
     /// Returns the density on the part as a formula, if that is worth its cost.
     fn formula(&self, normals: &Normals, part: &Part, region: &Region, how: &Integration) -> Result<Option<Expr>> {
-        let (faces, geometry) = (self.faces, &self.faces.geometry);
-        if !faces.equations().is_empty() || !part.branch.open.is_empty() || self.density.formula_for(how)?.is_none() {
+        let faces = self.faces;
+        let geometry = &faces.geometry;
+        if !faces.equations().is_empty() || !part.branch.open.is_empty() || self.derivation.density_for(how)?.is_none()
+        {
             return Ok(None);
         }
-        let is_numeric = geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty();
-        let within = |work: usize| if is_numeric { work } else { budget::for_writing_out() };
+        let within = |work: usize| if geometry.is_numeric() { work } else { budget::for_writing_out() };
         if self.exact.get().is_none() {
-            let functions = faces.walls.iter().map(|wall| wall.function.clone());
+            let functions = faces.all.iter().map(|face| face.function.clone());
             let extra = Vec::from_iter(functions.chain(cosines_and_sines(geometry.dimension())));
-            let exact = budget::attempt(within(AFFORDABLE), || {
-                let (field, curved, values) = geometry.exactly(&extra)?;
+            let exact = budget::attempt(within(ALLOWANCE), || {
+                let (field, curved, values) = exactly(geometry, &extra)?;
                 let metric = metric_of(&curved)?.in_coordinates(&field)?;
                 Ok((field, metric, values))
             })?;
@@ -195,13 +253,13 @@ impl Terms<'_> {
         }
         let Some(Some((field, metric, values))) = self.exact.get() else { return Ok(None) };
         budget::attempt(within(2 * budget::BRIEF), || {
-            let walls = Vec::from_iter(normals.iter().map(|&(k, sign)| values[k].scaled(&i64::from(sign).into())));
+            let members = Vec::from_iter(normals.iter().map(|&(k, sign)| values[k].scaled(&i64::from(sign).into())));
             let dependent = Vec::from_iter(part.branch.solved.iter().map(|solved| solved.0));
             let form = normals::density(
                 field,
                 metric,
-                (&walls, &sorted(dependent)),
-                &values[faces.walls.len()..],
+                (&members, &sorted(dependent)),
+                &values[faces.all.len()..],
                 self.algorithm,
             )?;
             faces.placed(&part.branch, &field.present(&form)).simplify_assuming(&region.assumptions(&faces.known))
@@ -215,18 +273,18 @@ impl Terms<'_> {
             (0..geometry.coordinates.len()).filter(|&k| implicit.contains(&geometry.coordinates[k].as_str()));
         let dependent = sorted(part.branch.solved.iter().map(|solved| solved.0).chain(implicit).collect());
         let Space::Locus(locus) = &geometry.space else {
-            let recording = self.density.recorded()?.0;
+            let recording = &self.derivation.recording.for_numbers()?.0;
             return self.recorded_in((&recording.0, &recording.1), normals, (part, &dependent), region);
         };
-        let in_chart = |own: Vec<usize>, walls: &Normals| {
+        let in_chart = |own: Vec<usize>, members: &Normals| {
             let mut locus = locus.in_chart(geometry.coordinates.len(), &[], own);
-            locus.walls = walls.iter().map(|wall| self.faces.walls[wall.0].function.clone()).collect();
+            locus.faces = members.iter().map(|face| self.faces[face.0].function.clone()).collect();
             let across = (0..locus.dimension()).filter(|&a| locus.free.get(a).is_none_or(|k| dependent.contains(k)));
             let across = Vec::from_iter(across);
-            let (ring, curved, _) = Geometry { space: Space::Locus(locus), ..geometry.clone() }.recorded(&[])?;
+            let (ring, curved, _) = recorded(&Geometry { space: Space::Locus(locus), ..geometry.clone() }, &[])?;
             self.recorded_in((&ring, &curved), normals, (part, &across), region)
         };
-        // With the walls as its last coordinates, the chart of the manifold is regular wherever a projection of the
+        // With the faces as its last coordinates, the chart of the manifold is regular wherever a projection of the
         // stratum is. But a root runs up to its branch points, so there the equations take coordinates of their own.
         if !part.branch.open.is_empty() {
             return in_chart(dependent.clone(), normals);
@@ -243,11 +301,10 @@ impl Terms<'_> {
         (part, dependent): (&Part, &[usize]),
         region: &Region,
     ) -> Result<Integrand> {
-        let walls =
-            ring.record(&Vec::from_iter(normals.iter().map(|&(k, sign)| sign * &self.faces.walls[k].function)))?;
+        let members = ring.record(&Vec::from_iter(normals.iter().map(|&(k, sign)| sign * &self.faces[k].function)))?;
         let (metric, mixing) =
             (metric_of(curved)?.in_coordinates(ring)?, ring.record(&cosines_and_sines(normals.len()))?);
-        let form = normals::density(ring, &metric, (&walls, dependent), &mixing, self.algorithm)?;
+        let form = normals::density(ring, &metric, (&members, dependent), &mixing, self.algorithm)?;
         let (solved, values): (Vec<_>, Vec<_>) =
             part.branch.solved.iter().map(|(k, value)| (ring.coordinates()[*k], value.clone())).unzip();
         // In the same recording, the result might fold into an equal node that still mentions those coordinates.

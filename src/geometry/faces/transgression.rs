@@ -4,17 +4,18 @@
 //! the part of ∫₀¹ P(F_t + dx^j ∧ A) dt that is linear in dx^j, where F_t is the curvature of t A.
 
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::classes::Roots;
 use crate::geometry::classes::euler::{normalization, pfaffian_of_forms};
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::bundle::field_strength;
+use crate::geometry::curvature::complex::linear_part;
 use crate::geometry::curvature::metric::Metric;
 use crate::geometry::curvature::rings::Curved;
-use crate::geometry::functions::Functions;
-use crate::geometry::spaces::complex::linear_part;
+use crate::geometry::spaces::functions::Functions;
 use crate::pfaffian::Algorithm;
 use crate::ring::Sign;
 use crate::ring::rat::Rat;
-use crate::{Matrix, Result, Roots, SkewMatrix};
+use crate::{Matrix, Result, SkewMatrix};
 
 /// Returns nodes 0, 1, … and weights that give each power of degree below `count` its moment.
 fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use crate::expr::Function;
 use crate::expr::names::Names;
 use crate::expr::tree::Kind;
-use crate::geometry::{Geometry, Space, Structure};
+use crate::geometry::spaces::{Geometry, Space, Structure};
 use crate::{Expr, Result, budget};
 
 /// A sum under a root or in a function gets a name if it is larger than this.

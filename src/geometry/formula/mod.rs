@@ -1,25 +1,25 @@
-//! A characteristic form as a formula.
+//! A characteristic form as a formula, and the ways to write results so that they can be read.
 
 mod layers;
-pub(super) mod rebuilt;
+mod rebuilt;
 pub(super) mod short;
-mod signs;
-mod taylor;
+pub(super) mod signs;
+pub(super) mod taylor;
 
-use std::fmt;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use crate::forms::Form;
-use crate::geometry::faces::Plane;
-use crate::geometry::{Density, Geometry, Integration, Short};
-use crate::{DifferentialForm, Expr, Integral, Result, budget};
+use self::rebuilt::{may_be_rebuilt, rebuilt};
+use self::taylor::truncated;
+use crate::forms::{Exterior, Form};
+use crate::geometry::classes::polynomial::WithScalar;
+use crate::geometry::classes::recording::Recording;
+use crate::geometry::curvature::rings::exactly;
+use crate::geometry::spaces::Geometry;
+use crate::{DifferentialForm, Expr, Integration, Result, budget};
 
-/// The Euler form or another characteristic form of a [`Geometry`], simplified.
-#[derive(Clone, Debug)]
-pub struct CharacteristicForm {
-    pub(crate) source: Density,
-    pub(crate) formula: Arc<Formula>,
-}
+/// The work that a formula may take while there is a numeric way round it.
+pub(super) const AFFORDABLE: usize = 10 * budget::BRIEF;
 
 #[derive(Debug)]
 pub(crate) struct Formula {
@@ -30,142 +30,102 @@ pub(crate) struct Formula {
     /// The density in the real coordinates.
     pub(crate) real_density: Expr,
     pub(crate) scalar: Option<Expr>,
-    /// The density of the boundary form on each face of the geometry, if it has such a form.
-    pub(crate) faces: Vec<(Plane, Expr)>,
 }
 
-/// A characteristic form with its scalar, as [`Density::short`] writes them.
-#[derive(Clone, Debug)]
-pub struct FormAndScalar {
-    pub(crate) form: DifferentialForm,
-    pub(crate) density: Expr,
-    pub(crate) scalar: Option<Expr>,
+/// A characteristic form, with its formula once that has been derived.
+pub(crate) struct Derivation {
+    pub(crate) recording: Recording,
+    formula: OnceLock<Arc<Formula>>,
+    /// The most work in which the formula was not found.
+    too_little: AtomicUsize,
 }
 
-impl FormAndScalar {
-    /// Returns the form in all its degrees.
-    pub fn form(&self) -> &DifferentialForm {
-        &self.form
+impl Derivation {
+    pub(crate) fn new(recording: Recording) -> Self {
+        Self { recording, formula: OnceLock::new(), too_little: AtomicUsize::new(0) }
     }
 
-    /// Returns the coefficient of dx¹ ∧ … ∧ dxⁿ.
-    pub fn density(&self) -> &Expr {
-        &self.density
+    pub(crate) fn geometry(&self) -> &Geometry {
+        &self.recording.geometry
     }
 
-    /// Returns the coefficient of Pf(Ω) divided by det g, if this is the Euler form of a metric.
-    pub fn scalar(&self) -> Option<&Expr> {
-        self.scalar.as_ref()
+    /// Returns the formula, whatever that costs within the budget.
+    pub(crate) fn formula(&self) -> Result<&Arc<Formula>> {
+        budget::once(&self.formula, || budget::guard(|| self.derive()).map(Arc::new))
     }
-}
 
-impl Density {
-    /// Returns the most readable form at hand. The recorded program is the last resort, so every geometry has one.
-    pub fn short(&self) -> Result<Short<FormAndScalar>> {
+    pub(crate) fn within(&self, work: usize) -> Result<Option<&Arc<Formula>>> {
+        if !self.geometry().has_formulas() || work <= self.too_little.load(Relaxed) && self.formula.get().is_none() {
+            return Ok(None);
+        }
+        let formula = budget::attempt(work, || self.formula())?;
+        if formula.is_none() {
+            self.too_little.fetch_max(work, Relaxed);
+        }
+        Ok(formula)
+    }
+
+    /// Returns the density in the real coordinates, if it takes no more than a moment.
+    pub(crate) fn cheap_density(&self) -> Result<Option<Expr>> {
+        Ok(self.within(AFFORDABLE)?.map(|formula| formula.real_density.clone()))
+    }
+
+    /// Returns that density if it is worth its cost for an integral. While parameters remain there is no other way.
+    pub(crate) fn density_for(&self, how: &Integration) -> Result<Option<Expr>> {
+        match (self.geometry().is_numeric(), how.wants_formula()) {
+            (true, false) => Ok(None),
+            (false, true) => Ok(Some(self.formula()?.real_density.clone())),
+            _ => self.cheap_density(),
+        }
+    }
+
+    /// The direct way and the way from values take turns, since neither's cost can be told beforehand.
+    fn derive(&self) -> Result<Formula> {
+        let recording = &self.recording;
+        recording.polynomial.check(self.geometry())?;
+        if self.geometry().order.is_some() {
+            return self.to_an_order();
+        }
+        let half = budget::for_writing_out() / 2;
+        let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
+        // Each component is rebuilt by itself, so where there are many the direct way begins with its long turn.
+        let first = usize::from(!recording.is_euler_of_metric() && self.geometry().dimension() > 4);
+        for (directly, from_values) in turns.into_iter().skip(first).filter(|_| may_be_rebuilt(recording)) {
+            if let Some(formula) = budget::attempt(directly, || self.directly())? {
+                return Ok(formula);
+            }
+            match budget::attempt(from_values, || rebuilt(recording))? {
+                Some(Some((field, form))) => return Ok(self.presented(|x| field.present(x), form)),
+                Some(None) => break,
+                None => {}
+            }
+        }
+        self.directly()
+    }
+
+    fn to_an_order(&self) -> Result<Formula> {
+        let (form, scalar) = self.recording.form()?;
+        let of_scalar = Form { terms: Vec::from_iter(scalar.map(|x| (0, x))) };
+        let mut forms = truncated(self.geometry(), &self.recording.curvature()?.0, &[form, &of_scalar])?;
+        let scalar = scalar.map(|_| forms[1].terms.first().map_or(0.into(), |term| term.1.clone()));
+        Ok(self.presented(Expr::clone, (forms.swap_remove(0), scalar)))
+    }
+
+    fn directly(&self) -> Result<Formula> {
+        let Recording { geometry, polynomial, .. } = &self.recording;
+        let (field, curved, constants) = exactly(geometry, polynomial.constants())?;
+        let exterior = Exterior::new(&field, geometry.dimension())?;
+        let form = polynomial.form(&exterior, &curved, &constants).map_err(|error| self.recording.blame(error))?;
+        Ok(self.presented(|x| field.present(x), form))
+    }
+
+    fn presented<T>(&self, show: impl Fn(&T) -> Expr, (form, scalar): WithScalar<T>) -> Formula {
+        budget::stage("factoring");
         let geometry = self.geometry();
-        let labelled = |e: CharacteristicForm| {
-            [(false, e.formula.in_basis.clone())]
-                .into_iter()
-                .chain(e.scalar().map(|x| (true, x.clone().into())))
-                .collect()
-        };
-        let recorded = || {
-            let (curvature, (form, scalar)) = (self.curvature()?, self.recorded_form()?);
-            let scalar = scalar.map(|x| (true, Form { terms: vec![(0, x)] }));
-            Ok((curvature, [(false, form)].into_iter().chain(scalar).collect()))
-        };
-        let written = |other: Option<&Geometry>, work| {
-            let density =
-                other.map_or_else(|| self.clone(), |other| Self::new(other.clone(), self.0.polynomial.clone()));
-            Ok(density.formula_within(work)?.map(labelled))
-        };
-        let short = self.handed_out(budget::guard(|| geometry.shortest(written, recorded))?)?;
-        Ok(short.map(|mut forms| {
-            let (scalar, form) = (forms.pop_if(|form| form.0).map(|form| form.1.coefficient(&[])), forms.remove(0).1);
-            let (form, density) = geometry.with_density(form);
-            FormAndScalar { form, density, scalar }
-        }))
-    }
-}
-
-impl CharacteristicForm {
-    /// Returns the same form as a [`Density`], which has values at many points and integrals to any tolerance.
-    pub fn source(&self) -> &Density {
-        &self.source
-    }
-
-    /// Returns the geometry that it belongs to.
-    pub fn geometry(&self) -> &Geometry {
-        self.source.geometry()
-    }
-
-    /// Returns the form in all its degrees.
-    pub fn form(&self) -> &DifferentialForm {
-        &self.formula.form
-    }
-
-    /// Returns the coefficient of dx¹ ∧ … ∧ dxⁿ.
-    pub fn density(&self) -> &Expr {
-        &self.formula.density
-    }
-
-    /// Returns the coefficient of Pf(Ω) divided by det g, if this is the Euler form of a metric.
-    pub fn scalar(&self) -> Option<&Expr> {
-        self.formula.scalar.as_ref()
-    }
-
-    /// Returns Chern's boundary form on each face of `boundary` where a coordinate has a finite value, after those two.
-    ///
-    /// The sign is such that the form's coefficient integrates over the other coordinates to the face's share of χ.
-    pub fn boundary_forms(&self) -> Vec<(&str, &Expr, DifferentialForm)> {
-        let coordinates = &self.geometry().coordinates;
-        let form = |face: &Plane, density: &Expr| {
-            DifferentialForm::new(
-                coordinates,
-                [(
-                    (0..coordinates.len()).filter(|&k| k != face.coordinate).collect(),
-                    self.geometry().in_complex(density),
-                )],
-            )
-            .with_invariant(&self.geometry().invariant_forms())
-        };
-        self.formula
-            .faces
-            .iter()
-            .map(|(face, density)| (coordinates[face.coordinate].as_str(), &face.value, form(face, density)))
-            .collect()
-    }
-
-    /// Returns the integral of the density over the domain. A coordinate without a range runs over the whole line.
-    ///
-    /// For an Euler form this is χ only if the chart covers a closed manifold once, up to a set of measure zero.
-    pub fn integrate(&self) -> Result<Integral> {
-        self.source.integrate(&Integration::new())
-    }
-
-    /// Returns the integral of the boundary forms over their faces, which is 0 if there are none.
-    pub fn integrate_boundary(&self) -> Result<Integral> {
-        self.source.integrate_boundary(&Integration::new())
-    }
-
-    /// Returns the terms of the corners, as [`Density::integrate_corners`] does.
-    pub fn integrate_corners(&self) -> Result<Integral> {
-        self.source.integrate_corners(&Integration::new())
-    }
-
-    /// Returns the terms of the cones, as [`Density::integrate_cones`] does.
-    pub fn integrate_cones(&self) -> Result<Integral> {
-        self.source.integrate_cones(&Integration::new())
-    }
-
-    /// Returns χ as the sum of all terms, as [`Density::characteristic`] does.
-    pub fn characteristic(&self) -> Result<Integral> {
-        self.source.characteristic(&Integration::new())
-    }
-}
-
-impl fmt::Display for CharacteristicForm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.form().fmt(f)
+        let real = geometry.named_form(&form, &show);
+        let in_basis = real.map(|e| geometry.in_complex(e));
+        let (form, density) = geometry.with_density(in_basis.clone());
+        let scalar = scalar.map(|x| geometry.in_complex(&show(&x)));
+        Formula { form, in_basis, density, real_density: real.coefficient(&geometry.basis()), scalar }
     }
 }

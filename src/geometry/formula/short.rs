@@ -7,10 +7,11 @@ use super::layers::Layers;
 use crate::expr::names::Names;
 use crate::expr::tree::Kind;
 use crate::forms::Form;
-use crate::geometry::Geometry;
 use crate::geometry::curvature::rings::InRing;
+use crate::geometry::curvature::tensors::Labelled;
+use crate::geometry::spaces::Geometry;
 use crate::program::{Node, Program, Recorder};
-use crate::{DifferentialForm, ErrorKind, Expr, Format, Result, budget};
+use crate::{DifferentialForm, ErrorKind, Expr, Result, budget};
 
 /// A result of up to this many characters needs no other form.
 const READABLE: usize = 400;
@@ -58,9 +59,6 @@ impl<T> Short<T> {
     }
 }
 
-/// Forms with labels.
-pub(crate) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
-
 /// A recording, and forms in it.
 pub(crate) type Recorded<K> = (Arc<InRing<Recorder>>, Labelled<K, Form<Node>>);
 
@@ -91,219 +89,178 @@ fn choose<K: PartialEq>(results: &mut Labelled<K>, others: Labelled<K>, names: &
     }
 }
 
-impl Geometry {
-    /// Shortens results by the names of `[let]`, and returns the names that it used with their meanings.
-    ///
-    /// A name is used if its value is a sum that stands in the results more than once.
-    pub fn abbreviate(&self, results: &mut [Expr]) -> Vec<(String, Expr)> {
-        let mut used = Vec::new();
-        let (names, bodies): (Vec<_>, Vec<_>) =
-            self.names.abbreviations.iter().filter(|_| self.point.is_empty()).cloned().unzip();
-        for (name, shown) in names.iter().zip(self.simplified(&bodies)) {
-            // A sum may have come with a common denominator, as 1 - 2 M/r does.
-            let Some(shown) = shown else { continue };
-            let (sums, others): (Vec<_>, Vec<_>) =
-                shown.factors().iter().cloned().partition(|e| matches!(e.kind(), Kind::Sum(_)));
-            let ([sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
-            if sum.size() <= if others.is_empty() { 4 } else { 8 } {
-                continue;
-            }
-            let (sum, stand_in) = (sum.clone(), Expr::symbol(name) / Expr::product(others.clone()));
-            let mut count = 0;
-            results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
-            if count > 1 {
-                let named = |part: &Expr| {
-                    if part.as_unknown().is_some() {
-                        Some(part.clone())
-                    } else {
-                        (*part == sum).then(|| stand_in.clone())
-                    }
-                };
-                for e in results.iter_mut() {
-                    *e = if others.is_empty() { e.rewrite(&named) } else { e.rewrite(&named).tidied() };
-                }
-                used.push((name.clone(), shown));
-            }
+/// Shortens results by the names of `[let]`, and returns the names that it used with their meanings.
+///
+/// A name is used if its value is a sum that stands in the results more than once.
+pub(crate) fn abbreviate(geometry: &Geometry, results: &mut [Expr]) -> Vec<(String, Expr)> {
+    let mut used = Vec::new();
+    let (names, bodies): (Vec<_>, Vec<_>) =
+        geometry.names.abbreviations.iter().filter(|_| geometry.point.is_empty()).cloned().unzip();
+    for (name, shown) in names.iter().zip(simplified(geometry, &bodies)) {
+        // A sum may have come with a common denominator, as 1 - 2 M/r does.
+        let Some(shown) = shown else { continue };
+        let (sums, others): (Vec<_>, Vec<_>) =
+            shown.factors().iter().cloned().partition(|e| matches!(e.kind(), Kind::Sum(_)));
+        let ([sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
+        if sum.size() <= if others.is_empty() { 4 } else { 8 } {
+            continue;
         }
-        used
-    }
-
-    /// Returns those of the expressions that are soon simplified. One field serves them all, unless one spoils it.
-    fn simplified(&self, exprs: &[Expr]) -> Vec<Option<Expr>> {
-        if exprs.is_empty() {
-            return Vec::new();
-        }
-        let all = || {
-            self.field(exprs)
-                .map(|(field, values)| values.iter().map(|x| Some(self.in_complex(&field.present(x)))).collect())
-        };
-        budget::attempt(budget::BRIEF, all).ok().flatten().unwrap_or_else(|| match exprs {
-            [_] => vec![None],
-            _ => exprs.chunks(1).flat_map(|one| self.simplified(one)).collect(),
-        })
-    }
-
-    /// Returns each result in its most readable form, given the ways to its formula for any geometry and to its program.
-    ///
-    /// `written` gets another geometry or none for this one, and a limit on its work. It gives `None` beyond that.
-    pub(crate) fn shortest<K: Clone + PartialEq>(
-        &self,
-        written: impl Fn(Option<&Self>, usize) -> Result<Option<Labelled<K>>>,
-        recorded: impl Fn() -> Result<Recorded<K>>,
-    ) -> Result<Short<Labelled<K>>> {
-        let mut names = self.no_names();
-        let is_long = |results: &Option<Labelled<K>>, names: &Names, limit: usize| {
-            self.order.is_none()
-                && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
-        };
-        let first = match (&self.order, Layers::exist(self)) {
-            (Some(_), _) => written(None, usize::MAX >> 20)?,
-            (None, true) => written(None, QUICK)?,
-            (None, false) => written(None, budget::for_writing_out())?,
-        };
-        let (is_written, mut results) = (first.is_some(), first.map(|all| self.named(all, &mut names)));
-        let mut in_layers = None;
-        if is_long(&results, &names, 2 * READABLE)
-            && let Some(layers) = Layers::new(self)
-        {
-            let general = || {
-                written(Some(&layers.general), QUICK)?.map(|all| self.in_layers(&layers, all, &mut names)).transpose()
+        let (sum, stand_in) = (sum.clone(), Expr::symbol(name) / Expr::product(others.clone()));
+        let mut count = 0;
+        results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
+        if count > 1 {
+            let with_name = |part: &Expr| {
+                if part.as_unknown().is_some() { Some(part.clone()) } else { (*part == sum).then(|| stand_in.clone()) }
             };
-            in_layers = match budget::attempt(if is_written { QUICK / 10 } else { QUICK }, general) {
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                found => found.ok().flatten().flatten(),
-            };
-        }
-        if !is_written && is_long(&in_layers, &names, 4 * READABLE) {
-            results = written(None, budget::for_writing_out())?.map(|all| self.named(all, &mut names));
-        }
-        match (&mut results, in_layers) {
-            (Some(results), Some(others)) => choose(results, others, &names, LAYERS),
-            (None, others) => results = others,
-            _ => {}
-        }
-        let is_worth_a_program = is_long(&results, &names, 4 * READABLE);
-        let mut results = match results {
-            Some(mut results) if is_worth_a_program => {
-                let program = budget::attempt(5 * budget::BRIEF, || self.as_program(recorded()?, &mut names))?;
-                choose(&mut results, program.unwrap_or_default(), &names, PROGRAM);
-                results
+            for e in results.iter_mut() {
+                *e = if others.is_empty() { e.rewrite(&with_name) } else { e.rewrite(&with_name).tidied() };
             }
-            Some(results) => results,
-            None => self.as_program(recorded()?, &mut names)?,
-        };
-        let mut all = coefficients(&results);
-        names.prune(&mut all);
-        refill(&mut results, all);
-        Ok(Short { value: results, names })
-    }
-
-    fn no_names(&self) -> Names {
-        let functions = self.unknown_functions().into_iter().filter_map(|f| Some(f.as_unknown()?.name.to_string()));
-        let abbreviations = self.names.abbreviations.iter().map(|pair| pair.0.clone());
-        Names::beside(&Vec::from_iter(
-            self.coordinates
-                .iter()
-                .chain(&self.complex)
-                .cloned()
-                .chain(self.parameters())
-                .chain(functions)
-                .chain(abbreviations),
-        ))
-    }
-
-    fn named<K>(&self, mut results: Labelled<K>, names: &mut Names) -> Labelled<K> {
-        let mut all = coefficients(&results);
-        // A node takes two or three characters.
-        let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
-        let least = if self.unknown_functions().is_empty() { READABLE } else { READABLE / 2 };
-        if all.iter().any(|e| 5 * e.size() > least) && self.complex.is_empty() && self.order.is_none() {
-            // The density and the scalar share their long sum, which is grouped once.
-            let done = RefCell::new(Vec::<(Expr, Expr)>::new());
-            let group = |part: &Expr| {
-                matches!(part.kind(), Kind::Sum(_)).then_some(())?;
-                let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
-                found.or_else(|| {
-                    Some(part.grouped(&self.variables())).inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
-                })
-            };
-            let grouped =
-                budget::attempt(budget::BRIEF / 2, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
-            all = grouped.ok().flatten().unwrap_or(all);
+            used.push((name.clone(), shown));
         }
-        self.abbreviate(&mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
-        if is_long && self.order.is_none() {
-            all.iter_mut().for_each(|e| *e = e.nested());
-        }
-        if is_long || all.iter().any(|e| 2 * e.to_string().len() > READABLE) {
-            names.name_repeats(&mut all, if is_long { 2 * NAME } else { 5 * NAME });
-        }
-        refill(&mut results, all);
-        results
     }
-
-    fn in_layers<K>(&self, layers: &Layers, mut results: Labelled<K>, names: &mut Names) -> Result<Labelled<K>> {
-        let all = coefficients(&results).into_iter().map(|e| Ok(layers.named(&e.nested(), names)?.tidied()));
-        let mut all = all.collect::<Result<Vec<_>>>()?;
-        names.name_repeats(&mut all, 3 * NAME);
-        refill(&mut results, all);
-        Ok(results)
-    }
-
-    fn as_program<K>(&self, (curvature, forms): Recorded<K>, names: &mut Names) -> Result<Labelled<K>> {
-        budget::stage("writing the program");
-        let recorder = &curvature.0;
-        let mut nodes = Vec::from_iter(forms.iter().flat_map(|form| &form.1.terms).map(|term| term.1));
-        if !self.point.is_empty() {
-            let point =
-                recorder.record(&Vec::from_iter(self.coordinates.iter().map(|x| self.placed(&Expr::symbol(x)))))?;
-            nodes = Program::new(recorder, recorder.coordinates(), &nodes).evaluate(recorder, &point)?;
-        }
-        let of_name =
-            |(name, body): &'_ (String, Expr)| Some((name.clone(), recorder.record(&[self.placed(body)]).ok()?[0]));
-        let given = Vec::from_iter(self.names.abbreviations.iter().filter_map(of_name));
-        let earlier = names.values.len();
-        let mut exprs = recorder.listing(&nodes, &given, names).into_iter();
-        names.values.values_mut().skip(earlier).for_each(|value| *value = self.in_complex(value));
-        let mut written = |form: Form<Node>| {
-            let terms = form.terms.iter().map(|term| term.0).zip(exprs.by_ref()).collect();
-            self.written(&Form { terms }, Expr::clone)
-        };
-        Ok(forms.into_iter().map(|(label, form)| (label, written(form))).collect())
-    }
+    used
 }
 
-impl Geometry {
-    /// Returns a result in LaTeX, with derivatives of its unknown functions as primes or subscripts. Those, and functions
-    /// of several coordinates, go without their arguments.
-    pub fn latex(&self, result: &DifferentialForm) -> String {
-        let (calls, latex) = (self.unknown_functions(), |e: &Expr| e.format(Format::Latex));
-        let terse = |part: &Expr| {
-            let f = part.as_unknown().filter(|f| f.arguments.iter().all(|x| x.as_symbol().is_some()))?;
-            let mut own = calls.iter().filter_map(Expr::as_unknown).filter(|call| call.name == f.name);
-            (own.next()?.arguments == f.arguments && own.next().is_none()).then_some(())?;
-            let marks = match (f.arguments.len(), &f.variables()[..]) {
-                (1, []) => format!("({})", latex(&f.arguments[0])),
-                (_, []) => return Some(Expr::symbol(&f.name)),
-                (1, order @ ([_] | [_, _] | [_, _, _])) => "'".repeat(order.len()),
-                (_, variables) => {
-                    format!("_{{{}}}", Vec::from_iter(variables.iter().map(|x| latex(&Expr::symbol(x)))).join(" "))
-                }
-            };
-            let name = latex(&Expr::symbol(&f.name));
-            Some(Expr::symbol(&if name.contains('_') && !f.variables().is_empty() {
-                format!("{{{{{name}}}{marks}}}")
-            } else {
-                format!("{{{name}{marks}}}")
-            }))
-        };
-        let result = result.map(|e| e.rewrite(&terse));
-        if let [(differentials, e)] = &result.terms()[..]
-            && differentials.is_empty()
-        {
-            latex(e)
-        } else {
-            result.format(Format::Latex)
-        }
+/// Returns those of the expressions that are soon simplified. One field serves them all, unless one spoils it.
+fn simplified(geometry: &Geometry, exprs: &[Expr]) -> Vec<Option<Expr>> {
+    if exprs.is_empty() {
+        return Vec::new();
     }
+    let all = || {
+        geometry
+            .field(exprs)
+            .map(|(field, values)| values.iter().map(|x| Some(geometry.in_complex(&field.present(x)))).collect())
+    };
+    budget::attempt(budget::BRIEF, all).ok().flatten().unwrap_or_else(|| match exprs {
+        [_] => vec![None],
+        _ => exprs.chunks(1).flat_map(|one| simplified(geometry, one)).collect(),
+    })
+}
+
+/// Returns each result in its most readable form, given the ways to its formula for any geometry and to its program.
+///
+/// `written` gets another geometry or none for this one, and a limit on its work. It gives `None` beyond that.
+pub(crate) fn shortest<K: Clone + PartialEq>(
+    geometry: &Geometry,
+    written: impl Fn(Option<&Geometry>, usize) -> Result<Option<Labelled<K>>>,
+    recorded: impl Fn() -> Result<Recorded<K>>,
+) -> Result<Short<Labelled<K>>> {
+    let mut names = no_names(geometry);
+    let is_long = |results: &Option<Labelled<K>>, names: &Names, limit: usize| {
+        geometry.order.is_none()
+            && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
+    };
+    let first = match (&geometry.order, Layers::exist(geometry)) {
+        (Some(_), _) => written(None, usize::MAX >> 20)?,
+        (None, true) => written(None, QUICK)?,
+        (None, false) => written(None, budget::for_writing_out())?,
+    };
+    let (is_written, mut results) = (first.is_some(), first.map(|all| named(geometry, all, &mut names)));
+    let mut layered = None;
+    if is_long(&results, &names, 2 * READABLE)
+        && let Some(layers) = Layers::new(geometry)
+    {
+        let general =
+            || written(Some(&layers.general), QUICK)?.map(|all| in_layers(&layers, all, &mut names)).transpose();
+        layered = match budget::attempt(if is_written { QUICK / 10 } else { QUICK }, general) {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            found => found.ok().flatten().flatten(),
+        };
+    }
+    if !is_written && is_long(&layered, &names, 4 * READABLE) {
+        results = written(None, budget::for_writing_out())?.map(|all| named(geometry, all, &mut names));
+    }
+    match (&mut results, layered) {
+        (Some(results), Some(others)) => choose(results, others, &names, LAYERS),
+        (None, others) => results = others,
+        _ => {}
+    }
+    let is_worth_a_program = is_long(&results, &names, 4 * READABLE);
+    let mut results = match results {
+        Some(mut results) if is_worth_a_program => {
+            let program = budget::attempt(5 * budget::BRIEF, || as_program(geometry, recorded()?, &mut names))?;
+            choose(&mut results, program.unwrap_or_default(), &names, PROGRAM);
+            results
+        }
+        Some(results) => results,
+        None => as_program(geometry, recorded()?, &mut names)?,
+    };
+    let mut all = coefficients(&results);
+    names.prune(&mut all);
+    refill(&mut results, all);
+    Ok(Short { value: results, names })
+}
+
+fn no_names(geometry: &Geometry) -> Names {
+    let functions = geometry.unknown_functions().into_iter().filter_map(|f| Some(f.as_unknown()?.name.to_string()));
+    let abbreviations = geometry.names.abbreviations.iter().map(|pair| pair.0.clone());
+    Names::beside(&Vec::from_iter(
+        geometry
+            .coordinates
+            .iter()
+            .chain(&geometry.complex)
+            .cloned()
+            .chain(geometry.parameters())
+            .chain(functions)
+            .chain(abbreviations),
+    ))
+}
+
+fn named<K>(geometry: &Geometry, mut results: Labelled<K>, names: &mut Names) -> Labelled<K> {
+    let mut all = coefficients(&results);
+    // A node takes two or three characters.
+    let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
+    let least = if geometry.unknown_functions().is_empty() { READABLE } else { READABLE / 2 };
+    if all.iter().any(|e| 5 * e.size() > least) && geometry.complex.is_empty() && geometry.order.is_none() {
+        // The density and the scalar share their long sum, which is grouped once.
+        let done = RefCell::new(Vec::<(Expr, Expr)>::new());
+        let group = |part: &Expr| {
+            matches!(part.kind(), Kind::Sum(_)).then_some(())?;
+            let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
+            found.or_else(|| {
+                Some(part.grouped(&geometry.variables())).inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
+            })
+        };
+        let grouped = budget::attempt(budget::BRIEF / 2, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
+        all = grouped.ok().flatten().unwrap_or(all);
+    }
+    abbreviate(geometry, &mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
+    if is_long && geometry.order.is_none() {
+        all.iter_mut().for_each(|e| *e = e.nested());
+    }
+    if is_long || all.iter().any(|e| 2 * e.to_string().len() > READABLE) {
+        names.name_repeats(&mut all, if is_long { 2 * NAME } else { 5 * NAME });
+    }
+    refill(&mut results, all);
+    results
+}
+
+fn in_layers<K>(layers: &Layers, mut results: Labelled<K>, names: &mut Names) -> Result<Labelled<K>> {
+    let all = coefficients(&results).into_iter().map(|e| Ok(layers.named(&e.nested(), names)?.tidied()));
+    let mut all = all.collect::<Result<Vec<_>>>()?;
+    names.name_repeats(&mut all, 3 * NAME);
+    refill(&mut results, all);
+    Ok(results)
+}
+
+fn as_program<K>(geometry: &Geometry, (curvature, forms): Recorded<K>, names: &mut Names) -> Result<Labelled<K>> {
+    budget::stage("writing the program");
+    let recorder = &curvature.0;
+    let mut nodes = Vec::from_iter(forms.iter().flat_map(|form| &form.1.terms).map(|term| term.1));
+    if !geometry.point.is_empty() {
+        let point =
+            recorder.record(&Vec::from_iter(geometry.coordinates.iter().map(|x| geometry.placed(&Expr::symbol(x)))))?;
+        nodes = Program::new(recorder, recorder.coordinates(), &nodes).evaluate(recorder, &point)?;
+    }
+    let of_name =
+        |(name, body): &'_ (String, Expr)| Some((name.clone(), recorder.record(&[geometry.placed(body)]).ok()?[0]));
+    let given = Vec::from_iter(geometry.names.abbreviations.iter().filter_map(of_name));
+    let earlier = names.values.len();
+    let mut exprs = recorder.listing(&nodes, &given, names).into_iter();
+    names.values.values_mut().skip(earlier).for_each(|value| *value = geometry.in_complex(value));
+    let mut written = |form: Form<Node>| {
+        let terms = form.terms.iter().map(|term| term.0).zip(exprs.by_ref()).collect();
+        geometry.written(&Form { terms }, Expr::clone)
+    };
+    Ok(forms.into_iter().map(|(label, form)| (label, written(form))).collect())
 }

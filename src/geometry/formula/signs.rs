@@ -2,7 +2,7 @@
 
 use crate::expr::Function;
 use crate::expr::tree::Kind;
-use crate::geometry::Geometry;
+use crate::geometry::spaces::Geometry;
 use crate::{Assumptions, Expr, Result, budget};
 
 /// A larger expression is no help as an assumption.
@@ -27,36 +27,34 @@ fn parts(exprs: &[Expr], image: impl Fn(&Expr) -> Option<Expr>) -> Vec<Expr> {
     found
 }
 
-impl Geometry {
-    /// Returns expressions that, if assumed positive, remove absolute values and signs from the results.
-    ///
-    /// A sum has the sign with which the geometry writes it: for 1 - r²/R² that is R > r, and not r > R.
-    pub fn signs_to_assume(&self, results: &[Expr]) -> Vec<Expr> {
-        let open = parts(results, |part| match part.kind() {
-            Kind::Call(Function::Abs | Function::Sign, x) => Some(x.clone()),
-            _ => None,
-        });
-        let mut chosen = Vec::new();
-        // This is only advice, so what has been found when the work runs out is good enough.
-        _ = budget::attempt(budget::BRIEF, || {
-            let mut known = self.known();
-            let written = parts(&self.inputs(), |part| matches!(part.kind(), Kind::Sum(_)).then(|| part.clone()));
-            for e in &open {
-                if sign(e, &known)?.is_some() {
-                    continue;
-                }
-                let mut usual = known.clone();
-                for sum in written.iter().filter(|_| matches!(e.kind(), Kind::Sum(_))) {
-                    usual = with_positive(sum, &usual).unwrap_or(usual);
-                }
-                let e = (sign(e, &usual)?.unwrap_or(1.into()) * e).opened().tidied();
-                if let Some(more) = with_positive(&e, &known) {
-                    known = more;
-                    chosen.push(e);
-                }
+/// Returns expressions that, if assumed positive, remove absolute values and signs from the results.
+///
+/// A sum has the sign with which the geometry writes it: for 1 - r²/R² that is R > r, and not r > R.
+pub(crate) fn signs_to_assume(geometry: &Geometry, results: &[Expr]) -> Vec<Expr> {
+    let open = parts(results, |part| match part.kind() {
+        Kind::Call(Function::Abs | Function::Sign, x) => Some(x.clone()),
+        _ => None,
+    });
+    let mut chosen = Vec::new();
+    // This is only advice, so what has been found when the work runs out is good enough.
+    _ = budget::attempt(budget::BRIEF, || {
+        let mut known = geometry.known();
+        let written = parts(&geometry.inputs(), |part| matches!(part.kind(), Kind::Sum(_)).then(|| part.clone()));
+        for e in &open {
+            if sign(e, &known)?.is_some() {
+                continue;
             }
-            Ok(())
-        });
-        chosen
-    }
+            let mut usual = known.clone();
+            for sum in written.iter().filter(|_| matches!(e.kind(), Kind::Sum(_))) {
+                usual = with_positive(sum, &usual).unwrap_or(usual);
+            }
+            let e = (sign(e, &usual)?.unwrap_or(1.into()) * e).opened().tidied();
+            if let Some(more) = with_positive(&e, &known) {
+                known = more;
+                chosen.push(e);
+            }
+        }
+        Ok(())
+    });
+    chosen
 }

@@ -4,12 +4,11 @@
 //! series that gives the form from the curvature gives the number from the Chern roots, in a ring of polynomials.
 
 use crate::expr::{Scalar, ScalarField};
-use crate::geometry::classes::of_power_sums;
 use crate::geometry::classes::polynomial::Polynomial;
-use crate::geometry::{Class, Roots};
+use crate::geometry::classes::{Class, Roots, of_power_sums};
 use crate::integrate::proved::variety::Variety;
 use crate::ring::{DivideByInteger, Ring, Sign};
-use crate::{Assumptions, Expr, Integral, Result};
+use crate::{Assumptions, Expr, Result};
 
 /// The cohomology of a product of projective spaces: polynomials in one class H for each, with Hⁿ⁺¹ = 0 on CPⁿ.
 ///
@@ -81,7 +80,7 @@ impl DivideByInteger for Cohomology<'_> {
 ///
 /// By Euler's sequence the space has the Chern root H, n + 1 times for each factor CPⁿ. Each equation takes away one
 /// root, the class of its degrees.
-pub(super) fn of_variety(polynomial: &Polynomial, variety: &Variety) -> Result<Integral> {
+pub(super) fn of_variety(polynomial: &Polynomial, variety: &Variety) -> Result<Expr> {
     let sizes = Vec::from_iter(variety.factors.iter().map(|factor| factor.len()));
     let own = sizes.iter().enumerate().map(|(k, &size)| (unit(sizes.len(), k), size as i64));
     let roots = Vec::from_iter(own.chain(variety.degrees.iter().map(|degrees| (degrees.clone(), -1))));
@@ -89,7 +88,7 @@ pub(super) fn of_variety(polynomial: &Polynomial, variety: &Variety) -> Result<I
 }
 
 /// Returns the integral over a closed surface, for a bundle with this first Chern number.
-pub(super) fn of_surface(polynomial: &Polynomial, chern: i64) -> Result<Integral> {
+pub(super) fn of_surface(polynomial: &Polynomial, chern: i64) -> Result<Expr> {
     number(polynomial, &[2], &[(vec![1], chern)], &[])
 }
 
@@ -103,7 +102,7 @@ fn number(
     sizes: &[usize],
     roots: &[(Vec<usize>, i64)],
     divisors: &[Vec<usize>],
-) -> Result<Integral> {
+) -> Result<Expr> {
     let dimension = sizes.iter().map(|size| size - 1).sum::<usize>() - divisors.len();
     let series = match polynomial {
         Polynomial::Euler(_) => &Class::Chern.series(2 * dimension),
@@ -122,6 +121,5 @@ fn number(
     let class =
         of_power_sums((&field, &ring, &|x| ring.constant(x)), (series, &coefficients), &power_sums, &hyperplanes)?;
     let restricted = divisors.iter().fold(class, |class, degrees| ring.mul(&class, &ring.divisor(degrees)));
-    let top: Expr = field.present(&restricted[ring.rank() - 1]);
-    Integral::of_exact(&top, &Assumptions::new())
+    Ok(field.present(&restricted[ring.rank() - 1]))
 }

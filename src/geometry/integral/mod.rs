@@ -1,232 +1,186 @@
-//! The integrals of a characteristic form: which way is taken, and what is checked on the way.
+//! The integrals of a characteristic form: the table of routes to its integral over the region, and a file for each.
 
-mod bands;
+mod bulk;
+mod charts;
 mod chern_weil;
-mod equations;
+mod cohomology;
+mod crease;
+mod eigenvectors;
+mod lines;
 mod morse;
+mod order;
 mod plaquettes;
+mod potential;
 mod stokes;
 
-use std::sync::PoisonError;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::classes::polynomial::Polynomial;
-use super::curvature::berry::Berry;
-use super::curvature::rings::Curved;
-use super::faces::Plane;
-use super::faces::crease::{self, Crease};
-use super::faces::transgression::potential;
-use super::{Density, Geometry, Integration, Space, Structure};
-use crate::forms::Exterior;
-use crate::integrate::exact;
-use crate::integrate::proved::Prover;
-use crate::integrate::task::{AFFORDABLE, Source, Task};
-use crate::integrate::{Goal, Integrand, Region, needs_values};
-use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Result, Setting, budget};
+use self::bulk::Bulk;
+use crate::budget::{ANY, SECOND};
+use crate::geometry::classes::recording::Recording;
+use crate::geometry::faces::Term;
+use crate::geometry::faces::survey::Survey;
+use crate::geometry::formula::Derivation;
+use crate::geometry::spaces::{Geometry, Space};
+use crate::integrate::routes::Kind::{Estimate, Formula, Reduction, Theorem};
+use crate::integrate::routes::{Route, follow};
+use crate::{Error, Integral, Integration, Result, Setting, budget};
 
-/// The work that a count of critical points or of Berry phases may take. Its result is worth more than an estimate.
-const COUNT: usize = 10 * budget::SECOND;
-
-/// The terms of Gauss-Bonnet, and their sum.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Term {
-    Bulk,
-    Boundary,
-    Corners,
-    Cones,
-    Characteristic,
+/// Returns the routes in their order. Each kind of space ends with one that does not decline.
+fn routes<'a>() -> [Route<Bulk<'a>>; 17] {
+    [
+        // A projective variety.
+        Route::new("cohomology", Theorem, ANY, cohomology::run),
+        Route::new("lines", Estimate, ANY, lines::run),
+        // A manifold that real equations give.
+        Route::new("morse", Theorem, 15 * SECOND, morse::run),
+        Route::new("charts", Estimate, ANY, charts::run),
+        // Bands.
+        Route::new("plaquettes", Theorem, 10 * SECOND, plaquettes::run),
+        Route::new("eigenvectors", Estimate, ANY, eigenvectors::run),
+        // A chart.
+        Route::new("order", Reduction, ANY, order::run),
+        Route::new("crease", Reduction, ANY, crease::across_a_break),
+        Route::ZERO,
+        Route::CLOSED_FORM,
+        Route::new("potential", Formula, 2 * SECOND, potential::run),
+        Route::CASES,
+        Route::new("crease", Reduction, ANY, crease::across_a_kink),
+        Route::new("stokes", Theorem, 2 * SECOND, stokes::on_a_surface),
+        // There an estimate takes seconds too.
+        Route::new("stokes", Theorem, 8 * SECOND, stokes::in_more_dimensions),
+        Route::GAUSS,
+        Route::ESTIMATE,
+    ]
 }
 
-/// The integrals so far, and how each was taken.
-pub(super) type Memory = Vec<(Term, Integration, Integral)>;
+/// An integral that has been computed.
+struct Known {
+    term: Term,
+    how: Integration,
+    value: Integral,
+}
 
-impl Density {
-    /// Returns the integral over the domain. A coordinate without a range runs over the whole line.
-    ///
-    /// For an Euler form this is χ only if the chart covers a closed manifold once, up to a set of measure zero.
-    pub fn integrate(&self, how: &Integration) -> Result<Integral> {
-        self.remembered(Term::Bulk, how, || self.bulk(how))
+/// A characteristic form, with the integrals that have been asked of it.
+pub(crate) struct Integrals {
+    pub(crate) derivation: Derivation,
+    survey: OnceLock<Survey>,
+    known: Mutex<Vec<Known>>,
+}
+
+impl Integrals {
+    pub(crate) fn new(recording: Recording) -> Self {
+        Self { derivation: Derivation::new(recording), survey: OnceLock::new(), known: Mutex::default() }
     }
 
-    pub(super) fn remembered(
-        &self,
-        term: Term,
-        how: &Integration,
-        compute: impl FnOnce() -> Result<Integral>,
-    ) -> Result<Integral> {
-        let memory = || self.0.integrals.lock().unwrap_or_else(PoisonError::into_inner);
+    fn recording(&self) -> &Recording {
+        &self.derivation.recording
+    }
+
+    fn geometry(&self) -> &Geometry {
+        self.derivation.geometry()
+    }
+
+    /// Returns a term of Gauss-Bonnet, in the form that was asked for.
+    pub(crate) fn term(&self, term: Term, how: &Integration) -> Result<Integral> {
+        Ok(how.presented(self.remembered(term, how)?))
+    }
+
+    fn remembered(&self, term: Term, how: &Integration) -> Result<Integral> {
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = known().iter().find(|known| known.term == term && known.how == *how) {
+            return Ok(known.value.clone());
+        }
+        let value = budget::guard(|| {
+            self.check(how)?;
+            match term {
+                Term::Bulk => self.bulk(how),
+                _ if self.recording().has_faces()
+                    && let Some(survey) = self.survey()? =>
+                {
+                    survey.total(&self.derivation, term, how)
+                }
+                _ => Ok(Integral::zero()),
+            }
+        })?;
+        known().push(Known { term, how: how.clone(), value: value.clone() });
+        Ok(value)
+    }
+
+    fn check(&self, how: &Integration) -> Result<()> {
+        let geometry = self.geometry();
         how.check()?;
-        if !self.geometry().point.is_empty() {
+        if !geometry.point.is_empty() {
             return Err(
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );
-        } else if let Some((name, _)) = self.geometry().order()
-            && (self.has_faces() || self.geometry().extent.region()?.0.expressions().any(|e| e.has_symbol(name)))
+        } else if let Some((name, _)) = geometry.order()
+            && (self.recording().has_faces() || geometry.extent.region()?.0.expressions().any(|e| e.has_symbol(name)))
         {
             return Err(Error::unsupported(format!(
                 "only the density is expanded in {name}, and not the region or its faces"
             ))
             .with_help("integrate without the order, or over a fixed region with no `boundary`"));
-        } else if let Some((.., known)) = memory().iter().find(|entry| entry.0 == term && entry.1 == *how) {
-            return Ok(known.clone());
         }
-        budget::guard(compute)
-            .map(|integral| how.presented(integral))
-            .inspect(|integral| memory().push((term, how.clone(), integral.clone())))
-    }
-
-    /// Returns the formula if it is worth its cost. While parameters remain there is no other way.
-    pub(super) fn formula_for(&self, how: &Integration) -> Result<Option<std::sync::Arc<super::formula::Formula>>> {
-        let geometry = self.geometry();
-        let formula = match (
-            geometry.live_parameters().is_empty() && geometry.unknown_functions().is_empty(),
-            !how.wants_formula(),
-        ) {
-            (true, true) => None,
-            (false, false) => Some(self.derived()?),
-            _ => self.formula_within(super::density::AFFORDABLE)?,
-        };
-        Ok(formula.map(|form| form.formula))
+        self.recording().polynomial.check(geometry)
     }
 
     fn bulk(&self, how: &Integration) -> Result<Integral> {
-        let (geometry, n) = (self.geometry(), self.geometry().dimension());
-        self.0.polynomial.check(geometry)?;
-        if let (Polynomial::Euler(_), Structure::Bundle(given)) = (&self.0.polynomial, &geometry.structure)
-            && let degree @ 1.. = given.bands.as_ref().map_or(given.forms.rows(), |bands| bands.chosen.len())
-            && degree < n
-            && degree % 2 == 0
-        {
-            let cause =
-                format!("the Euler form has degree {degree}, so it has no integral over a base of dimension {n}");
-            return Err(
-                Error::unsupported(cause).with_help(format!("restrict the bundle to a cycle of dimension {degree}"))
-            );
-        }
-        if n % 2 == 1 && matches!(self.0.polynomial, Polynomial::Series(_)) {
-            budget::warn(
-                "the dimension is odd, so the integral of any class is 0; that does not make the bundle trivial".into(),
-            );
-        }
-        if matches!(self.0.polynomial, Polynomial::Series(_)) && geometry.extent.listed().next().is_some() {
-            budget::warn("the integral of this class leaves out the terms of the boundary and of cones".into());
-        }
-        let (region, known) = geometry.extent.region()?;
-        if let Space::Locus(locus) = &geometry.space {
-            return self.over_locus(locus, &region, &known, how);
-        }
-        let by_plaquettes = geometry.bands().map_or(Ok(None), |bands| self.by_plaquettes(bands, &region, &known))?;
-        how.choose(by_plaquettes, || self.over_chart(region, known, how))
+        follow(&routes(), &Bulk::new(self, how)?, how)?.ok_or_else(|| Error::internal("the last route has declined"))
     }
 
-    fn over_chart(&self, region: Region, known: Assumptions, how: &Integration) -> Result<Integral> {
-        let (geometry, n) = (self.geometry(), self.geometry().dimension());
-        match (&geometry.space, geometry.bands()) {
-            (Space::Group(group), _) if !group.has_volume && group.used > 0 => {
-                return Err(Error::invalid("an integral over invariant forms needs their `volume`")
-                    .with_help("give the integral of their wedge product, as in volume = \"16*pi^2\""));
-            }
-            (_, Some(_)) if let Some(bands) = self.by_eigenvectors() => {
-                return Berry::new(self, bands)?.integrate(bands, &Goal::new(how.error(), how));
-            }
-            (_, Some(bands)) => bands.check_gap(&region).map_err(|error| match error.kind() {
-                ErrorKind::NeedsValues if !geometry.live_parameters().is_empty() => {
-                    needs_values(&geometry.live_parameters())
-                }
-                _ => error,
-            })?,
-            _ => {}
-        }
-        let formula = self.formula_for(how)?;
-        let recorded = |region: &Region| {
-            self.recorded().and_then(|(curvature, density)| Integrand::new(&curvature.0, density, region))
-        };
-        let formula = formula.map(|formula| formula.real_density.clone());
-        let task = Task { region, known, formula, recorded: &recorded, source: Some(self) };
-        if n % 2 == 1 {
-            return task.run(how);
-        }
-        // A piece of a function need be real only on its own side of a crease.
-        let reality = crease::check_real(geometry, &task.region, &task.known);
-        let crease = match crease::find(geometry, &task.region, &task.known) {
-            Ok(Some(crease)) if reality.is_ok() || crease.is_a_step(geometry) => crease,
-            found => return reality.and(found).and_then(|_| task.run(how)),
-        };
-        let jump = crease.jump(geometry, &self.0.polynomial)?;
-        // A closed form follows a kink by itself, but the numeric rules must be told where it is.
-        match if jump.is_none() && reality.is_ok() { task.exactly(&task.pieces()?, how)? } else { Err(None) } {
-            Ok(integral) => Ok(integral),
-            Err(_) => self.across(&crease, jump, how),
-        }
-    }
-
-    /// Returns the integrals over both sides of a crease, plus the curvature on it.
-    fn across(&self, crease: &Crease, jump: Option<(Plane, Expr)>, how: &Integration) -> Result<Integral> {
-        let (geometry, how) = (self.geometry(), &how.shared(2));
-        let [above, below] = crease.sides(geometry).map(|side| Self::new(side, self.0.polynomial.clone()));
-        let mut sum = Integral::zero();
-        if let Some((face, jump)) = jump {
-            let (region, known) = geometry.face_region(&face)?;
-            let recorded = |region: &Region| Integrand::of_formula(&jump, region);
-            sum = Task { region, known, formula: Some(jump.clone()), recorded: &recorded, source: None }.run(how)?;
-        }
-        geometry.add(&sum, &geometry.add(&above.bulk(how)?, &below.bulk(how)?)?)
-    }
-}
-
-impl Source for Density {
-    fn by_theorem(&self, prover: &Prover) -> Result<Option<Integral>> {
-        self.by_stokes(prover)
-    }
-
-    fn is_smooth(&self, prover: &Prover) -> Result<bool> {
-        prover.is_smooth(&self.geometry().program_of_inputs()?)
-    }
-
-    fn by_potential(&self, density: &Expr, region: &Region, known: &Assumptions) -> Result<Option<Expr>> {
-        let (geometry, polynomial) = (self.geometry(), &self.0.polynomial);
-        if !matches!(geometry.space, Space::Chart) {
+    /// Returns the faces, if it is the Euler form of a metric on a region that can have any.
+    fn survey(&self) -> Result<Option<&Survey>> {
+        let geometry = self.geometry();
+        let is_projective = matches!(&geometry.space, Space::Locus(locus) if !locus.factors.is_empty());
+        if !self.recording().is_euler_of_metric() || is_projective {
             return Ok(None);
         }
-        let (field, curved, constants) = geometry.exactly(polynomial.constants())?;
-        let (exterior, inputs) = (Exterior::new(&field, geometry.coordinates.len())?, geometry.inputs());
-        let live: Vec<usize> = (0..exterior.dimension())
-            .filter(|&k| inputs.iter().any(|e| e.has_symbol(&geometry.coordinates[k])))
-            .collect();
-        let has_choice = matches!((polynomial, &curved), (Polynomial::Euler(_), Curved::Metric(_)));
-        for &normal in live.iter().take(if has_choice { live.len() } else { 1 }) {
-            let components = match budget::attempt(AFFORDABLE, || {
-                potential(&exterior, &curved, (polynomial, &constants), normal, &live)
-            }) {
-                // The faces of this coordinate are null.
-                Err(error) if error.kind() == ErrorKind::DivisionByZero => None,
-                components => components?.flatten(),
-            };
-            let Some(components) = components else { continue };
-            let component =
-                |k: usize| live.iter().position(|&j| j == k).map_or(0.into(), |at| field.present(&components[at]));
-            if let Some(value) =
-                exact::by_stokes(density, &Vec::from_iter((0..exterior.dimension()).map(component)), region, known)?
-            {
-                return Ok(Some(value));
-            }
+        budget::once(&self.survey, || Survey::new(geometry)).map(Some)
+    }
+
+    pub(crate) fn seams(&self) -> Result<Vec<String>> {
+        self.survey()?.map_or(Ok(Vec::new()), Survey::seams)
+    }
+
+    /// Returns the sum of some terms.
+    fn sum(&self, terms: &[Term], how: &Integration) -> Result<Integral> {
+        let known = self.geometry().extent.region()?.1;
+        terms.iter().try_fold(Integral::zero(), |sum, &term| sum.plus(&self.remembered(term, how)?, &known))
+    }
+
+    pub(crate) fn characteristic(&self, how: &Integration) -> Result<Integral> {
+        let bulk = self.term(Term::Bulk, how)?;
+        if self.geometry().dimension() % 2 == 1 {
+            return Ok(bulk);
         }
-        Ok(None)
+        budget::guard(|| {
+            let Some(survey) = self.survey()? else { return Ok(bulk) };
+            let sum = || self.sum(&[Term::Bulk, Term::Boundary, Term::Corners, Term::Cones], how);
+            Ok(how.presented(survey.characteristic(&self.derivation, how, sum)?))
+        })
     }
 }
 
-impl Geometry {
-    fn add(&self, a: &Integral, b: &Integral) -> Result<Integral> {
-        a.plus(b, &self.extent.region()?.1)
-    }
+/// Returns the summary of the outcome of a route on a geometry file, whose lines are joined by `; `.
+///
+/// A bundle gives its Chern class, and a metric its Euler form. An error gives its message.
+#[cfg(test)]
+fn outcome_of(run: fn(&Bulk, &Integration) -> Result<crate::integrate::routes::Outcome>, file: &str) -> String {
+    use crate::geometry::classes::Class;
+    use crate::geometry::classes::polynomial::Polynomial;
 
-    /// Returns the region of a face in the other coordinates, and what is known of the parameters.
-    pub(super) fn face_region(&self, face: &Plane) -> Result<(Region, Assumptions)> {
-        let (mut region, known) = self.extent.region()?;
-        let x = region.intervals.remove(face.coordinate);
-        let mut region = region.map(|e| e.substitute(&x.name, &face.value));
-        // A cut on this coordinate alone has been dealt with, and may be 0 here.
-        let names: Vec<String> = region.names().into_iter().map(String::from).collect();
-        region.cuts.retain(|cut| names.iter().any(|name| cut.has_symbol(name)));
-        Ok((region, known.map(|e| e.substitute(&x.name, &face.value))))
+    let (file, order) = file.split_once(" to first order in ").map_or((file, None), |(file, name)| (file, Some(name)));
+    let builder = crate::GeometryBuilder::read("file", file.replace("; ", "\n").as_bytes()).unwrap();
+    let geometry = order.into_iter().fold(builder, |builder, name| builder.order(name, 1)).build().unwrap();
+    let polynomial = match geometry.structure {
+        super::spaces::Structure::Metric(_) => Polynomial::Euler(crate::Algorithm::Auto),
+        super::spaces::Structure::Bundle(_) => Polynomial::Series(Class::Chern.series(geometry.dimension())),
+    };
+    let integrals = Integrals::new(Recording::new(geometry, polynomial));
+    let how = Integration::new().tolerance(1e-5);
+    match budget::guard(|| run(&Bulk::new(&integrals, &how)?, &how)) {
+        Ok(outcome) => outcome.summary(),
+        Err(error) => error.message().into(),
     }
 }

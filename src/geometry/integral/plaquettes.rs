@@ -10,33 +10,72 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::integrate::proved::premises::{Smoothness, premises};
-use crate::integrate::region::chart::Chart;
+use super::{Bulk, chern_weil};
+use crate::geometry::classes::Roots;
+use crate::geometry::classes::polynomial::Polynomial;
+use crate::geometry::classes::recording::Recording;
+use crate::integrate::premise::{Premise, Proof};
+use crate::integrate::proved::conditions::{Smoothness, conditions};
+use crate::integrate::region::chart::{Chart, Layout};
 use crate::integrate::region::enclosure::OnCells;
 use crate::integrate::region::subdivision::{Cell, Segment, Verdict, best_axis, centre, subdivide, widest};
+use crate::integrate::routes::Outcome;
 use crate::matrix::small::{adjoint_times, eigenvectors, is_positive_definite, solve};
-use crate::program::{Bounds, Program};
-use crate::{Matrix, Result, budget};
+use crate::program::{Bounds, Program, Recorder};
+use crate::{Expr, Integral, Integration, Matrix, Result, budget};
 
 type Dense = Matrix<Complex64>;
 
+const THEOREM: &str = "the Chern number is the sum of the Berry phases round the vertices of a mesh, over 2π";
+
+pub(super) fn run(bulk: &Bulk, _: &Integration) -> Result<Outcome> {
+    let Recording { geometry, polynomial, .. } = bulk.recording();
+    let is_chern = matches!(polynomial, Polynomial::Series(series) if series.roots == Roots::Chern);
+    let is_box = !bulk.region.expressions().any(Expr::is_infinite);
+    let is_surface = geometry.dimension() == 2 && geometry.is_numeric() && is_box;
+    let Some(bands) = geometry.bands().filter(|bands| is_chern && is_surface && !bands.gaps().is_empty()) else {
+        return Ok(Outcome::OtherKind);
+    };
+    let declined = Ok(Outcome::Declined("the region is not proved to be a torus on which the gap is open".into()));
+    let pieces = bulk.region.pieces(&bulk.known)?;
+    let [zone] = &pieces[..] else { return declined };
+    if !zone.cuts.is_empty() {
+        return declined;
+    }
+    let ring = Recorder::new(&geometry.variables());
+    let chart = Chart::one_sided(zone, Layout::default())?;
+    let h = ring.in_parts(&ring.record(bands.hamiltonian.entries())?)?;
+    // The number of all levels together is 0, so each gap adds or takes away that of the levels below it.
+    let mut chern = 0;
+    for (below, side) in bands.gaps() {
+        let Some(number) = chern_number(&chart, &h, below)? else { return declined };
+        chern += side * number;
+    }
+    let premises = [
+        Premise::new("the Hamiltonian is periodic", "by exact algebra"),
+        Premise::new("on each cell the gap is open, and the bands stay near a fixed space", "by intervals"),
+    ];
+    let value = chern_weil::of_surface(polynomial, chern)?;
+    Integral::of_exact(&value, &bulk.known, Proof::new(THEOREM, premises)).map(Outcome::Found)
+}
+
 /// Returns the Chern number of the lowest bands, given the real and imaginary parts of the entries of H in turn.
-pub(super) fn chern_number(chart: &Chart, h: &Program, count: usize) -> Result<Option<i64>> {
+fn chern_number(chart: &Chart, h: &Program, count: usize) -> Result<Option<i64>> {
     let (ring, entries) = (&chart.recorder, chart.pull_back(h)?);
     let values = chart.program(&entries);
     if !values.has_period(0, &1.into())? || !values.has_period(1, &1.into())? {
         return Ok(None);
     }
     budget::stage("trivialising the bands");
-    let smooth = premises(ring, &entries, Smoothness::Curved);
+    let smooth = conditions(ring, &entries, Smoothness::Curved);
     let slopes = chart.variables.iter().flat_map(|&u| entries.iter().map(move |&x| ring.derivative(x, u)));
-    let jet = chart.program(&Vec::from_iter(slopes.chain(smooth.iter().map(|premise| premise.node))));
+    let jet = chart.program(&Vec::from_iter(slopes.chain(smooth.iter().map(|condition| condition.node))));
     let cells = subdivide(&[Segment::UNIT; 2], budget::ANY, &|| {
         let (mut values, mut jet, smooth) = (OnCells::new(&values)?, OnCells::new(&jet)?, &smooth);
         Ok(Box::new(move |cell| {
             let at_centre = values.run(&centre(cell));
-            let (slopes, conditions) = jet.run(cell).split_at(2 * at_centre.len());
-            if !smooth.iter().zip(conditions).all(|(premise, bounds)| premise.holds(bounds)) {
+            let (slopes, ranges) = jet.run(cell).split_at(2 * at_centre.len());
+            if !smooth.iter().zip(ranges).all(|(condition, bounds)| condition.holds(bounds)) {
                 return Verdict::Split(widest(cell));
             }
             let (model, sizes) = (Model::new(cell, at_centre, slopes), Vec::from_iter(slopes.chunks(at_centre.len())));
@@ -168,4 +207,20 @@ fn winding(cells: &[(Cell, Dense)]) -> Option<i64> {
     }
     // Each link occurs once in each direction, so the sum is a whole number of turns.
     Some(-(sum / TAU).round() as i64)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::geometry::integral::outcome_of;
+
+    #[test]
+    fn it_needs_a_torus_with_an_open_gap() {
+        let outcome = |mass: &str, end: &str| {
+            let h = format!("sin(x)*sigma_x + sin(y)*sigma_y + ({mass} + cos(x) + cos(y))*sigma_z");
+            let domain = format!("domain = {{x = [0, '2*pi'], y = [0, '{end}']}}");
+            outcome_of(super::run, &format!("coordinates = 'x, y'; hamiltonian = '{h}'; bands = 1; {domain}"))
+        };
+        assert_eq!([outcome("1", "2*pi"), outcome("3", "2*pi")].map(|text| text.replace('-', "")), ["1", "0"]);
+        assert!(outcome("2", "2*pi").starts_with("declined") && outcome("1", "6").starts_with("declined"));
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::Matrix;
 use crate::forms::{Exterior, Form, members};
-use crate::geometry::functions::Functions;
+use crate::geometry::spaces::functions::Functions;
 use crate::ring::{Differentiate, Ring, Sign};
 
 #[derive(Clone)]

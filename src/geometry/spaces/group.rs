@@ -5,11 +5,13 @@ use crate::error::{Place, excerpt};
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::expand::Words;
 use crate::forms::{Exterior, Form};
-use crate::geometry::functions::Functions;
-use crate::geometry::{Geometry, Shape};
-use crate::matrix::upper_pairs;
+use crate::geometry::spaces::functions::Functions;
+use crate::geometry::spaces::{Geometry, Shape};
+use crate::matrix::{subsets, upper_pairs};
+use crate::program::{Program, Recorder, Residues};
+use crate::ring::montgomery::Montgomery;
 use crate::ring::{Differentiate, Ring, Sign};
-use crate::{DifferentialForm, Error, Expr, Matrix, Result};
+use crate::{DifferentialForm, Error, Expr, Matrix, Result, budget};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
@@ -70,6 +72,45 @@ impl Group {
         Ok(())
     }
 
+    /// Returns χ of the compact orbit that is left when some directions shrink, given the number of coordinates.
+    ///
+    /// By Cartan the invariant forms have its cohomology. So χ is the alternating sum of their numbers in each degree.
+    pub(crate) fn orbit_characteristic(&self, coordinates: usize, shrunk: &[usize]) -> Result<i64> {
+        let n = self.names.len();
+        let (kept, isotropy): (Vec<_>, Vec<_>) =
+            (coordinates..n).partition(|k| *k < coordinates + self.used && !shrunk.contains(k));
+        if kept.len() % 2 == 1 {
+            return Ok(0);
+        }
+        let ring = Recorder::new(&[]);
+        let [test, _] = Residues::pair();
+        let c = self.directions(Program::new(&ring, &[], &ring.record(&self.inputs())?).evaluate(test, &[])?).structure;
+        let field = &test.field;
+        let mut sum = 0;
+        for degree in 0..=kept.len() {
+            let basis = subsets(kept.len(), degree);
+            budget::spend(basis.len().saturating_pow(3) * isotropy.len());
+            // For each form of the basis, its change under each generator of the isotropy.
+            let change = |set: &Vec<usize>| {
+                let mut row = vec![0; basis.len() * isotropy.len()];
+                for (place, b) in (0..degree).flat_map(|place| (0..kept.len()).map(move |b| (place, b))) {
+                    let mut image = set.clone();
+                    image[place] = b;
+                    let inversions = upper_pairs(degree).filter(|&(i, j)| image[i] > image[j]).count();
+                    image.sort_unstable();
+                    let Some(column) = basis.iter().position(|other| *other == image) else { continue };
+                    for (entry, &h) in row[column * isotropy.len()..].iter_mut().zip(&isotropy) {
+                        *entry = field
+                            .add(entry, &Sign::of_parity(inversions).apply(field, c[kept[set[place]]][(h, kept[b])]));
+                    }
+                }
+                row
+            };
+            sum += Sign::of_parity(degree).value() * nullity(field, basis.iter().map(change)) as i64;
+        }
+        Ok(sum)
+    }
+
     fn check_jacobi(&self, field: &ScalarField, c: &[Matrix<Scalar>], coordinates: usize) -> Result<()> {
         let (n, exterior) = (c.len(), Exterior::new(field, c.len())?);
         let derivative =
@@ -95,4 +136,21 @@ impl Group {
         }
         Ok(())
     }
+}
+
+/// Returns how many of the rows depend on those before them.
+fn nullity(field: &Montgomery, rows: impl Iterator<Item = Vec<u64>>) -> usize {
+    let mut pivots = Vec::<(usize, Vec<u64>)>::new();
+    let mut dependent = 0;
+    for mut row in rows {
+        for (column, pivot) in &pivots {
+            let times = field.mul(&row[*column], &field.reciprocal(pivot[*column]));
+            row.iter_mut().zip(pivot).for_each(|(x, y)| *x = field.sub(x, &field.mul(&times, y)));
+        }
+        match row.iter().position(|&x| x != 0) {
+            Some(column) => pivots.push((column, row)),
+            None => dependent += 1,
+        }
+    }
+    dependent
 }

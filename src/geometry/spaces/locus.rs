@@ -11,9 +11,9 @@ use super::shape::regular;
 use crate::error::excerpt;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::{EvenForm, Exterior};
-use crate::geometry::Geometry;
-use crate::geometry::functions::Functions;
-use crate::integrate::proved::variety::{Variety, not_homogeneous};
+use crate::geometry::spaces::Geometry;
+use crate::geometry::spaces::functions::Functions;
+use crate::integrate::proved::variety::{EACH_LOWERS, Variety, not_homogeneous};
 use crate::matrix::upper_pairs;
 use crate::program::Recorder;
 use crate::ring::word::scramble;
@@ -31,7 +31,7 @@ pub(crate) struct Locus {
     pub(crate) free: Vec<usize>,
     dependent: Vec<usize>,
     /// Functions that follow the free coordinates in the chart. Each makes one more coordinate dependent.
-    pub(crate) walls: Vec<Expr>,
+    pub(crate) faces: Vec<Expr>,
 }
 
 impl Locus {
@@ -51,14 +51,13 @@ impl Locus {
         let on_real_axes =
             |f: &Expr| names.iter().skip(1).step_by(2).fold(f.clone(), |f, y| f.substitute(y, &0.into()));
         let holomorphic = is_holomorphic.then(|| Vec::from_iter(functions.iter().map(on_real_axes)));
-        let mut locus = Self { equations, holomorphic, factors, free: vec![], dependent: vec![], walls: vec![] };
+        let mut locus = Self { equations, holomorphic, factors, free: vec![], dependent: vec![], faces: vec![] };
         if !locus.factors.is_empty() {
             locus.variety(geometry)?;
         }
         if locus.equations.len() + 2 * locus.factors.len() >= names.len() {
-            return Err(
-                Error::invalid("the equations leave no dimension").with_help("give fewer of them, or more coordinates")
-            );
+            return Err(Error::invalid("the equations leave no dimension, or are no complete intersection")
+                .with_help(EACH_LOWERS));
         }
         locus.choose_chart(geometry)?;
         Ok(locus)
@@ -127,19 +126,17 @@ impl Locus {
         if dependent.len() < c {
             let place = if geometry.point.is_empty() { "everywhere" } else { "at this point" };
             let cause = format!("the equations are singular {place}: their gradients are not independent");
-            return Err(
-                Error::new(ErrorKind::Singular, cause).with_help("each equation must lower the dimension by one")
-            );
+            return Err(Error::new(ErrorKind::Singular, cause).with_help(EACH_LOWERS));
         }
         *self = self.in_chart(names.len(), &held, dependent);
         Ok(())
     }
 
     pub(crate) fn dimension(&self) -> usize {
-        self.free.len() + self.walls.len()
+        self.free.len() + self.faces.len()
     }
 
-    /// Returns the derivatives of the chart along the level sets of the equations, given those and the walls.
+    /// Returns the derivatives of the chart along the level sets of the equations, given those and the faces.
     pub(crate) fn directions<R: Functions>(
         &self,
         ring: &R,

@@ -1,13 +1,20 @@
 //! What a geometry lives on, and in which 1-forms its results are written.
 
+pub(super) mod bundle;
 pub(super) mod complex;
 pub(super) mod frame;
+pub(super) mod functions;
+pub(super) mod geometry;
 pub(super) mod group;
 pub(super) mod locus;
 pub(super) mod shape;
 
+pub use self::geometry::Geometry;
+pub(crate) use self::geometry::Structure;
+pub(crate) use self::group::Group;
+pub(crate) use self::locus::Locus;
+pub(crate) use self::shape::Shape;
 use crate::forms::Form;
-use crate::geometry::{Geometry, Group, Locus};
 use crate::{DifferentialForm, Expr};
 
 /// The name whose differential is the volume form of a manifold that equations give.
@@ -29,7 +36,7 @@ impl Space {
         match self {
             Self::Chart | Self::Frame(_) => Vec::new(),
             Self::Group(group) => group.inputs(),
-            Self::Locus(locus) => [&locus.equations[..], &locus.walls].concat(),
+            Self::Locus(locus) => [&locus.equations[..], &locus.faces].concat(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use crate::error::excerpt;
 use crate::expr::ScalarField;
-use crate::geometry::functions::Functions;
+use crate::geometry::spaces::functions::Functions;
 use crate::matrix::upper_pairs;
 use crate::ring::Sign;
 use crate::ring::rat::Rat;

@@ -1,13 +1,33 @@
-//! Bundles that are the image of a projector, or the span of some eigenvectors of a Hamiltonian.
+//! The ways to write a bundle: by a connection, by its curvature, or as the bands of a projector or a Hamiltonian.
 
 use crate::forms::expand::Words;
-use crate::geometry::classes::polynomial::Polynomial;
-use crate::geometry::functions::Functions;
-use crate::geometry::{Density, Geometry, Given, Structure};
+use crate::geometry::spaces::functions::Functions;
 use crate::program::{Node, Recorder};
 use crate::ring::Ring;
 use crate::{Error, Expr, Matrix, Result, budget};
 
+/// A bundle as it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    /// A projector in degree 0, a connection in degree 1, and a curvature in degree 2.
+    pub(crate) forms: Matrix<Words>,
+    pub(crate) degree: usize,
+    pub(crate) fibre_metric: Option<Matrix<Expr>>,
+    /// In degree 0.
+    pub(crate) bands: Option<Bands>,
+}
+
+impl Given {
+    /// Returns the coefficients of the forms, then their conjugates, and then the fibre metric.
+    pub(crate) fn inputs(&self) -> Vec<Expr> {
+        let (rank, given) = (self.forms.rows(), self.forms.entries().iter().flat_map(Words::values));
+        let h =
+            self.fibre_metric.clone().unwrap_or_else(|| Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into()));
+        given.clone().cloned().chain(given.map(Expr::conjugate)).chain(h.entries().iter().cloned()).collect()
+    }
+}
+
+/// The image of a projector, or the span of some eigenvectors of a Hamiltonian.
 #[derive(Clone, Debug)]
 pub(crate) struct Bands {
     /// For a projector P this is -P.
@@ -20,8 +40,11 @@ pub(crate) struct Bands {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Levels {
     OfProjector,
-    /// Two of equal multiplicity, at the root of this from their mean.
-    Two(Expr),
+    /// Two of equal multiplicity. The square of their distance from their mean is the sum of the squares of the parts.
+    Two {
+        square: Expr,
+        parts: Vec<Expr>,
+    },
     /// Eigenvalues that only numbers find.
     Many,
 }
@@ -90,7 +113,7 @@ impl Bands {
             return Ok(bands(Levels::Many).given(h));
         }
         let p = Matrix::from_fn(n, n, |i, j| (i32::from(i == j) - &traceless[(i, j)] * side / shortest.sqrt()) / 2);
-        Ok(bands(Levels::Two(shortest)).given(&p))
+        Ok(bands(Levels::Two { square: shortest, parts: parts.concat() }).given(&p))
     }
 
     /// Returns the gaps that must be open: the number of levels below each, and 1 if the bands end there, or else -1.
@@ -106,27 +129,5 @@ impl Bands {
             fibre_metric: None,
             bands: Some(self),
         }
-    }
-}
-
-impl Geometry {
-    pub(crate) fn bands(&self) -> Option<&Bands> {
-        if let Structure::Bundle(given) = &self.structure { given.bands.as_ref() } else { None }
-    }
-
-    pub(crate) fn has_formulas(&self) -> bool {
-        self.bands().is_none_or(|bands| bands.levels != Levels::Many)
-    }
-}
-
-impl Density {
-    /// Returns whether it is the Euler form of bands, whose sign no formula at one point can tell.
-    pub(crate) fn needs_orientation(&self) -> bool {
-        self.geometry().bands().is_some() && matches!(self.0.polynomial, Polynomial::Euler(_))
-    }
-
-    /// Returns the bands, if values of the density come from their eigenvectors.
-    pub(crate) fn by_eigenvectors(&self) -> Option<&Bands> {
-        self.geometry().bands().filter(|bands| bands.levels == Levels::Many || self.needs_orientation())
     }
 }

@@ -5,21 +5,20 @@
 
 use num_complex::Complex64;
 
-use super::bands::Levels;
-use super::bundle::Bundle;
-use super::rings::Curved;
+use super::recording::Recording;
 use crate::forms::{EvenForm, Exterior};
-use crate::geometry::{Bands, Density};
-use crate::integrate::estimated::lattice::Pointwise;
+use crate::geometry::curvature::bundle::Bundle;
+use crate::geometry::curvature::rings::Curved;
+use crate::geometry::spaces::bundle::{Bands, Levels};
+use crate::integrate::needs_values;
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Verdict, centre, widest};
-use crate::integrate::{Goal, Region, needs_values};
 use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::{Differentiate, Ring};
-use crate::{Error, ErrorKind, Expr, Integral, Matrix, Result, budget};
+use crate::{Error, ErrorKind, Expr, Matrix, Result, budget};
 
 /// The most nodes of the grid along which an orientation is carried.
 const MAX_NODES: usize = 2_000_000;
@@ -36,52 +35,43 @@ fn complex_matrix(n: usize, part: impl Fn(usize) -> f64) -> Matrix<Complex64> {
     Matrix::from_fn(n, n, |i, j| Complex64::new(part(2 * (i * n + j)), part(2 * (i * n + j) + 1)))
 }
 
-impl Bands {
-    /// Shows that the gap is open, and returns the least share of the region in which the bands turn much.
-    ///
-    /// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
-    fn resolution(&self, enclosure: &Enclosure) -> Result<f64> {
-        let (n, names, gaps) = (self.hamiltonian.rows(), enclosure.names(), self.gaps());
-        let is_open = |on_cell: &[Bounds], at_centre: &[Bounds]| {
-            let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
-            let gap = gaps.iter().map(|&(k, _)| levels[k] - levels[k - 1]).fold(f64::INFINITY, f64::min);
-            let change = |k: usize| (on_cell[k] - at_centre[k]).farthest();
-            let sizes = Vec::from_iter((0..n * n).map(|k| change(2 * k).hypot(change(2 * k + 1))));
-            let by_rows = sizes.chunks(n).map(|row| row.iter().sum()).fold(0.0, f64::max);
-            let norm = by_rows.min(sizes.iter().map(|x| x * x).sum::<f64>().sqrt())
-                + 1e-12 * levels[0].abs().max(levels[n - 1].abs());
-            norm < 0.48 * gap
-        };
-        let program = entries(&names, self.hamiltonian.entries(), false)?;
-        let cells = enclosure.cover(3 * budget::SECOND, &|| {
-            let (mut on, mut at) = (OnCells::new(&program)?, OnCells::new(&program)?);
-            Ok(Box::new(move |cell| match is_open(on.run(cell), at.run(&centre(cell))) {
-                true => Verdict::Keep(()),
-                false => Verdict::Split(widest(cell)),
-            }))
-        })?;
-        let cells = cells.map_err(|stuck| self.closed_gap(&enclosure.describe(&stuck.point)))?;
-        Ok(cells.iter().map(|cell| enclosure.share(&cell.0)).fold(1.0, f64::min))
-    }
+/// Shows that the gap is open, and returns the least share of the region in which the bands turn much.
+///
+/// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
+pub(crate) fn resolution(bands: &Bands, enclosure: &Enclosure) -> Result<f64> {
+    let (n, names, gaps) = (bands.hamiltonian.rows(), enclosure.names(), bands.gaps());
+    let is_open = |on_cell: &[Bounds], at_centre: &[Bounds]| {
+        let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
+        let gap = gaps.iter().map(|&(k, _)| levels[k] - levels[k - 1]).fold(f64::INFINITY, f64::min);
+        let change = |k: usize| (on_cell[k] - at_centre[k]).farthest();
+        let sizes = Vec::from_iter((0..n * n).map(|k| change(2 * k).hypot(change(2 * k + 1))));
+        let by_rows = sizes.chunks(n).map(|row| row.iter().sum()).fold(0.0, f64::max);
+        let norm = by_rows.min(sizes.iter().map(|x| x * x).sum::<f64>().sqrt())
+            + 1e-12 * levels[0].abs().max(levels[n - 1].abs());
+        norm < 0.48 * gap
+    };
+    let program = entries(&names, bands.hamiltonian.entries(), false)?;
+    let cells = enclosure.cover(3 * budget::SECOND, &|| {
+        let (mut on, mut at) = (OnCells::new(&program)?, OnCells::new(&program)?);
+        Ok(Box::new(move |cell| match is_open(on.run(cell), at.run(&centre(cell))) {
+            true => Verdict::Keep(()),
+            false => Verdict::Split(widest(cell)),
+        }))
+    })?;
+    let cells = cells.map_err(|stuck| closed_gap(bands, &enclosure.describe(&stuck.point)))?;
+    Ok(cells.iter().map(|cell| enclosure.share(&cell.0)).fold(1.0, f64::min))
+}
 
-    /// Returns an error unless the gap between two levels is shown to be open.
-    pub(crate) fn check_gap(&self, region: &Region) -> Result<()> {
-        let Levels::Two(square) = &self.levels else { return Ok(()) };
-        let place = Enclosure::new(region)?.common_zero(std::slice::from_ref(square))?;
-        place.map_or(Ok(()), |place| Err(self.closed_gap(&place)))
-    }
-
-    fn closed_gap(&self, place: &str) -> Error {
-        let cause = match self.levels {
-            Levels::OfProjector => format!("the projector jumps near {place}, as it does where a gap closes"),
-            _ => {
-                let below = Vec::from_iter(self.gaps().iter().map(|gap| gap.0.to_string())).join(" or ");
-                format!("the gap above band {below} closes near {place}, or is too small there to be shown open")
-            }
-        };
-        Error::new(ErrorKind::Singular, cause)
-            .with_help("change the parameters or `bands`, or keep `domain` away from there")
-    }
+pub(crate) fn closed_gap(bands: &Bands, place: &str) -> Error {
+    let cause = match bands.levels {
+        Levels::OfProjector => format!("the projector jumps near {place}, as it does where a gap closes"),
+        _ => {
+            let below = Vec::from_iter(bands.gaps().iter().map(|gap| gap.0.to_string())).join(" or ");
+            format!("the gap above band {below} closes near {place}, or is too small there to be shown open")
+        }
+    };
+    Error::new(ErrorKind::Singular, cause)
+        .with_help("change the parameters or `bands`, or keep `domain` away from there")
 }
 
 /// Orthonormal bases of real bands on a grid, each with the orientation of its neighbour.
@@ -96,7 +86,7 @@ pub(crate) struct Berry {
     count: usize,
     /// The levels of the bands, and then the others.
     order: Vec<usize>,
-    enclosure: Enclosure,
+    pub(crate) enclosure: Enclosure,
     hamiltonian: Program,
     /// The density, from the real and imaginary parts of the F_ij(∂_μ, ∂_ν).
     polynomial: Program,
@@ -111,8 +101,14 @@ fn overlap(a: &[f64], b: &[f64], count: usize) -> f64 {
 }
 
 impl Berry {
-    pub(crate) fn new(density: &Density, bands: &Bands) -> Result<Self> {
-        let (geometry, polynomial, count) = (density.geometry(), &density.0.polynomial, bands.chosen.len());
+    /// `formula` gives the density as it is printed, if that is at hand. Real bands take their orientation from it.
+    pub(crate) fn new(
+        recording: &Recording,
+        bands: &Bands,
+        formula: impl FnOnce() -> Result<Option<Expr>>,
+    ) -> Result<Self> {
+        let Recording { geometry, polynomial, .. } = recording;
+        let count = bands.chosen.len();
         if !geometry.live_parameters().is_empty() {
             return Err(needs_values(&geometry.live_parameters()));
         }
@@ -141,9 +137,11 @@ impl Berry {
             polynomial: Program::new(&real, real.coordinates(), &top[..1]),
             orientation: None,
         };
-        if density.needs_orientation() && top[0] != Node::ZERO {
-            berry.orientation = Some(berry.orient(bands.resolution(&berry.enclosure)?)?);
-            berry.agree_with_formula(density)?;
+        if recording.needs_orientation() && top[0] != Node::ZERO {
+            berry.orientation = Some(berry.orient(resolution(bands, &berry.enclosure)?)?);
+            if let Some(formula) = formula()? {
+                berry.agree_with(&formula)?;
+            }
         }
         Ok(berry)
     }
@@ -189,17 +187,21 @@ impl Berry {
         Ok(Orientation { side, frames })
     }
 
-    /// Takes the orientation that the printed formula has, if there is one.
-    fn agree_with_formula(&mut self, density: &Density) -> Result<()> {
-        let Some(formula) = density.cheap_formula()? else { return Ok(()) };
+    /// Takes the orientation that the formula of the density has.
+    fn agree_with(&mut self, formula: &Expr) -> Result<()> {
         let d = self.enclosure.dimension();
         let point = Vec::from_iter((0..d).map(|k| self.enclosure.place(k, generic(k)).0));
-        let program = entries(&self.enclosure.names(), std::slice::from_ref(&formula.formula.real_density), false)?;
+        let program = entries(&self.enclosure.names(), std::slice::from_ref(formula), false)?;
         if program.at_points(&point)?[0] * self.values(&point)?[0] < 0.0 {
             let frames = self.orientation.iter_mut().flat_map(|grid| &mut grid.frames);
             frames.flat_map(|frame| &mut frame[..self.n]).for_each(|x| *x = -*x);
         }
         Ok(())
+    }
+
+    /// Returns the operations that one value takes.
+    pub(crate) fn cost(&self) -> usize {
+        self.hamiltonian.cost() + self.polynomial.cost() + 1000 * self.n.pow(3)
     }
 
     /// Returns the density at each point.
@@ -236,34 +238,5 @@ impl Berry {
             return Ok(vec![0.0; signs.len()]);
         }
         Ok(self.polynomial.at_points(&components)?.iter().zip(signs).map(|(x, sign)| x * sign).collect())
-    }
-
-    pub(crate) fn integrate(&self, bands: &Bands, goal: &Goal) -> Result<Integral> {
-        let (d, enclosure) = (self.enclosure.dimension(), &self.enclosure);
-        let resolution = bands.resolution(enclosure)?;
-        let placed = |unit: &[f64]| -> (Vec<f64>, Vec<f64>) {
-            unit.iter().enumerate().map(|(k, &u)| enclosure.place(k % d, u)).unzip()
-        };
-        let terms = |unit: &[f64]| {
-            let (points, weights) = placed(unit);
-            let weighted = self
-                .values(&points)?
-                .into_iter()
-                .zip(weights.chunks(d))
-                .map(|(x, weights)| x * weights.iter().product::<f64>());
-            Ok(weighted
-                .zip(enclosure.contains(&points)?)
-                .map(|(x, is_in)| if is_in { [x, x.abs()] } else { [0.0; 2] })
-                .collect())
-        };
-        let is_periodic = |axis: usize| {
-            let ends = (0..2 * d).map(|k| if k % d == axis { (k / d) as f64 } else { generic(k % d) });
-            let values = self.values(&placed(&Vec::from_iter(ends)).0)?;
-            Ok(enclosure.is_bounded() && (values[0] - values[1]).abs() <= 1e-9 * values[0].abs())
-        };
-        let periodic = (0..d).map(is_periodic).collect::<Result<_>>()?;
-        let cost = self.hamiltonian.cost() + self.polynomial.cost() + 1000 * self.n.pow(3);
-        Pointwise { periodic, resolution: if enclosure.is_bounded() { resolution } else { 1.0 }, cost, terms: &terms }
-            .integrate(goal)
     }
 }
