@@ -31,12 +31,16 @@ class Integral:
         value: a float, or a complex number; None if the exact value holds parameters.
         error: the absolute error of `value`: a bound, unless it is estimated.
         status: "exact", "proved" or "estimated".
+        method: the route that gave it, such as "morse".
+        explanation: lines that tell each theorem that was used, and how its premises were proved.
     """
 
     exact: Any
     value: float | complex | None
     error: float | None
     status: str = "estimated"
+    method: str = ""
+    explanation: str = ""
 
     def __post_init__(self) -> None:
         if self.exact is not None:
@@ -140,12 +144,15 @@ class CharacteristicForm(Described):
         return self._handle.evaluate(np.ascontiguousarray(array.reshape(-1, n), float)).reshape(array.shape[:-1])
 
     def _integral(self, term: str, how: tuple[float | None, bool, bool]) -> Integral:
-        exact, real, imaginary, error, status, is_met = self._handle.integral(term, how)
-        if not is_met:
+        found = self._handle.integral(term, how)
+        real, imaginary, error = found["real"], found["imaginary"], found["error"]
+        if not found["meets_tolerance"]:
             message = f"the tolerance {how[0] or TOLERANCE:g} is out of reach; the error is {error:.1e}"
             warnings.warn(message, RuntimeWarning, 3)
+        exact = None if found["exact"] is None else self._bridge.expr(found["exact"])
         value = complex(real or 0.0, imaginary) if imaginary and abs(imaginary) > (error or 0.0) else real
-        return Integral(None if exact is None else self._bridge.expr(exact), value, error, status)
+        return Integral(exact, value, error, found["status"], found["method"], "
+".join(found["explanation"]))
 
     def integrate(self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False) -> Integral:
         """Returns the integral of the density. A coordinate without a domain runs over the whole line.
@@ -179,8 +186,12 @@ class CharacteristicForm(Described):
     def characteristic(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
     ) -> Integral:
-        """Returns χ, the sum of all terms. A face that is not listed must be a seam or a smooth axis."""
+        """Returns χ as it is counted from the region. It is an error unless all the terms add up to it."""
         return self._integral("characteristic", (tolerance, numeric, estimate))
+
+    def seams(self) -> list[str]:
+        """Returns the pairs of faces that `characteristic` glues as seams, in words."""
+        return self._handle.seams()
 
     def plot(self, at: Mapping[Any, float] | None = None) -> str:
         """Returns the density as the text of an SVG picture. `at` holds coordinates fixed."""

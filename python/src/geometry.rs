@@ -114,8 +114,18 @@ type Formula = (Terms, Tree, Option<Tree>);
 /// The names with their values, the density and the scalar in those names, and all of it as text and as LaTeX.
 type Short = (Vec<(String, Tree)>, Tree, Option<Tree>, String, String);
 
-/// The exact value, the real part, the imaginary part, the error, the status, and whether it meets the tolerance.
-type Numbers = (Option<Tree>, Option<f64>, Option<f64>, Option<f64>, String, bool);
+/// An integral, which Python gets as a dictionary.
+#[derive(IntoPyObject)]
+struct Numbers {
+    exact: Option<Tree>,
+    real: Option<f64>,
+    imaginary: Option<f64>,
+    error: Option<f64>,
+    status: String,
+    method: String,
+    explanation: Vec<String>,
+    meets_tolerance: bool,
+}
 
 /// The tolerance, `numeric` and `estimate`.
 type How = (Option<f64>, bool, bool);
@@ -202,9 +212,22 @@ impl Form {
                 _ => density.integrate(&how),
             }?;
             // A sum has the errors of all its terms.
-            let is_met = x.meets(if term == "characteristic" { 4.0 * tolerance } else { tolerance });
-            Ok((x.exact().cloned().map(Tree), x.value(), x.imaginary_part(), x.error(), x.status().to_string(), is_met))
+            let meets_tolerance = x.meets(if term == "characteristic" { 4.0 * tolerance } else { tolerance });
+            Ok(Numbers {
+                exact: x.exact().cloned().map(Tree),
+                real: x.value(),
+                imaginary: x.imaginary_part(),
+                error: x.error(),
+                status: x.status().to_string(),
+                method: x.method().into(),
+                explanation: x.explanation(),
+                meets_tolerance,
+            })
         })
+    }
+
+    fn seams(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.run(py, Density::seams)
     }
 
     fn evaluate<'py>(&self, points: PyReadonlyArray2<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {

@@ -219,6 +219,12 @@ pub(crate) struct Extras {
     /// The error asked of a numeric integral; relative once the integral of |density| is above 1 [default: 1e-8]
     #[arg(long, value_name = "T", value_parser = tolerance)]
     pub(crate) tolerance: Option<f64>,
+    /// Integrate, and tell for each integral which theorem gave it and how each premise was proved
+    #[arg(long)]
+    pub(crate) explain: bool,
+    /// Integrate, and print the integrals alone
+    #[arg(long)]
+    pub(crate) brief: bool,
     /// Draw the density into an SVG file
     #[arg(long, value_name = "FILE.svg")]
     pub(crate) plot: Option<PathBuf>,

@@ -3,11 +3,13 @@
 use pfaff::expr::{Function, View};
 use pfaff::{
     CharacteristicForm, Density, DifferentialForm, Error, ErrorKind, Expr, FormAndScalar, Format, Geometry,
-    GeometryBuilder, Integral, Integration, Result, Short,
+    GeometryBuilder, Result, Short,
 };
 use serde_json::{Map, Value, json};
 
+use crate::Printed;
 use crate::arguments::{ClassForm, Euler, Extras, Output, Source};
+use crate::integrals::Integrals;
 use crate::report::{Report, json, json_of};
 
 /// A plot holds the coordinates of `--at` fixed by itself.
@@ -133,12 +135,12 @@ pub(crate) fn json_names(names: &[(&str, &Expr)]) -> Value {
     names.iter().map(|(name, value)| json!([json_of(&Expr::symbol(name)), json_of(value)])).collect()
 }
 
-pub(crate) fn euler(arguments: &Euler, output: Output) -> Result<String> {
+pub(crate) fn euler(arguments: &Euler, output: Output) -> Result<Printed> {
     let Euler { source, extras, algorithm } = arguments;
     characteristic(&load(source, extras.plot.is_some())?.euler_density(*algorithm), ("e", "e"), source, extras, output)
 }
 
-pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<String> {
+pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<Printed> {
     let names = match arguments.name.to_lowercase().as_str() {
         "pontryagin" => ("p", "p"),
         "l" => ("L", "L"),
@@ -156,39 +158,16 @@ pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<String> {
     characteristic(&geometry.number_density(class, &number)?, names, source, &extras, output)
 }
 
-/// An integral with its key, and its symbol in LaTeX.
-type Named = (&'static str, String, Integral);
-
-fn integrals(density: &Density, symbol: &str, extras: &Extras) -> Result<Vec<Named>> {
-    let tolerance = extras.tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
-    let how = Integration::new().numeric(extras.numeric).estimate(extras.estimate);
-    let how = extras.tolerance.into_iter().fold(how, Integration::tolerance);
-    let mut integrals = vec![("integral", format!("\\int {symbol}"), density.integrate(&how)?)];
-    if density.has_faces() {
-        integrals.push(("boundary", "\\oint \\Phi".into(), density.integrate_boundary(&how)?));
-        integrals.push(("corners", "\\text{corners}".into(), density.integrate_corners(&how)?));
-        integrals.push(("cones", "\\text{cones}".into(), density.integrate_cones(&how)?));
-    }
-    for (name, _, integral) in integrals.iter().filter(|named| !named.2.meets(tolerance)) {
-        let error = integral.error().unwrap_or(f64::NAN);
-        eprintln!("warning: the tolerance {tolerance:e} is out of reach; `{name}` has the error {error:.1e}");
-    }
-    if density.has_faces() {
-        integrals.push(("characteristic", "\\chi".into(), density.characteristic(&how)?));
-    }
-    Ok(integrals)
-}
-
 fn characteristic(
     density: &Density,
     (name, symbol): (&str, &str),
     source: &Source,
     extras: &Extras,
     output: Output,
-) -> Result<String> {
+) -> Result<Printed> {
     let (geometry, is_numeric) = (density.geometry(), extras.numeric || extras.estimate);
-    let integrates = extras.integrate || is_numeric || extras.tolerance.is_some();
-    let mut integrals = if integrates { integrals(density, symbol, extras)? } else { Vec::new() };
+    let integrates = extras.integrate || is_numeric || extras.tolerance.is_some() || extras.explain || extras.brief;
+    let integrals = if integrates { Integrals::new(density, symbol, extras)? } else { Integrals::default() };
     if let Some(path) = &extras.plot {
         let at = source
             .at
@@ -197,6 +176,10 @@ fn characteristic(
             .collect::<Result<Vec<_>>>()?;
         std::fs::write(path, density.plot(&at)?)
             .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display())))?;
+    }
+    let printed = |text: String| Printed { text, is_success: true, refusal: integrals.refusal.clone() };
+    if extras.brief {
+        return Ok(printed(brief(density, &integrals, output)));
     }
     let is_wanted = !integrates && extras.plot.is_none();
     let result = match (is_numeric, is_wanted) {
@@ -217,15 +200,10 @@ fn characteristic(
         object.insert("form".into(), result.as_ref().map(|result| json_terms(result.form())).into());
         let of_short = |short: &Short<FormAndScalar>| json!({"density": json_of(short.value().density()), "where": json_names(&short.names_in(short.value().density()))});
         object.insert("short".into(), short.as_ref().map(of_short).into());
-        object.extend(integrals.iter().map(|(key, _, integral)| (key.to_string(), json_integral(integral))));
-        return Ok(json(&object.into()));
+        integrals.insert_into(&mut object);
+        return Ok(printed(json(&object.into())));
     }
-    integrals.retain(|(key, _, term)| match *key {
-        "boundary" => density.has_boundary(),
-        "corners" | "cones" => (term.value(), term.error()) != (Some(0.0), Some(0.0)),
-        _ => true,
-    });
-    integrals.iter().filter_map(|named| named.2.exact()).for_each(|e| report.names.add(e));
+    integrals.announce(&mut report, false);
     let shown = match (&short, &result) {
         (Some(short), _) => Some((short.value().form(), short.value().density(), short.value().scalar())),
         (None, result) => result.as_ref().map(|result| (result.form(), result.density(), result.scalar())),
@@ -240,10 +218,21 @@ fn characteristic(
         None if !is_numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
         None => {}
     }
-    integrals
-        .iter()
-        .for_each(|(name, symbol, integral)| report.value(name, symbol, &integral.format(output.notation())));
-    Ok(report.finish())
+    integrals.write(&mut report, density.has_boundary());
+    Ok(printed(report.finish()))
+}
+
+/// Returns the integrals alone.
+fn brief(density: &Density, integrals: &Integrals, output: Output) -> String {
+    if output == Output::Json {
+        let mut object = Map::new();
+        integrals.insert_into(&mut object);
+        return json(&object.into());
+    }
+    let mut report = Report::new(output);
+    integrals.announce(&mut report, true);
+    integrals.write(&mut report, density.has_boundary());
+    report.finish()
 }
 
 fn lines(
@@ -274,16 +263,6 @@ pub(crate) fn json_terms(form: &DifferentialForm) -> Value {
             |(differentials, coefficient)| json!({"differentials": differentials, "coefficient": json_of(coefficient)}),
         )
         .collect()
-}
-
-fn json_integral(integral: &Integral) -> Value {
-    let mut object =
-        json!({"exact": integral.exact().map(json_of), "value": integral.value(), "error": integral.error()});
-    object["status"] = integral.status().to_string().into();
-    if let Some(imaginary) = integral.imaginary_part().filter(|part| *part != 0.0) {
-        object["imaginary"] = imaginary.into();
-    }
-    object
 }
 
 pub(crate) fn catalog(name: Option<&str>, output: Output) -> Result<String> {

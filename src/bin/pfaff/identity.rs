@@ -4,11 +4,10 @@ use pfaff::identities::{self, Conjecture};
 use pfaff::{Error, ErrorKind, Expr, Matrix, Result};
 use serde_json::{Map, Value, json};
 
-use crate::Outcome;
 use crate::arguments::{Identity, Output};
 use crate::report::{Report, json, json_of, json_rows};
 
-pub(crate) fn run(arguments: &Identity, output: Output) -> Outcome {
+pub(crate) fn run(arguments: &Identity, output: Output) -> pfaff::Result<(String, bool)> {
     if let Some(degree) = arguments.relations {
         return relations(&arguments.skew, degree, output).map(|text| (text, true));
     }

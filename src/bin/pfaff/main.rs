@@ -4,6 +4,7 @@ mod arguments;
 mod curvature;
 mod geometry;
 mod identity;
+mod integrals;
 mod latex;
 mod matrix;
 mod report;
@@ -21,8 +22,13 @@ use crate::arguments::{Arguments, Command};
 /// Room for the recursion over the most deeply nested input that is accepted.
 const STACK: usize = 64 << 20;
 
-/// What goes to stdout, and whether the command succeeded.
-type Outcome = pfaff::Result<(String, bool)>;
+/// What goes to stdout, and how the command ends.
+struct Printed {
+    text: String,
+    is_success: bool,
+    /// Why some of the results are missing.
+    refusal: Option<pfaff::Error>,
+}
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -39,9 +45,10 @@ fn main() -> ExitCode {
         let _ = writeln!(std::io::stderr(), "warning: {warning}");
     }
     let failure = match outcome {
-        Ok((text, success)) => match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
+        Ok(Printed { text, is_success, refusal }) => match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
             Err(cause) if cause.kind() != ErrorKind::BrokenPipe => format!("cannot write the result: {cause}"),
-            _ => return ExitCode::from(u8::from(!success)),
+            _ if let Some(error) = refusal => error.worded(flag).to_string(),
+            _ => return ExitCode::from(u8::from(!is_success)),
         },
         Err(error) => error.worded(flag).to_string(),
     };
@@ -85,21 +92,24 @@ fn watch(budget: Budget) -> indicatif::ProgressBar {
     bar
 }
 
-fn run(arguments: &Arguments) -> Outcome {
+fn run(arguments: &Arguments) -> pfaff::Result<Printed> {
     let format = arguments.format;
     let text = match &arguments.command {
-        Command::Euler(euler) => geometry::euler(euler, format)?,
+        Command::Euler(euler) => return geometry::euler(euler, format),
         Command::Curvature(curvature) => curvature::run(curvature, format)?,
-        Command::Class(class) => geometry::class(class, format)?,
+        Command::Class(class) => return geometry::class(class, format),
         Command::Catalog { name } => geometry::catalog(name.as_deref(), format)?,
         Command::Matrix(command) => matrix::run(command, format)?,
         Command::Centrosymmetric(family) => matrix::centrosymmetric(family, format)?,
-        Command::Identity(identity) => return identity::run(identity, format),
+        Command::Identity(identity) => {
+            let (text, is_success) = identity::run(identity, format)?;
+            return Ok(Printed { text, is_success, refusal: None });
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "pfaff", &mut script);
             String::from_utf8_lossy(&script).into()
         }
     };
-    Ok((text, true))
+    Ok(Printed { text, is_success: true, refusal: None })
 }
