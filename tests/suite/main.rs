@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod command;
+mod defects;
 mod error_bars;
 mod estimates;
 mod expressions;
@@ -11,12 +12,14 @@ mod formulas;
 mod geometry;
 mod identities;
 mod integrals;
+mod layers;
 mod manifolds;
 mod matrix_files;
 mod meaning;
 mod notation;
 mod pfaffians;
 mod points;
+mod premises;
 mod proofs;
 mod readable;
 mod refusals;
