@@ -204,7 +204,7 @@ mod tests {
     #[test]
     fn a_sample_only_refutes() -> Result<()> {
         let check = |f| is_not_negative(&expr(f), &region("x 0 1"), &known("a"));
-        assert!(matches!(check("a + x - sin(x)/2")?, Check::Proved(_)));
+        assert!(matches!(check("1 + a + x - sin(x)/2")?, Check::Proved(_)));
         assert!(matches!(check("x - a")?, Check::Refuted(_)));
         assert!(matches!(check("10^9 - a*x")?, Check::Unknown));
         Ok(())

@@ -64,7 +64,7 @@ mod tests {
     fn no_flux_is_lost_in_a_corner() {
         let outcome = |lines: &str| outcome_of(super::run, &format!("coordinates = 'x, y'; {lines}"));
         assert_eq!(outcome("metric = 'exp(2*exp(-x^2 - y^2))*(1 + x^2 + y^2)^(-a)*(dx^2 + dy^2)'"), "a");
-        let vortex = "connection = [['-I*a*(x*dy - y*dx)/(x^2 + y^2) - I*x*dy']]";
+        let vortex = "connection = [['-I*a*(x*dy - y*dx)/(x^2 + y^2) - I*a*x*dy']]";
         assert!(outcome(&format!("{vortex}; domain = {{x = [-1, 1], y = [-1, 1]}}")).starts_with("declined"));
     }
 }

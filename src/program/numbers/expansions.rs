@@ -226,7 +226,18 @@ impl<'a> Expansions<'a> {
         let (exact, last) = coefficients.split_at(self.length + 1);
         let horner =
             |sum: Expansion, c: Node| self.sum(&self.times(&sum, &change), Sign::Plus, &Expansion::constant(c));
-        at(exact, centre).into_iter().rev().fold(Expansion::bounded(Rat::ZERO, at(last, between)[0]), horner)
+        let remainder = Expansion::bounded(Rat::ZERO, self.two_sided(at(last, between)[0]));
+        at(exact, centre).into_iter().rev().fold(remainder, horner)
+    }
+
+    /// Returns r + (θ - ½) r/2⁴⁰, which is r for θ = ½, and has no bound on either side if r lacks one.
+    ///
+    /// Taylor's theorem fails beyond a pole, where an even power of the distance would still have a sign.
+    fn two_sided(&self, r: Node) -> Node {
+        let ring = self.ring;
+        let offset = ring.sub(&self.unknown(), &ring.number(Rat::ratio(1, 2)));
+        let slack = ring.mul(&offset, &ring.number(Rat::ratio(1, 1 << 40)));
+        ring.add(&r, &ring.mul(&slack, &r))
     }
 
     fn power(&self, a: &Expansion, q: &Rat) -> Expansion {
