@@ -2,39 +2,70 @@
 
 use std::io::Read;
 
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use num_complex::Complex64;
 
+use crate::error::excerpt;
+use crate::io::decode::check_room;
 use crate::matrix::not_square;
 use crate::matrix::sparse::{Sparse, check_dense_size};
+use crate::syntax::table::split;
 use crate::{AnyMatrix, Error, Matrix, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
-fn cut_short(cause: std::io::Error) -> Error {
+/// The longest header, in bytes. That of a plain array has about a hundred.
+const MAX_HEADER: u32 = 4096;
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("the array is damaged or cut short: {cause}")).with_help("save it again with numpy.save")
 }
 
-/// Returns the header. Its length and nesting are bounded first, since the parser of Python literals trusts both.
-fn header(content: &mut impl Read) -> Result<NpyHeader> {
-    let mut bytes = vec![0; 12];
-    content.read_exact(&mut bytes).map_err(cut_short)?;
-    let end = if bytes[6] == 1 {
-        10 + u64::from(u16::from_le_bytes([bytes[8], bytes[9]]))
-    } else {
-        12 + u64::from(u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]]))
-    };
-    content.take(end.min(4096).saturating_sub(12)).read_to_end(&mut bytes).map_err(cut_short)?;
-    let is_long = |run: &[u8]| run.len() > 9;
-    if end > 4096
-        || bytes[10..].iter().filter(|byte| b"([{".contains(byte)).count() > 3
-        || bytes.iter().filter(|&&byte| byte == b',').count() > 6
-        || bytes.split(|byte| !byte.is_ascii_digit()).any(is_long)
-    {
-        return Err(Error::limit("the header is beyond the limit for a matrix of numbers")
-            .with_help("save a plain array with two axes"));
+/// What `{'descr': '<f8', 'fortran_order': False, 'shape': (4, 4), }` says.
+struct Header {
+    description: String,
+    by_columns: bool,
+    shape: Vec<usize>,
+}
+
+impl Header {
+    fn read(content: &mut dyn Read) -> Result<Self> {
+        let mut start = [0; MAGIC.len() + 2];
+        content.read_exact(&mut start).map_err(damaged)?;
+        // The first version has two bytes for the length, and the later ones four.
+        let mut length = [0; 4];
+        content.read_exact(&mut length[..if start[MAGIC.len()] == 1 { 2 } else { 4 }]).map_err(damaged)?;
+        let length = u32::from_le_bytes(length);
+        if length > MAX_HEADER {
+            return Err(Error::limit("the header is beyond the limit for a matrix of numbers")
+                .with_help("save a plain array with two axes"));
+        }
+        let mut bytes = vec![0; length as usize];
+        content.read_exact(&mut bytes).map_err(damaged)?;
+        Self::parse(&String::from_utf8_lossy(&bytes)).ok_or_else(|| damaged("its header is not NumPy's"))
     }
-    NpyHeader::from_reader(bytes.as_slice()).map_err(cut_short)
+
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.trim().strip_prefix('{')?.strip_suffix('}')?;
+        let members = split(text, 0..text.len(), |byte| byte == b',');
+        let value = |key: &str| {
+            let mut pairs = members.iter().filter_map(|member| text[member.clone()].split_once(':'));
+            let (_, value) = pairs.find(|(name, _)| name.trim_matches(['\'', '"', ' ']) == key)?;
+            Some(value.trim_matches(['\'', '"', ' ']))
+        };
+        let axes = value("shape")?.strip_prefix('(')?.strip_suffix(')')?.split_terminator(',');
+        Some(Self {
+            description: value("descr")?.into(),
+            by_columns: value("fortran_order")?.to_lowercase().parse().ok()?,
+            // Python 2 wrote an L behind each number.
+            shape: axes.map(|axis| axis.trim_matches([' ', 'L']).parse().ok()).collect::<Option<_>>()?,
+        })
+    }
+
+    /// Returns the order of bytes, the letter of the type, and the bytes of an entry.
+    fn entry_type(&self) -> Option<(char, char, usize)> {
+        let mut letters = self.description.chars();
+        Some((letters.next().filter(|&order| "<>|".contains(order))?, letters.next()?, letters.as_str().parse().ok()?))
+    }
 }
 
 pub(super) enum Numbers {
@@ -45,21 +76,21 @@ pub(super) enum Numbers {
 }
 
 pub(super) struct Array {
-    header: NpyHeader,
+    header: Header,
     pub(super) numbers: Numbers,
     pub(super) is_single: bool,
 }
 
 impl Array {
     pub(super) fn into_matrix(self) -> Result<AnyMatrix> {
-        let n = match *self.header.shape() {
-            [rows, columns] if rows == columns => rows as usize,
-            [rows, columns] => return Err(not_square(rows as usize, columns as usize)),
+        let n = match self.header.shape[..] {
+            [rows, columns] if rows == columns => rows,
+            [rows, columns] => return Err(not_square(rows, columns)),
             ref shape => {
                 return Err(Error::invalid(format!("the array has the shape {shape:?}, but a matrix has two axes")));
             }
         };
-        let by_columns = self.header.order() == Order::Fortran;
+        let by_columns = self.header.by_columns;
         let a: AnyMatrix = match self.numbers {
             Numbers::Real(x) => matrix(n, by_columns, x)?.try_into()?,
             Numbers::Complex(z) => matrix(n, by_columns, z)?.try_into()?,
@@ -72,7 +103,7 @@ impl Array {
     }
 
     pub(super) fn shape(&self) -> Vec<usize> {
-        self.header.shape().iter().map(|&axis| axis as usize).collect()
+        self.header.shape.clone()
     }
 
     /// Returns it with its numbers in the order in which the last axis runs fastest.
@@ -83,7 +114,7 @@ impl Array {
         }
         let shape = self.shape();
         let numbers = match self.numbers {
-            numbers if self.header.order() == Order::C => numbers,
+            numbers if !self.header.by_columns => numbers,
             Numbers::Real(all) => Numbers::Real(turned(all, &shape)),
             Numbers::Complex(all) => Numbers::Complex(turned(all, &shape)),
             Numbers::Whole(all) => Numbers::Whole(turned(all, &shape)),
@@ -101,34 +132,33 @@ impl Array {
     }
 }
 
-pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
-    let header = header(&mut content)?;
-    let count = header.shape().iter().fold(1_usize, |count, &axis| count.saturating_mul(axis as usize));
+pub(super) fn read(content: &mut dyn Read) -> Result<Array> {
+    let header = Header::read(content)?;
+    let count = header.shape.iter().fold(1_usize, |count, &axis| count.saturating_mul(axis));
     check_dense_size(count.isqrt())?;
     let unsupported = || {
-        Error::unsupported(format!("entries of the type {} are not supported", header.dtype().descr()))
+        Error::unsupported(format!("entries of the type {} are not supported", excerpt(&header.description)))
             .with_help("convert them with astype(float)")
     };
-    let DType::Plain(kind) = header.dtype() else { return Err(unsupported()) };
-    let (width, big_endian) = (kind.size_field() as usize, kind.endianness() == Endianness::Big);
+    let (order, letter, width) = header.entry_type().ok_or_else(unsupported)?;
+    let big_endian = order == '>';
     let is_native = big_endian == cfg!(target_endian = "big");
-    let letter = kind.type_char();
-    let is_single = matches!((letter, width), (TypeChar::Float, 4) | (TypeChar::Complex, 8));
+    let is_single = matches!((letter, width), ('f', 4) | ('c', 8));
     match (letter, width) {
-        (TypeChar::Float, 8) if is_native => {
+        ('f', 8) if is_native => {
             return Ok(Array { header, numbers: Numbers::Real(in_place(content, count)?), is_single });
         }
-        (TypeChar::Int, 8) if is_native => {
+        ('i', 8) if is_native => {
             return Ok(Array { header, numbers: Numbers::Whole(in_place(content, count)?), is_single });
         }
-        (TypeChar::Complex, 16) if is_native => {
+        ('c', 16) if is_native => {
             return Ok(Array { header, numbers: Numbers::Complex(in_place(content, count)?), is_single });
         }
-        (TypeChar::Float, 4 | 8)
-        | (TypeChar::Complex, 8 | 16)
-        | (TypeChar::Int | TypeChar::Uint | TypeChar::Bool, 1..=8) => {}
+        ('f', 4 | 8) | ('c', 8 | 16) | ('i' | 'u' | 'b', 1..=8) => {}
         _ => return Err(unsupported()),
     }
+    let widened = if letter == 'c' { size_of::<Complex64>() } else { size_of::<f64>() };
+    check_room("the array", count * (width + widened))?;
     let bytes = in_place::<u8>(content, count * width)?;
     let word = |bytes: &[u8]| {
         let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
@@ -139,11 +169,11 @@ pub(super) fn read(mut content: &mut dyn Read) -> Result<Array> {
     };
     let (items, unused) = (bytes.chunks_exact(width), 64 - 8 * width.min(8));
     let numbers = match letter {
-        TypeChar::Float => Numbers::Real(items.map(float).collect()),
-        TypeChar::Complex => {
+        'f' => Numbers::Real(items.map(float).collect()),
+        'c' => {
             Numbers::Complex(items.map(|z| Complex64::new(float(&z[..width / 2]), float(&z[width / 2..]))).collect())
         }
-        TypeChar::Int => Numbers::Whole(items.map(|x| (word(x) << unused) as i64 >> unused).collect()),
+        'i' => Numbers::Whole(items.map(|x| (word(x) << unused) as i64 >> unused).collect()),
         _ => Numbers::Unsigned(items.map(word).collect()),
     };
     Ok(Array { header, numbers, is_single })
@@ -162,7 +192,7 @@ fn in_place<T: bytemuck::Pod>(mut content: impl Read, count: usize) -> Result<Ve
             }),
             None => content.read_exact(chunk),
         };
-        read.map_err(cut_short)?;
+        read.map_err(damaged)?;
     }
     Ok(entries)
 }
