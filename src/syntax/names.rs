@@ -120,7 +120,7 @@ pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow
     Transpose Det Tr Inverse Adjugate Dot MatrixPower IdentityMatrix Length";
 
 /// Returns whether the word means a function when a bracket follows.
-pub(super) fn is_callable(word: &str) -> bool {
+pub(crate) fn is_callable(word: &str) -> bool {
     function(word, true).is_some()
         || is_root(word.trim_start_matches('\\'))
         || MATRIX_FUNCTIONS.contains(&word)

@@ -1,4 +1,4 @@
-use pfaff::{AnyMatrix, Options, Result};
+use pfaff::{AnyMatrix, ErrorKind, Options, Result};
 
 use crate::{assert_equals, matrix};
 
@@ -19,6 +19,8 @@ fn one_float_matrix_in_many_notations() {
         ",0,1\n0,1.5,2\n1,3,8",
         ",0.0e0,1.0e0\n0,1.5,2\n1,3,8",
         "left,right\n1.5,2\n3,8",
+        "0,1\n1.5,2.0\n3.0,8.0",
+        "\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 8",
         "first,1.5,2\nsecond,3,8",
         "name,left,right\nfirst,1.5,2\nsecond,3,8",
         "     a    b\nx  1.5  2.0\ny  3.0  8.0",
@@ -40,7 +42,8 @@ fn one_float_matrix_in_many_notations() {
 fn symbols_are_entries_unless_the_matrix_is_square_without_them() -> Result<()> {
     for text in [
         "a,b\nc,1/2",
-        "one,two\na,b\nc,0.5",
+        "left,right\na,b\nc,0.5",
+        ",one,two\none,a,b\ntwo,c,0.5",
         "a b\nc 1/2",
         "Matrix([[a, b], [c, Rational(1, 2)]])",
         "matrix([a,b],[c,1/2])$",
@@ -51,6 +54,56 @@ fn symbols_are_entries_unless_the_matrix_is_square_without_them() -> Result<()> 
     }
     assert_eq!(determinant("a,b,c\n1,0,0\n0,1,0"), "c");
     Ok(())
+}
+
+#[test]
+fn a_square_of_symbols_keeps_its_first_row_and_column() -> Result<()> {
+    let stress = matrix("sxx,sxy,sxz\nsxy,syy,0\nsxz,0,szz")?.determinant(&Options::new())?;
+    assert_equals(&stress.to_expr(), "sxx*syy*szz - sxy^2*szz - sxz^2*syy");
+    Ok(())
+}
+
+#[test]
+fn a_line_that_may_be_entries_is_never_dropped() {
+    for text in ["1,2\n3,4\n5,6", "0,1\n3,4\n5,6", "1,2,3\n2,5,7", "a,b\nc,d\nf,g", "a,b,c\nd,f,g"] {
+        assert!(matrix(text).unwrap_err().message().contains("square"), "{text}");
+    }
+    assert!(matrix("a,b\nc,d,f\ng,h,k\nl,m,n").unwrap_err().message().contains("row 1 has 2"));
+    assert!(matrix(",1,2\n5,0,3\n7,3,0").unwrap_err().message().contains("empty"));
+}
+
+#[test]
+fn a_table_with_two_readings_is_refused() {
+    for text in [
+        "Ixx,Ixy,Ixz\nIxy,2,0\nIxz,0,3",
+        "a,b,kind\n2,1,north\n1,3,north",
+        "k,a,b\n0,2,1\n1,1,3",
+        "particle,u,v\nu,m,g\nv,g,M",
+        ",a,Total\na,1,1\nTotal,1,1",
+        "1,(2.25)\n3,4",
+        "1,($2)\n3,4",
+        "1,\"(1,300.5)\"\n3,4",
+        "1;(2,5)\n3,5;4",
+        "\"1,300\",2.5\n3,4",
+        "\"1,300.5\",\"2,5\"\n3,4",
+        "1,2026-01-02\n3,4",
+        "1,2-Jan\n3,4",
+    ] {
+        assert_eq!(matrix(text).unwrap_err().kind(), ErrorKind::Ambiguous, "{text}");
+    }
+}
+
+#[test]
+fn separators_of_thousands_are_read_where_a_cell_shows_them() {
+    for text in [
+        "\"1,300.5\",0\n7,\"2,000\"",
+        "1.300,5;0\n7;2.000",
+        "1 300,5;0\n7;2 000",
+        "1'300.5\t0\n7\t2'000",
+        "1,300.5\t0\n7\t2000",
+    ] {
+        assert_eq!(determinant(text), "2601000.0", "{text}");
+    }
 }
 
 #[test]

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use super::marks::Marks;
 use crate::error::{Place, excerpt};
+use crate::io::decode::check_room;
 use crate::poly::{Polynomial, Polynomials};
 use crate::ring::rat::Rat;
 use crate::syntax::Scope;
@@ -13,10 +15,15 @@ use crate::syntax::number::Numeral;
 use crate::syntax::table::Table;
 use crate::{Error, ErrorKind, Expr, Result, Setting, budget};
 
+/// The memory for a fraction in the dense matrix and in the sparse one, each in a vector that doubles as it grows.
+const BYTES_OF_A_FRACTION: usize = 160;
+/// The memory for a token and its node in an expression. A text has at most one token for each byte.
+const BYTES_OF_A_TOKEN: usize = 256;
+
 pub(super) struct Cells<'a> {
     pub(super) file: &'a Place,
     pub(super) table: Table,
-    pub(super) decimal_comma: bool,
+    pub(super) marks: Marks,
     /// The power of ten that multiplies every entry.
     pub(super) scale: i32,
     /// Whether `0.1-100` is a number with an exponent.
@@ -61,7 +68,8 @@ impl<'a> Part<'a> {
 
 /// Returns the real and the imaginary part of `1.5`, `2j`, `(1+2j)`, `1 - 2.5*I` or Fortran's `(1.0,2.0)`.
 pub(super) fn literal(text: &str) -> Option<[Option<Part<'_>>; 2]> {
-    let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).map_or(text, str::trim);
+    let inside = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let text = inside.map_or(text, str::trim);
     let is_unit = |rest: &str| {
         matches!(rest, "j" | "J" | "i" | "im") || rest.trim_start().trim_start_matches('*').trim_start() == "I"
     };
@@ -72,10 +80,19 @@ pub(super) fn literal(text: &str) -> Option<[Option<Part<'_>>; 2]> {
             let rest = rest.trim_start();
             let (im, unit) =
                 Part::scan(rest.strip_prefix([',']).or(rest.strip_prefix('+')).map_or(rest, str::trim_start))?;
-            (if rest.starts_with(',') { unit.is_empty() } else { rest.starts_with(['+', '-', '−']) && is_unit(unit) })
-                .then_some([Some(re), Some(im)])
+            let is_pair = rest.starts_with(',') && unit.is_empty() && inside.is_some();
+            (is_pair || rest.starts_with(['+', '-', '−']) && is_unit(unit)).then_some([Some(re), Some(im)])
         }
     }
+}
+
+/// What programs write for a value that is missing or not finite, in small letters.
+const MISSING: &str = "nan na n/a <na> nat null none nothing missing inf infinity indeterminate undefined true false";
+
+pub(super) fn is_missing(text: &str) -> bool {
+    let word = text.trim_matches(['+', '-', '(', ')']).to_lowercase();
+    let is_complex_nan = word.ends_with('j') && (word.contains("nan") || word.contains("inf"));
+    is_complex_nan || word.starts_with('#') || MISSING.split(' ').any(|known| known == word)
 }
 
 /// Returns a cell without its quotes.
@@ -163,11 +180,10 @@ impl Cells<'_> {
             {
                 format!("{}E{}", &inner[..k], &inner[k..]).into()
             }
-            _ if self.decimal_comma && literal(&inner.replace(',', ".")).is_some() => inner.replace(',', ".").into(),
             _ if written.starts_with('"') && ["\\\\", "\\u", "\\/"].iter().any(|escape| inner.contains(escape)) => {
                 serde_json::from_str::<String>(written).map_or(inner.into(), Cow::Owned)
             }
-            _ => inner.into(),
+            _ => self.marks.plain(inner),
         }
     }
 
@@ -202,11 +218,13 @@ impl Cells<'_> {
                 cells.map(|cell| Ok(rounded(cell)?.re)).collect::<Result<_>>().map(Values::Real)
             };
         }
+        check_room("the entries", BYTES_OF_A_FRACTION * cells.clone().count())?;
         let fractions =
             cells.clone().map(|cell| fraction(&self.content(cell)).map(|q| q.map_err(|error| at(cell, error))));
         if let Some(values) = fractions.collect::<Option<Result<Vec<_>>>>() {
             return values.map(Values::Exact);
         }
+        check_room("the entries", BYTES_OF_A_TOKEN * self.file.text().len())?;
         let is_as_written = self.scale == 0 && !self.table.latex;
         let texts = cells.clone().map(|cell| &self.file.text()[unquoted(self.file.text(), cell.clone())]);
         if let Some((ring, entries)) = is_as_written.then(|| super::plain::polynomials(texts)).flatten() {
@@ -222,13 +240,7 @@ impl Cells<'_> {
         for cell in cells {
             budget::checkpoint();
             let (content, place) = (self.content(cell), || self.file.part(unquoted(self.file.text(), cell.clone())));
-            let word = content.trim_matches(['+', '-', '(', ')']).to_lowercase();
-            let is_complex_nan = word.ends_with('j') && (word.contains("nan") || word.contains("inf"));
-            if is_complex_nan
-                || ["nan", "na", "n/a", "null", "none", "inf", "infinity", "true", "false", "indeterminate"]
-                    .contains(&word.as_str())
-                || word.starts_with('#')
-            {
+            if is_missing(&content) {
                 return Err(Error::invalid(format!("the entry {} is not a finite number", excerpt(&content)))
                     .with_help("give every entry a finite value")
                     .at(&place()));

@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use super::cells::{literal, unquoted};
 use super::labels;
-use crate::error::{Place, excerpt};
-use crate::syntax::table::{Rows, Table, split, split_at_spaces, trimmed};
-use crate::{Error, ErrorKind, Result};
+use super::marks::{self, Marks};
+use crate::error::Place;
+use crate::syntax::table::{Rows, Table, split, split_at_spaces};
+use crate::{Error, Result, budget};
 
 /// These are cells, although they start like comments.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
 
-/// Returns the entries, and whether their decimal mark is the comma.
+/// Returns the entries, and how their numbers are written.
 ///
 /// Each separator that occurs is tried in turn, and the first that gives a square wins.
-pub(super) fn read(file: &Place) -> Result<(Table, bool)> {
+pub(super) fn read(file: &Place) -> Result<(Table, Marks)> {
     let (text, lines) = (file.text(), lines(file.text()));
     if lines.is_empty() {
         return Err(Error::invalid("the file holds no matrix").with_help("write the matrix without rows as []"));
@@ -24,9 +24,14 @@ pub(super) fn read(file: &Place) -> Result<(Table, bool)> {
     };
     let mut first = None;
     for separator in b";\t,|".iter().copied().filter(occurs).chain([b' ']) {
-        let cells = |line: &Range<usize>| match separator {
-            b' ' => split_at_spaces(text, line.clone()),
-            _ => split(text, line.clone(), |byte| byte == separator),
+        let cells = |line: &Range<usize>| {
+            budget::checkpoint();
+            let mut cells = match separator {
+                b' ' => split_at_spaces(text, line.clone()),
+                _ => split(text, line.clone(), |byte| byte == separator),
+            };
+            cells.shrink_to_fit();
+            cells
         };
         let rows = labels::strip(file, without_margins(text, lines.iter().map(cells).collect()))?;
         let is_cut_well = |cell: &Range<usize>| !text[cell.clone()].ends_with([',', ';']);
@@ -43,13 +48,16 @@ pub(super) fn read(file: &Place) -> Result<(Table, bool)> {
     let (rows, separator) = first.unwrap_or_default();
     if rows.is_empty() {
         return Err(Error::invalid("the file holds no row of entries"));
-    } else if let Some(cell) = rows.iter().flatten().find(|cell| cell.is_empty()) {
+    } else if rows.iter().all(|row| row.len() == rows.len())
+        && let Some(cell) = rows.iter().flatten().find(|cell| cell.is_empty())
+    {
         return Err(Error::invalid("an entry of this row is empty")
             .with_help("write 0 for zero")
             .at(&file.part(cell.start..cell.start + 1)));
     }
-    let decimal_comma = has_decimal_comma(file, &rows, separator)?;
-    Ok((Table { rows, latex: false, mathematica: false }, decimal_comma))
+    marks::check_formats(file, &rows)?;
+    let marks = Marks::of(file, &rows, separator)?;
+    Ok((Table { rows, latex: false, mathematica: false }, marks))
 }
 
 /// Returns the lines that hold something, without comments.
@@ -82,38 +90,4 @@ fn without_margins(text: &str, mut rows: Rows) -> Rows {
         row.retain(|_| used.next() == Some(&true));
     }
     rows
-}
-
-/// Refuses a mark that may as well separate thousands.
-fn has_decimal_comma(file: &Place, rows: &Rows, separator: u8) -> Result<bool> {
-    let text = file.text();
-    let content = |cell: &Range<usize>| &text[trimmed(text, unquoted(text, cell.clone()))];
-    let marked = |mark: char| {
-        rows.iter().flatten().filter(move |cell| {
-            content(cell).contains(mark)
-                && !content(cell).starts_with('(')
-                && literal(&content(cell).replace(',', ".")).is_some()
-        })
-    };
-    let is_grouped = |cell: &Range<usize>| {
-        let (head, tail) = content(cell).trim_start_matches(['+', '-', '−']).split_once([',', '.']).unwrap_or_default();
-        (1..=3).contains(&head.len())
-            && !head.starts_with('0')
-            && tail.len() == 3
-            && tail.bytes().all(|byte| byte.is_ascii_digit())
-    };
-    let comma = marked(',').next();
-    let doubtful = match comma {
-        Some(cell) => marked('.').next().or(marked(',').all(is_grouped).then_some(cell)),
-        None if separator == b';' => marked('.').next().filter(|_| marked('.').all(is_grouped)),
-        None => None,
-    };
-    let Some(cell) = doubtful else { return Ok(comma.is_some()) };
-    let written = excerpt(content(cell));
-    let (decimal, whole) = (written.replace(',', "."), written.replace([',', '.'], ""));
-    let error =
-        Error::new(ErrorKind::Ambiguous, format!("`{written}` is ambiguous here: it may mean {decimal} or {whole}"));
-    Err(error
-        .with_help("write all numbers with a decimal point and without separators of thousands, between commas")
-        .at(&file.part(cell.clone())))
 }

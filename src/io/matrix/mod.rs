@@ -7,6 +7,7 @@ mod display;
 mod formula;
 mod labels;
 mod market;
+mod marks;
 mod npy;
 mod plain;
 
@@ -15,6 +16,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use self::cells::{Cells, Values};
+use self::marks::Marks;
 use super::decode;
 use crate::any::{Entries, Storage};
 use crate::error::Place;
@@ -24,6 +26,9 @@ use crate::ring::rat::Rat;
 use crate::syntax::table::{Table, split, trimmed};
 use crate::syntax::unwrapped;
 use crate::{AnyMatrix, Error, Matrix, Options, Result, budget};
+
+/// The memory for the place of a cell under two separators, or for its place and its value as a float.
+const BYTES_OF_A_CELL: usize = 48;
 
 impl AnyMatrix {
     /// Returns the matrix in a file: delimited text, brackets of any usual system, JSON, Matrix Market, `.npy` or
@@ -57,12 +62,15 @@ fn from_bytes(name: &str, content: &mut dyn Read, options: &Options, may_be_pack
 }
 
 fn from_text(file: &Place, options: &Options) -> Result<AnyMatrix> {
+    let separators = file.text().bytes().filter(|byte| b",;|&\t\n".contains(byte)).count();
+    let words = file.text().split_ascii_whitespace().count();
+    decode::check_room("the text", BYTES_OF_A_CELL * separators.max(words))?;
     let (header, exact) = (file.text().trim_start().trim_start_matches('%'), options.is_exact());
     if header.get(..12).is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
         return market::read(file, exact);
     }
     let file = &unwrapped(file.clone());
-    let mut cells = Cells { file, table: Table::default(), decimal_comma: false, scale: 0, is_fortran: false };
+    let mut cells = Cells { file, table: Table::default(), marks: Marks::default(), scale: 0, is_fortran: false };
     let is_single = if let Some(display) = display::read(file, options)? {
         (cells.table.rows, cells.scale) = (display.rows, display.scale);
         display.is_single
@@ -70,7 +78,7 @@ fn from_text(file: &Place, options: &Options) -> Result<AnyMatrix> {
         cells.table = table;
         ["float32", "Float32", "complex64"].iter().any(|kind| file.text().contains(kind))
     } else {
-        (cells.table, cells.decimal_comma) = delimited::read(file)?;
+        (cells.table, cells.marks) = delimited::read(file)?;
         cells.is_fortran = cells.has_bare_exponents()?;
         false
     };
@@ -128,7 +136,9 @@ fn from_table(cells: &Cells, exact: bool) -> Result<AnyMatrix> {
             .at(place(&rows[i]).as_ref()));
     } else if let Some(row) = rows.first().filter(|row| row.len() != n) {
         return Err(not_square(n, row.len())
-            .with_help("check for a missing row, and remove labels that are not plain names")
+            .with_help(
+                "check for a missing row or column; labels that could be entries must go, or have an empty corner",
+            )
             .at(place(row).as_ref()));
     }
     check_dense_size(n)?;

@@ -23,6 +23,7 @@ pub(super) fn polynomials<'a>(cells: impl Iterator<Item = &'a str>) -> Option<(P
     // The parser may take a name for a constant or a function, `e^3` for the exponential, and `x_+` for a name.
     let is_symbol = |name: &&str| {
         !["e", "E", "im"].contains(name)
+            && !super::cells::is_missing(name)
             && !name.ends_with('_')
             && syntax::parse_alone(&[], Place::whole("name", name)).is_ok_and(|e| e == Expr::symbol(name))
     };
