@@ -84,7 +84,8 @@ impl Recorder {
             Op::Unknown(f) => {
                 let at = f.with_arguments(f.arguments.iter().map(|&a| Node::of(a)).collect());
                 let slope = |(k, &a): (usize, &u32)| (Sign::Plus, self.unknown(at.differentiated(k)), inner(a));
-                f.arguments.iter().enumerate().map(slope).collect()
+                // A rule may give the derivative by one argument in terms of that by another.
+                f.arguments.iter().enumerate().filter(|&(_, &a)| inner(a) != Node::ZERO).map(slope).collect()
             }
         };
         Ok(self.dot(products.iter().map(|(sign, a, b)| (*sign, a, b))))
