@@ -33,7 +33,7 @@ fn element(e: &Expr, ring: &Quotient, free: &Polynomials) -> Result<Polynomial> 
 }
 
 pub(super) fn run(a: &Matrix<Expr>, job: Job, options: &Options) -> Result<Vec<Value>> {
-    let symbols = Expr::unknown("", a.entries().iter().chain(&options.relations).cloned()).symbols();
+    let symbols = Expr::symbols_of(a.entries().iter().chain(&options.relations));
     let (free, _) = as_polynomials(&Vec::from_iter(symbols.iter().map(|name| Expr::symbol(name))))
         .expect("symbols are polynomials");
     let ring = quotient(&free, options)?;

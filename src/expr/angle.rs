@@ -1,5 +1,6 @@
 //! The polar angle atan2(y, x). Its derivatives, its cosine and its sine are algebraic, and know nothing of its jump.
 
+use super::special::Family;
 use super::tree::{Kind, Unknown};
 use super::{Assumptions, Expr, Function};
 use crate::error::{Error, Result};
@@ -7,12 +8,6 @@ use crate::ring::rat::Rat;
 
 /// Up to this multiple of the angle, the cosine and the sine are written out.
 const MAX_MULTIPLE: i64 = 64;
-
-impl<T> Unknown<T> {
-    pub(crate) fn is_angle(&self) -> bool {
-        &*self.name == "atan2" && self.arguments.len() == 2
-    }
-}
 
 pub(super) fn atan2(y: &Expr, x: &Expr) -> Result<Expr> {
     if [x, y].iter().any(|e| **e != e.conjugate()) {
@@ -107,7 +102,7 @@ impl Expr {
     /// Returns the expression with an inverse tangent for each angle that stays away from its jump.
     pub(crate) fn with_plain_angles(&self, known: &Assumptions) -> Self {
         self.rewrite(&|part| {
-            let f = part.as_unknown().filter(|f| f.is_angle() && f.orders == [0, 0])?;
+            let f = part.as_unknown().filter(|f| f.family == Family::Angle && f.orders == [0, 0])?;
             by_signs(&f.arguments[0], &f.arguments[1], known).ok().flatten()
         })
     }

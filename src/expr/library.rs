@@ -1,6 +1,6 @@
 //! The functions that are written in terms of others. Every parser looks them up in this one table.
 
-use super::{Expr, Function, angle, matrices, products, steps};
+use super::{Expr, Function, angle, gamma, matrices, products, steps};
 use crate::budget;
 use crate::error::{Error, Result, excerpt};
 use crate::ring::rat::Rat;
@@ -21,9 +21,11 @@ const LIBRARY: &[Entry] = &[
     ("legendre legendrep assoclegendre assoclegendrep genlegendrep", [2, 3], associated_legendre),
     ("ynm sphericalharmonicy sphericalharmonic sphharmy", [4, 4], spherical_harmonic),
     ("binomial nchoosek", [2, 2], |x| products::binomial(&x[0], &x[1])),
-    ("factorial", [1, 1], |x| products::gamma(&(&x[0] + 1))),
+    ("factorial", [1, 1], |x| gamma::gamma(&(&x[0] + 1))),
     ("factorial2", [1, 1], |x| products::double_factorial(whole(&x[0], "the argument", -1, products::MAX_FACTORS)?)),
-    ("gamma", [1, 1], |x| products::gamma(&x[0])),
+    ("gamma", [1, 1], |x| gamma::gamma(&x[0])),
+    ("polygamma", [2, 2], |x| gamma::polygamma(&x[0], &x[1])),
+    ("digamma", [1, 1], |x| gamma::polygamma(&0.into(), &x[0])),
     ("pochhammer risingfactorial", [2, 2], |x| products::rising(&x[0], &x[1])),
     ("fallingfactorial", [2, 2], |x| products::rising(&(&x[0] - &x[1] + 1), &x[1])),
     ("qpochhammer", [3, 3], |x| products::q_rising(&x[0], &x[1], &x[2])),

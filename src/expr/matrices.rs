@@ -1,21 +1,24 @@
 //! Matrices inside an expression, as a Hamiltonian has them. A product keeps the order of its factors.
 
 use super::Expr;
-use super::tree::Kind;
+use super::special::Family;
+use super::tree::{Kind, Unknown};
 use crate::budget;
 use crate::error::{Error, Result, excerpt};
 use crate::matrix::Matrix;
 use crate::ring::rat::Rat;
 
-/// The name of the call that holds the entries of a square matrix, by rows. No text can spell it.
-const LITERAL: &str = "matrix ";
 /// The most rows, which is also the largest rank of a bundle.
 pub(crate) const MAX_ROWS: usize = 256;
+
+fn literal(entries: Vec<Expr>) -> Expr {
+    Unknown::of_family(Family::Matrix, "matrix", entries).into()
+}
 
 pub(crate) fn pauli(k: usize) -> Expr {
     let mut entries = [[1, 0, 0, 1], [0, 1, 1, 0], [0, -1, 1, 0], [1, 0, 0, -1]][k].map(Expr::from);
     entries.iter_mut().filter(|_| k == 2).for_each(|x| *x = &*x * Expr::i());
-    Expr::unknown(LITERAL, entries)
+    literal(entries.into())
 }
 
 pub(crate) fn identity(n: usize) -> Matrix<Expr> {
@@ -84,11 +87,11 @@ impl Expr {
         let m = blocks.first().map_or(1, Matrix::rows);
         let n = check_rows(a.rows() * m)?;
         let entry = |k: usize| blocks[k / n / m * a.rows() + k % n / m][(k / n % m, k % n % m)].clone();
-        Ok(Self::unknown(LITERAL, (0..n * n).map(entry)))
+        Ok(literal((0..n * n).map(entry).collect()))
     }
 
     pub(crate) fn has_matrix(&self) -> bool {
-        self.contains(&|part| part.as_unknown().is_some_and(|f| &*f.name == LITERAL))
+        self.contains(&|part| part.as_unknown().is_some_and(|f| f.family == Family::Matrix))
     }
 
     /// Returns its entries, or `None` if it is a scalar.
@@ -98,7 +101,7 @@ impl Expr {
         }
         let count = |e: &Self| e.factors().iter().filter(|factor| factor.has_matrix()).count();
         let matrix = match self.kind() {
-            Kind::Unknown(f) if &*f.name == LITERAL => {
+            Kind::Unknown(f) if f.family == Family::Matrix => {
                 Matrix::from_row_major(f.arguments.len().isqrt(), f.arguments.len().isqrt(), f.arguments.clone())
             }
             Kind::Sum(terms) => alike(terms).map(|all| {

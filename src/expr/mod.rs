@@ -18,6 +18,7 @@ mod assumptions;
 mod cases;
 pub(crate) mod field;
 mod function;
+mod gamma;
 pub(crate) mod library;
 pub(crate) mod matrices;
 pub(crate) mod names;

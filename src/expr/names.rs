@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expr;
+use super::special::Family;
 use super::tree::{Kind, Unknown};
 
 /// The names among which a value is looked up before it gets a new one. Only a program has more, and it has no repeats.
@@ -159,6 +160,7 @@ impl Names {
             };
             short.push(match e.as_unknown() {
                 Some(f) if f.is_users() && f.arguments.iter().all(|x| x.as_symbol().is_some()) => self.of_unknown(e),
+                Some(f) if f.family == Family::Conjugate => e,
                 _ if is_whole => self.if_shorter(e, uses, least),
                 _ => e,
             });

@@ -1,8 +1,8 @@
 //! Factorials and their kin. Each is a plain product where its length is a whole number, and else in terms of Γ.
 
 use super::Expr;
+use super::gamma::gamma;
 use super::library::{as_integer, whole};
-use super::tree::{Kind, Unknown};
 use crate::budget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::ring::int::Int;
@@ -10,13 +10,6 @@ use crate::ring::rat::Rat;
 
 /// The most factors of a product.
 pub(super) const MAX_FACTORS: i64 = 20_000;
-
-impl<T> Unknown<T> {
-    /// Returns whether it is Euler's function. A user's function of that name has no list of rules.
-    pub(crate) fn is_gamma(&self) -> bool {
-        &*self.name == "Gamma" && self.rules.as_ref().is_some_and(|rules| rules.is_empty())
-    }
-}
 
 /// Returns the product, with all its numbers multiplied out.
 fn product(factors: impl Iterator<Item = Expr>) -> Expr {
@@ -27,48 +20,11 @@ fn product(factors: impl Iterator<Item = Expr>) -> Expr {
 }
 
 /// Returns f(0) f(1) … f(k - 1), which for a negative k is 1/(f(-1) … f(k)).
-fn first_factors(k: i64, f: impl Fn(i64) -> Expr) -> Result<Expr> {
+pub(super) fn first_factors(k: i64, f: impl Fn(i64) -> Expr) -> Result<Expr> {
     if k.unsigned_abs() > MAX_FACTORS as u64 {
         return Err(Error::limit(format!("a product has more than the limit of {MAX_FACTORS} factors")));
     }
     Ok(if k < 0 { 1 / product((k..0).map(f)) } else { product((0..k).map(f)) })
-}
-
-fn euler(x: Expr) -> Expr {
-    Unknown { rules: Some([].into()), ..Unknown::new("Gamma", vec![x]) }.into()
-}
-
-/// Returns Γ(x) in terms of its value at the x - k whose constant term is from 0 to 1, unless that is x itself.
-pub(super) fn shifted_gamma(x: &Expr) -> Result<Option<Expr>> {
-    let terms = if let Kind::Sum(terms) = x.kind() { terms } else { std::slice::from_ref(x) };
-    let shift = terms.iter().find_map(Expr::as_number).map_or(0.0, |q| q.to_f64().floor()) as i64;
-    let (base, from) = (x - shift, |base: &Expr, k: i64| first_factors(k, |j| base + j));
-    Ok(match base.as_number() {
-        Some(q) if q.is_zero() && shift <= 0 => {
-            let error = Error::new(
-                ErrorKind::DivisionByZero,
-                "division by zero: Γ has a pole at 0, -1, -2, …, as n! has below 0",
-            );
-            return Err(error.with_help("only its reciprocal has a value there, which is 0"));
-        }
-        Some(q) if q.is_zero() => Some(from(&1.into(), shift - 1)?),
-        Some(q) if *q == Rat::ratio(1, 2) => Some(from(&base, shift)? * Expr::pi().sqrt()),
-        // Long fractions take far longer to cancel than to multiply.
-        Some(q) if shift.abs().saturating_mul(q.den.bits() as i64) > MAX_FACTORS / 4 => {
-            return Err(Error::limit("this fraction is too large an argument of Γ or of a factorial"));
-        }
-        _ if shift == 0 => None,
-        _ => Some(from(&base, shift)? * euler(base)),
-    })
-}
-
-pub(super) fn gamma(x: &Expr) -> Result<Expr> {
-    let x = if x.symbols().is_empty() && x.as_number().is_none() { x.simplify()? } else { x.clone() };
-    if x.as_number().and_then(Rat::integer).is_some_and(|k| k <= 0) {
-        // This is an error once it is used, unless it is inverted first.
-        return Ok(euler(0.into()));
-    }
-    Ok(shifted_gamma(&x)?.unwrap_or_else(|| euler(x)))
 }
 
 pub(super) fn double_factorial(n: i64) -> Result<Expr> {

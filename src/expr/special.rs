@@ -1,22 +1,83 @@
-//! Functions that are known by their differential equations: Bessel's, antiderivatives, and those of `rules`.
+//! Functions that are known by their differential equations: Bessel's, Euler's, antiderivatives, and those of `rules`.
 //!
 //! Each is an unknown function of which some derivatives are rewritten as soon as they arise.
 
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::Expr;
 use super::tree::{Name, Unknown};
+use super::{Expr, angle, gamma};
 use crate::budget;
 use crate::error::{Error, Result};
 
-/// The names, and the signs s and t in f′(ν) = ν f(ν)/x + s f(ν + 1) and f(ν + 1) = t f(ν - 1) - 2 s ν f(ν)/x.
-pub(crate) const BESSEL: [(&str, i32, i32); 4] =
-    [("besselj", -1, -1), ("bessely", -1, -1), ("besseli", 1, 1), ("besselk", -1, 1)];
 /// Higher orders of Bessel functions are not reduced to the lowest two.
 const MAX_REDUCED_ORDER: i64 = 16;
 /// How many rules may apply within each other.
 const MAX_NESTING: usize = 40;
+
+/// What an [`Unknown`] is a derivative of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Family {
+    /// A function that the user named, with or without rules; or an operation in an identity, such as `pf`.
+    User,
+    /// Its one rule has the integrand.
+    Antiderivative,
+    Bessel(Bessel),
+    /// atan2(y, x).
+    Angle,
+    Gamma,
+    /// ψ(n, x), the derivative of order n + 1 of log Γ(x).
+    Polygamma,
+    /// The conjugate of a complex coordinate, as results write it.
+    Conjugate,
+    /// A square matrix, with its entries by rows as the arguments.
+    Matrix,
+}
+
+impl Family {
+    /// Returns the family of a name in SymPy, which is how [`Expr::unknown`] and [`View`](super::View) know them.
+    pub(super) fn named(name: &str, arguments: usize) -> Self {
+        match (name, arguments) {
+            ("atan2", 2) => Self::Angle,
+            ("polygamma", 2) => Self::Polygamma,
+            ("conjugate", 1) => Self::Conjugate,
+            (_, 2) if let Some(kind) = Bessel::named(name) => Self::Bessel(kind),
+            _ => Self::User,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Bessel {
+    J,
+    Y,
+    I,
+    K,
+}
+
+impl Bessel {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        [Self::J, Self::Y, Self::I, Self::K].into_iter().find(|kind| kind.name() == name)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::J => "besselj",
+            Self::Y => "bessely",
+            Self::I => "besseli",
+            Self::K => "besselk",
+        }
+    }
+
+    /// Returns s and t in f′(ν) = ν f(ν)/x + s f(ν + 1) and f(ν + 1) = t f(ν - 1) - 2 s ν f(ν)/x.
+    fn signs(self) -> (i32, i32) {
+        match self {
+            Self::J | Self::Y => (-1, -1),
+            Self::I => (1, 1),
+            Self::K => (-1, 1),
+        }
+    }
+}
 
 /// The equation that gives one derivative of a function, and so all its further derivatives.
 #[derive(Debug, PartialEq)]
@@ -51,13 +112,9 @@ impl Drop for Level {
 }
 
 impl<T> Unknown<T> {
-    fn bessel(&self) -> Option<(i32, i32)> {
-        BESSEL.iter().find(|kind| kind.0 == &*self.name && self.arguments.len() == 2).map(|kind| (kind.1, kind.2))
-    }
-
     /// Returns the rule of an antiderivative, whose value is the integrand and whose first parameter is the variable.
     pub(crate) fn integrand(&self) -> Option<&Rule> {
-        self.rules.as_ref().filter(|_| self.name.starts_with('∫')).map(|rules| &rules[0])
+        self.rules.as_ref().filter(|_| self.family == Family::Antiderivative).map(|rules| &rules[0])
     }
 
     /// Returns whether it obeys an equation.
@@ -67,7 +124,7 @@ impl<T> Unknown<T> {
 
     /// Returns whether the user named it.
     pub(crate) fn is_users(&self) -> bool {
-        self.bessel().is_none() && self.integrand().is_none() && !self.is_angle() && !self.is_gamma()
+        self.family == Family::User
     }
 }
 
@@ -80,11 +137,13 @@ impl Unknown<Expr> {
             return Err(error.with_help("write the highest derivative on the left, and only lower ones on the right"));
         }
         budget::checkpoint();
-        let value = match self.bessel() {
-            Some(signs) => self.by_recurrence(signs),
-            None if self.is_gamma() && self.orders == [0] => super::products::shifted_gamma(&self.arguments[0])?,
-            None if self.is_angle() => super::angle::derivative(self),
-            None => self.by_rule().transpose()?,
+        let value = match self.family {
+            Family::Bessel(kind) => self.by_recurrence(kind),
+            Family::Gamma => gamma::rewritten(self)?,
+            Family::Polygamma => gamma::rewritten_polygamma(self)?,
+            Family::Angle => angle::derivative(self),
+            Family::User | Family::Antiderivative => self.by_rule().transpose()?,
+            Family::Conjugate | Family::Matrix => None,
         };
         value.map(convert).transpose()
     }
@@ -100,7 +159,8 @@ impl Unknown<Expr> {
         Some(rule.derivative(rules, &self.orders).map(|value| value.bound(&rule.parameters, &self.arguments)))
     }
 
-    fn by_recurrence(&self, (s, t): (i32, i32)) -> Option<Expr> {
+    fn by_recurrence(&self, kind: Bessel) -> Option<Expr> {
+        let (s, t) = kind.signs();
         let ([order, x], [0, slopes]) = (&self.arguments[..], &self.orders[..]) else { return None };
         let f = |step: i32, x: &Expr| Expr::unknown(&self.name, [order + step, x.clone()]);
         if *slopes > 0 {
@@ -108,13 +168,8 @@ impl Unknown<Expr> {
             let slope = (1..*slopes).fold(order * f(0, &t) / &t + s * f(1, &t), |slope, _| slope.derivative("ξ"));
             return Some(slope.substitute("ξ", x));
         }
-        let terms = if let super::tree::Kind::Sum(terms) = order.kind() { terms } else { std::slice::from_ref(order) };
-        let whole = terms.iter().find_map(Expr::as_number).map_or(0.0, |q| q.to_f64().floor());
-        match whole as i64 {
-            0.. if x.is_literal_zero()
-                && order.as_number().is_some()
-                && matches!(&*self.name, "besselj" | "besseli") =>
-            {
+        match gamma::whole_part(order) {
+            0.. if x.is_literal_zero() && order.as_number().is_some() && matches!(kind, Bessel::J | Bessel::I) => {
                 Some(i32::from(order.is_literal_zero()).into())
             }
             k if k.unsigned_abs() > MAX_REDUCED_ORDER as u64 => None,
@@ -137,7 +192,7 @@ impl Expr {
         let others = self.symbols().into_iter().filter(|other| other != name).map(Name::from);
         let parameters: Vec<Name> = [name.into()].into_iter().chain(others).collect();
         let (name, orders) = (format!("∫ {self} d{name}"), (0..parameters.len()).map(|k| u32::from(k == 0)).collect());
-        let f = Unknown::new(&name, parameters.iter().map(|x| Self::symbol(x)).collect());
+        let f = Unknown::of_family(Family::Antiderivative, &name, parameters.iter().map(|x| Self::symbol(x)).collect());
         let rule = Rule { name: f.name.clone(), parameters, orders, value: self.clone() };
         Unknown { rules: Some([rule].into()), ..f }.into()
     }
@@ -145,7 +200,7 @@ impl Expr {
     /// Returns the expression with the rules attached to the functions that they are about.
     pub(crate) fn obeying(&self, rules: &Arc<[Rule]>) -> Self {
         self.rewrite(&|part| {
-            let f = part.as_unknown().filter(|f| f.rules.is_none())?;
+            let f = part.as_unknown().filter(|f| f.is_users() && f.rules.is_none())?;
             rules.iter().any(|rule| rule.name == f.name && rule.parameters.len() == f.arguments.len()).then(|| {
                 let arguments = f.arguments.iter().map(|x| x.obeying(rules)).collect();
                 Unknown { rules: Some(rules.clone()), ..f.with_arguments(arguments) }.into()

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Function;
-use super::special::Rule;
+use super::special::{Family, Rule};
 use crate::budget::MAX_DEPTH;
 use crate::error::{Error, Place, Result};
 use crate::ring::Scaled;
@@ -57,6 +57,8 @@ pub(crate) enum Kind {
 /// A partial derivative of an unknown function, at some arguments.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Unknown<T> {
+    pub(crate) family: Family,
+    /// It tells the function from all others, also from those of other families.
     pub(crate) name: Name,
     pub(crate) orders: Vec<u32>,
     pub(crate) arguments: Vec<T>,
@@ -66,11 +68,21 @@ pub(crate) struct Unknown<T> {
 
 impl<T> Unknown<T> {
     pub(crate) fn new(name: &str, arguments: Vec<T>) -> Self {
-        Self { name: name.into(), orders: vec![0; arguments.len()], arguments, rules: None }
+        Self::of_family(Family::named(name, arguments.len()), name, arguments)
+    }
+
+    pub(super) fn of_family(family: Family, name: &str, arguments: Vec<T>) -> Self {
+        Self { family, name: name.into(), orders: vec![0; arguments.len()], arguments, rules: None }
     }
 
     pub(crate) fn with_arguments<U>(&self, arguments: Vec<U>) -> Unknown<U> {
-        Unknown { name: self.name.clone(), orders: self.orders.clone(), arguments, rules: self.rules.clone() }
+        Unknown {
+            family: self.family,
+            name: self.name.clone(),
+            orders: self.orders.clone(),
+            arguments,
+            rules: self.rules.clone(),
+        }
     }
 
     pub(crate) fn differentiated(&self, slot: usize) -> Self
@@ -121,8 +133,8 @@ impl Expr {
         match &node.kind {
             Kind::Differential(_) => node.has_differential = true,
             Kind::Unknown(f) => {
-                node.has_angle = f.is_angle() && f.orders == [0, 0];
-                node.partial |= f.is_gamma();
+                node.has_angle = f.family == Family::Angle && f.orders == [0, 0];
+                node.partial |= matches!(f.family, Family::Gamma | Family::Polygamma);
             }
             Kind::Sum(parts) | Kind::Product(parts) => node.has_angle = parts.iter().any(Self::has_angle),
             Kind::Infinity => node.partial = true,
@@ -234,8 +246,14 @@ impl Expr {
 
     /// Returns the names of the symbols that occur, sorted.
     pub fn symbols(&self) -> Vec<String> {
+        Self::symbols_of([self])
+    }
+
+    pub(crate) fn symbols_of<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<String> {
         let mut names = BTreeSet::new();
-        self.visit(&mut |e| names.extend(e.as_symbol().cloned()));
+        for e in all {
+            e.visit(&mut |part| names.extend(part.as_symbol().cloned()));
+        }
         names.iter().map(|name| name.to_string()).collect()
     }
 
@@ -292,7 +310,8 @@ impl Expr {
 
     /// Returns whether it is the value of Γ at a pole, whose reciprocal is 0.
     fn is_pole_of_gamma(&self) -> bool {
-        self.as_unknown().is_some_and(|f| f.is_gamma() && f.orders == [0] && f.arguments[0].is_literal_zero())
+        self.as_unknown()
+            .is_some_and(|f| f.family == Family::Gamma && f.orders == [0] && f.arguments[0].is_literal_zero())
     }
 
     pub(crate) fn has_differential(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use num_rational::BigRational;
 
+use super::special::Family;
 use super::tree::Kind;
 use super::{Expr, Function};
 use crate::ring::Scaled;
@@ -66,7 +67,7 @@ impl Expr {
                 &f.arguments,
                 &f.orders,
             ),
-            Kind::Unknown(f) if f.is_gamma() && f.orders == [0] => View::Gamma(&f.arguments[0]),
+            Kind::Unknown(f) if f.family == Family::Gamma && f.orders == [0] => View::Gamma(&f.arguments[0]),
             Kind::Unknown(f) => View::Unknown(&f.name, &f.arguments, &f.orders),
             Kind::Wedge([a, b]) => View::Wedge(a, b),
             Kind::Tensor([a, b]) => View::Tensor(a, b),

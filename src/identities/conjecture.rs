@@ -167,8 +167,7 @@ impl Conjecture {
         budget::stage("identity");
         let matrices = self.generic_matrices()?;
         let is_declared = |name: &String| matrices.iter().any(|matrix| matrix.0 == *name);
-        let scalars: Vec<String> = Expr::unknown("", sides.clone())
-            .symbols()
+        let scalars: Vec<String> = Expr::symbols_of(&sides)
             .into_iter()
             .filter(|name| !is_declared(name) && name != "T" && name != "Id")
             .collect();
@@ -272,7 +271,7 @@ pub(super) struct Point {
 
 impl Point {
     pub(super) fn new(matrices: &[(String, Matrix<Expr>)], scalars: &[String], seed: u64, reach: u64) -> Self {
-        let entries = Expr::unknown("", matrices.iter().flat_map(|matrix| matrix.1.entries()).cloned()).symbols();
+        let entries = Expr::symbols_of(matrices.iter().flat_map(|matrix| matrix.1.entries()));
         let value = |name: &String| {
             (name.bytes().fold(seed, |seed, byte| scramble(seed ^ u64::from(byte))) % (2 * reach + 1)) as i64
                 - reach as i64

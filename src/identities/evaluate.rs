@@ -97,12 +97,12 @@ struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     fn new(sides: &[Expr; 2], matrices: &'a Named) -> Self {
-        let (both, mut constants) = (Expr::unknown("", sides.clone()), Vec::new());
+        let mut constants = Vec::new();
         let is_of_matrices = |e: &Expr| match e.kind() {
             Kind::Symbol(name) => ["T", "Id"].contains(&&**name) || matrices.iter().any(|matrix| matrix.0 == **name),
             kind => *kind == Kind::ImaginaryUnit,
         };
-        both.visit(&mut |e| {
+        let mut note = |e: &Expr| {
             let is_constant = match e.kind() {
                 Kind::Number(q) => q.num.small().and(q.den.small()).is_none(),
                 Kind::Power([_, k]) => k.as_number().is_none_or(|k| !k.den.is_one()),
@@ -111,8 +111,9 @@ impl<'a> Inputs<'a> {
             };
             constants
                 .extend((is_constant && !constants.contains(e) && !e.contains(&is_of_matrices)).then(|| e.clone()));
-        });
-        Self { symbols: both.symbols(), constants, matrices }
+        };
+        sides.iter().for_each(|side| side.visit(&mut note));
+        Self { symbols: Expr::symbols_of(sides), constants, matrices }
     }
 
     fn all(&self) -> Vec<Expr> {

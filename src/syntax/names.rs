@@ -1,6 +1,7 @@
 //! The spellings of letters, constants and functions.
 
 use crate::expr::Function;
+use crate::expr::special::Bessel;
 
 const GREEK: [(&str, &str); 35] = [
     ("alpha", "α"),
@@ -111,7 +112,7 @@ pub(super) fn is_foreign(word: &str) -> bool {
 /// Returns SymPy's name of a Bessel function.
 pub(super) fn bessel(word: &str) -> Option<&'static str> {
     let plain = word.to_lowercase().replace('_', "");
-    crate::expr::special::BESSEL.iter().map(|kind| kind.0).find(|name| *name == plain)
+    Bessel::named(&plain).map(Bessel::name)
 }
 
 /// The functions that other systems build their expressions from.

@@ -2,7 +2,7 @@
 
 use super::names;
 use super::print::{Format, Level, Printer};
-use crate::expr::special::Rule;
+use crate::expr::special::{Family, Rule};
 use crate::expr::tree::Unknown;
 use crate::expr::{Expr, Function};
 
@@ -57,13 +57,14 @@ impl Printer {
         if let Some(rule) = f.integrand() {
             return self.antiderivative(f, rule);
         }
-        if let ("conjugate", [z], Format::Latex | Format::Mathematica) = (&*f.name, &f.arguments[..], self.format) {
+        if let (Family::Conjugate, [z], Format::Latex | Format::Mathematica) = (f.family, &f.arguments[..], self.format)
+        {
             self.choose(["", "", "Conjugate[", "\\bar{"]);
             self.write(z, Level::Sum);
             return self.choose(["", "", "]", "}"]);
         }
         let order: u32 = f.orders.iter().sum();
-        if f.is_angle() && order == 0 && self.format == Format::Mathematica {
+        if f.family == Family::Angle && order == 0 && self.format == Format::Mathematica {
             self.out += "ArcTan";
             return self.arguments(&[f.arguments[1].clone(), f.arguments[0].clone()], "");
         }
@@ -78,7 +79,7 @@ impl Printer {
             self.out += &"'".repeat(order as usize);
             // Without a mark, f(2*x) could be read as a product.
             let is_clear = order > 0 || f.arguments.len() > 1 || f.arguments.iter().all(|x| x.as_symbol().is_some());
-            let is_marked = !is_clear && !names::is_callable(&f.name) && !f.is_gamma();
+            let is_marked = !is_clear && f.is_users() && !names::is_callable(&f.name);
             self.choose(["", "", "", if is_marked { "\\mathopen{}" } else { "" }]);
             let has_comma = is_marked && !matches!(self.format, Format::Latex | Format::Mathematica);
             self.arguments(&f.arguments, if has_comma { "," } else { "" });
@@ -108,11 +109,10 @@ impl Printer {
 
     fn function_name(&mut self, f: &Unknown<Expr>) {
         match self.format {
-            _ if f.is_gamma() => self.choose(["Gamma", "gamma", "Gamma", "\\Gamma"]),
+            _ if f.family == Family::Gamma => self.choose(["Gamma", "gamma", "Gamma", "\\Gamma"]),
             Format::Latex if names::is_callable(&f.name) => self.put(format_args!("\\operatorname{{{}}}", f.name)),
-            Format::Mathematica if !f.is_users() && !f.is_angle() => {
-                self.put(format_args!("Bessel{}", f.name[6..].to_uppercase()))
-            }
+            Format::Mathematica if let Family::Bessel(kind) = f.family => self.put(format_args!("Bessel{kind:?}")),
+            Format::Mathematica if f.family == Family::Polygamma => self.out += "PolyGamma",
             _ => self.name(&f.name),
         }
     }
@@ -175,7 +175,10 @@ impl Printer {
             Format::Mathematica => match (name.split_once('_'), greek) {
                 (Some((stem, subscript)), _) => {
                     self.out += "Subscript[";
-                    self.name(stem);
+                    match stem {
+                        "" => self.out += "\"\"",
+                        _ => self.name(stem),
+                    }
                     self.put(format_args!(", \"{subscript}\"]"));
                 }
                 (_, Some("hbar")) => self.put(format_args!("\\[HBar]{subscript}")),

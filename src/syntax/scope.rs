@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::expr::special::Family;
 use crate::expr::tree::Kind;
 
 use super::lexer::{Gap, Lexeme, Text, Token};
@@ -91,7 +92,7 @@ impl Scope {
                 Some(self.definitions.get(&**name)?.as_ref().filter(|d| d.parameters.is_empty())?.body.clone())
             }
             Kind::Unknown(f) => {
-                if let ("conjugate", [z]) = (&*f.name, &f.arguments[..]) {
+                if let (Family::Conjugate, [z]) = (f.family, &f.arguments[..]) {
                     return Some(self.resolved(z).conjugate());
                 } else if let Some(rule) = f.integrand() {
                     let arguments = Vec::from_iter(f.arguments.iter().map(|x| self.resolved(x)));
