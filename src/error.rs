@@ -71,12 +71,15 @@ pub enum Setting {
     General,
     /// A polynomial modulo which the entries are taken.
     Relation,
+    /// The declaration of names in a geometry.
+    Parameters,
 }
 
 impl Setting {
     fn in_rust(self) -> &'static str {
         match self {
             Self::Values => "`GeometryBuilder::set`",
+            Self::Parameters => "`GeometryBuilder::parameters`",
             Self::Point => "`GeometryBuilder::at`",
             Self::Numeric => "`Integration::numeric`",
             Self::MaxTerms => "`Budget::with_max_terms`",

@@ -19,6 +19,7 @@ class Keywords(TypedDict, total=False):
 
     domain: Mapping[Any, Any] | None
     assume: Any
+    parameters: Any
     values: Mapping[Any, Any] | None
     at: Mapping[Any, Any] | None
     order: tuple[Any, int] | None
@@ -50,7 +51,7 @@ class Keywords(TypedDict, total=False):
 # The keywords whose value is passed on as it is.
 _PLAIN = (
     "metric inverse_metric coframe frame frame_metric signature embedding potential volume boundary cones "
-    "connection curvature fibre_metric projector hamiltonian bands"
+    "connection curvature fibre_metric projector hamiltonian bands parameters"
 )
 
 

@@ -81,6 +81,7 @@ impl Description {
                 "bands" => builder.bands(value),
                 "volume" => builder.volume(value),
                 "equations" => builder.equations(value),
+                "parameters" => builder.parameters(value),
                 "rules" => builder.rules(value),
                 _ => builder.assume(value),
             };

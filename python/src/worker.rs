@@ -20,6 +20,7 @@ const BRIEF: usize = 256;
 pub(crate) fn worded(error: &pfaff::Error) -> String {
     let keyword = |setting| match setting {
         Setting::Values => "`values`",
+        Setting::Parameters => "`parameters`",
         Setting::Point => "`at`",
         Setting::Numeric => "`numeric=True`",
         Setting::MaxTerms => "`max_terms`",

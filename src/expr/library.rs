@@ -80,7 +80,7 @@ pub(crate) fn lacking(name: &str) -> Error {
         .with_help("write it in terms of the functions that docs/input.md lists")
 }
 
-pub(super) fn as_integer(e: &Expr) -> Result<Option<i64>> {
+pub(crate) fn as_integer(e: &Expr) -> Result<Option<i64>> {
     Ok(if e.as_number().is_some() { e.clone() } else { e.simplify()? }.as_number().and_then(Rat::integer))
 }
 

@@ -1,9 +1,8 @@
 //! An equation over named generic matrices, and the search for a counterexample.
 
-use super::{Identity, degree, evaluate, solve};
+use super::{Identity, degree, evaluate, solve, unit};
 use crate::error::{Place, suggest};
 use crate::expr::library::whole;
-use crate::expr::tree::Kind;
 use crate::ring::word::scramble;
 use crate::syntax::{Scope, Text, names};
 use crate::{Error, ErrorKind, Expr, Matrix, Result, Setting, budget};
@@ -13,7 +12,7 @@ pub(super) const MAX_SIZE: usize = 20;
 
 /// An equation to check.
 ///
-/// It may use `+`, `*`, integer powers, `A^T`, `I`, scalars with small letters, entries `a12` or `A[1, 2]`, `sum`,
+/// It may use `+`, `*`, integer powers, `A^T`, `I` or `Id`, scalars with small letters, entries `a12` or `A[1, 2]`, `sum`,
 /// `product`, `pf`, `det`, `tr`, `adj`, `padj`, `inv`, `block(A, B, C, D)`, `pf(A, rows…)`, `pf_without(A, rows…)`,
 /// `minor(A, rows…, columns…)` and `partial(f, x)`.
 #[derive(Clone, Debug)]
@@ -104,10 +103,9 @@ impl Conjecture {
             let (text, mut scope) = (Text::new(Place::whole("statement", &self.statement))?, Scope::new(&[]));
             scope.matrices = self.matrices.iter().map(|matrix| matrix.0.clone()).collect();
             scope.survey(&text);
+            scope.check_names()?;
             let (left, right) = scope.equation(&text)?;
-            if [&left, &right].iter().any(|side| side.contains(&|part| has_idle_unit(part, &scope.matrices))) {
-                budget::warn("`I` is the identity matrix here; write sqrt(-1) for the imaginary unit".into());
-            }
+            unit::check([&left, &right], &scope.matrices).map_err(|error| error.at(&text.place))?;
             self.check_sides([self.with_own_entries(&left)?, self.with_own_entries(&right)?])
         })
     }
@@ -225,14 +223,6 @@ impl Conjecture {
         }
         Ok(matrices)
     }
-}
-
-/// Returns whether `I` is raised to a power, or multiplies what holds a matrix: there it hardly means the identity.
-fn has_idle_unit(e: &Expr, matrices: &[String]) -> bool {
-    let has_unit = e.kind().children().contains(&Expr::i());
-    has_unit
-        && (matches!(e.kind(), Kind::Power(_))
-            || e.factors().len() > 1 && matrices.iter().any(|name| e.has_symbol(name)))
 }
 
 fn has_partial(sides: &[Expr; 2]) -> bool {

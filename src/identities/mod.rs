@@ -16,6 +16,7 @@ mod known;
 mod mathematica;
 mod relations;
 mod solve;
+mod unit;
 
 use std::fmt;
 

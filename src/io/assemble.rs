@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::builder::GeometryBuilder;
-use super::definitions::{Definitions, name_of, text_of};
+use super::definitions::{Definitions, declare, name_of, text_of};
 use super::input::{Item, Leaf};
 use super::keys::Keys;
 use super::reader::{Reader, Written};
@@ -174,6 +174,7 @@ impl GeometryBuilder {
         if let Some(written) = texts.structure.as_ref().filter(|written| written.is_bundle()) {
             spellings::add_pauli_matrices(&mut scope, &all, written.is_formula_in_matrices());
         }
+        self.declare_names(&texts, &all, &chart, &mut scope)?;
         for leaf in all.iter().flat_map(Leaf::parts) {
             if let Leaf::Text(text) = leaf {
                 scope.survey(text);
@@ -181,6 +182,7 @@ impl GeometryBuilder {
         }
         let used = all.iter().flat_map(|leaf| leaf.uses(&scope)).collect();
         let abbreviations = definitions.resolve(&mut scope)?;
+        scope.check_names()?;
 
         let mut reader = Reader {
             scope: &scope,
@@ -259,6 +261,22 @@ impl GeometryBuilder {
         }
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
+    }
+
+    /// Declares `parameters`, the names that `assume` bounds, that of `order`, and those that came as symbols.
+    fn declare_names(&self, texts: &Texts, all: &[Leaf], chart: &[String], scope: &mut Scope) -> Result<()> {
+        self.parameters.iter().try_for_each(|item| declare(item, chart, scope))?;
+        texts.conditions.iter().for_each(|text| scope.declare_bounded(text));
+        if let Some((name, _)) = &self.order {
+            scope.keep_whole(&name_of(name)?);
+        }
+        let given = all.iter().flat_map(Leaf::parts).filter_map(|leaf| match leaf {
+            Leaf::Expr(e) => Some(e),
+            _ => None,
+        });
+        let bounded = self.assumptions.inequalities.iter().flat_map(|x| [&x.larger, &x.smaller]);
+        Expr::symbols_of(given.chain(bounded)).iter().for_each(|name| scope.keep_whole(name));
+        Ok(())
     }
 
     /// Returns the keys with the first item of each list.

@@ -14,6 +14,7 @@ pub struct GeometryBuilder {
     pub(super) keys: Keys,
     /// The forms of `[d]` with their derivatives.
     pub(super) forms: Vec<[Item; 2]>,
+    pub(super) parameters: Vec<Item>,
     pub(super) equations: Vec<Item>,
     pub(super) rules: Vec<Item>,
     pub(super) assume: Vec<Item>,
@@ -51,6 +52,7 @@ impl GeometryBuilder {
             name: None,
             keys: Keys::default(),
             forms: Vec::new(),
+            parameters: Vec::new(),
             equations: Vec::new(),
             rules: Vec::new(),
             assume: Vec::new(),
@@ -81,7 +83,7 @@ impl GeometryBuilder {
         self.key("metric", metric)
     }
 
-    /// Sets the metric by a list of orthonormal 1-forms.
+    /// Sets the metric by orthonormal 1-forms: a list of them, or a row of components for each.
     pub fn coframe(self, forms: impl Into<Input>) -> Self {
         self.key("coframe", forms)
     }
@@ -180,6 +182,19 @@ impl GeometryBuilder {
     /// Adds rules for the derivatives of unknown functions. Each is a text such as `"f'(r) = f(r)/r"`, or a pair of sides.
     pub fn rules(mut self, rules: impl Into<Input>) -> Self {
         self.rules.extend(rules.into().0.items(|byte| b",;".contains(&byte)));
+        self
+    }
+
+    /// Declares names, such as `"bx, rf(r)"`. One that also reads as a product is refused unless it is declared.
+    ///
+    /// ```
+    /// let surface = pfaff::Geometry::builder("x, y").metric("dx^2 + exp(2*bx*x)*dy^2");
+    /// assert_eq!(surface.build().unwrap_err().kind(), pfaff::ErrorKind::Ambiguous);
+    /// assert_eq!(surface.parameters("bx").build()?.parameters(), ["bx"]);
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn parameters(mut self, names: impl Into<Input>) -> Self {
+        self.parameters.extend(names.into().0.items(|byte| b",; \t\n".contains(&byte)));
         self
     }
 

@@ -56,6 +56,19 @@ fn as_call(item: &Item) -> (Item, Vec<Item>) {
     }
 }
 
+/// Declares a name of `parameters`, which is a function if it has arguments.
+pub(super) fn declare(item: &Item, chart: &[String], scope: &mut Scope) -> Result<()> {
+    let (name, arguments) = as_call(item);
+    let name = name_of(&name)?;
+    if chart.iter().any(|x| *x == name || name.strip_prefix('d') == Some(x)) {
+        return Err(Error::invalid(format!("{name} is a coordinate or its differential, so it is no parameter"))
+            .with_help("choose another name")
+            .at(item.place()));
+    }
+    scope.declare(&name, !arguments.is_empty());
+    Ok(())
+}
+
 fn entry([key, body]: &[Item; 2], is_set: bool) -> Result<Entry> {
     let root = match key {
         Item::Text(place) => ["^2", "²", "^{2}", "**2"]

@@ -15,11 +15,10 @@ use crate::syntax::latex::is_command;
 use crate::{Error, ErrorKind, Geometry, Result};
 
 /// The keys that are not among [`keys::single`].
-const LISTS: [&str; 10] =
-    ["name", "assume", "boundary", "cones", "let", "domain", "equations", "rules", "projective", "d"];
+const LISTS: [&str; 11] =
+    ["name", "parameters", "assume", "boundary", "cones", "let", "domain", "equations", "rules", "projective", "d"];
 /// The keys that are taken for misplaced below [let] and [domain]. Any other may be the name of a value there.
-const RESERVED: &str =
-    "name coordinates metric coframe embedding signature connection curvature fibre_metric assume boundary let domain";
+const RESERVED: &str = "name coordinates parameters metric coframe embedding signature connection curvature fibre_metric assume boundary let domain";
 const BACKSLASH: &str = "put LaTeX in single quotes, where a backslash stands for itself";
 
 impl Geometry {
@@ -92,6 +91,7 @@ fn read(file: &Place) -> Result<GeometryBuilder> {
                 Some(false) => builder,
                 None => return Err(Error::invalid("`projective` is true or false").at(&file.part(value.span()))),
             },
+            "parameters" => builder.parameters(reader.input(value)?),
             "equations" => builder.equations(reader.input(value)?),
             "rules" => builder.rules(reader.input(value)?),
             "d" => reader

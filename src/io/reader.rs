@@ -28,7 +28,12 @@ pub(super) struct Written {
 impl Written {
     pub(super) fn new(key: &'static str, item: &Item, keys: &Keys) -> Result<Self> {
         let is_list = matches!(key, "coframe" | "embedding");
-        let rows = if is_list || key == "potential" { None } else { item.matrix()? };
+        let rows = match key {
+            "embedding" | "potential" => None,
+            // A list of forms is no square.
+            "coframe" => item.matrix().ok().flatten().filter(|rows| rows.rows() > 1),
+            _ => item.matrix()?,
+        };
         let leaves = match &rows {
             Some(rows) => rows.entries().to_vec(),
             None if is_list => item.items(|byte| byte == b',').iter().map(Item::leaf).collect::<Result<_>>()?,
@@ -100,7 +105,8 @@ impl Reader<'_> {
 
     /// Returns the expression with its functions obeying the rules, and with |x|² as x x̄ for a complex x.
     pub(super) fn completed(&self, e: &Expr) -> Expr {
-        let e = if self.rules.is_empty() { e.clone() } else { e.obeying(&self.rules) }.with_plain_angles(&self.known);
+        let e = if self.rules.is_empty() { e.clone() } else { e.obeying(&self.rules) };
+        let e = e.with_decided_steps().with_plain_angles(&self.known);
         if self.complex.is_empty() {
             return e;
         }
@@ -226,7 +232,8 @@ impl Reader<'_> {
 
     pub(super) fn structure(&self, written: &Written, keys: &Keys) -> Result<Structure> {
         let (Written { key, rows, leaves, products }, n) = (written, self.coordinates.len());
-        if matches!(*key, "coframe" | "embedding") && (leaves.len() < n || *key == "coframe" && leaves.len() > n) {
+        let is_list = matches!(*key, "coframe" | "embedding") && rows.is_none();
+        if is_list && (leaves.len() < n || *key == "coframe" && leaves.len() > n) {
             let what =
                 if *key == "coframe" { "the coframe has" } else { "the metric is degenerate: the embedding has" };
             return Err(Error::invalid(format!("{what} {} components, but there are {n} coordinates", leaves.len())));
@@ -243,7 +250,7 @@ impl Reader<'_> {
             "metric" => self.metric(rows.as_ref(), leaves)?,
             "inverse_metric" => Shape::Inverse(self.square(rows.as_ref(), "inverse metric")?.try_map(Expr::without_i)?),
             "potential" => Shape::Potential(self.scalar(&leaves[0])?.without_i()?),
-            "frame" => frame(self.square(rows.as_ref(), "frame")?)?,
+            "frame" | "coframe" if !is_list => frame(self.square(rows.as_ref(), key)?)?,
             "coframe" => {
                 let forms = leaves.iter().map(|leaf| self.form(leaf, 1)).collect::<Result<Vec<_>>>()?;
                 frame(Matrix::from_fn(n, n, |a, i| forms[a].get(&vec![i]).cloned().unwrap_or_else(|| 0.into())))?

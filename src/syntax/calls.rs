@@ -4,7 +4,8 @@ use super::lexer::{Gap, Token};
 use super::names;
 use super::parser::Parser;
 use super::scope::{Definition, integer_power, is_exponential, plain_arguments, slot_orders};
-use crate::error::{Error, ErrorKind, Place, Result};
+use super::survey::is_shifted_argument;
+use crate::error::{Error, ErrorKind, Place, Result, Setting};
 use crate::expr::tree::Unknown;
 use crate::expr::{Expr, Function};
 
@@ -42,10 +43,13 @@ impl Parser<'_> {
         }
         match name {
             "pi" | "Pi" => Ok(Expr::pi()),
-            "I" => Ok(Expr::i()),
-            "im" if self.scope.is_julias_unit() && !self.before_bracket() => Ok(Expr::i()),
+            "I" if self.since(start).text().trim_end_matches('}').ends_with('I') => Ok(Expr::i()),
+            "I" => Ok(self.imaginary_unit()),
+            "im" if self.scope.is_julias_unit() && !self.before_bracket() => Ok(self.imaginary_unit()),
             "minf" => Ok(-Expr::infinity()),
-            "nan" | "NaN" => Err(Error::invalid("NaN is not a finite number").at(&self.since(start))),
+            _ if names::is_undefined(name) => {
+                Err(Error::invalid(format!("{name} is not a finite number")).at(&self.since(start)))
+            }
             _ if names::is_infinity(name) => Ok(Expr::infinity()),
             "\\sqrt" | "sqrt" | "Sqrt" => {
                 let index = if name == "\\sqrt" && *self.peek() == Token::Open('[') { self.atom()? } else { 2.into() };
@@ -268,6 +272,8 @@ impl Parser<'_> {
         if !plain && primes == 0 && is_product && !self.has_comma() {
             return self.symbol(name, start);
         }
+        let is_like_eulers = !scope.parameters.contains(name)
+            && (name == "gamma" && is_shifted_argument(self.ahead()) || name == "Gamma" && scope.has_eulers_gamma);
         let (arguments, marked) = self.list()?;
         if let [form] = &arguments[..]
             && form.has_differential()
@@ -287,6 +293,7 @@ impl Parser<'_> {
             let help = format!("write {name}({0}) everywhere for a function, or {name}*({0}) for a product", inside());
             return Err(Error::new(ErrorKind::Ambiguous, cause).with_help(help).at(&self.since(start)));
         } else if !(is_function || is_applied || marked || square || arguments.len() > 1) {
+            self.check_letter(name, &arguments, start)?;
             let error = self.ambiguous(start, "a product", "a function");
             return Err(error
                 .with_help(format!("write {name}*({0}) for the product, or {name}({0},) for the function", inside())));
@@ -294,6 +301,11 @@ impl Parser<'_> {
             return Err(Error::syntax("a prime needs a function of one variable")
                 .with_help("write diff(f(x, y), x)")
                 .at(&self.since(start)));
+        }
+        if is_like_eulers && !marked {
+            return Err(self.either_gamma(name, start));
+        } else if !marked {
+            self.check_letter(name, &arguments, start)?;
         }
         let f = Expr::from(Unknown { orders: vec![primes; arguments.len()], ..Unknown::new(name, arguments) });
         Ok(self.raise(&f, power, start))
@@ -343,14 +355,18 @@ impl Parser<'_> {
             stem.len() == 1 && stem.starts_with(char::is_alphabetic) || names::greek(stem).is_some()
         });
         match stray {
-            Some((x, _)) if !self.scope.coordinates.is_empty() && !self.scope.is_coordinate(name) => {
+            Some((x, _))
+                if !self.scope.coordinates.is_empty()
+                    && !self.scope.is_coordinate(name)
+                    && !self.scope.parameters.contains(name) =>
+            {
                 let cause = format!(
                     "{name} is a stray differential: {x} is not among the coordinates {}",
                     self.scope.coordinates.join(", ")
                 );
                 let help =
-                    format!("add {x} to `coordinates`, define {name} in [let], or rename it if it is a parameter");
-                Err(Error::invalid(cause).with_help(help).at(&self.since(start)))
+                    format!("add {x} to `coordinates`, define {name} in [let], or declare it as a parameter with §");
+                Err(Error::invalid(cause).with_cure(help, &[Setting::Parameters]).at(&self.since(start)))
             }
             _ => {
                 self.scope.symbols.borrow_mut().insert(name.into());

@@ -33,6 +33,8 @@ impl Parser<'_> {
             return Ok(Some(Expr::unknown("entry", arguments).at(self.since(start))));
         } else if self.indices.is_empty() || self.scope.is_coordinate(name) || super::names::is_callable(name) {
             return Ok(None);
+        } else if next == Token::Open('[') && (name == "Gamma" || super::foreign::is_mathematicas(name)) {
+            return Ok(None);
         } else if let Some(value) = self.index(name) {
             return Ok(Some(value));
         } else if is_attached
@@ -82,6 +84,7 @@ impl Parser<'_> {
         let (open, length) = (self.at, self.before_comma().ok_or_else(|| usage(self))?);
         self.at += length + 1;
         let is_nested = matches!(self.peek(), Token::Open(_));
+        let is_sympys = *self.peek() == Token::Open('(');
         self.at += usize::from(is_nested);
         let (Token::Word(name) | Token::Name(name)) = self.peek().clone() else { return Err(usage(self)) };
         self.at += 1;
@@ -93,7 +96,9 @@ impl Parser<'_> {
         let closes = self.ahead().iter().take_while(|lexeme| matches!(lexeme.token, Token::Close(_))).count();
         let (&[low, high], true) = (&limits[..], closes > usize::from(is_nested)) else { return Err(usage(self)) };
         let (end, mut values) = (self.at + 1 + usize::from(is_nested), Vec::new());
-        for k in low..=high {
+        // SymPy follows Karr (1981): a range that runs backwards undoes the one between its ends. Elsewhere it is empty.
+        let is_reversed = is_sympys && high < low;
+        for k in if is_reversed { high + 1..=low - 1 } else { low..=high } {
             self.tokens_read += length;
             if self.tokens_read > MAX_TOKENS {
                 return Err(Error::limit(format!("the sums and products outgrow the limit of {MAX_TOKENS} parts"))
@@ -108,6 +113,11 @@ impl Parser<'_> {
             }
         }
         self.at = end;
-        Ok(if is_sum { Expr::sum(values) } else { Expr::product(values) })
+        Ok(match (is_sum, is_reversed) {
+            (true, false) => Expr::sum(values),
+            (true, true) => -Expr::sum(values),
+            (false, false) => Expr::product(values),
+            (false, true) => self.raise(&Expr::product(values), (-1).into(), start),
+        })
     }
 }

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::names;
+use rustc_hash::FxHashSet;
+
 use super::number::Numeral;
 use super::scripts::SUBSCRIPTS;
+use super::{foreign, names};
+use crate::budget::MAX_DEPTH;
 use crate::error::{Error, Place, Result};
 use crate::ring::rat::Rat;
 
@@ -96,6 +99,24 @@ pub(crate) fn unwrapped(place: Place) -> Place {
     place.as_read(&text)
 }
 
+pub(super) fn too_deep() -> Error {
+    Error::limit(format!("the expression is nested deeper than the limit of {MAX_DEPTH} levels"))
+}
+
+/// Refuses deep brackets at once. Several later passes look for the end of each bracket, which would take long.
+fn check_depth(place: &Place, lexemes: &[Lexeme]) -> Result<()> {
+    let mut depth = 0_usize;
+    for lexeme in lexemes {
+        match lexeme.token {
+            Token::Open(_) if depth == MAX_DEPTH => return Err(too_deep().at(&place.part(lexeme.range.clone()))),
+            Token::Open(_) => depth += 1,
+            Token::Close(_) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
 impl Text {
     pub(crate) fn new(place: Place) -> Result<Self> {
         Self::in_notation(place, false)
@@ -113,6 +134,7 @@ impl Text {
                 .map_err(|error| error.at(&place.part(lexer.start..lexer.at.max(lexer.start + c.len_utf8()))))?;
         }
         let (latex, mut lexemes) = (lexer.latex, lexer.lexemes);
+        check_depth(&place, &lexemes)?;
         // A formula often ends with the punctuation of its sentence or statement.
         while lexemes.pop_if(|last| matches!(last.token, Token::Mark(',' | ';'))).is_some() {}
         let is_call = |pair: &[Lexeme]| match (&pair[0].token, &pair[1].token) {
@@ -135,12 +157,12 @@ impl Text {
         is_function: impl Fn(&str) -> bool,
         is_name: impl Fn(&str) -> bool,
     ) -> Vec<Lexeme> {
-        let mut applied = Vec::new();
+        let mut applied = FxHashSet::default();
         for run in self.lexemes.windows(3).filter(|run| run[1].token == Token::Open('[')) {
             if let (Token::Word(name) | Token::Name(name), false) =
                 (&run[0].token, matches!(run[2].token, Token::Number(_)))
             {
-                applied.push(name);
+                applied.insert(name);
             }
         }
         let (mut result, mut rest) = (Vec::with_capacity(self.lexemes.len()), &self.lexemes[..]);
@@ -151,10 +173,13 @@ impl Text {
                 && let (Token::Open('['), Gap::None, Token::Close(']')) = (&open.token, open.gap, &close.token)
                 && let Some(k) = match &index.token {
                     Token::Number(k) if name == "log" && next.token == Token::Open('(') => Some(k.to_string()),
+                    Token::Number(k) if name == "Gamma" || foreign::is_mathematicas(name) => {
+                        Some(k.to_string()).filter(|k| is_name(&format!("{name}_{k}")))
+                    }
                     Token::Number(k) if k.den.is_one() && !names::is_callable(name) => {
                         Some(k.to_string()).filter(|_| {
                             matches!(next.token, Token::Open('[') | Token::Mark('\'')) && next.gap == Gap::None
-                                || !(self.mathematica || is_function(name) || applied.contains(&&*name))
+                                || !(self.mathematica || is_function(name) || applied.contains(&*name))
                         })
                     }
                     Token::Word(x) | Token::Name(x) => Some(x.clone())
@@ -235,6 +260,10 @@ impl<'a> Lexer<'a> {
             return self.old_upright();
         } else if c == '\\' {
             return self.command();
+        } else if self.starts_name() {
+            let name = self.subscript()?;
+            self.push(Token::Name(name));
+            return Ok(());
         } else if c == '_' || SUBSCRIPTS.contains(c) {
             return self.late_subscript();
         } else if is_plain_letter(c) {

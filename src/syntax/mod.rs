@@ -1,6 +1,7 @@
 //! Reading and writing expressions.
 
 mod calls;
+mod foreign;
 mod form;
 mod indices;
 pub(crate) mod latex;
@@ -11,8 +12,10 @@ mod parser;
 pub(crate) mod pieces;
 mod print;
 mod print_names;
+mod products;
 mod scope;
 mod scripts;
+mod survey;
 mod systems;
 pub(crate) mod table;
 
@@ -38,5 +41,6 @@ impl FromStr for Expr {
 pub(crate) fn parse_alone(coordinates: &[String], place: Place) -> Result<Expr> {
     let (text, mut scope) = (Text::new(place)?, Scope::new(coordinates));
     scope.survey(&text);
+    scope.check_names()?;
     scope.expression(&text)
 }

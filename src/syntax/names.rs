@@ -81,34 +81,6 @@ pub(super) fn function(word: &str, before_bracket: bool) -> Option<Function> {
     })
 }
 
-/// Functions of SymPy, Mathematica and Maple that we do not know, in small letters and without underscores.
-///
-/// Single letters and Greek ones are left out, since metrics use them for functions of their own.
-const FOREIGN: &str = "acoth acsc acsch airy airyai airyaiprime airybi airybiprime angerj appellf1 arccoth arccsc arccsch \
-    arcsec arcsech arg argument asec asech assoclaguerre bernoulli bernoullib beta betainc boole \
-    chebyshevt chebyshevu chi ci clip coshintegral cosintegral csgn cuberoot curl cylinderd dawson dawsonf digamma \
-    dilog dirac diracdelta dirichleteta div ei ellipe ellipk ellipticce ellipticck elliptice ellipticf elliptick ellipticpi \
-    elliptictheta erfcinv erfcx erfi erfinv eval evalf expand expint expintegrale expintegralei expm1 factor \
-    frac fractionalpart fresnelc fresnels fullsimplify gammainc gegenbauer gegenbauerc grad gudermannian hankel1 \
-    hankel2 hankelh1 hankelh2 harmonic harmonicnumber haversine hermite hermiteh heunb heunc heund \
-    heung heunt hyp1f1 hyp2f1 hyper hypergeom hypergeometric0f1 hypergeometric1f1 hypergeometric2f1 hypergeometricpfq \
-    hypergeometricu hypot if integerpart inverseerf inverseerfc inversefunction jacobi jacobiam jacobiamplitude jacobicd jacobicn \
-    jacobics jacobidc jacobidn jacobids jacobinc jacobind jacobins jacobip jacobisc jacobisd jacobisn jacobizeta jn kelvinbei \
-    kelvinber kummerm kummeru laguerre laguerrel laplacian legendreq lerchphi levicivita li \
-    limit lngamma log1p loggamma logintegral logisticsigmoid lowergamma mathieuc mathieus meijerg mod nintegrate \
-    norm paraboliccylinderd polygamma polylog ramp realabs root rootof round series shi si simplify sinc \
-    sinhintegral sinintegral sphericalbesselj sphericalbessely sphericaly struveh struvel surd together trigamma \
-    trunc unitbox unitstep uppergamma webere weierstrassp weierstrasspprime weierstrasssigma weierstrasszeta which whittakerm \
-    whittakerw wrightomega yn zeta";
-
-/// Returns whether the word, before a bracket, is a function of another system that we do not know.
-pub(super) fn is_foreign(word: &str) -> bool {
-    let plain = word.to_lowercase().replace('_', "");
-    // Short names with a subscript, such as S_i and Y_n, are the user's.
-    let is_users = greek(word).is_some() || word.contains('_') && plain.len() < 5;
-    !is_users && FOREIGN.split_whitespace().any(|name| name == plain)
-}
-
 /// Returns SymPy's name of a Bessel function.
 pub(super) fn bessel(word: &str) -> Option<&'static str> {
     let plain = word.to_lowercase().replace('_', "");
@@ -122,12 +94,16 @@ pub(super) const SYSTEM_FUNCTIONS: &str = "D Dt Power Rational Integer Float pow
 
 /// Returns whether the word means a function when a bracket follows.
 pub(crate) fn is_callable(word: &str) -> bool {
-    function(word, true).is_some()
-        || is_root(word.trim_start_matches('\\'))
+    is_elementary(word)
         || MATRIX_FUNCTIONS.contains(&word)
         || crate::Expr::can_call(word) && greek(word).is_none()
         || word != "D" && SYSTEM_FUNCTIONS.split_whitespace().any(|name| name == word)
-        || word.len() > 3 && (is_foreign(word) || bessel(word).is_some())
+        || word.len() > 3 && (super::foreign::is_lacking(word) || bessel(word).is_some())
+}
+
+/// Returns whether the word is a known function of one argument, or a root.
+pub(super) fn is_elementary(word: &str) -> bool {
+    function(word, true).is_some() || is_root(word.trim_start_matches('\\'))
 }
 
 pub(super) fn is_root(word: &str) -> bool {
@@ -138,9 +114,16 @@ pub(super) fn is_infinity(word: &str) -> bool {
     matches!(word, "inf" | "oo" | "infty" | "infinity" | "Infinity" | "Inf")
 }
 
+/// Returns whether the word is what some system prints for a value that does not exist, such as 1/0.
+pub(super) fn is_undefined(word: &str) -> bool {
+    matches!(word, "nan" | "NaN" | "zoo" | "ComplexInfinity" | "DirectedInfinity" | "Indeterminate")
+        || matches!(word, "undefined" | "Undefined" | "unsigned_infinity" | "UnsignedInfinity")
+}
+
 /// Returns whether the word has a meaning of its own, so that it cannot name a symbol.
 pub(crate) fn is_reserved(word: &str) -> bool {
-    matches!(word, "pi" | "Pi" | "I" | "minf" | "nan" | "NaN")
+    matches!(word, "pi" | "Pi" | "I" | "minf")
+        || is_undefined(word)
         || is_infinity(word)
         || is_root(word)
         || function(word, false).is_some()

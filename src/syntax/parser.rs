@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use super::Scope;
-use super::lexer::{Gap, Lexeme, Text, Token};
+use super::lexer::{Gap, Lexeme, Text, Token, too_deep};
 use super::scope::is_unit;
-use crate::budget::MAX_DEPTH;
+use crate::budget::{self, MAX_DEPTH};
 use crate::error::{Error, ErrorKind, Place, Result, Setting, excerpt};
 use crate::expr::tree::Kind;
 use crate::expr::{Assumptions, Expr};
+
+/// The work of reading one number, name or bracket, in the unit of the budget.
+const ATOM_WORK: usize = 100;
 
 pub(super) struct Parser<'a> {
     pub(super) scope: &'a Scope,
@@ -222,8 +225,7 @@ impl<'a> Parser<'a> {
     /// Runs a rule one level further in.
     pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= MAX_DEPTH {
-            let error = Error::limit(format!("the expression is nested deeper than the limit of {MAX_DEPTH} levels"));
-            return Err(error.at(&self.place(self.at..self.at + 1)));
+            return Err(too_deep().at(&self.place(self.at..self.at + 1)));
         }
         self.depth += 1;
         let value = rule(self);
@@ -288,7 +290,12 @@ impl<'a> Parser<'a> {
     pub(super) fn atom(&mut self) -> Result<Expr> {
         let (start, token) = (self.at, self.peek().clone());
         self.at += 1;
+        budget::spend(ATOM_WORK);
         match token {
+            Token::Number(q) if self.is_before_unit(start)? => {
+                self.at += 1;
+                Ok(Expr::number(q) * self.imaginary_unit())
+            }
             Token::Number(q) => Ok(Expr::number(q)),
             Token::Differential(name) => Ok(Expr::differential(&name).at(self.since(start))),
             Token::Word(name) | Token::Name(name) => self.named(&name, start),
@@ -312,6 +319,30 @@ impl<'a> Parser<'a> {
                 Err(self.unexpected("a number, a name or a bracket"))
             }
         }
+    }
+
+    /// Returns √-1. Among matrices [`Expr::i`] stands for the identity.
+    pub(super) fn imaginary_unit(&self) -> Expr {
+        if self.scope.matrices.is_empty() { Expr::i() } else { Expr::from(-1).sqrt() }
+    }
+
+    /// Returns whether the numeral that was just read is an imaginary one, as Python's `1j` and MATLAB's `1i` are.
+    fn is_before_unit(&mut self, start: usize) -> Result<bool> {
+        let Token::Word(unit) = self.peek().clone() else { return Ok(false) };
+        if unit == "im" || self.text.latex || !is_unit(&self.lexemes, self.at) {
+            return Ok(false);
+        }
+        let numeral = self.since(start);
+        let is_whole_operand = start > 0 && matches!(self.lexemes[start - 1].token, Token::Mark('^' | '/'));
+        // Nobody writes the factor 1 into a product, and whoever writes `*` elsewhere would write it here.
+        let is_one = matches!(numeral.text(), "1" | "1." | "1.0");
+        let is_starred = unit == "j" && self.scope.has_stars && !is_whole_operand;
+        let is_name = self.scope.bare.contains(&unit) || self.index(&unit).is_some();
+        if is_one && is_name {
+            self.at += 1;
+            return Err(self.ambiguous(start, "I", &unit));
+        }
+        Ok(!is_name && (is_one || is_starred))
     }
 
     /// Parses the argument of a command of TeX: a group or one token.

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::special::Family;
@@ -11,7 +12,9 @@ use crate::expr::tree::Kind;
 use super::lexer::{Gap, Lexeme, Text, Token};
 use super::names;
 use super::parser::Parser;
-use crate::error::{Error, ErrorKind, Result};
+use super::products::Usage;
+use super::survey::is_operand;
+use crate::error::{Place, Result};
 use crate::expr::{Assumptions, Expr};
 
 /// Words beyond this length are names, and are never split.
@@ -33,6 +36,11 @@ pub(crate) struct Scope {
     pub(super) coordinates: Vec<String>,
     /// The abbreviations. One that is announced but not yet parsed has no definition.
     pub(crate) definitions: FxHashMap<String, Option<Definition>>,
+    /// The names that were declared, and so are never split or taken for products.
+    pub(super) parameters: FxHashSet<String>,
+    /// The other words of several letters, and the first name in LaTeX whose long subscript has no braces.
+    pub(super) words: IndexMap<String, Usage>,
+    pub(super) long_subscript: Option<Place>,
     /// Names that stand alone somewhere, and names that are applied to plain symbols somewhere.
     pub(super) bare: FxHashSet<String>,
     pub(super) called: FxHashSet<String>,
@@ -45,6 +53,10 @@ pub(crate) struct Scope {
     /// Whether any text is Mathematica's, and whether any calls a function as Mathematica does not.
     pub(super) has_square_calls: bool,
     pub(super) has_round_calls: bool,
+    /// Whether any text has a `*`, a `Gamma(x + 1)`, or a `d(log(r))`.
+    pub(super) has_stars: bool,
+    pub(super) has_eulers_gamma: bool,
+    pub(super) has_d_of_expression: bool,
     /// The symbols that have been read, even if they have dropped out since.
     pub(super) symbols: RefCell<BTreeSet<String>>,
 }
@@ -52,27 +64,6 @@ pub(crate) struct Scope {
 impl Scope {
     pub(crate) fn new(coordinates: &[String]) -> Self {
         Self { coordinates: coordinates.to_vec(), ..Self::default() }
-    }
-
-    /// Notes how the text uses its names. All texts are surveyed before any is parsed.
-    pub(crate) fn survey(&mut self, text: &Text) {
-        let lexemes = self.split(text);
-        self.has_square_calls |= text.mathematica;
-        for (k, lexeme) in lexemes.iter().enumerate() {
-            let (Token::Word(name) | Token::Name(name)) = &lexeme.token else { continue };
-            let after = &lexemes[k + 1..];
-            self.has_round_calls |= after[0].token == Token::Open('(') && !text.latex && names::is_reserved(name);
-            let power = integer_power(after);
-            if matches!(after[0].token, Token::Mark('\'' | '∘'))
-                || slot_orders(after).is_some()
-                || plain_arguments(&after[power.unwrap_or(0)..])
-            {
-                self.called.insert(name.clone());
-            } else if !matches!(after[0].token, Token::Open(_)) && !is_exponential(name, after) && !is_unit(&lexemes, k)
-            {
-                self.bare.insert(name.clone());
-            }
-        }
     }
 
     /// Returns the symbols that have been read.
@@ -135,12 +126,12 @@ impl Scope {
     }
 
     pub(crate) fn expression(&self, text: &Text) -> Result<Expr> {
-        self.parser(text)?.whole(Parser::sum)
+        self.parser(text).whole(Parser::sum)
     }
 
     /// Parses an expression in which some names stand for whole numbers, also in subscripts.
     pub(crate) fn with_indices(&self, text: &Text, indices: &[(&str, i64)]) -> Result<Expr> {
-        let mut parser = self.parser(text)?;
+        let mut parser = self.parser(text);
         parser.indices.extend(indices.iter().map(|&(name, value)| (name.into(), value)));
         parser.whole(Parser::sum)
     }
@@ -157,67 +148,46 @@ impl Scope {
                 text.lexemes.drain(..=equals);
             }
         }
-        self.expression(&text)
+        // Where nothing else is a differential, `d(x)` is one.
+        let mut lexemes = self.split(&text);
+        if self.has_d_of_expression || !lexemes.iter().any(|lexeme| self.is_differential(&lexeme.token)) {
+            self.mark_differentials(&mut lexemes, text.latex);
+        }
+        Parser::new(self, &text, lexemes).whole(Parser::sum)
     }
 
     /// Parses `a = b`.
     pub(crate) fn equation(&self, text: &Text) -> Result<(Expr, Expr)> {
-        self.parser(text)?.whole(Parser::equation)
+        self.parser(text).whole(Parser::equation)
     }
 
     /// Adds inequalities such as `0 < r < R, a > 0`.
     pub(crate) fn inequalities(&self, text: &Text, known: Assumptions) -> Result<Assumptions> {
-        self.parser(text)?.whole(|parser| parser.inequalities(known))
+        self.parser(text).whole(|parser| parser.inequalities(known))
     }
 
-    fn parser<'a>(&'a self, text: &'a Text) -> Result<Parser<'a>> {
-        let lexemes = self.split(text);
-        let has_stars = lexemes.iter().any(|lexeme| lexeme.token == Token::Mark('*'));
-        for (k, lexeme) in lexemes.iter().enumerate() {
-            let Token::Word(word) = &lexeme.token else { continue };
-            let after_number = k > 0 && lexeme.gap == Gap::None && matches!(lexemes[k - 1].token, Token::Number(_));
-            let has_coordinate = |pieces: &Vec<&str>| {
-                pieces
-                    .iter()
-                    .any(|piece| self.is_coordinate(piece) || self.entries && self.definitions.contains_key(*piece))
-            };
-            // Someone who writes no `*` may well have meant `Mr` as a product.
-            if let Some(pieces) = self.glued(word, |_, _| after_number).filter(|x| !has_stars && has_coordinate(x)) {
-                let (product, renamed) = (pieces.join("*"), format!("{}_{}", pieces[0], pieces[1..].concat()));
-                let cause = format!("`{word}` is ambiguous: one name, or the product {product}");
-                return Err(Error::new(ErrorKind::Ambiguous, cause)
-                    .with_help(format!("write {product} for the product, or {renamed} for one name"))
-                    .at(&text.place.part(lexeme.range.clone())));
-            }
-            // A coefficient comes first or has a capital. A small letter at the end is a subscript, as in `rs`.
-            let with_coefficients = || self.glued(word, |letter, is_first| is_first || letter.is_ascii_uppercase());
-            if let Some(pieces) = self.glued(word, |_, _| false).or_else(|| with_coefficients().filter(has_coordinate))
-            {
-                crate::budget::warn(format!("`{word}` is read as one name; write {} for a product", pieces.join("*")));
-            }
+    fn parser<'a>(&'a self, text: &'a Text) -> Parser<'a> {
+        let mut lexemes = self.split(text);
+        if self.has_d_of_expression {
+            self.mark_differentials(&mut lexemes, text.latex);
         }
-        Ok(Parser::new(self, text, lexemes))
+        Parser::new(self, text, lexemes)
     }
 
-    /// Returns the names that an undeclared word may be the product of: known ones, and the letters that pass a test.
-    fn glued<'a>(&self, word: &'a str, is_factor: impl Fn(char, bool) -> bool) -> Option<Vec<&'a str>> {
-        if word.len() < 2 || word.len() > MAX_WORD || self.is_whole(word) || self.called.contains(word) {
-            return None;
+    /// Makes each `d` before an expression the operator, unless that letter has a meaning of its own.
+    fn mark_differentials(&self, lexemes: &mut [Lexeme], latex: bool) {
+        if self.coordinates.is_empty() || self.bare.contains("d") {
+            return;
         }
-        let (mut pieces, mut rest) = (Vec::new(), word);
-        while !rest.is_empty() {
-            let is_known = |piece: &str| {
-                let (stem, subscript) = names::split_subscript(piece);
-                let is_letter = stem.len() == 1 && subscript.bytes().all(|byte| byte.is_ascii_digit());
-                self.bare.contains(piece)
-                    || self.is_whole(piece)
-                    || is_letter && stem.starts_with(|c: char| c.is_alphabetic() && is_factor(c, pieces.is_empty()))
-            };
-            let length = (1..=rest.len().min(word.len() - 1)).rev().find(|&k| rest.get(..k).is_some_and(is_known))?;
-            pieces.push(&rest[..length]);
-            rest = &rest[length..];
+        for k in 0..lexemes.len() {
+            if matches!(&lexemes[k].token, Token::Word(word) if word == "d") && is_operand(&lexemes[k + 1..], latex) {
+                lexemes[k].token = Token::D;
+            }
         }
-        Some(pieces).filter(|_| !names::is_reserved(word) && !names::is_callable(word))
+    }
+
+    fn is_differential(&self, token: &Token) -> bool {
+        matches!(token, Token::D | Token::Differential(_)) || matches!(token, Token::Name(name) if self.is_form(name))
     }
 
     /// Returns whether `im` is the imaginary unit, and not a parameter beside `re`.
@@ -255,8 +225,15 @@ impl Scope {
         [name.to_string()].into_iter().chain(numbered.into_iter().flatten()).find(is_declared)
     }
 
-    fn is_whole(&self, word: &str) -> bool {
-        self.declared(word).is_some() || names::greek(names::split_subscript(word).0).is_some()
+    /// Returns whether the name is a coordinate, an abbreviation, a differential or a declared parameter.
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.declared(name).is_some() || self.as_differential(name).is_some() || self.parameters.contains(name)
+    }
+
+    pub(super) fn is_whole(&self, word: &str) -> bool {
+        self.declared(word).is_some()
+            || self.parameters.contains(word)
+            || names::greek(names::split_subscript(word).0).is_some()
     }
 
     /// Returns the token for d`name`: the differential of a coordinate or an abbreviation, or a name such as dOmega.
@@ -278,6 +255,8 @@ impl Scope {
             return vec![Token::Name(name)];
         } else if let Some(differential) = self.as_differential(word) {
             return vec![differential];
+        } else if self.parameters.contains(word) {
+            return vec![Token::Name(word.into())];
         }
         let is_function = |word: &str| names::function(word, true).is_some() || names::is_root(word);
         if word.len() > MAX_WORD
@@ -330,11 +309,7 @@ impl Scope {
         });
         let is_form = |lexeme: &Lexeme| match &lexeme.token {
             Token::Word(word) => {
-                word == "d"
-                    || self.pieces(word, false).iter().any(|piece| {
-                        matches!(piece, Token::Differential(_))
-                            || matches!(piece, Token::Name(name) if self.is_form(name))
-                    })
+                word == "d" || self.pieces(word, false).iter().any(|piece| self.is_differential(piece))
             }
             token => *token == Token::D,
         };
@@ -345,9 +320,8 @@ impl Scope {
     }
 
     /// Returns the tokens with words split, and each d joined to the coordinate that follows it.
-    fn split(&self, text: &Text) -> Vec<Lexeme> {
-        let lexemes =
-            text.with_indices(|name| self.definitions.contains_key(name), |name| self.declared(name).is_some());
+    pub(super) fn split(&self, text: &Text) -> Vec<Lexeme> {
+        let lexemes = text.with_indices(|name| self.definitions.contains_key(name), |name| self.is_declared(name));
         let lexemes = if text.latex { self.with_short_subscripts(text, lexemes) } else { lexemes };
         let mut result: Vec<Lexeme> = Vec::with_capacity(lexemes.len());
         for (k, lexeme) in lexemes.iter().enumerate() {
@@ -357,6 +331,15 @@ impl Scope {
                     if self.is_applied(&lexemes[k + 1..]) && self.opens_with_function(word, text.latex) =>
                 {
                     vec![lexeme.token.clone()]
+                }
+                // `dlog(r)`.
+                Token::Word(word)
+                    if let Some(function) = word.strip_prefix('d').filter(|rest| names::is_elementary(rest))
+                        && !self.coordinates.is_empty()
+                        && !self.is_declared(word)
+                        && lexemes[k + 1].token == Token::Open('(') =>
+                {
+                    vec![Token::D, Token::Name(function.into())]
                 }
                 Token::Word(word) => {
                     // The d of `rdθ` belongs to the letter after it.
@@ -382,6 +365,7 @@ impl Scope {
                 if let Token::Name(name) | Token::Word(name) = &token
                     && let Some(d) = result.last_mut().filter(follows_d)
                     && !self.coordinates.is_empty()
+                    && (!names::is_elementary(name) || self.is_declared(name))
                 {
                     // An unknown differential stays one word, so that it is reported as stray.
                     d.token = self.differential(name).unwrap_or_else(|| Token::Word(format!("d{name}")));

@@ -3,7 +3,6 @@
 use super::Scope;
 use super::lexer::{Gap, Lexeme, Lexer, Text, Token};
 use super::names;
-use crate::budget;
 use crate::error::{Error, ErrorKind, Place, Result, excerpt};
 
 pub(super) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
@@ -90,6 +89,16 @@ impl Lexer<'_> {
         if self.latex && self.is_raised() && is_token { Ok(String::new()) } else { self.subscript() }
     }
 
+    /// Returns whether the underscore here starts a name such as Maple's `_C1`, since nothing before it takes a subscript.
+    pub(super) fn starts_name(&self) -> bool {
+        let is_free = match self.lexemes.last().map(|lexeme| &lexeme.token) {
+            None | Some(Token::Open(_)) => true,
+            Some(Token::Mark(mark)) if !"'!|".contains(*mark) => true,
+            _ => self.gap != Gap::None && !self.latex,
+        };
+        is_free && self.rest().strip_prefix('_').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
+    }
+
     /// Reads a subscript that stands apart from its name, as in `r^2_0`, `f'_1` and `{r}_0`.
     pub(super) fn late_subscript(&mut self) -> Result<()> {
         let (subscript, mut depth) = (self.subscript()?, 0);
@@ -115,15 +124,28 @@ impl Lexer<'_> {
     }
 }
 
+/// Returns a word as it was written, up to the first token of a longer subscript without braces, and the rest.
+fn at_long_subscript(written: &str) -> Option<(&str, &str)> {
+    let is_long = |run: &[u8]| run[0] == b'_' && run[1..].iter().all(u8::is_ascii_alphanumeric);
+    // An underscore at the start belongs to a name of Maple's.
+    Some(written.split_at(written.as_bytes().windows(3).skip(1).position(is_long)? + 3))
+}
+
+/// Returns whether a word such as `r_max` was read as that name, where TeX shows a factor. Digits are no factor.
+pub(super) fn is_one_long_name(written: &str, name: &str) -> bool {
+    at_long_subscript(written).is_some_and(|(head, tail)| {
+        name.ends_with(&written[head.len() - 2..]) && !tail.bytes().all(|byte| byte.is_ascii_digit())
+    })
+}
+
 impl Scope {
     /// Returns the tokens of a text in LaTeX, with a factor that follows a subscript of one token set apart from it.
     pub(super) fn with_short_subscripts(&self, text: &Text, lexemes: Vec<Lexeme>) -> Vec<Lexeme> {
         let mut result = Vec::with_capacity(lexemes.len());
         for lexeme in lexemes {
             let written = text.place.part(lexeme.range.clone());
-            let is_declared = |name: &str| self.declared(name).is_some() || self.as_differential(name).is_some();
             let parts = match &lexeme.token {
-                Token::Word(name) | Token::Name(name) if !is_declared(name) => self.apart(written.text()),
+                Token::Word(name) | Token::Name(name) if !self.is_declared(name) => self.apart(written.text()),
                 _ => None,
             };
             match parts.and_then(|parts| Text::in_notation(Place::whole("name", &parts), true).ok()) {
@@ -144,18 +166,13 @@ impl Scope {
 
     /// Returns the word with a space after its first subscript of one token, if a factor follows that.
     fn apart(&self, word: &str) -> Option<String> {
-        let is_long = |run: &[u8]| run[0] == b'_' && run[1..].iter().all(u8::is_ascii_alphanumeric);
-        let (head, tail) = word.split_at(word.as_bytes().windows(3).position(is_long)? + 2);
+        let (head, tail) = at_long_subscript(word)?;
         let is_factor = head.starts_with("\\log_")
             || head.ends_with(|c: char| c.is_ascii_digit()) && tail.starts_with(char::is_alphabetic)
             || tail.contains('_')
             || self.declared(tail).is_some()
             || self.as_differential(tail).is_some();
         if !is_factor || word.len() > super::scope::MAX_WORD {
-            budget::warn(format!(
-                "`{}` is read as one name, though TeX lowers only one token; braces say which is meant",
-                excerpt(word)
-            ));
             return None;
         }
         Some(format!("{head} {}", self.apart(tail).as_deref().unwrap_or(tail)))

@@ -5,7 +5,7 @@ use super::lexer::{Gap, Token};
 use super::names;
 use super::parser::Parser;
 use super::scope::plain_arguments;
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::error::{Error, ErrorKind, Result, Setting, excerpt};
 use crate::expr::Expr;
 use crate::expr::library::lacking;
 use crate::expr::matrices::{self, stray_matrix};
@@ -19,7 +19,9 @@ impl Parser<'_> {
         let is_letter = !self.since(start).text().contains(name) || self.since(start).text().starts_with("\\[");
         let is_factor = self.scope.bare.contains(name) && !plain_arguments(self.ahead()) && !self.has_comma();
         let known = match name {
-            "Gamma" | "gamma" => self.is_eulers_gamma(name, start),
+            "Gamma" | "gamma" if self.is_eulers_gamma(name, start) => true,
+            "Gamma" | "gamma" if is_letter || !self.is_foreign(name, square) => false,
+            "Gamma" => return Err(lacking("the incomplete Gamma").at(&self.since(start))),
             _ if is_letter => false,
             "sum" | "Sum" | "product" | "prod" | "Product" if !is_factor => {
                 return self.over_range(name.eq_ignore_ascii_case("sum"), start).map(Some);
@@ -31,14 +33,25 @@ impl Parser<'_> {
             "eye" => self.scope.has_matrices,
             "re" | "Re" | "im" | "Im" if is_factor => false,
             _ if Expr::can_call(name) => !is_factor,
-            _ if names::is_foreign(name) && !is_factor => return Err(lacking(name).at(&self.since(start))),
-            _ => names::SYSTEM_FUNCTIONS.split_whitespace().chain(names::MATRIX_FUNCTIONS).any(|known| known == name),
+            _ if names::SYSTEM_FUNCTIONS
+                .split_whitespace()
+                .chain(names::MATRIX_FUNCTIONS)
+                .any(|known| known == name) =>
+            {
+                true
+            }
+            _ if names::bessel(name).is_some() => true,
+            _ if self.is_foreign(name, square) && !is_factor => return Err(lacking(name).at(&self.since(start))),
+            _ => false,
         };
-        if !known && names::bessel(name).is_none() {
+        if !known {
             return Ok(None);
         }
         let arguments = if matches!(name, "wedge" | "Wedge") { self.list()?.0 } else { self.scalar_list(start)? };
-        let value = self.system_call(name, &arguments, square, start)?;
+        let value = match self.by_convention(name, &arguments, start).map_err(|error| error.at(&self.since(start)))? {
+            Some(value) => value,
+            None => self.system_call(name, &arguments, square, start)?,
+        };
         value.check_limits().map_err(|error| error.at(&self.since(start)))?;
         Ok(Some(value))
     }
@@ -47,14 +60,21 @@ impl Parser<'_> {
     fn is_eulers_gamma(&self, name: &str, start: usize) -> bool {
         let (scope, written) = (self.scope, self.since(start));
         let is_letter = written.text().starts_with("\\[") || name == "gamma" && written.text() != name;
-        let is_plain = !scope.called.contains(name) && self.ahead()[0].gap == Gap::None;
+        let is_plain = (scope.has_eulers_gamma || !scope.called.contains(name)) && self.ahead()[0].gap == Gap::None;
         let is_expected =
             scope.entries || !scope.matrices.is_empty() || name == "Gamma" && scope.coordinates.is_empty();
         let has_mark = name == "Gamma" && *self.peek() == Token::Open('[');
         !is_letter
             && !self.has_comma()
             && !scope.bare.contains(name)
+            && !scope.parameters.contains(name)
             && (has_mark || is_expected || is_plain && name == "Gamma")
+    }
+
+    /// Returns the refusal of a call that may be Euler's function or the user's.
+    pub(super) fn either_gamma(&self, name: &str, start: usize) -> Error {
+        let help = format!("write GAMMA(x) for Euler's function, or declare \"{name}(x)\" with §");
+        self.ambiguous(start, "Euler's Γ", "a function of your own").with_cure(help, &[Setting::Parameters])
     }
 
     fn system_call(&mut self, name: &str, arguments: &[Expr], square: bool, start: usize) -> Result<Expr> {
@@ -71,11 +91,21 @@ impl Parser<'_> {
                     "Maple's function, which has another phase",
                 ));
             }
-            ("Gamma" | "gamma", [x]) if self.scope.coordinates.iter().any(|name| x.has_symbol(name)) => {
-                let error = Error::unsupported("Euler's Γ of a coordinate is not supported");
-                return Err(error
-                    .with_help(format!("for a function of your own write {name}({x},)"))
-                    .at(&self.since(start)));
+            ("Gamma", [x])
+                if !square
+                    && !self.scope.has_eulers_gamma
+                    && self.scope.coordinates.iter().any(|name| x.has_symbol(name)) =>
+            {
+                return Err(self.either_gamma(name, start));
+            }
+            // Maple writes a name with an index so.
+            ("Gamma", [k])
+                if square
+                    && !self.text.mathematica
+                    && self.since(start).text() == format!("Gamma[{k}]")
+                    && k.as_number().is_some_and(|k| k.den.is_one()) =>
+            {
+                return Err(self.ambiguous(start, &format!("GAMMA({k})"), &format!("Gamma_{k}")));
             }
             _ if Expr::can_call(name) => {
                 match Expr::call(name, arguments).map_err(|error| error.at(&self.since(start)))? {
@@ -122,7 +152,7 @@ impl Parser<'_> {
                 Expr::of_matrix(&matrices::identity(self.order(n, start)? as usize))?
             }
             ("Dot" | "Mul", factors) => Expr::product(factors.to_vec()),
-            ("IdentityMatrix", [_]) => Expr::i(),
+            ("IdentityMatrix", [_]) if !self.scope.matrices.is_empty() => Expr::symbol("Id"),
             _ if let Some((_, ours)) = names::OF_MATRICES.iter().find(|pair| pair.0 == name) => call(ours),
             _ if names::MATRIX_FUNCTIONS.contains(&name) => call(name),
             _ => {

@@ -191,6 +191,9 @@ pub(crate) struct Source {
     /// The range of a coordinate, as theta=0..pi
     #[arg(long, value_name = "NAME=LOW..HIGH", value_parser = range)]
     pub(crate) domain: Vec<[String; 3]>,
+    /// Names that are no products, as kx,Ly
+    #[arg(long, value_name = "NAMES")]
+    pub(crate) parameters: Vec<String>,
     /// An inequality that holds, as 'r > 0'
     #[arg(long, value_name = "INEQUALITY", allow_hyphen_values = true)]
     pub(crate) assume: Vec<String>,

@@ -261,6 +261,7 @@ impl Cells<'_> {
             });
         }
         entries.iter().filter_map(|entry| entry.as_ref().err()).for_each(|text| scope.survey(text));
+        scope.check_names()?;
         entries.into_iter().map(|entry| entry.or_else(|text| scope.expression(&text))).collect()
     }
 }

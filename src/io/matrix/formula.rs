@@ -34,6 +34,7 @@ fn by_formula(entry: &str, n: usize, is_skew: bool) -> Result<AnyMatrix> {
         scope.definitions.extend(["i", "j"].map(|index| (index.into(), None)));
         scope.entries = true;
         scope.survey(&text);
+        scope.check_names()?;
         let value = |i: usize, j: usize| {
             budget::checkpoint();
             let e = scope.with_indices(&text, &[("i", i as i64 + 1), ("j", j as i64 + 1)])?;

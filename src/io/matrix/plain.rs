@@ -27,7 +27,11 @@ pub(super) fn polynomials<'a>(cells: impl Iterator<Item = &'a str>) -> Option<(P
             && !name.ends_with('_')
             && syntax::parse_alone(&[], Place::whole("name", name)).is_ok_and(|e| e == Expr::symbol(name))
     };
-    if names.is_empty() || !names.iter().all(is_symbol) {
+    // It also knows whether `xy` beside `x` and `y` may be their product.
+    let is_compound = |name: &&str| {
+        names.iter().any(|other| name.strip_prefix(other).is_some_and(|rest| rest.starts_with(char::is_alphabetic)))
+    };
+    if names.is_empty() || !names.iter().all(is_symbol) || names.iter().any(is_compound) {
         return None;
     }
     let mut order = Vec::from_iter(0..MAX_VARIABLES);
