@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.diffgeom import BaseScalarField, CoordinateSymbol
 
-from . import _native
+from . import _factorials, _native
 from ._errors import LimitError, PfaffError, UnsupportedError
 
 # These mean the same for complex arguments as the engine takes them to mean for real ones.
@@ -30,7 +30,7 @@ _MEROMORPHIC = (
     sp.exp,
 )
 _REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign, sp.erf, sp.LambertW)
-_BY_NAME = {f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2)}
+_BY_NAME = {f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2, sp.polygamma)}
 _HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {
     f.__name__: f for f in (*_MEROMORPHIC, *_REAL, sp.gamma)
 }
@@ -89,6 +89,7 @@ class Bridge:
         self.objects: dict[str, Any] = {}
         self.names: dict[Any, str] = {}
         self.atoms: dict[Any, Any] = {}
+        self._shifts: dict[Any, int] = {}
 
     def name(self, thing: Any) -> str:
         """Returns the engine's name for a symbol, a function, or an opaque part."""
@@ -142,6 +143,21 @@ class Bridge:
         finally:
             self._trees = None
 
+    def entries(self, entries: list[Any]) -> list[Any]:
+        """Returns the trees of the entries of a matrix."""
+        composite = (x for x in entries if isinstance(x, sp.Expr) and x.args)
+        self._shifts = _factorials.choose_shifts(part for x in composite for part in parts(x))
+        return [self.tree(x) for x in entries]
+
+    def _gamma(self, x: Any) -> Any:
+        """Returns Γ(x) in a matrix, as a multiple of the opaque value that stands for all its shifts."""
+        if not x.free_symbols:
+            return ("call", "gamma", self.tree(x))
+        base, shift = _factorials.split(x)
+        chosen = self._shifts.setdefault(base, shift)
+        factor = ("call", "pochhammer", self.tree(base + chosen), shift - chosen)
+        return ("product", factor, ("symbol", self.name(sp.gamma(base + chosen))))
+
     def _opaque_power(self, base: Any, exponent: Any) -> Any:
         """Returns a principal power as whole powers of opaque ones, so that q**(a + 1) is q times q**a."""
         factors = []
@@ -161,7 +177,8 @@ class Bridge:
             return ("sum", 1, ("product", -1, *(self._step(sp.Not(x)) for x in condition.args)))
         if not isinstance(condition, (sp.Lt, sp.Le, sp.Gt, sp.Ge)):
             raise UnsupportedError(f"the condition {condition} is not supported\nhelp: use inequalities")
-        return ("call", "Heaviside", self.tree(condition.gts - condition.lts))
+        on_break = int(isinstance(condition, (sp.Le, sp.Ge)))
+        return ("call", "Heaviside", self.tree(condition.gts - condition.lts), on_break)
 
     def _composite(self, e: Any) -> Any:
         if e.is_Symbol:
@@ -185,8 +202,9 @@ class Bridge:
         if isinstance(e, sp.Piecewise) and self.geometry:
             return ("call", "Piecewise", *(x for value, test in e.args for x in (self.tree(value), self._step(test))))
         is_known = not isinstance(e, AppliedUndef) and _native.can_call(e.func.__name__)
-        # A geometry would need the derivatives of Γ.
-        if is_known and (not (self.geometry and e.free_symbols) if e.func in _EVERYWHERE else self.geometry):
+        if not self.geometry and (gammas := _factorials.as_gammas(e)):
+            return ("product", *(("power", self._gamma(x), k) for x, k in gammas))
+        if is_known and (self.geometry or e.func in _EVERYWHERE):
             return ("call", e.func.__name__, *map(self.tree, e.args))
         if e is sp.nan or e is sp.zoo:
             raise PfaffError(f"{e} is not a finite number")

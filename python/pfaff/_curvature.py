@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from . import _native
 from ._geometry import Described, Keywords
+from ._lazy import cached_property
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

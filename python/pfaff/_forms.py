@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import sympy as sp
 from . import _native
 from ._errors import NeedsValuesError, PfaffError
 from ._geometry import Described, Keywords
+from ._lazy import cached_property
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -218,6 +218,7 @@ def euler_form(
         algorithm: "auto", "faddeev", "bsgs", "expansion" and so on.
         domain: the pair of limits for each coordinate.
         assume: inequalities, as SymPy relations or text. A symbol with `positive=True` needs none.
+        parameters: names in a text that would also read as products, such as "kx".
         values: values for parameters and unknown functions.
         at: values for coordinates. The results are then exact values at that point, found without their formulas.
         max_terms: the most terms that one polynomial may have.

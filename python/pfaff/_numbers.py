@@ -141,7 +141,7 @@ def _exact(array: Any, entries: list[Any], request: Request, bridge: Bridge) -> 
     if array.dtype.kind == "i":
         matrices = np.array(array, np.int64, order="C").reshape(math.prod(array.shape[:-2]), n, n)
         return [x for matrix in matrices for x in _native.integer_matrix(matrix, request)]
-    trees = [bridge.tree(x) for x in entries]
+    trees = bridge.entries(entries)
     starts = [k * n * n for k in range(math.prod(array.shape[:-2]))]
     if request.job in ("inverse", "trace_of_inverse") and bridge.has_opaque_parts():
         determinants = (
