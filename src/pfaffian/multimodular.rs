@@ -15,6 +15,10 @@ use crate::ring::rat::Rat;
 use crate::ring::word::primes_below;
 use crate::ring::{Integers, Scaled, vectorized};
 
+/// The share of n³, and the words of the entries, that take about as long as one step of the budget.
+const CUBES_IN_A_STEP: usize = 2000;
+const WORDS_IN_A_STEP: usize = 4;
+
 /// Returns the Pfaffian of integers. Enough primes are taken for Hadamard's bound, so the result is certain.
 ///
 /// A sparse matrix is ordered for little fill. The result does not depend on the number of threads.
@@ -66,6 +70,7 @@ pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
         Layout::Sparse(_) => Residues::largest_bound(),
     };
     let primes = enough_primes(bound, hadamard_bits(a))?;
+    budget::spend(primes.len().saturating_mul(work_for_a_prime(a, &layout)));
     let small: Option<Vec<f64>> = a.upper.iter().map(|(_, _, x)| (x.bits() <= 52).then(|| x.to_f64())).collect();
 
     budget::stage("residues");
@@ -87,6 +92,13 @@ pub(crate) fn integer(a: &SparseSkew<Int>) -> Result<Int> {
     };
     let batches: Vec<&[u64]> = primes.chunks(8).collect();
     Ok(recombine(&primes, &budget::map(n >= 48, &batches, batch).concat()).remove(0))
+}
+
+/// Returns the work of reducing the entries and of a dense elimination. A sparse one counts its own steps.
+fn work_for_a_prime(a: &SparseSkew<Int>, layout: &Layout) -> usize {
+    let words: u64 = a.upper.iter().map(|entry| entry.2.bits() / 64).sum();
+    let elimination = if matches!(layout, Layout::Dense) { a.size.pow(3) / CUBES_IN_A_STEP } else { 0 };
+    words as usize / WORDS_IN_A_STEP + elimination
 }
 
 /// Returns an upper bound on log₂ |Pf A|, from Pf² = det ≤ the product of the lengths of the rows.

@@ -58,6 +58,7 @@ impl Centrosymmetric {
     /// Returns the matrix of even size `n`.
     pub fn matrix<R: Ring>(self, ring: &R, n: usize, a: &R::Element, b: &R::Element) -> Result<SkewMatrix<R::Element>> {
         crate::matrix::sparse::check_dense_size(2 * half(n)?)?;
+        budget::check_terms(n * n);
         Ok(SkewMatrix::from_upper(ring, n, |i, j| match (i + j + 1 == n, j == i + 1) {
             (true, _) => Sign::of_parity(i).apply(ring, self.corner(ring, b)),
             (false, true) => a.clone(),

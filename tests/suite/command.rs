@@ -110,6 +110,30 @@ fn a_closed_pipe_is_no_panic() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_full_error_stream_loses_no_result() {
+    let with_note = "pfaff euler --coordinates x,y --metric 'dx^2 + sin(kx*x)^2 dy^2' --parameters kx 2>/dev/full";
+    assert!(stdout(with_note).contains("scalar = kx^2"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_plot_keeps_the_old_file() {
+    let too_small = "(trap '' XFSZ; ulimit -f 1; pfaff euler torus --plot a.svg 2>&1)";
+    let printed = stdout(&format!("echo old > a.svg; {too_small}; cat a.svg; ls -A"));
+    assert!(printed.contains("cannot write a.svg") && printed.ends_with("old\na.svg\n"), "{printed}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn too_little_memory_is_an_error() {
+    for line in ["pfaff centrosymmetric f 6000 --matrix", "yes $(yes 1 | head -n 5000) | head -n 5000 | pfaff det -"] {
+        let output = shell(Path::new("."), &format!("ulimit -v 1000000; {line} --threads 1"));
+        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("limit"), "{line}");
+    }
+}
+
+#[test]
 fn results_do_not_depend_on_the_threads() {
     for line in [
         "pfaff curvature myers-perry-6 --show forms",

@@ -1,4 +1,4 @@
-use pfaff::{Budget, Error, ErrorKind, Expr, Options};
+use pfaff::{AnyMatrix, Budget, Error, ErrorKind, Expr, Options};
 
 use crate::matrix_files::npy;
 use crate::{geometry, matrix};
@@ -77,6 +77,7 @@ fn small_input_cannot_exhaust_the_stack_or_the_memory() {
     let simplified = |text: &str| text.parse::<Expr>().and_then(|e| e.simplify()).unwrap_err();
     for error in [
         simplified(&"(".repeat(100_000)),
+        simplified(&"sin(".repeat(100_000)),
         simplified(&"x^".repeat(100_000)),
         simplified("9^9^9^9"),
         simplified("(x + 1)^10000 + 1"),
@@ -104,4 +105,21 @@ fn a_budget_limits_and_cancels() {
     let budget = Budget::default();
     budget.cancel();
     assert_eq!(budget.run(|| pfaff::Geometry::catalog("kerr")?.euler_form()).unwrap_err().kind(), ErrorKind::Cancelled);
+}
+
+#[test]
+fn entries_and_residues_count_as_work() {
+    let within =
+        |work: u64, size: usize| Budget::default().max_work(work).run(|| AnyMatrix::from_formula("1/(i + j)", size));
+    assert_eq!(within(1_000_000, 100).unwrap_err().kind(), ErrorKind::Limit);
+    let cauchy = within(100_000_000, 100).unwrap();
+    let refusal = Budget::default().max_work(1_000_000).run(|| cauchy.determinant(&Options::new()));
+    assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn text_without_a_byte_order_mark_is_utf_8() {
+    let unmarked = Vec::from_iter("1,2\n3,4".encode_utf16().flat_map(u16::to_le_bytes));
+    assert_names(matrix(&unmarked).unwrap_err(), "byte-order mark");
+    assert!(matrix([b"\xff\xfe", &unmarked[..]].concat()).is_ok());
 }

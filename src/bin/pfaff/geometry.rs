@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use crate::Printed;
 use crate::arguments::{ClassForm, Euler, Extras, Output, Source};
 use crate::integrals::Integrals;
+use crate::output::{replace_file, tell};
 use crate::report::{Report, json, json_of};
 
 /// A plot holds the coordinates of `--at` fixed by itself.
@@ -24,6 +25,7 @@ pub(crate) fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
     let builder =
         source.domain.iter().cloned().fold(builder, |builder, [name, low, high]| builder.domain(name, low, high));
     let builder = source.order.iter().fold(builder, |builder, (name, degree)| builder.order(name, *degree));
+    let builder = source.parameters.iter().fold(builder, GeometryBuilder::parameters);
     let builder = source.assume.iter().cloned().fold(builder, GeometryBuilder::assume);
     let builder = source.at.iter().filter(|_| !is_plot).fold(builder, |builder, (name, value)| builder.at(name, value));
     source.set.iter().cloned().fold(builder, |builder, (name, value)| builder.set(name, value)).build()
@@ -127,7 +129,7 @@ fn hint_at_signs<'a>(geometry: &Geometry, shown: impl Iterator<Item = &'a Expr>,
     }
     let conditions = Vec::from_iter(geometry.signs_to_assume(&signs).iter().map(|x| format!("{x} > 0")));
     if !conditions.is_empty() && geometry.point().next().is_none() {
-        eprintln!("note: Abs and sign go once the signs are given, as in --assume '{}'", conditions.join(", "));
+        tell(&format!("note: Abs and sign go once the signs are given, as in --assume '{}'", conditions.join(", ")));
     }
 }
 
@@ -174,7 +176,7 @@ fn characteristic(
             .iter()
             .map(|(name, value)| Ok((name.as_str(), value.parse::<Expr>()?.evaluate(&[])?)))
             .collect::<Result<Vec<_>>>()?;
-        std::fs::write(path, density.plot(&at)?)
+        replace_file(path, &density.plot(&at)?)
             .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {}: {cause}", path.display())))?;
     }
     let printed = |text: String| Printed { text, is_success: true, refusal: integrals.refusal.clone() };

@@ -4,6 +4,7 @@ use pfaff::{Density, Error, ErrorKind, Integral, Integration, Result};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Extras;
+use crate::output::tell;
 use crate::report::{Report, json_of};
 
 /// An integral with its key, and its symbol in LaTeX.
@@ -50,7 +51,7 @@ impl Integrals {
             all.found.iter().filter(|x| x.key != "characteristic" && !x.value.meets(tolerance))
         {
             let error = value.error().unwrap_or(f64::NAN);
-            eprintln!("warning: the tolerance {tolerance:e} is out of reach; `{key}` has the error {error:.1e}");
+            tell(&format!("warning: the tolerance {tolerance:e} is out of reach; `{key}` has the error {error:.1e}"));
         }
         Ok(all)
     }

@@ -7,6 +7,7 @@ mod identity;
 mod integrals;
 mod latex;
 mod matrix;
+mod output;
 mod report;
 mod script;
 
@@ -42,7 +43,7 @@ fn main() -> ExitCode {
     };
     progress.inspect(indicatif::ProgressBar::finish_and_clear);
     for warning in budget.take_warnings() {
-        let _ = writeln!(std::io::stderr(), "warning: {warning}");
+        output::tell(&format!("warning: {warning}"));
     }
     let failure = match outcome {
         Ok(Printed { text, is_success, refusal }) => match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
@@ -52,13 +53,14 @@ fn main() -> ExitCode {
         },
         Err(error) => error.worded(flag).to_string(),
     };
-    let _ = writeln!(std::io::stderr(), "error: {failure}");
+    output::tell(&format!("error: {failure}"));
     ExitCode::FAILURE
 }
 
 fn flag(setting: Setting) -> &'static str {
     match setting {
         Setting::Values => "--set",
+        Setting::Parameters => "`parameters` in the file, or --parameters",
         Setting::Point => "--at",
         Setting::Numeric => "--numeric",
         Setting::MaxTerms => "--max-terms",
