@@ -6,6 +6,7 @@
 use std::slice::from_ref;
 
 use super::estimated::{Sample, find_negative};
+use super::exact::is_continuous;
 use super::premise::{Check, Premise};
 use super::proved::Prover;
 use super::proved::hypersurface::{has_simple_norm, has_thin_zeros};
@@ -83,6 +84,18 @@ pub(crate) fn has_no_zero(f: &Expr, region: &Region, known: &Assumptions) -> Res
     } else if for_all_parameters(from_ref(f), region, known, |whole| {
         Ok(stays_clear(f, whole)? || is_analytic(&(1 / f), whole)?)
     })? {
+        proved(BY_INTERVALS)
+    } else {
+        Ok(Check::Unknown)
+    }
+}
+
+/// Checks that a real function is continuous.
+pub(crate) fn has_no_pole(f: &Expr, region: &Region, known: &Assumptions) -> Result<Check> {
+    let proved = |reason| Ok(Check::Proved(Premise::new(format!("{} has no pole in the region", excerpt(f)), reason)));
+    if by_algebra(f, region, known, is_continuous)? {
+        proved(BY_ALGEBRA)
+    } else if for_all_parameters(from_ref(f), region, known, |whole| is_analytic(f, whole))? {
         proved(BY_INTERVALS)
     } else {
         Ok(Check::Unknown)

@@ -10,7 +10,7 @@ use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar};
 use crate::geometry::spaces::{Geometry, Structure};
 use crate::integrate::premise::{Check, Premise};
-use crate::integrate::signs::{has_no_hypersurface, has_no_zero};
+use crate::integrate::signs::{has_no_hypersurface, has_no_pole, has_no_zero};
 use crate::integrate::{Region, is_cut};
 use crate::program::Recorder;
 use crate::ring::Ring;
@@ -122,7 +122,15 @@ impl Creases {
                 }
                 seen.push((crease.function.clone(), crease.kind));
                 let check = if crease.kind == Break::Touch { has_no_hypersurface } else { has_no_zero };
-                match check(&crease.function, region, known)? {
+                let check = match check(&crease.function, region, known)? {
+                    // A factor is multiplied out, so intervals may do better on the argument as it was typed.
+                    Check::Unknown if crease.kind == Break::Jump => {
+                        seen.pop();
+                        has_no_pole(&suspect.argument, region, known)?
+                    }
+                    check => check,
+                };
+                match check {
                     Check::Proved(premise) => creases.premises.push(premise),
                     _ => creases.found.push(crease),
                 }

@@ -300,18 +300,26 @@ impl Set<'_> {
                 base.conditions.push(simple.condition.clone());
                 continue;
             }
-            match (c, self.sign_of_lead(k, x, c)?) {
-                (_, Lead::Cases(cases)) => return self.by_cases(k, cases),
-                ([constant, slope], Lead::Signed(Sign::Plus)) => lower.push(-constant / slope),
-                ([constant, slope], Lead::Signed(Sign::Minus)) => upper.push(-constant / slope),
-                (_, Lead::Signed(Sign::Plus)) => {
+            let sign = match self.sign_of_lead(k, x, c)? {
+                Lead::Cases(cases) => return self.by_cases(k, cases),
+                Lead::Signed(sign) => sign,
+            };
+            // That sign may follow from the very conditions that are replaced here, so it is kept as one of its own.
+            let lead = positive(&c[c.len() - 1] * sign.value());
+            match (c, sign) {
+                ([constant, slope], Sign::Plus) => lower.push(-constant / slope),
+                ([constant, slope], Sign::Minus) => upper.push(-constant / slope),
+                (_, Sign::Plus) => {
                     return self.by_cases(k, vec![(1, Vec::new()), (-1, vec![positive(-&f)]), (-1, vec![zero(f)])]);
                 }
-                (_, Lead::Signed(Sign::Minus)) => {
+                (_, Sign::Minus) => {
                     let (centre, square) = completed(c);
                     let sides = [1, -1].map(|side| positive(square.sqrt() + side * (&variable - &centre)));
-                    return self.by_cases(k, vec![(1, [positive(square)].into_iter().chain(sides).collect())]);
+                    return self.by_cases(k, vec![(1, [lead, positive(square)].into_iter().chain(sides).collect())]);
                 }
+            }
+            if self.has_coordinate(&lead.f) {
+                base.conditions.push(lead);
             }
         }
         for low in lower.iter().filter(|low| !low.is_infinite()) {

@@ -98,6 +98,8 @@ mod tests {
         ] {
             assert_eq!(count(&format!("{PLANE}; {cuts}")), Some(chi), "{cuts}");
         }
+        assert_eq!(count("r 0 2, t 0 6; r*sin(t) - 1"), Some(1));
+        assert_eq!(count("r 0 2, t -2 2; r*t - 1"), Some(1));
         assert_eq!(count("x 0 1, y 0 1, z 0 x, w 0 1; 1 - x^2 - y^2 - z^2 - w^2"), Some(1));
     }
 

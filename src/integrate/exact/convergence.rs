@@ -173,7 +173,7 @@ mod tests {
     #[test]
     fn a_bound_is_found_only_where_the_integral_converges() -> Result<()> {
         for (ranges, convergent, divergent) in [
-            ("x 0 1", "a*log(x)/sqrt(x)", "1/x"),
+            ("x 0 1", "x^(a - 1)*log(x)", "1/x"),
             ("x 1 inf", "sin(x)/x^2", "sin(x)/x"),
             ("x 0 1, y 0 1", "(x - y)/(a + x*y)", "a*(x^2 - y^2)/(x^2 + y^2)^2"),
             ("x 0 1, y 0 1", "1/(2 + a - x - y)", "1/(a - x - y)^2"),

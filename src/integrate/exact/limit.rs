@@ -80,7 +80,25 @@ impl Growth {
 
     /// Returns the leading term of f as `x` comes to `end` from this side.
     pub(super) fn at_end(&self, f: &Expr, x: &str, end: &Expr, side: Sign) -> Result<Leading> {
-        self.leading(&self.along(f, x, end, side)?, 0)
+        match self.leading(&self.along(f, x, end, side)?, 0) {
+            Err(error) if error.kind() == ErrorKind::Unsupported && !end.is_infinite() && f.first_step().is_none() => {
+                self.by_taylor(f, x, end, side)
+            }
+            leading => leading,
+        }
+    }
+
+    /// Returns the first term of the Taylor series, if the derivatives up to that one have values at the end.
+    fn by_taylor(&self, f: &Expr, x: &str, end: &Expr, side: Sign) -> Result<Leading> {
+        let mut coefficient = f.clone();
+        for k in 0..MAX_DEPTH as i64 {
+            let c = self.simplified(&coefficient.substitute(x, end))?;
+            if !c.is_literal_zero() {
+                return Ok(Leading { p: (-k).into(), ..Leading::constant(c) });
+            }
+            coefficient = coefficient.try_derivative(x)? * side.value() / (k + 1);
+        }
+        Err(not_found())
     }
 
     fn simplified(&self, e: &Expr) -> Result<Expr> {

@@ -8,12 +8,12 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::integrate::region::enclosure::{CommonZero, Enclosure};
-use crate::integrate::{Interval, Region};
 use super::reduction::{Constants, Modulo};
 use crate::expr::ScalarField;
 use crate::expr::tree::Kind;
 use crate::integrate::premise::Premise;
+use crate::integrate::region::enclosure::{CommonZero, Enclosure};
+use crate::integrate::{Interval, Region};
 use crate::matrix::subsets;
 use crate::poly::groebner::{Monomial, Terms, groebner};
 use crate::program::{Node, Program, Recorder};
@@ -159,7 +159,9 @@ impl Variety {
                 }
                 let chart = Region { intervals, cuts: Vec::new() };
                 let functions = Vec::from_iter(polynomials.iter().map(|f| f.bound(&names, &values)));
-                if !chart.parameters(&functions).is_empty() || Enclosure::new(&chart)?.common_zero(&functions, budget::ANY)? != CommonZero::Excluded {
+                if !chart.parameters(&functions).is_empty()
+                    || Enclosure::new(&chart)?.common_zero(&functions, budget::ANY)? != CommonZero::Excluded
+                {
                     return Ok(false);
                 }
             }

@@ -28,7 +28,10 @@ pub(crate) fn cuts_of(f: &Expr, is_strict: bool, intervals: &[Interval]) -> Resu
     // The zeros of any other function have measure zero, but those of a step may fill an open set.
     if f.first_step().is_some() && f.is_zero_in_some_case() {
         let half = Expr::ratio(if is_strict { -1 } else { 1 }, 2);
-        cuts.push((f.apply(Function::Sign) + half).simplify()?);
+        let step = (f.apply(Function::Sign) + half).simplify()?;
+        let argument =
+            |factor: &Expr| if let Kind::Call(Function::Sign, x) = factor.kind() { x.clone() } else { factor.clone() };
+        cuts.push(Expr::product(step.factors().iter().map(argument)));
     } else {
         cuts.push(f.clone());
     }
