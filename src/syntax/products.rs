@@ -85,13 +85,16 @@ impl Scope {
     }
 
     fn is_known(&self, name: &str) -> bool {
-        self.bare.contains(name) || self.is_whole(name)
+        self.bare.contains(name) || self.is_whole(name) || self.is_argument(name)
+    }
+
+    fn is_argument(&self, name: &str) -> bool {
+        self.definitions.values().flatten().any(|f| f.parameters.iter().any(|x| x == name))
     }
 
     /// Returns whether the name is a coordinate or stands for one: an index, an argument, or an abbreviation that holds one.
     fn varies(&self, name: &str) -> bool {
-        let is_argument = self.definitions.values().flatten().any(|f| f.parameters.iter().any(|x| x == name));
-        let Some(name) = self.declared(name) else { return is_argument };
+        let Some(name) = self.declared(name) else { return self.is_argument(name) };
         match self.definitions.get(&name) {
             Some(Some(definition)) => {
                 let body = &definition.body;

@@ -65,7 +65,10 @@ fn json_follows_the_contract() {
             .unwrap();
     assert_eq!(cap["density"], "sin(theta)/(2*pi)");
     assert_eq!([&cap["integral"]["exact"], &cap["boundary"]["value"]], [&json!("1/2"), &json!(0.5)]);
-    assert_eq!(cap["characteristic"], json!({"exact": "1", "value": 1.0, "error": 0.0, "status": "exact", "method": "count"}));
+    assert_eq!(
+        cap["characteristic"],
+        json!({"exact": "1", "value": 1.0, "error": 0.0, "status": "exact", "method": "count"})
+    );
     assert_eq!(cap["seams"], json!(["phi = 0 to phi = 2*pi"]));
     let flrw: Value = serde_json::from_str(&stdout("pfaff euler flrw --format json")).unwrap();
     assert!(flrw["density"].as_str().unwrap().contains("Derivative(a(t), t)"));

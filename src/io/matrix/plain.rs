@@ -29,7 +29,8 @@ pub(super) fn polynomials<'a>(cells: impl Iterator<Item = &'a str>) -> Option<(P
     };
     // It also knows whether `xy` beside `x` and `y` may be their product.
     let is_compound = |name: &&str| {
-        names.iter().any(|other| name.strip_prefix(other).is_some_and(|rest| rest.starts_with(char::is_alphabetic)))
+        let is_first = |other: &str| name.strip_prefix(other).is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+        names.iter().any(|other| is_first(other) || name[1..].contains(other))
     };
     if names.is_empty() || !names.iter().all(is_symbol) || names.iter().any(is_compound) {
         return None;
