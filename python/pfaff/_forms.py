@@ -151,8 +151,7 @@ class CharacteristicForm(Described):
             warnings.warn(message, RuntimeWarning, 3)
         exact = None if found["exact"] is None else self._bridge.expr(found["exact"])
         value = complex(real or 0.0, imaginary) if imaginary and abs(imaginary) > (error or 0.0) else real
-        return Integral(exact, value, error, found["status"], found["method"], "
-".join(found["explanation"]))
+        return Integral(exact, value, error, found["status"], found["method"], "\n".join(found["explanation"]))
 
     def integrate(self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False) -> Integral:
         """Returns the integral of the density. A coordinate without a domain runs over the whole line.

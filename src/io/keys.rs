@@ -32,13 +32,12 @@ const NEEDS: [(&str, &[&str]); 8] = [
 ];
 
 /// A key, and those that contradict it.
-const EXCLUDES: [(&str, &[&str]); 8] = [
+const EXCLUDES: [(&str, &[&str]); 7] = [
     ("coordinates", &["complex"]),
     ("signature", &["frame_metric"]),
     ("d", &["complex", "equations", "embedding"]),
     ("d", BUNDLES),
     ("equations", &["cones"]),
-    ("equations", BUNDLES),
     ("projective", &["domain", "boundary", "cones"]),
     ("projective", &STRUCTURES),
 ];

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use super::recording::Recording;
 use crate::forms::{EvenForm, Exterior};
 use crate::geometry::curvature::bundle::Bundle;
-use crate::geometry::curvature::rings::Curved;
+use crate::geometry::curvature::rings::{Curved, on_the_manifold};
 use crate::geometry::spaces::bundle::{Bands, Levels};
 use crate::integrate::needs_values;
 use crate::integrate::region::chart::generic;
@@ -35,10 +35,11 @@ fn complex_matrix(n: usize, part: impl Fn(usize) -> f64) -> Matrix<Complex64> {
     Matrix::from_fn(n, n, |i, j| Complex64::new(part(2 * (i * n + j)), part(2 * (i * n + j) + 1)))
 }
 
-/// Shows that the gap is open, and returns the least share of the region in which the bands turn much.
+/// Shows that the gap is open where some equations hold, and returns the least share of the region in which the bands
+/// turn much.
 ///
 /// By Weyl's inequality no eigenvalue moves further in a box than the norm of the change of H.
-pub(crate) fn resolution(bands: &Bands, enclosure: &Enclosure) -> Result<f64> {
+pub(crate) fn resolution(bands: &Bands, equations: &[Expr], enclosure: &Enclosure) -> Result<f64> {
     let (n, names, gaps) = (bands.hamiltonian.rows(), enclosure.names(), bands.gaps());
     let is_open = |on_cell: &[Bounds], at_centre: &[Bounds]| {
         let levels = eigenvectors(complex_matrix(n, |k| at_centre[k].middle())).0;
@@ -51,11 +52,18 @@ pub(crate) fn resolution(bands: &Bands, enclosure: &Enclosure) -> Result<f64> {
         norm < 0.48 * gap
     };
     let program = entries(&names, bands.hamiltonian.entries(), false)?;
+    let equations = entries(&names, equations, false)?;
     let cells = enclosure.cover(3 * budget::SECOND, &|| {
         let (mut on, mut at) = (OnCells::new(&program)?, OnCells::new(&program)?);
-        Ok(Box::new(move |cell| match is_open(on.run(cell), at.run(&centre(cell))) {
-            true => Verdict::Keep(()),
-            false => Verdict::Split(widest(cell)),
+        let mut equations = OnCells::new(&equations)?;
+        Ok(Box::new(move |cell| {
+            if equations.run(cell).iter().any(|value| value.sign().is_some()) {
+                Verdict::Drop
+            } else if is_open(on.run(cell), at.run(&centre(cell))) {
+                Verdict::Keep(())
+            } else {
+                Verdict::Split(widest(cell))
+            }
         }))
     })?;
     let cells = cells.map_err(|stuck| closed_gap(bands, &enclosure.describe(&stuck.point)))?;
@@ -88,7 +96,7 @@ pub(crate) struct Berry {
     order: Vec<usize>,
     pub(crate) enclosure: Enclosure,
     hamiltonian: Program,
-    /// The density, from the real and imaginary parts of the F_ij(∂_μ, ∂_ν).
+    /// The density, from the point and the real and imaginary parts of the F_ij(∂_μ, ∂_ν).
     polynomial: Program,
     orientation: Option<Orientation>,
 }
@@ -112,11 +120,11 @@ impl Berry {
         if !geometry.live_parameters().is_empty() {
             return Err(needs_values(&geometry.live_parameters()));
         }
-        let (d, h) = (geometry.dimension(), &bands.hamiltonian);
+        let (d, h) = (geometry.coordinates.len(), &bands.hamiltonian);
         let is_complex = h.try_map(Expr::without_i)?.entries().iter().any(|x| *x != x.conjugate());
-        let names = Vec::from_iter((0..count * count * d * (d - 1)).map(|k| format!("F{k}")));
-        let ring = Recorder::new(&Vec::from_iter(names.iter().map(String::as_str)));
-        let (exterior, mut parts) = (Exterior::new(&ring, d)?, ring.coordinates().chunks(2));
+        let names = Vec::from_iter((0..count * count * d * (d - 1)).map(|k| format!("F {k}")));
+        let ring = Recorder::new(&Vec::from_iter(geometry.coordinates.iter().chain(&names).map(String::as_str)));
+        let (exterior, mut parts) = (Exterior::new(&ring, d)?, ring.coordinates()[d..].chunks(2));
         let unit = if is_complex { ring.of_leaf(&Expr::i()) } else { Node::ZERO };
         let curvature = Matrix::from_fn(count, count, |_, _| {
             let terms = upper_pairs(d).zip(parts.by_ref());
@@ -125,7 +133,17 @@ impl Berry {
             )
         });
         let fibre_metric = Matrix::identity(&ring, count);
-        let bundle = Bundle { connection: None, curvature, fibre_metric, projector: None, is_complex, defect: None };
+        let bundle = Bundle {
+            connection: None,
+            curvature,
+            fibre_metric,
+            projector: None,
+            is_complex,
+            defect: None,
+            volume: None,
+        };
+        let bundle = on_the_manifold(&ring, bundle, geometry, &ring.record(&geometry.space.inputs())?)?;
+        let exterior = Exterior::new(&ring, geometry.dimension())?;
         let form = polynomial.form(&exterior, &Curved::Bundle(bundle), &ring.record(polynomial.constants())?)?.0;
         let (real, top) = ring.parts(exterior.top(&form))?;
         let mut berry = Self {
@@ -138,7 +156,7 @@ impl Berry {
             orientation: None,
         };
         if recording.needs_orientation() && top[0] != Node::ZERO {
-            berry.orientation = Some(berry.orient(resolution(bands, &berry.enclosure)?)?);
+            berry.orientation = Some(berry.orient(resolution(bands, &[], &berry.enclosure)?)?);
             if let Some(formula) = formula()? {
                 berry.agree_with(&formula)?;
             }
@@ -221,6 +239,7 @@ impl Berry {
                 })
             };
             let a = Vec::from_iter(jet.chunks(2 * n * n).skip(1).map(mixing));
+            components.extend_from_slice(point);
             for ((i, j), (u, v)) in
                 (0..count * count).flat_map(|k| upper_pairs(d).map(move |pair| ((k / count, k % count), pair)))
             {

@@ -2,10 +2,11 @@
 
 use super::{Roots, Series, euler, of_roots};
 use crate::forms::{EvenForm, Exterior, Form};
+use crate::geometry::curvature::bundle::Bundle;
 use crate::geometry::curvature::complex;
 use crate::geometry::curvature::rings::Curved;
 use crate::geometry::spaces::functions::Functions;
-use crate::geometry::spaces::{Geometry, Structure};
+use crate::geometry::spaces::{Geometry, Space, Structure};
 use crate::{Algorithm, Error, Expr, Matrix, Result};
 
 #[derive(Clone, Debug)]
@@ -35,6 +36,10 @@ impl Polynomial {
                 let error = Error::unsupported("the boundary term needs a metric: a bundle has no normal vector");
                 Err(error.with_help("remove `boundary` and `cones`").at(face.place.as_ref()))
             }
+            (Self::Euler(_), ..) if geometry.bands().is_some() && matches!(geometry.space, Space::Locus(_)) => {
+                let error = Error::unsupported("real bands get no orientation on a manifold that `equations` give");
+                Err(error.with_help("write the Hamiltonian in a chart of the manifold"))
+            }
             _ => Ok(()),
         }
     }
@@ -46,51 +51,64 @@ impl Polynomial {
         curved: &Curved<R::Element>,
         constants: &[R::Element],
     ) -> Result<WithScalar<R::Element>> {
-        let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help));
-        match (self, curved) {
+        let ring = exterior.ring();
+        let (mut form, volume) = match (self, curved) {
             (Self::Euler(algorithm), Curved::Metric(metric)) => {
                 let [density, scalar] = euler::of_metric(exterior, metric, *algorithm)?;
-                Ok((exterior.form([((1 << exterior.dimension()) - 1, density)]), Some(scalar)))
+                return Ok((exterior.form([((1 << exterior.dimension()) - 1, density)]), Some(scalar)));
             }
             (Self::Series(series), Curved::Metric(metric)) => {
-                let ring = exterior.ring();
                 let of = |curvature: &Matrix<_>| {
                     of_roots(exterior, (curvature, curvature.rows()), (series, constants), &metric.hyperplanes)
                 };
-                let mut form = if series.roots == Roots::Chern {
-                    let curvature = complex::holomorphic_curvature(exterior, &metric.in_coordinates(ring)?);
-                    of(&curvature)?.0
+                let form = if series.roots == Roots::Chern {
+                    of(&complex::holomorphic_curvature(exterior, &metric.in_coordinates(ring)?))?.0
                 } else {
                     let form = of(&metric.raise(exterior, &metric.curvature))?.0;
                     metric.frame.as_ref().map_or_else(|| form.clone(), |frame| frame.expanded(exterior, &form))
                 };
-                let top = form.terms.iter_mut().find(|term| term.0.count_ones() as usize == exterior.dimension());
-                if let (Some((_, top)), Some(orientation)) = (top, &metric.orientation) {
-                    let volume = ring.mul(&ring.sign_of(orientation)?, &ring.root_of_abs(&metric.determinant)?);
-                    *top = ring.mul(top, &ring.inverse(&volume)?);
-                }
-                Ok((form, None))
+                let volume = match &metric.orientation {
+                    Some(orientation) if !ring.is_zero(&exterior.top(&form)) => {
+                        Some(ring.mul(&ring.sign_of(orientation)?, &ring.root_of_abs(&metric.determinant)?))
+                    }
+                    _ => None,
+                };
+                (form, volume)
             }
-            (Self::Euler(_), Curved::Bundle(bundle)) if bundle.is_complex => refusal(
+            (_, Curved::Bundle(bundle)) => (self.of_bundle(exterior, bundle, constants)?, bundle.volume.clone()),
+        };
+        // On a manifold that equations give, the density is per unit of volume.
+        let top = form.terms.iter_mut().find(|term| term.0.count_ones() as usize == exterior.dimension());
+        if let (Some((_, top)), Some(volume)) = (top, volume) {
+            *top = ring.mul(top, &ring.inverse(&volume)?);
+        }
+        Ok((form, None))
+    }
+
+    fn of_bundle<R: Functions>(
+        &self,
+        exterior: &Exterior<R>,
+        bundle: &Bundle<R::Element>,
+        constants: &[R::Element],
+    ) -> Result<Form<R::Element>> {
+        let refusal = |cause: &str, help: &str| Err(Error::unsupported(cause).with_help(help));
+        match (self, &bundle.projector) {
+            (Self::Euler(_), _) if bundle.is_complex => refusal(
                 "the bundle is complex, but an Euler form needs a real one",
                 "its Euler class is its top Chern class: use `class chern`",
             ),
-            (Self::Euler(_), Curved::Bundle(bundle)) if let Some(error) = &bundle.defect => Err(error.clone()),
-            (Self::Series(Series { roots: Roots::Pontryagin, .. }), Curved::Bundle(bundle)) if bundle.is_complex => {
-                refusal(
-                    "Pontryagin classes need a real bundle, but this one is complex",
-                    "ask for chern, chern-character or todd",
-                )
+            (Self::Euler(_), _) if let Some(error) = &bundle.defect => Err(error.clone()),
+            (Self::Series(Series { roots: Roots::Pontryagin, .. }), _) if bundle.is_complex => refusal(
+                "Pontryagin classes need a real bundle, but this one is complex",
+                "ask for chern, chern-character or todd",
+            ),
+            (Self::Euler(algorithm), Some(projector)) => {
+                euler::of_projector(exterior, &bundle.curvature, projector, *algorithm)
             }
-            (Self::Euler(algorithm), Curved::Bundle(bundle)) if let Some(projector) = &bundle.projector => {
-                Ok((euler::of_projector(exterior, &bundle.curvature, projector, *algorithm)?, None))
+            (Self::Series(series), Some((_, rank))) => {
+                Ok(of_roots(exterior, (&bundle.curvature, *rank), (series, constants), &[])?.0)
             }
-            (Self::Series(series), Curved::Bundle(bundle)) if let Some((_, rank)) = bundle.projector => {
-                Ok((of_roots(exterior, (&bundle.curvature, rank), (series, constants), &[])?.0, None))
-            }
-            (_, Curved::Bundle(bundle)) => {
-                Ok((self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants)?, None))
-            }
+            (_, None) => self.of_matrix(exterior, &bundle.curvature, &bundle.fibre_metric, constants),
         }
     }
 

@@ -3,7 +3,9 @@
 use crate::error::excerpt;
 use crate::forms::{EvenForm, Exterior, Form};
 use crate::geometry::spaces::bundle::Given;
+use crate::geometry::spaces::frame::Directions;
 use crate::geometry::spaces::functions::Functions;
+use crate::matrix::upper_pairs;
 use crate::ring::{Differentiate, Ring, Sign};
 use crate::{DifferentialForm, Error, ErrorKind, Matrix, Result, budget};
 
@@ -19,6 +21,8 @@ pub(crate) struct Bundle<T> {
     pub(crate) is_complex: bool,
     /// Why the connection does not preserve the fibre metric.
     pub(crate) defect: Option<Error>,
+    /// On a manifold that equations give: the volume form of flat space on its basis, with the sign of its orientation.
+    pub(crate) volume: Option<T>,
 }
 
 /// Returns dA + A ∧ A.
@@ -54,7 +58,15 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
             let entry = |i, j| EvenForm(exterior.dot((0..rank).map(|k| (Sign::Plus, &d[(i, k)], &d[(k, j)]))));
             let curvature = exterior.scalars(&p).times(&exterior.even(), &Matrix::compute(ring, rank, rank, entry));
             let projector = Some((p, bands.chosen.len()));
-            return Ok(Self { connection: None, curvature, fibre_metric, projector, is_complex, defect: None });
+            return Ok(Self {
+                connection: None,
+                curvature,
+                fibre_metric,
+                projector,
+                is_complex,
+                defect: None,
+                volume: None,
+            });
         }
 
         // A connection preserves h if dh = A† h + h A, and then F† h + h F = 0.
@@ -83,7 +95,30 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
             projector: None,
             is_complex,
             defect,
+            volume: None,
         })
+    }
+
+    /// Returns its restriction to a manifold that equations give, in the basis of that.
+    pub(crate) fn restricted<R: Functions<Element = T>>(self, ring: &R, directions: &Directions<T>) -> Result<Self> {
+        let (Some(vectors), Some(orientation)) = (&directions.vectors, &directions.orientation) else {
+            return Ok(self);
+        };
+        let exterior = Exterior::new(ring, vectors.columns())?;
+        let differential =
+            |i: usize| exterior.form(vectors.row(i).iter().cloned().enumerate().map(|(a, x)| (1 << a, x)));
+        let pulled_back = |form: &EvenForm<T>| {
+            let term = |(i, j): (usize, usize)| {
+                let coefficient = exterior.scalar(form.get(1 << i | 1 << j)?.clone());
+                Some((coefficient, exterior.wedge(&differential(i), &differential(j))))
+            };
+            let terms = Vec::from_iter(upper_pairs(vectors.rows()).filter_map(term));
+            EvenForm(exterior.dot(terms.iter().map(|(coefficient, area)| (Sign::Plus, coefficient, area))))
+        };
+        let gram = ring.invert(&vectors.transpose().times(ring, vectors))?.1;
+        ring.note_positive(&gram);
+        let volume = ring.mul(&ring.sign_of(orientation)?, &ring.root_of_abs(&gram)?);
+        Ok(Self { connection: None, curvature: self.curvature.map(pulled_back), volume: Some(volume), ..self })
     }
 
     /// Returns the bundle with each function of its curvature replaced by its image, in a fixed order.
@@ -96,6 +131,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Bundle<T> {
             connection: None,
             curvature: self.curvature.map(|form| EvenForm(exterior.map(form, &mut *image))),
             projector: self.projector.as_ref().map(|(p, rank)| (p.map(&mut *image), *rank)),
+            volume: self.volume.as_ref().map(&mut *image),
             fibre_metric: self.fibre_metric.map(image),
             is_complex: self.is_complex,
             defect: self.defect.clone(),

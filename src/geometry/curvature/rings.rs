@@ -49,11 +49,26 @@ fn in_ring<R: Functions>(
             Structure::Metric(shape) => {
                 Curved::Metric(Metric::of_shape(&ring, geometry.coordinates.len(), (shape, &geometry.space), values)?)
             }
-            Structure::Bundle(given) => Curved::Bundle(Bundle::new(&ring, &geometry.coordinates, given, values)?),
+            Structure::Bundle(given) => {
+                let equations = values.split_off(inputs.len() - geometry.space.inputs().len());
+                let bundle = Bundle::new(&ring, &geometry.coordinates, given, values)?;
+                Curved::Bundle(on_the_manifold(&ring, bundle, geometry, &equations)?)
+            }
         };
         Ok((ring, curved, extra))
     });
     result.map_err(|error| error.at(geometry.place.as_ref()))
+}
+
+/// Returns a bundle on the chart as one on the manifold, given the values of the equations if there are any.
+pub(crate) fn on_the_manifold<R: Functions>(
+    ring: &R,
+    bundle: Bundle<R::Element>,
+    geometry: &Geometry,
+    equations: &[R::Element],
+) -> Result<Bundle<R::Element>> {
+    let Space::Locus(locus) = &geometry.space else { return Ok(bundle) };
+    bundle.restricted(ring, &locus.directions(ring, geometry.coordinates.len(), equations)?)
 }
 
 /// Returns the curvature as a program in the coordinates.

@@ -138,7 +138,7 @@ impl<'a> Terms<'a> {
             let parameters = self.faces.geometry.live_parameters();
             let in_chart = |dependent: &[usize]| {
                 let names = Vec::from_iter(dependent.iter().map(|&k| region.intervals[k].name.as_str()));
-                self.recorded(normals, part, &names, &region)?.real_part()
+                self.recorded(normals, part, &names, &region)?.real_part().map(Into::into)
             };
             return match parameters.is_empty() {
                 true => equations::integrate_real(&part.branch.open, &region, &in_chart, &Goal::new(how.error(), how))

@@ -13,7 +13,7 @@ pub(super) fn run(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
     let berry = Berry::new(bulk.recording(), bands, || bulk.integrals.derivation.cheap_density())?;
     let enclosure = &berry.enclosure;
     let d = enclosure.dimension();
-    let resolution = resolution(bands, enclosure)?;
+    let resolution = resolution(bands, &[], enclosure)?;
     let placed = |unit: &[f64]| -> (Vec<f64>, Vec<f64>) {
         unit.iter().enumerate().map(|(k, &u)| enclosure.place(k % d, u)).unzip()
     };

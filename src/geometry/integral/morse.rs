@@ -17,9 +17,11 @@ use crate::{ErrorKind, Integral, Integration, Result};
 const THEOREM: &str = "by Morse, χ is the sum of the signs of the critical points of a linear function";
 
 pub(super) fn run(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
-    let Some(locus) = bulk.locus(false) else { return Ok(Outcome::OtherKind) };
-    check_search(bulk, locus)?;
     let geometry = bulk.geometry();
+    let (Some(locus), Structure::Metric(_)) = (bulk.locus(false), &geometry.structure) else {
+        return Ok(Outcome::OtherKind);
+    };
+    check_search(bulk, locus)?;
     let faces = faces_of(geometry)?;
     let manifold = Manifold {
         equations: &locus.equations,

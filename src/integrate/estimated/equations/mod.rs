@@ -10,4 +10,4 @@ mod real;
 mod sheet;
 
 pub(crate) use projective::integrate_projective;
-pub(crate) use real::{integrate_real, no_solution};
+pub(crate) use real::{InChart, integrate_real, no_solution};

@@ -73,11 +73,29 @@ pub(crate) fn no_solution() -> Error {
     Error::invalid("the equations have no solution inside `domain`").with_help("check their signs, or widen it")
 }
 
-/// Returns the integral of the density, which `in_chart` gives per unit of the coordinates that are not dependent.
+/// What gives a function at points.
+type Values = Box<dyn Fn(&[f64]) -> Result<Vec<f64>> + Sync>;
+
+/// A density per unit of the coordinates that are not dependent.
+pub(crate) struct InChart {
+    pub(crate) values: Values,
+    /// The operations that one value takes.
+    pub(crate) cost: usize,
+    /// The least share of the manifold in which it changes much, as far as that is known.
+    pub(crate) resolution: f64,
+}
+
+impl From<Program> for InChart {
+    fn from(program: Program) -> Self {
+        Self { cost: program.cost(), resolution: 1.0, values: Box::new(move |points| program.at_points(points)) }
+    }
+}
+
+/// Returns the integral of a density, which `in_chart` gives for each choice of the dependent coordinates.
 pub(crate) fn integrate_real(
     equations: &[Expr],
     region: &Region,
-    in_chart: &dyn Fn(&[usize]) -> Result<Program>,
+    in_chart: &dyn Fn(&[usize]) -> Result<InChart>,
     goal: &Goal,
 ) -> Result<Integral> {
     let (enclosure, ring) = (Enclosure::new(region)?, Recorder::new(&region.names()));
@@ -118,7 +136,7 @@ pub(crate) fn integrate_real(
             let weights = all.chunks(projections.len()).map(|minors| weight(minors, k, if d > 2 { 2 } else { 3 }));
             let live = Vec::from_iter(weights.enumerate().filter(|&(j, weight)| inside[j] && weight != 0.0));
             let values =
-                density.at_points(&Vec::from_iter(live.iter().flat_map(|(j, _)| &points[j * n..][..n]).copied()))?;
+                (density.values)(&Vec::from_iter(live.iter().flat_map(|(j, _)| &points[j * n..][..n]).copied()))?;
             for (&(j, weight), value) in live.iter().zip(values) {
                 let (term, [sum, size]) = (value * weight * area, sums[owners[j]]);
                 sums[owners[j]] = [sum + term, size + term.abs()];
@@ -126,8 +144,8 @@ pub(crate) fn integrate_real(
         }
         Ok(sums)
     };
-    let resolution = sheets().map(|x| x.2.resolution()).fold(1.0, f64::min);
-    let cost = pieces.iter().map(|((_, density, _), _)| density.cost() + 50 * values.cost() + 5000).sum();
+    let resolution = sheets().map(|(_, density, sheet)| sheet.resolution().min(density.resolution)).fold(1.0, f64::min);
+    let cost = pieces.iter().map(|((_, density, _), _)| density.cost + 50 * values.cost() + 5000).sum();
     // Each sheet fades out within its box, unless the region cuts it.
     Pointwise { periodic: vec![ends.is_empty(); d], resolution, cost, terms: &terms }.integrate(goal)
 }
