@@ -155,12 +155,20 @@ struct Details {
     /// The help with a `§` in place of each setting, and those settings.
     cure: (String, &'static [Setting]),
     place: Option<Place>,
+    is_estimated: bool,
 }
 
 impl Error {
     /// Returns an error of the given kind, as a ring of your own may need to.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), help: None, cure: Default::default(), place: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            help: None,
+            cure: Default::default(),
+            place: None,
+            is_estimated: false,
+        }))
     }
 
     /// Returns the kind of the error.
@@ -171,6 +179,16 @@ impl Error {
     /// Returns the cause alone, without place or cure.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// Returns whether the cause is only what an estimate suggests, as when an integral did not converge.
+    pub fn is_estimated(&self) -> bool {
+        self.0.is_estimated
+    }
+
+    pub(crate) fn estimated(mut self) -> Self {
+        self.0.is_estimated = true;
+        self
     }
 
     /// Returns the suggested cure.

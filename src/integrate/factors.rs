@@ -19,7 +19,7 @@ pub(crate) struct Closed {
 pub(crate) struct Factors {
     /// The product of a constant and of the values of the `parts`.
     pub(crate) closed: Expr,
-    constant: Expr,
+    pub(super) constant: Expr,
     pub(crate) parts: Vec<Closed>,
     pub(crate) open: Vec<(Expr, Region)>,
 }

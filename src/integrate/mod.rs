@@ -1,5 +1,6 @@
 //! Integrals over a region: closed forms from a formula, and proofs or estimates from a program.
 
+mod change;
 pub(crate) mod count;
 pub(crate) mod estimated;
 pub(crate) mod exact;

@@ -3,6 +3,7 @@
 pub(crate) const STOKES: &str = "by Stokes, the integral of a divergence is the flux through the faces";
 pub(crate) const DOMINATED_CONVERGENCE: &str =
     "by Lebesgue, the limit of a dominated integral is the integral of the limit";
+pub(crate) const ENDS_CUT_OFF: &str = "where the terms diverge at an end, they are added up with that end cut off";
 
 /// A statement that is proved. A sample, or a search that found nothing, never makes one.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +36,7 @@ impl Check {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Proof {
-    theorem: &'static str,
+    pub(super) theorem: &'static str,
     premises: Vec<Premise>,
 }
 

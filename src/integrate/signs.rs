@@ -115,10 +115,11 @@ pub(crate) fn has_no_common_zero(functions: &[Expr], region: &Region, known: &As
             return Ok(true);
         }
     }
-    succeeds(|| match without_a_coordinate(functions, region)? {
-        Some((functions, region)) => has_no_common_zero(&functions, &region, known),
-        None => Ok(false),
-    })
+    match budget::attempt(ALLOWANCE, || without_a_coordinate(functions, region)) {
+        Ok(Some(Some((functions, region)))) => has_no_common_zero(&functions, &region, known),
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        _ => Ok(false),
+    }
 }
 
 /// Solves a function that is linear in a coordinate, and returns the others on its zeros, over a box that holds those.

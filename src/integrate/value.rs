@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::change::Change;
 use super::premise::{Premise, Proof};
 use super::shortest::shortest;
 use crate::expr::tree::Kind;
@@ -37,6 +38,8 @@ impl fmt::Display for Status {
 #[derive(Clone, Debug)]
 pub struct Integral {
     exact: Option<Expr>,
+    /// The same in a shorter shape, if it has one.
+    change: Option<Box<Change>>,
     /// The real and the imaginary part.
     value: Option<[f64; 2]>,
     error: f64,
@@ -143,6 +146,7 @@ impl Integral {
         let value = if im.abs() > self.error { float(re) + float(im) * Expr::i() } else { float(re) };
         let error = float(rounded_up(self.error)).format(format);
         match (&self.exact, format) {
+            (Some(_), _) if let Some(change) = &self.change => change.format(format),
             (Some(exact), _) => exact.format(format),
             (None, Format::Text) => format!("{value} ± {error} ({})", self.status()),
             (None, Format::Latex) => format!("{} \\pm {error}", value.format(format)),
@@ -157,7 +161,15 @@ impl Integral {
     }
 
     pub(super) fn estimated(value: [f64; 2], error: f64, size: f64) -> Self {
-        Self { exact: None, value: Some(value), error, size, is_estimated: true, support: Support::default() }
+        Self {
+            exact: None,
+            change: None,
+            value: Some(value),
+            error,
+            size,
+            is_estimated: true,
+            support: Support::default(),
+        }
     }
 
     /// Returns the integral whose real and imaginary part have these bounds, if they are finite.
@@ -167,6 +179,7 @@ impl Integral {
         let size = size.max(re.farthest() + im.farthest());
         size.is_finite().then(|| Self {
             exact: None,
+            change: None,
             value,
             error,
             size,
@@ -195,6 +208,12 @@ impl Integral {
         self
     }
 
+    /// Returns it with the proof that another integral has of a theorem, if that has one.
+    pub(crate) fn resting_on(mut self, other: &Self, theorem: &str) -> Self {
+        self.support.proofs.extend(other.support.proofs.iter().filter(|proof| proof.theorem == theorem).cloned());
+        self
+    }
+
     /// Returns it with further premises of its first theorem.
     pub(crate) fn given(mut self, premises: &[Premise]) -> Self {
         if let Some(first) = self.support.proofs.first_mut() {
@@ -219,7 +238,12 @@ impl Integral {
     }
 
     pub(crate) fn negated(self) -> Self {
-        Self { exact: self.exact.map(|e| -e), value: self.value.map(|parts| parts.map(|x| 0.0 - x)), ..self }
+        Self {
+            exact: self.exact.map(|e| -e),
+            change: None,
+            value: self.value.map(|parts| parts.map(|x| 0.0 - x)),
+            ..self
+        }
     }
 
     /// Returns an estimate with an error that covers the proved value, and warns if its own did not.
@@ -247,6 +271,11 @@ impl Integral {
         Self::supported(exact, Support::of(proof))
     }
 
+    pub(super) fn of_change(change: Change, proof: Proof) -> Result<Self> {
+        let value = Self::of_value(change.value(), proof)?;
+        Ok(Self { change: Some(Box::new(change)), ..value })
+    }
+
     /// Returns it with its exact value in another form.
     pub(crate) fn rewritten(self, exact: Expr) -> Result<Self> {
         Self::supported(exact, self.support)
@@ -261,7 +290,7 @@ impl Integral {
             },
         };
         let size = value.map_or(0.0, |[re, im]| re.hypot(im));
-        Ok(Self { exact: Some(exact), value, error, size, is_estimated: false, support })
+        Ok(Self { exact: Some(exact), change: None, value, error, size, is_estimated: false, support })
     }
 
     pub(crate) fn plus(&self, other: &Self, assumptions: &Assumptions) -> Result<Self> {
@@ -292,6 +321,7 @@ impl Integral {
         let is_estimated = self.is_estimated || other.is_estimated;
         Self {
             exact: None,
+            change: None,
             value: Some(value),
             error: error * ROUNDED_UP,
             size,

@@ -85,7 +85,7 @@ pub(crate) fn not_real(place: &str) -> Error {
 }
 
 pub(super) fn unsettled(place: &str) -> Error {
-    Error::new(ErrorKind::Divergent, format!("the integral of the absolute value did not converge near {place}"))
+    Error::new(ErrorKind::Divergent, format!("the integral of the absolute value did not converge near {place}")).estimated()
         .with_help("check `domain`; a coordinate without one runs over the whole line. For a very narrow peak, centre and scale the chart on it")
 }
 

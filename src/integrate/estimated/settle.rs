@@ -29,6 +29,7 @@ pub(crate) fn settled(tolerance: f64, at: &dyn Fn(&Expr) -> Result<Integral>) ->
     last.filter(|_| change < 0.05).map(|last| last.off_by(3.0 * change)).ok_or_else(|| {
         failure.unwrap_or_else(|| {
             Error::new(ErrorKind::Divergent, "the boundary term did not converge")
+                .estimated()
                 .with_help("cut the region before this face")
         })
     })

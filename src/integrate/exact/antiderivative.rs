@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::by_parts::by_parts;
 use crate::expr::field::Atom;
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::poly::Poly;
@@ -17,8 +18,19 @@ const MAX_UNKNOWNS: usize = 3000;
 /// Generators that depend on the coordinate, with their exponents.
 type Monomial = Vec<(usize, u32)>;
 
-/// Returns an antiderivative by the field's first coordinate, if the ansatz has one.
+/// Returns an antiderivative by the field's first coordinate that is continuous, if one is found.
 pub(super) fn antiderivative(field: &ScalarField, f: &Scalar, x: usize) -> Result<Option<Expr>> {
+    if let Some((part, rest)) = by_parts(field, f)?.filter(|(part, _)| is_continuous(field, part)) {
+        if field.is_zero(&rest) {
+            return Ok(Some(field.present(&part)));
+        } else if let Some(other) = by_ansatz(field, &rest, x)? {
+            return Ok(Some(field.present(&part) + other));
+        }
+    }
+    by_ansatz(field, f, x)
+}
+
+fn by_ansatz(field: &ScalarField, f: &Scalar, x: usize) -> Result<Option<Expr>> {
     let f = field.factored(f);
     let poles: Vec<(u32, i32)> =
         f.powers.iter().copied().filter(|&(id, e)| e < 0 && field.factor(id).depends != 0).collect();
@@ -60,8 +72,7 @@ pub(crate) fn is_continuous(field: &ScalarField, a: &Scalar) -> bool {
     let is_regular = |v: usize| {
         let generator = field.generator(v);
         let is_smooth_itself = match &generator.atom {
-            Atom::Sign(_) => false,
-            Atom::Log(f) => field.has_no_zero(f),
+            Atom::Sign(f) | Atom::Log(f) => field.has_no_zero(f),
             Atom::Inverse { function: Function::Atanh, slope, .. } => is_continuous(field, slope),
             _ => true,
         };
@@ -200,6 +211,7 @@ mod tests {
             "1/(1 + x^a)",
             "f'(x)^3/f(x) + g(x)*f(x)",
             "log(f(x))",
+            "f'(x)*g'(2*x,)*(f(x)^2 - g(2*x,)^2)^2/f(x)^3 + x^2",
             "x*sqrt(1 + x^4)",
         ] {
             let slope = f.parse::<Expr>()?.derivative("x");

@@ -10,12 +10,15 @@ use crate::expr::Function;
 use crate::integrate::premise::{Check, Premise};
 use crate::integrate::proved::Prover;
 use crate::integrate::region::polar::Polar;
-use crate::integrate::{Integrand, Interval, Region};
+use crate::integrate::region::straight::Straight;
+use crate::integrate::{Integrand, Interval, Region, on_box};
 use crate::ring::Sign;
 use crate::{Assumptions, Expr, Integration, Result, budget};
 
 /// The work that the bounds in one chart may take.
 const ALLOWANCE: usize = budget::SECOND;
+/// The factor by which all small parameters shrink together. No user's symbol has its name.
+const SCALE: &str = "t→0";
 pub(super) const BY_LEADING_TERMS: &str = "by the leading terms at each face, edge and corner";
 
 /// What is asked of a function along one coordinate.
@@ -28,6 +31,8 @@ pub(super) enum Demand {
     Bounded,
     /// The same towards the low end alone.
     BoundedAtStart,
+    /// To stay bounded inside and towards both ends.
+    BoundedThroughout,
 }
 
 /// Returns whether a function on a box is proved to meet a demand for each coordinate.
@@ -45,7 +50,7 @@ pub(super) fn meets(
         let sides: &[Option<Sign>] = match demand {
             Demand::Inside => &[None],
             _ if is_finite && !f.has_symbol(&x.name) => &[None],
-            Demand::Integrable => &[None, Some(Sign::Plus), Some(Sign::Minus)],
+            Demand::Integrable | Demand::BoundedThroughout => &[None, Some(Sign::Plus), Some(Sign::Minus)],
             Demand::Bounded => &[Some(Sign::Plus), Some(Sign::Minus)],
             Demand::BoundedAtStart => &[Some(Sign::Plus)],
         };
@@ -77,25 +82,6 @@ pub(super) fn meets(
     Ok(verdict.is_some())
 }
 
-/// Returns the density and the box, after each range that moves with other coordinates is mapped onto a fixed one.
-fn on_a_box(f: &Expr, region: &Region, known: &Assumptions) -> Result<(Expr, Region)> {
-    let mut f = f.clone();
-    let mut intervals = region.intervals.clone();
-    for x in intervals.iter_mut().rev().filter(|x| region.names().iter().any(|name| x.has_symbol(name))) {
-        let u = Expr::symbol(&x.name);
-        let is_positive = |end: &Expr| end.apply(Function::Sign).simplify_assuming(&region.assumptions(known));
-        let (image, high) = match (x.low.is_infinite(), x.high.is_infinite()) {
-            (false, false) => (&x.low + (&x.high - &x.low) * u, 1.into()),
-            (false, true) if is_positive(&x.low)? == 1.into() => (&x.low / u, 1.into()),
-            (false, true) => (&x.low + u, Expr::infinity()),
-            (true, _) => (&x.high - u, Expr::infinity()),
-        };
-        f = f.substitute(&x.name, &image) * image.derivative(&x.name);
-        *x = Interval { name: x.name.clone(), low: 0.into(), high };
-    }
-    Ok((f, Region { intervals, cuts: Vec::new() }))
-}
-
 /// Returns whether a density has an integrable bound. With `small`, one bound must serve as that parameter tends to 0.
 fn has_bound(
     f: &Expr,
@@ -121,15 +107,15 @@ fn has_bound(
     };
     let uncut = Region { cuts: Vec::new(), ..region.clone() };
     if !uncut.is_box() {
-        let (f, region) = on_a_box(f, &uncut, known)?;
-        return simplified_in(&f, &region);
+        let straight = Straight::new(&uncut, known, &[])?;
+        return simplified_in(&straight.density(f), &straight.region);
     }
     Ok(in_chart(f, &uncut)?
         || Polar::new(&uncut).map_or(Ok(false), |polar| simplified_in(&polar.density(f), &polar.region))?)
 }
 
 /// Checks that the integral of the absolute value of a density is finite.
-pub(super) fn is_integrable(f: &Expr, region: &Region, known: &Assumptions) -> Result<Check> {
+pub(crate) fn is_integrable(f: &Expr, region: &Region, known: &Assumptions) -> Result<Check> {
     let proved = |reason| Ok(Check::Proved(Premise::new("the integral converges absolutely", reason)));
     if has_bound(f, region, known, None, None)? {
         return proved(BY_LEADING_TERMS);
@@ -156,13 +142,31 @@ pub(crate) fn is_dominated(f: &Expr, region: &Region, known: &Assumptions, small
     })
 }
 
-/// Checks that a density is analytic in a parameter near 0, with one integrable bound for all small complex values.
-pub(crate) fn is_analytic_in(f: &Expr, region: &Region, known: &Assumptions, small: &str) -> Result<Check> {
-    let claim = format!("the density is analytic in {small}, with one integrable bound near {small} = 0");
-    Ok(match has_bound(f, region, known, Some(small), Some(small))? {
+/// Returns a function along the ray from 0 to the values of some parameters.
+fn along_a_ray(f: &Expr, small: &[&str]) -> Expr {
+    f.bound(small, &Vec::from_iter(small.iter().map(|name| Expr::symbol(SCALE) * Expr::symbol(name))))
+}
+
+/// Checks that a density is analytic along rays from 0 in some parameters, with one integrable bound near 0 on each.
+pub(crate) fn is_analytic_in(f: &Expr, region: &Region, known: &Assumptions, small: &[&str]) -> Result<Check> {
+    let claim = format!("the density is analytic in {}, with one integrable bound near 0", small.join(", "));
+    Ok(match has_bound(&along_a_ray(f, small), region, known, Some(SCALE), Some(SCALE))? {
         true => Check::Proved(Premise::new(claim, BY_LEADING_TERMS)),
         false => Check::Unknown,
     })
+}
+
+/// Returns whether a function is proved positive all over a box, once some parameters are near enough to 0.
+pub(crate) fn is_positive_near(f: &Expr, ranges: &[Interval], known: &Assumptions, small: &[&str]) -> Result<bool> {
+    let on_it = on_box(known, ranges);
+    // That leaves out the factors whose signs are known.
+    let sign = tried(ALLOWANCE, || f.apply(Function::Sign).simplify_assuming(&on_it).map(Some))?;
+    let Some(sign) = sign.map(|sign| along_a_ray(&sign, small)) else { return Ok(false) };
+    let at_zero = tried(ALLOWANCE, || sign.substitute(SCALE, &0.into()).simplify_assuming(&on_it).map(Some))?;
+    let intervals = [ranges, &[Interval { name: SCALE.into(), low: 0.into(), high: 1.into() }]].concat();
+    let demands = [vec![Demand::BoundedThroughout; ranges.len()], vec![Demand::BoundedAtStart]].concat();
+    // A sign is analytic only where it does not change.
+    Ok(at_zero == Some(1.into()) && meets(&sign, &intervals, &demands, known, Some(SCALE))?)
 }
 
 #[cfg(test)]
@@ -196,7 +200,7 @@ mod tests {
             ("x -inf inf, y -inf inf", "1/(1 + t + x^2 + y^2)^2", "t^2/(t^2 + x^2 + y^2)^2"),
         ] {
             let verdicts =
-                [dominated, escaping].map(|f| is_analytic_in(&f.parse()?, &region(ranges), &known("t"), "t"));
+                [dominated, escaping].map(|f| is_analytic_in(&f.parse()?, &region(ranges), &known("t"), &["t"]));
             assert!(matches!(verdicts, [Ok(Check::Proved(_)), Ok(Check::Unknown)]), "{dominated}: {verdicts:?}");
         }
         Ok(())

@@ -6,6 +6,7 @@
 
 mod antiderivative;
 mod asymptotics;
+mod by_parts;
 mod circle;
 mod convergence;
 mod limit;
@@ -22,8 +23,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::antiderivative::is_continuous;
-use self::convergence::is_integrable;
-pub(crate) use self::convergence::{is_analytic_in, is_dominated};
+pub(crate) use self::convergence::{is_analytic_in, is_dominated, is_integrable, is_positive_near};
 pub(crate) use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
 use super::factors::{Closed, Factors};
@@ -77,6 +77,13 @@ pub(crate) fn integrate(density: &Expr, region: &Region, known: &Assumptions) ->
         }
     };
     search.factors(density, region, &convergence)
+}
+
+/// Returns an antiderivative that is continuous on an interval, if one is found.
+pub(crate) fn antiderivative_on(f: &Expr, x: &Interval, known: &Assumptions) -> Result<Option<Expr>> {
+    let known = on_box(known, std::slice::from_ref(x));
+    let (field, values) = ScalarField::new(&[&x.name], &known, std::slice::from_ref(f))?;
+    antiderivative::antiderivative(&field, &values[0], field.symbol(&x.name.as_str().into()))
 }
 
 #[derive(Clone)]
@@ -145,12 +152,7 @@ impl Search {
             return Ok(Some(value));
         }
         let value = tried(budget::BRIEF, || {
-            let (field, values) =
-                ScalarField::new(&[&x.name], &on_box(&self.known, std::slice::from_ref(x)), std::slice::from_ref(f))?;
-            let variable = field.symbol(&x.name.as_str().into());
-            antiderivative::antiderivative(&field, &values[0], variable)?
-                .map(|primitive| self.between(&primitive, x))
-                .transpose()
+            antiderivative_on(f, x, &self.known)?.map(|primitive| self.between(&primitive, x)).transpose()
         })?;
         if value.is_some() {
             // Any other function keeps its sign near each end.

@@ -9,6 +9,7 @@ mod line;
 mod pieces;
 pub(crate) mod polar;
 pub(crate) mod solve;
+pub(crate) mod straight;
 pub(crate) mod subdivision;
 
 use std::collections::BTreeSet;

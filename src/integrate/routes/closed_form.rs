@@ -1,10 +1,11 @@
 //! A closed form, from the antiderivatives of the factors of the density.
 
 use super::{Outcome, Problem};
+use crate::integrate::change::Change;
 use crate::integrate::estimated::hold_against_numbers;
 use crate::integrate::factors::Factors;
 use crate::integrate::{Region, exact};
-use crate::{Assumptions, Expr, Integral, Integration, Result};
+use crate::{Assumptions, Expr, Integral, Integration, Result, budget};
 
 pub(super) fn run(problem: &impl Problem, how: &Integration) -> Result<Outcome> {
     let task = problem.task()?;
@@ -16,7 +17,11 @@ pub(super) fn run(problem: &impl Problem, how: &Integration) -> Result<Outcome> 
         if all.iter().any(|factors| !factors.open.is_empty()) {
             return Ok(Outcome::Declined("none is found, or its convergence is not proved".into()));
         }
-        let sum = task.sum(how, |k, _, _| Integral::of_exact(&all[k].closed, &task.known, all[k].proof()).map(Some))?;
+        let of_piece = |factors: &Factors| match budget::attempt(budget::SECOND, || Change::of(factors, &task.known))? {
+            Some(Some(change)) => Integral::of_change(change, factors.proof()),
+            _ => Integral::of_exact(&factors.closed, &task.known, factors.proof()),
+        };
+        let sum = task.sum(how, |k, _, _| of_piece(&all[k]).map(Some))?;
         Ok(sum.map_or(Outcome::OtherKind, Outcome::Found))
     })
 }
