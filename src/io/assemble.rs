@@ -19,6 +19,8 @@ use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
 
 /// The highest degree of a Taylor polynomial.
 const MAX_ORDER: u32 = 64;
+/// The most coefficients of one in several parameters.
+const MAX_COEFFICIENTS: usize = 1024;
 
 /// The parts of a description, cut into tokens.
 struct Texts {
@@ -28,6 +30,7 @@ struct Texts {
     conditions: Vec<Text>,
     faces: Vec<Text>,
     derivatives: Vec<Leaf>,
+    functions: Vec<Leaf>,
     volume: Option<Leaf>,
     /// Each as one text, or as its sides.
     equations: Vec<Vec<Leaf>>,
@@ -53,6 +56,7 @@ impl Texts {
                 .map(|item| text_of(item, "r = 1"))
                 .collect::<Result<_>>()?,
             derivatives: seconds(&builder.forms)?,
+            functions: builder.functions.iter().map(Item::leaf).collect::<Result<_>>()?,
             volume: keys.get("volume").map(Item::leaf).transpose()?,
             equations: builder.equations.iter().map(sides).collect::<Result<_>>()?,
             rules: builder.rules.iter().map(sides).collect::<Result<_>>()?,
@@ -62,8 +66,10 @@ impl Texts {
     fn all(&self) -> impl Iterator<Item = Leaf> {
         let structure =
             self.structure.iter().flat_map(|x| x.leaves.iter().chain(x.products.iter().flat_map(Matrix::entries)));
-        let lists =
-            [&self.limits, &self.point, &self.derivatives].into_iter().chain(&self.equations).chain(&self.rules);
+        let lists = [&self.limits, &self.point, &self.derivatives, &self.functions]
+            .into_iter()
+            .chain(&self.equations)
+            .chain(&self.rules);
         let texts = self.conditions.iter().chain(&self.faces).cloned().map(Leaf::Text);
         structure.chain(lists.flatten()).chain(&self.volume).cloned().chain(texts)
     }
@@ -226,7 +232,8 @@ impl GeometryBuilder {
         let mut geometry = Geometry {
             structure,
             frame,
-            order: self.order.as_ref().map(|(name, degree)| name_of(name).map(|name| (name, *degree))).transpose()?,
+            order: self.orders()?,
+            functions: texts.functions.iter().map(|leaf| reader.scalar(leaf)).collect::<Result<_>>()?,
             extent: Extent { domain, assumptions, boundary, cones },
             coordinates,
             complex: complex.clone(),
@@ -251,25 +258,38 @@ impl GeometryBuilder {
             rules::check(&reader.rules, k, &geometry).map_err(|error| error.at(item.place()))?;
         }
         geometry.names.read = scope.symbols();
-        if let Some((name, degree)) = geometry.order() {
-            if !geometry.parameters().contains(&name.to_string()) {
-                return Err(Error::invalid(format!("{name} is no parameter, so nothing can be expanded in it"))
-                    .with_help("check its spelling, and give it no value"));
-            } else if degree > MAX_ORDER {
-                return Err(Error::limit(format!("the order {degree} is beyond the limit of {MAX_ORDER}")));
-            }
+        if let Some((name, _)) = geometry.order.iter().find(|order| !geometry.parameters().contains(&order.0)) {
+            return Err(Error::invalid(format!("{name} is no parameter, so nothing can be expanded in it"))
+                .with_help("check its spelling, and give it no value"));
         }
         definitions.check_used(&used, &geometry.parameters())?;
         Ok(geometry)
     }
 
-    /// Declares `parameters`, the names that `assume` bounds, that of `order`, and those that came as symbols.
+    /// Returns each small parameter with the last degree that was given for it.
+    fn orders(&self) -> Result<Vec<(String, u32)>> {
+        let mut orders = Vec::<(String, u32)>::new();
+        for (name, degree) in &self.order {
+            if *degree > MAX_ORDER {
+                return Err(Error::limit(format!("the order {degree} is beyond the limit of {MAX_ORDER}")));
+            }
+            let name = name_of(name)?;
+            orders.retain(|order| order.0 != name);
+            orders.push((name, *degree));
+        }
+        match orders.iter().fold(1_usize, |count, order| count.saturating_mul(order.1 as usize + 1)) {
+            ..=MAX_COEFFICIENTS => Ok(orders),
+            count => Err(Error::limit(format!(
+                "the orders need {count} coefficients, beyond the limit of {MAX_COEFFICIENTS}"
+            ))),
+        }
+    }
+
+    /// Declares `parameters`, the names that `assume` bounds, those of `order`, and those that came as symbols.
     fn declare_names(&self, texts: &Texts, all: &[Leaf], chart: &[String], scope: &mut Scope) -> Result<()> {
         self.parameters.iter().try_for_each(|item| declare(item, chart, scope))?;
         texts.conditions.iter().for_each(|text| scope.declare_bounded(text));
-        if let Some((name, _)) = &self.order {
-            scope.keep_whole(&name_of(name)?);
-        }
+        self.orders()?.iter().for_each(|(name, _)| scope.keep_whole(name));
         let given = all.iter().flat_map(Leaf::parts).filter_map(|leaf| match leaf {
             Leaf::Expr(e) => Some(e),
             _ => None,

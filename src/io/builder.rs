@@ -22,7 +22,8 @@ pub struct GeometryBuilder {
     pub(super) domain: Vec<[Item; 3]>,
     pub(super) boundary: Vec<Item>,
     pub(super) cones: Vec<Item>,
-    pub(super) order: Option<(Item, u32)>,
+    pub(super) order: Vec<(Item, u32)>,
+    pub(super) functions: Vec<Item>,
     pub(super) definitions: Vec<[Item; 2]>,
     pub(super) values: Vec<[Item; 2]>,
     pub(super) point: Vec<[Item; 2]>,
@@ -60,7 +61,8 @@ impl GeometryBuilder {
             domain: Vec::new(),
             boundary: Vec::new(),
             cones: Vec::new(),
-            order: None,
+            order: Vec::new(),
+            functions: Vec::new(),
             definitions: Vec::new(),
             values: Vec::new(),
             point: Vec::new(),
@@ -242,13 +244,28 @@ impl GeometryBuilder {
 
     /// Makes characteristic forms, curvature forms and tensors their Taylor polynomials of this degree in a parameter.
     ///
+    /// It may be called for several parameters, and each then has its own degree.
+    ///
     /// ```
     /// let bent = pfaff::Geometry::builder("x, y").metric("exp(2*eps*x^2)*(dx^2 + dy^2)").order("eps", 1).build()?;
     /// assert_eq!(bent.euler_form()?.scalar().unwrap().to_string(), "-2*eps");
     /// # Ok::<(), pfaff::Error>(())
     /// ```
-    pub fn order(self, parameter: impl Into<Input>, degree: u32) -> Self {
-        Self { order: Some((parameter.into().0, degree)), ..self }
+    pub fn order(mut self, parameter: impl Into<Input>, degree: u32) -> Self {
+        self.order.push((parameter.into().0, degree));
+        self
+    }
+
+    /// Reads a further function with the names, values and rules of the geometry, for [`Geometry::functions`].
+    ///
+    /// ```
+    /// let kerr = pfaff::GeometryBuilder::catalog("kerr")?.set("a", 2).function("1/Sigma").build()?;
+    /// assert!(kerr.functions()[0].equals(&"1/(r^2 + 4*cos(theta)^2)".parse()?)?);
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn function(mut self, function: impl Into<Input>) -> Self {
+        self.functions.push(function.into().0);
+        self
     }
 
     /// Holds a coordinate at a value. Forms and tensors are then exact values there, found without their formulas.

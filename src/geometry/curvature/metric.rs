@@ -167,6 +167,11 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         exterior.scalars(&self.inverse).times(&exterior.even(), forms)
     }
 
+    /// Returns Ω^ab.
+    pub(crate) fn upper_forms<R: Ring<Element = T>>(&self, exterior: &Exterior<R>) -> Matrix<EvenForm<T>> {
+        self.raise(exterior, &self.raise(exterior, &self.curvature).transpose()).transpose()
+    }
+
     /// Returns the same metric with all indices referring to the coordinates.
     pub(crate) fn in_coordinates<R: Functions<Element = T>>(&self, ring: &R) -> Result<Self> {
         let Some(frame) = &self.frame else { return Ok(self.clone()) };

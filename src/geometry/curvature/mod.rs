@@ -2,7 +2,9 @@
 
 pub(super) mod bundle;
 pub(super) mod complex;
+mod covariant;
 pub mod generic;
+mod lovelock;
 pub(super) mod metric;
 pub(super) mod request;
 pub(super) mod rings;

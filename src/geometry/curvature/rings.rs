@@ -111,7 +111,12 @@ pub(crate) fn exactly(geometry: &Geometry, extra: &[Expr]) -> Result<InRing<Scal
         return in_ring(geometry, extra, |exprs| geometry.field(exprs));
     }
     let (recorder, curved, _) = recorded(geometry, &[])?;
-    budget::guard(|| at_point(geometry, &recorder, curved, extra)).map_err(|error| match error.kind() {
+    budget::guard(|| at_point(geometry, &recorder, curved, extra)).map_err(|error| singular_at_point(geometry, error))
+}
+
+/// Returns the error of a program that ran at the point of a geometry, in the terms of that point.
+pub(crate) fn singular_at_point(geometry: &Geometry, error: Error) -> Error {
+    match error.kind() {
         ErrorKind::DivisionByZero | ErrorKind::Singular => {
             let point = Vec::from_iter(geometry.point().map(|(name, value)| format!("{name} = {value}"))).join(", ");
             Error::new(
@@ -121,7 +126,7 @@ pub(crate) fn exactly(geometry: &Geometry, extra: &[Expr]) -> Result<InRing<Scal
             .with_help("choose a regular point, or take the limit of the formula")
         }
         _ => error,
-    })
+    }
 }
 
 /// Runs the program of the curvature on exact numbers. So only the 2-jet at the point is ever written out.

@@ -2,17 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::covariant::{self, Field};
+use super::lovelock;
 use super::metric::Metric;
-use super::request::{Quantity, Request};
+use super::request::{Quantity, Request, Subject};
 use super::rings::{Curved, InRing};
 use crate::budget::once;
-use crate::forms::{EvenForm, Exterior, Form, members};
+use crate::forms::{Exterior, Form};
 use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::symmetric;
 use crate::matrix::upper_pairs;
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
-use crate::{DifferentialForm, Error, Matrix, Result, SkewMatrix, budget, pfaffian};
+use crate::{DifferentialForm, Error, Matrix, Result, budget};
 
 /// Forms with labels.
 pub(crate) type Labelled<K, F = DifferentialForm> = Vec<(K, F)>;
@@ -40,12 +42,16 @@ impl<R: Functions> Tensors<R> {
         &self.source.0
     }
 
-    /// Returns the components that are not 0.
-    pub(crate) fn components(&self, request: &Request) -> Result<Labelled<Vec<usize>, Form<R::Element>>> {
+    /// Returns the components that are not 0, given the values of the functions of the request.
+    pub(crate) fn components(
+        &self,
+        request: &Request,
+        functions: &[R::Element],
+    ) -> Result<Labelled<Vec<usize>, Form<R::Element>>> {
         budget::stage("tensors");
         let exterior = Exterior::new(self.ring(), self.dimension)?;
-        let mut all: Vec<_> = match (&self.source.1, request.quantity) {
-            (Curved::Bundle(bundle), None) => {
+        let mut all: Vec<_> = match &self.source.1 {
+            Curved::Bundle(bundle) if request.subject == Subject::Forms => {
                 let forms = &bundle.curvature;
                 request
                     .indices(forms.rows(), false)?
@@ -53,16 +59,24 @@ impl<R: Functions> Tensors<R> {
                     .map(|i| (i.clone(), forms[(i[0], i[1])].0.clone()))
                     .collect()
             }
-            (Curved::Bundle(_), Some(quantity)) => {
-                let error = Error::unsupported(format!("{quantity:?} needs a metric, but this is a bundle"));
+            Curved::Bundle(_) => {
+                let error = Error::unsupported("tensors and their derivatives need a metric, but this is a bundle");
                 return Err(error.with_help("ask for its forms"));
             }
-            (Curved::Metric(metric), Some(Quantity::Lovelock)) => {
-                let orders = request.indices(metric.dimension() / 2 + 1, true)?.into_iter();
-                orders.map(|k| Ok((k.clone(), exterior.scalar(self.lovelock(metric, k[0])?)))).collect::<Result<_>>()?
+            Curved::Metric(metric) if request.is(Quantity::Lovelock) => {
+                let scalar =
+                    |k: Vec<usize>| Ok((k.clone(), exterior.scalar(lovelock::scalar(self.ring(), metric, k[0])?)));
+                request.indices(metric.dimension() / 2 + 1, true)?.into_iter().map(scalar).collect::<Result<_>>()?
             }
-            (Curved::Metric(metric), quantity) => {
-                let (indices, lower) = (request.indices(metric.dimension(), true)?, self.lower(metric, quantity)?);
+            Curved::Metric(metric) => {
+                let indices = request.indices(metric.dimension(), true)?;
+                let lower: Component<R::Element> = if request.subject == Subject::Forms {
+                    let metric = self.in_coordinates(metric)?;
+                    Box::new(move |i| metric.curvature[(i[0], i[1])].0.clone())
+                } else {
+                    let tensor = self.differentiated(metric, request, functions)?;
+                    Box::new(move |i| exterior.scalar(tensor(i)))
+                };
                 let inverse = (!request.raised.is_empty()).then(|| self.in_coordinates(metric)).transpose()?;
                 let component = |i: &[usize]| match &inverse {
                     Some(metric) => raised(&exterior, &metric.inverse, &lower, i, &request.raised),
@@ -75,19 +89,42 @@ impl<R: Functions> Tensors<R> {
         Ok(all)
     }
 
-    fn lower(&self, metric: &Metric<R::Element>, quantity: Option<Quantity>) -> Result<Component<'_, R::Element>> {
+    /// Returns the tensor of a request with its derivatives taken, and no index raised yet.
+    fn differentiated<'a>(
+        &'a self,
+        metric: &Metric<R::Element>,
+        request: &'a Request,
+        functions: &'a [R::Element],
+    ) -> Result<Field<'a, R::Element>> {
         let (ring, n) = (self.ring(), metric.dimension());
-        let exterior = Exterior::new(ring, self.dimension)?;
-        let constant = |x: R::Element| Box::new(move |_: &[usize]| exterior.scalar(x.clone()));
-        let of_matrix = |a: Matrix<R::Element>| Box::new(move |i: &[usize]| exterior.scalar(a[(i[0], i[1])].clone()));
+        let mut tensor: Field<R::Element> = match request.subject {
+            Subject::Quantity(quantity) => self.lower(metric, quantity, request.degree.unwrap_or(2))?,
+            Subject::Laplacian => {
+                let value = covariant::laplacian(ring, &self.in_coordinates(metric)?, &functions[0]);
+                Box::new(move |_| value.clone())
+            }
+            _ => Box::new(move |indices| functions[indices.iter().fold(0, |k, index| k * n + index)].clone()),
+        };
+        for _ in 0..request.derivatives {
+            tensor = covariant::derivative(ring, self.in_coordinates(metric)?, tensor, |k| request.is_upper(k));
+        }
+        Ok(tensor)
+    }
+
+    /// Returns a quantity. `degree` is that of Lovelock's tensor.
+    fn lower(&self, metric: &Metric<R::Element>, quantity: Quantity, degree: usize) -> Result<Field<'_, R::Element>> {
+        let (ring, n) = (self.ring(), metric.dimension());
+        let constant = |x: R::Element| Box::new(move |_: &[usize]| x.clone());
+        let of_matrix = |a: Matrix<R::Element>| Box::new(move |i: &[usize]| a[(i[0], i[1])].clone());
         Ok(match quantity {
-            Some(Quantity::Ricci) => of_matrix(self.ricci_minus_trace(metric, Rat::ZERO)),
-            Some(Quantity::Einstein) => of_matrix(self.ricci_minus_trace(metric, Rat::ratio(1, 2))),
-            Some(Quantity::Scalar) => constant(self.scalar(metric)),
-            Some(Quantity::Kretschmann) => constant(self.kretschmann(metric)?),
-            Some(Quantity::GaussBonnet) => constant(self.lovelock(metric, 2)?),
-            Some(Quantity::Weyl) if n < 3 => constant(ring.zero()),
-            Some(Quantity::Weyl) => {
+            Quantity::Ricci => of_matrix(self.ricci_minus_trace(metric, Rat::ZERO)),
+            Quantity::Einstein => of_matrix(self.ricci_minus_trace(metric, Rat::ratio(1, 2))),
+            Quantity::LovelockTensor => of_matrix(self.out_of_frame(metric, lovelock::tensor(ring, metric, degree)?)),
+            Quantity::Scalar => constant(self.scalar(metric)),
+            Quantity::Kretschmann => constant(self.kretschmann(metric)?),
+            Quantity::GaussBonnet => constant(lovelock::scalar(ring, metric, 2)?),
+            Quantity::Weyl if n < 3 => constant(ring.zero()),
+            Quantity::Weyl => {
                 let share = ring.fraction(Rat::ratio(1, n as i64 - 2));
                 let schouten =
                     self.ricci_minus_trace(metric, Rat::ratio(1, 2 * (n as i64 - 1))).map(|x| ring.mul(x, &share));
@@ -97,15 +134,14 @@ impl<R: Functions> Tensors<R> {
                     let terms = pairs.into_iter().flat_map(|(sign, p, q)| {
                         [(sign, &metric.g[p], &schouten[q]), (sign, &metric.g[q], &schouten[p])]
                     });
-                    exterior.scalar(ring.add(&metric.riemann(ring, [i[0], i[1], i[2], i[3]]), &ring.dot(terms)))
+                    ring.add(&metric.riemann(ring, [i[0], i[1], i[2], i[3]]), &ring.dot(terms))
                 })
             }
             _ => {
                 let metric = self.in_coordinates(metric)?;
                 Box::new(move |i| match *i {
-                    [a, b] => metric.curvature[(a, b)].0.clone(),
-                    [a, b, c] => exterior.scalar(metric.christoffel[a][(b, c)].clone()),
-                    _ => exterior.scalar(metric.riemann(ring, [i[0], i[1], i[2], i[3]])),
+                    [a, b, c] => metric.christoffel[a][(b, c)].clone(),
+                    _ => metric.riemann(ring, [i[0], i[1], i[2], i[3]]),
                 })
             }
         })
@@ -134,18 +170,19 @@ impl<R: Functions> Tensors<R> {
         let trace = if weight.is_zero() { ring.zero() } else { ring.mul(&self.scalar(metric), &ring.fraction(weight)) };
         let tensor =
             symmetric(metric.dimension(), false, |a, b| ring.sub(&ricci[(a, b)], &ring.mul(&trace, &metric.g[(a, b)])));
-        metric.frame.as_ref().map_or_else(|| tensor.clone(), |frame| frame.lowered(ring, &tensor))
+        self.out_of_frame(metric, tensor)
     }
 
-    /// Returns Ω^ab.
-    fn upper_forms(&self, metric: &Metric<R::Element>) -> Result<Matrix<EvenForm<R::Element>>> {
-        let exterior = Exterior::new(self.ring(), metric.dimension())?;
-        Ok(metric.raise(&exterior, &metric.raise(&exterior, &metric.curvature).transpose()).transpose())
+    /// Returns a tensor with two lower indices in the coordinates, given in the frame.
+    fn out_of_frame(&self, metric: &Metric<R::Element>, tensor: Matrix<R::Element>) -> Matrix<R::Element> {
+        metric.frame.iter().fold(tensor, |tensor, frame| frame.lowered(self.ring(), &tensor))
     }
 
     fn kretschmann(&self, metric: &Metric<R::Element>) -> Result<R::Element> {
         once(&self.kretschmann, || {
-            let (ring, forms, pairs) = (self.ring(), self.upper_forms(metric)?, upper_pairs(metric.dimension()));
+            let ring = self.ring();
+            let forms = metric.upper_forms(&Exterior::new(ring, metric.dimension())?);
+            let pairs = upper_pairs(metric.dimension());
             let component = |p: (usize, usize), q: (usize, usize)| forms[p].get(1 << q.0 | 1 << q.1);
             let products = pairs.clone().flat_map(|p| {
                 pairs.clone().filter_map(move |q| Some((Sign::Plus, component(p, q)?, component(q, p)?)))
@@ -153,33 +190,6 @@ impl<R: Functions> Tensors<R> {
             Ok(ring.mul(&ring.dot(products), &ring.integer(4)))
         })
         .cloned()
-    }
-
-    /// Returns 2^k k! Σ Pf(Ω^ab), over the sets of 2k indices, each with its own differentials alone.
-    fn lovelock(&self, metric: &Metric<R::Element>, k: usize) -> Result<R::Element> {
-        let (ring, n) = (self.ring(), metric.dimension());
-        let (exterior, forms) = (Exterior::new(ring, n)?, self.upper_forms(metric)?);
-        let (mut terms, mut set, weight) = (
-            Vec::new(),
-            (1_u64 << (2 * k)) - 1,
-            (1..=k as i64).fold(Rat::ONE, |product, j| &product * &(2 * j).into()),
-        );
-        while set < 1 << n {
-            budget::check_terms(terms.len() * n * n);
-            let rows = Vec::from_iter(members(set));
-            let entry = |i: usize, j: usize| {
-                EvenForm(
-                    exterior.form(forms[(rows[i], rows[j])].terms.iter().filter(|term| term.0 & !set == 0).cloned()),
-                )
-            };
-            let pfaffian = pfaffian::auto(&exterior.even(), &SkewMatrix::from_upper(&exterior.even(), 2 * k, entry))?;
-            terms.push(pfaffian.get(set).cloned().unwrap_or_else(|| ring.zero()));
-            // The next larger number with as many bits.
-            let carried = set + (set & set.wrapping_neg());
-            set = if set == 0 { u64::MAX } else { carried | ((set ^ carried) >> 2 >> set.trailing_zeros()) };
-        }
-        let weight = ring.fraction(weight);
-        Ok(ring.dot(terms.iter().map(|term| (Sign::Plus, term, &weight))))
     }
 }
 

@@ -1,20 +1,21 @@
 //! The curvature of a geometry: its tensors and invariants, written out or in short form.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::budget::once;
 use crate::expr::{Scalar, ScalarField};
-use crate::forms::{EvenForm, Exterior};
+use crate::forms::{EvenForm, Exterior, Form};
 use crate::geometry::curvature::metric::Metric;
-use crate::geometry::curvature::request::{Components, Quantity, Request, Tensor};
+use crate::geometry::curvature::request::{Components, Quantity, Request, Subject, Tensor};
 use crate::geometry::curvature::rings::{self, Curved};
 use crate::geometry::curvature::tensors::{Labelled, Tensors};
-use crate::geometry::faces::regularity::warn_of_formula;
+use crate::geometry::faces::shell::{Dependence, OnCreases};
 use crate::geometry::formula::short::{Short, shortest};
 use crate::geometry::formula::taylor::truncated;
 use crate::geometry::spaces::{Geometry, Space, Structure};
-use crate::program::Recorder;
+use crate::program::{Node, Recorder};
 use crate::{DifferentialForm, Error, Expr, Matrix, Result, SkewMatrix, budget};
 
 /// The components for each request.
@@ -40,10 +41,9 @@ impl Geometry {
     pub fn curvature(&self) -> Result<Curvature> {
         let curvature = Curvature::new(self.clone());
         // Either way shows a geometry that has no curvature.
-        if self.order.is_some() || budget::attempt(5 * budget::BRIEF, || curvature.exact())?.is_none() {
+        if !self.order.is_empty() || budget::attempt(5 * budget::BRIEF, || curvature.exact())?.is_none() {
             budget::guard(|| curvature.recorded())?;
         }
-        budget::guard(|| warn_of_formula(self))?;
         Ok(curvature)
     }
 
@@ -88,7 +88,7 @@ impl Curvature {
     }
 
     fn check(&self, request: &Request) -> Result<()> {
-        if request.quantity == Some(Quantity::Christoffel) && !self.geometry.invariant_forms().is_empty() {
+        if request.is(Quantity::Christoffel) && !self.geometry.invariant_forms().is_empty() {
             return Err(Error::unsupported("invariant forms have no Christoffel symbols, which need a chart")
                 .with_help("ask for the forms or the Riemann tensor"));
         }
@@ -97,9 +97,10 @@ impl Curvature {
 
     /// In a frame the Christoffel symbols have no symmetry, so all of them are listed.
     fn completed(&self, request: &Request) -> Request {
-        let (n, is_frame) = (self.geometry.dimension(), matches!(self.geometry.space, Space::Frame(_)));
-        let count = if is_frame && request.rank() == 3 && request.components.is_empty() { n.pow(3) } else { 0 };
-        (0..count).fold(request.clone(), |all, k| all.component(&[k / n / n, k / n % n, k % n]))
+        match request.is(Quantity::Christoffel) && matches!(self.geometry.space, Space::Frame(_)) {
+            true => request.in_full(self.geometry.dimension()),
+            false => request.clone(),
+        }
     }
 
     /// Returns whether it comes from a metric. A bundle has [`forms`](Self::forms) alone.
@@ -109,25 +110,12 @@ impl Curvature {
 
     /// Returns the 2-forms Ω_ab = ½ R_abcd dx^c ∧ dx^d of a metric, or F = dA + A ∧ A of a bundle.
     pub fn forms(&self) -> Result<Matrix<DifferentialForm>> {
-        if self.geometry.order.is_some() {
-            let n = if let Structure::Bundle(given) = &self.geometry.structure {
-                given.forms.rows()
-            } else {
-                self.geometry.dimension()
-            };
-            let all = self.components(&(0..n * n).fold(Request::forms(), |all, k| all.component(&[k / n, k % n])))?;
-            return Ok(Matrix::from_fn(n, n, |i, j| {
-                all.iter().find(|x| x.0 == [i, j]).map(|x| x.1.clone()).unwrap_or_default()
-            }));
-        }
-        budget::guard(|| {
-            let exact = self.exact()?;
-            let shown = |form: &_| self.geometry.written(form, |x| exact.ring().present(x));
-            Ok(match &exact.source.1 {
-                Curved::Metric(metric) => exact.in_coordinates(metric)?.curvature.map(|form| shown(form)),
-                Curved::Bundle(bundle) => bundle.curvature.map(|form| shown(form)),
-            })
-        })
+        let n = match &self.geometry.structure {
+            Structure::Bundle(given) => given.forms.rows(),
+            Structure::Metric(_) => self.geometry.dimension(),
+        };
+        let all = BTreeMap::from_iter(self.components(&budget::guard(|| Ok(Request::forms().in_full(n)))?)?);
+        Ok(Matrix::from_fn(n, n, |i, j| all.get(&vec![i, j]).cloned().unwrap_or_default()))
     }
 
     /// Returns the field of functions in which [`matrix`](Self::matrix) has its coefficients.
@@ -138,7 +126,8 @@ impl Curvature {
 
     /// Returns [`forms`](Self::forms) as a skew matrix over the ring of even forms, ready for any Pfaffian.
     ///
-    /// The ring is `Exterior::new(self.field()?, dimension)?.even()`. A bundle must have a skew curvature.
+    /// The ring is `Exterior::new(self.field()?, dimension)?.even()`. A bundle must have a skew curvature. It has no
+    /// terms on creases.
     pub fn matrix(&self) -> Result<SkewMatrix<EvenForm<Scalar>>> {
         budget::guard(|| {
             let exact = self.exact()?;
@@ -216,8 +205,55 @@ impl Curvature {
             return Err(Error::unsupported("in a frame the Christoffel symbols are not symmetric")
                 .with_help("ask for their components"));
         }
-        let components = self.components(&quantity.into())?.into_iter();
-        Ok(Tensor::new(quantity.rank(), components.map(|(indices, form)| (indices, form.coefficient(&[])))))
+        self.tensor_of(&quantity.into())
+    }
+
+    /// Returns the tensor that a request asks for.
+    ///
+    /// ```
+    /// use pfaff::{Geometry, Quantity, Request};
+    /// let symmetric_space = Geometry::catalog("cp-2-polar")?.curvature()?;
+    /// assert!(symmetric_space.tensor_of(&Request::from(Quantity::Riemann).derivative())?.is_zero());
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn tensor_of(&self, request: &Request) -> Result<Tensor> {
+        if request.subject == Subject::Forms || !request.components.is_empty() {
+            return Err(Error::invalid("forms and single components make no tensor").with_help("ask for `components`"));
+        }
+        let is_symmetric = request.raised.is_empty() && self.completed(request).components.is_empty();
+        let listed = budget::guard(|| {
+            Ok(if is_symmetric { request.clone() } else { request.in_full(self.geometry.dimension()) })
+        })?;
+        let symmetric_rank = if is_symmetric { request.symmetric_rank() } else { 0 };
+        Ok(Tensor::new(request.rank(), symmetric_rank, self.components(&listed)?))
+    }
+
+    fn on_creases(&self, request: &Request) -> Result<OnCreases<Vec<usize>>> {
+        let is_own = matches!(request.subject, Subject::Given { .. });
+        let dependence = match request.subject {
+            _ if request.derivatives > if is_own { 2 } else { 0 } => Dependence::Differentiated,
+            Subject::Quantity(Quantity::Kretschmann) => Dependence::Quadratic,
+            Subject::Quantity(Quantity::GaussBonnet | Quantity::Lovelock | Quantity::LovelockTensor) => {
+                Dependence::Alternating
+            }
+            _ => Dependence::Linear,
+        };
+        OnCreases::new(&self.geometry, &request.functions, dependence, |model, functions| {
+            Self::new(model.clone()).off_creases(&Request { functions: functions.into(), ..request.clone() }).map(Some)
+        })
+    }
+
+    /// Returns the functions on whose zeros an answer does not hold: creases where it is no term in Dirac's δ.
+    ///
+    /// ```
+    /// use pfaff::{Geometry, Quantity};
+    /// let brane = Geometry::builder("x, y").metric("exp(-2*|y|)*dx^2 + dy^2").build()?.curvature()?;
+    /// assert_eq!(brane.invariant(Quantity::Scalar)?.to_string(), "-2 + 4*DiracDelta(y)");
+    /// assert_eq!(brane.excluded_creases(&Quantity::Kretschmann.into())?, ["y".parse()?]);
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn excluded_creases(&self, request: &Request) -> Result<Vec<Expr>> {
+        budget::guard(|| Ok(self.on_creases(request)?.excluded))
     }
 
     /// Returns some components, written out.
@@ -232,19 +268,32 @@ impl Curvature {
     pub fn components(&self, request: &Request) -> Result<Components> {
         self.check(request)?;
         budget::guard(|| {
-            let request = &self.completed(request);
-            if self.geometry.order.is_some() {
-                let (tensors, geometry) = (self.recorded()?, &self.geometry);
-                let (indices, forms): (Vec<_>, Vec<_>) = tensors.components(request)?.into_iter().unzip();
-                let forms = truncated(geometry, tensors.ring(), &Vec::from_iter(&forms))?;
-                let all = indices.into_iter().zip(forms).filter(|component| !component.1.terms.is_empty());
-                return Ok(all.map(|(indices, form)| (indices, geometry.written(&form, Expr::clone))).collect());
-            }
-            let exact = self.exact()?;
-            let shown = |form| self.geometry.written(&form, |x| exact.ring().present(x));
-            let all = exact.components(request)?.into_iter().map(|(indices, form)| (indices, shown(form)));
-            Ok(all.filter(|component| !component.1.terms().is_empty()).collect())
+            let mut components = self.off_creases(request)?;
+            self.on_creases(request)?.add_to(&mut components);
+            Ok(components)
         })
+    }
+
+    fn off_creases(&self, request: &Request) -> Result<Components> {
+        let geometry = &self.geometry;
+        let request = &self.completed(request);
+        // Values at a point cannot be differentiated, so there the program is.
+        let is_differentiated = request.derivatives > 0 || !request.functions.is_empty();
+        let mut all: Components = if !geometry.order.is_empty() || is_differentiated && !geometry.point.is_empty() {
+            let tensors = self.recorded()?;
+            let (indices, forms): (Vec<_>, Vec<_>) = recorded_components(&tensors, request)?.into_iter().unzip();
+            let forms = truncated(geometry, tensors.ring(), &Vec::from_iter(&forms), &request.functions)?;
+            indices.into_iter().zip(forms.iter().map(|form| geometry.written(form, Expr::clone))).collect()
+        } else {
+            let exact = match request.functions.is_empty() {
+                true => self.exact()?,
+                false => Arc::new(Tensors::new(rings::exactly(geometry, &request.functions)?, geometry.dimension())),
+            };
+            let shown = |(indices, form)| (indices, geometry.written(&form, |x| exact.ring().present(x)));
+            exact.components(request, &exact.source.2)?.into_iter().map(shown).collect()
+        };
+        all.retain(|component| !component.1.terms().is_empty());
+        Ok(all)
     }
 
     /// Returns the answers to the requests in the shortest form at hand, and written out if that is within the budget.
@@ -255,9 +304,9 @@ impl Curvature {
             lists.into_iter().enumerate().flat_map(of_list).collect()
         }
         requests.iter().try_for_each(|request| self.check(request))?;
-        let write = |of: &Self| requests.iter().map(|request| of.components(request)).collect::<Result<Vec<_>>>();
-        let written = if self.geometry.order.is_some() {
-            Some(write(self)?)
+        let write = |of: &Self| requests.iter().map(|request| of.off_creases(request)).collect::<Result<Vec<_>>>();
+        let written = if !self.geometry.order.is_empty() {
+            Some(budget::guard(|| write(self))?)
         } else {
             budget::attempt(budget::for_writing_out(), || write(self))?
         };
@@ -267,17 +316,29 @@ impl Curvature {
         };
         let recorded = || {
             let tensors = self.recorded()?;
-            let lists =
-                requests.iter().map(|request| tensors.components(&self.completed(request))).collect::<Result<_>>()?;
+            let lists = requests
+                .iter()
+                .map(|request| recorded_components(&tensors, &self.completed(request)))
+                .collect::<Result<_>>()?;
             Ok((tensors.source.clone(), labelled(lists)))
         };
-        let short = budget::guard(|| shortest(&self.geometry, of_geometry, recorded))?.map(|all| {
+        let short = budget::guard(|| shortest(&self.geometry, of_geometry, recorded))?;
+        let on_creases = budget::guard(|| requests.iter().map(|x| self.on_creases(x)).collect::<Result<Vec<_>>>())?;
+        let completed = |mut lists: Answers| {
+            on_creases.iter().zip(&mut lists).for_each(|(terms, list)| terms.add_to(list));
+            lists
+        };
+        let short = short.map(|all| {
             let mut lists = vec![Vec::new(); requests.len()];
             all.into_iter().for_each(|((k, indices), form)| lists[k].push((indices, form)));
-            lists
+            completed(lists)
         });
-        Ok((short, written))
+        Ok((short, written.map(completed)))
     }
+}
+
+fn recorded_components(tensors: &Tensors<Recorder>, request: &Request) -> Result<Labelled<Vec<usize>, Form<Node>>> {
+    tensors.components(request, &tensors.ring().record(&request.functions)?)
 }
 
 impl fmt::Debug for Curvature {

@@ -25,6 +25,12 @@ impl Given {
             self.fibre_metric.clone().unwrap_or_else(|| Matrix::from_fn(rank, rank, |i, j| i32::from(i == j).into()));
         given.clone().cloned().chain(given.map(Expr::conjugate)).chain(h.entries().iter().cloned()).collect()
     }
+
+    /// Returns it with other coefficients, in the order of its [`inputs`](Self::inputs).
+    pub(crate) fn refilled(&self, mut coefficients: impl Iterator<Item = Expr>) -> Self {
+        let forms = self.forms.map(|words| words.keys().cloned().zip(coefficients.by_ref()).collect());
+        Self { forms, ..self.clone() }
+    }
 }
 
 /// The image of a projector, or the span of some eigenvectors of a Hamiltonian.

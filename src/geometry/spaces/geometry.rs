@@ -37,8 +37,10 @@ pub struct Geometry {
     pub(crate) extent: Extent,
     /// The coordinates at whose values the results are taken.
     pub(crate) point: Vec<(String, Expr)>,
-    /// The parameter and the degree to which the results are expanded.
-    pub(crate) order: Option<(String, u32)>,
+    /// The parameters in which the results are expanded, each with its degree.
+    pub(crate) order: Vec<(String, u32)>,
+    /// Further functions that were read with its names.
+    pub(crate) functions: Vec<Expr>,
     /// The frame or coframe as it was given, if one was.
     pub(crate) frame: Option<Shape>,
     pub(crate) names: Names,
@@ -175,12 +177,17 @@ impl Geometry {
 
     fn expressions(&self) -> Vec<Expr> {
         let limits = self.extent.domain.iter().flat_map(|x| [&x.low, &x.high]).chain(self.point.iter().map(|at| &at.1));
-        self.inputs().into_iter().chain(limits.cloned()).collect()
+        self.inputs().into_iter().chain(limits.chain(&self.functions).cloned()).collect()
     }
 
-    /// Returns the parameter and the degree of the Taylor polynomials that stand for its results, if they do.
-    pub fn order(&self) -> Option<(&str, u32)> {
-        self.order.as_ref().map(|(name, degree)| (name.as_str(), *degree))
+    /// Returns the parameters of the Taylor polynomials that stand for its results, each with its degree.
+    pub fn orders(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.order.iter().map(|(name, degree)| (name.as_str(), *degree))
+    }
+
+    /// Returns what was given to [`GeometryBuilder::function`](crate::GeometryBuilder::function), in order.
+    pub fn functions(&self) -> &[Expr] {
+        &self.functions
     }
 
     pub(crate) fn bands(&self) -> Option<&Bands> {
