@@ -28,6 +28,8 @@ pub(crate) enum Family {
     Gamma,
     /// ψ(n, x), the derivative of order n + 1 of log Γ(x).
     Polygamma,
+    /// Dirac's δ, as results write the curvature on a crease.
+    Delta,
     /// The conjugate of a complex coordinate, as results write it.
     Conjugate,
     /// A square matrix, with its entries by rows as the arguments.
@@ -40,6 +42,7 @@ impl Family {
         match (name, arguments) {
             ("atan2", 2) => Self::Angle,
             ("polygamma", 2) => Self::Polygamma,
+            ("DiracDelta", 1) => Self::Delta,
             ("conjugate", 1) => Self::Conjugate,
             (_, 2) if let Some(kind) = Bessel::named(name) => Self::Bessel(kind),
             _ => Self::User,
@@ -143,7 +146,7 @@ impl Unknown<Expr> {
             Family::Polygamma => gamma::rewritten_polygamma(self)?,
             Family::Angle => angle::derivative(self),
             Family::User | Family::Antiderivative => self.by_rule().transpose()?,
-            Family::Conjugate | Family::Matrix => None,
+            Family::Delta | Family::Conjugate | Family::Matrix => None,
         };
         value.map(convert).transpose()
     }

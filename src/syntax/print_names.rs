@@ -110,6 +110,7 @@ impl Printer {
     fn function_name(&mut self, f: &Unknown<Expr>) {
         match self.format {
             _ if f.family == Family::Gamma => self.choose(["Gamma", "gamma", "Gamma", "\\Gamma"]),
+            _ if f.family == Family::Delta => self.choose(["DiracDelta", "DiracDelta", "DiracDelta", "\\delta"]),
             Format::Latex if names::is_callable(&f.name) => self.put(format_args!("\\operatorname{{{}}}", f.name)),
             Format::Mathematica if let Family::Bessel(kind) = f.family => self.put(format_args!("Bessel{kind:?}")),
             Format::Mathematica if f.family == Family::Polygamma => self.out += "PolyGamma",

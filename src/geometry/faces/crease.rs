@@ -141,6 +141,28 @@ impl Creases {
     }
 }
 
+/// Returns the creases on which some functions are defined, and have a formula for each side.
+pub(super) fn kinks(functions: &[Expr], geometry: &Geometry) -> Result<Vec<Crease>> {
+    let may_be_kink = |x: &Suspect| {
+        !matches!(x.dependence, Dependence::Pole) && geometry.coordinates.iter().any(|name| x.argument.has_symbol(name))
+    };
+    let mut found = Vec::<Crease>::new();
+    for suspect in suspects(functions).into_iter().filter(may_be_kink) {
+        let (region, known) = geometry.extent.region()?;
+        let whole = Crease { function: suspect.argument.clone(), kind: Break::Kink };
+        let all = budget::attempt(FACTORING, || candidates(&suspect, &region, &known, 0))?;
+        let all = all
+            .unwrap_or_else(|| if matches!(suspect.dependence, Dependence::Step) { vec![whole] } else { Vec::new() });
+        for crease in all {
+            let is_new = crease.kind == Break::Kink && found.iter().all(|other| other.function != crease.function);
+            if is_new && has_no_zero(&crease.function, &region, &known)?.proved().is_none() {
+                found.push(crease);
+            }
+        }
+    }
+    Ok(found)
+}
+
 /// Returns the factors of the argument on whose zeros a suspect would not be smooth.
 fn candidates(suspect: &Suspect, region: &Region, known: &Assumptions, order: u32) -> Result<Vec<Crease>> {
     let (field, value) = region.field(known, from_ref(&suspect.argument))?;

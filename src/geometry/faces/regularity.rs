@@ -6,16 +6,16 @@ use std::slice::from_ref;
 
 use super::crease::{Break, Crease, Creases, suspects};
 use super::jump::{inputs, is_gentle, order};
+use super::roles::recorded_metric;
 use crate::error::excerpt;
-use crate::expr::Function;
-use crate::expr::tree::Kind;
-use crate::geometry::spaces::Geometry;
+use crate::expr::{Function, Scalar};
+use crate::geometry::spaces::{Geometry, Structure};
 use crate::integrate::estimated::not_real;
 use crate::integrate::premise::{Check, Premise};
 use crate::integrate::region::radicands;
 use crate::integrate::signs::{has_no_common_zero, is_not_negative};
 use crate::integrate::{Region, needs_assumptions};
-use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
+use crate::{Assumptions, Error, Expr, Result, budget};
 
 pub(crate) enum Regularity {
     /// The density shows all the curvature.
@@ -103,29 +103,20 @@ pub(crate) fn check_locus(geometry: &Geometry, equations: &[Expr], region: &Regi
     Ok(())
 }
 
-/// Warns that a formula has no term for the curvature on a crease, if the geometry is written with one.
-pub(crate) fn warn_of_formula(geometry: &Geometry) -> Result<()> {
-    let is_kink = |e: &Expr| match e.kind() {
-        Kind::Power([base, _]) => matches!(base.kind(), Kind::Power([_, k]) if *k == 2.into()),
-        kind => matches!(kind, Kind::Call(Function::Abs | Function::Sign, _)),
-    };
-    let inputs = Vec::from_iter(geometry.inputs().into_iter().filter(|e| e.contains(&is_kink)));
-    if inputs.is_empty() || !geometry.point.is_empty() || geometry.bands().is_some() {
-        return Ok(());
+/// Returns the assumptions with the hypothesis that the unknown functions keep the metric regular.
+///
+/// So the factors of its determinant that hold one have no zero, whatever their signs are.
+pub(crate) fn with_hypotheses(geometry: &Geometry, known: &Assumptions) -> Result<Assumptions> {
+    if geometry.unknown_functions().is_empty() || !matches!(geometry.structure, Structure::Metric(_)) {
+        return Ok(known.clone());
     }
-    let sharp = budget::attempt(budget::SECOND, || {
-        let (region, known) = geometry.extent.region()?;
-        let found = Creases::among(&suspects(&inputs), &region, &known, order(geometry))?.found;
-        Ok(found
-            .into_iter()
-            .find(|crease| crease.kind != Break::Touch && !is_gentle(crease, geometry).unwrap_or(false)))
-    });
-    match sharp {
-        Ok(Some(Some(crease))) => {
-            budget::warn(format!("the formula leaves out the curvature on the crease {} = 0", excerpt(crease.function)))
-        }
-        Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-        _ => {}
-    }
-    Ok(())
+    let determinant = budget::attempt(budget::SECOND, || {
+        let (ring, g) = recorded_metric(geometry)?;
+        let (field, value) = geometry.field(&ring.trees(&[ring.minor(&g, &Vec::from_iter(0..g.rows()))]))?;
+        let factors = field.factored(&value[0]).powers.into_iter().map(|power| Scalar::of_powers([(power.0, 1)]));
+        Ok(Vec::from_iter(factors.filter(|factor| !field.has_no_zero(factor)).map(|factor| field.present(&factor))))
+    })?;
+    let is_unknown = |factor: &Expr| factor.contains(&|part| part.as_unknown().is_some_and(|f| !f.is_special()));
+    let factors = determinant.into_iter().flatten().filter(is_unknown);
+    Ok(factors.fold(known.clone(), |known, factor| known.greater(factor.pow(2), 0)))
 }

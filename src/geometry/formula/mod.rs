@@ -23,10 +23,8 @@ pub(super) const AFFORDABLE: usize = 10 * budget::BRIEF;
 
 #[derive(Debug)]
 pub(crate) struct Formula {
-    pub(crate) form: DifferentialForm,
-    /// The form with its top degree in the basis too.
+    /// The form, with its top degree in the basis too.
     pub(crate) in_basis: DifferentialForm,
-    pub(crate) density: Expr,
     /// The density in the real coordinates.
     pub(crate) real_density: Expr,
     pub(crate) scalar: Option<Expr>,
@@ -83,7 +81,7 @@ impl Derivation {
     fn derive(&self) -> Result<Formula> {
         let recording = &self.recording;
         recording.polynomial.check(self.geometry())?;
-        if self.geometry().order.is_some() {
+        if !self.geometry().order.is_empty() {
             return self.to_an_order();
         }
         let half = budget::for_writing_out() / 2;
@@ -106,7 +104,7 @@ impl Derivation {
     fn to_an_order(&self) -> Result<Formula> {
         let (form, scalar) = self.recording.form()?;
         let of_scalar = Form { terms: Vec::from_iter(scalar.map(|x| (0, x))) };
-        let mut forms = truncated(self.geometry(), &self.recording.curvature()?.0, &[form, &of_scalar])?;
+        let mut forms = truncated(self.geometry(), &self.recording.curvature()?.0, &[form, &of_scalar], &[])?;
         let scalar = scalar.map(|_| forms[1].terms.first().map_or(0.into(), |term| term.1.clone()));
         Ok(self.presented(Expr::clone, (forms.swap_remove(0), scalar)))
     }
@@ -124,8 +122,7 @@ impl Derivation {
         let geometry = self.geometry();
         let real = geometry.named_form(&form, &show);
         let in_basis = real.map(|e| geometry.in_complex(e));
-        let (form, density) = geometry.with_density(in_basis.clone());
         let scalar = scalar.map(|x| geometry.in_complex(&show(&x)));
-        Formula { form, in_basis, density, real_density: real.coefficient(&geometry.basis()), scalar }
+        Formula { in_basis, real_density: real.coefficient(&geometry.basis()), scalar }
     }
 }

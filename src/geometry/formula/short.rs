@@ -147,13 +147,13 @@ pub(crate) fn shortest<K: Clone + PartialEq>(
 ) -> Result<Short<Labelled<K>>> {
     let mut names = no_names(geometry);
     let is_long = |results: &Option<Labelled<K>>, names: &Names, limit: usize| {
-        geometry.order.is_none()
+        geometry.order.is_empty()
             && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
     };
-    let first = match (&geometry.order, Layers::exist(geometry)) {
-        (Some(_), _) => written(None, usize::MAX >> 20)?,
-        (None, true) => written(None, QUICK)?,
-        (None, false) => written(None, budget::for_writing_out())?,
+    let first = match (geometry.order.is_empty(), Layers::exist(geometry)) {
+        (false, _) => written(None, usize::MAX >> 20)?,
+        (true, true) => written(None, QUICK)?,
+        (true, false) => written(None, budget::for_writing_out())?,
     };
     let (is_written, mut results) = (first.is_some(), first.map(|all| named(geometry, all, &mut names)));
     let mut layered = None;
@@ -211,7 +211,7 @@ fn named<K>(geometry: &Geometry, mut results: Labelled<K>, names: &mut Names) ->
     // A node takes two or three characters.
     let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
     let least = if geometry.unknown_functions().is_empty() { READABLE } else { READABLE / 2 };
-    if all.iter().any(|e| 5 * e.size() > least) && geometry.complex.is_empty() && geometry.order.is_none() {
+    if all.iter().any(|e| 5 * e.size() > least) && geometry.complex.is_empty() && geometry.order.is_empty() {
         // The density and the scalar share their long sum, which is grouped once.
         let done = RefCell::new(Vec::<(Expr, Expr)>::new());
         let group = |part: &Expr| {
@@ -225,7 +225,7 @@ fn named<K>(geometry: &Geometry, mut results: Labelled<K>, names: &mut Names) ->
         all = grouped.ok().flatten().unwrap_or(all);
     }
     abbreviate(geometry, &mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
-    if is_long && geometry.order.is_none() {
+    if is_long && geometry.order.is_empty() {
         all.iter_mut().for_each(|e| *e = e.nested());
     }
     if is_long || all.iter().any(|e| 2 * e.to_string().len() > READABLE) {

@@ -1,11 +1,9 @@
 //! A characteristic form as a formula.
 
 use std::fmt;
-use std::sync::Arc;
 
 use super::Density;
 use crate::geometry::faces::Plane;
-use crate::geometry::formula::Formula;
 use crate::geometry::spaces::Geometry;
 use crate::{DifferentialForm, Expr, Integral, Integration, Result};
 
@@ -13,7 +11,7 @@ use crate::{DifferentialForm, Expr, Integral, Integration, Result};
 #[derive(Clone, Debug)]
 pub struct CharacteristicForm {
     pub(super) source: Density,
-    pub(super) formula: Arc<Formula>,
+    pub(super) formula: FormAndScalar,
     /// The density of the boundary form on each face that has one.
     pub(super) faces: Vec<(Plane, Expr)>,
 }
@@ -69,9 +67,9 @@ impl CharacteristicForm {
         self.formula.scalar.as_ref()
     }
 
-    /// Returns Chern's boundary form on each face of `boundary` where a coordinate has a finite value, after those two.
+    /// Returns the boundary form on each face of `boundary` where a coordinate has a finite value, after those two.
     ///
-    /// The sign is such that the form's coefficient integrates over the other coordinates to the face's share of χ.
+    /// The sign is such that the form's coefficient integrates over the other coordinates to the face's term.
     pub fn boundary_forms(&self) -> Vec<(&str, &Expr, DifferentialForm)> {
         let coordinates = &self.geometry().coordinates;
         let form = |face: &Plane, density: &Expr| {
