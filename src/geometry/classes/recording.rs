@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::Roots;
 use super::polynomial::{Polynomial, WithScalar};
 use crate::budget::once;
 use crate::forms::Exterior;
 use crate::geometry::curvature::rings::{InRing, recorded, recorded_for_numbers};
 use crate::geometry::spaces::bundle::{Bands, Levels};
-use crate::geometry::spaces::{Geometry, Structure};
+use crate::geometry::spaces::{Geometry, Space, Structure};
 use crate::program::{Node, Recorder};
 use crate::{Error, Result};
 
@@ -37,6 +38,21 @@ impl Recording {
     /// Returns whether it is an Euler form, and the geometry has faces in `boundary` or in `cones`.
     pub(crate) fn has_faces(&self) -> bool {
         matches!(self.polynomial, Polynomial::Euler(_)) && self.geometry.extent.listed().next().is_some()
+    }
+
+    /// Returns whether it has a term on the faces of `boundary`: Chern's form, or the transgression of a class.
+    pub(crate) fn has_boundary(&self) -> bool {
+        let geometry = &self.geometry;
+        let has_term = match (&self.polynomial, &geometry.structure) {
+            (Polynomial::Euler(_), _) => true,
+            (Polynomial::Series(series), Structure::Metric(_)) => {
+                series.roots == Roots::Pontryagin
+                    && geometry.dimension().is_multiple_of(4)
+                    && !matches!(geometry.space, Space::Locus(_))
+            }
+            (Polynomial::Series(_), Structure::Bundle(_)) => false,
+        };
+        has_term && !geometry.extent.boundary.is_empty()
     }
 
     /// Returns whether it is the Euler form of bands, whose sign no formula at one point can tell.

@@ -14,7 +14,7 @@ use crate::geometry::spaces::functions::Functions;
 use crate::integrate::exact::{Limit, limit};
 use crate::integrate::{Region, count};
 use crate::ring::Sign;
-use crate::{Assumptions, Expr, Result, budget};
+use crate::{Assumptions, Expr, Matrix, Result, budget};
 
 /// The diagonal of the metric on a cell, where its limits are known.
 type Lengths = Vec<Option<Expr>>;
@@ -29,6 +29,21 @@ struct Counter<'a> {
 
 /// Returns χ, unless the shape of some cell is not known.
 pub(super) fn characteristic(faces: &Faces, seams: &[Seam], tips: &[Tip]) -> Result<Option<i64>> {
+    of_part(faces, seams, tips, Part::Whole)
+}
+
+/// Returns the same for the submanifolds that the faces of `cones` shrink to, with the tips on them.
+pub(super) fn of_cones(faces: &Faces, seams: &[Seam], tips: &[Tip]) -> Result<Option<i64>> {
+    of_part(faces, seams, tips, Part::Cones)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Whole,
+    Cones,
+}
+
+fn of_part(faces: &Faces, seams: &[Seam], tips: &[Tip], part: Part) -> Result<Option<i64>> {
     // A reversal would join two tips, or two corners of the box that no other seam joins.
     for reversed in seams.iter().filter_map(|seam| seam.reversed) {
         let is_tip = |k: usize| faces[k].plane.as_ref().is_some_and(|plane| plane.0.coordinate == reversed);
@@ -45,7 +60,7 @@ pub(super) fn characteristic(faces: &Faces, seams: &[Seam], tips: &[Tip]) -> Res
     let lengths = BTreeMap::from([(Vec::new(), diagonal.into_iter().map(Some).collect())]);
     let mut counter = Counter { faces, region, known, lengths };
     let mut sum = 0;
-    for tip in tips.iter().filter(|tip| !tip.is_corner) {
+    for tip in tips.iter().filter(|tip| !tip.is_corner && (part == Part::Whole || tip.is_on_cone)) {
         let Some(count) = counter.of_pinch(&tip.members)? else { return Ok(None) };
         sum += count;
     }
@@ -54,7 +69,9 @@ pub(super) fn characteristic(faces: &Faces, seams: &[Seam], tips: &[Tip]) -> Res
     let mut open = vec![Vec::new()];
     while let Some(members) = open.pop() {
         budget::checkpoint();
-        let Some(mut count) = counter.of_cell(&members)? else { return Ok(None) };
+        let is_counted = part == Part::Whole || members.iter().any(|&k| faces.roles[k] == Role::Cone);
+        let count = if is_counted { counter.of_cell(&members)? } else { Some(0) };
+        let Some(mut count) = count else { return Ok(None) };
         for pinch in pinches.iter().filter(|pinch| count != 0 && members.contains(&pinch[0])).collect::<Vec<_>>() {
             let Some(factor) = counter.of_pinch(pinch)? else { return Ok(None) };
             count *= factor;
@@ -65,6 +82,31 @@ pub(super) fn characteristic(faces: &Faces, seams: &[Seam], tips: &[Tip]) -> Res
         open.extend(glued.iter().filter(is_further).map(|&k| [&members[..], &[k]].concat()));
     }
     Ok(Some(sum))
+}
+
+/// Returns the rank of a matrix that is not negative, or not positive: that of a largest regular principal block.
+fn rank(g: &Matrix<Expr>, known: &Assumptions) -> Result<usize> {
+    let (field, values) = ScalarField::new(&[], known, g.entries())?;
+    let g = g.refilled(values);
+    let widened = |block: Vec<usize>, j: usize| {
+        let more = [&block[..], &[j]].concat();
+        if field.invert(&g.select(&more, &more)).is_ok() { more } else { block }
+    };
+    Ok((0..g.rows()).fold(Vec::new(), widened).len())
+}
+
+/// Returns the dimension of what a face shrinks to, if the limit of its metric is found.
+pub(super) fn dimension_of_axis(faces: &Faces, k: usize) -> Result<Option<usize>> {
+    let Some((plane, _)) = &faces[k].plane else { return Ok(None) };
+    let (ring, g) = recorded_metric(&faces.geometry)?;
+    let along = Vec::from_iter((0..g.rows()).filter(|&j| j != plane.coordinate));
+    let induced = g.select(&along, &along);
+    let mut limits = Vec::new();
+    for entry in ring.trees(induced.entries()) {
+        let Some(Limit::Finite(value)) = faces.limit_on(k, &entry)? else { return Ok(None) };
+        limits.push(value);
+    }
+    rank(&induced.refilled(limits), &faces.beside(plane)?).map(Some)
 }
 
 impl Counter<'_> {
@@ -89,7 +131,7 @@ impl Counter<'_> {
 
     /// Returns whether a direction has no length where some faces meet.
     fn shrinks(&mut self, direction: usize, members: &[usize]) -> Result<bool> {
-        let is_axis = |k: &usize| self.faces.roles[*k] == Role::Axis && self.coordinate(*k) != direction;
+        let is_axis = |k: &usize| self.faces.roles[*k].is_axis() && self.coordinate(*k) != direction;
         let axes = Vec::from_iter(members.iter().copied().filter(is_axis));
         Ok(!axes.is_empty() && self.lengths(&axes)?[direction].as_ref().is_some_and(Expr::is_literal_zero))
     }
@@ -97,7 +139,7 @@ impl Counter<'_> {
     /// Returns the axes in groups. Those that shrink along each other are one, as the four sides of a plane's infinity are.
     fn pinches(&mut self) -> Result<Vec<Vec<usize>>> {
         let mut pinches = Vec::<Vec<usize>>::new();
-        for k in self.faces.with(&[Role::Axis]) {
+        for k in self.faces.with(&[Role::Axis, Role::Cone]) {
             let mut joined = Vec::new();
             for pinch in std::mem::take(&mut pinches) {
                 let mut is_mutual = false;
@@ -138,15 +180,7 @@ impl Counter<'_> {
             };
             far.push(value);
         }
-        let (field, far) = ScalarField::new(&[], &self.known, &far)?;
-        let far = g.refilled(far);
-        // The limit is not negative, so a largest regular principal block has its rank.
-        let rank = (0..m)
-            .fold(Vec::new(), |block: Vec<usize>, j| {
-                let more = [&block[..], &[j]].concat();
-                if field.invert(&far.select(&more, &more)).is_ok() { more } else { block }
-            })
-            .len();
+        let rank = rank(&g.refilled(far), &self.known)?;
         Ok((rank < m && m.is_multiple_of(m - rank)).then(|| (m / (m - rank)) as i64))
     }
 

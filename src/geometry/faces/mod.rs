@@ -3,12 +3,15 @@
 pub(super) mod boundary;
 mod count;
 pub(super) mod crease;
+pub(super) mod ends;
 pub(super) mod face;
 pub(super) mod jump;
 mod normals;
+mod product;
 pub(super) mod regularity;
 mod roles;
 mod seams;
+pub(super) mod shell;
 mod signature;
 mod strata;
 pub(super) mod survey;
@@ -28,6 +31,10 @@ pub(crate) enum Term {
     Boundary,
     Corners,
     Cones,
+}
+
+impl Term {
+    pub(crate) const ALL: [Self; 4] = [Self::Bulk, Self::Boundary, Self::Corners, Self::Cones];
 }
 
 /// The hypersurface on which one coordinate has a value.

@@ -1,16 +1,17 @@
-//! Chern's form on the outward normals of a stratum.
+//! Chern's form on the outward normals of a stratum, or the boundary form of a class on a face.
 //!
 //! Where k faces meet, the normals fill a spherical simplex (Allendoerfer and Weil). Its k - 1 angles are further
 //! coordinates, so a face, a corner and the vertex of a cube all have the same formula.
 
+use super::product::boundary_form;
 use super::transgression::chern_form;
 use crate::forms::{EvenForm, Exterior, Form, members};
+use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::metric::Metric;
 use crate::geometry::spaces::frame::Directions;
 use crate::geometry::spaces::functions::Functions;
 use crate::geometry::spaces::shape::regular;
 use crate::integrate::Interval;
-use crate::pfaffian::Algorithm;
 use crate::ring::Sign;
 use crate::{Expr, Matrix, Result, SkewMatrix};
 
@@ -32,7 +33,7 @@ pub(super) fn density<R: Functions>(
     metric: &Metric<R::Element>,
     (faces, dependent): (&[R::Element], &[usize]),
     cosines_and_sines: &[R::Element],
-    algorithm: Algorithm,
+    (polynomial, constants): (&Polynomial, &[R::Element]),
 ) -> Result<R::Element> {
     let (n, k) = (metric.dimension(), faces.len());
     let (exterior, directions) =
@@ -87,13 +88,13 @@ pub(super) fn density<R: Functions>(
             turns.iter().zip(&dependent[1..]).map(|(turn, d)| (turn[a].clone(), exterior.form([(1 << d, ring.one())])));
         combination(along.chain(round).collect())
     };
-    let form = chern_form(
-        &exterior,
-        metric,
-        &curvature,
-        (&normal, &Vec::from_iter((0..n).map(bend))),
-        dependent[0],
-        algorithm,
-    )?;
+    let bends = Vec::from_iter((0..n).map(bend));
+    let normal = (&normal[..], &bends[..]);
+    let form = match polynomial {
+        Polynomial::Euler(algorithm) => chern_form(&exterior, metric, &curvature, normal, dependent[0], *algorithm)?,
+        Polynomial::Series(_) => {
+            boundary_form(&exterior, metric, &curvature, normal, dependent[0], (polynomial, constants))?
+        }
+    };
     Ok(ring.mul(&form, &ring.sign_of(&minor)?))
 }

@@ -1,8 +1,9 @@
-//! What each face is to the space: a boundary, an end, an axis or a tip.
+//! What each face is to the space: a boundary, an end, an axis, a cone or a tip.
 
 use super::Plane;
 use super::face::{CUT_OFF, Listed, faces_of};
 use super::strata::{Faces, NEAR, Role};
+use crate::error::Place;
 use crate::geometry::spaces::shape::invert;
 use crate::geometry::spaces::{Geometry, Structure};
 use crate::integrate::exact::{Limit, limit};
@@ -17,6 +18,8 @@ pub(super) struct Tip {
     pub(super) members: Vec<usize>,
     /// Whether a boundary runs into it.
     pub(super) is_corner: bool,
+    /// Whether a cone along a submanifold does.
+    pub(super) is_on_cone: bool,
 }
 
 /// Returns the metric in the coordinates, with no curvature computed.
@@ -54,16 +57,27 @@ impl Faces {
         }
         for k in faces.with(&[Role::Edge, Role::End]) {
             faces.check_smooth(k)?;
-            for axis in faces.with(&[Role::Axis]) {
-                // The normal is long where it has a part along the directions that shrink.
-                let square = faces.products(&[k])?[(0, 0)].clone();
-                if matches!(faces.limit_on(axis, &square)?, Some(Limit::Infinite(_))) {
-                    faces.roles[axis] = Role::Ridge;
-                    faces.roles[axis] = if faces.meet(axis, k)? { Role::Ridge } else { Role::Axis };
+            faces.cut_off_axes_in(k, &[Role::Axis, Role::Cone], Role::Ridge)?;
+        }
+        for k in faces.with(&[Role::Cone]) {
+            faces.cut_off_axes_in(k, &[Role::Axis], Role::Cone)?;
+        }
+        Ok(faces)
+    }
+
+    /// Gives a new role to the axes that lie in a face, as that of a wedge lies in its sides.
+    fn cut_off_axes_in(&mut self, k: usize, axes: &[Role], new: Role) -> Result<()> {
+        for axis in self.with(axes) {
+            // The normal is long where it has a part along the directions that shrink.
+            let square = self.products(&[k])?[(0, 0)].clone();
+            if matches!(self.limit_on(axis, &square)?, Some(Limit::Infinite(_))) {
+                let role = std::mem::replace(&mut self.roles[axis], new);
+                if !self.meet(axis, k)? {
+                    self.roles[axis] = role;
                 }
             }
         }
-        Ok(faces)
+        Ok(())
     }
 
     /// Returns the faces that have one of the roles.
@@ -126,17 +140,22 @@ impl Faces {
             (Listed::Boundary, _) if face.is_infinite() => Role::End,
             (Listed::Boundary, Role::Open) if self.is_singular_on(k, &ring.trees(g.entries()))? => Role::End,
             (Listed::Boundary, Role::Open) => Role::Edge,
-            (Listed::Boundary, _) => return Err(super::boundary::no_boundary(face.place())),
-            (Listed::Cones, Role::Open | Role::Axis) => {
-                return Err(Error::invalid(format!(
-                    "the face {} does not shrink to a point, so it is no cone",
-                    face.equation
-                ))
-                .with_help("remove it from `cones`; a face of full size belongs in `boundary`")
-                .at(face.place()));
+            (Listed::Boundary, _) if self.is_near(k)? => return Err(no_boundary(face.place())),
+            (Listed::Boundary, _) => Role::End,
+            (Listed::Cones, Role::Axis) => Role::Cone,
+            (Listed::Cones, Role::Open) => {
+                return Err(Error::invalid(format!("the face {} does not shrink, so it is no cone", face.equation))
+                    .with_help("remove it from `cones`; a face of full size belongs in `boundary`")
+                    .at(face.place()));
             }
             _ => shape,
         })
+    }
+
+    /// Returns whether a face is proved to lie at a finite distance: g^rr vanishes there to first order at most.
+    pub(super) fn is_near(&self, k: usize) -> Result<bool> {
+        let ratio = &self[k].function / &self.products(&[k])?[(0, 0)];
+        Ok(!self[k].is_infinite() && matches!(self.limit_on(k, &ratio)?, Some(Limit::Finite(_))))
     }
 
     /// Returns whether the metric or its inverse divides by zero on all of a face.
@@ -156,18 +175,27 @@ impl Faces {
         let mut tips = Vec::<Tip>::new();
         for k in self.with(&[Role::Tip]) {
             let mut met = Vec::new();
-            for j in self.with(&[Role::Edge, Role::End, Role::Tip]) {
+            for j in self.with(&[Role::Edge, Role::End, Role::Tip, Role::Cone]) {
                 if j != k && self.meet(k, j)? {
                     met.push(j);
                 }
             }
-            let own = Tip { members: vec![k], is_corner: met.iter().any(|&j| self.roles[j] != Role::Tip) };
+            let meets = |roles: &[Role]| met.iter().any(|&j| roles.contains(&self.roles[j]));
+            let own =
+                Tip { members: vec![k], is_corner: meets(&[Role::Edge, Role::End]), is_on_cone: meets(&[Role::Cone]) };
             let joined = tips.extract_if(.., |tip| tip.members.iter().any(|j| met.contains(j))).fold(own, |a, b| Tip {
                 members: [b.members, a.members].concat(),
                 is_corner: a.is_corner || b.is_corner,
+                is_on_cone: a.is_on_cone || b.is_on_cone,
             });
             tips.push(joined);
         }
         Ok(tips)
     }
+}
+
+fn no_boundary(place: Option<&Place>) -> Error {
+    Error::invalid("the metric on this face is degenerate, so it is an axis, a centre or a horizon and no boundary")
+        .with_help("remove it from `boundary`; if the angle round it is not 2π, it belongs in `cones`")
+        .at(place)
 }

@@ -26,12 +26,14 @@ pub(super) const NEAR: i64 = 1024;
 pub(super) enum Role {
     /// A boundary on which the chart is regular.
     Edge,
-    /// A boundary at infinity, or where the chart is singular.
+    /// A boundary at infinity, at the end of a cusp, or where the chart is singular.
     End,
     /// A face that shrinks to a point.
     Tip,
     /// A face that shrinks in some directions, and closes the space there.
     Axis,
+    /// The same where it is listed as a cone or lies in one, so that the angle round it may be any.
+    Cone,
     /// The same where it is a corner, as the axis of a wedge is.
     Ridge,
     /// Any other face. It must be a seam.
@@ -43,7 +45,12 @@ pub(super) enum Role {
 impl Role {
     /// Returns whether its terms are limits.
     pub(super) fn is_cut_off(self) -> bool {
-        matches!(self, Self::End | Self::Tip | Self::Ridge)
+        matches!(self, Self::End | Self::Tip | Self::Cone | Self::Ridge)
+    }
+
+    /// Returns whether it closes the space by shrinking to more than a point.
+    pub(super) fn is_axis(self) -> bool {
+        matches!(self, Self::Axis | Self::Cone)
     }
 }
 
@@ -193,7 +200,7 @@ impl Faces {
     /// is Σ λᵢ times those of the members. So the stratum stays inside it if the first λᵢ that is not 0 is positive,
     /// and belongs to a face before it. A corner on a seam then counts on one side, and of two equal faces the first.
     fn on_another(&self, members: &[usize], k: usize, branch: &Branch) -> Result<Expr> {
-        if matches!(self.roles[k], Role::Tip | Role::Axis | Role::Ridge | Role::End) {
+        if self.roles[k].is_cut_off() || self.roles[k].is_axis() {
             return Ok(0.into());
         }
         let ring = Recorder::new(&self.geometry.coordinates());
@@ -309,7 +316,7 @@ impl Faces {
             return Ok(());
         }
         // Where the chart shrinks, the slopes say nothing.
-        let region = self.away_from(&[Role::Tip, Role::Axis, Role::Ridge])?;
+        let region = self.away_from(&[Role::Tip, Role::Axis, Role::Cone, Role::Ridge])?;
         self.zero_in(&region, &[slopes, all].concat(), 3 * budget::SECOND)?.map_or(Ok(()), |place| refusal(&place))
     }
 }

@@ -1,6 +1,7 @@
 //! Gauss-Bonnet in full: the terms of all strata, gathered into the boundary, the corners and the cones.
 
 use super::Term;
+use super::count;
 use super::face::Listed;
 use super::roles::Tip;
 use super::strata::{Faces, Part, Role};
@@ -31,7 +32,7 @@ impl Survey {
     pub(crate) fn new(geometry: &Geometry) -> Result<Self> {
         let faces = Faces::new(geometry)?;
         let mut survey = Self { tips: faces.tips()?, faces, strata: Vec::new() };
-        let mut counted = survey.faces.with(&[Role::Edge, Role::End, Role::Ridge]);
+        let mut counted = survey.faces.with(&[Role::Edge, Role::End, Role::Cone, Role::Ridge]);
         counted.extend(survey.tips.iter().filter(|tip| survey.is_a_point(tip)).flat_map(|tip| &tip.members));
         counted.sort_unstable();
         let mut members = Vec::new();
@@ -66,7 +67,7 @@ impl Survey {
 
     /// Returns the term that a tip belongs to. One that has none must be a smooth point.
     pub(super) fn term_of(&self, tip: &Tip) -> Option<Term> {
-        let is_cone = tip.members.iter().any(|&k| self.faces[k].listed == Listed::Cones);
+        let is_cone = tip.is_on_cone || tip.members.iter().any(|&k| self.faces[k].listed == Listed::Cones);
         if tip.is_corner { Some(Term::Corners) } else { is_cone.then_some(Term::Cones) }
     }
 
@@ -95,28 +96,64 @@ impl Survey {
         Ok(sum)
     }
 
-    /// Returns χ of a point less the terms of the faces of its neighbourhood. At a cone that is 1 - angle/2π.
-    pub(super) fn of_tip(&self, terms: &Terms, tip: &Tip, how: &Integration) -> Result<Integral> {
-        let strata = Vec::from_iter(
-            self.strata.iter().filter(|stratum| stratum.members.iter().any(|k| tip.members.contains(k))),
-        );
-        let point = terms.definite_sign()?.pow(self.faces.geometry.dimension() as i64 / 2);
-        let proof = Proof::new("a tip adds 1 less the terms of the faces of a small neighbourhood", []);
+    /// Returns χ of what some faces shrink to, less the terms of the faces of its neighbourhood.
+    fn of_neighbourhood(&self, terms: &Terms, members: &[usize], count: i64, how: &Integration) -> Result<Integral> {
+        let strata = Vec::from_iter(self.strata.iter().filter(|x| x.members.iter().any(|k| members.contains(k))));
+        let whole = terms.definite_sign()?.pow(self.faces.geometry.dimension() as i64 / 2) * count;
+        let proof =
+            Proof::new("a tip or a cone adds its own χ, less the terms of the faces of a small neighbourhood", []);
         let known = &self.faces.known;
-        Integral::of_exact(&point, known, proof)?.plus(&self.sum(terms, &strata, &tip.members, how)?, known)
+        Integral::of_exact(&whole, known, proof)?.plus(&self.sum(terms, &strata, members, how)?, known)
     }
 
-    /// Returns the boundary, the corners or the cones of the Euler form of a metric.
+    /// Returns the term of a point. On a surface that is 1 - angle/2π.
+    pub(super) fn of_tip(&self, terms: &Terms, tip: &Tip, how: &Integration) -> Result<Integral> {
+        self.of_neighbourhood(terms, &tip.members, 1, how)
+    }
+
+    /// Returns the term of all cones along submanifolds. For a single Σ of codimension 2 it is (1 - angle/2π) χ(Σ).
+    fn of_cones(&self, terms: &Terms, how: &Integration) -> Result<Integral> {
+        let faces = &self.faces;
+        let mut members = faces.with(&[Role::Cone]);
+        let Some(&first) = members.first() else { return Ok(Integral::zero()) };
+        let refusal = |k: usize, reason: &str| {
+            Error::unsupported(format!("the cone {} has no term, since {reason}", faces[k].equation))
+                .with_help("cut it out, and list the new face in `boundary`")
+                .at(faces[k].place())
+        };
+        // The count leaves out the boundary, which has χ = 0 only in an odd dimension.
+        for &k in members.iter().filter(|&&k| faces[k].listed == Listed::Cones) {
+            let is_on_boundary = |x: &Stratum| {
+                x.members.contains(&k) && x.members.iter().any(|&j| matches!(faces.roles[j], Role::Edge | Role::End))
+            };
+            if self.strata.iter().any(is_on_boundary) && count::dimension_of_axis(faces, k)?.is_none_or(|d| d % 2 == 1)
+            {
+                return Err(refusal(k, "it meets the boundary, and is not proved to have an even dimension"));
+            }
+        }
+        for tip in self.tips.iter().filter(|tip| tip.is_on_cone) {
+            if tip.is_corner {
+                return Err(refusal(first, "it runs into a tip on the boundary"));
+            }
+            members.extend(&tip.members);
+        }
+        let seams = faces.seams()?;
+        faces.check_closed(&seams)?;
+        let count = count::of_cones(faces, &seams, &self.tips)?.ok_or_else(|| refusal(first, "its χ is not known"))?;
+        self.of_neighbourhood(terms, &members, count, how)
+    }
+
+    /// Returns the boundary, the corners or the cones of the Euler form of a metric, or the boundary of a class.
     pub(crate) fn total(&self, derivation: &Derivation, term: Term, how: &Integration) -> Result<Integral> {
         let terms = Terms::new(derivation, &self.faces);
         let roles = &self.faces.roles;
         let belongs = |stratum: &&Stratum| match stratum.members[..] {
-            _ if stratum.members.iter().any(|&k| roles[k] == Role::Tip) => false,
+            _ if stratum.members.iter().any(|&k| matches!(roles[k], Role::Tip | Role::Cone)) => false,
             [k] if roles[k] != Role::Ridge => term == Term::Boundary,
             _ => term == Term::Corners,
         };
         let strata = Vec::from_iter(self.strata.iter().filter(belongs));
-        let tips = Vec::from_iter(self.tips.iter().filter(|tip| self.term_of(tip) == Some(term)));
+        let tips = Vec::from_iter(self.tips.iter().filter(|tip| !tip.is_on_cone && self.term_of(tip) == Some(term)));
         if term == Term::Corners && !strata.is_empty() {
             terms.definite_sign()?;
         }
@@ -124,6 +161,9 @@ impl Survey {
         let mut sum = self.sum(&terms, &strata, &[], &how)?;
         for tip in tips {
             sum = sum.plus(&self.of_tip(&terms, tip, &how)?, &self.faces.known)?;
+        }
+        if term == Term::Cones {
+            sum = sum.plus(&self.of_cones(&terms, &how)?, &self.faces.known)?;
         }
         in_whole_turns(sum, &self.faces.geometry.extent.region()?.1)
     }

@@ -13,7 +13,7 @@ use super::strata::{Faces, NEAR, Part, at_no_cut_off};
 use crate::expr::{Function, Scalar, ScalarField};
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::curvature::metric::Metric;
-use crate::geometry::curvature::rings::{Curved, exactly, recorded};
+use crate::geometry::curvature::rings::{Curved, InRing, exactly, recorded};
 use crate::geometry::formula::Derivation;
 use crate::geometry::spaces::{Geometry, Space};
 use crate::integrate::estimated::{Goal, equations, settled};
@@ -23,8 +23,7 @@ use crate::integrate::proved::{Prover, zeros};
 use crate::integrate::signs::has_no_common_zero;
 use crate::integrate::{Integrand, Interval, Region, Task, needs_values};
 use crate::matrix::subsets;
-use crate::pfaffian::Algorithm;
-use crate::program::{Node, Program, Recorder};
+use crate::program::{Program, Recorder};
 use crate::{Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
 /// The work that a formula on the faces, a closed form of a limit or a proof of one may take, while a number is at hand.
@@ -36,14 +35,15 @@ const READABLE: usize = 40;
 /// The error that is allowed for in the term of a point that is known only in floats.
 const AT_FLOATS: f64 = 1e-9;
 
-/// The metric in normal forms, with the functions of all faces and then the cosines and sines of the angles.
+/// The metric in normal forms, with the constants of the class, the functions of all faces, and the cosines and sines of
+/// the angles.
 type Exact = (ScalarField, Metric<Scalar>, Vec<Scalar>);
 
-/// The terms of the Euler form on the faces of its region.
+/// The terms of a characteristic form on the faces of its region.
 pub(super) struct Terms<'a> {
     derivation: &'a Derivation,
     faces: &'a Faces,
-    algorithm: Algorithm,
+    polynomial: &'a Polynomial,
     exact: OnceCell<Option<Exact>>,
     sign: OnceLock<Expr>,
 }
@@ -53,12 +53,13 @@ pub(super) type Normals = [(usize, i32)];
 
 impl<'a> Terms<'a> {
     pub(super) fn new(derivation: &'a Derivation, faces: &'a Faces) -> Self {
-        let algorithm = if let Polynomial::Euler(algorithm) = derivation.recording.polynomial {
-            algorithm
-        } else {
-            Algorithm::Auto
-        };
-        Self { derivation, faces, algorithm, exact: OnceCell::new(), sign: OnceLock::new() }
+        Self {
+            derivation,
+            faces,
+            polynomial: &derivation.recording.polynomial,
+            exact: OnceCell::new(),
+            sign: OnceLock::new(),
+        }
     }
 
     /// Returns the sign of the metric, or an error unless it is definite.
@@ -242,7 +243,8 @@ impl<'a> Terms<'a> {
         }
         let within = |work: usize| if geometry.is_numeric() { work } else { budget::for_writing_out() };
         if self.exact.get().is_none() {
-            let functions = faces.all.iter().map(|face| face.function.clone());
+            let functions =
+                self.polynomial.constants().iter().chain(faces.all.iter().map(|face| &face.function)).cloned();
             let extra = Vec::from_iter(functions.chain(cosines_and_sines(geometry.dimension())));
             let exact = budget::attempt(within(ALLOWANCE), || {
                 let (field, curved, values) = exactly(geometry, &extra)?;
@@ -253,6 +255,7 @@ impl<'a> Terms<'a> {
         }
         let Some(Some((field, metric, values))) = self.exact.get() else { return Ok(None) };
         budget::attempt(within(2 * budget::BRIEF), || {
+            let (constants, values) = values.split_at(self.polynomial.constants().len());
             let members = Vec::from_iter(normals.iter().map(|&(k, sign)| values[k].scaled(&i64::from(sign).into())));
             let dependent = Vec::from_iter(part.branch.solved.iter().map(|solved| solved.0));
             let form = normals::density(
@@ -260,7 +263,7 @@ impl<'a> Terms<'a> {
                 metric,
                 (&members, &sorted(dependent)),
                 &values[faces.all.len()..],
-                self.algorithm,
+                (self.polynomial, constants),
             )?;
             faces.placed(&part.branch, &field.present(&form)).simplify_assuming(&region.assumptions(&faces.known))
         })
@@ -274,15 +277,15 @@ impl<'a> Terms<'a> {
         let dependent = sorted(part.branch.solved.iter().map(|solved| solved.0).chain(implicit).collect());
         let Space::Locus(locus) = &geometry.space else {
             let recording = &self.derivation.recording.for_numbers()?.0;
-            return self.recorded_in((&recording.0, &recording.1), normals, (part, &dependent), region);
+            return self.recorded_in(recording, normals, (part, &dependent), region);
         };
         let in_chart = |own: Vec<usize>, members: &Normals| {
             let mut locus = locus.in_chart(geometry.coordinates.len(), &[], own);
             locus.faces = members.iter().map(|face| self.faces[face.0].function.clone()).collect();
             let across = (0..locus.dimension()).filter(|&a| locus.free.get(a).is_none_or(|k| dependent.contains(k)));
             let across = Vec::from_iter(across);
-            let (ring, curved, _) = recorded(&Geometry { space: Space::Locus(locus), ..geometry.clone() }, &[])?;
-            self.recorded_in((&ring, &curved), normals, (part, &across), region)
+            let recording = recorded(&Geometry { space: Space::Locus(locus), ..geometry.clone() }, &[])?;
+            self.recorded_in(&recording, normals, (part, &across), region)
         };
         // With the faces as its last coordinates, the chart of the manifold is regular wherever a projection of the
         // stratum is. But a root runs up to its branch points, so there the equations take coordinates of their own.
@@ -296,7 +299,7 @@ impl<'a> Terms<'a> {
 
     fn recorded_in(
         &self,
-        (ring, curved): (&Recorder, &Curved<Node>),
+        (ring, curved, constants): &InRing<Recorder>,
         normals: &Normals,
         (part, dependent): (&Part, &[usize]),
         region: &Region,
@@ -304,7 +307,7 @@ impl<'a> Terms<'a> {
         let members = ring.record(&Vec::from_iter(normals.iter().map(|&(k, sign)| sign * &self.faces[k].function)))?;
         let (metric, mixing) =
             (metric_of(curved)?.in_coordinates(ring)?, ring.record(&cosines_and_sines(normals.len()))?);
-        let form = normals::density(ring, &metric, (&members, dependent), &mixing, self.algorithm)?;
+        let form = normals::density(ring, &metric, (&members, dependent), &mixing, (self.polynomial, constants))?;
         let (solved, values): (Vec<_>, Vec<_>) =
             part.branch.solved.iter().map(|(k, value)| (ring.coordinates()[*k], value.clone())).unzip();
         // In the same recording, the result might fold into an equal node that still mentions those coordinates.

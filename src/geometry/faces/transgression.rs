@@ -18,7 +18,7 @@ use crate::ring::rat::Rat;
 use crate::{Matrix, Result, SkewMatrix};
 
 /// Returns nodes 0, 1, … and weights that give each power of degree below `count` its moment.
-fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {
+pub(super) fn interpolatory_rule(count: usize, moment: impl Fn(usize) -> Rat) -> Vec<(Rat, Rat)> {
     let weight = |k: i64| {
         // The coefficients of Lagrange's polynomial for node k.
         let mut c = vec![Rat::ONE];
@@ -73,7 +73,7 @@ pub(super) fn chern_form<R: Functions>(
 /// Returns the coefficient in dx^j ∧ Φ, where Φ is Chern's form of dx^k. The metric is in coordinates.
 ///
 /// For j = k it is the density on a face of x^k. The Euler density is minus the divergence of all these.
-pub(super) fn transgression<R: Functions>(
+fn transgression<R: Functions>(
     ring: &R,
     metric: &Metric<R::Element>,
     k: usize,

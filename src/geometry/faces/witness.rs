@@ -12,7 +12,7 @@ use super::term::Terms;
 use crate::error::excerpt;
 use crate::geometry::formula::Derivation;
 use crate::integrate::exact::{Limit, is_continuous};
-use crate::integrate::premise::{Premise, Proof};
+use crate::integrate::premise::{ENDS_CUT_OFF, Premise, Proof};
 use crate::integrate::{Region, Status, needs_assumptions};
 use crate::{Assumptions, Error, ErrorKind, Expr, Integral, Integration, Result, budget};
 
@@ -138,7 +138,7 @@ impl Survey {
             "χ adds up over cells, and by Gauss-Bonnet over the terms unless the space is singular",
             premises,
         );
-        Ok(Integral::of_value(count.into(), proof)?.by("count"))
+        Ok(Integral::of_value(count.into(), proof)?.by("count").resting_on(&sum, ENDS_CUT_OFF))
     }
 
     fn not_counted(&self, sum: &Integral) -> Error {
@@ -171,7 +171,7 @@ impl Survey {
         let axes = Vec::from_iter(self.faces.with(&[Role::Axis]).iter().map(|&k| self.faces[k].equation.to_string()));
         let help = match axes.is_empty() {
             true => "check that the metric is regular inside the region, and that faces cross where they meet".into(),
-            false => format!("check the periods round {}", axes.join(", ")),
+            false => format!("check the periods round {}, and list a cone in `cones`", axes.join(", ")),
         };
         Ok(Error::new(ErrorKind::Singular, cause).with_help(help))
     }
@@ -183,7 +183,8 @@ impl Survey {
             let excess = self.of_tip(terms, tip, &Integration::new().tolerance(1e-6))?;
             if !agrees(&excess, 0, &known)? {
                 let face = &self.faces[tip.members[0]];
-                let key = if face.is_infinite() { "`boundary` if it is an end, or to `cones`" } else { "`cones`" };
+                let is_near = self.faces.is_near(tip.members[0])?;
+                let key = if is_near { "`cones`" } else { "`boundary` if it is an end, or to `cones`" };
                 return Ok(Some(Cause {
                     what: format!("the face {} is the tip of a cone, which adds {excess} to χ", face.equation),
                     cure: format!("add \"{}\" to {key}", face.equation),
@@ -211,12 +212,19 @@ impl Survey {
                 && square != 1.into()
             {
                 let turns = square.sqrt().simplify_assuming(&faces.known)?;
-                return Ok(Some(Cause {
-                    what: format!(
-                        "the face {} is a cone of {turns} turns that is not a point, and has no term",
-                        faces[k].equation
-                    ),
-                    cure: format!("give {} the period that makes it smooth", names[j]),
+                let face = &faces[k].equation;
+                return Ok(Some(match turns.is_literal_zero() {
+                    true => Cause {
+                        what: format!("the face {face} is a cusp, which is singular unless it is an end"),
+                        cure: format!("add \"{face}\" to `boundary`"),
+                    },
+                    false => Cause {
+                        what: format!("the face {face} is a cone of {turns} turns"),
+                        cure: format!(
+                            "add \"{face}\" to `cones`, or give {} the period that makes it smooth",
+                            names[j]
+                        ),
+                    },
                 }));
             }
         }
@@ -227,7 +235,7 @@ impl Survey {
     fn find_singular_point(&self, _: &Terms, _: &[Seam]) -> Result<Option<Cause>> {
         let (ring, g) = recorded_metric(&self.faces.geometry)?;
         let determinant = ring.trees(&[ring.minor(&g, &Vec::from_iter(0..g.rows()))]).remove(0);
-        let inside = self.faces.away_from(&[Role::Tip, Role::Axis, Role::Ridge, Role::End])?;
+        let inside = self.faces.away_from(&[Role::Tip, Role::Axis, Role::Cone, Role::Ridge, Role::End])?;
         for f in [1 / &determinant, determinant] {
             if let Some(place) = self.faces.zero_in(&inside, &[self.faces.equations(), &[f]].concat(), budget::BRIEF)? {
                 return Ok(Some(Cause {
