@@ -10,6 +10,7 @@ mod faces;
 mod floats;
 mod formulas;
 mod geometry;
+mod gravity;
 mod identities;
 mod integrals;
 mod layers;
@@ -27,6 +28,7 @@ mod rings;
 mod short;
 mod snapshots;
 mod spellings;
+mod tensors;
 
 use pfaff::{AnyMatrix, Expr, Geometry, GeometryBuilder, Options, Result};
 use proptest::test_runner::{Config, RngSeed};

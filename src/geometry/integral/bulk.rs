@@ -7,7 +7,7 @@ use super::Integrals;
 use crate::geometry::classes::berry::closed_gap;
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::classes::recording::Recording;
-use crate::geometry::faces::regularity::{Premises, Regularity, examine};
+use crate::geometry::faces::regularity::{Premises, Regularity, examine, with_hypotheses};
 use crate::geometry::spaces::bundle::Levels;
 use crate::geometry::spaces::{Geometry, Locus, Space, Structure};
 use crate::integrate::premise::{Check, Premise};
@@ -54,8 +54,10 @@ impl<'a> Bulk<'a> {
                 "the dimension is odd, so the integral of any class is 0; that does not make the bundle trivial".into(),
             );
         }
-        if matches!(polynomial, Polynomial::Series(_)) && geometry.extent.listed().next().is_some() {
-            budget::warn("the integral of this class leaves out the terms of the boundary and of cones".into());
+        let has_all_terms = geometry.extent.cones.is_empty()
+            && (geometry.extent.boundary.is_empty() || integrals.recording().has_boundary());
+        if matches!(polynomial, Polynomial::Series(_)) && !has_all_terms {
+            budget::warn("this class has no term for these faces, so its integral need not be a whole number".into());
         }
         let (region, known) = geometry.extent.region()?;
         Ok(Self { integrals, region, known, how: how.clone(), regularity: OnceLock::new(), task: OnceLock::new() })
@@ -125,7 +127,8 @@ impl Problem for Bulk<'_> {
                 Integrand::new(&curvature.0, *density, region)
             };
             let formula = self.integrals.derivation.density_for(&self.how)?;
-            let mut task = Task::new(self.region.clone(), self.known.clone(), formula, recorded);
+            let mut task =
+                Task::new(self.region.clone(), with_hypotheses(self.geometry(), &self.known)?, formula, recorded);
             task.premises = premises.proved.clone();
             task.doubt = premises.doubt.clone();
             match gap {

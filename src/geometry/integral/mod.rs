@@ -6,6 +6,7 @@ mod chern_weil;
 mod cohomology;
 mod crease;
 mod eigenvectors;
+mod ends;
 mod lines;
 mod morse;
 mod order;
@@ -19,15 +20,16 @@ use self::bulk::Bulk;
 use crate::budget::{ANY, SECOND};
 use crate::geometry::classes::recording::Recording;
 use crate::geometry::faces::Term;
+use crate::geometry::faces::ends::CutOff;
 use crate::geometry::faces::survey::Survey;
 use crate::geometry::formula::Derivation;
 use crate::geometry::spaces::{Geometry, Space};
 use crate::integrate::routes::Kind::{Estimate, Formula, Reduction, Theorem};
 use crate::integrate::routes::{Route, follow};
-use crate::{Error, Integral, Integration, Result, Setting, budget};
+use crate::{Error, ErrorKind, Integral, Integration, Result, Setting, budget};
 
 /// Returns the routes in their order. Each kind of space ends with one that does not decline.
-fn routes<'a>() -> [Route<Bulk<'a>>; 17] {
+fn routes<'a>() -> [Route<Bulk<'a>>; 18] {
     [
         // A projective variety.
         Route::new("cohomology", Theorem, ANY, cohomology::run),
@@ -45,6 +47,7 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 17] {
         Route::CLOSED_FORM,
         Route::new("potential", Formula, 2 * SECOND, potential::run),
         Route::CASES,
+        Route::new("ends", Formula, SECOND, ends::run),
         Route::new("crease", Reduction, ANY, crease::across_a_kink),
         Route::new("stokes", Theorem, 2 * SECOND, stokes::on_a_surface),
         // There an estimate takes seconds too.
@@ -58,7 +61,8 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 17] {
 struct Known {
     term: Term,
     how: Integration,
-    value: Integral,
+    /// A divergence is remembered too, since χ asks again.
+    value: Result<Integral>,
 }
 
 /// A characteristic form, with the integrals that have been asked of it.
@@ -66,11 +70,20 @@ pub(crate) struct Integrals {
     pub(crate) derivation: Derivation,
     survey: OnceLock<Survey>,
     known: Mutex<Vec<Known>>,
+    /// The same form with no expansion, and with the ends cut off.
+    without_order: OnceLock<Box<Self>>,
+    cut_off: OnceLock<Option<(CutOff, Box<Self>)>>,
 }
 
 impl Integrals {
     pub(crate) fn new(recording: Recording) -> Self {
-        Self { derivation: Derivation::new(recording), survey: OnceLock::new(), known: Mutex::default() }
+        Self {
+            derivation: Derivation::new(recording),
+            survey: OnceLock::new(),
+            known: Mutex::default(),
+            without_order: OnceLock::new(),
+            cut_off: OnceLock::new(),
+        }
     }
 
     fn recording(&self) -> &Recording {
@@ -81,6 +94,20 @@ impl Integrals {
         self.derivation.geometry()
     }
 
+    fn without_order(&self) -> &Self {
+        let whole = || self.recording().on(Geometry { order: Vec::new(), ..self.geometry().clone() });
+        self.without_order.get_or_init(|| Box::new(Self::new(whole())))
+    }
+
+    fn cut_off(&self) -> Result<Option<(&CutOff, &Self)>> {
+        let pair = budget::once(&self.cut_off, || {
+            let Some(cut_off) = self.survey()?.map(Survey::cut_off).transpose()?.flatten() else { return Ok(None) };
+            let integrals = Self::new(self.recording().on(cut_off.geometry.clone()));
+            Ok(Some((cut_off, Box::new(integrals))))
+        })?;
+        Ok(pair.as_ref().map(|(cut_off, integrals)| (cut_off, &**integrals)))
+    }
+
     /// Returns a term of Gauss-Bonnet, in the form that was asked for.
     pub(crate) fn term(&self, term: Term, how: &Integration) -> Result<Integral> {
         Ok(how.presented(self.remembered(term, how)?))
@@ -89,22 +116,25 @@ impl Integrals {
     fn remembered(&self, term: Term, how: &Integration) -> Result<Integral> {
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = known().iter().find(|known| known.term == term && known.how == *how) {
-            return Ok(known.value.clone());
+            return known.value.clone();
         }
         let value = budget::guard(|| {
             self.check(how)?;
+            let recording = self.recording();
             match term {
                 Term::Bulk => self.bulk(how),
-                _ if self.recording().has_faces()
-                    && let Some(survey) = self.survey()? =>
-                {
-                    survey.total(&self.derivation, term, how)
+                _ if !recording.has_faces() && (term != Term::Boundary || !recording.has_boundary()) => {
+                    Ok(Integral::zero())
                 }
-                _ => Ok(Integral::zero()),
+                _ if !self.geometry().order.is_empty() => order::of_closed_form(self, term)?
+                    .ok_or_else(|| order::refusal("a term of the faces has no closed form to expand".into())),
+                _ => self.survey()?.map_or(Ok(Integral::zero()), |survey| survey.total(&self.derivation, term, how)),
             }
-        })?;
-        known().push(Known { term, how: how.clone(), value: value.clone() });
-        Ok(value)
+        });
+        if value.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Divergent) {
+            known().push(Known { term, how: how.clone(), value: value.clone() });
+        }
+        value
     }
 
     fn check(&self, how: &Integration) -> Result<()> {
@@ -114,13 +144,6 @@ impl Integrals {
             return Err(
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );
-        } else if let Some((name, _)) = geometry.order()
-            && (self.recording().has_faces() || geometry.extent.region()?.0.expressions().any(|e| e.has_symbol(name)))
-        {
-            return Err(Error::unsupported(format!(
-                "only the density is expanded in {name}, and not the region or its faces"
-            ))
-            .with_help("integrate without the order, or over a fixed region with no `boundary`"));
         }
         self.recording().polynomial.check(geometry)
     }
@@ -129,11 +152,11 @@ impl Integrals {
         follow(&routes(), &Bulk::new(self, how)?, how)?.ok_or_else(|| Error::internal("the last route has declined"))
     }
 
-    /// Returns the faces, if it is the Euler form of a metric on a region that can have any.
+    /// Returns the faces, if the form has terms on them and the region can have any.
     fn survey(&self) -> Result<Option<&Survey>> {
         let geometry = self.geometry();
         let is_projective = matches!(&geometry.space, Space::Locus(locus) if !locus.factors.is_empty());
-        if !self.recording().is_euler_of_metric() || is_projective {
+        if !self.recording().is_euler_of_metric() && !self.recording().has_boundary() || is_projective {
             return Ok(None);
         }
         budget::once(&self.survey, || Survey::new(geometry)).map(Some)
@@ -149,14 +172,23 @@ impl Integrals {
         terms.iter().try_fold(Integral::zero(), |sum, &term| sum.plus(&self.remembered(term, how)?, &known))
     }
 
+    pub(crate) fn total(&self, how: &Integration) -> Result<Integral> {
+        budget::guard(|| Ok(how.presented(self.sum(&Term::ALL, how)?)))
+    }
+
     pub(crate) fn characteristic(&self, how: &Integration) -> Result<Integral> {
-        let bulk = self.term(Term::Bulk, how)?;
-        if self.geometry().dimension() % 2 == 1 {
-            return Ok(bulk);
+        if self.geometry().dimension() % 2 == 1 || !self.recording().is_euler_of_metric() {
+            return self.term(Term::Bulk, how);
+        } else if !self.geometry().order.is_empty() {
+            return self.without_order().characteristic(how);
         }
         budget::guard(|| {
-            let Some(survey) = self.survey()? else { return Ok(bulk) };
-            let sum = || self.sum(&[Term::Bulk, Term::Boundary, Term::Corners, Term::Cones], how);
+            self.check(how)?;
+            let Some(survey) = self.survey()? else { return self.term(Term::Bulk, how) };
+            let sum = || match self.sum(&Term::ALL, how) {
+                Err(error) if error.kind() == ErrorKind::Divergent => ends::sum(self, survey, how)?.ok_or(error),
+                sum => sum,
+            };
             Ok(how.presented(survey.characteristic(&self.derivation, how, sum)?))
         })
     }

@@ -1,20 +1,21 @@
 //! A characteristic form of which only that is computed which is asked for.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{CharacteristicForm, FormAndScalar};
 use crate::forms::Form;
 use crate::geometry::classes::polynomial::Polynomial;
 use crate::geometry::classes::recording::Recording;
+use crate::geometry::curvature::tensors::Labelled;
 use crate::geometry::faces::face::faces_of;
-use crate::geometry::faces::regularity::warn_of_formula;
+use crate::geometry::faces::shell::{Dependence, OnCreases};
 use crate::geometry::faces::{Term, boundary};
 use crate::geometry::formula::short::{Short, shortest};
 use crate::geometry::formula::{AFFORDABLE, Derivation, Formula};
 use crate::geometry::integral::Integrals;
 use crate::geometry::spaces::Geometry;
-use crate::{Integral, Integration, Result, budget};
+use crate::{Expr, Integral, Integration, Result, budget};
 
 /// The Euler form or another characteristic form of a [`Geometry`], with or without a formula.
 ///
@@ -37,15 +38,29 @@ use crate::{Integral, Integration, Result, budget};
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Density(Arc<Integrals>);
+pub struct Density {
+    integrals: Arc<Integrals>,
+    on_creases: Arc<OnceLock<OnCreases<Label>>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Label {
+    Form,
+    Scalar,
+}
+
+fn labelled(formula: &Arc<Formula>) -> Labelled<Label> {
+    let scalar = formula.scalar.clone().map(|x| (Label::Scalar, x.into()));
+    [(Label::Form, formula.in_basis.clone())].into_iter().chain(scalar).collect()
+}
 
 impl Density {
     pub(super) fn new(geometry: Geometry, polynomial: Polynomial) -> Self {
-        Self(Arc::new(Integrals::new(Recording::new(geometry, polynomial))))
+        Self { integrals: Arc::new(Integrals::new(Recording::new(geometry, polynomial))), on_creases: Arc::default() }
     }
 
     pub(super) fn derivation(&self) -> &Derivation {
-        &self.0.derivation
+        &self.integrals.derivation
     }
 
     pub(super) fn recording(&self) -> &Recording {
@@ -62,9 +77,9 @@ impl Density {
         self.recording().is_euler_of_metric()
     }
 
-    /// Returns whether it has a boundary term: whether it is an Euler form, and the geometry has faces in `boundary`.
+    /// Returns whether the geometry has faces in `boundary`, and it is an Euler form or a Pontryagin class of a metric.
     pub fn has_boundary(&self) -> bool {
-        self.has_faces() && !self.geometry().extent.boundary.is_empty()
+        self.recording().has_boundary()
     }
 
     /// Returns whether it is an Euler form, and the geometry has faces in `boundary` or in `cones`.
@@ -76,7 +91,7 @@ impl Density {
     pub fn check(&self) -> Result<()> {
         let recording = self.recording();
         budget::guard(|| {
-            if !self.geometry().has_formulas() || budget::attempt(budget::BRIEF / 50, || self.derived())?.is_some() {
+            if !self.geometry().has_formulas() || budget::attempt(budget::BRIEF / 50, || self.formula())?.is_some() {
                 return Ok(());
             }
             if self.has_faces() {
@@ -90,17 +105,33 @@ impl Density {
         })
     }
 
-    fn derived(&self) -> Result<CharacteristicForm> {
-        let formula = self.derivation().formula()?.clone();
-        Ok(CharacteristicForm { source: self.clone(), formula, faces: boundary::densities(self.recording())? })
+    fn on_creases(&self) -> Result<&OnCreases<Label>> {
+        let geometry = self.geometry();
+        let dependence = if geometry.dimension() > 2 { Dependence::Alternating } else { Dependence::Linear };
+        let compute = |model: &Geometry, _: &[Expr]| {
+            Ok(Derivation::new(self.recording().on(model.clone())).within(budget::ANY)?.map(labelled))
+        };
+        budget::once(&self.on_creases, || OnCreases::new(geometry, &[], dependence, compute))
+    }
+
+    /// Returns the form and its scalar with their terms on creases, given what holds off those.
+    fn completed(&self, mut forms: Labelled<Label>, on_creases: &OnCreases<Label>) -> FormAndScalar {
+        on_creases.add_to(&mut forms);
+        let scalar = forms.pop_if(|form| form.0 == Label::Scalar).map(|form| form.1.coefficient(&[]));
+        let (form, density) = self.geometry().with_density(forms.remove(0).1);
+        FormAndScalar { form, density, scalar }
+    }
+
+    /// Returns the functions on whose zeros the formula does not hold: creases whose curvature is no term in Dirac's δ.
+    pub fn excluded_creases(&self) -> Result<Vec<Expr>> {
+        budget::guard(|| Ok(self.on_creases()?.excluded.clone()))
     }
 
     /// Returns the form as a formula, whatever that costs within the [`Budget`](crate::Budget).
     pub fn formula(&self) -> Result<CharacteristicForm> {
         budget::guard(|| {
-            let formula = self.derived()?;
-            warn_of_formula(self.geometry())?;
-            Ok(formula)
+            let formula = self.completed(labelled(self.derivation().formula()?), self.on_creases()?);
+            Ok(CharacteristicForm { source: self.clone(), formula, faces: boundary::densities(self.recording())? })
         })
     }
 
@@ -125,62 +156,68 @@ impl Density {
     pub fn short(&self) -> Result<Short<FormAndScalar>> {
         let geometry = self.geometry();
         let recording = self.recording();
-        // The label tells whether it is the scalar.
-        let labelled = |e: &Arc<Formula>| {
-            [(false, e.in_basis.clone())].into_iter().chain(e.scalar.clone().map(|x| (true, x.into()))).collect()
-        };
         let recorded = || {
             let (form, scalar) = recording.form()?.clone();
-            let scalar = scalar.map(|x| (true, Form { terms: vec![(0, x)] }));
-            Ok((recording.curvature()?.clone(), [(false, form)].into_iter().chain(scalar).collect()))
+            let scalar = scalar.map(|x| (Label::Scalar, Form { terms: vec![(0, x)] }));
+            Ok((recording.curvature()?.clone(), [(Label::Form, form)].into_iter().chain(scalar).collect()))
         };
         let written = |other: Option<&Geometry>, work| match other {
             Some(other) => Ok(Derivation::new(recording.on(other.clone())).within(work)?.map(labelled)),
             None => Ok(self.derivation().within(work)?.map(labelled)),
         };
-        let short = budget::guard(|| {
+        budget::guard(|| {
             if self.has_faces() {
                 faces_of(geometry)?;
             }
             let short = shortest(geometry, written, recorded)?;
-            warn_of_formula(geometry)?;
-            Ok(short)
-        })?;
-        Ok(short.map(|mut forms| {
-            let scalar = forms.pop_if(|form| form.0).map(|form| form.1.coefficient(&[]));
-            let (form, density) = geometry.with_density(forms.remove(0).1);
-            FormAndScalar { form, density, scalar }
-        }))
+            let on_creases = self.on_creases()?;
+            Ok(short.map(|forms| self.completed(forms, on_creases)))
+        })
     }
 
     /// Returns the integral over the domain. A coordinate without a range runs over the whole line.
     ///
     /// For an Euler form this is χ only if the chart covers a closed manifold once, up to a set of measure zero.
     pub fn integrate(&self, how: &Integration) -> Result<Integral> {
-        self.0.term(Term::Bulk, how)
+        self.integrals.term(Term::Bulk, how)
     }
 
-    /// Returns the integral of Chern's boundary form over the faces of `boundary`, which is 0 if there are none.
+    /// Returns the integral of the boundary form over the faces of `boundary`, which is 0 if there are none.
+    ///
+    /// For an Euler form that is Chern's form, and for a Pontryagin class its transgression to the product metric.
     pub fn integrate_boundary(&self, how: &Integration) -> Result<Integral> {
-        self.0.term(Term::Boundary, how)
+        self.integrals.term(Term::Boundary, how)
     }
 
     /// Returns what sits where faces of `boundary` meet, in every codimension: on a surface, the exterior angles over 2π.
     pub fn integrate_corners(&self, how: &Integration) -> Result<Integral> {
-        self.0.term(Term::Corners, how)
+        self.integrals.term(Term::Corners, how)
     }
 
-    /// Returns the terms of `cones`: 1 - angle/2π for each on a surface, and 1 - 1/|G| for the tip of R⁴/G.
+    /// Returns the terms of `cones`: (1 - angle/2π) χ(Σ) for a Σ of codimension 2, and 1 - 1/|G| for the tip of R⁴/G.
     pub fn integrate_cones(&self, how: &Integration) -> Result<Integral> {
-        self.0.term(Term::Cones, how)
+        self.integrals.term(Term::Cones, how)
+    }
+
+    /// Returns the integral with the terms of its faces. For [`Class::L`](crate::Class::L) that is the signature plus η.
+    ///
+    /// ```
+    /// let instanton = pfaff::GeometryBuilder::catalog("eguchi-hanson")?.boundary("r = inf").build()?;
+    /// let signature = instanton.class_density(pfaff::Class::L).total(&pfaff::Integration::new())?;
+    /// assert_eq!(signature.value().map(f64::abs), Some(1.0));
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn total(&self, how: &Integration) -> Result<Integral> {
+        self.integrals.total(how)
     }
 
     /// Returns χ of the space, for the Euler form of a metric. For any other form it is the integral.
     ///
     /// χ is counted from the region alone, and the integral, the boundary, the corners and the cones must add up to it.
-    /// If they do not, the error gives both numbers, and the cone or the singular point if that is found.
+    /// If they do not, the error gives both numbers, and the cone or the singular point if that is found. Terms that
+    /// diverge at an end are added up with that end cut off.
     pub fn characteristic(&self, how: &Integration) -> Result<Integral> {
-        self.0.characteristic(how)
+        self.integrals.characteristic(how)
     }
 
     /// Returns the pairs of faces that [`characteristic`](Self::characteristic) glues as seams, in words.
@@ -191,7 +228,7 @@ impl Density {
     /// # Ok::<(), pfaff::Error>(())
     /// ```
     pub fn seams(&self) -> Result<Vec<String>> {
-        budget::guard(|| self.0.seams())
+        budget::guard(|| self.integrals.seams())
     }
 }
 
