@@ -203,9 +203,9 @@ pub(crate) struct Source {
     /// The exact result where a coordinate has this value; with --plot, hold it fixed in the picture
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, num_args = 1, allow_hyphen_values = true)]
     pub(crate) at: Vec<(String, String)>,
-    /// The Taylor polynomial of this degree in a parameter, as eps=2
+    /// The Taylor polynomial of this degree in a parameter, as eps=2; repeat it for several
     #[arg(long, value_name = "NAME=DEGREE", value_parser = order)]
-    pub(crate) order: Option<(String, u32)>,
+    pub(crate) order: Vec<(String, u32)>,
 }
 
 #[derive(Args, Clone)]
@@ -255,8 +255,17 @@ pub(crate) struct Curvature {
     #[arg(long, value_name = "INDICES", requires = "show")]
     pub(crate) component: Vec<String>,
     /// The positions of the indices to raise, as 1,2
-    #[arg(long, value_name = "POSITIONS", value_delimiter = ',', requires = "show", value_parser = clap::value_parser!(u8).range(1..=4))]
+    #[arg(long, value_name = "POSITIONS", value_delimiter = ',', requires = "show", value_parser = clap::value_parser!(u8).range(1..=5))]
     pub(crate) raise: Vec<u8>,
+    /// The degree of lovelock-tensor; 1 is Einstein's tensor [default: 2]
+    #[arg(long, value_name = "K", requires = "show")]
+    pub(crate) degree: Option<usize>,
+    /// Print the covariant derivative of each tensor, with the new index last
+    #[arg(long)]
+    pub(crate) derivative: bool,
+    /// Print the Laplacian of this function, which may be unknown, as 'phi(t, r)'
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub(crate) laplacian: Option<String>,
     /// Components in the frame or coframe that was given; its indices count from 1
     #[arg(long)]
     pub(crate) frame: bool,

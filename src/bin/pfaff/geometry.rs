@@ -14,7 +14,7 @@ use crate::output::{replace_file, tell};
 use crate::report::{Report, json, json_of};
 
 /// A plot holds the coordinates of `--at` fixed by itself.
-pub(crate) fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
+pub(crate) fn builder(source: &Source, is_plot: bool) -> Result<GeometryBuilder> {
     let builder = match (&source.input, &source.coordinates, &source.metric) {
         (Some(path), ..) if path.as_os_str() == "-" => GeometryBuilder::read("standard input", std::io::stdin())?,
         (Some(path), ..) => GeometryBuilder::open(path)?,
@@ -28,7 +28,7 @@ pub(crate) fn load(source: &Source, is_plot: bool) -> Result<Geometry> {
     let builder = source.parameters.iter().fold(builder, GeometryBuilder::parameters);
     let builder = source.assume.iter().cloned().fold(builder, GeometryBuilder::assume);
     let builder = source.at.iter().filter(|_| !is_plot).fold(builder, |builder, (name, value)| builder.at(name, value));
-    source.set.iter().cloned().fold(builder, |builder, (name, value)| builder.set(name, value)).build()
+    Ok(source.set.iter().cloned().fold(builder, |builder, (name, value)| builder.set(name, value)))
 }
 
 /// Returns what was read, so that a typo shows.
@@ -56,9 +56,11 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
             object.insert(key.replace(' ', "_"), names.into());
         }
     }
-    if let Some((name, degree)) = geometry.order() {
-        report.remark(&format!("order: {degree} in {name}"));
-        object.insert("order".into(), json!({name: degree}));
+    if geometry.orders().next().is_some() {
+        let words = Vec::from_iter(geometry.orders().map(|(name, degree)| format!("{degree} in {name}")));
+        report.remark(&format!("order: {}", words.join(", ")));
+        let degrees: Map<_, _> = geometry.orders().map(|(name, degree)| (name.into(), degree.into())).collect();
+        object.insert("order".into(), degrees.into());
     }
     if geometry.point().next().is_some() {
         report.remark(&format!(
@@ -73,12 +75,45 @@ pub(crate) fn heading(geometry: &Geometry, output: Output) -> (Report, Map<Strin
     (report, object)
 }
 
-/// A line of output: its name, its symbol in LaTeX, and its value.
-pub(crate) struct Line(pub(crate) String, pub(crate) String, pub(crate) DifferentialForm);
+/// A line of output.
+pub(crate) struct Line {
+    name: String,
+    /// The name in LaTeX.
+    symbol: String,
+    value: DifferentialForm,
+    /// The value holds only where none of these vanishes.
+    creases: Vec<Expr>,
+}
+
+impl Line {
+    pub(crate) fn new(name: impl Into<String>, symbol: impl Into<String>, value: impl Into<DifferentialForm>) -> Self {
+        Self { name: name.into(), symbol: symbol.into(), value: value.into(), creases: Vec::new() }
+    }
+
+    pub(crate) fn off(self, creases: &[Expr]) -> Self {
+        Self { creases: creases.into(), ..self }
+    }
+
+    /// Adds the line to a report, given its value in the notation of that.
+    fn add_to(&self, report: &mut Report, value: String) {
+        let Self { name, symbol, creases, .. } = self;
+        let format = report.format;
+        let list = |relation: &str| Vec::from_iter(creases.iter().map(|f| f.format(format) + relation)).join(", ");
+        match format {
+            _ if creases.is_empty() => report.value(name, symbol, &value),
+            Format::Text => report.value(name, symbol, &format!("{value}  (off the crease {})", list(" = 0"))),
+            Format::Latex => report.value(name, symbol, &format!("{value} \\qquad ({})", list(" \\neq 0"))),
+            _ => {
+                report.value(name, symbol, &value);
+                report.remark(&format!("{name} holds off the crease {}", list(" = 0")));
+            }
+        }
+    }
+}
 
 /// Adds the lines, and the names that they use: for people after them, and in a script before.
 pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], names: &[(&str, &Expr)]) {
-    for (differentials, coefficient) in lines.iter().flat_map(|line| line.2.terms()) {
+    for (differentials, coefficient) in lines.iter().flat_map(|line| line.value.terms()) {
         differentials.into_iter().for_each(|x| report.names.add_differential(x));
         report.names.add(coefficient);
     }
@@ -106,11 +141,11 @@ pub(crate) fn write(report: &mut Report, geometry: &Geometry, lines: &[Line], na
     if is_script {
         define(report);
     }
-    lines.iter().for_each(|Line(name, symbol, form)| report.value(name, symbol, &written(form)));
+    lines.iter().for_each(|line| line.add_to(report, written(&line.value)));
     if !is_script {
         define(report);
         let shown =
-            lines.iter().flat_map(|line| line.2.terms()).map(|term| term.1).chain(names.iter().map(|pair| pair.1));
+            lines.iter().flat_map(|line| line.value.terms()).map(|term| term.1).chain(names.iter().map(|pair| pair.1));
         hint_at_signs(geometry, shown, names);
     }
 }
@@ -139,7 +174,13 @@ pub(crate) fn json_names(names: &[(&str, &Expr)]) -> Value {
 
 pub(crate) fn euler(arguments: &Euler, output: Output) -> Result<Printed> {
     let Euler { source, extras, algorithm } = arguments;
-    characteristic(&load(source, extras.plot.is_some())?.euler_density(*algorithm), ("e", "e"), source, extras, output)
+    characteristic(
+        &builder(source, extras.plot.is_some())?.build()?.euler_density(*algorithm),
+        ("e", "e"),
+        source,
+        extras,
+        output,
+    )
 }
 
 pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<Printed> {
@@ -152,7 +193,7 @@ pub(crate) fn class(arguments: &ClassForm, output: Output) -> Result<Printed> {
         _ => ("td", "\\operatorname{td}"),
     };
     let ClassForm { name, source, extras, number } = arguments;
-    let (geometry, class) = (load(source, extras.plot.is_some())?, name.parse()?);
+    let (geometry, class) = (builder(source, extras.plot.is_some())?.build()?, name.parse()?);
     let Some(number) = number.as_ref().map(|text| text.parse::<Expr>()).transpose()? else {
         return characteristic(&geometry.class_density(class), names, source, extras, output);
     };
@@ -193,8 +234,12 @@ fn characteristic(
     };
     let is_script = matches!(output, Output::Sympy | Output::Mathematica);
     let short = if result.is_some() { !is_script } else { is_wanted }.then(|| density.short()).transpose()?;
+    let creases = if result.is_some() || short.is_some() { density.excluded_creases()? } else { Vec::new() };
     let (mut report, mut object) = heading(geometry, output);
     if output == Output::Json {
+        if !creases.is_empty() {
+            object.insert("off_creases".into(), json!({"density": Vec::from_iter(creases.iter().map(json_of))}));
+        }
         object.insert("density".into(), result.as_ref().map(|result| json_of(result.density())).into());
         if density.has_scalar() {
             object.insert("scalar".into(), result.as_ref().and_then(CharacteristicForm::scalar).map(json_of).into());
@@ -214,7 +259,9 @@ fn characteristic(
         Some(shown) => {
             let faces =
                 result.iter().filter(|_| !is_script).flat_map(CharacteristicForm::boundary_forms).map(face_line);
-            let lines = Vec::from_iter(lines(shown, (name, symbol), output).into_iter().chain(faces));
+            let lines = Vec::from_iter(
+                lines(shown, (name, symbol), output).into_iter().map(|line| line.off(&creases)).chain(faces),
+            );
             write(&mut report, geometry, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
         }
         None if !is_numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
@@ -244,18 +291,18 @@ fn lines(
 ) -> Vec<Line> {
     let mut lines = Vec::new();
     if output != Output::Sympy || form.terms().len() > usize::from(*density != 0.into()) {
-        lines.push(Line(name.into(), symbol.into(), form.clone()));
+        lines.push(Line::new(name, symbol, form.clone()));
     }
     if matches!(output, Output::Sympy | Output::Mathematica) {
-        lines.push(Line("density".into(), String::new(), density.clone().into()));
+        lines.push(Line::new("density", "", density.clone()));
     }
-    lines.extend(scalar.map(|x| Line("scalar".into(), "\\operatorname{Pf}(\\Omega)/\\det g".into(), x.clone().into())));
+    lines.extend(scalar.map(|x| Line::new("scalar", "\\operatorname{Pf}(\\Omega)/\\det g", x.clone())));
     lines
 }
 
 fn face_line((x, value, form): (&str, &Expr, DifferentialForm)) -> Line {
     let at = format!("\\Phi\\big|_{{{} = {}}}", Expr::symbol(x).format(Format::Latex), value.format(Format::Latex));
-    Line(format!("boundary form ({x} = {value})"), at, form)
+    Line::new(format!("boundary form ({x} = {value})"), at, form)
 }
 
 pub(crate) fn json_terms(form: &DifferentialForm) -> Value {

@@ -1,6 +1,6 @@
 //! The integrals of a characteristic form, as lines and as JSON.
 
-use pfaff::{Density, Error, ErrorKind, Integral, Integration, Result};
+use pfaff::{Density, Error, ErrorKind, Format, Integral, Integration, Result};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Extras;
@@ -11,14 +11,17 @@ use crate::report::{Report, json_of};
 struct Named {
     key: &'static str,
     symbol: String,
-    value: Integral,
+    /// It is an error if the term diverges, which it may at an end.
+    value: Result<Integral>,
 }
 
 /// The integrals that were found, and why the next was not.
 #[derive(Default)]
 pub(crate) struct Integrals {
     found: Vec<Named>,
-    seams: Vec<String>,
+    /// The keys that follow the integral.
+    further: &'static [(&'static str, &'static str, Term)],
+    seams: Option<Vec<String>>,
     explains: bool,
     pub(crate) refusal: Option<Error>,
 }
@@ -33,48 +36,83 @@ const OF_FACES: [(&str, &str, Term); 4] = [
     ("characteristic", "\\chi", Density::characteristic),
 ];
 
+/// The same for a class that has a boundary term.
+const OF_BOUNDARY: [(&str, &str, Term); 2] =
+    [("boundary", "\\oint \\Phi", Density::integrate_boundary), ("total", "\\text{total}", Density::total)];
+
 impl Integrals {
     /// It is an error only if not even the first is found. `symbol` is that of the form.
     pub(crate) fn new(density: &Density, symbol: &str, extras: &Extras) -> Result<Self> {
         let how = Integration::new().numeric(extras.numeric).estimate(extras.estimate);
         let how = extras.tolerance.into_iter().fold(how, Integration::tolerance);
-        let first = Named { key: "integral", symbol: format!("\\int {symbol}"), value: density.integrate(&how)? };
-        let mut all = Self { found: vec![first], explains: extras.explain, ..Self::default() };
-        if density.has_faces() {
-            match all.add_faces(density, &how) {
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                result => all.refusal = result.err(),
-            }
+        let further: &[_] = match (density.has_faces(), density.has_boundary()) {
+            (true, _) => &OF_FACES,
+            (false, true) => &OF_BOUNDARY,
+            (false, false) => &[],
+        };
+        let mut all = Self { further, explains: extras.explain, ..Self::default() };
+        all.add(density, ("integral", &format!("\\int {symbol}"), Density::integrate), &how)?;
+        match all.add_further(density, &how) {
+            Err(error) if error.kind() == ErrorKind::Cancelled || all.values().next().is_none() => return Err(error),
+            result => all.refusal = result.err(),
         }
         let tolerance = extras.tolerance.unwrap_or(Integration::DEFAULT_TOLERANCE);
-        for Named { key, value, .. } in
-            all.found.iter().filter(|x| x.key != "characteristic" && !x.value.meets(tolerance))
-        {
+        let is_term = |key: &str| !matches!(key, "characteristic" | "total");
+        for (key, value) in all.values().filter(|(key, value)| is_term(key) && !value.meets(tolerance)) {
             let error = value.error().unwrap_or(f64::NAN);
             tell(&format!("warning: the tolerance {tolerance:e} is out of reach; `{key}` has the error {error:.1e}"));
         }
         Ok(all)
     }
 
-    fn add_faces(&mut self, density: &Density, how: &Integration) -> Result<()> {
-        self.seams = density.seams()?;
-        for (key, symbol, term) in OF_FACES {
-            self.found.push(Named { key, symbol: symbol.into(), value: term(density, how)? });
+    fn values(&self) -> impl Iterator<Item = (&str, &Integral)> {
+        self.found.iter().filter_map(|named| Some((named.key, named.value.as_ref().ok()?)))
+    }
+
+    fn add(
+        &mut self,
+        density: &Density,
+        (key, symbol, term): (&'static str, &str, Term),
+        how: &Integration,
+    ) -> Result<()> {
+        let may_diverge = density.has_faces() && density.has_boundary() && key != "characteristic";
+        match term(density, how) {
+            Err(error) if error.kind() != ErrorKind::Divergent || !may_diverge => return Err(error),
+            value => self.found.push(Named { key, symbol: symbol.into(), value }),
         }
         Ok(())
     }
 
+    fn add_further(&mut self, density: &Density, how: &Integration) -> Result<()> {
+        if density.has_faces() {
+            self.seams = Some(density.seams()?);
+        }
+        self.further.iter().try_for_each(|&term| self.add(density, term, how))
+    }
+
     /// Adds what must come before the formula: the symbols in the values, and the seams unless the report is brief.
     pub(crate) fn announce(&self, report: &mut Report, is_brief: bool) {
-        self.found.iter().filter_map(|named| named.value.exact()).for_each(|e| report.names.add(e));
-        if !self.seams.is_empty() && !is_brief {
-            report.remark(&format!("seams: {}", self.seams.join(", ")));
+        self.values().filter_map(|(_, value)| value.exact()).for_each(|e| report.names.add(e));
+        if let Some(seams) = self.seams.as_ref().filter(|seams| !seams.is_empty() && !is_brief) {
+            report.remark(&format!("seams: {}", seams.join(", ")));
         }
     }
 
     /// Adds a line for each, but for the corners and cones that are 0.
     pub(crate) fn write(&self, report: &mut Report, has_boundary: bool) {
         for Named { key, symbol, value } in &self.found {
+            let value = match value {
+                Ok(value) => value,
+                Err(error) => {
+                    let word = if error.is_estimated() { "diverges (estimated)" } else { "diverges" };
+                    match report.format {
+                        Format::Text => report.value(key, symbol, word),
+                        Format::Latex => report.value(key, symbol, &format!("\\text{{{word}}}")),
+                        _ => report.remark(&format!("{key} {word}")),
+                    }
+                    continue;
+                }
+            };
             let is_shown = match *key {
                 "boundary" => has_boundary,
                 "corners" | "cones" => (value.value(), value.error()) != (Some(0.0), Some(0.0)),
@@ -89,13 +127,15 @@ impl Integrals {
         }
     }
 
-    /// Adds a key for each. Those that were refused are null.
+    /// Adds a key for each. Those that diverge or were refused are null.
     pub(crate) fn insert_into(&self, object: &mut Map<String, Value>) {
-        if self.found.len() > 1 {
-            object.insert("seams".into(), self.seams.clone().into());
+        if let Some(seams) = &self.seams {
+            object.insert("seams".into(), seams.clone().into());
         }
-        object.extend(self.found.iter().map(|named| (named.key.into(), self.json(&named.value))));
-        for (key, ..) in OF_FACES.iter().filter(|_| self.refusal.is_some()) {
+        for Named { key, value, .. } in &self.found {
+            object.insert(key.to_string(), value.as_ref().map_or(Value::Null, |value| self.json(value)));
+        }
+        for (key, ..) in self.further {
             object.entry(*key).or_insert(Value::Null);
         }
     }
