@@ -12,7 +12,7 @@ import sympy as sp
 
 from . import _native
 from ._errors import NeedsValuesError, PfaffError
-from ._geometry import Described, Keywords
+from ._geometry import Described, Keywords, off_creases
 from ._lazy import cached_property
 
 if TYPE_CHECKING:
@@ -109,28 +109,44 @@ class CharacteristicForm(Described):
     def _formula(self) -> Any:
         return self._handle.formula()
 
+    def _expr(self, tree: Any) -> Any:
+        return self._off_creases(self._bridge.expr(tree))
+
+    def _off_creases(self, value: Any) -> Any:
+        return off_creases(value, [self._bridge.expr(f) for f in self._handle.excluded_creases()])
+
     @cached_property
     def terms(self) -> dict[tuple[Any, ...], Any]:
         """The coefficients in all degrees, by the coordinates of their differentials."""
-        return self._bridge.terms(self._formula[0])
+        return {word: self._off_creases(x) for word, x in self._bridge.terms(self._formula[0]).items()}
 
     @cached_property
     def density(self) -> Any:
         """The coefficient of the top degree. With `equations` it is per unit of volume."""
-        return self._bridge.expr(self._formula[1])
+        return self._expr(self._formula[1])
 
     @cached_property
     def scalar(self) -> Any:
         """The coefficient of Pf(Ω) divided by det g for the Euler form of a metric, and else None."""
-        return None if self._formula[2] is None else self._bridge.expr(self._formula[2])
+        return None if self._formula[2] is None else self._expr(self._formula[2])
 
     @cached_property
     def short(self) -> Short:
         """The density and the scalar in their shortest form. Every geometry has one, even if `density` is too long."""
         names, density, scalar, _, _ = self._handle.short(True)
-        expr = self._bridge.expr
-        where = [(self._bridge.symbol(name), expr(value)) for name, value in names]
-        return Short(expr(density), None if scalar is None else expr(scalar), where)
+        where = [(self._bridge.symbol(name), self._bridge.expr(value)) for name, value in names]
+        return Short(self._expr(density), None if scalar is None else self._expr(scalar), where)
+
+    @cached_property
+    def boundary_forms(self) -> dict[tuple[Any, Any], dict[tuple[Any, ...], Any]]:
+        """The boundary form on each face of `boundary` where a coordinate has a finite value, by those two.
+
+        >>> euler_form("cap").boundary_forms
+        {(theta, alpha): {(phi,): cos(alpha)/(2*pi)}}
+        """
+        bridge = self._bridge
+        faces = self._handle.boundary_forms()
+        return {(bridge.symbol(x), bridge.expr(value)): bridge.terms(terms) for x, value, terms in faces}
 
     def evaluate(self, points: ArrayLike) -> NDArray[np.float64]:
         """Returns the density in floats at an array of shape (…, n), without a formula. It is NaN where undefined.
@@ -167,7 +183,7 @@ class CharacteristicForm(Described):
     def integrate_boundary(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
     ) -> Integral:
-        """Returns the integral of Chern's boundary form over the faces in `boundary`."""
+        """Returns the integral of the boundary form over the faces in `boundary`."""
         return self._integral("boundary", (tolerance, numeric, estimate))
 
     def integrate_corners(
@@ -179,8 +195,12 @@ class CharacteristicForm(Described):
     def integrate_cones(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
     ) -> Integral:
-        """Returns the terms of the faces in `cones`: on a surface, 1 - angle/2π for each."""
+        """Returns the terms of the faces in `cones`: (1 - angle/2π) χ(Σ) for each Σ of codimension 2."""
         return self._integral("cones", (tolerance, numeric, estimate))
+
+    def total(self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False) -> Integral:
+        """Returns the integral with the terms of its faces. For the class "l" that is the signature plus η."""
+        return self._integral("total", (tolerance, numeric, estimate))
 
     def characteristic(
         self, *, tolerance: float | None = None, numeric: bool = False, estimate: bool = False
@@ -224,7 +244,7 @@ def euler_form(
         complex: complex coordinates, in place of `coordinates`.
         equations, rules: lists of `sympy.Eq`, of expressions that vanish, or of texts.
         d: the exterior derivative of each invariant form, as text.
-        order: a parameter and a degree, as (eps, 2). The results are then Taylor polynomials in it.
+        order: a parameter and a degree, as (eps, 2), or several, as {M: 1, Q: 2}. Results are then Taylor polynomials.
         let, boundary, cones, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
             volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry file.
             Forms are written as text.

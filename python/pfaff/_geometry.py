@@ -22,7 +22,7 @@ class Keywords(TypedDict, total=False):
     parameters: Any
     values: Mapping[Any, Any] | None
     at: Mapping[Any, Any] | None
-    order: tuple[Any, int] | None
+    order: tuple[Any, int] | Mapping[Any, int] | Iterable[tuple[Any, int]] | None
     let: Mapping[Any, Any] | None
     boundary: str | Iterable[str] | None
     cones: str | Iterable[str] | None
@@ -68,7 +68,8 @@ class Description:
     point: list[tuple[Any, Any]] = field(default_factory=list)
     inequalities: list[tuple[Any, Any, bool]] = field(default_factory=list)
     max_terms: int | None = None
-    order: tuple[Any, int] | None = None
+    orders: list[tuple[Any, int]] = field(default_factory=list)
+    functions: list[Any] = field(default_factory=list)
     is_complex: bool = False
     is_projective: bool = False
     derivatives: list[tuple[Any, Any]] = field(default_factory=list)
@@ -109,6 +110,17 @@ def _equations(bridge: Bridge, given: Any) -> list[Any]:
         raise PfaffError("an equation has become True or False\nhelp: pass the difference of its sides")
     sides = (x.args if isinstance(x, sp.Eq) else x if isinstance(x, (str, list, tuple)) else (x, 0) for x in equations)
     return [x if isinstance(x, str) else _value(bridge, [x]) for x in sides]
+
+
+def _orders(given: Any) -> list[tuple[Any, int]]:
+    """Returns the pairs of a parameter and a degree in one such pair, a list of them, or a mapping."""
+    pairs = list(given.items() if isinstance(given, Mapping) else given)
+    return pairs if all(isinstance(pair, (tuple, list)) for pair in pairs) else [(pairs[0], pairs[1])]
+
+
+def off_creases(value: Any, creases: list[Any]) -> Any:
+    """Returns an expression that has the value only where none of the functions vanishes."""
+    return sp.Piecewise((value, sp.And(*(sp.Ne(f, 0) for f in creases)))) if creases else value
 
 
 def _assume(description: Description, bridge: Bridge, condition: Any) -> None:
@@ -188,7 +200,7 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
     ):
         pairs.extend((_value(bridge, name), _value(bridge, value)) for name, value in (mapping or {}).items())
     if (order := keywords.get("order")) is not None:
-        description.order = (_value(bridge, order[0]), order[1])
+        description.orders = [(_value(bridge, name), degree) for name, degree in _orders(order)]
     _assume(description, bridge, keywords.get("assume"))
     _assume_signs(description, bridge)
     return description, bridge
@@ -205,4 +217,8 @@ class Described:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from before a field of the description existed lacks that field.
-        vars(self).update(state, _description=Description(**vars(state["_description"])))
+        fields = dict(vars(state["_description"]))
+        # One of format 3 has a single `order`.
+        if order := fields.pop("order", None):
+            fields["orders"] = [order]
+        vars(self).update(state, _description=Description(**fields))

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use pfaff::{Assumptions, Density, Expr, Format, Geometry, GeometryBuilder, Input, Integration, Result};
+use pfaff::{
+    Assumptions, Density, Expr, Format, Geometry, GeometryBuilder, Input, Integration, Quantity, Request, Result,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -42,7 +44,9 @@ pub(crate) struct Description {
     definitions: Vec<(Value, Value)>,
     values: Vec<(Value, Value)>,
     point: Vec<(Value, Value)>,
-    order: Option<(Value, u32)>,
+    orders: Vec<(Value, u32)>,
+    /// Further functions, to be read with the names of the geometry.
+    functions: Vec<Value>,
     /// The larger side, the smaller side, and whether they may not be equal.
     inequalities: Vec<(Tree, Tree, bool)>,
     max_terms: Option<usize>,
@@ -55,9 +59,8 @@ impl Description {
             None if self.is_complex => Geometry::complex(self.coordinates.0),
             None => Geometry::builder(self.coordinates.0),
         };
-        if let Some((Value(name), degree)) = self.order {
-            builder = builder.order(name, degree);
-        }
+        builder = self.orders.into_iter().fold(builder, |builder, (name, degree)| builder.order(name.0, degree));
+        builder = self.functions.into_iter().fold(builder, |builder, function| builder.function(function.0));
         if self.is_projective {
             builder = builder.projective();
         }
@@ -178,6 +181,19 @@ impl Form {
         })
     }
 
+    fn excluded_creases(&self, py: Python<'_>) -> PyResult<Vec<Tree>> {
+        self.run(py, |density| Ok(density.excluded_creases()?.into_iter().map(Tree).collect()))
+    }
+
+    /// Each is a coordinate, its value on the face, and the form there.
+    fn boundary_forms(&self, py: Python<'_>) -> PyResult<Vec<(String, Tree, Terms)>> {
+        self.run(py, |density| {
+            let formula = density.formula()?;
+            let faces = formula.boundary_forms().into_iter();
+            Ok(faces.map(|(x, value, form)| (x.into(), Tree(value.clone()), terms(&form))).collect())
+        })
+    }
+
     /// Unless `insist` is set, it is `None` if the formula is costly.
     fn short(&self, py: Python<'_>, insist: bool) -> PyResult<Option<Short>> {
         self.run(py, move |density| {
@@ -207,13 +223,15 @@ impl Form {
         self.run(py, move |density| {
             let x = match term.as_str() {
                 "characteristic" => density.characteristic(&how),
+                "total" => density.total(&how),
                 "boundary" => density.integrate_boundary(&how),
                 "corners" => density.integrate_corners(&how),
                 "cones" => density.integrate_cones(&how),
                 _ => density.integrate(&how),
             }?;
             // A sum has the errors of all its terms.
-            let meets_tolerance = x.meets(if term == "characteristic" { 4.0 * tolerance } else { tolerance });
+            let meets_tolerance =
+                x.meets(if matches!(&*term, "characteristic" | "total") { 4.0 * tolerance } else { tolerance });
             Ok(Numbers {
                 exact: x.exact().cloned().map(Tree),
                 real: x.value(),
@@ -247,11 +265,35 @@ pub(crate) struct Curvature {
     curvature: Arc<pfaff::Curvature>,
     #[pyo3(get)]
     coordinates: Vec<String>,
+    functions: Vec<Expr>,
     max_terms: Option<usize>,
 }
 
-/// The length and the number of the axes, and the non-zero components with their indices.
-type Components = (usize, usize, Vec<(Vec<usize>, Terms)>);
+/// The length and the number of the axes, the non-zero components with their indices, and the creases off which they hold.
+type Components = (usize, usize, Vec<(Vec<usize>, Terms)>, Vec<Tree>);
+
+/// The fields of Python's class of this name.
+#[derive(FromPyObject)]
+struct Asked {
+    subject: String,
+    upper: Vec<usize>,
+    degree: Option<usize>,
+    rank: usize,
+    derivatives: usize,
+}
+
+impl Asked {
+    fn request(&self, functions: Vec<Expr>) -> Result<Request> {
+        let request = match self.subject.as_str() {
+            "forms" => Request::forms(),
+            "laplacian" => Request::laplacian(Expr::sum(functions)),
+            "given" => Request::given(functions, &Vec::from_iter((0..self.rank).map(|k| self.upper.contains(&k)))),
+            name => self.upper.iter().copied().fold(name.parse::<Quantity>()?.into(), Request::raise),
+        };
+        let request = self.degree.into_iter().fold(request, Request::degree);
+        Ok((0..self.derivatives).fold(request, |request, _| request.derivative()))
+    }
+}
 
 #[pymethods]
 impl Curvature {
@@ -261,13 +303,21 @@ impl Curvature {
         worker::run(py, max_terms, move || {
             let geometry = description.build()?;
             let curvature = if in_frame { geometry.curvature_in_frame()? } else { geometry.curvature()? };
-            Ok(Self { curvature: Arc::new(curvature), coordinates: owned(geometry.basis()), max_terms })
+            Ok(Self {
+                curvature: Arc::new(curvature),
+                coordinates: owned(geometry.basis()),
+                functions: geometry.functions().into(),
+                max_terms,
+            })
         })
     }
 
-    fn components(&self, py: Python<'_>, quantity: String) -> PyResult<Components> {
+    fn components(&self, py: Python<'_>, asked: Asked) -> PyResult<Components> {
         let (curvature, dimension) = (self.curvature.clone(), self.coordinates.len());
+        let functions = self.functions.clone();
         worker::run(py, self.max_terms, move || {
+            let request = asked.request(functions)?;
+            let creases = Vec::from_iter(curvature.excluded_creases(&request)?.into_iter().map(Tree));
             let all = |n: usize, rank: usize, component: &dyn Fn(&[usize]) -> Terms| {
                 let indices = (0..n.pow(rank as u32))
                     .map(|k| (0..rank as u32).map(|place| k / n.pow(place) % n).collect::<Vec<_>>());
@@ -275,15 +325,14 @@ impl Curvature {
                     n,
                     rank,
                     indices.map(|at| (at.clone(), component(&at))).filter(|(_, terms)| !terms.is_empty()).collect(),
+                    creases,
                 )
             };
-            if quantity == "forms" {
+            if asked.subject == "forms" && asked.derivatives == 0 {
                 return curvature.forms().map(|forms| all(forms.rows(), 2, &|at| terms(&forms[(at[0], at[1])])));
             }
-            let length = if quantity == "lovelock" { dimension / 2 + 1 } else { dimension };
-            curvature
-                .tensor(quantity.parse()?)
-                .map(|tensor| all(length, tensor.rank(), &|at| terms(&tensor.get(at).into())))
+            let length = if asked.subject == "lovelock" { dimension / 2 + 1 } else { dimension };
+            curvature.tensor_of(&request).map(|tensor| all(length, tensor.rank(), &|at| terms(&tensor.get(at).into())))
         })
     }
 }
