@@ -73,6 +73,10 @@ pub enum Setting {
     Relation,
     /// The declaration of names in a geometry.
     Parameters,
+    /// The digits of a result.
+    Digits,
+    /// One elimination in doubles, at any accuracy.
+    Unchecked,
 }
 
 impl Setting {
@@ -87,6 +91,8 @@ impl Setting {
             Self::Exact => "`Options::exact`",
             Self::Modulus => "`Options::modulus`",
             Self::Relation => "`Options::relation`",
+            Self::Digits => "`Options::digits`",
+            Self::Unchecked => "`Options::unchecked`",
             Self::Factor => "`Options::factor`",
             Self::SkewTolerance => "`Options::skew_tolerance`",
             Self::Skew => "`Conjecture::skew`",

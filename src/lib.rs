@@ -44,6 +44,7 @@ mod matrix;
 mod memory;
 pub mod pfaffian;
 pub mod poly;
+mod precise;
 mod program;
 pub mod ring;
 mod syntax;

@@ -4,10 +4,26 @@ use crate::{Error, Result};
 
 /// Returns the entries of a matrix of zeros. Their pages cost nothing until they are written.
 pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
-    let mut entries = bytemuck::allocation::try_zeroed_vec(count)
-        .map_err(|()| Error::limit("the matrix is beyond the limit of the memory"))?;
+    let mut entries = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| too_large())?;
     prefer_huge_pages(&mut entries);
     Ok(entries)
+}
+
+/// Returns an empty list with room for so many entries.
+pub(crate) fn reserved<T>(count: usize) -> Result<Vec<T>> {
+    let mut entries = Vec::new();
+    entries.try_reserve_exact(count).map_err(|_| too_large())?;
+    prefer_huge_pages(entries.spare_capacity_mut());
+    Ok(entries)
+}
+
+/// Returns an error if the limit of the process leaves no room for so many bytes. A few megabytes are not looked at.
+pub(crate) fn check_room(bytes: usize) -> Result<()> {
+    if bytes > 8 << 20 && room().is_some_and(|room| room < bytes) { Err(too_large()) } else { Ok(()) }
+}
+
+fn too_large() -> Error {
+    Error::limit("the matrix is beyond the limit of the memory")
 }
 
 /// The bytes in a line of the cache.

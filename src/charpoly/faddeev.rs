@@ -3,6 +3,8 @@
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
+use crate::matrix::job::Job;
+use crate::precise::in_ring;
 use crate::ring::{DivideByInteger, Field, Ring, Sign, divide};
 
 /// The coefficients c₀ … cₖ, and the matrix Nₖ.
@@ -42,8 +44,11 @@ pub fn faddeev<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<V
     Ok(recursion(ring, a, a.rows())?.0)
 }
 
-/// Returns the adjugate (-1)ⁿ⁻¹ Nₙ, which satisfies A adj A = det A · I.
+/// Returns the adjugate (-1)ⁿ⁻¹ Nₙ, which satisfies A adj A = det A · I. Floats take a stable elimination.
 pub fn adjugate<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
+    if let Some(adjugate) = in_ring::matrix(ring, Job::Adjugate, a)? {
+        return Ok(adjugate);
+    }
     Ok(adjugate_and_determinant(ring, a)?.0)
 }
 
@@ -55,8 +60,11 @@ pub(crate) fn adjugate_and_determinant<R: DivideByInteger>(
     Ok((n.map(|x| Sign::of_parity(a.rows() + 1).apply(ring, x.clone())), super::determinant_from(ring, &c)))
 }
 
-/// Returns the inverse -Nₙ/cₙ, or an error if the matrix is singular.
+/// Returns the inverse -Nₙ/cₙ, or an error if the matrix is singular. Floats take a stable elimination.
 pub fn inverse<R: DivideByInteger + Field>(ring: &R, a: &Matrix<R::Element>) -> Result<Matrix<R::Element>> {
+    if let Some(inverse) = in_ring::matrix(ring, Job::Inverse, a)? {
+        return Ok(inverse);
+    }
     let (c, n) = recursion(ring, a, a.rows())?;
     budget::guard(|| over(ring, &n, &ring.neg(&c[a.rows()])))
 }

@@ -30,11 +30,16 @@ pub use traces::{inverse_from_traces, trace_of_inverse, traces, wheeler_polynomi
 use crate::budget;
 use crate::error::Result;
 use crate::matrix::Matrix;
+use crate::matrix::job::Job;
+use crate::precise::in_ring;
 use crate::ring::{Ring, Sign};
 
-/// Returns the determinant over any commutative ring, with no division.
+/// Returns the determinant over any commutative ring, with no division. Floats take a stable elimination.
 pub fn determinant<R: Ring>(ring: &R, a: &Matrix<R::Element>) -> Result<R::Element> {
     let n = a.square_size()?;
+    if let Some(determinant) = in_ring::scalar(ring, Job::Determinant, a)? {
+        return Ok(determinant);
+    }
     // Minors build no terms that cancel, so they win until there are several times Berkowitz's n⁴/4 products.
     match budget::guard(|| Ok(laplace::determinant(ring, a, n.saturating_pow(4))))? {
         Some(determinant) => Ok(determinant),

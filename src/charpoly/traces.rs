@@ -5,6 +5,8 @@ use super::{adjugate_from, determinant_from};
 use crate::budget;
 use crate::error::Result;
 use crate::matrix::Matrix;
+use crate::matrix::job::Job;
+use crate::precise::in_ring;
 use crate::ring::{DivideByInteger, Field, Ring, Sign, divide};
 
 /// Returns Q₀ … Qₙ from T₁ … Tₙ, by Qₙ = Σₘ (-1)ᵐ⁺¹ (n-1)!/(n-m)! Tₘ Qₙ₋ₘ.
@@ -43,8 +45,11 @@ pub fn traces<R: DivideByInteger>(ring: &R, a: &Matrix<R::Element>) -> Result<Ve
     })
 }
 
-/// Returns tr A⁻¹ from the traces of the powers, or an error if the matrix is singular.
+/// Returns tr A⁻¹ from the traces of the powers, or an error if the matrix is singular. Floats take a stable elimination.
 pub fn trace_of_inverse<R: DivideByInteger + Field>(ring: &R, a: &Matrix<R::Element>) -> Result<R::Element> {
+    if let Some(trace) = in_ring::scalar(ring, Job::TraceOfInverse, a)? {
+        return Ok(trace);
+    }
     budget::guard(|| trace_of_inverse_from(ring, &traces(ring, a)?))
 }
 

@@ -74,19 +74,6 @@ pub(crate) fn is_even<T: Float>(a: &Matrix<T>) -> bool {
     has_even_rows(a.entries(), n, top) && (0..n).all(|j| (0..n).any(|i| SPREAD * a[(i, j)].size() >= top))
 }
 
-/// Returns whether an entry is so large or tiny that a product of two may leave the range even after balancing.
-#[inline(always)]
-pub(crate) fn is_extreme<T: Float>(x: &T) -> bool {
-    (x.size() != 0.0) & !((x.size() >= 1e-100) & (x.size() < 1e100))
-}
-
-pub(crate) fn has_extreme<T: Float>(entries: &[T]) -> bool {
-    vectorized(
-        #[inline(always)]
-        || entries.iter().fold(0, |count, x| count + u64::from(is_extreme(x))) > 0,
-    )
-}
-
 /// Balances the upper triangle of a skew matrix, and returns the exponents of D.
 pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> Vec<i64> {
     if has_even_rows(a.entries(), a.rows(), top(a.entries())) { vec![0; a.rows()] } else { thoroughly(a) }
@@ -125,6 +112,12 @@ fn matched(exponents: &Matrix<i16>, guess: &[i64]) -> Option<[Vec<i64>; 2]> {
     assignment::prices(costs, guess.to_vec())
 }
 
+/// Returns the exponents of D for a sparse matrix, given those of its entries.
+pub(crate) fn of_entries<T>(a: &SparseSkew<T>, exponent: impl Fn(&T) -> i64) -> Vec<i64> {
+    let exponents = Vec::from_iter(a.upper.iter().map(|entry| exponent(&entry.2)));
+    shifts(a.size, |visit| a.upper.iter().zip(&exponents).for_each(|((i, j, _), &e)| visit(*i, *j, e)))
+}
+
 /// Balances a sparse matrix, and returns the power of two by which that divided the Pfaffian.
 pub(crate) fn sparse<T: Float>(a: &mut SparseSkew<T>) -> i64 {
     let mut tops = vec![0.0; a.size];
@@ -132,7 +125,17 @@ pub(crate) fn sparse<T: Float>(a: &mut SparseSkew<T>) -> i64 {
     if is_balanced(tops.into_iter()) {
         return 0;
     }
-    let shifts = shifts(a.size, |visit| a.upper.iter().for_each(|&(i, j, x)| visit(i, j, exponent_of(x))));
+    let shifts = of_entries(a, |&x| exponent_of(x));
     a.upper.iter_mut().for_each(|(i, j, x)| *x = x.shifted(shifts[*i] + shifts[*j]));
     -shifts.iter().sum::<i64>()
+}
+
+/// Returns how far an error beside the largest entry of a balanced inverse can exceed that share once it is scaled back.
+///
+/// `scaled` gives the exponent of each entry before and after. `most` is the most that the scaling adds to any.
+pub(crate) fn magnification(scaled: impl Iterator<Item = (i64, i64)>, most: i64) -> f64 {
+    match scaled.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1))) {
+        Some((before, after)) => ((before + most - after) as f64).exp2(),
+        None => f64::INFINITY,
+    }
 }

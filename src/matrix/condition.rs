@@ -1,57 +1,98 @@
-//! Whether a product of pivots has lost most of its digits.
+//! The error of a result in doubles, at a cost of O(n²).
 //!
-//! In a balanced matrix a loss shows in pivots of very different sizes. Those may be harmless, as in a chain, so the
-//! elimination is then run again on entries that are moved by about their rounding. All other input costs nothing.
+//! An elimination is exact for some A + E. The entries of E are about ε g √n, where g is the largest entry on the way,
+//! and they change log Pf by tr(A⁻¹ E)/2. Pivots do not show the size of A⁻¹. So A is bordered with random columns: the
+//! elimination leaves xᵀA⁻¹y in their corners, whose mean square is that of the Frobenius norm of A⁻¹.
 
-use crate::budget;
-use crate::error::Result;
-use crate::ring::word::uniform;
+use super::Matrix;
+use super::job::Job;
+use crate::ring::word::scramble;
 use crate::ring::{Float, Scaled};
+use crate::{Error, Result, Setting};
 
-/// Pivots that are further apart than this are worth a second elimination.
-const UNEVEN: f64 = 1e4;
-/// A result with a larger relative error has lost most of its digits.
-pub(crate) const LOST: f64 = 1e-7;
+/// The columns of the border. With four, the corners are below a share s of their usual size with a chance of about s³.
+pub(crate) const PROBES: usize = 4;
+/// The pairs of those columns.
+pub(crate) const CORNERS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
-/// A product of pivots, with the sizes of the least and the greatest.
+/// Returns whether an estimated error leaves the 6 digits that are promised, with one to spare.
+pub(crate) fn is_right(error: f64) -> bool {
+    error <= 1e-7
+}
+
+/// Returns the entries of a row in the border. They have the mean 0 and the variance 1, and digits to the last place.
+#[inline(always)]
+pub(crate) fn probes<T: Float>(row: usize) -> [T; PROBES] {
+    const UNIT: f64 = 1.732_050_807_568_877_2 / 32768.0;
+    let bits = scramble(row as u64);
+    [0, 16, 32, 48].map(|shift| T::from((f64::from((bits >> shift) as i16) + 0.5) * UNIT))
+}
+
+/// Returns the relative error of a Pfaffian or determinant of n rows, from samples of the size of the inverse.
+pub(crate) fn error_of_pivots<T: Float>(n: usize, largest: f64, samples: &[T]) -> f64 {
+    let squares: f64 = samples.iter().map(|&x| (x * largest).complex().norm_sqr()).sum();
+    f64::EPSILON * (n as f64 * squares).sqrt()
+}
+
+/// The values of a job in doubles.
+pub(crate) struct Estimated<T> {
+    pub(crate) values: Vec<Scaled<T>>,
+    /// The relative error of each coefficient of a polynomial, or else one for the whole result. It may be NaN.
+    pub(crate) errors: Vec<f64>,
+}
+
+impl<T: Float> Estimated<T> {
+    pub(crate) fn new(value: Scaled<T>, error: f64) -> Self {
+        Self { values: vec![value], errors: vec![error] }
+    }
+
+    pub(crate) fn of_matrix(x: Matrix<Scaled<T>>, error: f64) -> Self {
+        Self { values: x.into_row_major(), errors: vec![error] }
+    }
+
+    pub(crate) fn is_right(&self) -> bool {
+        self.errors.iter().copied().all(is_right)
+    }
+}
+
+/// A product of pivots, with what they have left in the corners of the border.
 #[derive(Clone, Copy)]
 pub(crate) struct Pivots<T> {
     pub(crate) product: Scaled<T>,
-    least: f64,
-    most: f64,
+    pub(crate) corners: [T; CORNERS.len()],
+    /// The largest entry in their rows.
+    pub(crate) largest: f64,
 }
 
 impl<T: Float> From<Scaled<T>> for Pivots<T> {
     fn from(product: Scaled<T>) -> Self {
-        Self { product, least: f64::INFINITY, most: 0.0 }
+        Self { product, corners: [T::ZERO; CORNERS.len()], largest: 0.0 }
     }
 }
 
 impl<T: Float> FromIterator<T> for Pivots<T> {
     fn from_iter<I: IntoIterator<Item = T>>(pivots: I) -> Self {
-        let (mut all, mut plain) = (Self::from(Scaled::from(T::from(1.0))), T::from(1.0));
+        let (mut product, mut plain) = (Scaled::from(T::from(1.0)), T::from(1.0));
         for pivot in pivots {
-            (all.least, all.most) = (all.least.min(pivot.size()), all.most.max(pivot.size()));
             match plain * pivot {
                 next if (1e-250..1e250).contains(&next.size()) => plain = next,
-                _ => (all.product, plain) = (all.product * plain.into() * pivot.into(), 1.0.into()),
+                _ => (product, plain) = (product * plain.into() * pivot.into(), 1.0.into()),
             }
         }
-        Self { product: all.product * plain.into(), ..all }
+        (product * plain.into()).into()
     }
 }
 
 impl<T: Float> Pivots<T> {
-    /// Returns a product whose pivots may be as uneven as any.
-    pub(crate) fn unknown(product: Scaled<T>) -> Self {
-        Self { product, least: 0.0, most: 1.0 }
+    pub(crate) fn zero() -> Self {
+        Scaled::from(T::ZERO).into()
     }
 
     pub(crate) fn times(self, other: Self) -> Self {
         Self {
             product: self.product * other.product,
-            least: self.least.min(other.least),
-            most: self.most.max(other.most),
+            corners: std::array::from_fn(|k| self.corners[k] + other.corners[k]),
+            largest: self.largest.max(other.largest),
         }
     }
 
@@ -59,27 +100,20 @@ impl<T: Float> Pivots<T> {
         Self { product: self.product.shifted(exponent), ..self }
     }
 
-    pub(crate) fn are_even(&self) -> bool {
-        are_even(self.least, self.most)
-    }
-
-    /// Returns the product, with a warning if it is far from what the elimination gives `again` after a [`nudge`].
-    pub(crate) fn checked(self, again: impl FnOnce() -> Result<Self>) -> Result<Scaled<T>> {
-        if !self.are_even() && self.product.mantissa() != T::ZERO {
-            warn_if_lost(distance(self.product, again()?.product), "the matrix is ill-conditioned");
+    /// Returns the relative error of the Pfaffian of n rows. A zero may be due to rounding, unless n is odd.
+    pub(crate) fn error(&self, n: usize) -> f64 {
+        if n % 2 == 1 {
+            0.0
+        } else if self.product.mantissa() == T::ZERO || !self.product.mantissa().finite() {
+            f64::INFINITY
+        } else {
+            error_of_pivots(n, self.largest, &self.corners)
         }
-        Ok(self.product)
     }
-}
 
-#[inline(always)]
-pub(crate) fn are_even(least: f64, most: f64) -> bool {
-    most <= UNEVEN * least
-}
-
-/// Moves the entry at a position by a few units in its last place.
-pub(crate) fn nudge<T: Float>(position: usize, x: &mut T) {
-    *x = *x * (1.0 + 8.0 * f64::EPSILON * (uniform(position as u64) - 0.5));
+    pub(crate) fn estimated(&self, n: usize) -> Estimated<T> {
+        Estimated::new(self.product, self.error(n))
+    }
 }
 
 /// Returns the distance of b from a, relative to a.
@@ -87,11 +121,14 @@ pub(crate) fn distance<T: Float>(a: Scaled<T>, b: Scaled<T>) -> f64 {
     (b.shifted(-a.exponent()).value() - a.mantissa()).size() / a.mantissa().size()
 }
 
-pub(crate) fn warn_if_lost(error: f64, reason: &str) {
-    let digits = match -error.log10() {
-        _ if error <= LOST => return,
-        count @ 1.5.. => format!("only about {count:.0} correct digits"),
-        _ => "hardly a correct digit".into(),
-    };
-    budget::warn(format!("the result has {digits}, since {reason}; exact entries would keep them all"));
+/// Returns the values of a job as plain floats, or an error if that would lose their digits.
+pub(crate) fn plain<T: Float>(job: Job, values: &[Scaled<T>]) -> Result<Vec<T>> {
+    let mut exponents = values.iter().filter(|x| x.mantissa() != T::ZERO).map(Scaled::exponent);
+    // The least doubles have too few digits.
+    let fits = |exponent: i64| (-1040..=1024).contains(&exponent);
+    if if job.is_square() { exponents.max().is_none_or(fits) } else { exponents.all(fits) } {
+        return Ok(values.iter().map(Scaled::value).collect());
+    }
+    Err(Error::limit(format!("the {} is beyond the range of floats", job.name()))
+        .with_cure("§ gives a result of any size", &[Setting::Digits]))
 }

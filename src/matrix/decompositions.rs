@@ -3,14 +3,12 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::hessenberg::{hessenberg_in_place, hessenberg_in_place_scratch};
 use faer::linalg::lu::partial_pivoting::{factor, inverse};
-use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularUpper, UnitTriangularLower};
-use faer::linalg::matmul::triangular::matmul;
+use faer::linalg::triangular_solve::{solve_unit_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::perm::PermRef;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, MatRef, Par};
 
-use super::condition::{Pivots, nudge};
-use super::{Matrix, balance, zeros};
-use crate::Result;
+use super::condition::{Estimated, PROBES, Pivots, error_of_pivots, probes};
+use super::{Matrix, balance, copy, zeros};
 use crate::ring::{Float, Scaled, Sign};
 
 /// Returns all threads for a matrix on which they outlast their waking.
@@ -22,12 +20,13 @@ pub(crate) fn threads_for(n: usize) -> Par {
 pub(crate) struct Lu<T> {
     packed: Matrix<T>,
     order: [Vec<usize>; 2],
-    shifts: Option<[Vec<i64>; 2]>,
+    pub(crate) shifts: Option<[Vec<i64>; 2]>,
 }
 
 impl<T: Float> Lu<T> {
     /// Returns `None` if a pivot is zero. The entries must be finite.
-    pub(crate) fn new(mut a: Matrix<T>) -> Option<Self> {
+    pub(crate) fn new(a: &Matrix<T>) -> Option<Self> {
+        let mut a = copy(a);
         let shifts = if balance::is_even(&a) { None } else { Some(balance::general(&mut a)?) };
         let (n, par) = (a.rows(), threads_for(a.rows()));
         let mut memory = MemBuffer::new(factor::lu_in_place_scratch::<usize, T>(n, n, par, Default::default()));
@@ -37,25 +36,18 @@ impl<T: Float> Lu<T> {
         (0..n).all(|k| a[(k, k)] != T::ZERO).then_some(Self { packed: a, order: [forward, back], shifts })
     }
 
-    /// Returns the determinant, with a warning if it has lost most of its digits.
-    pub(crate) fn determinant(&self) -> Result<Pivots<T>> {
-        let product = self.pivots().checked(|| {
-            // L U is the matrix but for the rounding, which is just the change that matters.
-            let (n, mut a) = (self.packed.rows(), self.packed.with_entries(zeros(self.packed.rows())));
-            let (factors, square) = (
-                MatRef::from_column_major_slice(self.packed.entries(), n, n),
-                MatMut::from_column_major_slice_mut(a.entries_mut(), n, n),
-            );
-            let [whole, lower, upper] = [Rectangular, UnitTriangularLower, TriangularUpper];
-            matmul(square, whole, Accum::Replace, factors, lower, factors, upper, T::from(1.0), threads_for(n));
-            a.entries_mut().iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
-            Ok(Self::new(a).map_or(Scaled::from(T::ZERO).into(), |lu| lu.pivots().times(lu.scale().into())))
-        })?;
-        Ok((self.scale() * product).into())
-    }
-
-    fn pivots(&self) -> Pivots<T> {
-        (0..self.packed.rows()).map(|k| self.packed[(k, k)]).collect()
+    pub(crate) fn determinant(&self) -> Estimated<T> {
+        let n = self.packed.rows();
+        let pivots: Pivots<T> = (0..n).map(|k| self.packed[(k, k)]).collect();
+        // The solutions for the random border sample the size of the inverse.
+        let factors = MatRef::from_column_major_slice(self.packed.entries(), n, n);
+        let mut border = Vec::from_iter((0..PROBES).flat_map(|k| (0..n).map(move |i| probes::<T>(i)[k])));
+        let mut solutions = MatMut::from_column_major_slice_mut(&mut border, n, PROBES);
+        solve_unit_lower_triangular_in_place(factors, solutions.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(factors, solutions, Par::Seq);
+        let largest = (0..n).map(|k| balance::top(&self.packed.row(k)[..=k])).fold(0.0, f64::max);
+        let value = self.scale() * pivots.product;
+        Estimated::new(value, if value.mantissa().finite() { error_of_pivots(n, largest, &border) } else { f64::NAN })
     }
 
     /// Returns what the exchanges and the scaling contribute to the determinant.
@@ -64,6 +56,7 @@ impl<T: Float> Lu<T> {
         Scaled::new((Sign::of_permutation(&self.order[0]).value() as f64).into(), exponent)
     }
 
+    /// Returns the inverse of the scaled matrix.
     pub(crate) fn inverse(&self) -> Matrix<T> {
         let (n, par) = (self.packed.rows(), threads_for(self.packed.rows()));
         let (mut x, mut memory) =
@@ -80,10 +73,7 @@ impl<T: Float> Lu<T> {
             par,
             MemStack::new(&mut memory),
         );
-        match &self.shifts {
-            Some([rows, columns]) => Matrix::from_fn(n, n, |i, j| x[(i, j)].shifted(columns[i] + rows[j])),
-            None => x,
-        }
+        x
     }
 }
 

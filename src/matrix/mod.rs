@@ -4,6 +4,7 @@ pub(crate) mod assignment;
 pub(crate) mod balance;
 pub(crate) mod condition;
 pub(crate) mod decompositions;
+pub(crate) mod job;
 mod skew;
 pub(crate) mod small;
 pub(crate) mod sparse;
@@ -150,6 +151,13 @@ pub(crate) fn in_tiles(n: usize, mut visit: impl FnMut(usize, usize)) {
 /// Returns the entries of a square of zeros.
 pub(crate) fn zeros<T: bytemuck::Pod>(n: usize) -> Vec<T> {
     budget::or_stop(crate::memory::zeroed(n * n))
+}
+
+/// Returns a copy of a square of floats, or stops if the memory has no room for it.
+pub(crate) fn copy<T: bytemuck::Pod>(a: &Matrix<T>) -> Matrix<T> {
+    let mut entries = budget::or_stop(crate::memory::reserved(a.entries.len()));
+    entries.extend_from_slice(&a.entries);
+    a.with_entries(entries)
 }
 
 pub(crate) fn not_square(rows: usize, columns: usize) -> Error {

@@ -52,15 +52,13 @@ impl<T: Clone + Send + Sync> SkewMatrix<T> {
 impl<T: Float> SkewMatrix<T> {
     /// Returns (A - Aᵀ)/2 for a matrix of floats that is skew up to rounding.
     ///
-    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry. The
-    /// test is relative, so it does not depend on the unit of measurement.
+    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry of
+    /// row i, or of row j. The test is relative, so it does not depend on the unit of measurement.
     pub fn from_floats(matrix: Matrix<T>) -> Result<Self> {
         Self::from_floats_within(matrix, tolerance::DOUBLE)
     }
 
     /// Like [`from_floats`](Self::from_floats), with another tolerance than 10⁻¹².
-    ///
-    /// Asymmetry that the entries of its own row would not excuse leaves a warning in the [`Budget`](crate::Budget).
     pub fn from_floats_within(mut matrix: Matrix<T>, tolerance: f64) -> Result<Self> {
         tolerance::make_skew(&mut matrix, tolerance)?;
         Ok(Self(matrix))

@@ -56,6 +56,10 @@ impl<T: Clone> Sparse<T> {
         Ok(Self { size, entries })
     }
 
+    pub(crate) fn map<U>(&self, image: impl Fn(&T) -> U) -> Sparse<U> {
+        Sparse { size: self.size, entries: self.entries.iter().map(|(i, j, x)| (*i, *j, image(x))).collect() }
+    }
+
     pub(crate) fn to_dense(&self, zero: T) -> Result<Matrix<T>> {
         check_dense_size(self.size)?;
         // Zeros that no file held count against the budget.
@@ -77,7 +81,7 @@ impl<T: Clone> Sparse<T> {
     }
 
     /// Returns the skew matrix of the values that `merge` makes of each a(i,j), i ≤ j, and its mirror image.
-    fn paired(&self, zero: &T, merge: impl Fn((usize, usize), &T, &T) -> Result<Option<T>>) -> Result<SparseSkew<T>> {
+    pub(crate) fn paired(&self, zero: &T, merge: impl Fn((usize, usize), &T, &T) -> Result<Option<T>>) -> Result<SparseSkew<T>> {
         let key = |(k, &(i, j, _)): (usize, &(usize, usize, T))| ((i.min(j) as u64) << 32 | i.max(j) as u64, k);
         let (mut sorted, mut upper) = (Vec::from_iter(self.entries.iter().enumerate().map(key)), Vec::new());
         sorted.sort_unstable_by_key(|pair| pair.0);
@@ -116,8 +120,8 @@ impl Sparse<Rat> {
 impl<T: Float> Sparse<T> {
     pub(crate) fn to_float_skew(&self, tolerance: f64) -> Result<SparseSkew<T>> {
         let mut largest = vec![0.0; self.size];
-        self.entries.iter().for_each(|&(i, _, x)| largest[i] = x.size().max(largest[i]));
-        let allowance = Allowance::new(tolerance, largest.into_iter())?;
+        self.entries.iter().for_each(|&(i, j, x)| [i, j].into_iter().for_each(|k| largest[k] = x.size().max(largest[k])));
+        let allowance = Allowance::new(tolerance, largest)?;
         self.paired(&T::ZERO, |at, &upper, &lower| {
             Ok(Some(allowance.skew_part(at, upper, lower)?).filter(|x| *x != T::ZERO))
         })

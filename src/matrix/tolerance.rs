@@ -1,12 +1,12 @@
 //! When a matrix of floats counts as skew.
 
-use super::{Matrix, not_skew};
+use super::{Matrix, balance, not_skew};
 use crate::budget;
 use crate::error::{Error, Result, Setting};
 use crate::memory::prefetch;
 use crate::ring::{Float, vectorized};
 
-/// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry.
+/// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry of a row.
 pub(crate) const DOUBLE: f64 = 1e-12;
 pub(crate) const SINGLE: f64 = 1e-5;
 
@@ -18,42 +18,46 @@ pub(crate) fn not_finite(i: usize, j: usize, entry: impl std::fmt::Display) -> E
 }
 
 pub(crate) fn check_finite<T: Float>(a: &Matrix<T>) -> Result<()> {
+    if balance::top::<f64>(bytemuck::cast_slice(a.entries())).is_finite() {
+        return Ok(());
+    }
     match a.entries().iter().position(|x| !x.finite()) {
         Some(k) => Err(not_finite(k / a.columns(), k % a.columns(), a.entries()[k])),
         None => Ok(()),
     }
 }
 
-/// How far each entry may be from the negative of its mirror image.
-pub(super) struct Allowance {
-    overall: f64,
-    by_row: Vec<f64>,
-    has_warned: std::cell::Cell<bool>,
-}
+/// How far an entry may be from the negative of its mirror image, for each index.
+///
+/// A large entry elsewhere excuses nothing, since the Pfaffian is linear in each row.
+pub(super) struct Allowance(Vec<f64>);
 
 impl Allowance {
-    /// Takes the largest entry of each row.
-    pub(super) fn new(tolerance: f64, largest: impl Iterator<Item = f64>) -> Result<Self> {
+    /// Takes the largest entry of each row and its column.
+    pub(super) fn new(tolerance: f64, largest: Vec<f64>) -> Result<Self> {
         if !(0.0..=2.0).contains(&tolerance) {
             return Err(Error::invalid(format!("the skew tolerance is {tolerance}, but must be between 0 and 2")));
         }
-        let by_row: Vec<f64> = largest.map(|size| tolerance * size).collect();
-        Ok(Self { overall: by_row.iter().copied().fold(0.0, f64::max), by_row, has_warned: false.into() })
+        Ok(Self(largest.into_iter().map(|size| tolerance * size).collect()))
     }
 
     /// Returns the skew part of a(i,j).
+    #[inline]
     pub(super) fn skew_part<T: Float>(&self, (i, j): (usize, usize), upper: T, lower: T) -> Result<T> {
         let excess = if i == j { upper } else { upper + lower };
-        let refusal = || not_skew(i, j, shown(upper), shown(lower));
-        if excess.size() > self.overall {
-            return Err(refusal()
-                .with_cure("a skew matrix has a(j,i) = -a(i,j); for noise, raise §", &[Setting::SkewTolerance]));
-        } else if excess.size() > self.by_row[i].min(self.by_row[j]) && !self.has_warned.replace(true) {
-            let doubt = "that is noise beside the largest entry, though not in its own row, and the skew part is used";
-            budget::warn(format!("{}; {doubt}", refusal().message()));
+        if excess.size() > self.0[i].min(self.0[j]) {
+            return Err(too_noisy(i, j, upper, lower));
         }
         Ok(if i == j { T::ZERO } else { upper - excess * 0.5 })
     }
+}
+
+#[cold]
+fn too_noisy<T: Float>(i: usize, j: usize, upper: T, lower: T) -> Error {
+    not_skew(i, j, shown(upper), shown(lower)).with_cure(
+        "a skew matrix has a(j,i) = -a(i,j); for noise beside the largest entry of a row, raise §, up to 2",
+        &[Setting::SkewTolerance],
+    )
 }
 
 fn shown<T: Float>(x: T) -> String {
@@ -61,13 +65,19 @@ fn shown<T: Float>(x: T) -> String {
     if T::COMPLEX { format!("{:?} + {:?}*I", z.re, z.im) } else { format!("{:?}", z.re) }
 }
 
-pub(super) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<()> {
+pub(crate) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<()> {
     let n = a.square_size()?;
     if is_exactly_skew(a.entries(), n) {
         return Ok(());
     }
     check_finite(a)?;
-    let allowance = Allowance::new(tolerance, (0..n).map(|i| a.row(i).iter().fold(0.0, |max, x| x.size().max(max))))?;
+    let mut largest = Vec::from_iter((0..n).map(|i| balance::top(a.row(i))));
+    for i in 0..n {
+        for (top, x) in largest.iter_mut().zip(a.row(i)) {
+            *top = if x.size() > *top { x.size() } else { *top };
+        }
+    }
+    let allowance = Allowance::new(tolerance, largest)?;
     for (top, left) in (0..n).step_by(TILE).flat_map(|top| (top..n).step_by(TILE).map(move |left| (top, left))) {
         for i in top..n.min(top + TILE) {
             for j in left.max(i)..n.min(left + TILE) {

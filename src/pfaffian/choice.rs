@@ -7,6 +7,8 @@ use super::expansion::Plan;
 use crate::budget;
 use crate::error::{Error, Result, look_up};
 use crate::matrix::SkewMatrix;
+use crate::matrix::job::PFAFFIAN;
+use crate::precise::in_ring;
 use crate::ring::{DivideByInteger, Ring};
 
 /// An algorithm for a Pfaffian or a characteristic polynomial. One that cannot serve is refused, never swapped.
@@ -107,8 +109,11 @@ pub(crate) fn cheap_expansion<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>) -> 
 
 /// Returns the Pfaffian over an exact Q-algebra by expansion or by Faddeev-LeVerrier, whichever costs less.
 ///
-/// For floats call [`parlett_reid`](super::parlett_reid), and for Z or Q [`multimodular`](super::multimodular).
+/// Floats go to [`parlett_reid`](super::parlett_reid). For Z or Q call [`multimodular`](super::multimodular).
 pub fn auto<R: DivideByInteger>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
+    if let Some(pfaffian) = in_ring::scalar(ring, PFAFFIAN, a)? {
+        return Ok(pfaffian);
+    }
     budget::guard(|| match cheap_expansion(ring, a) {
         Some(plan) => Ok(plan.run(ring, a)),
         // Half-products in n/2 rounds against √(2n) whole ones: they break even at n = 32.

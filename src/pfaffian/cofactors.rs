@@ -4,12 +4,17 @@ use super::choice::without_division;
 use crate::budget;
 use crate::error::{Error, Result};
 use crate::matrix::SkewMatrix;
+use crate::matrix::job::PFAFFIAN;
+use crate::precise::in_ring;
 use crate::ring::{Ring, Sign};
 
 /// Returns the Pfaffian of the rows and columns with these indices, in this order.
 pub fn sub_pfaffian<R: Ring>(ring: &R, a: &SkewMatrix<R::Element>, indices: &[usize]) -> Result<R::Element> {
     check_rows(a, indices)?;
     let part = a.principal(indices);
+    if let Some(pfaffian) = in_ring::scalar(ring, PFAFFIAN, &part)? {
+        return Ok(pfaffian);
+    }
     budget::guard(|| without_division(ring, &part))
 }
 

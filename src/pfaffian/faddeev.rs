@@ -3,7 +3,9 @@
 use crate::budget;
 use crate::charpoly::{self, faddeev::over};
 use crate::error::{Error, Result};
+use crate::matrix::job::{Job, SkewJob};
 use crate::matrix::{Matrix, SkewMatrix};
+use crate::precise::in_ring;
 use crate::ring::{DivideByInteger, Field, Ring, Sign, divide};
 
 /// The coefficients c₀ … cₘ of pf(tJ + A) = Σ cₖ tᵐ⁻ᵏ, and the matrix Nₘ.
@@ -39,7 +41,7 @@ pub(crate) fn recursion<R: DivideByInteger>(
 ///
 /// It is exact over every Q-algebra, polynomials and even forms among them. In floats it is unstable.
 pub fn faddeev<R: DivideByInteger>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<R::Element> {
-    last_coefficient(ring, a, || characteristic_polynomial(ring, a, Symplectic::Pairs))
+    last_coefficient(ring, a, || Ok(recursion(ring, a, Symplectic::Pairs)?.0))
 }
 
 /// Returns the Pfaffian from about √(2n) matrix products, in Preparata and Sarwate's form of the recursion.
@@ -59,13 +61,20 @@ pub fn characteristic_polynomial<R: DivideByInteger>(
     a: &SkewMatrix<R::Element>,
     j: Symplectic,
 ) -> Result<Vec<R::Element>> {
+    if let Some(coefficients) = in_ring::values(ring, Job::Skew(SkewJob::Polynomial), j, a)? {
+        return Ok(coefficients);
+    }
     budget::guard(|| Ok(recursion(ring, a, j)?.0))
 }
 
 /// Returns the Pfaff-adjugate, which satisfies A Padj A = Pf A · I. In odd size it is zero.
+///
+/// Floats take a stable elimination in place of the recursion. So they do in [`inverse`] and [`characteristic_polynomial`].
 pub fn adjugate<R: DivideByInteger>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<SkewMatrix<R::Element>> {
     if a.size() % 2 == 1 {
         return Ok(a.map_odd(|_| ring.zero()));
+    } else if let Some(adjugate) = in_ring::skew(ring, Job::Skew(SkewJob::Adjugate), a)? {
+        return Ok(adjugate);
     }
     budget::guard(|| Ok(recursion(ring, a, Symplectic::Pairs)?.1))
 }
@@ -73,6 +82,9 @@ pub fn adjugate<R: DivideByInteger>(ring: &R, a: &SkewMatrix<R::Element>) -> Res
 /// Returns the inverse Padj A / Pf A, or an error if the matrix is singular.
 pub fn inverse<R: DivideByInteger + Field>(ring: &R, a: &SkewMatrix<R::Element>) -> Result<SkewMatrix<R::Element>> {
     let m = half_size(a).map_err(|_| Error::singular())?;
+    if let Some(inverse) = in_ring::skew(ring, Job::Inverse, a)? {
+        return Ok(inverse);
+    }
     budget::guard(|| {
         let (c, n) = recursion(ring, a, Symplectic::Pairs)?;
         let inverse = over(ring, &n, &c[m])?;
@@ -81,7 +93,11 @@ pub fn inverse<R: DivideByInteger + Field>(ring: &R, a: &SkewMatrix<R::Element>)
 }
 
 pub(crate) fn half_size<T>(a: &SkewMatrix<T>) -> Result<usize> {
-    match a.size() {
+    half_of(a.size())
+}
+
+pub(crate) fn half_of(size: usize) -> Result<usize> {
+    match size {
         n if n % 2 == 0 => Ok(n / 2),
         n => Err(Error::invalid(format!("pf(tJ + A) needs an even size, but the matrix has {n} rows"))),
     }

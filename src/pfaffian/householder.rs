@@ -1,7 +1,8 @@
 //! Householder tridiagonalisation of real and complex skew matrices.
 
 use crate::budget;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::matrix::condition::{distance, is_right};
 use crate::matrix::balance;
 use crate::matrix::{Matrix, SkewMatrix, tolerance};
 use crate::ring::{Float, Floats, Scaled, Sign};
@@ -22,13 +23,26 @@ pub fn tridiagonalize<T: Float>(a: &SkewMatrix<T>) -> Result<Tridiagonalization<
 }
 
 /// Returns the Pfaffian by unitary reflections, which need no pivoting.
+///
+/// It is held against [`parlett_reid`](super::parlett_reid), and is an error if it has fewer than 6 right digits.
 pub fn householder<T: Float>(a: &SkewMatrix<T>) -> Result<Scaled<T>> {
-    tolerance::check_finite(a)?;
-    budget::guard(|| {
-        let mut a = Matrix::clone(a);
-        let exponent = -balance::thoroughly(&mut a).iter().sum::<i64>();
-        Ok(reduce(a).pfaffian().shifted(exponent))
-    })
+    let right = super::parlett_reid(a.clone())?;
+    match budget::guard(|| Ok(unchecked(Matrix::clone(a))))? {
+        _ if right.mantissa() == T::ZERO => Ok(right),
+        value if is_right(distance(right, value)) => Ok(value),
+        _ => Err(too_few_digits()),
+    }
+}
+
+/// Returns the Pfaffian of a skew matrix with finite entries, at any accuracy.
+pub(crate) fn unchecked<T: Float>(mut a: Matrix<T>) -> Scaled<T> {
+    let exponent = -balance::thoroughly(&mut a).iter().sum::<i64>();
+    reduce(a).pfaffian().shifted(exponent)
+}
+
+pub(crate) fn too_few_digits() -> Error {
+    Error::unsupported("the algorithm householder works in doubles, which have too few digits for this condition or accuracy")
+        .with_help("use auto, which raises the precision")
 }
 
 /// Reduces the matrix that the upper triangle of `a` describes.

@@ -6,69 +6,107 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_inverse::invert_unit_lower_triangular;
 use faer::{Accum, MatMut, MatRef};
 
+use super::Symplectic;
 use super::kernel::dense::Elimination;
 use super::kernel::{Arithmetic, Rounded, complete};
 use super::stack::copy_if_plain;
-use crate::matrix::condition::{LOST, warn_if_lost};
+use crate::matrix::condition::{PROBES, is_right, plain, probes};
 use crate::matrix::decompositions::{Lu, threads_for};
+use crate::matrix::job::Job;
 use crate::matrix::{balance, in_tiles, tolerance, zeros};
 use crate::ring::{Float, Scaled, vectorized};
-use crate::{Error, ErrorKind, Matrix, Result, Setting, SkewMatrix, budget};
+use crate::{Matrix, Result, budget, memory, precise};
 
-/// From this sensitivity to relative changes of the entries on, an inverse has no two correct digits.
-pub(super) const SINGULAR: f64 = 1e14;
 /// Partial pivoting does not bound c/p. Beyond this, the inverse would lose more than LU does.
 const LARGEST_FACTOR: f64 = 32.0;
+/// The error of an inverse beside its largest entry is about its largest residual. This is the margin on that.
+const MARGIN: f64 = 4.0;
 
 impl<T: Float> Matrix<T> {
-    /// Returns the inverse of a matrix of floats, or an error if it is singular to their precision.
+    /// Returns the inverse of a matrix of floats, or an error if it is singular.
     ///
+    /// It has 6 right digits or more beside its largest entry, and is computed in longer floats where it needs them.
     /// A skew matrix takes n³ flops, half as many as any other, and its inverse is exactly skew.
     pub fn inverse(&self) -> Result<Self> {
-        self.square_size()?;
-        let singular = || {
-            Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats")
-                .with_cure("§ takes the entries as fractions", &[Setting::Exact])
-        };
-        let (inverse, sensitivity) = budget::guard(|| within(self, SINGULAR)?.ok_or_else(singular))?;
-        warn_if_lost(f64::EPSILON * sensitivity, "the matrix is ill-conditioned");
-        Ok(inverse)
+        self.inverse_if(is_right)
+    }
+
+    /// Like [`inverse`](Self::inverse), by one elimination in doubles, at any accuracy.
+    pub fn inverse_unchecked(&self) -> Result<Self> {
+        self.inverse_if(f64::is_finite)
+    }
+
+    fn inverse_if(&self, is_good: fn(f64) -> bool) -> Result<Self> {
+        let n = self.square_size()?;
+        memory::check_room(3 * size_of_val(self.entries()))?;
+        budget::guard(|| {
+            if let Some((x, _)) = estimated(self).filter(|(_, error)| is_good(*error)) {
+                return Ok(x);
+            }
+            let mut x = plain(Job::Inverse, &precise::of_stored(Job::Inverse, Symplectic::Pairs, self, None)?)?;
+            if tolerance::is_exactly_skew(self.entries(), n) {
+                mirror(&mut x, n);
+            }
+            Ok(self.with_entries(x))
+        })
     }
 }
 
-/// Returns a bound on the sensitivity of the inverse x to relative changes of the entries, which is close from some size on.
-pub(super) fn sensitivity<T: Float>(a: &Matrix<T>, x: &Matrix<T>, close_from: f64) -> f64 {
-    // Σ |a_ik| |x_ki| does not change when rows or columns are scaled.
-    let (n, of_row) = (a.rows(), |i: usize| (0..a.rows()).map(|k| a[(i, k)].size() * x[(k, i)].size()).sum::<f64>());
-    let bound = n as f64 * balance::top(a.entries()) * balance::top(x.entries());
-    if bound < close_from { bound } else { (0..n).map(of_row).fold(0.0, f64::max) }
-}
-
-/// Returns the inverse with its sensitivity, unless that reaches the bound.
-pub(crate) fn within<T: Float>(a: &Matrix<T>, bound: f64) -> Result<Option<(Matrix<T>, f64)>> {
+/// Returns the inverse in doubles with its error beside its largest entry, or `None` if that is not finite.
+pub(crate) fn estimated<T: Float>(a: &Matrix<T>) -> Option<(Matrix<T>, f64)> {
     let (n, mut work) = (a.rows(), zeros(a.rows()));
     let by_pairs = if copy_if_plain(a.entries(), n, &mut work) { of_skew(work, n) } else { None };
-    let x = match by_pairs {
-        Some(x) => a.with_entries(x),
-        None => {
-            tolerance::check_finite(a)?;
-            let is_skew = tolerance::is_exactly_skew(a.entries(), n);
-            let Some(lu) = Lu::new(a.clone()).filter(|_| !is_skew || n.is_multiple_of(2)) else { return Ok(None) };
-            let mut x = lu.inverse();
-            if is_skew {
-                // The huge part of a singular matrix's inverse may be symmetric, and would drop out.
-                if sensitivity(a, &x, bound) >= bound {
-                    return Ok(None);
-                }
-                in_tiles(n, |i, j| x[(i, j)] = (x[(i, j)] - x[(j, i)]) * 0.5);
-                mirror(x.entries_mut(), n);
-            }
-            x
+    let (x, error) = match by_pairs.map(|x| a.with_entries(x)) {
+        Some(x) => {
+            let error = residual(a, &x);
+            (x, error)
+        }
+        None => by_lu(a)?,
+    };
+    error.is_finite().then_some((x, error))
+}
+
+fn by_lu<T: Float>(a: &Matrix<T>) -> Option<(Matrix<T>, f64)> {
+    tolerance::check_finite(a).ok()?;
+    let (n, lu) = (a.rows(), Lu::new(a)?);
+    budget::step();
+    let mut x = lu.inverse();
+    let error = match &lu.shifts {
+        None => residual(a, &x),
+        Some([rows, columns]) => {
+            let error = residual(&Matrix::from_fn(n, n, |i, j| a[(i, j)].shifted(rows[i] + columns[j])), &x);
+            let shift = |k: usize| columns[k / n] + rows[k % n];
+            let most = columns.iter().max().unwrap_or(&0) + rows.iter().max().unwrap_or(&0);
+            let error = error * balance::magnification(exponents(x.entries(), shift), most);
+            x.entries_mut().iter_mut().enumerate().for_each(|(k, x)| *x = x.shifted(shift(k)));
+            if (1e-300..1e307).contains(&balance::top(x.entries())) { error } else { f64::INFINITY }
         }
     };
-    let found = sensitivity(a, &x, bound.min(LOST / f64::EPSILON));
-    let is_finite = !T::COMPLEX && balance::top(x.entries()).is_finite() || tolerance::check_finite(&x).is_ok();
-    Ok((is_finite && found < bound).then_some((x, found)))
+    // This comes last, since the huge part of a singular matrix's inverse may be symmetric, and drops out.
+    if tolerance::is_exactly_skew(a.entries(), n) {
+        in_tiles(n, |i, j| x[(i, j)] = (x[(i, j)] - x[(j, i)]) * 0.5);
+        mirror(x.entries_mut(), n);
+    }
+    Some((x, error))
+}
+
+/// Returns the exponents of the entries other than 0, before and after a shift.
+fn exponents<T: Float>(entries: &[T], shift: impl Fn(usize) -> i64) -> impl Iterator<Item = (i64, i64)> {
+    let others = entries.iter().enumerate().filter(|(_, x)| **x != T::ZERO);
+    others.map(|(k, &x)| (k, Scaled::from(x).exponent())).map(move |(k, exponent)| (exponent, exponent + shift(k)))
+}
+
+/// Returns the error of the inverse X of a balanced matrix. That is (X A - 1) A⁻¹, and random rows sample X A - 1.
+fn residual<T: Float>(a: &Matrix<T>, x: &Matrix<T>) -> f64 {
+    let n = a.rows();
+    let times = |rows: &[Vec<T>; PROBES], m: &Matrix<T>, mut sums: [Vec<T>; PROBES]| {
+        Rounded::NEW.combine(sums.each_mut().map(Vec::as_mut_slice), rows.each_ref().map(Vec::as_slice), m.entries(), n);
+        sums
+    };
+    let random: [Vec<T>; PROBES] = std::array::from_fn(|k| (0..n).map(|i| probes(i)[k]).collect());
+    let solved = times(&random, x, std::array::from_fn(|_| vec![T::ZERO; n]));
+    let residuals = times(&solved, a, random.map(|row| row.into_iter().map(|x| -x).collect())).concat();
+    MARGIN * balance::top::<f64>(bytemuck::cast_slice(&residuals))
 }
 
 /// Makes a square skew, from its upper triangle.
@@ -139,16 +177,18 @@ fn sandwich<T: Float>(mut u: Vec<T>, weights: &[T], swaps: &[(usize, usize)]) ->
     u
 }
 
-/// Returns the Pfaff-adjugate in O(n³), also at and near a singular matrix.
+/// Returns the Pfaff-adjugate in O(n³), also at and near a singular matrix, with its error beside its largest entry.
 ///
 /// In Pf A · A⁻¹ each 1/p cancels, which leaves the product of the other pivots. Complete pivoting keeps U⁻¹ small.
-pub(crate) fn adjugate<T: Float>(a: SkewMatrix<T>) -> Matrix<Scaled<T>> {
-    let (n, mut a) = (a.size(), a.into_matrix());
-    if n % 2 == 1 {
-        return a.map(|_| T::ZERO.into());
+/// The last pivot is no divisor, so the error is that of the Pfaffian of the rows before it.
+pub(crate) fn adjugate<T: Float>(mut a: Matrix<T>) -> (Matrix<Scaled<T>>, f64) {
+    let n = a.rows();
+    if n % 2 == 1 || n == 0 {
+        return (a.map(|_| T::ZERO.into()), 0.0);
     }
     let shifts = balance::dense(&mut a);
     let (swaps, one) = (complete::eliminate(a.entries_mut(), n), T::from(1.0));
+    let error = Rounded::NEW.carry(&a.entries()[..(n - 2) * n], 0, &mut Vec::from_iter((0..n).map(probes))).error(n);
     let pivots = Vec::from_iter((0..n).step_by(2).map(|k| a[(k, k + 1)]));
     let least = (0..n / 2).min_by(|&i, &j| pivots[i].size().total_cmp(&pivots[j].size())).unwrap_or(0);
     let weight = |(k, p): (usize, &T)| {
@@ -167,7 +207,12 @@ pub(crate) fn adjugate<T: Float>(a: SkewMatrix<T>) -> Matrix<Scaled<T>> {
         .shifted(-shifts.iter().sum::<i64>());
     unit_rows(a.entries_mut(), n);
     let x = sandwich(a.into_row_major(), &Vec::from_iter(pivots.iter().enumerate().map(weight)), &swaps);
-    Matrix::from_fn(n, n, |i, j| {
-        Scaled::new(factor.mantissa() * x[i * n + j], factor.exponent() + shifts[i] + shifts[j])
-    })
+    let mut sorted = shifts.clone();
+    sorted.sort_unstable();
+    let magnification = match sorted[0] == sorted[n - 1] {
+        true => 1.0,
+        false => balance::magnification(exponents(&x, |k| shifts[k / n] + shifts[k % n]), sorted[n - 1] + sorted[n - 2]),
+    };
+    let entry = |i, j| Scaled::new(factor.mantissa() * x[i * n + j], factor.exponent() + shifts[i] + shifts[j]);
+    (Matrix::from_fn(n, n, entry), error * magnification)
 }

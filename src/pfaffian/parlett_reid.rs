@@ -1,22 +1,24 @@
 //! The Pfaffian of floats by Parlett-Reid elimination with partial pivoting.
 
+use super::Symplectic;
 use super::kernel::dense::{Elimination, SCRATCH};
 use super::kernel::tree::Tree;
 use super::kernel::{Arithmetic, Rounded, complete};
-use crate::budget;
-use crate::error::{Error, Result};
-use crate::matrix::condition::{Pivots, nudge};
+use crate::error::Result;
+use crate::matrix::condition::{Pivots, is_right};
+use crate::matrix::job::PFAFFIAN;
 use crate::matrix::sparse::SparseSkew;
 use crate::matrix::{Matrix, SkewMatrix, balance, in_tiles, tolerance};
-use crate::ring::{Float, Floats, Scaled, ScaledFloats};
+use crate::ring::{Float, Floats, Scaled};
+use crate::{budget, precise};
 
-/// Up to this size, a matrix with extreme entries is eliminated in floats with unbounded exponents.
+/// Up to this size, a matrix is eliminated whole, however sparse it is.
 pub(crate) const SMALL: usize = 256;
 
 /// Returns the Pfaffian of real or complex floats in n³/3 flops.
 ///
-/// The result has an exponent of its own, so it cannot overflow. A sparse matrix is ordered for little fill. If most
-/// digits are lost, that is among the [warnings](crate::Budget::take_warnings).
+/// The result has an exponent of its own, so it cannot overflow. A sparse matrix is ordered for little fill. The result
+/// has 6 right digits or more: where doubles would lose them, the elimination is repeated in longer floats.
 ///
 /// ```
 /// use pfaff::{Matrix, SkewMatrix, pfaffian};
@@ -26,25 +28,35 @@ pub(crate) const SMALL: usize = 256;
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 pub fn parlett_reid<T: Float>(a: SkewMatrix<T>) -> Result<Scaled<T>> {
-    let n = a.size();
-    if n % 2 == 1 {
+    if a.size() % 2 == 1 {
         return tolerance::check_finite(&a).map(|()| T::ZERO.into());
     }
-    budget::guard(|| {
-        if n > SMALL && is_sparse(a.entries(), n) {
-            return sparse(SparseSkew::of_upper(&a, |x| *x == T::ZERO));
-        }
-        dense(a.into_matrix())
+    let mut a = a.into_matrix();
+    budget::guard(|| match dense(&mut a) {
+        pivots if is_right(pivots.error(a.rows())) => Ok(pivots.product),
+        _ => precisely(&a),
     })
 }
 
-fn dense<T: Float>(mut a: Matrix<T>) -> Result<Scaled<T>> {
-    let band = band(&a);
-    whole(&mut a)?.checked(|| {
-        restore(&mut a, &band);
-        a.entries_mut().iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
-        whole(&mut a)
-    })
+/// Returns the Pfaffian of the skew part in longer floats.
+pub(super) fn precisely<T: Float>(a: &Matrix<T>) -> Result<Scaled<T>> {
+    Ok(precise::of_stored(PFAFFIAN, Symplectic::Pairs, a, None)?[0])
+}
+
+/// Returns the pivots of a skew matrix. Unless they are right, the matrix is as before afterwards.
+pub(crate) fn dense<T: Float>(a: &mut Matrix<T>) -> Pivots<T> {
+    let n = a.rows();
+    if n % 2 == 1 {
+        return Pivots::zero();
+    } else if n > SMALL && is_sparse(a.entries(), n) {
+        return sparse(SparseSkew::of_upper(a, |x| *x == T::ZERO));
+    }
+    let band = band(a);
+    let pivots = whole(a);
+    if !is_right(pivots.error(n)) {
+        restore(a, &band);
+    }
+    pivots
 }
 
 /// Returns the entries below the diagonal that an elimination may overwrite. The others keep the matrix, with no copy.
@@ -64,60 +76,33 @@ pub(crate) fn is_sparse<T: Float>(a: &[T], n: usize) -> bool {
     a.chunks(n).step_by(16).flatten().filter(|x| **x != T::ZERO).nth(a.len() / 160).is_none()
 }
 
-/// Returns the pivots, with no look at their condition.
-pub(super) fn whole<T: Float>(a: &mut Matrix<T>) -> Result<Pivots<T>> {
+/// Returns the pivots of the upper triangle, which is destroyed.
+pub(super) fn whole<T: Float>(a: &mut Matrix<T>) -> Pivots<T> {
     let n = a.rows();
-    if let Some(result) = unbounded(a) {
-        return result.map(Pivots::unknown);
-    }
     let exponent: i64 = balance::dense(a).iter().sum();
-    finite(Elimination::new(&Rounded::NEW, true).pfaffian(a.entries_mut(), n).shifted(-exponent))
+    Elimination::new(&Rounded::NEW, true).pfaffian(a.entries_mut(), n).shifted(-exponent)
 }
 
-/// Returns the Pfaffian of a small matrix if it has extreme entries.
-fn unbounded<T: Float>(a: &Matrix<T>) -> Option<Result<Scaled<T>>> {
-    (a.rows() <= SMALL && balance::has_extreme(a.entries())).then(|| {
-        tolerance::check_finite(a)?;
-        let ring = ScaledFloats::new();
-        super::aitken(&ring, &SkewMatrix::from_upper(&ring, a.rows(), |i, j| a[(i, j)].into()))
-    })
-}
-
-/// Returns the Pfaffian of a sparse matrix, in memory for its largest front.
-pub(crate) fn sparse<T: Float>(mut a: SparseSkew<T>) -> Result<Scaled<T>> {
+/// Returns the pivots of a sparse matrix, in memory for its largest front.
+pub(crate) fn sparse<T: Float>(mut a: SparseSkew<T>) -> Pivots<T> {
     if a.size % 2 == 1 || 2 * a.upper.len() < a.size {
-        return Ok(T::ZERO.into());
+        return Pivots::zero();
     } else if a.size <= SMALL {
-        return dense(a.to_dense(&Floats::new()).into_matrix());
+        return whole(&mut a.to_dense(&Floats::new()).into_matrix());
     }
-    let (exponent, mut values) = (balance::sparse(&mut a), Vec::from_iter(a.upper.iter().map(|entry| entry.2)));
-    let Some(tree) = Tree::new(&a, |x| x.size()) else { return Ok(T::ZERO.into()) };
+    let exponent = balance::sparse(&mut a);
+    let Some(tree) = Tree::new(&a, |x| x.size()) else { return Pivots::zero() };
     budget::stage("Pfaffian");
-    let eliminate = |values: &[T]| finite(tree.pfaffian(&Rounded::NEW, values, true).shifted(exponent));
-    eliminate(&values)?.checked(|| {
-        values.iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
-        eliminate(&values)
-    })
+    tree.pfaffian(&Rounded::NEW, &Vec::from_iter(a.upper.iter().map(|entry| entry.2)), true).shifted(exponent)
 }
 
-/// Returns the Pfaffian by Aitken's full pivoting, without overflow.
-pub(crate) fn fully_pivoted<T: Float>(a: SkewMatrix<T>) -> Result<Scaled<T>> {
-    let (n, mut a) = (a.size(), a.into_matrix());
-    if let Some(result) = unbounded(&a) {
-        return result;
-    }
+/// Returns the Pfaffian of a skew matrix by Aitken's full pivoting, without overflow.
+pub(crate) fn fully_pivoted<T: Float>(mut a: Matrix<T>) -> Scaled<T> {
+    let n = a.rows();
     let exponent: i64 = balance::dense(&mut a).iter().sum();
     let sign = T::from(if complete::eliminate(a.entries_mut(), n).len().is_multiple_of(2) { 1.0 } else { -1.0 });
     let pivots = (0..n).step_by(2).map(|k| if k + 1 < n { a[(k, k + 1)] } else { T::ZERO });
-    finite(Rounded::NEW.product(pivots.chain([sign])).shifted(-exponent)).map(|pivots| pivots.product)
-}
-
-pub(crate) fn finite<T: Float>(value: Pivots<T>) -> Result<Pivots<T>> {
-    match value.product.mantissa().finite() {
-        true => Ok(value),
-        false => Err(Error::invalid("the elimination met a number that is not finite")
-            .with_help("if every entry is finite, use the algorithm householder")),
-    }
+    Rounded::NEW.product(pivots.chain([sign])).product.shifted(-exponent)
 }
 
 #[cfg(test)]
@@ -125,16 +110,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_lower_triangle_keeps_the_matrix() -> Result<()> {
+    fn the_lower_triangle_keeps_the_matrix() {
         let mut rng = fastrand::Rng::with_seed(5);
         for n in [2, 14, 66, 450] {
             let entry = |i: usize, _| (rng.f64() - 0.5) * if i == 0 { 1e9 } else { 1.0 };
             let original = SkewMatrix::from_upper(&Floats::new(), n, entry).into_matrix();
             let (mut a, band) = (original.clone(), band(&original));
-            whole(&mut a)?;
+            whole(&mut a);
             restore(&mut a, &band);
             assert!(a.entries() == original.entries(), "{n} rows");
         }
-        Ok(())
     }
 }

@@ -3,10 +3,10 @@
 use super::kernel::Rounded;
 use super::kernel::dense::Elimination;
 use super::kernel::lanes::{self, LANES, MAX_ROWS};
-use super::parlett_reid::{SMALL, finite, is_sparse, parlett_reid};
-use crate::matrix::condition::nudge;
+use super::parlett_reid::{self, SMALL, is_sparse};
+use crate::matrix::condition::{Pivots, is_right};
 use crate::matrix::{balance, tolerance};
-use crate::memory::aligned;
+use crate::memory::{aligned, reserved};
 use crate::ring::{Float, Scaled, vectorized};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
 
@@ -15,7 +15,7 @@ const SHARE: usize = 1 << 22;
 
 /// Returns the Pfaffians of `count` matrices of n rows that follow each other in `entries`, each row after row.
 ///
-/// It is [`parlett_reid`] after [`SkewMatrix::from_floats_within`] on each, but faster, also for one large matrix.
+/// It is [`parlett_reid`](super::parlett_reid) after [`SkewMatrix::from_floats_within`] on each, but faster, also for one large matrix.
 ///
 /// ```
 /// let both = pfaff::pfaffian::stack(2, 2, &[0.0, 2.5, -2.5, 0.0, 0.0, -1.0, 1.0, 0.0], 1e-12)?;
@@ -23,12 +23,29 @@ const SHARE: usize = 1 << 22;
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) -> Result<Vec<Scaled<T>>> {
+    each(count, n, entries, tolerance, true)
+}
+
+/// Like [`stack`], by one elimination in doubles for each matrix, at any accuracy.
+pub fn stack_unchecked<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) -> Result<Vec<Scaled<T>>> {
+    each(count, n, entries, tolerance, false)
+}
+
+fn each<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64, is_checked: bool) -> Result<Vec<Scaled<T>>> {
     if count.checked_mul(n).and_then(|rows| rows.checked_mul(n)) != Some(entries.len()) {
         return Err(Error::invalid(format!("{} entries do not fill {count} matrices of {n} rows", entries.len())));
     }
     let length = (SHARE / (n + 8).saturating_pow(3)).max(1);
     let length = if n <= MAX_ROWS { length.next_multiple_of(LANES) } else { length };
     let matrix = |k: usize| &entries[k * n * n..][..n * n];
+    let owned = |k: usize| {
+        let mut copy = reserved(n * n)?;
+        copy.extend_from_slice(matrix(k));
+        Matrix::from_row_major(n, n, copy)
+    };
+    let settled = |k: usize, pivots: Pivots<T>| {
+        if !is_checked || is_right(pivots.error(n)) { Ok(pivots.product) } else { parlett_reid::precisely(&owned(k)?) }
+    };
     let share = |&first: &usize| {
         budget::step();
         let (end, mut buffer) = (count.min(first + length), Vec::new());
@@ -50,16 +67,11 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
                     Some(value) => Ok(value.into()),
                     None if copy_if_plain(matrix(k), n, work) => {
                         elimination.upcoming = if n <= SMALL && k + 1 < count { matrix(k + 1) } else { &[] };
-                        finite(elimination.pfaffian(work, n)).and_then(|pivots| {
-                            pivots.checked(|| {
-                                work.copy_from_slice(matrix(k));
-                                work.iter_mut().enumerate().for_each(|(k, x)| nudge(k, x));
-                                Ok(elimination.pfaffian(work, n))
-                            })
-                        })
+                        settled(k, elimination.pfaffian(work, n))
                     }
-                    None => Matrix::from_row_major(n, n, matrix(k).to_vec())
-                        .and_then(|a| parlett_reid(SkewMatrix::from_floats_within(a, tolerance)?)),
+                    None => owned(k)
+                        .and_then(|a| SkewMatrix::from_floats_within(a, tolerance))
+                        .and_then(|a| settled(k, parlett_reid::dense(&mut a.into_matrix()))),
                 };
                 values.push(value.map_err(|error| {
                     if count > 1 { error.within(format!("matrix {k} of the stack")) } else { error }
@@ -79,15 +91,14 @@ pub fn stack<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64) ->
 /// Copies the upper triangle, and returns whether the matrix is exactly skew, dense, and in no need of scaling.
 pub(super) fn copy_if_plain<T: Float>(a: &[T], n: usize, upper: &mut [T]) -> bool {
     if n <= SMALL {
-        // One pass, whose arithmetic hides behind the wait for memory. An extreme entry counts as infinite.
+        // One pass, whose arithmetic hides behind the wait for memory.
         let top = vectorized(
             #[inline(always)]
             || {
                 let mut top = 0;
                 for (copy, x) in upper.iter_mut().zip(a) {
                     *copy = *x;
-                    top = top
-                        .max(((if balance::is_extreme(x) { f64::INFINITY } else { x.size() }).to_bits() >> 32) as u32);
+                    top = top.max((x.size().to_bits() >> 32) as u32);
                 }
                 f64::from_bits(u64::from(top) << 32)
             },

@@ -3,14 +3,17 @@
 //! New rows r make A′ = A + V J Vᵀ, where V has the columns e_r and δ_r. With B = A⁻¹, Y = Vᵀ B and N = J - Y V, the
 //! ratio of the Pfaffians is Pf N, and B′ = B - Yᵀ N⁻¹ Y. The old rows enter only by A B = 1, so their errors go with them.
 
-use super::inversion::{SINGULAR, mirror, sensitivity, within};
+use super::inversion::mirror;
 use super::kernel::{Arithmetic, Rounded, pair_weights};
-use super::parlett_reid::whole;
+use super::parlett_reid::{parlett_reid, whole};
+use crate::matrix::condition::is_right;
 use crate::matrix::{balance, tolerance};
 use crate::ring::word::scramble;
 use crate::ring::{Float, Floats, Scaled, vectorized};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
 
+/// From this sensitivity to relative changes of the entries on, doubles cannot follow a change.
+const SINGULAR: f64 = 1e14;
 /// So many changes of rank 2 wait, and are then applied as one matrix product.
 const DELAY: usize = 32;
 /// The rows of the inverse that are read together.
@@ -23,6 +26,8 @@ const STEEP: f64 = 1e3;
 const VANISHING: f64 = 1e-9;
 /// From this relative error of the Pfaffian on, it is computed anew once that would make it much better.
 const DOUBT: f64 = 1e-10;
+/// The factor by which an error may exceed that doubt.
+const MARGIN: f64 = 10.0;
 
 /// A regular skew matrix of floats with its Pfaffian and its inverse, kept current while rows and columns are replaced.
 ///
@@ -56,10 +61,13 @@ impl<T: Float> PfaffianUpdater<T> {
     pub fn new(a: SkewMatrix<T>) -> Result<Self> {
         let singular =
             || Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats");
-        let (inverse, _) = budget::guard(|| within(&a, SINGULAR))?.ok_or_else(singular)?;
+        let inverse = a.inverse().map_err(|error| if error.kind() == ErrorKind::Singular { singular() } else { error })?;
+        let doubt = f64::EPSILON * sensitivity(&a, &inverse);
+        if doubt >= f64::EPSILON * SINGULAR {
+            return Err(singular());
+        }
+        let pfaffian = parlett_reid(a.clone())?;
         let a = a.into_matrix();
-        let (pfaffian, doubt) =
-            (budget::guard(|| whole(&mut a.clone()))?.product, f64::EPSILON * sensitivity(&a, &inverse, 0.0));
         let mut updater = Self { a, inverse, pending: Vec::new(), pfaffian, doubt, allowed_drift: 0.0, age: 0 };
         updater.allowed_drift = DRIFT.max(30.0 * updater.drift());
         Ok(updater)
@@ -84,10 +92,16 @@ impl<T: Float> PfaffianUpdater<T> {
 
     /// Returns Pf A′/Pf A, where A′ has these k rows, and so those columns, replaced by the k n `values`.
     ///
-    /// One row takes O(n). Each further one takes O(n²), since the ratio is bilinear in two new rows.
+    /// One row takes O(n). Each further one takes O(n²), since the ratio is bilinear in two new rows. Its
+    /// error is below 10⁻⁶ of the terms that it is the sum of. A matrix too ill-conditioned for that takes O(n³).
     pub fn ratio(&self, rows: &[usize], values: &[T]) -> Result<T> {
         self.check(rows, values)?;
-        small_pfaffian(&self.reduced(rows, values, false).0)
+        if is_right(MARGIN * self.doubt) {
+            return small_pfaffian(&self.reduced(rows, values, false).0);
+        }
+        let mut changed = self.clone();
+        changed.replace(rows, values);
+        Ok(quotient(parlett_reid(SkewMatrix::from_floats(changed.a)?)?, self.pfaffian))
     }
 
     /// Makes the change of [`ratio`](Self::ratio) in O(k n²), and returns that ratio.
@@ -122,9 +136,9 @@ impl<T: Float> PfaffianUpdater<T> {
             apply(&self.pending, &mut self.inverse);
             self.pending.clear();
             // The product of the ratios gathers errors that the inverse forgets, so age alone is a reason too.
-            let now = if doubt > DOUBT { sensitivity(&self.a, &self.inverse, 0.0) } else { 0.0 };
-            let is_stale =
-                doubt > DOUBT.max(30.0 * f64::EPSILON * now) || now > SINGULAR / 1e3 || ratio.size() < VANISHING;
+            let now = if doubt > DOUBT { sensitivity(&self.a, &self.inverse) } else { 0.0 };
+            let is_lost = !is_right(MARGIN * doubt.max(f64::EPSILON * now));
+            let is_stale = is_lost || doubt > DOUBT.max(30.0 * f64::EPSILON * now) || ratio.size() < VANISHING;
             if (self.age > 16 * n || is_stale || self.drift() > self.allowed_drift)
                 && let Err(error) = self.refresh()
             {
@@ -134,6 +148,8 @@ impl<T: Float> PfaffianUpdater<T> {
                     None => self.refresh()?,
                 }
                 return Err(if error.kind() == ErrorKind::Singular { singular() } else { error });
+            } else if let (true, Some((_, _, old, _))) = (is_lost, backup) {
+                return Ok(quotient(self.pfaffian, old));
             }
         }
         Ok(ratio)
@@ -229,10 +245,19 @@ impl<T: Float> PfaffianUpdater<T> {
     }
 }
 
+/// Returns the sensitivity of the inverse x to relative changes of the entries: the largest Σₖ |a(i,k) x(k,i)|.
+fn sensitivity<T: Float>(a: &Matrix<T>, x: &Matrix<T>) -> f64 {
+    (0..a.rows()).map(|i| lanewise(a.row(i), x.row(i), |a, x| a.size() * x.size())).fold(0.0, f64::max)
+}
+
 fn small_pfaffian<T: Float>(a: &SkewMatrix<T>) -> Result<T> {
     let value =
-        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| whole(&mut a.clone().into_matrix()))?.product.value() };
+        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| Ok(whole(&mut a.clone().into_matrix())))?.product.value() };
     if value.finite() { Ok(value) } else { Err(Error::limit("the ratio is beyond the range of floats")) }
+}
+
+fn quotient<T: Float>(a: Scaled<T>, b: Scaled<T>) -> T {
+    a.mantissa().over(b.mantissa()).shifted(a.exponent() - b.exponent())
 }
 
 fn apply<T: Float>(pending: &[T], inverse: &mut Matrix<T>) {

@@ -40,6 +40,8 @@ mod sealed {
         fn size(self) -> f64;
         fn modulus(self) -> f64;
         fn complex(self) -> Complex64;
+        /// Returns the complex number, or its real part.
+        fn of_complex(z: Complex64) -> Self;
         fn conjugated(self) -> Self;
         fn finite(self) -> bool;
         /// Returns the quotient, with no overflow on the way.
@@ -64,6 +66,10 @@ mod sealed {
         #[inline(always)]
         fn complex(self) -> Complex64 {
             self.into()
+        }
+
+        fn of_complex(z: Complex64) -> Self {
+            z.re
         }
 
         fn conjugated(self) -> Self {
@@ -107,6 +113,10 @@ mod sealed {
             self
         }
 
+        fn of_complex(z: Complex64) -> Self {
+            z
+        }
+
         fn conjugated(self) -> Self {
             Self::new(self.re, -self.im)
         }
@@ -129,6 +139,9 @@ mod sealed {
 }
 
 /// The real or the complex floats as a field, which they are up to rounding.
+///
+/// A call that names no algorithm, such as [`pfaffian::adjugate`](crate::pfaffian::adjugate), gives 6 right digits or
+/// more in them. One that does, such as [`pfaffian::faddeev`](crate::pfaffian::faddeev), runs just that in doubles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Floats<T>(PhantomData<T>);
 
@@ -164,6 +177,10 @@ impl<T: Float> Ring for Floats<T> {
 
     fn is_zero(&self, a: &T) -> bool {
         *a == T::ZERO
+    }
+
+    fn is_floats(&self) -> bool {
+        true
     }
 }
 

@@ -3,6 +3,7 @@
 //! A ring is a value that owns its context, and its elements are plain data. Implement [`Ring`] for a type of your
 //! own, add the capabilities that it has, and run [`laws`] on it: `examples/own_ring.rs` does all three.
 
+pub(crate) mod decimal;
 mod exact;
 mod float;
 pub(crate) mod int;
@@ -138,6 +139,12 @@ pub trait Ring: Sync {
 
     /// Returns whether one [`dot`](Ring::dot) is costly enough to be worth handing to another thread.
     fn is_costly(&self) -> bool {
+        false
+    }
+
+    /// Returns whether this is [`Floats`], for which the calls that name no algorithm take a stable one.
+    #[doc(hidden)]
+    fn is_floats(&self) -> bool {
         false
     }
 

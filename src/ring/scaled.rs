@@ -119,6 +119,11 @@ impl Scaled<Complex64> {
         let along = |part: Scaled<f64>, unit: Complex64| Self::new(unit * part.mantissa, part.exponent);
         ScaledFloats::new().add(&along(re, 1.0.into()), &along(im, Complex64::I))
     }
+
+    /// Returns it, or for real floats its real part.
+    pub(crate) fn narrowed<T: Float>(self) -> Scaled<T> {
+        Scaled::new(T::of_complex(self.mantissa), self.exponent)
+    }
 }
 
 impl<T: Float> From<T> for Scaled<T> {

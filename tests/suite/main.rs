@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod command;
 mod defects;
+mod conditions;
 mod error_bars;
 mod estimates;
 mod expressions;

@@ -1,7 +1,9 @@
 //! What the elimination asks of its numbers.
 
+use crate::matrix::condition::PROBES;
+
 /// The most rows in a panel.
-pub(super) const WIDEST: usize = 64;
+pub(crate) const WIDEST: usize = 64;
 
 /// The methods are inlined into the vectorised loops. Zero has all its bits clear.
 pub(crate) trait Arithmetic: Sync {
@@ -38,6 +40,17 @@ pub(crate) trait Arithmetic: Sync {
 
     /// Returns -1, 0 or 1.
     fn integer(&self, k: i64) -> Self::Product;
+
+    /// Returns the entries of a row in the random border, if the arithmetic estimates its error by one.
+    #[inline(always)]
+    fn probes(&self, _row: usize) -> Option<[Self::Entry; PROBES]> {
+        None
+    }
+
+    /// Eliminates the pairs of rows in `panel`, which begins at row `start`, from the border. Returns 1, with its corners.
+    fn carry(&self, _panel: &[Self::Entry], _start: usize, _border: &mut [[Self::Entry; PROBES]]) -> Self::Product {
+        self.integer(1)
+    }
 }
 
 /// Returns the weights by which pairs of rows τ and c, of length n, change row i.

@@ -4,6 +4,7 @@ use bytemuck::Zeroable;
 
 use super::arithmetic::{Arithmetic, WIDEST, pair_weights};
 use crate::budget;
+use crate::matrix::condition::PROBES;
 use crate::memory::prefetch;
 use crate::ring::vectorized;
 
@@ -36,6 +37,10 @@ pub(crate) struct Elimination<'a, A: Arithmetic> {
     pub(crate) swaps: Vec<(usize, usize)>,
     /// The entries that the next run needs. They are fetched meanwhile, so that it does not wait for the memory.
     pub(crate) upcoming: &'a [A::Entry],
+    /// The entries of each row in the random border, or nothing if there is none.
+    pub(super) border: Vec<[A::Entry; PROBES]>,
+    /// What the last run has left in the corners of that border.
+    corners: A::Product,
     /// The current row as it was, in case it finds no partner.
     remembered: Vec<A::Entry>,
     scratch: Vec<f64>,
@@ -49,6 +54,8 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
             keeps_factors: false,
             swaps: Vec::new(),
             upcoming: &[],
+            border: Vec::new(),
+            corners: arithmetic.integer(1),
             remembered: Vec::new(),
             scratch: Vec::new(),
         }
@@ -61,6 +68,8 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
     /// Returns the Pfaffian of the row-major matrix `a` of size `n`, which is destroyed.
     pub(crate) fn pfaffian(&mut self, a: &mut [A::Entry], n: usize) -> A::Product {
         let arithmetic = self.arithmetic;
+        self.border.clear();
+        self.border.extend((0..n).map_while(|row| arithmetic.probes(row)));
         match self.run(a, n, n) {
             Some(done) if done == n => {
                 arithmetic.times(self.pivots(a, n, n), arithmetic.integer(1 - 2 * (self.swaps.len() as i64 % 2)))
@@ -71,7 +80,8 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
 
     /// Returns the product of the pivots of the first `done` rows.
     pub(crate) fn pivots(&self, a: &[A::Entry], n: usize, done: usize) -> A::Product {
-        self.arithmetic.product((0..done).step_by(2).map(|k| a[k * n + k + 1]))
+        let product = self.arithmetic.product((0..done).step_by(2).map(|k| a[k * n + k + 1]));
+        self.arithmetic.times(product, self.corners)
     }
 
     /// Eliminates among the first `eligible` rows those that find a partner, and returns how many they are.
@@ -79,6 +89,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
     /// Each pair leaves its pivot and τ in its first row and c in its second. `None` means that a row became zero.
     pub(crate) fn run(&mut self, a: &mut [A::Entry], n: usize, mut eligible: usize) -> Option<usize> {
         self.swaps.clear();
+        self.corners = self.arithmetic.integer(1);
         let mut start = 0;
         while start + 1 < eligible {
             let (known, (above, a)) = (self.swaps.len(), a.split_at_mut(start * n));
@@ -88,6 +99,11 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
             )?;
             for row in above.chunks_exact_mut(n).filter(|_| self.keeps_factors) {
                 self.swaps[known..].iter().for_each(|&(p, q)| row.swap(p, q));
+            }
+            if !self.border.is_empty() {
+                self.swaps[known..].iter().for_each(|&(p, q)| self.border.swap(p, q));
+                let corners = self.arithmetic.carry(&a[..(end - start) * n], start, &mut self.border);
+                self.corners = self.arithmetic.times(self.corners, corners);
             }
             if start < end && end < n {
                 if n - end > 100 {

@@ -9,6 +9,7 @@ use super::Arithmetic;
 use super::dense::Elimination;
 use super::tree::{Front, Tree, too_wide};
 use crate::budget;
+use crate::matrix::condition::PROBES;
 use crate::matrix::zeros;
 use crate::ring::Sign;
 
@@ -19,6 +20,8 @@ struct Remainder<E> {
     waiting: usize,
     /// The entries above the diagonal, by rows.
     upper: Vec<E>,
+    /// The entries of its rows in the random border, if there is one.
+    border: Vec<[E; PROBES]>,
 }
 
 /// What a run of fronts has done.
@@ -115,6 +118,13 @@ impl<A: Arithmetic> Worker<'_, A> {
                 self.a[i * n + slot(other)] = if *is_transposed { arithmetic.neg(value) } else { value };
             }
         }
+        let border = &mut self.elimination.border;
+        border.clear();
+        for (i, place) in (waiting..).zip(front.own.clone()) {
+            let Some(probes) = arithmetic.probes(self.tree.order[place]) else { break };
+            border.resize(n, Zeroable::zeroed());
+            border[i] = probes;
+        }
         let mut first = 0;
         for child in children {
             let slots =
@@ -124,6 +134,9 @@ impl<A: Arithmetic> Worker<'_, A> {
                 let (row, (values, rest)) = (&mut self.a[i * n..][..n], upper.split_at(slots.len() - k - 1));
                 slots[k + 1..].iter().zip(values).for_each(|(&j, &x)| row[j] = arithmetic.add(row[j], x));
                 upper = rest;
+            }
+            for (&i, row) in slots.iter().zip(&child.border) {
+                border[i] = std::array::from_fn(|k| arithmetic.add(border[i][k], row[k]));
             }
             first += child.waiting;
         }
@@ -149,7 +162,8 @@ impl<A: Arithmetic> Worker<'_, A> {
         if 2 * (complete - count) > places.len() && (count..complete).all(is_alone) {
             return None;
         }
-        self.done.remainders.push(Remainder { places, waiting: complete - count, upper });
+        let border = self.elimination.border.get(count..).unwrap_or_default().to_vec();
+        self.done.remainders.push(Remainder { places, waiting: complete - count, upper, border });
         Some(())
     }
 }

@@ -1,62 +1,63 @@
-//! Gauss-Jordan inversion modulo a small prime, in place and in blocks of rows.
+//! Gauss-Jordan inversion, in place and in blocks of rows.
 
-use super::{Arithmetic, Residues};
+use bytemuck::Zeroable;
+
+use super::Arithmetic;
 use crate::budget;
 use crate::ring::vectorized;
 
 /// The rows that are made pivot rows among themselves, before all others are updated by them together.
 const BLOCK: usize = 24;
 
-impl Residues {
-    /// Replaces a row-major matrix of n rows by its inverse, and returns the determinant, or `None` if that is 0.
-    pub(crate) fn invert(&self, a: &mut [f64], n: usize) -> Option<f64> {
-        let (mut determinant, mut swaps, mut block) = (1.0, Vec::new(), Vec::new());
-        for start in (0..n).step_by(BLOCK) {
-            budget::checkpoint();
-            let end = n.min(start + BLOCK);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for k in start..end {
-                        let j = k + self.pivot(&a[k * n + k..(k + 1) * n])?.0;
-                        if j != k {
-                            a.chunks_exact_mut(n).for_each(|row| row.swap(j, k));
-                            determinant = -determinant;
-                            swaps.push((j, k));
-                        }
-                        // Column k of A is no longer needed, so column k of the inverse takes its place.
-                        let pivot = std::mem::replace(&mut a[k * n + k], 1.0);
-                        determinant = self.residue(determinant * pivot);
-                        self.divide(&mut a[k * n..][..n], pivot);
-                        a[k * n..][..n].clone_into(&mut block);
-                        for i in (start..end).filter(|&i| i != k) {
-                            self.eliminate(&mut a[i * n..][..n], k, &block);
-                        }
+/// Replaces a row-major matrix of n rows by its inverse, and returns the determinant, or `None` if that is 0.
+pub(crate) fn invert<A: Arithmetic>(arithmetic: &A, a: &mut [A::Entry], n: usize, one: A::Entry) -> Option<A::Product> {
+    let (mut pivots, mut swaps, mut block) = (Vec::with_capacity(n), Vec::new(), Vec::new());
+    for start in (0..n).step_by(BLOCK) {
+        budget::checkpoint();
+        let end = n.min(start + BLOCK);
+        vectorized(
+            #[inline(always)]
+            || {
+                for k in start..end {
+                    let j = k + arithmetic.pivot(&a[k * n + k..(k + 1) * n])?.0;
+                    if j != k {
+                        a.chunks_exact_mut(n).for_each(|row| row.swap(j, k));
+                        swaps.push((j, k));
                     }
-                    a[start * n..end * n].clone_into(&mut block);
-                    for i in (0..start).chain(end..n) {
-                        self.eliminate(&mut a[i * n..][..n], start, &block);
+                    // Column k of A is no longer needed, so column k of the inverse takes its place.
+                    let pivot = std::mem::replace(&mut a[k * n + k], one);
+                    pivots.push(pivot);
+                    arithmetic.divide(&mut a[k * n..][..n], pivot);
+                    a[k * n..][..n].clone_into(&mut block);
+                    for i in (start..end).filter(|&i| i != k) {
+                        eliminate(arithmetic, &mut a[i * n..][..n], k, &block);
                     }
-                    Some(())
-                },
-            )?;
-        }
-        for (j, k) in swaps.into_iter().rev() {
-            let (above, below) = a.split_at_mut(j * n);
-            above[k * n..][..n].swap_with_slice(&mut below[..n]);
-        }
-        Some(determinant)
+                }
+                a[start * n..end * n].clone_into(&mut block);
+                for i in (0..start).chain(end..n) {
+                    eliminate(arithmetic, &mut a[i * n..][..n], start, &block);
+                }
+                Some(())
+            },
+        )?;
     }
+    for &(j, k) in swaps.iter().rev() {
+        let (above, below) = a.split_at_mut(j * n);
+        above[k * n..][..n].swap_with_slice(&mut below[..n]);
+    }
+    let sign = arithmetic.integer(1 - 2 * (swaps.len() as i64 % 2));
+    Some(arithmetic.times(arithmetic.product(pivots.into_iter()), sign))
+}
 
-    /// Clears the columns of a row from `start` on, one for each pivot row.
-    #[inline(always)]
-    fn eliminate(&self, row: &mut [f64], start: usize, pivot_rows: &[f64]) {
-        let (n, count, mut weights) = (row.len(), pivot_rows.len() / row.len(), [0.0; BLOCK]);
-        if row[start..start + count].iter().any(|&x| x != 0.0) {
-            for k in 0..count {
-                weights[k] = -std::mem::take(&mut row[start + k]);
-            }
-            self.combine([row], [&weights[..count]], pivot_rows, n);
+/// Clears the columns of a row from `start` on, one for each pivot row.
+#[inline(always)]
+fn eliminate<A: Arithmetic>(arithmetic: &A, row: &mut [A::Entry], start: usize, pivot_rows: &[A::Entry]) {
+    let (n, count, zero) = (row.len(), pivot_rows.len() / row.len(), A::Entry::zeroed());
+    if row[start..start + count].iter().any(|&x| x != zero) {
+        let mut weights = [zero; BLOCK];
+        for k in 0..count {
+            weights[k] = arithmetic.neg(std::mem::replace(&mut row[start + k], zero));
         }
+        arithmetic.combine([row], [&weights[..count]], pivot_rows, n);
     }
 }

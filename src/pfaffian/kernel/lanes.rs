@@ -1,7 +1,6 @@
 //! Elimination of several tiny matrices at once, one in each vector lane. Exchanges are selections, without branches.
 
-use crate::matrix::balance::is_balanced;
-use crate::matrix::condition::are_even;
+use crate::matrix::condition::is_right;
 use crate::ring::Float;
 
 pub(crate) const LANES: usize = 8;
@@ -26,7 +25,7 @@ fn exchanged<T: Float>(mask: &[bool; LANES], x: [T; LANES], y: [T; LANES], sign:
 /// `None` stands for one that needs more care: it is not exactly skew, badly scaled, or nearly singular.
 #[inline(always)]
 pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) -> [Option<T>; LANES] {
-    let (mut excess, mut tops) = ([0.0; LANES], [[0.0_f64; LANES]; MAX_ROWS]);
+    let (mut excess, mut squares) = ([0.0; LANES], [[0.0_f64; LANES]; MAX_ROWS]);
     for (l, matrix) in entries.chunks_exact(n * n).enumerate().take(LANES) {
         for i in 0..n {
             a[i].iter_mut().zip(&matrix[i * n..][..n]).for_each(|(lanes, &x)| lanes[l] = x);
@@ -36,11 +35,11 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
         for j in 0..n {
             for l in 0..LANES {
                 excess[l] += (a[i][j][l] + a[j][i][l]).complex().l1_norm();
-                tops[i][l] = if a[i][j][l].size() > tops[i][l] { a[i][j][l].size() } else { tops[i][l] };
+                squares[i][l] += a[i][j][l].complex().norm_sqr();
             }
         }
     }
-    let (mut product, mut least) = ([T::from(1.0); LANES], [f64::MAX; LANES]);
+    let mut product = [T::from(1.0); LANES];
     for (k, p) in (0..n / 2).map(|pair| (2 * pair, 2 * pair + 1)) {
         for q in p + 1..n {
             let mut mask = [false; LANES];
@@ -60,7 +59,6 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
         let pivot = a[k][p];
         for l in 0..LANES {
             product[l] *= pivot[l];
-            least[l] = if pivot[l].size() < least[l] { pivot[l].size() } else { least[l] };
         }
         for tau in &mut a[k][p + 1..n] {
             for l in 0..LANES {
@@ -77,13 +75,22 @@ pub(crate) fn pfaffians<T: Float>(entries: &[T], n: usize, a: &mut Square<T>) ->
             }
         }
     }
-    // Beside a result of this size, whatever underflowed on the way does not count.
-    let is_sound = |l: usize| {
-        excess[l] == 0.0
-            && (1e-100..1e300).contains(&product[l].size())
-            && product[l].finite()
-            && are_even(least[l], tops[0][l])
-            && is_balanced(tops[..n].iter().map(|top| top[l]))
-    };
+    // With r the length of the longest row, Hadamard bounds each cofactor by r^(n/2 - 1). A step at most triples the
+    // entries, so their rounding errors stay below about ε 3^(n/2 - 1) r.
+    let mut longest = [0.0_f64; LANES];
+    for row in &squares[..n] {
+        for l in 0..LANES {
+            longest[l] = if row[l] > longest[l] { row[l] } else { longest[l] };
+        }
+    }
+    let (mut errors, lengths) = ([f64::EPSILON * (n * n) as f64 / 3.0; LANES], longest.map(f64::sqrt));
+    for _ in 0..n / 2 {
+        for l in 0..LANES {
+            errors[l] *= 3.0 * lengths[l];
+        }
+    }
+    // Within this range nothing overflows, and whatever underflows does not count.
+    let is_sound =
+        |l: usize| excess[l] == 0.0 && (1e-30..1e30).contains(&lengths[l]) && is_right(errors[l] / product[l].size());
     std::array::from_fn(|l| is_sound(l).then_some(product[l]))
 }

@@ -20,6 +20,7 @@ mod tiles;
 pub(crate) mod tree;
 mod vectors;
 
-pub(crate) use arithmetic::{Arithmetic, pair_weights};
+pub(crate) use arithmetic::{Arithmetic, WIDEST, pair_weights};
+pub(crate) use inverse::invert;
 pub(crate) use residues::{Residues, Words};
 pub(crate) use rounded::Rounded;

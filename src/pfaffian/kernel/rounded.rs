@@ -7,9 +7,10 @@ use faer::{Accum, MatMut, MatRef, Par};
 
 use super::arithmetic::Arithmetic;
 use super::tiles;
-use super::vectors::{Combination, Search};
-use crate::matrix::condition::Pivots;
-use crate::ring::{Float, Scaled};
+use super::vectors::{Border, Combination, Search};
+use crate::matrix::balance::largest;
+use crate::matrix::condition::{CORNERS, PROBES, Pivots, probes};
+use crate::ring::{Float, Scaled, vectorized};
 
 pub(crate) struct Rounded<T>(PhantomData<T>);
 
@@ -90,5 +91,30 @@ impl<T: Float> Arithmetic for Rounded<T> {
 
     fn integer(&self, k: i64) -> Pivots<T> {
         Scaled::from(T::from(k as f64)).into()
+    }
+
+    #[inline(always)]
+    fn probes(&self, row: usize) -> Option<[T; PROBES]> {
+        Some(probes(row))
+    }
+
+    fn carry(&self, panel: &[T], start: usize, border: &mut [[T; PROBES]]) -> Pivots<T> {
+        let (n, mut found) = (border.len(), self.integer(1));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (pair, k) in panel.chunks_exact(2 * n).zip((start..).step_by(2)) {
+                    let (pivot, tau, c) = (pair[k + 1], &pair[k + 2..n], &pair[n + k + 2..]);
+                    let (mut of_tau, of_c) = (border[k], border[k + 1]);
+                    self.divide(&mut of_tau, pivot);
+                    for (corner, (x, y)) in found.corners.iter_mut().zip(CORNERS) {
+                        *corner += of_c[x] * of_tau[y] - of_tau[x] * of_c[y];
+                    }
+                    found.largest = found.largest.max(pivot.size()).max(largest(c));
+                    Border { rows: &mut border[k + 2..], tau, c, of_tau, of_c }.run();
+                }
+            },
+        );
+        found
     }
 }

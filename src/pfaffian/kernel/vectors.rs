@@ -1,6 +1,9 @@
-//! The two innermost loops, in explicit vector instructions. The compiler's own choices cost up to a factor of three.
+//! The innermost loops, in explicit vector instructions. The compiler's own choices cost up to a factor of three.
 
 use pulp::{Arch, Simd, WithSimd};
+
+use crate::matrix::condition::PROBES;
+use crate::ring::Float;
 
 /// Rows beyond this length come from outside the first cache.
 const LONG: usize = 128;
@@ -82,6 +85,49 @@ impl<const N: usize> WithSimd for Combination<'_, N> {
                 left = self.block::<_, 1>(pulp::Scalar::new(), left, rows);
             }
             first = rows.1;
+        }
+    }
+}
+
+/// The step of one pair of rows on the border, whose own entries in it are `of_tau` and `of_c`.
+pub(super) struct Border<'a, T> {
+    pub(super) rows: &'a mut [[T; PROBES]],
+    pub(super) tau: &'a [T],
+    pub(super) c: &'a [T],
+    pub(super) of_tau: [T; PROBES],
+    pub(super) of_c: [T; PROBES],
+}
+
+impl<T: Float> Border<'_, T> {
+    #[inline(always)]
+    pub(super) fn run(self) {
+        #[cfg(target_arch = "x86_64")]
+        if !T::COMPLEX
+            && let Some(simd) = pulp::x86::V3::try_new()
+        {
+            return simd.vectorize(
+                #[inline(always)]
+                || self.by_rows(simd),
+            );
+        }
+        for ((row, &tau), &c) in self.rows.iter_mut().zip(self.tau).zip(self.c) {
+            for k in 0..PROBES {
+                row[k] += c * self.of_tau[k] - tau * self.of_c[k];
+            }
+        }
+    }
+
+    /// A row of a real border is one vector.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn by_rows(self, simd: pulp::x86::V3) {
+        use bytemuck::{cast, cast_slice, cast_slice_mut};
+        let vector = |x: &[T; PROBES]| bytemuck::pod_read_unaligned(bytemuck::bytes_of(x));
+        let (of_tau, of_c) = (vector(&self.of_tau), simd.neg_f64s(vector(&self.of_c)));
+        let rows: &mut [[f64; PROBES]] = cast_slice_mut(self.rows);
+        for ((row, &tau), &c) in rows.iter_mut().zip(cast_slice(self.tau)).zip(cast_slice(self.c)) {
+            let sum = simd.mul_add_f64s(simd.splat_f64s(c), of_tau, cast(*row));
+            *row = cast(simd.mul_add_f64s(simd.splat_f64s(tau), of_c, sum));
         }
     }
 }
