@@ -1,29 +1,29 @@
-//! Matrices of real and complex floats. `auto` never runs Faddeev-LeVerrier on them, since it is unstable there.
+//! Matrices of real and complex floats: in doubles, else in longer floats, and at last exactly.
 
-use super::generic::{self, Job, PFAFFIAN, SkewJob};
-use super::{AnyMatrix, Options, Storage, Value};
-use crate::matrix::balance;
-use crate::matrix::condition::{distance, warn_if_lost};
-use crate::matrix::decompositions::Lu;
+use super::generic::{self, Job, PFAFFIAN};
+use super::written::Written;
+use super::{AnyMatrix, Options, Storage, Value, digits};
+use crate::matrix::condition::{Estimated, distance, is_right};
 use crate::matrix::sparse::Sparse;
-use crate::matrix::tolerance::{check_finite, not_finite};
-use crate::pfaffian::{self, Algorithm, inversion, parlett_reid};
-use crate::ring::{Float, Floats, Scaled, ScaledFloats};
-use crate::{Expr, Matrix, Result, SkewMatrix, charpoly};
+use crate::matrix::tolerance::{check_finite, is_exactly_skew, make_skew, not_finite};
+use crate::matrix::{balance, copy};
+use crate::pfaffian::{Algorithm, householder, parlett_reid};
+use crate::precise::{self, Entry, Problem, doubles};
+use crate::ring::{Float, Ring, Scaled, ScaledFloats};
+use crate::{Error, ErrorKind, Matrix, Result, Setting, budget, memory};
 
-/// Up to this sensitivity of the inverse, an adjugate is a multiple of it.
-const WELL_CONDITIONED: f64 = 1e6;
-/// Up to this size, the adjugate of any other matrix is the exact one, rounded.
-const TINY: usize = 16;
 /// Up to this size, floats that are all whole numbers get the exact result, rounded. That takes milliseconds.
 const WHOLE: usize = 40;
+/// The bytes that an entry of a result takes on its way out: as a float, a value, an expression and a text.
+const BYTES_OF_A_RESULT: usize = 240;
 
 impl<T: Float> Storage<T> {
     /// Returns the sparse matrix of the entries, of which those at one position are added.
     pub(crate) fn sparse(size: usize, entries: Vec<(usize, usize, T)>) -> Result<Self> {
-        match entries.iter().find(|entry| !entry.2.finite()) {
+        let a = Sparse::summed(size, entries, |&a, &b| a + b)?;
+        match a.entries.iter().find(|entry| !entry.2.finite()) {
             Some(&(i, j, x)) => Err(not_finite(i, j, x)),
-            None => Sparse::summed(size, entries, |&a, &b| a + b).map(Self::Sparse),
+            None => Ok(Self::Sparse(a)),
         }
     }
 
@@ -40,111 +40,180 @@ impl<T: Float> Storage<T> {
             Self::Sparse(a) => a.to_dense(T::ZERO),
         }
     }
-}
 
-/// Returns the fractions that the floats are.
-pub(super) fn exactly<T: Float>(a: Matrix<T>) -> Result<AnyMatrix> {
-    check_finite(&a)?;
-    a.map(|x| Expr::of_float(x.complex().re) + Expr::of_float(x.complex().im) * Expr::i()).try_into()
-}
-
-pub(super) fn run<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {
-    if !matches!(job, PFAFFIAN | Job::Determinant)
-        || matches!(options.algorithm, Algorithm::Auto | Algorithm::ParlettReid)
-    {
-        return by_algorithm(a, job, options, tolerance);
-    }
-    // The elimination is the cheapest of all, and knows when it has lost its digits.
-    let values = by_algorithm(a.clone(), job, options, tolerance)?;
-    let reference = by_algorithm(a, job, &options.clone().algorithm(Algorithm::Auto), tolerance)?[0].to_complex()?;
-    if values[0].to_complex()?.mantissa() != crate::Complex64::ZERO {
-        let reason = format!("the matrix is too ill-conditioned for the algorithm {}", options.algorithm);
-        warn_if_lost(distance(values[0].to_complex()?, reference), &reason);
-    }
-    Ok(values)
-}
-
-fn by_algorithm<T: Float>(a: Storage<T>, job: Job, options: &Options, tolerance: f64) -> Result<Vec<Value>> {
-    use Algorithm::*;
-    let skew = |a| SkewMatrix::from_floats_within(a, tolerance);
-    let one = |x: Scaled<T>| Ok(vec![Value::of_float(x)]);
-    let a = match (a, job, options.algorithm) {
-        (Storage::Sparse(a), PFAFFIAN, Auto | ParlettReid) => {
-            return one(parlett_reid::sparse(a.to_float_skew(tolerance)?)?);
+    /// Returns the values that its floats store.
+    pub(super) fn stored(&self) -> Result<Sparse<Entry>> {
+        match self {
+            Self::Dense(a) => check_finite(a).and_then(|()| precise::stored(a)),
+            Self::Sparse(a) => Ok(a.stored()),
         }
-        (Storage::Sparse(a), Job::Determinant, Auto) if a.size > WHOLE => return one(sparse_determinant(&a)?),
-        (a, ..) => a.into_dense()?,
+    }
+
+    fn any(&self, test: impl Fn(T) -> bool) -> bool {
+        match self {
+            Self::Dense(a) => a.entries().iter().any(|&x| test(x)),
+            Self::Sparse(a) => a.entries.iter().any(|entry| test(entry.2)),
+        }
+    }
+}
+
+/// Returns whether the algorithm is one of those that run in floats of any length.
+pub(super) fn has_any_precision(job: Job, algorithm: Algorithm) -> bool {
+    matches!((job, algorithm), (_, Algorithm::Auto) | (PFAFFIAN, Algorithm::ParlettReid))
+}
+
+/// A job on floats.
+pub(super) struct Task<'a, T> {
+    job: Job,
+    options: &'a Options,
+    tolerance: f64,
+    /// The doubles. They are finite, and if they are dense also skew where the job needs that.
+    a: Storage<T>,
+    /// The entries, if the doubles are only their roundings.
+    written: Option<Written>,
+    /// Whether the doubles may be further from the entries than their last place.
+    is_rough: bool,
+}
+
+impl<'a, T: Float> Task<'a, T> {
+    pub(super) fn new(
+        a: Storage<T>,
+        written: Option<Written>,
+        job: Job,
+        options: &'a Options,
+        tolerance: f64,
+    ) -> Result<Self> {
+        let is_subnormal = |x: T| x.complex().re.is_subnormal() || x.complex().im.is_subnormal();
+        // Under a wide tolerance, the skew part may be what is left of a cancellation.
+        let is_rough = written.is_some() && (job.is_skew() && tolerance > 0.5 || a.any(is_subnormal));
+        let mut task = Self { job, options, tolerance, a, written, is_rough };
+        let (n, is_number) = (task.a.size(), matches!(job, PFAFFIAN | Job::Determinant));
+        if !(is_number && n > WHOLE && has_any_precision(job, options.algorithm)) {
+            task.a = Storage::Dense(task.a.into_dense()?);
+        }
+        if !is_number {
+            memory::check_room(n * n * if job.is_square() { BYTES_OF_A_RESULT } else { 3 * size_of::<T>() })?;
+        }
+        match &mut task.a {
+            Storage::Dense(a) if !job.is_skew() => check_finite(a)?,
+            Storage::Dense(a) if !is_exactly_skew(a.entries(), n) => {
+                if task.written.is_none() && !options.unchecked {
+                    let noisy = copy(a);
+                    task.written = Some(Written::new(move || precise::stored(&noisy)));
+                }
+                make_skew(a, tolerance)?;
+            }
+            _ => {}
+        }
+        Ok(task)
+    }
+
+    pub(super) fn run(mut self) -> Result<Vec<Value>> {
+        if let Some(count) = self.options.digits {
+            if let (Storage::Sparse(a), true) = (&self.a, self.job.is_skew()) {
+                a.to_float_skew(self.tolerance)?;
+            }
+            return digits::of_entries(&self.entries()?, self.job, self.options, count);
+        }
+        let values = if has_any_precision(self.job, self.options.algorithm) { self.stable()? } else { self.by_name()? };
+        Ok(values.into_iter().map(Value::of_float).collect())
+    }
+
+    fn entries(&self) -> Result<Sparse<Entry>> {
+        self.written.as_ref().map_or_else(|| self.a.stored(), Written::entries)
+    }
+
+    fn stable(&mut self) -> Result<Vec<Scaled<T>>> {
+        let is_whole = |x: T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
+        let is_checked = !self.options.unchecked;
+        if is_checked && self.options.algorithm == Algorithm::Auto && self.a.size() <= WHOLE && !self.a.any(|x| !is_whole(x))
+        {
+            return self.exactly(Algorithm::Auto);
+        }
+        let first = match &mut self.a {
+            Storage::Sparse(a) if self.job.is_skew() => {
+                Some(parlett_reid::sparse(a.to_float_skew(self.tolerance)?).estimated(a.size))
+            }
+            Storage::Sparse(a) => Some(doubles::sparse_determinant(a)),
+            Storage::Dense(a) if is_checked => doubles::first(self.job, a)?,
+            Storage::Dense(a) => match doubles::unchecked(self.job, a)? {
+                Some(values) => return Ok(values),
+                None => None,
+            },
+        };
+        match first {
+            Some(first) if !is_checked || first.is_right() && !self.is_rough => Ok(first.values),
+            _ if self.is_rough => self.precisely(None),
+            first => self.precisely(first),
+        }
+    }
+
+    fn precisely(&self, first: Option<Estimated<T>>) -> Result<Vec<Scaled<T>>> {
+        within_budget(|| match Problem::new(self.job, self.options.symplectic, &self.entries()?)?.in_doubles(first)? {
+            Some(values) => Ok(values),
+            None => self.exactly(Algorithm::Auto),
+        })
+    }
+
+    /// Returns the exact result, rounded.
+    fn exactly(&self, algorithm: Algorithm) -> Result<Vec<Scaled<T>>> {
+        let options = self.options.clone().algorithm(algorithm);
+        let values = AnyMatrix::of_entries(self.entries()?, self.job)?.run_exactly(self.job, &options)?;
+        values.iter().map(|value| Ok(value.to_complex()?.narrowed())).collect()
+    }
+
+    /// Runs an algorithm that has no estimate of its own. If it has lost its digits in doubles, it runs exactly.
+    fn by_name(&mut self) -> Result<Vec<Scaled<T>>> {
+        let algorithm = self.options.algorithm;
+        let found = match self.in_doubles(algorithm) {
+            Err(error) if error.kind() == ErrorKind::Singular && !self.options.unchecked => None,
+            values if self.options.unchecked => return values,
+            values => Some(values?),
+        };
+        // The elimination uses the doubles up.
+        let kept = self.a.clone();
+        let right = self.stable()?;
+        self.a = kept;
+        match found.and_then(|found| agreeing(self.job, found, &right)) {
+            Some(values) => Ok(values),
+            None if algorithm == Algorithm::Householder => Err(householder::too_few_digits()),
+            None => within_budget(|| self.exactly(algorithm)),
+        }
+    }
+
+    fn in_doubles(&self, algorithm: Algorithm) -> Result<Vec<Scaled<T>>> {
+        let (job, ring) = (self.job, ScaledFloats::<T>::new());
+        let a = self.a.clone().into_dense()?;
+        let wide = || a.map(|&x| Scaled::from(x));
+        match (job, algorithm) {
+            (PFAFFIAN, Algorithm::Householder) => Ok(vec![householder::unchecked(a)]),
+            (PFAFFIAN, Algorithm::Aitken) => Ok(vec![parlett_reid::fully_pivoted(a)]),
+            _ if generic::needs_field(job, algorithm) => generic::in_field(&ring, wide(), job, ToString::to_string),
+            _ => generic::run(&ring, wide(), job, self.options, "floats", ToString::to_string)?.divided(&ring),
+        }
+    }
+}
+
+/// Returns the values if they agree with the right ones. Where those are zero, the noise is cleared.
+fn agreeing<T: Float>(job: Job, values: Vec<Scaled<T>>, right: &[Scaled<T>]) -> Option<Vec<Scaled<T>>> {
+    let ring = ScaledFloats::new();
+    let largest = right.iter().filter(|x| !ring.is_zero(x)).map(Scaled::exponent).max().unwrap_or(0);
+    let checked = |(x, right): (Scaled<T>, &Scaled<T>)| {
+        let error = match job.is_square() {
+            _ if ring.is_zero(right) => return Some(*right),
+            true => balance::top(&[ring.sub(&x, right).shifted(-largest).value()]),
+            false => distance(*right, x),
+        };
+        is_right(error).then_some(x)
     };
-    let is_whole = |x: &T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
-    let a = match (job, options.algorithm) {
-        (_, Auto) if a.rows() <= WHOLE && a.entries().iter().all(is_whole) => {
-            return rounded(if let Job::Skew(_) = job { skew(a)?.into_matrix() } else { a }, job, options);
-        }
-        (PFAFFIAN, Auto | ParlettReid) => return one(pfaffian::parlett_reid(skew(a)?)?),
-        (PFAFFIAN, Householder) => return one(pfaffian::householder(&skew(a)?)?),
-        (PFAFFIAN, Aitken) => return one(parlett_reid::fully_pivoted(skew(a)?)?),
-        (Job::Skew(_), _) => skew(a)?.into_matrix(),
-        _ => check_finite(&a).map(|()| a)?,
-    };
-    if matches!(job, Job::Inverse | Job::TraceOfInverse) && options.algorithm != Auto {
-        // Rounding leaves a singular matrix a tiny determinant, which the other algorithms would divide by.
-        a.inverse()?;
-    }
-    let (ring, wide) = (ScaledFloats::<T>::new(), || a.map(|&x| Scaled::from(x)));
-    let values = match (job, options.algorithm) {
-        (Job::Determinant, Auto) => vec![determinant(a)?],
-        (Job::Polynomial, Auto) if a.rows() > WHOLE && balance::is_even(&a) => charpoly::hessenberg::of_floats(a),
-        (Job::Polynomial, Auto) | (_, Hessenberg) if !matches!(job, Job::Skew(_)) => {
-            generic::in_field(&ring, wide(), job, ToString::to_string)?
-        }
-        (Job::Inverse, Auto) => a.inverse()?.entries().iter().map(|&x| x.into()).collect(),
-        (Job::TraceOfInverse, Auto) => vec![a.inverse()?.trace(&Floats::new()).into()],
-        (Job::Adjugate | Job::Skew(SkewJob::Adjugate), Auto) => match inversion::within(&a, WELL_CONDITIONED)? {
-            None if a.rows() <= TINY => return rounded(a, job, options),
-            inverse => adjugate(a, inverse.map(|pair| pair.0), job == Job::Adjugate)?.into_row_major(),
-        },
-        (_, Auto) => return rounded(a, job, options),
-        _ => generic::run(&ring, wide(), job, options, "floats", ToString::to_string)?.divided(&ring)?,
-    };
-    Ok(values.into_iter().map(Value::of_float).collect())
+    values.into_iter().zip(right).map(checked).collect()
 }
 
-fn sparse_determinant<T: Float>(a: &Sparse<T>) -> Result<Scaled<T>> {
-    parlett_reid::sparse(a.doubled(|x| *x == T::ZERO, |&x| -x))
-}
-
-/// A small matrix goes the way of the Pfaffian, which is safe at any magnitude.
-fn determinant<T: Float>(a: Matrix<T>) -> Result<Scaled<T>> {
-    let n = a.rows();
-    if n <= WHOLE
-        || 2 * n <= parlett_reid::SMALL && balance::has_extreme(a.entries())
-        || parlett_reid::is_sparse(a.entries(), n)
-    {
-        return sparse_determinant(&Sparse::of_dense(&a, |x| *x == T::ZERO));
-    }
-    Lu::new(a).map_or(Ok(T::ZERO.into()), |lu| Ok(parlett_reid::finite(lu.determinant()?)?.product))
-}
-
-/// Returns the adjugate or the Pfaff-adjugate: from the inverse if there is a good one, and else by complete pivoting.
-fn adjugate<T: Float>(a: Matrix<T>, inverse: Option<Matrix<T>>, is_general: bool) -> Result<Matrix<Scaled<T>>> {
-    let n = a.rows();
-    Ok(match inverse {
-        Some(x) => {
-            let factor =
-                if is_general { determinant(a)? } else { pfaffian::parlett_reid(SkewMatrix::from_floats(a)?)? };
-            x.map(|&x| factor * x.into())
-        }
-        None if is_general => {
-            let doubled = Sparse::of_dense(&a, |x| *x == T::ZERO).doubled(|_| false, |&x| -x).to_dense(&Floats::new());
-            let x = inversion::adjugate(doubled);
-            Matrix::from_fn(n, n, |i, j| x[(2 * i + 1, 2 * j)])
-        }
-        None => inversion::adjugate(SkewMatrix::from_floats(a)?),
+/// Runs the work beyond doubles, and names the cures that serve if it outgrows the budget.
+fn within_budget<V>(job: impl FnOnce() -> Result<V>) -> Result<V> {
+    budget::guard(job).map_err(|error| match error.settings().contains(&Setting::MaxWork) {
+        true => Error::limit(format!("doubles do not settle the digits of this result, and {}", error.message()))
+            .with_cure("raise §; or § takes what doubles give, which may be wrong", &[Setting::MaxWork, Setting::Unchecked]),
+        false => error,
     })
-}
-
-/// Returns the exact result, rounded.
-fn rounded<T: Float>(a: Matrix<T>, job: Job, options: &Options) -> Result<Vec<Value>> {
-    let float = |z: Scaled<_>| if T::COMPLEX { Value::Complex(z) } else { Value::Real(z.parts()[0]) };
-    exactly(a)?.run(job, options)?.iter().map(|value| value.to_complex().map(float)).collect()
 }

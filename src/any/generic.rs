@@ -1,56 +1,13 @@
 //! The algorithms by name, for any ring.
 
 use super::Options;
+pub(super) use crate::matrix::job::{Job, PFAFFIAN, SkewJob};
 use crate::matrix::sparse::Sparse;
 use crate::pfaffian::{self, Algorithm, choice};
 use crate::ring::{DivideByInteger, Field, Ring};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Job {
-    Skew(SkewJob),
-    Determinant,
-    Polynomial,
-    Adjugate,
-    Inverse,
-    TraceOfInverse,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum SkewJob {
-    Pfaffian,
-    Polynomial,
-    Adjugate,
-}
-
-pub(super) const PFAFFIAN: Job = Job::Skew(SkewJob::Pfaffian);
-
 impl Job {
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Skew(SkewJob::Pfaffian) => "Pfaffian",
-            Self::Skew(SkewJob::Polynomial) => "Pfaffian characteristic polynomial",
-            Self::Skew(SkewJob::Adjugate) => "Pfaff-adjugate",
-            Self::Determinant => "determinant",
-            Self::Polynomial => "characteristic polynomial",
-            Self::Adjugate => "adjugate",
-            Self::Inverse => "inverse",
-            Self::TraceOfInverse => "trace of the inverse",
-        }
-    }
-
-    /// Returns the degree of value k in the entries of a matrix of n rows.
-    pub(super) fn degree(self, n: usize, k: usize) -> i32 {
-        match self {
-            Self::Skew(SkewJob::Polynomial) | Self::Polynomial => k as i32,
-            Self::Skew(SkewJob::Pfaffian) => n as i32 / 2,
-            Self::Skew(SkewJob::Adjugate) => n as i32 / 2 - 1,
-            Self::Determinant => n as i32,
-            Self::Adjugate => n as i32 - 1,
-            Self::Inverse | Self::TraceOfInverse => -1,
-        }
-    }
-
     pub(super) fn refusal(self, algorithm: Algorithm, entries: &str) -> Error {
         algorithm.refusal(&format!("the {} of {entries}", self.name()))
     }

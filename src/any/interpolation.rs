@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::generic::{Job, PFAFFIAN, SkewJob};
 use crate::matrix::assignment;
 use crate::matrix::sparse::{Sparse, SparseSkew};
-use crate::pfaffian::kernel::{Arithmetic, Residues};
+use crate::pfaffian::kernel::{Arithmetic, Residues, invert};
 use crate::pfaffian::prime::Layout;
 use crate::pfaffian::remainders::recombine;
 use crate::poly::Poly;
@@ -291,7 +291,7 @@ impl Plan {
             }
             _ => {
                 let mut a = dense();
-                let determinant = field.invert(&mut a, n)?;
+                let determinant = invert(field, &mut a, n, 1.0)? as f64;
                 let scale = if is_skew { pfaffian(values) } else { determinant };
                 let entries =
                     a.chunks_exact(n).enumerate().flat_map(|(i, row)| &row[if is_skew { i + 1 } else { 0 }..]);

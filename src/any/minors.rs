@@ -1,8 +1,12 @@
 //! The principal sub-Pfaffians of one size, which generate a Pfaffian ideal.
 
+use std::sync::{Arc, OnceLock};
+
+use super::written::{Written, expressions};
 use super::{AnyMatrix, Entries, Options, Storage, Value};
 use crate::matrix::sparse::Sparse;
 use crate::matrix::subsets;
+use crate::precise::Entry;
 use crate::ring::Float;
 use crate::ring::rat::Rat;
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, budget};
@@ -42,16 +46,15 @@ impl AnyMatrix {
         fn of<T: Clone + Send + Sync + 'static>(a: Matrix<T>, wrap: fn(Matrix<T>) -> Result<AnyMatrix>) -> Selector {
             Box::new(move |rows| wrap(a.select(rows, rows)))
         }
-        /// The allowance for noise is that of the whole matrix.
-        fn skew<T: Float>(a: Storage<T>, tolerance: Option<f64>) -> Result<Matrix<T>> {
-            let a = a.into_dense()?;
-            let Some(tolerance) = tolerance else { return Ok(a) };
-            Ok(SkewMatrix::from_floats_within(a, tolerance)?.into_matrix())
-        }
-        let tolerance = (!options.is_exact()).then(|| self.tolerance(options));
+        let tolerance = self.tolerance(options);
         Ok(match self.entries {
-            Entries::Real(a) => of(skew(a, tolerance)?, Self::try_from),
-            Entries::Complex(a) => of(skew(a, tolerance)?, Self::try_from),
+            Entries::Real(_) | Entries::Complex(_) if options.is_exact() => {
+                let numbers = self.numbers()?.ok_or_else(|| Error::internal("floats are no numbers"))?;
+                Self::exact(&numbers)?.selector(options)?
+            }
+            Entries::Real(a) => of_floats(a, self.written, tolerance, Self::try_from)?,
+            Entries::Complex(a) => of_floats(a, self.written, tolerance, Self::try_from)?,
+            Entries::Gaussian(a) => of(expressions(&a)?, Self::try_from),
             Entries::Whole(a) => of(a, Self::try_from),
             Entries::Polynomial(ring, a) => of(a.map(|x| ring.to_expr(x)), Self::try_from),
             Entries::Symbolic(a) => of(a, Self::try_from),
@@ -60,4 +63,27 @@ impl AnyMatrix {
             }
         })
     }
+}
+
+/// The allowance for noise is that of the whole matrix. Its exact entries are found once, if any minor needs them.
+fn of_floats<T: Float>(
+    a: Storage<T>,
+    written: Option<Written>,
+    tolerance: f64,
+    wrap: fn(Matrix<T>) -> Result<AnyMatrix>,
+) -> Result<Selector> {
+    let skew = SkewMatrix::from_floats_within(a.clone().into_dense()?, tolerance)?.into_matrix();
+    let whole = written.unwrap_or_else(|| Written::new(move || a.stored()));
+    let known = Arc::new(OnceLock::new());
+    Ok(Box::new(move |rows| {
+        let (whole, known, indices) = (whole.clone(), known.clone(), rows.to_vec());
+        let entries = move || {
+            if known.get().is_none() {
+                // No lock is held meanwhile, since reading may hand this thread another minor.
+                _ = known.set(whole.entries()?.to_dense(Entry::ZERO)?);
+            }
+            Ok(Sparse::of_dense(&known.wait().select(&indices, &indices), Entry::is_zero))
+        };
+        Ok(AnyMatrix { written: Some(Written::new(entries)), ..wrap(skew.select(rows, rows))? })
+    }))
 }

@@ -1,5 +1,6 @@
 //! Matrices whose ring is known only at run time, and the choice of ring and algorithm for them.
 
+mod digits;
 mod exact;
 mod factored;
 mod floats;
@@ -10,16 +11,20 @@ mod polynomial;
 mod quotient;
 mod symbolic;
 mod value;
+mod written;
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
 
+use self::floats::Task;
 use self::generic::{Job, SkewJob};
 pub use self::value::Value;
+use self::written::Written;
 use crate::matrix::sparse::Sparse;
 use crate::matrix::tolerance::{DOUBLE, SINGLE};
 use crate::pfaffian::{Algorithm, Symplectic};
 use crate::poly::{Polynomial, Polynomials};
+use crate::precise::Entry;
 use crate::ring::Float;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
@@ -39,6 +44,8 @@ use crate::{Error, Expr, Matrix, Result, Setting, budget};
 #[derive(Clone, Debug)]
 pub struct AnyMatrix {
     entries: Entries,
+    /// The entries, if its floats are only their roundings.
+    written: Option<Written>,
     /// Whether its floats were rounded to single precision.
     is_single: bool,
     /// Whether a result that is a number is factored too.
@@ -47,7 +54,7 @@ pub struct AnyMatrix {
 
 impl AnyMatrix {
     pub(crate) fn new(entries: Entries) -> Self {
-        Self { entries, is_single: false, shows_primes: false }
+        Self { entries, written: None, is_single: false, shows_primes: false }
     }
 
     pub(crate) fn in_single_precision(self, is_single: bool) -> Self {
@@ -65,6 +72,8 @@ pub(crate) enum Entries {
     Complex(Storage<Complex64>),
     Whole(Matrix<i64>),
     Exact(Sparse<Rat>),
+    /// Fractions with imaginary parts.
+    Gaussian(Sparse<Entry>),
     Polynomial(Polynomials, Matrix<Polynomial>),
     Symbolic(Matrix<Expr>),
 }
@@ -86,6 +95,8 @@ pub struct Options {
     symplectic: Symplectic,
     skew_tolerance: Option<f64>,
     factor: bool,
+    digits: Option<u32>,
+    unchecked: bool,
 }
 
 impl Options {
@@ -120,7 +131,7 @@ impl Options {
         Self { symplectic, ..self }
     }
 
-    /// Sets the asymmetry allowed in floats, relative to the largest entry. It is 10⁻¹², or 10⁻⁵ in single precision.
+    /// Sets the asymmetry allowed in floats, relative to the largest entry of a row. It is 10⁻¹², or 10⁻⁵ in single precision.
     pub fn skew_tolerance(self, tolerance: f64) -> Self {
         Self { skew_tolerance: Some(tolerance), ..self }
     }
@@ -128,6 +139,23 @@ impl Options {
     /// Writes each result with symbols in its irreducible factors. Floats are then refused.
     pub fn factor(self, factor: bool) -> Self {
         Self { factor, ..self }
+    }
+
+    /// Gives each result as a [decimal](Value::Decimal) with so many right digits, also for exact or transcendental entries.
+    ///
+    /// ```
+    /// use pfaff::{AnyMatrix, Options};
+    /// let a = AnyMatrix::from_formula("exp(i*j)", 2)?;
+    /// assert_eq!(a.determinant(&Options::new().digits(20))?.to_string(), "93.815009069432364343");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn digits(self, digits: u32) -> Self {
+        Self { digits: Some(digits), ..self }
+    }
+
+    /// Takes the result of one elimination in doubles, at any accuracy. Else a float result has 6 right digits or more.
+    pub fn unchecked(self, unchecked: bool) -> Self {
+        Self { unchecked, ..self }
     }
 
     pub(crate) fn is_exact(&self) -> bool {
@@ -198,6 +226,7 @@ impl AnyMatrix {
             Entries::Complex(a) => a.size(),
             Entries::Whole(a) => a.rows(),
             Entries::Exact(a) => a.size,
+            Entries::Gaussian(a) => a.size,
             Entries::Polynomial(_, a) => a.rows(),
             Entries::Symbolic(a) => a.rows(),
         }
@@ -255,37 +284,51 @@ impl AnyMatrix {
     fn run(self, job: Job, options: &Options) -> Result<Vec<Value>> {
         budget::guard(|| {
             budget::stage(job.name());
-            let (tolerance, has_relations) =
-                (self.tolerance(options), options.modulus.is_some() || !options.relations.is_empty());
-            let values = match self.entries {
-                Entries::Real(_) | Entries::Complex(_) if options.factor && !options.is_exact() => {
+            if let Some(count) = options.digits {
+                digits::check(options, count)?;
+            }
+            let (tolerance, is_rounded) = (self.tolerance(options), !options.is_exact());
+            match (self.entries, options.digits) {
+                (Entries::Real(_) | Entries::Complex(_), _) if is_rounded && options.factor => {
                     Err(Error::unsupported("a float has no factors")
                         .with_cure("§ takes the entries as fractions", &[Setting::Exact]))
                 }
-                Entries::Polynomial(ring, a) if options.factor || !options.relations.is_empty() => {
-                    return Self::new(Entries::Symbolic(a.map(|x| ring.to_expr(x)))).run(job, options);
-                }
-                Entries::Polynomial(ring, a) if has_relations => quotient::of_polynomials(&ring, &a, job, options),
-                Entries::Polynomial(ring, a) => symbolic::of_polynomials(&ring, a, job, options),
-                Entries::Symbolic(_) if options.factor && has_relations => Err(Error::unsupported(
-                    "polynomials are not factored modulo an integer or a relation",
-                )
-                .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation])),
-                Entries::Symbolic(a) if has_relations => quotient::run(&a, job, options),
-                Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
-                Entries::Whole(a) => exact::run_whole(a, job, options),
-                Entries::Real(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
-                Entries::Complex(a) if options.is_exact() => floats::exactly(a.into_dense()?)?.run(job, options),
-                Entries::Real(a) => floats::run(a, job, options, tolerance),
-                Entries::Complex(a) => floats::run(a, job, options, tolerance),
-                Entries::Exact(a) => exact::run(a, job, options),
-                Entries::Symbolic(a) => symbolic::run(&a, job, options),
-            }?;
-            Ok(if self.shows_primes && options.factor && !has_relations {
-                values.into_iter().map(factored::in_primes).collect()
-            } else {
-                values
-            })
+                (Entries::Real(a), _) if is_rounded => Task::new(a, self.written, job, options, tolerance)?.run(),
+                (Entries::Complex(a), _) if is_rounded => Task::new(a, self.written, job, options, tolerance)?.run(),
+                (entries, Some(count)) => digits::run(Self { entries, ..self }, job, options, count),
+                (entries, None) => Self { entries, ..self }.run_exactly(job, options),
+            }
+        })
+    }
+
+    /// Returns the exact values. Floats count as the fractions that they are, or that a text wrote.
+    fn run_exactly(self, job: Job, options: &Options) -> Result<Vec<Value>> {
+        let has_relations = options.modulus.is_some() || !options.relations.is_empty();
+        let of_numbers = |a: Sparse<Entry>| Self::exact(&a)?.run_exactly(job, options);
+        let values = match self.entries {
+            _ if let Some(written) = &self.written => of_numbers(written.entries()?),
+            Entries::Real(a) => of_numbers(a.stored()?),
+            Entries::Complex(a) => of_numbers(a.stored()?),
+            Entries::Gaussian(a) => of_numbers(a),
+            Entries::Polynomial(ring, a) if options.factor || !options.relations.is_empty() => {
+                return Self::new(Entries::Symbolic(a.map(|x| ring.to_expr(x)))).run_exactly(job, options);
+            }
+            Entries::Polynomial(ring, a) if has_relations => quotient::of_polynomials(&ring, &a, job, options),
+            Entries::Polynomial(ring, a) => symbolic::of_polynomials(&ring, a, job, options),
+            Entries::Symbolic(_) if options.factor && has_relations => Err(Error::unsupported(
+                "polynomials are not factored modulo an integer or a relation",
+            )
+            .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation])),
+            Entries::Symbolic(a) if has_relations => quotient::run(&a, job, options),
+            Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
+            Entries::Whole(a) => exact::run_whole(a, job, options),
+            Entries::Exact(a) => exact::run(a, job, options),
+            Entries::Symbolic(a) => symbolic::run(&a, job, options),
+        }?;
+        Ok(if self.shows_primes && options.factor && !has_relations {
+            values.into_iter().map(factored::in_primes).collect()
+        } else {
+            values
         })
     }
 }

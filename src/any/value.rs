@@ -18,6 +18,8 @@ pub enum Value {
     Real(Scaled<f64>),
     /// A complex float.
     Complex(Scaled<Complex64>),
+    /// A real or complex decimal with the [digits](crate::Options::digits) that were asked for.
+    Decimal(Expr),
 }
 
 impl Value {
@@ -32,7 +34,7 @@ impl Value {
     /// Returns it as an expression, which prints in any [`Format`](crate::Format). A float zero becomes 0.
     pub fn to_expr(&self) -> Expr {
         match self {
-            Self::Exact(e) => e.clone(),
+            Self::Exact(e) | Self::Decimal(e) => e.clone(),
             Self::Real(x) if x.mantissa() != 0.0 => (*x).into(),
             Self::Complex(z) if z.mantissa() != Complex64::ZERO => (*z).into(),
             _ => 0.into(),
@@ -53,6 +55,7 @@ impl Value {
         Ok(match self {
             Self::Real(x) => Scaled::from_parts([*x, 0.0.into()]),
             Self::Complex(z) => *z,
+            Self::Decimal(e) => Self::Exact(e.simplify()?).to_complex()?,
             Self::Exact(e) if e.as_number().is_some() => Scaled::from_parts([real(e)?, 0.0.into()]),
             Self::Exact(e) if e.symbols().is_empty() => {
                 let [re, im] = e.complex_parts(&Default::default())?;

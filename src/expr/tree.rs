@@ -8,6 +8,7 @@ use super::special::{Family, Rule};
 use crate::budget::MAX_DEPTH;
 use crate::error::{Error, Place, Result};
 use crate::ring::Scaled;
+use crate::ring::decimal::Decimal;
 use crate::ring::rat::Rat;
 
 pub(crate) type Name = Arc<str>;
@@ -38,6 +39,8 @@ pub(crate) enum Kind {
     Number(Rat),
     /// A rounded result, kept apart from exact numbers so that it prints as a decimal.
     Decimal(Scaled<f64>),
+    /// The same with a given number of digits.
+    Digits(Box<Decimal>),
     Pi,
     ImaginaryUnit,
     Infinity,

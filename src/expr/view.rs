@@ -52,6 +52,7 @@ impl Expr {
         match self.kind() {
             Kind::Number(q) => View::Number(q.big()),
             Kind::Decimal(x) => View::Decimal(*x),
+            Kind::Digits(x) => View::Number(x.fraction().big()),
             Kind::Pi => View::Pi,
             Kind::ImaginaryUnit => View::I,
             Kind::Infinity => View::Infinity,

@@ -5,6 +5,7 @@ use crate::budget;
 use crate::error::{ErrorKind, Result};
 use crate::expr::Expr;
 use crate::expr::tree::Kind;
+use crate::ring::rat::Rat;
 
 /// The most bits that are spent on a cancellation in a constant.
 const MAX_PRECISION: usize = 12_000;
@@ -25,6 +26,35 @@ impl Recorder {
         }
         Ok(value)
     }
+}
+
+/// Returns the real and the imaginary part of each constant, to so many bits of the larger one.
+///
+/// It is `None` where no precision within reach gives that, as for a zero in disguise.
+pub(crate) fn approximations(constants: &[Expr], bits: i64) -> Result<Vec<Option<[Rat; 2]>>> {
+    let mut found = vec![None; constants.len()];
+    let mut precision = bits as usize + 32;
+    while precision < 2 * bits as usize + MAX_PRECISION && found.contains(&None) {
+        let open = Vec::from_iter((0..found.len()).filter(|&k| found[k].is_none()));
+        let recorder = Recorder::new(&[]);
+        let nodes = recorder.record(&Vec::from_iter(open.iter().map(|&k| constants[k].clone())))?;
+        let program = recorder.in_parts(&nodes)?;
+        budget::spend(program.cost().saturating_mul(precision * precision / 4096));
+        for (k, parts) in open.into_iter().zip(program.evaluate(Balls(precision), &[])?.chunks(2)) {
+            if let [Ok(re), Ok(im)] = parts {
+                // The smaller part needs as many bits, unless it is lost in the error of the larger.
+                let is_settled = |x: &Ball, other: &Ball| {
+                    let is_lost = x.sign().is_none() && other.sign().is_some();
+                    x.is_accurate(bits) || is_lost && x.is_below(other.middle().exponent() - bits)
+                };
+                if is_settled(re, im) && is_settled(im, re) {
+                    found[k] = re.fraction().zip(im.fraction()).map(Into::into);
+                }
+            }
+        }
+        precision *= 3;
+    }
+    Ok(found)
 }
 
 impl Expr {

@@ -15,6 +15,7 @@ mod trees;
 
 use std::ops::Range;
 
+pub(crate) use constant::approximations;
 pub(crate) use numbers::*;
 pub(crate) use recorder::{Node, Op, Recorder};
 pub(crate) use trees::Trees;

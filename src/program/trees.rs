@@ -32,6 +32,7 @@ impl Recorder {
         let node = match e.kind() {
             Kind::Symbol(name) => Ok(binding(name).unwrap_or_else(|| self.of_leaf(e))),
             Kind::Number(q) => Ok(self.number(q.clone())),
+            Kind::Digits(x) => Ok(self.number(x.fraction())),
             Kind::Sum(terms) => {
                 terms.iter().map(|term| all(term.factors())).collect::<Result<Vec<_>>>().map(|terms| self.sum(&terms))
             }

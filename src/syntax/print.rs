@@ -53,6 +53,7 @@ impl Expr {
         match self.factors()[0].kind() {
             Kind::Number(q) => q.is_negative(),
             Kind::Decimal(x) => x.mantissa() < 0.0,
+            Kind::Digits(x) => x.is_negative(),
             _ => false,
         }
     }
@@ -129,7 +130,7 @@ impl Printer {
             Kind::Sum(_) => Level::Sum,
             _ if e.has_minus() => Level::Sum,
             Kind::Number(q) if !q.den.is_one() && self.format != Format::Python => Level::Product,
-            Kind::Product(_) | Kind::Wedge(_) | Kind::Tensor(_) | Kind::Decimal(_) => Level::Product,
+            Kind::Product(_) | Kind::Wedge(_) | Kind::Tensor(_) | Kind::Decimal(_) | Kind::Digits(_) => Level::Product,
             Kind::Power([_, exponent]) => match exponent.as_number() {
                 Some(q) if q.is_negative() => Level::Product,
                 Some(q) if *q == Rat::ratio(1, 2) && self.format != Format::Latex => Level::Atom,
@@ -177,7 +178,14 @@ impl Printer {
             Kind::Number(_) | Kind::Product(_) => self.product(e.factors()),
             Kind::Power(_) if reciprocal(e).is_some() => self.product(e.factors()),
             Kind::Power([base, exponent]) => self.power(base, exponent),
-            Kind::Decimal(x) => self.decimal(x),
+            Kind::Decimal(x) => self.decimal(x.decimal()),
+            Kind::Digits(x) => {
+                // Python would round a bare numeral to a double.
+                let is_quoted = self.format == Format::Python;
+                self.out += if is_quoted { "Float('" } else { "" };
+                self.decimal(x.text());
+                self.out += if is_quoted { "')" } else { "" };
+            }
             Kind::Pi => self.choose(["pi", "pi", "Pi", "\\pi"]),
             Kind::ImaginaryUnit => self.choose(["I", "I", "I", "\\mathrm{i}"]),
             Kind::Infinity => self.choose(["inf", "oo", "Infinity", "\\infty"]),
@@ -209,8 +217,7 @@ impl Printer {
         }
     }
 
-    fn decimal(&mut self, x: &Scaled<f64>) {
-        let (digits, exponent) = x.decimal();
+    fn decimal(&mut self, (digits, exponent): (String, Option<i64>)) {
         self.out += digits.trim_start_matches('-');
         if let Some(exponent) = exponent {
             self.choose(["e", "e", if digits.contains('.') { "*^" } else { ".*^" }, " \\times 10^{"]);
@@ -269,7 +276,7 @@ impl Printer {
             }
             match factor.kind() {
                 Kind::Symbol(name) => self.name(name),
-                Kind::Decimal(x) if first && !self.out.ends_with(['/', '(', '{']) => self.decimal(x),
+                Kind::Decimal(_) | Kind::Digits(_) if first && !self.out.ends_with(['/', '(', '{']) => self.unsigned(factor),
                 _ => self.write(factor, if alone { Level::Sum } else { Level::Power }),
             }
             first = false;

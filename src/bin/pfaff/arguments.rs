@@ -311,7 +311,13 @@ pub(crate) struct MatrixFile {
     /// Take decimals as exact fractions
     #[arg(long)]
     pub(crate) exact: bool,
-    /// The asymmetry allowed in floats, relative to the largest entry [default: 1e-12, or 1e-5 in single precision]
+    /// Print the result as a decimal with N right digits, also for exact or transcendental entries
+    #[arg(long, value_name = "N")]
+    pub(crate) digits: Option<u32>,
+    /// Take floats through one elimination in doubles, at any accuracy
+    #[arg(long)]
+    pub(crate) unchecked: bool,
+    /// The asymmetry allowed in floats, relative to the largest entry of a row [default: 1e-12, or 1e-5 in single precision]
     #[arg(long, value_name = "T", value_parser = allowance)]
     pub(crate) skew_tolerance: Option<f64>,
 }
@@ -321,7 +327,7 @@ pub(crate) struct Number {
     #[command(flatten)]
     pub(crate) matrix: MatrixFile,
     /// Print the sign or phase, and the natural logarithm of the absolute value
-    #[arg(long, conflicts_with = "modulus")]
+    #[arg(long, conflicts_with_all = ["modulus", "digits"])]
     pub(crate) log: bool,
 }
 

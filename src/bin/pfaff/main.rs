@@ -68,6 +68,8 @@ fn flag(setting: Setting) -> &'static str {
         Setting::Exact => "--exact",
         Setting::Modulus => "--modulus",
         Setting::Relation => "--relation",
+        Setting::Digits => "--digits",
+        Setting::Unchecked => "--unchecked",
         Setting::Factor => "--factor",
         Setting::SkewTolerance => "--skew-tolerance",
         Setting::Skew => "--skew",

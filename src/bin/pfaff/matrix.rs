@@ -60,6 +60,7 @@ pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
 
 fn options(file: &MatrixFile) -> Result<Options> {
     let options = Options::new().algorithm(file.algorithm).exact(file.exact).factor(file.factor);
+    let options = file.digits.into_iter().fold(options.unchecked(file.unchecked), Options::digits);
     let options = file.skew_tolerance.into_iter().fold(options, Options::skew_tolerance);
     let relation = |text: &String| match text.split_once('=') {
         Some((left, right)) => Ok(left.parse::<Expr>()? - right.parse::<Expr>()?),

@@ -134,6 +134,7 @@ impl ScalarField {
                 let mantissa = Rat::from(libm::ldexp(x.mantissa(), 53) as i64);
                 Ok(Scalar::number(&mantissa * &Rat::from(2).pow(x.exponent() as i32 - 53)))
             }
+            Kind::Digits(x) => Ok(Scalar::number(x.fraction())),
             Kind::Pi => Ok(self.pi()),
             Kind::ImaginaryUnit => Ok(self.imaginary_unit()),
             Kind::Symbol(name) => Ok(self.variable(self.symbol(name))),

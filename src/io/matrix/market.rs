@@ -10,8 +10,9 @@ use crate::budget::MAX_SPARSE;
 use crate::error::{Place, excerpt, suggest};
 use crate::matrix::not_square;
 use crate::matrix::sparse::Sparse;
+use crate::precise::Entry;
 use crate::ring::rat::Rat;
-use crate::{AnyMatrix, Error, Expr, Result, budget};
+use crate::{AnyMatrix, Error, Result, budget};
 
 const LAYOUTS: [&str; 2] = ["coordinate", "array"];
 const FIELDS: [&str; 6] = ["real", "double", "complex", "integer", "unsigned-integer", "pattern"];
@@ -38,10 +39,8 @@ pub(super) fn read(file: &Place, exact: bool) -> Result<AnyMatrix> {
         }
         "complex" if !exact => Entries::Complex(Storage::Sparse(market.values(rounded, |z| -z, Complex64::conj)?)),
         "complex" => {
-            let value =
-                |[re, im]: [Option<Part>; 2]| Ok(Expr::number(fraction(re)?) + Expr::number(fraction(im)?) * Expr::i());
-            budget::check_terms(market.size.saturating_mul(market.size));
-            return market.values(value, |z| -z, Expr::conjugate)?.to_dense(0.into())?.try_into();
+            let value = |[re, im]: [Option<Part>; 2]| Ok(Entry::of_fractions([fraction(re)?, fraction(im)?]));
+            Entries::Gaussian(market.values(value, Entry::negated, Entry::conjugated)?)
         }
         _ => Entries::Exact(market.values(|[re, _]| fraction(re), |q| -q, Rat::clone)?),
     }))

@@ -57,7 +57,8 @@ fn from_bytes(name: &str, content: &mut dyn Read, options: &Options, may_be_pack
     } else if start.starts_with(archive::ZIP) {
         archive::npz(content).map_err(named)
     } else {
-        from_text(&decode::text(name, content)?, options)
+        let (file, exact) = (decode::text(name, content)?, options.clone().exact(true));
+        Ok(from_text(&file, options)?.written_as(move || from_text(&file, &exact)))
     }
 }
 

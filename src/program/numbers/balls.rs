@@ -4,12 +4,16 @@ use dashu_float::round::mode::HalfEven;
 use dashu_float::{Context, FBig, FpResult, Repr};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
+use num_bigint::BigInt;
 
 use super::{Numbers, no_value};
+use crate::budget::MAX_BITS;
 use crate::error::Result;
 use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
+use crate::precise::Binary;
 use crate::ring::int::Int;
+use crate::ring::rat::Rat;
 use crate::ring::{Ring, Scaled, ScaledFloats, Sign};
 
 /// Larger numbers are imprecise, and smaller ones are balls around 0.
@@ -91,6 +95,16 @@ impl Ball {
         } else {
             Scaled::new(leading as f64, (self.middle.exponent() + excess as isize) as i64)
         }
+    }
+
+    /// Returns the midpoint, or 0 if the ball holds 0. It is `None` if it is too large or too small to be written out.
+    pub(crate) fn fraction(&self) -> Option<Rat> {
+        if self.sign().is_none() {
+            return Some(Rat::ZERO);
+        }
+        let mantissa = BigInt::from_signed_bytes_le(&self.middle.significand().to_le_bytes());
+        let exponent = self.middle.exponent() as i64;
+        (self.size.exponent().unsigned_abs() < MAX_BITS).then(|| Binary { mantissa, exponent }.fraction())
     }
 
     pub(crate) fn radius(&self) -> Scaled<f64> {
