@@ -10,7 +10,7 @@ import sympy as sp
 from . import _native
 from ._errors import PfaffError
 from ._matrices import pfaffian
-from ._numbers import Request
+from ._numbers import Request, is_double, listed_floats, plain
 
 
 def _orientation(graph: Any) -> set[tuple[Any, Any]]:
@@ -51,19 +51,24 @@ def _entries(graph: Any, weight: Any, is_signed: bool = True) -> dict[tuple[int,
         signs = {pair: -sign if 0 in pair else sign for pair, sign in signs.items()}
     entries: dict[tuple[int, int], Any] = {}
     for u, v, data in graph.edges(data=True):
-        x = 1 if weight is None else weight(u, v, data) if callable(weight) else data.get(weight, 1)
+        x = plain(1 if weight is None else weight(u, v, data) if callable(weight) else data.get(weight, 1))
+        # Parallel edges are added in doubles at least.
+        x = x.item() if isinstance(x, np.inexact) else x
         for pair in ((index[u], index[v]), (index[v], index[u])) if u != v else ():
-            signed = x if signs[pair] > 0 else x - x - x
+            signed = x if signs[pair] > 0 else -x if hasattr(x, "__neg__") else x - x - x
             entries[pair] = entries[pair] + signed if pair in entries else signed
     return entries
 
 
 def _pfaffian(entries: dict[tuple[int, int], Any], n: int) -> Any:
-    """Fractions are scaled to integers, which are never made dense."""
-    if not all(isinstance(x, (int, Fraction, np.integer)) for x in entries.values()):
+    """Doubles, and fractions scaled to integers, are never made dense."""
+    rows, columns = (np.array([pair[k] for pair in entries], dtype=np.uintp) for k in (0, 1))
+    if not all(isinstance(x, (int, Fraction)) for x in entries.values()):
+        if all(not isinstance(x, sp.Expr) and is_double(x) for x in entries.values()):
+            weights = np.array([x if isinstance(x, complex) else float(x) for x in entries.values()])
+            return listed_floats((n, rows, columns), weights, Request("pfaffian", "auto"))
         return pfaffian(_dense(entries, n))
     scale = math.lcm(*(int(x.denominator) for x in entries.values()))
-    rows, columns = (np.array([pair[k] for pair in entries], dtype=np.uintp) for k in (0, 1))
     data = [int(x.numerator) * (scale // int(x.denominator)) for x in entries.values()]
     [value] = _native.sparse_integers((n, rows, columns), data, Request("pfaffian", "auto", skew_tolerance=0))
     return value if scale == 1 else Fraction(value, scale ** (n // 2))

@@ -15,7 +15,7 @@ mod _native {
     #[pymodule_export]
     use crate::identities::{conjecture, identity, identity_list, relations};
     #[pymodule_export]
-    use crate::matrices::{exact_matrix, float_stack, integer_matrix, sparse_floats, sparse_integers};
+    use crate::matrices::{exact_matrix, float_stack, integer_matrix, sparse_digits, sparse_floats, sparse_integers};
     #[pymodule_export]
     use crate::rings::in_own_ring;
     #[pymodule_export]

@@ -3,13 +3,13 @@
 use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods};
 use pfaff::pfaffian::{self, Symplectic};
 use pfaff::ring::{Float, Scaled};
-use pfaff::{AnyMatrix, BigInt, Complex64, Error, Matrix, Options, Result, Value};
+use pfaff::{AnyMatrix, BigInt, Complex64, Error, ErrorKind, Matrix, Options, Result, Value};
 use pyo3::prelude::*;
 
 use crate::tree::Tree;
 use crate::worker;
 
-#[derive(FromPyObject)]
+#[derive(Clone, FromPyObject)]
 pub(crate) struct Request {
     pub(crate) job: String,
     pub(crate) algorithm: String,
@@ -21,6 +21,8 @@ pub(crate) struct Request {
     factor: bool,
     /// The rows of a sub-Pfaffian.
     rows: usize,
+    digits: Option<u32>,
+    unchecked: bool,
 }
 
 impl Request {
@@ -28,6 +30,7 @@ impl Request {
         let options =
             Options::new().skew_tolerance(self.skew_tolerance).algorithm(self.algorithm.parse()?).factor(self.factor);
         let options = options.symplectic(if self.halves { Symplectic::Halves } else { Symplectic::Pairs });
+        let options = self.digits.into_iter().fold(options.unchecked(self.unchecked), Options::digits);
         let options = &self.modulus.iter().cloned().fold(options, Options::modulus);
         match self.job.as_str() {
             "pfaffian" => Ok(vec![a.pfaffian(options)?]),
@@ -40,6 +43,11 @@ impl Request {
             "pfaffian_adjugate" => a.pfaffian_adjugate(options).map(Matrix::into_row_major),
             _ => a.inverse(options).map(Matrix::into_row_major),
         }
+    }
+
+    /// Returns how many values of a result are right only beside the largest of them.
+    fn group(&self, n: usize) -> usize {
+        if self.job.ends_with("adjugate") || self.job == "inverse" { (n * n).max(1) } else { 1 }
     }
 
     fn exactly(self, py: Python<'_>, a: impl FnOnce() -> Result<AnyMatrix> + Send + 'static) -> PyResult<Vec<Tree>> {
@@ -58,11 +66,14 @@ pub(crate) fn exact_matrix(py: Python<'_>, n: usize, entries: Vec<Tree>, request
 #[pyfunction]
 pub(crate) fn integer_matrix(array: PyReadonlyArray2<'_, i64>, request: Request) -> PyResult<Vec<Tree>> {
     let a = square(array.as_slice()?, array.shape()[0]);
-    request.exactly(array.py(), move || a.try_into())
+    request.exactly(array.py(), move || a?.try_into())
 }
 
-pub(crate) fn square<T: Copy>(entries: &[T], n: usize) -> Matrix<T> {
-    Matrix::from_fn(n, n, |i, j| entries[i * n + j])
+pub(crate) fn square<T: Copy>(entries: &[T], n: usize) -> Result<Matrix<T>> {
+    match Vec::<T>::new().try_reserve_exact(n * n) {
+        Ok(()) => Ok(Matrix::from_fn(n, n, |i, j| entries[i * n + j])),
+        Err(_) => Err(Error::new(ErrorKind::Limit, "the matrix is beyond the limit of the memory")),
+    }
 }
 
 /// The numbers of NumPy that are computed with in floats.
@@ -94,8 +105,10 @@ impl Number for Complex64 {
 /// The values or their phases, their logarithms if those are asked for, and whether all values fit in floats.
 type Floats<'py> = (Bound<'py, PyAny>, Option<Bound<'py, PyArray1<f64>>>, bool);
 
-fn floats<'py, T: Number>(py: Python<'py>, values: &[Scaled<T>], log: bool) -> Floats<'py> {
-    let fits = log || values.iter().all(|x| (-1073..=1024).contains(&x.exponent()));
+fn floats<'py, T: Number>(py: Python<'py>, values: &[Scaled<T>], group: usize, log: bool) -> Floats<'py> {
+    let largest = |values: &[Scaled<T>]| values.iter().filter(|x| x.mantissa() != 0.0.into()).map(Scaled::exponent).max();
+    // The least doubles have too few digits.
+    let fits = log || values.chunks(group).filter_map(largest).all(|exponent| (-1040..=1024).contains(&exponent));
     let logs = log.then(|| PyArray1::from_iter(py, values.iter().map(Scaled::log_abs)));
     (PyArray1::from_iter(py, values.iter().map(if log { Scaled::phase } else { Scaled::value })).into_any(), logs, fits)
 }
@@ -103,38 +116,48 @@ fn floats<'py, T: Number>(py: Python<'py>, values: &[Scaled<T>], log: bool) -> F
 /// Up to this size, an inverse goes the general way, which is exact for whole numbers.
 const SMALL: usize = 40;
 
-fn stack<'py, T: Number>(array: &PyReadonlyArray3<'py, T>, request: &Request, log: bool) -> PyResult<Floats<'py>> {
+/// Returns the values of a job on each matrix of a stack.
+fn each<T: Number, U: Send + 'static>(
+    array: &PyReadonlyArray3<'_, T>,
+    is_brief: bool,
+    job: impl Fn(Matrix<T>) -> Result<Vec<U>> + Clone + Send + Sync + 'static,
+) -> PyResult<Vec<U>> {
     let (py, count, n, entries) = (array.py(), array.shape()[0], array.shape()[1], array.as_slice()?);
-    fn each<U>(count: usize, job: impl Fn(usize) -> Result<Vec<U>>) -> Result<Vec<U>> {
-        let located = |k: usize, error: Error| {
-            Error::new(error.kind(), format!("matrix {k} of the stack: {}", worker::worded(&error)))
-        };
-        if count == 1 {
-            return job(0);
-        }
-        Ok((0..count)
-            .map(|k| job(k).map_err(|error| located(k, error)))
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .collect())
-    }
+    let located = move |k: usize, a: Result<Matrix<T>>| {
+        a.and_then(&job).map_err(|error| match count {
+            1 => error,
+            _ => Error::new(error.kind(), format!("matrix {k} of the stack: {}", worker::worded(&error))),
+        })
+    };
     let matrix = |k: usize| square(&entries[k * n * n..], n);
+    let joined = |mut all: Vec<Vec<U>>| if count == 1 { all.remove(0) } else { all.into_iter().flatten().collect() };
+    if n <= worker::BRIEF {
+        return worker::run_borrowing(py, is_brief, || (0..count).map(|k| located(k, matrix(k))).collect()).map(joined);
+    }
+    // A call of faer cannot be stopped. It gets a matrix of its own, so that Ctrl-C need not wait for it.
+    let detached = |k: usize| {
+        let (a, located) = (py.detach(|| matrix(k)), located.clone());
+        worker::run(py, None, move || located(k, a))
+    };
+    (0..count).map(detached).collect::<PyResult<_>>().map(joined)
+}
+
+fn stack<'py, T: Number>(array: &PyReadonlyArray3<'py, T>, request: Request, log: bool) -> PyResult<Floats<'py>> {
+    let (py, count, n, entries) = (array.py(), array.shape()[0], array.shape()[1], array.as_slice()?);
+    let (group, is_brief) = (request.group(n), worker::is_brief(count, n));
     let values = match (request.job.as_str(), request.algorithm == "auto" && !request.factor) {
-        ("pfaffian", true) => worker::run_borrowing(py, worker::is_brief(count, n), || {
-            pfaffian::stack(count, n, entries, request.skew_tolerance)
-        })?,
+        ("pfaffian", true) => {
+            let stack = if request.unchecked { pfaffian::stack_unchecked } else { pfaffian::stack };
+            worker::run_borrowing(py, is_brief, || stack(count, n, entries, request.skew_tolerance))?
+        }
         ("inverse", true) if n > SMALL => {
-            let all = worker::run_borrowing(py, worker::is_brief(count, n), || {
-                each(count, |k| Ok(matrix(k).inverse()?.into_row_major()))
-            })?;
+            let inverse = if request.unchecked { Matrix::inverse_unchecked } else { Matrix::inverse };
+            let all = each(array, is_brief, move |a| Ok(inverse(&a)?.into_row_major()))?;
             return Ok((PyArray1::from_vec(py, all).into_any(), None, true));
         }
-        _ => worker::run_borrowing(py, false, || {
-            each(count, |k| Ok(request.compute(T::wrap(matrix(k))?)?.iter().filter_map(T::of).collect()))
-        })?,
+        _ => each(array, false, move |a| Ok(request.compute(T::wrap(a)?)?.iter().filter_map(T::of).collect()))?,
     };
-    Ok(floats(py, &values, log))
+    Ok(floats(py, &values, group, log))
 }
 
 #[derive(FromPyObject)]
@@ -146,8 +169,8 @@ pub(crate) enum Stack<'py> {
 #[pyfunction]
 pub(crate) fn float_stack(array: Stack<'_>, request: Request, log: bool) -> PyResult<Floats<'_>> {
     match array {
-        Stack::Real(array) => stack(&array, &request, log),
-        Stack::Complex(array) => stack(&array, &request, log),
+        Stack::Real(array) => stack(&array, request, log),
+        Stack::Complex(array) => stack(&array, request, log),
     }
 }
 
@@ -179,12 +202,23 @@ pub(crate) fn sparse_floats<'py>(
     ) -> PyResult<Floats<'py>> {
         let (size, entries) = (pattern.0, placed(pattern, data.as_slice()?.iter().copied())?);
         let values = worker::run(data.py(), None, move || request.compute(AnyMatrix::from_sparse(size, entries)?))?;
-        Ok(floats(data.py(), &Vec::from_iter(values.iter().filter_map(T::of)), log))
+        Ok(floats(data.py(), &Vec::from_iter(values.iter().filter_map(T::of)), 1, log))
     }
     match data {
         Data::Real(data) => run(&pattern, &data, request, log),
         Data::Complex(data) => run(&pattern, &data, request, log),
     }
+}
+
+/// Returns the results with the digits of the request.
+#[pyfunction]
+pub(crate) fn sparse_digits(
+    pattern: Pattern,
+    data: PyReadonlyArray1<'_, Complex64>,
+    request: Request,
+) -> PyResult<Vec<Tree>> {
+    let (size, entries) = (pattern.0, placed(&pattern, data.as_slice()?.iter().copied())?);
+    request.exactly(data.py(), move || AnyMatrix::from_sparse(size, entries))
 }
 
 #[pyfunction]

@@ -90,7 +90,7 @@ impl Ring for Objects {
     fn neg(&self, a: &Element) -> Element {
         match a {
             Element::Whole(k) => Element::Whole(-k),
-            _ => self.operate([a, a], |a, b| a.sub(&b)?.sub(b)),
+            _ => self.operate([a, a], |a, b| if a.hasattr("__neg__")? { a.neg() } else { a.sub(&b)?.sub(b) }),
         }
     }
 
@@ -103,28 +103,27 @@ impl Ring for Objects {
         }
     }
 
+    /// An object is never skipped as a zero, since O(t) equals 0 too. Zeros that are exact come as the integer.
     fn is_zero(&self, a: &Element) -> bool {
-        match a {
-            Element::Whole(k) => *k == 0,
-            _ => self.ask([a, a], |a, b| a.sub(&b)?.eq(b)).unwrap_or(true),
-        }
+        matches!(a, Element::Whole(0))
     }
 }
 
 fn compute(ring: &Objects, a: Matrix<Element>, request: &Request) -> Result<Vec<Element>> {
     use Algorithm::*;
-    let (skew, j) =
-        (|| SkewMatrix::new(ring, a.clone()), if request.halves { Symplectic::Halves } else { Symplectic::Pairs });
+    // Python has checked that the matrix is skew, where it needs to be.
+    let skew = || SkewMatrix::from_upper(ring, a.rows(), |i, j| a[(i, j)].clone());
+    let j = if request.halves { Symplectic::Halves } else { Symplectic::Pairs };
     Ok(match (request.job.as_str(), request.algorithm.parse()?) {
-        ("pfaffian", Auto) => vec![pfaffian::without_division(ring, &skew()?)?],
-        ("pfaffian", DivisionFree) => vec![pfaffian::division_free(ring, &skew()?)?],
-        ("pfaffian", Expansion) => vec![pfaffian::expansion(ring, &skew()?)?],
-        ("pfaffian", Matchings) => vec![pfaffian::matchings(ring, &skew()?)?],
+        ("pfaffian", Auto) => vec![pfaffian::without_division(ring, &skew())?],
+        ("pfaffian", DivisionFree) => vec![pfaffian::division_free(ring, &skew())?],
+        ("pfaffian", Expansion) => vec![pfaffian::expansion(ring, &skew())?],
+        ("pfaffian", Matchings) => vec![pfaffian::matchings(ring, &skew())?],
         ("pfaffian_adjugate", Auto | DivisionFree) => {
-            pfaffian::division_free_adjugate(ring, &skew()?)?.into_row_major()
+            pfaffian::division_free_adjugate(ring, &skew())?.into_row_major()
         }
         ("pfaffian_characteristic_polynomial", Auto | DivisionFree) => {
-            pfaffian::division_free_polynomial(ring, &skew()?, j)?
+            pfaffian::division_free_polynomial(ring, &skew(), j)?
         }
         ("determinant", Auto) => vec![charpoly::determinant(ring, &a)?],
         ("characteristic_polynomial", Auto | DivisionFree | Berkowitz) => charpoly::berkowitz(ring, &a)?,

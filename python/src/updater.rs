@@ -17,7 +17,7 @@ macro_rules! updater {
             #[new]
             fn new(a: PyReadonlyArray2<'_, $number>, tolerance: f64) -> PyResult<Self> {
                 let (n, entries) = (a.shape()[0], a.as_slice()?);
-                let job = || PfaffianUpdater::new(SkewMatrix::from_floats_within(square(entries, n), tolerance)?);
+                let job = || PfaffianUpdater::new(SkewMatrix::from_floats_within(square(entries, n)?, tolerance)?);
                 worker::run_borrowing(a.py(), worker::is_brief(1, n), job).map(Self)
             }
 

@@ -14,7 +14,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 const STACK: usize = 64 << 20;
 
 /// Up to this many rows, handing a matrix to another thread would cost more than Ctrl-C could save.
-const BRIEF: usize = 256;
+pub(crate) const BRIEF: usize = 256;
+/// The work after which such a matrix turns out to need long floats, and is handed over after all.
+const BRIEF_WORK: u64 = 1_000_000;
 
 /// Returns the error as text, with its cure in keyword arguments.
 pub(crate) fn worded(error: &pfaff::Error) -> String {
@@ -28,6 +30,8 @@ pub(crate) fn worded(error: &pfaff::Error) -> String {
         Setting::Exact => "a conversion to `Fraction`",
         Setting::Modulus => "`modulus`",
         Setting::Relation => "relations",
+        Setting::Digits => "`digits`",
+        Setting::Unchecked => "`unchecked=True`",
         Setting::Factor => "`factor`",
         Setting::SkewTolerance => "`skew_tolerance`",
         Setting::Skew => "`skew`",
@@ -121,14 +125,16 @@ pub(crate) fn is_brief(count: usize, n: usize) -> bool {
 pub(crate) fn run_borrowing<T: Send>(
     py: Python<'_>,
     is_brief: bool,
-    job: impl FnOnce() -> pfaff::Result<T> + Send,
+    job: impl Fn() -> pfaff::Result<T> + Send + Sync,
 ) -> PyResult<T> {
-    let budget = Budget::default();
     if is_brief {
-        let outcome = py.detach(|| budget.run(job));
-        return reported(py, &budget, outcome);
+        let budget = Budget::default().max_work(BRIEF_WORK);
+        let outcome = py.detach(|| budget.run(&job));
+        if !outcome.as_ref().is_err_and(|error| error.kind() == pfaff::ErrorKind::Limit) {
+            return reported(py, &budget, outcome);
+        }
     }
-    let pool = pool()?;
+    let (budget, pool) = (Budget::default(), pool()?);
     let (task, receiver) = task(pool, budget.clone(), job);
     pool.in_place_scope(|scope| {
         scope.spawn(|_| task());

@@ -43,8 +43,12 @@ def test_slogpf_is_half_of_slogdet_beyond_the_range_of_floats():
     a = skew((600, 600))
     sign, log = pfaff.slogpf(a)
     assert abs(sign) == 1 and log == pytest.approx(np.linalg.slogdet(a)[1] / 2, rel=1e-12)
+    for scale in (1, 1e-5):
+        with pytest.raises(pfaff.LimitError, match="slogpf"):
+            pfaff.pfaffian(scale * a)
+    assert float(sp.log(sign * pfaff.pfaffian(a, digits=12))) == pytest.approx(log)
     with pytest.warns(RuntimeWarning, match="slogpf"):
-        assert pfaff.pfaffian(a) == sign * math.inf
+        assert pfaff.pfaffian(a, unchecked=True) == sign * math.inf
 
 
 def test_integers_and_fractions_stay_exact():

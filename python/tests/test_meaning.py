@@ -29,8 +29,7 @@ def test_a_float_exponent_is_named():
 
 def test_no_digit_is_lost_in_silence():
     a = 1 + sp.Float("1e-30", 60)
-    with pytest.warns(RuntimeWarning, match="double precision"):
-        pfaff.pfaffian(sp.Matrix([[0, a], [-a, 0]]))
+    assert abs(pfaff.pfaffian(sp.Matrix([[0, a], [-a, 0]])) - a) < 1e-59
     assert pfaff.pfaffian([[0, Decimal("0.1")], [Decimal("-0.1"), 0]]) == Fraction(1, 10)
 
 

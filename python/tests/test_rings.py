@@ -63,7 +63,7 @@ def test_shifts_of_gamma_and_of_powers_cancel():
     assert pfaff.determinant(sp.Matrix([[q ** (a + 2), q], [q ** (a + 1), 1]])) == 0
 
 
-def test_a_float_without_digits_warns_and_others_do_not():
+def test_an_ill_conditioned_matrix_warns_and_others_do_not():
     with pytest.warns(RuntimeWarning, match="condition"):
         pfaff.pfaffian(np.array(skew(30, lambda i, j: (j - i) / (i + j + 1.0))))
     with warnings.catch_warnings():
