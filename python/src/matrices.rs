@@ -106,7 +106,8 @@ impl Number for Complex64 {
 type Floats<'py> = (Bound<'py, PyAny>, Option<Bound<'py, PyArray1<f64>>>, bool);
 
 fn floats<'py, T: Number>(py: Python<'py>, values: &[Scaled<T>], group: usize, log: bool) -> Floats<'py> {
-    let largest = |values: &[Scaled<T>]| values.iter().filter(|x| x.mantissa() != 0.0.into()).map(Scaled::exponent).max();
+    let largest =
+        |values: &[Scaled<T>]| values.iter().filter(|x| x.mantissa() != 0.0.into()).map(Scaled::exponent).max();
     // The least doubles have too few digits.
     let fits = log || values.chunks(group).filter_map(largest).all(|exponent| (-1040..=1024).contains(&exponent));
     let logs = log.then(|| PyArray1::from_iter(py, values.iter().map(Scaled::log_abs)));

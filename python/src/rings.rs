@@ -119,9 +119,7 @@ fn compute(ring: &Objects, a: Matrix<Element>, request: &Request) -> Result<Vec<
         ("pfaffian", DivisionFree) => vec![pfaffian::division_free(ring, &skew())?],
         ("pfaffian", Expansion) => vec![pfaffian::expansion(ring, &skew())?],
         ("pfaffian", Matchings) => vec![pfaffian::matchings(ring, &skew())?],
-        ("pfaffian_adjugate", Auto | DivisionFree) => {
-            pfaffian::division_free_adjugate(ring, &skew())?.into_row_major()
-        }
+        ("pfaffian_adjugate", Auto | DivisionFree) => pfaffian::division_free_adjugate(ring, &skew())?.into_row_major(),
         ("pfaffian_characteristic_polynomial", Auto | DivisionFree) => {
             pfaffian::division_free_polynomial(ring, &skew(), j)?
         }

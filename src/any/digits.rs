@@ -27,7 +27,8 @@ fn bits(digits: u32) -> i64 {
 /// Refuses the settings that do not go with digits.
 pub(super) fn check(options: &Options, digits: u32) -> Result<()> {
     let conflict = |settings| {
-        Err(Error::invalid("a result with a number of digits is a checked decimal").with_cure("leave out § or §", settings))
+        Err(Error::invalid("a result with a number of digits is a checked decimal")
+            .with_cure("leave out § or §", settings))
     };
     if !(1..=MAX_DIGITS).contains(&digits) {
         Err(Error::limit(format!("a result may have from 1 digit to the limit of {MAX_DIGITS}, but not {digits}")))

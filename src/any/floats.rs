@@ -126,7 +126,10 @@ impl<'a, T: Float> Task<'a, T> {
     fn stable(&mut self) -> Result<Vec<Scaled<T>>> {
         let is_whole = |x: T| [x.complex().re.fract(), x.complex().im] == [0.0; 2] && x.size() < 1e15;
         let is_checked = !self.options.unchecked;
-        if is_checked && self.options.algorithm == Algorithm::Auto && self.a.size() <= WHOLE && !self.a.any(|x| !is_whole(x))
+        if is_checked
+            && self.options.algorithm == Algorithm::Auto
+            && self.a.size() <= WHOLE
+            && !self.a.any(|x| !is_whole(x))
         {
             return self.exactly(Algorithm::Auto);
         }
@@ -149,9 +152,11 @@ impl<'a, T: Float> Task<'a, T> {
     }
 
     fn precisely(&self, first: Option<Estimated<T>>) -> Result<Vec<Scaled<T>>> {
-        within_budget(|| match Problem::new(self.job, self.options.symplectic, &self.entries()?)?.in_doubles(first)? {
-            Some(values) => Ok(values),
-            None => self.exactly(Algorithm::Auto),
+        within_budget(|| {
+            match Problem::new(self.job, self.options.symplectic, &self.entries()?)?.in_doubles(first)? {
+                Some(values) => Ok(values),
+                None => self.exactly(Algorithm::Auto),
+            }
         })
     }
 
@@ -213,7 +218,10 @@ fn agreeing<T: Float>(job: Job, values: Vec<Scaled<T>>, right: &[Scaled<T>]) -> 
 fn within_budget<V>(job: impl FnOnce() -> Result<V>) -> Result<V> {
     budget::guard(job).map_err(|error| match error.settings().contains(&Setting::MaxWork) {
         true => Error::limit(format!("doubles do not settle the digits of this result, and {}", error.message()))
-            .with_cure("raise §; or § takes what doubles give, which may be wrong", &[Setting::MaxWork, Setting::Unchecked]),
+            .with_cure(
+                "raise §; or § takes what doubles give, which may be wrong",
+                &[Setting::MaxWork, Setting::Unchecked],
+            ),
         false => error,
     })
 }

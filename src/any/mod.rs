@@ -315,10 +315,10 @@ impl AnyMatrix {
             }
             Entries::Polynomial(ring, a) if has_relations => quotient::of_polynomials(&ring, &a, job, options),
             Entries::Polynomial(ring, a) => symbolic::of_polynomials(&ring, a, job, options),
-            Entries::Symbolic(_) if options.factor && has_relations => Err(Error::unsupported(
-                "polynomials are not factored modulo an integer or a relation",
-            )
-            .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation])),
+            Entries::Symbolic(_) if options.factor && has_relations => {
+                Err(Error::unsupported("polynomials are not factored modulo an integer or a relation")
+                    .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation]))
+            }
             Entries::Symbolic(a) if has_relations => quotient::run(&a, job, options),
             Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
             Entries::Whole(a) => exact::run_whole(a, job, options),

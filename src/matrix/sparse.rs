@@ -81,7 +81,11 @@ impl<T: Clone> Sparse<T> {
     }
 
     /// Returns the skew matrix of the values that `merge` makes of each a(i,j), i ≤ j, and its mirror image.
-    pub(crate) fn paired(&self, zero: &T, merge: impl Fn((usize, usize), &T, &T) -> Result<Option<T>>) -> Result<SparseSkew<T>> {
+    pub(crate) fn paired(
+        &self,
+        zero: &T,
+        merge: impl Fn((usize, usize), &T, &T) -> Result<Option<T>>,
+    ) -> Result<SparseSkew<T>> {
         let key = |(k, &(i, j, _)): (usize, &(usize, usize, T))| ((i.min(j) as u64) << 32 | i.max(j) as u64, k);
         let (mut sorted, mut upper) = (Vec::from_iter(self.entries.iter().enumerate().map(key)), Vec::new());
         sorted.sort_unstable_by_key(|pair| pair.0);
@@ -120,7 +124,9 @@ impl Sparse<Rat> {
 impl<T: Float> Sparse<T> {
     pub(crate) fn to_float_skew(&self, tolerance: f64) -> Result<SparseSkew<T>> {
         let mut largest = vec![0.0; self.size];
-        self.entries.iter().for_each(|&(i, j, x)| [i, j].into_iter().for_each(|k| largest[k] = x.size().max(largest[k])));
+        self.entries
+            .iter()
+            .for_each(|&(i, j, x)| [i, j].into_iter().for_each(|k| largest[k] = x.size().max(largest[k])));
         let allowance = Allowance::new(tolerance, largest)?;
         self.paired(&T::ZERO, |at, &upper, &lower| {
             Ok(Some(allowance.skew_part(at, upper, lower)?).filter(|x| *x != T::ZERO))

@@ -2,8 +2,8 @@
 
 use crate::budget;
 use crate::error::{Error, Result};
-use crate::matrix::condition::{distance, is_right};
 use crate::matrix::balance;
+use crate::matrix::condition::{distance, is_right};
 use crate::matrix::{Matrix, SkewMatrix, tolerance};
 use crate::ring::{Float, Floats, Scaled, Sign};
 
@@ -41,8 +41,10 @@ pub(crate) fn unchecked<T: Float>(mut a: Matrix<T>) -> Scaled<T> {
 }
 
 pub(crate) fn too_few_digits() -> Error {
-    Error::unsupported("the algorithm householder works in doubles, which have too few digits for this condition or accuracy")
-        .with_help("use auto, which raises the precision")
+    Error::unsupported(
+        "the algorithm householder works in doubles, which have too few digits for this condition or accuracy",
+    )
+    .with_help("use auto, which raises the precision")
 }
 
 /// Reduces the matrix that the upper triangle of `a` describes.

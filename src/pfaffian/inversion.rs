@@ -100,7 +100,12 @@ fn exponents<T: Float>(entries: &[T], shift: impl Fn(usize) -> i64) -> impl Iter
 fn residual<T: Float>(a: &Matrix<T>, x: &Matrix<T>) -> f64 {
     let n = a.rows();
     let times = |rows: &[Vec<T>; PROBES], m: &Matrix<T>, mut sums: [Vec<T>; PROBES]| {
-        Rounded::NEW.combine(sums.each_mut().map(Vec::as_mut_slice), rows.each_ref().map(Vec::as_slice), m.entries(), n);
+        Rounded::NEW.combine(
+            sums.each_mut().map(Vec::as_mut_slice),
+            rows.each_ref().map(Vec::as_slice),
+            m.entries(),
+            n,
+        );
         sums
     };
     let random: [Vec<T>; PROBES] = std::array::from_fn(|k| (0..n).map(|i| probes(i)[k]).collect());
@@ -211,7 +216,9 @@ pub(crate) fn adjugate<T: Float>(mut a: Matrix<T>) -> (Matrix<Scaled<T>>, f64) {
     sorted.sort_unstable();
     let magnification = match sorted[0] == sorted[n - 1] {
         true => 1.0,
-        false => balance::magnification(exponents(&x, |k| shifts[k / n] + shifts[k % n]), sorted[n - 1] + sorted[n - 2]),
+        false => {
+            balance::magnification(exponents(&x, |k| shifts[k / n] + shifts[k % n]), sorted[n - 1] + sorted[n - 2])
+        }
     };
     let entry = |i, j| Scaled::new(factor.mantissa() * x[i * n + j], factor.exponent() + shifts[i] + shifts[j]);
     (Matrix::from_fn(n, n, entry), error * magnification)

@@ -61,7 +61,8 @@ impl<T: Float> PfaffianUpdater<T> {
     pub fn new(a: SkewMatrix<T>) -> Result<Self> {
         let singular =
             || Error::new(ErrorKind::Singular, "the matrix is singular, at least to the precision of floats");
-        let inverse = a.inverse().map_err(|error| if error.kind() == ErrorKind::Singular { singular() } else { error })?;
+        let inverse =
+            a.inverse().map_err(|error| if error.kind() == ErrorKind::Singular { singular() } else { error })?;
         let doubt = f64::EPSILON * sensitivity(&a, &inverse);
         if doubt >= f64::EPSILON * SINGULAR {
             return Err(singular());
@@ -251,8 +252,11 @@ fn sensitivity<T: Float>(a: &Matrix<T>, x: &Matrix<T>) -> f64 {
 }
 
 fn small_pfaffian<T: Float>(a: &SkewMatrix<T>) -> Result<T> {
-    let value =
-        if a.size() == 2 { a[(0, 1)] } else { budget::guard(|| Ok(whole(&mut a.clone().into_matrix())))?.product.value() };
+    let value = if a.size() == 2 {
+        a[(0, 1)]
+    } else {
+        budget::guard(|| Ok(whole(&mut a.clone().into_matrix())))?.product.value()
+    };
     if value.finite() { Ok(value) } else { Err(Error::limit("the ratio is beyond the range of floats")) }
 }
 

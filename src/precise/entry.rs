@@ -67,7 +67,8 @@ impl Entry {
         match self {
             Self::Float(z) => Scaled::from(*z).exponent(),
             Self::Fractions(parts) => {
-                let exponents = parts.iter().filter(|q| !q.is_zero()).map(|q| q.num.bits() as i64 - q.den.bits() as i64);
+                let exponents =
+                    parts.iter().filter(|q| !q.is_zero()).map(|q| q.num.bits() as i64 - q.den.bits() as i64);
                 exponents.max().unwrap_or(0)
             }
         }

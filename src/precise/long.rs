@@ -28,7 +28,8 @@ impl<const WORDS: usize> Long<WORDS> {
             } else {
                 words[Self::DIGITS - top - 1..Self::DIGITS].copy_from_slice(&digits[..=top]);
             }
-            words[Self::DIGITS] = ((exponent + top as i64 + 1 - Self::DIGITS as i64) << 1) as u64 | u64::from(is_negative);
+            words[Self::DIGITS] =
+                ((exponent + top as i64 + 1 - Self::DIGITS as i64) << 1) as u64 | u64::from(is_negative);
         }
         Self(words)
     }

@@ -181,10 +181,7 @@ impl Problem {
 /// Returns the values to so many bits, for entries that can only be approximated. Nothing is then known to be zero.
 ///
 /// `problem` takes the bits that its entries need.
-pub(crate) fn of_approximations(
-    problem: impl Fn(i64) -> Result<Option<Problem>>,
-    bits: i64,
-) -> Result<Option<Agreed>> {
+pub(crate) fn of_approximations(problem: impl Fn(i64) -> Result<Option<Problem>>, bits: i64) -> Result<Option<Agreed>> {
     for level in levels(bits) {
         if let Some(problem) = problem(level.bits)?
             && let Some(agreed) = (level.attempt)(&problem, &Zeros::default(), bits)?

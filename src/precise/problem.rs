@@ -111,9 +111,8 @@ impl Problem {
         run: &Run<R, PARTS>,
         is_singular: bool,
     ) -> Result<Option<Vec<Wide<R, PARTS>>>> {
-        let entry = |((i, j, x), k): (&(usize, usize, Entry), u64)| {
-            run.shaken(x.number(self.shifts[*i] + self.shifts[*j]), k)
-        };
+        let entry =
+            |((i, j, x), k): (&(usize, usize, Entry), u64)| run.shaken(x.number(self.shifts[*i] + self.shifts[*j]), k);
         run.spend(8 * self.skew.upper.len());
         let entries = Vec::from_iter(self.skew.upper.iter().zip(0..).map(entry));
         let square = || self.square(&entries, Number::zeroed(), Number::negated);

@@ -276,7 +276,9 @@ impl Printer {
             }
             match factor.kind() {
                 Kind::Symbol(name) => self.name(name),
-                Kind::Decimal(_) | Kind::Digits(_) if first && !self.out.ends_with(['/', '(', '{']) => self.unsigned(factor),
+                Kind::Decimal(_) | Kind::Digits(_) if first && !self.out.ends_with(['/', '(', '{']) => {
+                    self.unsigned(factor)
+                }
                 _ => self.write(factor, if alone { Level::Sum } else { Level::Power }),
             }
             first = false;

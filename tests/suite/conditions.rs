@@ -1,7 +1,9 @@
 //! Float results of every condition, against the exact ones.
 
 use pfaff::ring::Floats;
-use pfaff::{Algorithm, AnyMatrix, Budget, ErrorKind, Expr, Matrix, Options, Result, SkewMatrix, Value, charpoly, pfaffian};
+use pfaff::{
+    Algorithm, AnyMatrix, Budget, ErrorKind, Expr, Matrix, Options, Result, SkewMatrix, Value, charpoly, pfaffian,
+};
 
 use crate::{cases, expr, matrix};
 
@@ -51,7 +53,8 @@ fn product(a: &Matrix<f64>, b: &Matrix<f64>) -> Matrix<f64> {
 /// Returns L M Lᵀ for a skew or a general M. L has an even diagonal, and an inverse that grows as (1 + `slope`)ⁿ.
 fn with_even_pivots(rng: &mut fastrand::Rng, n: usize, slope: f64, is_skew: bool) -> Matrix<f64> {
     let l = Matrix::from_fn(n, n, |i, j| if i > j { -slope * (0.5 + rng.f64() / 2.0) } else { f64::from(i == j) });
-    let middle = Matrix::from_fn(n, n, |i, j| if is_skew { f64::from(i + 1 == j && i % 2 == 0) } else { f64::from(i == j) });
+    let middle =
+        Matrix::from_fn(n, n, |i, j| if is_skew { f64::from(i + 1 == j && i % 2 == 0) } else { f64::from(i == j) });
     product(&product(&l, &middle), &l.transpose())
 }
 
@@ -95,7 +98,12 @@ fn so_have_the_blocked_eliminations() -> Result<()> {
         check(&with_even_pivots(&mut rng, 70, slope, true).try_into()?, &SKEW[..1]);
     }
     // Partial pivoting doubles the last column at each step, though the matrix is well-conditioned.
-    let growing = Matrix::from_fn(60, 60, |i, j| if i == 59 { 0.9 / (j + 1) as f64 } else { f64::from(i == j) - f64::from(j > i) });
+    let growing =
+        Matrix::from_fn(
+            60,
+            60,
+            |i, j| if i == 59 { 0.9 / (j + 1) as f64 } else { f64::from(i == j) - f64::from(j > i) },
+        );
     check(&growing.try_into()?, &GENERAL[..2]);
     Ok(())
 }
@@ -106,7 +114,11 @@ fn each_matrix_of_a_stack_has_its_digits() -> Result<()> {
         let all = Vec::from_iter((0..17).map(|k| hard(&mut rng, k % 5, n, true)));
         let entries = Vec::from_iter(all.iter().flat_map(|a| a.clone().into_row_major()));
         for (a, value) in all.into_iter().zip(pfaffian::stack(17, n, &entries, 0.0)?) {
-            assert_right(&[Value::Real(value)], &[AnyMatrix::try_from(a)?.pfaffian(&Options::new().exact(true))?], false);
+            assert_right(
+                &[Value::Real(value)],
+                &[AnyMatrix::try_from(a)?.pfaffian(&Options::new().exact(true))?],
+                false,
+            );
         }
     }
     Ok(())
@@ -126,7 +138,8 @@ fn the_aztec_diamond_has_its_power_of_two() -> Result<()> {
         }
     }
     let a = AnyMatrix::from_sparse(cells.len(), entries)?;
-    let miss = |options: &Options| Ok::<_, pfaff::Error>(a.clone().pfaffian(options)?.sign_and_log()?.1 - 990.0 * 2_f64.ln());
+    let miss =
+        |options: &Options| Ok::<_, pfaff::Error>(a.clone().pfaffian(options)?.sign_and_log()?.1 - 990.0 * 2_f64.ln());
     assert!(miss(&Options::new())?.abs() < 1e-9);
     assert!(miss(&Options::new().unchecked(true))?.abs() > 1e-6);
     let refusal = Budget::default().max_work(100_000).run(|| miss(&Options::new())).unwrap_err();
@@ -142,11 +155,15 @@ fn a_text_counts_as_it_is_written() -> Result<()> {
         ("1.00000000000000000001, 1\n1, 1", "1e-20"),
         ("0.3, 0.1+0.2j\n0.3-0.6j, 0.5", "0"),
         ("5e-324, 0\n0, 1e300", "5e-24"),
-        ("%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 0.1 0\n2 1 0.1 0.3\n2 2 1.000000000000001 0", "1e-16"),
+        (
+            "%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 0.1 0\n2 1 0.1 0.3\n2 2 1.000000000000001 0",
+            "1e-16",
+        ),
     ] {
         assert_right(&[matrix(text)?.determinant(options)?], &[Value::Exact(expr(expected))], false);
     }
-    let minors = matrix("0,.1,.2,.1,1\n-.1,0,.1,.2,1\n-.2,-.1,0,.3,1\n-.1,-.2,-.3,0,1\n-1,-1,-1,-1,0")?.pfaffian_minors(4, options)?;
+    let minors = matrix("0,.1,.2,.1,1\n-.1,0,.1,.2,1\n-.2,-.1,0,.3,1\n-.1,-.2,-.3,0,1\n-1,-1,-1,-1,0")?
+        .pfaffian_minors(4, options)?;
     assert_eq!(minors[0].1.to_string(), "0");
     assert_eq!(matrix("0.1, 0.3\n0.2, 0.6")?.inverse(options).unwrap_err().kind(), ErrorKind::Singular);
     Ok(())
@@ -191,7 +208,8 @@ fn the_plain_calls_on_a_ring_of_floats_are_stable() -> Result<()> {
 
 #[test]
 fn digits_are_those_of_the_exact_result() -> Result<()> {
-    let determinant = |entry, size, digits| AnyMatrix::from_formula(entry, size)?.determinant(&Options::new().digits(digits));
+    let determinant =
+        |entry, size, digits| AnyMatrix::from_formula(entry, size)?.determinant(&Options::new().digits(digits));
     for (entry, size, digits, expected) in [
         ("1/(i + j - 1)", 3, 12, "0.000462962962963"),
         ("999/1000", 1, 2, "1.0"),

@@ -2,8 +2,8 @@
 
 #[cfg(feature = "cli")]
 mod command;
-mod defects;
 mod conditions;
+mod defects;
 mod error_bars;
 mod estimates;
 mod expressions;
