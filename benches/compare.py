@@ -101,7 +101,7 @@ def small(_: Path) -> Rows:
 
 def baer(folder: Path) -> Rows:
     def timed(a: Any, algorithm: str, largest: int) -> str:
-        return shown(best(partial(pfaff.pfaffian, a, algorithm), 0.3)) if len(a) <= largest else "–"
+        return shown(best(partial(pfaff.pfaffian, a, algorithm, unchecked=True), 0.3)) if len(a) <= largest else "–"
 
     limits = {"auto": 20, "faddeev": 20, "bsgs": 20, "expansion": 20, "matchings": 16}
     yield ["rational", *limits]
@@ -109,7 +109,7 @@ def baer(folder: Path) -> Rows:
         yield [f"n = {n}", *(timed(matrices.exact("rational", n), *pair) for pair in limits.items())]
     yield []
     limits = {"faddeev": 100, "householder": 500, "aitken": 500, "parlett-reid": 500}
-    yield ["real", *limits]
+    yield ["real, unchecked", *limits]
     for n in (10, 100, 500):
         yield [f"n = {n}", *(timed(matrices.floats(n), *pair) for pair in limits.items())]
     yield []
@@ -141,13 +141,15 @@ def accuracy(_: Path) -> Rows:
         "normal": matrices.floats(n),
         "rows scaled by 10^±4": matrices.floats(n) * np.outer(scales, scales),
         "condition 10^10": graded,
+        "Schur's (j - i)/(j + i)": np.fromfunction(lambda i, j: (j - i) / (i + j + 2), (n, n)) * 1e12,
     }
     algorithms = ("parlett-reid", "householder", "aitken", "faddeev")
-    yield [f"relative error, n = {n}", "PFAPACK", *algorithms]
+    yield [f"relative error, n = {n}", "PFAPACK", "auto", *algorithms]
     for name, a in cases.items():
         a = np.triu(a, 1) - np.triu(a, 1).T
         truth = pfaff.pfaffian([[Fraction(x) for x in row] for row in a])
-        values = [pfapack(np.asfortranarray(a)), *(pfaff.pfaffian(a, algorithm) for algorithm in algorithms)]
+        unchecked = [pfaff.pfaffian(a, algorithm, unchecked=True) for algorithm in algorithms]
+        values = [pfapack(np.asfortranarray(a)), pfaff.pfaffian(a), *unchecked]
         yield [
             name,
             *(f"{float(abs(Fraction(x) / truth - 1)):.0e}" if math.isfinite(x) else "overflow" for x in values),
