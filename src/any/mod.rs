@@ -131,7 +131,7 @@ impl Options {
         Self { symplectic, ..self }
     }
 
-    /// Sets the asymmetry allowed in floats, relative to the largest entry of a row. It is 10⁻¹², or 10⁻⁵ in single precision.
+    /// Sets the asymmetry allowed in floats, beside the largest entry of a row: 10⁻¹², or 10⁻⁵ in single precision.
     pub fn skew_tolerance(self, tolerance: f64) -> Self {
         Self { skew_tolerance: Some(tolerance), ..self }
     }

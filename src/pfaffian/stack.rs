@@ -15,7 +15,8 @@ const SHARE: usize = 1 << 22;
 
 /// Returns the Pfaffians of `count` matrices of n rows that follow each other in `entries`, each row after row.
 ///
-/// It is [`parlett_reid`](super::parlett_reid) after [`SkewMatrix::from_floats_within`] on each, but faster, also for one large matrix.
+/// It is [`parlett_reid`](super::parlett_reid) after [`SkewMatrix::from_floats_within`] on each, but faster,
+/// also for one large matrix.
 ///
 /// ```
 /// let both = pfaff::pfaffian::stack(2, 2, &[0.0, 2.5, -2.5, 0.0, 0.0, -1.0, 1.0, 0.0], 1e-12)?;

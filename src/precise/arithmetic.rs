@@ -77,11 +77,12 @@ impl<R: Real, const PARTS: usize> Run<R, PARTS> {
     ) {
         let length = target.len();
         self.spend(length * weights.iter().filter(|weight| !weight.is_zero()).count());
-        let mut add = |k: usize, weight: &Number<R, PARTS>| {
+        for (k, weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
             let weight = self.shaken(*weight, fingerprint(weight) ^ (length * WIDEST + k) as u64);
             let pairs = target.iter_mut().zip(&rows[k * stride..]);
             if R::IS_WIDE {
-                return pairs.for_each(|(x, y)| x.add_product(&weight, y));
+                pairs.for_each(|(x, y)| x.add_product(&weight, y));
+                continue;
             }
             vectorized(
                 #[inline(always)]
@@ -91,8 +92,7 @@ impl<R: Real, const PARTS: usize> Run<R, PARTS> {
                     }
                 },
             );
-        };
-        weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()).for_each(|(k, weight)| add(k, weight));
+        }
     }
 }
 

@@ -15,6 +15,8 @@ const TINY: usize = 12;
 const SMALL: usize = 40;
 /// The second run of a polynomial moves each entry by this share of the largest, which is well above the rounding.
 const MOVE: f64 = 32.0 * f64::EPSILON;
+/// The difference of two runs is one sample of their error, and is below a share s of it with a chance of about s.
+const MARGIN: f64 = 100.0;
 
 /// Returns the values in doubles, or `None` where those do not serve.
 ///
@@ -89,6 +91,3 @@ fn polynomial<T: Float>(a: &Matrix<T>) -> Estimated<T> {
     let errors = values.iter().zip(charpoly::hessenberg::of_floats(moved)).map(|(&x, y)| distance(x, y) * MARGIN);
     Estimated { errors: errors.collect(), values }
 }
-
-/// The difference of two runs is one sample of their error, and is below a share s of it with a chance of about s.
-const MARGIN: f64 = 100.0;
