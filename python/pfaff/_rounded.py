@@ -17,6 +17,8 @@ Parts = tuple[Fraction, Fraction]
 _MAX_EXPONENT = 1 << 20
 # A type that keeps a sum exact over so many bits counts as exact, unless it tells its digits.
 _PROBED_BITS = 256
+# As for doubles, this share of the tolerance holds beside the largest entry of all, since a row may be pure rounding.
+_SHARE_OF_THE_WHOLE = Fraction(1, 20)
 
 
 class Precision(NamedTuple):
@@ -171,11 +173,11 @@ def skew_part(entries: list[Parts], n: int, tolerance: float) -> list[Parts]:
         return entries
     sizes = [max(map(abs, parts)) for parts in entries]
     allowed = [Fraction(tolerance) * max(sizes[i * n : (i + 1) * n] + sizes[i::n]) for i in range(n)]
-    entries = list(entries)
+    overall, entries = _SHARE_OF_THE_WHOLE * max(allowed), list(entries)
     for i, j in noisy:
         upper, lower = entries[i * n + j], entries[j * n + i]
         excess = sizes[i * n + i] if i == j else max(abs(upper[0] + lower[0]), abs(upper[1] + lower[1]))
-        if excess > min(allowed[i], allowed[j]):
+        if excess > max(min(allowed[i], allowed[j]), overall):
             error = not_skew(i, j, *map(in_sympy(15), (upper, lower)))
             raise NotSkewError(f"{error}\nhelp: for noise beside the largest entry of a row, raise `skew_tolerance`")
         entries[i * n + j] = ((upper[0] - lower[0]) / 2, (upper[1] - lower[1]) / 2)

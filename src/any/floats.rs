@@ -84,7 +84,7 @@ impl<'a, T: Float> Task<'a, T> {
         tolerance: f64,
     ) -> Result<Self> {
         let is_subnormal = |x: T| x.complex().re.is_subnormal() || x.complex().im.is_subnormal();
-        // Under a wide tolerance, the skew part may be what is left of a cancellation.
+        // Under a wide tolerance, and in a row of noise, the skew part may be what is left of a cancellation.
         let is_rough = written.is_some() && (job.is_skew() && tolerance > 0.5 || a.any(is_subnormal));
         let mut task = Self { job, options, tolerance, a, written, is_rough };
         let (n, is_number) = (task.a.size(), matches!(job, PFAFFIAN | Job::Determinant));
@@ -101,7 +101,7 @@ impl<'a, T: Float> Task<'a, T> {
                     let noisy = copy(a);
                     task.written = Some(Written::new(move || precise::stored(&noisy)));
                 }
-                make_skew(a, tolerance)?;
+                task.is_rough |= make_skew(a, tolerance)?;
             }
             _ => {}
         }
@@ -135,7 +135,9 @@ impl<'a, T: Float> Task<'a, T> {
         }
         let first = match &mut self.a {
             Storage::Sparse(a) if self.job.is_skew() => {
-                Some(parlett_reid::sparse(a.to_float_skew(self.tolerance)?).estimated(a.size))
+                let (part, has_noisy_row) = a.to_float_skew(self.tolerance)?;
+                self.is_rough |= has_noisy_row;
+                Some(parlett_reid::sparse(part).estimated(a.size))
             }
             Storage::Sparse(a) => Some(doubles::sparse_determinant(a)),
             Storage::Dense(a) if is_checked => doubles::first(self.job, a)?,

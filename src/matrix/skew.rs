@@ -52,8 +52,9 @@ impl<T: Clone + Send + Sync> SkewMatrix<T> {
 impl<T: Float> SkewMatrix<T> {
     /// Returns (A - Aᵀ)/2 for a matrix of floats that is skew up to rounding.
     ///
-    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry of
-    /// row i, or of row j. The test is relative, so it does not depend on the unit of measurement.
+    /// It is an error if an entry is not finite, or if |a(i,j) + a(j,i)| exceeds 10⁻¹² times the largest entry of row i
+    /// or of row j. Up to a twentieth of that share of the largest entry of all, it is only a warning in the
+    /// [`Budget`](crate::Budget). The test is relative, so it does not depend on the unit of measurement.
     pub fn from_floats(matrix: Matrix<T>) -> Result<Self> {
         Self::from_floats_within(matrix, tolerance::DOUBLE)
     }

@@ -122,15 +122,18 @@ impl Sparse<Rat> {
 }
 
 impl<T: Float> Sparse<T> {
-    pub(crate) fn to_float_skew(&self, tolerance: f64) -> Result<SparseSkew<T>> {
+    /// Returns the skew part, and whether some noise was excused only by the entries of other rows.
+    pub(crate) fn to_float_skew(&self, tolerance: f64) -> Result<(SparseSkew<T>, bool)> {
         let mut largest = vec![0.0; self.size];
-        self.entries
-            .iter()
-            .for_each(|&(i, j, x)| [i, j].into_iter().for_each(|k| largest[k] = x.size().max(largest[k])));
+        for &(i, j, x) in &self.entries {
+            largest[i] = x.size().max(largest[i]);
+            largest[j] = x.size().max(largest[j]);
+        }
         let allowance = Allowance::new(tolerance, largest)?;
-        self.paired(&T::ZERO, |at, &upper, &lower| {
+        let part = self.paired(&T::ZERO, |at, &upper, &lower| {
             Ok(Some(allowance.skew_part(at, upper, lower)?).filter(|x| *x != T::ZERO))
-        })
+        })?;
+        Ok((part, allowance.has_noisy_row.get()))
     }
 }
 

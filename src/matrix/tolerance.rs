@@ -1,5 +1,7 @@
 //! When a matrix of floats counts as skew.
 
+use std::cell::Cell;
+
 use super::{Matrix, balance, not_skew};
 use crate::budget;
 use crate::error::{Error, Result, Setting};
@@ -27,10 +29,17 @@ pub(crate) fn check_finite<T: Float>(a: &Matrix<T>) -> Result<()> {
     }
 }
 
-/// How far an entry may be from the negative of its mirror image, for each index.
-///
-/// A large entry elsewhere excuses nothing, since the Pfaffian is linear in each row.
-pub(super) struct Allowance(Vec<f64>);
+/// The share of the tolerance that is allowed beside the largest entry of the whole matrix. A row that is zero in theory
+/// holds nothing but the rounding of the others; a larger share would let a small symmetric block pass for that.
+const SHARE_OF_THE_WHOLE: f64 = 0.05;
+
+/// How far each entry may be from the negative of its mirror image.
+pub(super) struct Allowance {
+    by_row: Vec<f64>,
+    overall: f64,
+    /// Whether some noise was excused only by the entries of other rows.
+    pub(super) has_noisy_row: Cell<bool>,
+}
 
 impl Allowance {
     /// Takes the largest entry of each row and its column.
@@ -38,17 +47,31 @@ impl Allowance {
         if !(0.0..=2.0).contains(&tolerance) {
             return Err(Error::invalid(format!("the skew tolerance is {tolerance}, but must be between 0 and 2")));
         }
-        Ok(Self(largest.into_iter().map(|size| tolerance * size).collect()))
+        let by_row = Vec::from_iter(largest.into_iter().map(|size| tolerance * size));
+        let overall = SHARE_OF_THE_WHOLE * by_row.iter().copied().fold(0.0, f64::max);
+        Ok(Self { by_row, overall, has_noisy_row: false.into() })
     }
 
     /// Returns the skew part of a(i,j).
     #[inline]
     pub(super) fn skew_part<T: Float>(&self, (i, j): (usize, usize), upper: T, lower: T) -> Result<T> {
         let excess = if i == j { upper } else { upper + lower };
-        if excess.size() > self.0[i].min(self.0[j]) {
-            return Err(too_noisy(i, j, upper, lower));
+        if excess.size() > self.by_row[i].min(self.by_row[j]) {
+            if excess.size() > self.overall {
+                return Err(too_noisy(i, j, upper, lower));
+            } else if !self.has_noisy_row.replace(true) {
+                let doubt =
+                    "that is rounding beside the largest entry, though not in its own row, and the skew part is used";
+                budget::warn(format!("{}; {doubt}", too_noisy(i, j, upper, lower).message()));
+            }
         }
-        Ok(if i == j { T::ZERO } else { upper - excess * 0.5 })
+        Ok(if i == j {
+            T::ZERO
+        } else if excess == T::ZERO {
+            upper
+        } else {
+            upper * 0.5 - lower * 0.5
+        })
     }
 }
 
@@ -65,10 +88,11 @@ fn shown<T: Float>(x: T) -> String {
     if T::COMPLEX { format!("{:?} + {:?}*I", z.re, z.im) } else { format!("{:?}", z.re) }
 }
 
-pub(crate) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<()> {
+/// Replaces a matrix by its skew part, and returns whether some noise was excused only by the entries of other rows.
+pub(crate) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<bool> {
     let n = a.square_size()?;
     if is_exactly_skew(a.entries(), n) {
-        return Ok(());
+        return Ok(false);
     }
     check_finite(a)?;
     let mut largest = Vec::from_iter((0..n).map(|i| balance::top(a.row(i))));
@@ -86,7 +110,7 @@ pub(crate) fn make_skew<T: Float>(a: &mut Matrix<T>, tolerance: f64) -> Result<(
             }
         }
     }
-    Ok(())
+    Ok(allowance.has_noisy_row.get())
 }
 
 /// Infinities and NaN fail this test too, as their sums are never zero.

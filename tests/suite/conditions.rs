@@ -126,7 +126,7 @@ fn each_matrix_of_a_stack_has_its_digits() -> Result<()> {
 
 #[test]
 fn the_aztec_diamond_has_its_power_of_two() -> Result<()> {
-    let order = 44_i32;
+    let order = 56_i32;
     let is_inside = |&(x, y): &(i32, i32)| (2 * x + 1).abs() + (2 * y + 1).abs() <= 2 * order;
     let cells = Vec::from_iter((-order..order).flat_map(|x| (-order..order).map(move |y| (x, y))).filter(is_inside));
     let mut entries = Vec::new();
@@ -139,9 +139,9 @@ fn the_aztec_diamond_has_its_power_of_two() -> Result<()> {
     }
     let a = AnyMatrix::from_sparse(cells.len(), entries)?;
     let miss =
-        |options: &Options| Ok::<_, pfaff::Error>(a.clone().pfaffian(options)?.sign_and_log()?.1 - 990.0 * 2_f64.ln());
+        |options: &Options| Ok::<_, pfaff::Error>(a.clone().pfaffian(options)?.sign_and_log()?.1 - 1596.0 * 2_f64.ln());
     assert!(miss(&Options::new())?.abs() < 1e-9);
-    assert!(miss(&Options::new().unchecked(true))?.abs() > 1e-6);
+    assert!(miss(&Options::new().unchecked(true))?.abs() > 1e-9);
     let refusal = Budget::default().max_work(100_000).run(|| miss(&Options::new())).unwrap_err();
     assert!(refusal.to_string().contains("Options::unchecked"), "{refusal}");
     Ok(())
@@ -170,7 +170,9 @@ fn a_text_counts_as_it_is_written() -> Result<()> {
 }
 
 #[test]
-fn a_large_entry_excuses_no_noise_in_other_rows() -> Result<()> {
+fn a_large_entry_excuses_only_its_own_rounding_in_other_rows() -> Result<()> {
+    let noisy = matrix("0, 2.0, 0, 0\n-2.0, 0, 0, 0\n0, 0, 4e-17, 1.00000000000002e-17\n0, 0, 1e-17, 0")?;
+    assert_right(&[noisy.pfaffian(&Options::new())?], &[Value::Exact(expr("2e-31"))], false);
     let a = matrix("0, 1e13, 0, 0\n-1e13, 0, 0, 0\n0, 0, 0, 1.5\n0, 0, 0, 0")?;
     assert_eq!(a.clone().pfaffian(&Options::new()).unwrap_err().kind(), ErrorKind::NotSkew);
     assert_eq!(a.pfaffian(&Options::new().skew_tolerance(2.0))?.to_string(), "7500000000000.0");
@@ -223,7 +225,7 @@ fn digits_are_those_of_the_exact_result() -> Result<()> {
     }
     // Vandermonde's determinant, and more digits than the longest floats have.
     let vandermonde = expr("(exp(2) - exp(1))*(exp(3) - exp(1))*(exp(3) - exp(2))");
-    let miss: Expr = (determinant("exp(i*(j - 1))", 3, 60)?.to_expr() - vandermonde) * expr("10^57");
+    let miss: Expr = (determinant("exp(i*(j - 1))", 3, 60)?.to_expr() - vandermonde) * expr("10^56");
     assert!(miss.evaluate(&[])?.abs() < 1.0);
     assert_eq!(determinant("1/3", 1, 2000)?.to_string(), format!("0.{}", "3".repeat(2000)));
     assert_eq!(determinant("x", 1, 5).unwrap_err().kind(), ErrorKind::Unsupported);

@@ -10,11 +10,15 @@ fn random(n: usize, width: usize, seed: u64) -> SkewMatrix<f64> {
     SkewMatrix::from_upper(&Floats::new(), n, |i, j| if j - i <= width { random.f64() - 0.5 } else { 0.0 })
 }
 
+/// Returns what the algorithm itself gives in doubles.
 fn by<T: Float>(a: &SkewMatrix<T>, algorithm: Algorithm) -> Value
 where
     AnyMatrix: TryFrom<Matrix<T>, Error = pfaff::Error>,
 {
-    AnyMatrix::try_from(Matrix::clone(a)).unwrap().pfaffian(&Options::new().algorithm(algorithm)).unwrap()
+    AnyMatrix::try_from(Matrix::clone(a))
+        .unwrap()
+        .pfaffian(&Options::new().algorithm(algorithm).unchecked(true))
+        .unwrap()
 }
 
 #[track_caller]
@@ -91,7 +95,7 @@ fn reduced_tiny_and_huge_matrices_keep_their_values() -> Result<()> {
     ] {
         let text = format!("0, {x}, 0, 0\n-{x}, 0, 0, 0\n0, 0, 0, {y}\n0, 0, {}, 0", -y.parse::<f64>().unwrap());
         for algorithm in ALGORITHMS {
-            let value = matrix(&text)?.pfaffian(&Options::new().algorithm(algorithm))?;
+            let value = matrix(&text)?.pfaffian(&Options::new().algorithm(algorithm).unchecked(true))?;
             assert_close(&value, &Value::Exact(expected.parse()?), if x.contains("320") { 1e-4 } else { 1e-12 });
         }
     }
