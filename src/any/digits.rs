@@ -112,7 +112,7 @@ fn approximations(constants: &[Expr], bits: i64) -> Result<Option<Vec<[Rat; 2]>>
 fn rounded(values: &[Value], digits: u32) -> Result<Vec<Value>> {
     let constants = Vec::from_iter(values.iter().map(Value::to_expr));
     let unsettled = || {
-        Error::limit("the exact result is too near 0, or too near a pole, for its digits to be found")
+        Error::limit("the exact result is too large, or too near 0 or a pole, for its digits to be found")
             .with_cure("leave out § to see it", &[Setting::Digits])
     };
     let parts = approximations(&constants, bits(digits))?.ok_or_else(unsettled)?;
