@@ -55,6 +55,7 @@ def test_a_large_characteristic_polynomial_matches_the_exact_one():
     np.testing.assert_allclose(pfaff.characteristic_polynomial(a.astype(float)), exact, rtol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*condition")
 @pytest.mark.parametrize("gap", [0, 1e-14, 1e-8, 1])
 def test_the_gradient_is_stable_near_a_singular_matrix(gap):
     rng = np.random.default_rng(1)

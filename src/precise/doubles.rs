@@ -1,5 +1,6 @@
 //! The first attempt at each job: in doubles, with an estimate of the error.
 
+use super::STRETCH;
 use crate::matrix::condition::{Estimated, Pivots, distance, is_right, probes};
 use crate::matrix::decompositions::Lu;
 use crate::matrix::job::{Job, PFAFFIAN, SkewJob};
@@ -34,7 +35,9 @@ pub(crate) fn first<T: Float>(job: Job, a: &mut Matrix<T>) -> Result<Option<Esti
             None if a.rows() > TINY => Some(adjugate_of_any_rank(a, job)),
             adjugate => adjugate,
         },
-        Job::Polynomial if a.rows() > TINY && balance::is_even(a) => Some(polynomial(a)),
+        Job::Polynomial if a.rows() > TINY && balance::is_balanced([balance::top(a.entries())].into_iter()) => {
+            Some(polynomial(a))
+        }
         Job::Polynomial | Job::Skew(SkewJob::Polynomial) => None,
     })
 }
@@ -86,8 +89,15 @@ fn adjugate_of_any_rank<T: Float>(a: &Matrix<T>, job: Job) -> Estimated<T> {
 fn polynomial<T: Float>(a: &Matrix<T>) -> Estimated<T> {
     let step = MOVE * balance::top(a.entries());
     let mut moved = copy(a);
-    moved.entries_mut().iter_mut().enumerate().for_each(|(k, x)| *x += probes::<T>(k)[0] * step);
+    for (k, x) in moved.entries_mut().iter_mut().enumerate() {
+        *x = (*x + probes::<T>(k)[0] * step) * STRETCH;
+    }
     let values = charpoly::hessenberg::of_floats(copy(a));
-    let errors = values.iter().zip(charpoly::hessenberg::of_floats(moved)).map(|(&x, y)| distance(x, y) * MARGIN);
-    Estimated { errors: errors.collect(), values }
+    let mut errors = Vec::with_capacity(values.len());
+    let mut stretch = Scaled::from(T::from(1.0));
+    for (&x, y) in values.iter().zip(charpoly::hessenberg::of_floats(moved)) {
+        errors.push(distance(x * stretch, y) * MARGIN);
+        stretch = stretch * T::from(STRETCH).into();
+    }
+    Estimated { values, errors }
 }

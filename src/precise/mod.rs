@@ -28,7 +28,7 @@ use self::arithmetic::{Run, SHAKE};
 pub(crate) use self::binary::Binary;
 pub(crate) use self::entry::Entry;
 use self::long::Long;
-use self::number::{Real, Wide};
+use self::number::{Number, Real, Wide};
 use self::pair::Pair;
 pub(crate) use self::problem::Problem;
 use self::zeros::Zeros;
@@ -44,6 +44,10 @@ use crate::{Error, Matrix, Result, Setting, budget};
 const DOUBLE: i64 = 44;
 /// A part of a value is noise, and becomes 0, unless it exceeds the difference of the runs by so many bits.
 const NOISE: f64 = 12.0;
+
+/// The second run of a job takes this multiple of the matrix. What a cancellation leaves is a few last places, which two
+/// runs could share by chance; with this factor between them they cannot.
+const STRETCH: f64 = 1.012_345_678_901_234_5;
 
 /// The longest floats.
 type Longest = Long<65>;
@@ -121,12 +125,15 @@ fn attempt<R: Real, const PARTS: usize>(problem: &Problem, zeros: &Zeros, bits: 
     let [Some(plain), Some(shaken)] = &runs[..] else { return Ok(None) };
     let largest = plain.iter().map(Wide::bits).fold(f64::NEG_INFINITY, f64::max);
     let mut agreed = Agreed { values: Vec::with_capacity(plain.len()), loss: 0.0 };
+    let unstretched = |k| Number::of_float(STRETCH.into(), 0).power(-problem.job.degree(problem.size, k));
+    let common = unstretched(0);
     for (k, (x, y)) in plain.iter().zip(shaken).enumerate() {
         if zeros.holds(k) {
             agreed.values.push(Approximation::zero());
             continue;
         }
-        let difference = x.minus(y).bits();
+        let factor = if problem.job.is_polynomial() { unstretched(k) } else { common };
+        let difference = x.minus(&y.times(&factor)).bits();
         let relative = difference - if problem.job.is_polynomial() { x.bits() } else { largest };
         if relative.is_nan() || relative > -bits as f64 {
             return Ok(None);

@@ -119,6 +119,19 @@ impl<R: Real, const PARTS: usize> Number<R, PARTS> {
         }
         x.shifted(-exponent)
     }
+
+    /// Returns a power of a number other than 0.
+    pub(super) fn power(&self, exponent: i32) -> Wide<R, PARTS> {
+        let base = if exponent < 0 { self.reciprocal() } else { *self }.split();
+        let mut power = Self::one().split();
+        for bit in (0..u32::BITS - exponent.unsigned_abs().leading_zeros()).rev() {
+            power = power.times(&power);
+            if exponent.unsigned_abs() >> bit & 1 == 1 {
+                power = power.times(&base);
+            }
+        }
+        power
+    }
 }
 
 /// The number `mantissa` × 2^`exponent`.

@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::STRETCH;
 use super::arithmetic::{Run, SHAKE, noise};
 use super::entry::Entry;
 use super::number::{Number, Real, Wide};
@@ -105,14 +106,17 @@ impl Problem {
         memory::check_room(4 * size_of::<Wide<R, PARTS>>() * square.max(self.skew.upper.len()))
     }
 
-    /// Returns the values in one run, or `None` if a pivot vanishes in it.
+    /// Returns the values in one run, or `None` if a pivot vanishes in it. A shaken run has those of the stretched matrix.
     pub(super) fn values<R: Real, const PARTS: usize>(
         &self,
         run: &Run<R, PARTS>,
         is_singular: bool,
     ) -> Result<Option<Vec<Wide<R, PARTS>>>> {
-        let entry =
-            |((i, j, x), k): (&(usize, usize, Entry), u64)| run.shaken(x.number(self.shifts[*i] + self.shifts[*j]), k);
+        let stretch = Number::of_float(STRETCH.into(), 0);
+        let entry = |((i, j, x), k): (&(usize, usize, Entry), u64)| {
+            let x = x.number(self.shifts[*i] + self.shifts[*j]);
+            if run.is_shaken { run.shaken(stretch.times(&x), k) } else { x }
+        };
         run.spend(8 * self.skew.upper.len());
         let entries = Vec::from_iter(self.skew.upper.iter().zip(0..).map(entry));
         let square = || self.square(&entries, Number::zeroed(), Number::negated);

@@ -109,6 +109,16 @@ fn so_have_the_blocked_eliminations() -> Result<()> {
 }
 
 #[test]
+fn two_runs_do_not_agree_on_noise() -> Result<()> {
+    for mut rng in cases(1000) {
+        let traceless = Matrix::from_fn(14, 14, |i, j| if i == j { 0.0 } else { f64::from(rng.i8(-2..3)) / 2.0 });
+        let coefficients = AnyMatrix::try_from(traceless)?.characteristic_polynomial(&Options::new())?;
+        assert_eq!(coefficients[1].to_string(), "0");
+    }
+    Ok(())
+}
+
+#[test]
 fn each_matrix_of_a_stack_has_its_digits() -> Result<()> {
     for (n, mut rng) in [6, 12, 14].into_iter().zip(cases(3)) {
         let all = Vec::from_iter((0..17).map(|k| hard(&mut rng, k % 5, n, true)));
