@@ -92,7 +92,7 @@ impl<'a, T: Float> Task<'a, T> {
             task.a = Storage::Dense(task.a.into_dense()?);
         }
         if !is_number {
-            memory::check_room(n * n * if job.is_square() { BYTES_OF_A_RESULT } else { 3 * size_of::<T>() })?;
+            memory::check_room(n * n * if job.is_square() { BYTES_OF_A_RESULT } else { 4 * size_of::<T>() })?;
         }
         match &mut task.a {
             Storage::Dense(a) if !job.is_skew() => check_finite(a)?,

@@ -8,12 +8,14 @@ use crate::matrix::sparse::Sparse;
 use crate::matrix::{balance, copy};
 use crate::pfaffian::{inversion, parlett_reid};
 use crate::ring::{Float, Floats, Scaled, ScaledFloats};
-use crate::{Matrix, Result, charpoly};
+use crate::{Matrix, Result, budget, charpoly};
 
 /// Up to this size, longer floats take about as long as the care that doubles need for a polynomial or a singular matrix.
 const TINY: usize = 12;
 /// Up to this size, a determinant is a Pfaffian, since a call of faer costs more than its work.
 const SMALL: usize = 40;
+/// Beyond this size, the two runs of a polynomial outlast the waking of a second thread.
+const SIDE_BY_SIDE: usize = 100;
 /// The second run of a polynomial moves each entry by this share of the largest, which is well above the rounding.
 const MOVE: f64 = 32.0 * f64::EPSILON;
 /// The difference of two runs is one sample of their error, and is below a share s of it with a chance of about s.
@@ -92,10 +94,11 @@ fn polynomial<T: Float>(a: &Matrix<T>) -> Estimated<T> {
     for (k, x) in moved.entries_mut().iter_mut().enumerate() {
         *x = (*x + probes::<T>(k)[0] * step) * STRETCH;
     }
-    let values = charpoly::hessenberg::of_floats(copy(a));
+    let mut runs = budget::map(a.rows() > SIDE_BY_SIDE, &[a, &moved], |a| charpoly::hessenberg::of_floats(copy(a)));
+    let values = runs.remove(0);
     let mut errors = Vec::with_capacity(values.len());
     let mut stretch = Scaled::from(T::from(1.0));
-    for (&x, y) in values.iter().zip(charpoly::hessenberg::of_floats(moved)) {
+    for (&x, &y) in values.iter().zip(&runs[0]) {
         errors.push(distance(x * stretch, y) * MARGIN);
         stretch = stretch * T::from(STRETCH).into();
     }
