@@ -31,9 +31,11 @@ impl Parser<'_> {
         {
             let arguments = [Expr::symbol(name)].into_iter().chain(self.scalar_list(start)?);
             return Ok(Some(Expr::unknown("entry", arguments).at(self.since(start))));
-        } else if self.indices.is_empty() || self.scope.is_coordinate(name) || super::names::is_callable(name) {
-            return Ok(None);
-        } else if next == Token::Open('[') && (name == "Gamma" || super::foreign::is_mathematicas(name)) {
+        } else if self.indices.is_empty()
+            || self.scope.is_coordinate(name)
+            || super::names::is_callable(name)
+            || next == Token::Open('[') && (name == "Gamma" || super::foreign::is_mathematicas(name))
+        {
             return Ok(None);
         } else if let Some(value) = self.index(name) {
             return Ok(Some(value));

@@ -191,7 +191,9 @@ pub(super) fn strip(file: &Place, rows: Rows) -> Result<Rows> {
         rows.remove(0);
     }
     if is_framed || has_row_labels {
-        rows.iter_mut().for_each(|row| drop(row.remove(0)));
+        for row in &mut rows {
+            row.remove(0);
+        }
     }
     Ok(rows)
 }
