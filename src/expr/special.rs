@@ -22,7 +22,11 @@ pub(crate) enum Family {
     User,
     /// Its one rule has the integrand.
     Antiderivative,
+    /// An integral that the parser has still to work out, with its integrand, variable and limits as the arguments.
+    Definite,
     Bessel(Bessel),
+    /// A product of a symbolic length, which only a guess holds, and which is only printed.
+    Product(Product),
     /// atan2(y, x).
     Angle,
     Gamma,
@@ -47,6 +51,30 @@ impl Family {
             (_, 2) if let Some(kind) = Bessel::named(name) => Self::Bessel(kind),
             _ => Self::User,
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Product {
+    Factorial,
+    /// (a)ₖ.
+    Rising,
+    /// (a; q)ₖ.
+    QRising,
+    /// Its arguments are a factor, the variable of that, and the limits.
+    OverRange,
+}
+
+impl Product {
+    /// Returns it under its name in SymPy, where that has one.
+    pub(crate) fn of(self, arguments: impl IntoIterator<Item = Expr>) -> Expr {
+        let name = match self {
+            Self::Factorial => "factorial",
+            Self::Rising => "RisingFactorial",
+            Self::QRising => "qpochhammer",
+            Self::OverRange => "Product",
+        };
+        Unknown::of_family(Family::Product(self), name, arguments.into_iter().collect()).into()
     }
 }
 
@@ -146,7 +174,7 @@ impl Unknown<Expr> {
             Family::Polygamma => gamma::rewritten_polygamma(self)?,
             Family::Angle => angle::derivative(self),
             Family::User | Family::Antiderivative => self.by_rule().transpose()?,
-            Family::Delta | Family::Conjugate | Family::Matrix => None,
+            Family::Definite | Family::Product(_) | Family::Delta | Family::Conjugate | Family::Matrix => None,
         };
         value.map(convert).transpose()
     }

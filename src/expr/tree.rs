@@ -74,7 +74,7 @@ impl<T> Unknown<T> {
         Self::of_family(Family::named(name, arguments.len()), name, arguments)
     }
 
-    pub(super) fn of_family(family: Family, name: &str, arguments: Vec<T>) -> Self {
+    pub(crate) fn of_family(family: Family, name: &str, arguments: Vec<T>) -> Self {
         Self { family, name: name.into(), orders: vec![0; arguments.len()], arguments, rules: None }
     }
 

@@ -1,9 +1,11 @@
 //! Reading and writing expressions.
 
 mod calls;
+pub(crate) mod entries;
 mod foreign;
 mod form;
 mod indices;
+mod integrals;
 pub(crate) mod latex;
 mod lexer;
 pub(crate) mod names;

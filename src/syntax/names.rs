@@ -46,8 +46,14 @@ pub(crate) const MATRIX_FUNCTIONS: [&str; 11] =
     ["pf", "pf_without", "det", "tr", "transpose", "adj", "padj", "inv", "minor", "block", "partial"];
 
 /// Mathematica's names of some of them, with ours.
-pub(crate) const OF_MATRICES: [(&str, &str); 5] =
-    [("Transpose", "transpose"), ("Det", "det"), ("Tr", "tr"), ("Inverse", "inv"), ("Adjugate", "adj")];
+pub(crate) const OF_MATRICES: [(&str, &str); 6] = [
+    ("KroneckerProduct", "kron"),
+    ("Transpose", "transpose"),
+    ("Det", "det"),
+    ("Tr", "tr"),
+    ("Inverse", "inv"),
+    ("Adjugate", "adj"),
+];
 
 /// Returns the name of a Greek letter.
 pub(super) fn spelt_out(letter: char) -> Option<&'static str> {

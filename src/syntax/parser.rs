@@ -24,11 +24,23 @@ pub(super) struct Parser<'a> {
     /// The indices with their values, the innermost last, and the tokens that sums and products have gone through.
     pub(super) indices: Vec<(String, i64)>,
     pub(super) tokens_read: usize,
+    /// How many integrals the text is inside.
+    pub(super) open_integrals: usize,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(scope: &'a Scope, text: &'a Text, lexemes: Vec<Lexeme>) -> Self {
-        Self { scope, text, lexemes, at: 0, depth: 0, in_bars: false, indices: Vec::new(), tokens_read: 0 }
+        Self {
+            scope,
+            text,
+            lexemes,
+            at: 0,
+            depth: 0,
+            in_bars: false,
+            indices: Vec::new(),
+            tokens_read: 0,
+            open_integrals: 0,
+        }
     }
 
     /// Returns the tokens from here on. The last is always `End`.

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::expr::special::{Family, Product};
 use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
 use crate::matrix::Matrix;
@@ -136,6 +137,15 @@ impl Printer {
                 Some(q) if *q == Rat::ratio(1, 2) && self.format != Format::Latex => Level::Atom,
                 _ => Level::Power,
             },
+            Kind::Unknown(f) if f.family == Family::Product(Product::OverRange) && self.format == Format::Latex => {
+                Level::Sum
+            }
+            Kind::Unknown(f)
+                if f.family == Family::Product(Product::Factorial)
+                    && !matches!(self.format, Format::Sympy | Format::Python) =>
+            {
+                Level::Power
+            }
             Kind::Call(Function::Exp, _) | Kind::Unknown(_) if self.format == Format::Latex => Level::Power,
             _ => Level::Atom,
         }

@@ -2,7 +2,7 @@
 
 use super::names;
 use super::print::{Format, Level, Printer};
-use crate::expr::special::{Family, Rule};
+use crate::expr::special::{Family, Product, Rule};
 use crate::expr::tree::Unknown;
 use crate::expr::{Expr, Function};
 
@@ -56,6 +56,8 @@ impl Printer {
     pub(super) fn unknown(&mut self, f: &Unknown<Expr>) {
         if let Some(rule) = f.integrand() {
             return self.antiderivative(f, rule);
+        } else if let Family::Product(kind) = f.family {
+            return self.of_symbolic_length(kind, f);
         }
         if let (Family::Conjugate, [z], Format::Latex | Format::Mathematica) = (f.family, &f.arguments[..], self.format)
         {
@@ -104,6 +106,39 @@ impl Printer {
             }
             self.choose(["diff", "Derivative", "", ""]);
             self.arguments(&[plain].into_iter().chain(variables).collect::<Vec<_>>(), "");
+        }
+    }
+
+    fn of_symbolic_length(&mut self, kind: Product, f: &Unknown<Expr>) {
+        let format = self.format;
+        let parts = Vec::from_iter(f.arguments.iter().map(|x| x.format(format)));
+        match (kind, format, &parts[..]) {
+            (Product::OverRange, Format::Sympy | Format::Python, [factor, range @ ..]) => {
+                self.put(format_args!("Product({factor}, ({}))", range.join(", ")))
+            }
+            (Product::OverRange, Format::Mathematica, [factor, range @ ..]) => {
+                self.put(format_args!("Product[{factor}, {{{}}}]", range.join(", ")))
+            }
+            (Product::OverRange, Format::Latex, [_, k, low, high]) => {
+                self.put(format_args!("\\prod_{{{k} = {low}}}^{{{high}}} "));
+                self.write(&f.arguments[0], Level::Product);
+            }
+            (Product::Factorial, Format::Text | Format::Latex | Format::Mathematica, _) => {
+                self.write(&f.arguments[0], Level::Atom);
+                self.out += "!";
+            }
+            (Product::Rising | Product::QRising, Format::Latex, [first @ .., length]) => {
+                self.put(format_args!("\\left({}\\right)_{{{length}}}", first.join("; ")))
+            }
+            _ => {
+                match kind {
+                    Product::Rising => self.choose(["pochhammer", &f.name, "Pochhammer", ""]),
+                    Product::QRising => self.choose([&f.name, &f.name, "QPochhammer", ""]),
+                    Product::OverRange => self.out += "product",
+                    Product::Factorial => self.out += &f.name,
+                }
+                self.arguments(&f.arguments, "");
+            }
         }
     }
 

@@ -158,7 +158,14 @@ impl Scope {
 
     /// Parses `a = b`.
     pub(crate) fn equation(&self, text: &Text) -> Result<(Expr, Expr)> {
-        self.parser(text).whole(Parser::equation)
+        self.equation_with_indices(text, &[])
+    }
+
+    /// Parses the same with some names that stand for whole numbers.
+    pub(crate) fn equation_with_indices(&self, text: &Text, indices: &[(&str, i64)]) -> Result<(Expr, Expr)> {
+        let mut parser = self.parser(text);
+        parser.indices.extend(indices.iter().map(|&(name, value)| (name.into(), value)));
+        parser.whole(Parser::equation)
     }
 
     /// Adds inequalities such as `0 < r < R, a > 0`.

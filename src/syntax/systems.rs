@@ -46,6 +46,8 @@ impl Parser<'_> {
         };
         if !known {
             return Ok(None);
+        } else if matches!(name.to_lowercase().as_str(), "int" | "integrate" | "integral") {
+            return self.integral(name, start).map(Some);
         }
         let arguments = if matches!(name, "wedge" | "Wedge") { self.list()?.0 } else { self.scalar_list(start)? };
         let value = match self.by_convention(name, &arguments, start).map_err(|error| error.at(&self.since(start)))? {
@@ -78,7 +80,6 @@ impl Parser<'_> {
     }
 
     fn system_call(&mut self, name: &str, arguments: &[Expr], square: bool, start: usize) -> Result<Expr> {
-        let is_integral = matches!(name.to_lowercase().as_str(), "int" | "integrate" | "integral");
         let call = |name: &str| Expr::unknown(name, arguments.to_vec()).at(self.since(start));
         Ok(match (name, arguments) {
             ("Rational", [a, b]) => a * self.raise(b, (-1).into(), start),
@@ -107,6 +108,13 @@ impl Parser<'_> {
             {
                 return Err(self.ambiguous(start, &format!("GAMMA({k})"), &format!("Gamma_{k}")));
             }
+            ("kron" | "KroneckerProduct" | "kronecker_product", [first, rest @ ..])
+                if !self.scope.matrices.is_empty() =>
+            {
+                rest.iter()
+                    .fold(first.clone(), |product, a| Expr::unknown("kron", [product, a.clone()]))
+                    .at(self.since(start))
+            }
             _ if Expr::can_call(name) => {
                 match Expr::call(name, arguments).map_err(|error| error.at(&self.since(start)))? {
                     value if value.has_matrix() && !self.scope.has_matrices => {
@@ -130,22 +138,6 @@ impl Parser<'_> {
             ("Subs" | "ReplaceAll", [f, x, value]) if let Some(x) = x.as_symbol() => {
                 self.scope.forget(x);
                 f.substitute(x, value)
-            }
-            (_, [f, x, limits @ ..]) if let Some(x) = x.as_symbol().filter(|_| is_integral && limits.len() < 3) => {
-                let whole = f.antiderivative(x);
-                self.scope.forget(x);
-                match limits {
-                    [] => whole,
-                    [low, high] if !low.is_infinite() && !high.is_infinite() => {
-                        whole.substitute(x, high) - whole.substitute(x, low)
-                    }
-                    [high] if name == "Integral" && !high.is_infinite() => whole.substitute(x, high),
-                    _ => {
-                        return Err(
-                            Error::unsupported("an integral needs two finite limits, or none").at(&self.since(start))
-                        );
-                    }
-                }
             }
             (_, [_, _]) if let Some(name) = names::bessel(name) => call(name),
             ("IdentityMatrix" | "eye", [n]) if self.scope.has_matrices => {
