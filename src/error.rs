@@ -71,6 +71,8 @@ pub enum Setting {
     General,
     /// A polynomial modulo which the entries are taken.
     Relation,
+    /// The range of n in a conjecture.
+    Sizes,
     /// The declaration of names in a geometry.
     Parameters,
     /// The digits of a result.
@@ -83,6 +85,7 @@ impl Setting {
     fn in_rust(self) -> &'static str {
         match self {
             Self::Values => "`GeometryBuilder::set`",
+            Self::Sizes => "`Conjecture::check_sizes`",
             Self::Parameters => "`GeometryBuilder::parameters`",
             Self::Point => "`GeometryBuilder::at`",
             Self::Numeric => "`Integration::numeric`",

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::error::excerpt;
+use crate::error::{excerpt, suggest};
 use crate::expr::ScalarField;
 use crate::expr::polynomial::as_polynomials;
 use crate::expr::tree::{Kind, Unknown};
 use crate::program::{Program, Recorder, Residues};
 use crate::ring::rat::Rat;
 use crate::ring::{DivideByInteger, ExactDivision, Sign};
+use crate::syntax::names::MATRIX_FUNCTIONS;
 use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, Setting, SkewMatrix, budget, charpoly, pfaffian};
 
 type Named = [(String, Matrix<Expr>)];
@@ -87,32 +88,52 @@ pub(super) fn agree_at_random(sides: &[Expr; 2], matrices: &Named) -> Result<boo
     })
 }
 
+fn is_operation(f: &Unknown<Expr>) -> bool {
+    f.is_users() && (MATRIX_FUNCTIONS.contains(&&*f.name) || &*f.name == "kron")
+}
+
+/// Refuses a function that is no operation of ours, unless the entries hold it too.
+pub(super) fn check_functions(sides: &[Expr; 2], matrices: &Named) -> Result<()> {
+    let in_entries = |name: &str| {
+        let is_call = |e: &Expr| e.as_unknown().is_some_and(|f| &*f.name == name);
+        matrices.iter().flat_map(|matrix| matrix.1.entries()).any(|e| e.contains(&is_call))
+    };
+    let mut stray = None;
+    let mut note = |e: &Expr| {
+        if let Some(f) = e.as_unknown().filter(|f| f.is_users() && !is_operation(f) && !in_entries(&f.name)) {
+            let error = Error::unsupported(format!("the function {} is not supported in an identity", f.name));
+            stray = Some(error.with_help(suggest(&f.name, MATRIX_FUNCTIONS.into_iter().chain(["kron"]))).at(e.place()));
+        }
+    };
+    sides.iter().for_each(|side| side.visit(&mut note));
+    stray.map_or(Ok(()), Err)
+}
+
 /// What the ring has to supply.
 struct Inputs<'a> {
     symbols: Vec<String>,
-    /// The scalars that are not made of those by the operations of a ring, such as √-1 and long numbers.
+    /// The largest parts that hold no matrix, but for symbols and small numbers. The ring itself gives their values.
     constants: Vec<Expr>,
     matrices: &'a Named,
 }
 
 impl<'a> Inputs<'a> {
     fn new(sides: &[Expr; 2], matrices: &'a Named) -> Self {
-        let mut constants = Vec::new();
         let is_of_matrices = |e: &Expr| match e.kind() {
             Kind::Symbol(name) => ["T", "Id"].contains(&&**name) || matrices.iter().any(|matrix| matrix.0 == **name),
+            Kind::Unknown(f) => is_operation(f),
             kind => *kind == Kind::ImaginaryUnit,
         };
-        let mut note = |e: &Expr| {
-            let is_constant = match e.kind() {
-                Kind::Number(q) => q.num.small().and(q.den.small()).is_none(),
-                Kind::Power([_, k]) => k.as_number().is_none_or(|k| !k.den.is_one()),
-                Kind::Unknown(f) => !f.is_users(),
-                kind => matches!(kind, Kind::Call(..) | Kind::Pi),
-            };
-            constants
-                .extend((is_constant && !constants.contains(e) && !e.contains(&is_of_matrices)).then(|| e.clone()));
-        };
-        sides.iter().for_each(|side| side.visit(&mut note));
+        let mut constants = Vec::new();
+        let mut open = Vec::from_iter(sides);
+        while let Some(e) = open.pop() {
+            match e.kind() {
+                Kind::Symbol(_) => {}
+                Kind::Number(q) if q.num.small().and(q.den.small()).is_some() => {}
+                _ if e.contains(&is_of_matrices) => open.extend(e.kind().children()),
+                _ => constants.push(e.clone()),
+            }
+        }
         Self { symbols: Expr::symbols_of(sides), constants, matrices }
     }
 
@@ -158,8 +179,9 @@ fn ask<Q: Question>(sides: &[Expr; 2], matrices: &Named) -> Result<Q::Answer> {
 }
 
 fn unsupported(e: &Expr) -> Error {
-    Error::unsupported(format!("{} cannot stand in an identity", excerpt(e)))
-        .with_help("use sums, products, integer powers, ^T, pf, det, tr, adj, padj and inv")
+    Error::unsupported(format!("{} is not supported in an identity", excerpt(e))).with_help(
+        "of what holds a matrix, take sums, products, integer powers, ^T, pf, det, tr, adj, padj, inv and kron",
+    )
 }
 
 impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
@@ -269,6 +291,8 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
             ("block", a, [b, c, d]) => {
                 return self.block([a, self.value(b, right)?, self.value(c, right)?, self.value(d, right)?]);
             }
+            _ if !is_operation(f) => return Err(unsupported(e)),
+            ("kron", a, [b]) => return self.kronecker(a, self.value(b, right)?, e),
             ("inv", a, []) => return self.invert(a),
             ("partial", _, [t]) if let Ok(Term::Matrix(_)) = self.value(t, right) => {
                 let error = Error::unsupported(format!("there is no derivative by the matrix {}", excerpt(t)));
@@ -323,6 +347,18 @@ impl<R: ExactDivision + DivideByInteger> Evaluator<'_, R> {
             ("padj", []) => Term::Matrix(pfaffian::adjugate(ring, &skew(a)?)?.into_matrix()),
             _ => return Err(unsupported(e)),
         })
+    }
+
+    fn kronecker(&self, a: Term<R::Element>, b: Term<R::Element>, whole: &Expr) -> Result<Term<R::Element>> {
+        let (Term::Matrix(a), Term::Matrix(b)) = (a, b) else {
+            let error =
+                Error::invalid(format!("a factor of {} is a scalar, or an identity with no size", excerpt(whole)));
+            return Err(error.with_help("write A^0 for the identity of the size of A"));
+        };
+        let (rows, columns) = (b.rows(), b.columns());
+        budget::check_terms(a.entries().len() * b.entries().len());
+        let entry = |i: usize, j: usize| self.ring.mul(&a[(i / rows, j / columns)], &b[(i % rows, j % columns)]);
+        Ok(Term::Matrix(Matrix::from_fn(a.rows() * rows, a.columns() * columns, entry)))
     }
 
     fn block(&self, terms: [Term<R::Element>; 4]) -> Result<Term<R::Element>> {

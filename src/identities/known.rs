@@ -1,16 +1,17 @@
 //! The identities that have a name.
 
-use super::conjecture::{MAX_SIZE, entry};
-use super::{Conjecture, Identity};
+use super::conjecture::Equation;
+use super::declared::{MAX_SIZE, entry};
+use super::{Conjecture, Identity, stated};
 use crate::error::suggest;
-use crate::matrix::upper_pairs;
 use crate::pfaffian::{Centrosymmetric, overlap_matrix};
 use crate::poly::Polynomials;
 use crate::ring::{DivideByInteger, Ring, Sign, divide};
-use crate::{Error, Expr, Matrix, Result, SkewMatrix, budget, charpoly};
+use crate::syntax::entries::Symmetry;
+use crate::{Error, Expr, Result, SkewMatrix, budget, charpoly};
 
 /// The name, the sizes, and what it says. A size in brackets may be left out.
-const KNOWN: [(&str, &str, &str); 22] = [
+const KNOWN: [(&str, &str, &str); 29] = [
     ("pfaffian", "N", "The generic Pfaffian is the sum over perfect matchings"),
     ("square", "N", "Pf(A)^2 = det A"),
     ("congruence", "N", "Pf(B^T A B) = det B Pf A"),
@@ -27,6 +28,13 @@ const KNOWN: [(&str, &str, &str); 22] = [
     ("tanner", "N [K]", "The identity of Tanner and Knuth for Pfaffians that overlap in K rows"),
     ("minor-summation", "M [N]", "The minor summation formula for an M×N matrix"),
     ("schur", "N", "Schur's Pfaffian"),
+    ("okada", "N", "Okada's form of Schur's Pfaffian, as a product of two determinants"),
+    ("sundquist", "N", "Sundquist's form of Schur's Pfaffian, as a determinant"),
+    ("stembridge", "N", "Stembridge's Pfaffian of (x_j - x_i)/(1 - x_i x_j)"),
+    ("de-bruijn", "N", "De Bruijn's Pfaffian for the integral of Vandermonde's determinant over a simplex"),
+    ("hankel-motzkin", "N", "The Hankel Pfaffian of Motzkin's numbers, by Ishikawa, Tagawa and Zeng"),
+    ("hankel-laguerre", "N", "The same for the moments of Laguerre's polynomials"),
+    ("hankel-q-jacobi", "N", "The same for the moments of the little q-Jacobi polynomials"),
     ("trace-product", "N", "Pf A Pf B from the traces of the powers of AB"),
     ("appendix-b", "", "The 8×8 overlap matrix of González-Ballestero, Robledo and Bertsch"),
     ("centrosymmetric-f", "N", "The recurrence for the Pfaffian of F(N)"),
@@ -41,6 +49,8 @@ pub fn list() -> impl Iterator<Item = (&'static str, &'static str, &'static str)
 }
 
 /// Returns an identity at the given sizes, after computing both sides and finding them equal.
+///
+/// Where the Pfaffian of an odd number of rows would be 0, the matrix gets a border: a further row and column of ones.
 pub fn generate(name: &str, sizes: &[usize]) -> Result<Identity> {
     let unknown = || {
         Error::invalid(format!("there is no identity `{name}`")).with_help(suggest(name, list().map(|known| known.0)))
@@ -54,14 +64,10 @@ pub fn generate(name: &str, sizes: &[usize]) -> Result<Identity> {
         return Err(Error::limit(format!("a size is beyond the limit of {MAX_SIZE}")));
     }
     budget::guard(|| {
-        let (conjecture, sides) =
-            state(name, sizes.first().copied().unwrap_or(4), sizes.get(1).copied()).map_err(|error| {
-                match error.kind() {
-                    crate::ErrorKind::Invalid => misuse(error.message()),
-                    _ => error,
-                }
-            })?;
-        let identity = conjecture.check_sides(sides)?;
+        let equation = equation(name, sizes.first().copied().unwrap_or(4), sizes.get(1).copied());
+        let identity = equation
+            .map_err(|error| if error.kind() == crate::ErrorKind::Invalid { misuse(error.message()) } else { error })?
+            .check()?;
         if identity.counterexample.is_some() {
             Err(Error::invalid(format!("the two sides of {name} differ at these sizes")))
         } else {
@@ -113,47 +119,85 @@ fn wheeler(n: usize, matrix: &Expr, halves: bool) -> Result<Expr> {
     Ok((1..=n).fold(q, |q, k| q.substitute(&format!("T{k}"), &Expr::unknown("tr", [matrix.pow(k as i64)]))))
 }
 
-fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Expr; 2])> {
-    let require = |holds: bool, cause: &str| if holds { Ok(()) } else { Err(Error::invalid(cause)) };
+fn require(holds: bool, cause: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::invalid(cause)) }
+}
+
+/// Returns the sub-Pfaffians of a matrix with so many rows by the rows that they keep.
+fn by_kept_rows(e: &Expr, rows: usize) -> Expr {
+    e.rewrite(&|part| {
+        let (matrix, gone) = part.as_unknown().filter(|f| &*f.name == "pf_without")?.arguments.split_first()?;
+        Some(pf(matrix.as_symbol()?, (1..=rows).filter(|&k| !gone.contains(&(k as i64).into()))))
+    })
+}
+
+fn equation(name: &str, n: usize, second: Option<usize>) -> Result<Equation> {
+    require(n > 0, "needs a size from 1")?;
+    let has_odd_sizes =
+        ["pfaffian", "square", "congruence", "block-off-diagonal", "plucker", "wheeler", "wheeler-adjugate"]
+            .contains(&name);
+    let is_bordered = n % 2 == 1 && !has_odd_sizes;
+    require(!is_bordered || !name.starts_with("hankel") && !name.starts_with("centro"), "needs an even size")?;
+    let rows = n + usize::from(is_bordered);
+    let m = match name {
+        "row-expansion" => second.unwrap_or(1),
+        _ => second.unwrap_or(n).next_multiple_of(2),
+    };
+    require(name != "row-expansion" || (1..=rows).contains(&m), "needs a row from 1 to N")?;
+    let indices = [("n", n as i64), ("m", m as i64), ("r", rows as i64)];
+    let with_borders = |mut conjecture: Conjecture| {
+        for matrix in conjecture.matrices.iter_mut().filter(|matrix| matrix.symmetry == Symmetry::Skew) {
+            let is_odd = if matrix.name == "D" { second.unwrap_or(n) % 2 == 1 } else { is_bordered };
+            matrix.border = is_odd.then_some(if name == "de-bruijn" { "1/i" } else { "1" });
+        }
+        conjecture
+    };
+    match stated::statement(name) {
+        Some(conjecture) => {
+            let mut equation = with_borders(conjecture).at(&indices)?;
+            equation.sides[1] = by_kept_rows(&equation.sides[1], rows);
+            Ok(equation)
+        }
+        None if name == "minor-summation" => minor_summation(n, second.unwrap_or(n + 1).min(MAX_SIZE - n % 2)),
+        None => {
+            let (conjecture, sides) = built(name, rows, second)?;
+            with_borders(conjecture).with_sides(sides, &indices)
+        }
+    }
+}
+
+/// With an odd number of rows, A gets a border of ones, and B a further row and column that meet in 1.
+fn minor_summation(rows: usize, columns: usize) -> Result<Equation> {
+    let border = rows % 2;
+    let term = |set: Vec<usize>| {
+        pf("A", set.iter().copied().chain(columns + 1..=columns + border)) * call("minor", "B", (1..=rows).chain(set))
+    };
+    let sum = Expr::sum(subsets(columns).filter(|set| set.len() == rows).map(term));
+    let b = crate::Matrix::from_fn(rows + border, columns + border, |i, j| match i < rows && j < columns {
+        true => entry("B", rows.max(columns), i, j),
+        false => i32::from(i == rows && j == columns).into(),
+    });
+    let mut conjecture = Conjecture::new("").skew("A", columns + border).matrix("B", b);
+    conjecture.matrices[0].border = (border == 1).then_some("1");
+    conjecture.with_sides(["pf(B*A*B^T)".parse()?, sum], &[])
+}
+
+/// Returns an identity whose terms have lists of rows, or that an algorithm writes.
+fn built(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Expr; 2])> {
     let read = |text: &str| text.parse::<Expr>();
     let factorial = |n: usize| Expr::product((1..=n as i64).map(Expr::from));
     let (none, m) = (Conjecture::new(""), second.unwrap_or(n));
     let skew = |n: usize| Conjecture::new("").skew("A", n);
-    let is_for_any_size =
-        ["pfaffian", "square", "congruence", "block-off-diagonal", "plucker", "wheeler", "wheeler-adjugate"]
-            .contains(&name);
-    require(
-        n > 0 && (is_for_any_size || n.is_multiple_of(2)),
-        if is_for_any_size { "needs a size from 1" } else { "needs an even size from 2" },
-    )?;
     let (conjecture, left, right) = match name {
         "pfaffian" => {
             budget::check_terms((1..n).step_by(2).product::<usize>() * (n / 2));
             (skew(n), "pf(A)", Expr::sum(matchings(n, &Vec::from_iter(0..n))))
         }
-        "square" => (skew(n), "pf(A)^2", read("det(A)")?),
-        "congruence" => (skew(n).general("B", n, n), "pf(B^T*A*B)", read("det(B)*pf(A)")?),
-        "row-expansion" => {
-            let i = second.unwrap_or(1);
-            require((1..=n).contains(&i), "needs a row from 1 to N")?;
-            let term = |j: usize| {
-                sign(i + j + 1) * entry("A", n, i.min(j) - 1, i.max(j) - 1) * pf("A", without(1..=n, &[i, j]))
-            };
-            (skew(n), "pf(A)", Expr::sum(without(1..=n, &[i]).into_iter().map(term)))
-        }
-        "adjugate" => (skew(n), "A*padj(A)", read("pf(A)*Id")?),
-        "adjugate-product" => (skew(n), "pf(A)*padj(A)", read("adj(A)")?),
-        "jacobi" => (skew(n).skew("B", n), "partial(pf(A + t*B), t)", read("tr(B*padj(A + t*B))/2")?),
         "complementary" => {
             let k = second.unwrap_or(n.min(4));
             require((2..=n).contains(&k) && k.is_multiple_of(2), "needs an even K from 2 to N")?;
             let left = Expr::unknown("pf", [read("padj(A)")?].into_iter().chain((1..=k as i64).map(Expr::from)));
             return Ok((skew(n), [left, sign(k / 2) * read("pf(A)")?.pow(k as i64 / 2 - 1) * pf("A", k + 1..=n)]));
-        }
-        "block-diagonal" => (skew(n).skew("D", m), "pf(block(A, 0, 0, D))", read("pf(A)*pf(D)")?),
-        "block-off-diagonal" => (none.general("B", n, n), "pf(block(0, B, -B^T, 0))", sign(n / 2) * read("det(B)")?),
-        "block-schur" => {
-            (skew(n).general("B", n, m).skew("D", m), "pf(block(A, B, -B^T, D))", read("pf(A)*pf(D + B^T*inv(A)*B)")?)
         }
         "sum" => {
             budget::check_terms(n << n);
@@ -177,25 +221,6 @@ fn state(name: &str, n: usize, second: Option<usize>) -> Result<(Conjecture, [Ex
             require(k < n && k.is_multiple_of(2), "needs an even K below N")?;
             let term = |j: usize| sign(j) * pf("A", (1..=k + 1).chain([j])) * pf("A", without(1..=n, &[k + 1, j]));
             return Ok((skew(n), [pf("A", 1..=k) * pf("A", 1..=n), Expr::sum((k + 2..=n).map(term))]));
-        }
-        "minor-summation" => {
-            let columns = second.unwrap_or(n + 1).min(MAX_SIZE);
-            let term = |set: Vec<usize>| pf("A", set.clone()) * call("minor", "B", (1..=n).chain(set));
-            (
-                skew(columns).general("B", n, columns),
-                "pf(B*A*B^T)",
-                Expr::sum(subsets(columns).filter(|set| set.len() == n).map(term)),
-            )
-        }
-        "schur" => {
-            let x = |i: usize| Expr::symbol(&format!("x{}", i + 1));
-            let ratio =
-                |i: usize, j: usize| if i == j { 0.into() } else { (x(i) - x(j)) / (x(i.min(j)) + x(i.max(j))) };
-            (
-                none.matrix("S", Matrix::from_fn(n, n, ratio)),
-                "pf(S)",
-                Expr::product(upper_pairs(n).map(|(i, j)| ratio(i, j))),
-            )
         }
         "trace-product" => (skew(n).skew("B", n), "pf(A)*pf(B)", wheeler(n / 2, &read("A*B")?, true)?),
         "appendix-b" => {

@@ -1,4 +1,4 @@
-//! Identities between Pfaffians, determinants and traces: generated at any size, or conjectured, and checked.
+//! Identities between Pfaffians, determinants and traces: generated, guessed or conjectured, and checked.
 //!
 //! ```
 //! use pfaff::identities::{self, Conjecture};
@@ -10,21 +10,29 @@
 //! ```
 
 mod conjecture;
+mod declared;
 mod degree;
 mod evaluate;
+mod guess;
 mod known;
 mod mathematica;
 mod relations;
 mod solve;
+mod stated;
 mod unit;
+mod verdict;
 
 use std::fmt;
 
 pub use conjecture::Conjecture;
+pub use declared::Size;
+pub use guess::Guess;
 pub use known::{generate, list};
 pub use relations::relations;
 
 use crate::{Expr, Format, Matrix, Result, budget};
+
+type Named = Vec<(String, Matrix<Expr>)>;
 
 /// An equation between expressions in matrices, which has been checked as an identity in all their entries.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::conjecture::MAX_SIZE;
+use super::declared::MAX_SIZE;
 use crate::matrix::upper_pairs;
 use crate::poly::{Polynomial, Polynomials};
 use crate::program::Residues;

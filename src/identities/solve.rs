@@ -1,6 +1,6 @@
 //! The numbers that make an equation an identity, if they enter it linearly.
 
-use super::conjecture::Point;
+use super::verdict::Point;
 use crate::error::excerpt;
 use crate::expr::{Scalar, ScalarField};
 use crate::ring::{Field, Ring};
@@ -19,7 +19,7 @@ pub(super) fn solve(
     let (n, others) = (unknowns.len(), Vec::from_iter(scalars.iter().filter(|x| !unknowns.contains(x)).cloned()));
     let mut coefficients = Vec::new();
     for seed in 0..n as u64 + 4 {
-        let [left, right] = match Point::new(matrices, &others, seed, REACH).values(sides, matrices) {
+        let [left, right] = match Point::new(matrices, &others, seed, REACH).without(unknowns).values(sides, matrices) {
             Err(error) if matches!(error.kind(), ErrorKind::Singular | ErrorKind::DivisionByZero) => continue,
             values => values?,
         };

@@ -43,7 +43,7 @@ fn sort(e: &Expr, matrices: &[String]) -> Result<Sort> {
         Kind::Product(_) if others == [Sort::Unit] => Ok(Sort::Unit),
         Kind::Unknown(f) if &*f.name == "block" => Ok(Sort::Matrix),
         _ if parts.contains(&Sort::Unit) => Err(ambiguous()),
-        Kind::Unknown(f) if !matches!(&*f.name, "transpose" | "adj" | "padj" | "inv") => Ok(Sort::Scalar),
+        Kind::Unknown(f) if !matches!(&*f.name, "transpose" | "kron" | "adj" | "padj" | "inv") => Ok(Sort::Scalar),
         _ => Ok(others.first().copied().unwrap_or(Sort::Scalar)),
     }
 }
