@@ -89,11 +89,33 @@ impl Image {
 
     /// Returns the numerator and denominator with these values at 0, 1, 2, …, if there is one value to spare.
     pub(crate) fn fraction_through(values: Vec<u64>, field: Montgomery) -> Option<[Self; 2]> {
-        let (one, n) = (Self::new(vec![field.one()], field), values.len());
+        let nodes = Vec::from_iter((0..values.len() as u64).map(|k| field.of_word(k)));
+        Self::through(values, field).as_fraction(&nodes, 1)
+    }
+
+    /// Returns the numerator and the monic denominator with these values at distinct nodes, if so many are to spare.
+    pub(crate) fn fraction_at(nodes: &[u64], values: &[u64], spare: usize, field: Montgomery) -> Option<[Self; 2]> {
+        let mut polynomial = Self::new(Vec::new(), field);
+        let mut vanishing = Self::new(vec![field.one()], field);
+        for (node, value) in nodes.iter().zip(values) {
+            let miss = field.sub(value, &polynomial.at(*node));
+            polynomial = polynomial.add(&vanishing.scaled(field.mul(&miss, &field.reciprocal(vanishing.at(*node)))));
+            vanishing = vanishing.mul(&vanishing.with(vec![field.neg(node), field.one()]));
+        }
+        let [above, below] = polynomial.as_fraction(nodes, spare)?;
+        // Both vanish at a node whose value no fraction of these degrees attains.
+        let scale = field.reciprocal(below.coefficient(below.degree()));
+        nodes.iter().all(|node| below.at(*node) != 0).then(|| [above.scaled(scale), below.scaled(scale)])
+    }
+
+    /// Returns the first fraction of Euclid's algorithm that agrees with it at the nodes, and has so many to spare.
+    fn as_fraction(self, nodes: &[u64], spare: usize) -> Option<[Self; 2]> {
+        let field = self.field;
+        let one = self.with(vec![field.one()]);
         let mut a =
-            (0..n as i64).fold(one.clone(), |product, k| product.mul(&one.with(vec![field.integer(-k), field.one()])));
-        let (mut b, mut s, mut t) = (Self::through(values, field), one.with(Vec::new()), one);
-        while b.degree() + t.degree() + 2 > n {
+            nodes.iter().fold(one.clone(), |product, x| product.mul(&one.with(vec![field.neg(x), field.one()])));
+        let (mut b, mut s, mut t) = (self, one.with(Vec::new()), one);
+        while b.degree() + t.degree() + 1 + spare > nodes.len() {
             if b.is_zero() {
                 return None;
             }
@@ -101,6 +123,10 @@ impl Image {
             (a, b, t, s) = (b, remainder, s.sub(&quotient.mul(&t)), t);
         }
         Some([b, t])
+    }
+
+    pub(crate) fn at(&self, x: u64) -> u64 {
+        self.c.iter().rev().fold(0, |sum, c| self.field.add(&self.field.mul(&sum, &x), c))
     }
 
     pub(super) fn with(&self, c: Vec<u64>) -> Self {
