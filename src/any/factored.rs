@@ -48,7 +48,7 @@ pub(super) fn in_primes(value: Value) -> Value {
 }
 
 /// Returns the result from its values modulo primes, if the entries are rational functions.
-fn rebuilt(a: &Matrix<Expr>, job: Job) -> Result<Option<Expr>> {
+pub(super) fn rebuilt(a: &Matrix<Expr>, job: Job) -> Result<Option<Expr>> {
     let (field, entries) = ScalarField::new(&[], &Assumptions::new(), a.entries())?;
     let Some(variables) = field.free_symbols() else { return Ok(None) };
     let (n, a) = (a.rows(), a.refilled(entries.iter().map(|x| field.factored(x))));

@@ -4,6 +4,7 @@ mod digits;
 mod exact;
 mod factored;
 mod floats;
+mod fractions;
 mod generic;
 mod interpolation;
 mod minors;
@@ -320,10 +321,9 @@ impl AnyMatrix {
                     .with_cure("leave out §, or else § and §", &[Setting::Factor, Setting::Modulus, Setting::Relation]))
             }
             Entries::Symbolic(a) if has_relations => quotient::run(&a, job, options),
-            Entries::Symbolic(a) if options.factor => factored::run(&a, job, options),
             Entries::Whole(a) => exact::run_whole(a, job, options),
             Entries::Exact(a) => exact::run(a, job, options),
-            Entries::Symbolic(a) => symbolic::run(&a, job, options),
+            Entries::Symbolic(a) => fractions::run(&a, job, options),
         }?;
         Ok(if self.shows_primes && options.factor && !has_relations {
             values.into_iter().map(factored::in_primes).collect()
