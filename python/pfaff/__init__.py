@@ -22,7 +22,7 @@ from ._errors import (
 from ._forms import CharacteristicForm, Integral, Short, characteristic_class, euler_form
 from ._geometry import catalog, catalog_file
 from ._graphs import kasteleyn, perfect_matchings
-from ._identities import Identity, check_identity, identities, identity, pfaffian_relations
+from ._identities import Guess, Identity, check_identity, guess_determinant, guess_pfaffian, identities, identity, pfaffian_relations
 from ._matrices import (
     adjugate,
     characteristic_polynomial,
@@ -44,6 +44,7 @@ __all__ = [
     "Curvature",
     "DivergentError",
     "DivisionByZeroError",
+    "Guess",
     "Identity",
     "Integral",
     "LimitError",
@@ -64,6 +65,8 @@ __all__ = [
     "curvature",
     "determinant",
     "euler_form",
+    "guess_determinant",
+    "guess_pfaffian",
     "identities",
     "identity",
     "inverse",

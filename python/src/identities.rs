@@ -1,6 +1,6 @@
 //! Generated and conjectured identities.
 
-use pfaff::identities::{self, Conjecture, Identity};
+use pfaff::identities::{self, Conjecture, Guess, Identity};
 use pfaff::{Expr, Format, Matrix, Result};
 use pyo3::prelude::*;
 
@@ -31,21 +31,46 @@ pub(crate) fn identity(py: Python<'_>, name: String, sizes: Vec<usize>, expand: 
     worker::run(py, None, move || verdict(&identities::generate(&name, &sizes)?, expand))
 }
 
+/// Each part is its kind, a name, and then two sizes or the formula of an entry. `n` may stand in those.
 #[pyfunction]
+#[pyo3(signature = (statement, parts, expand, n = None))]
 pub(crate) fn conjecture(
     py: Python<'_>,
     statement: String,
-    matrices: Vec<(String, String, usize, usize)>,
+    parts: Vec<(String, String, String, String)>,
     expand: bool,
-) -> PyResult<Verdict> {
-    let declare = |all: Conjecture, (kind, name, rows, columns): (String, String, usize, usize)| match kind.as_str() {
-        "skew" => all.skew(&name, rows),
-        "symmetric" => all.symmetric(&name, rows),
+    n: Option<(usize, usize)>,
+) -> PyResult<Vec<(Option<usize>, Verdict)>> {
+    let declare = |all: Conjecture, (kind, name, first, second): (String, String, String, String)| match kind.as_str() {
+        "skew" => all.skew(&name, &*first),
+        "symmetric" => all.symmetric(&name, &*first),
+        "entry" => all.entry(&name, &first),
         "unknown" => all.solving_for(&name),
-        _ => all.general(&name, rows, columns),
+        _ => all.general(&name, &*first, &*second),
     };
     worker::run(py, None, move || {
-        verdict(&matrices.into_iter().fold(Conjecture::new(&statement), declare).check()?, expand)
+        let conjecture = parts.into_iter().fold(Conjecture::new(&statement), declare);
+        let Some((first, last)) = n else { return Ok(vec![(None, verdict(&conjecture.check()?, expand)?)]) };
+        conjecture.check_sizes(first..=last)?.iter().map(|(n, x)| Ok((Some(*n), verdict(x, expand)?))).collect()
+    })
+}
+
+/// Returns the formula as a tree and as text, the sizes that shaped it, and those at which it holds too.
+#[pyfunction]
+pub(crate) fn guess(
+    py: Python<'_>,
+    entry: String,
+    first: usize,
+    last: usize,
+    is_skew: bool,
+) -> PyResult<(Tree, String, Vec<usize>, Vec<usize>)> {
+    worker::run(py, None, move || {
+        let guess = if is_skew {
+            Guess::of_pfaffians(&entry, first..=last)
+        } else {
+            Guess::of_determinants(&entry, first..=last)
+        }?;
+        Ok((Tree(guess.formula()), guess.to_string(), guess.fitted().into(), guess.confirmed().into()))
     })
 }
 

@@ -13,7 +13,7 @@ mod _native {
     #[pymodule_export]
     use crate::geometry::{Curvature, Form, catalog_entries, catalog_file};
     #[pymodule_export]
-    use crate::identities::{conjecture, identity, identity_list, relations};
+    use crate::identities::{conjecture, guess, identity, identity_list, relations};
     #[pymodule_export]
     use crate::matrices::{exact_matrix, float_stack, integer_matrix, sparse_digits, sparse_floats, sparse_integers};
     #[pymodule_export]

@@ -23,6 +23,7 @@ pub(crate) fn worded(error: &pfaff::Error) -> String {
     let keyword = |setting| match setting {
         Setting::Values => "`values`",
         Setting::Parameters => "`parameters`",
+        Setting::Sizes => "`sizes`",
         Setting::Point => "`at`",
         Setting::Numeric => "`numeric=True`",
         Setting::MaxTerms => "`max_terms`",

@@ -82,7 +82,7 @@ pub(crate) enum MatrixCommand {
         #[command(flatten)]
         number: Number,
         /// Print each principal sub-Pfaffian of K rows
-        #[arg(long, value_name = "K", conflicts_with = "log")]
+        #[arg(long, value_name = "K", conflicts_with_all = ["log", "guess"])]
         minors: Option<usize>,
     },
     /// The determinant
@@ -163,18 +163,15 @@ fn sizes(text: &str) -> Result<(usize, Option<usize>), &'static str> {
     }
 }
 
-fn shape(text: &str) -> Result<(String, usize, usize), &'static str> {
-    let (name, size) = assignment(text)?;
-    let (rows, columns) = size.split_once(['x', '×']).unwrap_or((&size, &size));
-    rows.parse()
-        .ok()
-        .zip(columns.parse().ok())
-        .map(|(rows, columns)| (name, rows, columns))
-        .ok_or("write NAME=ROWS or NAME=ROWSxCOLUMNS")
+fn shape(text: &str) -> Result<[String; 3], &'static str> {
+    let (name, size) = assignment(text).map_err(|_| "write NAME=ROWS or NAME=ROWS,COLUMNS")?;
+    let (rows, columns) = size.split_once([',', 'x', '×']).unwrap_or((&size, &size));
+    Ok([&name, rows, columns].map(|part| part.trim().into()))
 }
 
-fn square(text: &str) -> Result<(String, usize), &'static str> {
-    shape(text).ok().filter(|shape| shape.1 == shape.2).map(|shape| (shape.0, shape.1)).ok_or("write NAME=ROWS")
+fn square(text: &str) -> Result<(String, String), &'static str> {
+    let shape = shape(text).ok().filter(|[_, rows, columns]| rows == columns);
+    shape.map(|[name, rows, _]| (name, rows)).ok_or("write NAME=ROWS")
 }
 
 #[derive(Args)]
@@ -329,6 +326,9 @@ pub(crate) struct Number {
     /// Print the sign or phase, and the natural logarithm of the absolute value
     #[arg(long, conflicts_with_all = ["modulus", "digits"])]
     pub(crate) log: bool,
+    /// Guess a product formula in the number of rows n, from the values for --entry over --size
+    #[arg(long, requires = "entry", conflicts_with_all = ["log", "modulus", "relation", "algorithm", "digits"])]
+    pub(crate) guess: bool,
 }
 
 #[derive(Args)]
@@ -382,13 +382,19 @@ pub(crate) struct Identity {
     /// A basis of the relations up to this degree among the sub-Pfaffians of one skew matrix
     #[arg(long, value_name = "D", requires = "skew", conflicts_with = "expand")]
     pub(crate) relations: Option<usize>,
-    /// A generic skew matrix
+    /// A skew matrix, which is generic unless it has an --entry; its size may hold n
     #[arg(long, value_name = "NAME=N", value_parser = square, requires = "own")]
-    pub(crate) skew: Vec<(String, usize)>,
-    /// A generic symmetric matrix in that equation
+    pub(crate) skew: Vec<(String, String)>,
+    /// The same for a symmetric matrix
     #[arg(long, value_name = "NAME=N", value_parser = square, requires = "check")]
-    pub(crate) symmetric: Vec<(String, usize)>,
-    /// A generic matrix in that equation
-    #[arg(long, value_name = "NAME=MxN", value_parser = shape, requires = "check")]
-    pub(crate) matrix: Vec<(String, usize, usize)>,
+    pub(crate) symmetric: Vec<(String, String)>,
+    /// The same for any matrix, as B=2,3 or 'B=n,2*n'
+    #[arg(long, value_name = "NAME=M,N", value_parser = shape, requires = "check")]
+    pub(crate) matrix: Vec<[String; 3]>,
+    /// The entry of that matrix in row i and column j, from 1; it may hold n
+    #[arg(long, value_name = "NAME=EXPR", value_parser = assignment, requires = "check")]
+    pub(crate) entry: Vec<(String, String)>,
+    /// Check the equation for each n of a range such as 1..6
+    #[arg(long, value_name = "A..B", value_parser = sizes, requires = "check")]
+    pub(crate) size: Option<(usize, Option<usize>)>,
 }

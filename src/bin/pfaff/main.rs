@@ -61,6 +61,7 @@ fn flag(setting: Setting) -> &'static str {
     match setting {
         Setting::Values => "--set",
         Setting::Parameters => "`parameters` in the file, or --parameters",
+        Setting::Sizes => "--size",
         Setting::Point => "--at",
         Setting::Numeric => "--numeric",
         Setting::MaxTerms => "--max-terms",

@@ -1,6 +1,7 @@
 //! The commands that take a matrix.
 
 use pfaff::expr::ScalarField;
+use pfaff::identities::Guess;
 use pfaff::pfaffian::{self, Symplectic};
 use pfaff::{AnyMatrix, Assumptions, Error, ErrorKind, Expr, Format, Matrix, Options, Result, Value};
 use serde_json::json;
@@ -22,6 +23,13 @@ pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
         Adjugate(file) => ("adjugate", file),
     };
     let (options, is_skew) = (options(file)?, name.starts_with("pf"));
+    if let (Pf { number, .. } | Det(number), Some(entry), Some(sizes)) = (command, &file.entry, file.size)
+        && number.guess
+    {
+        let sizes = sizes.1.map_or(1..=sizes.0, |last| sizes.0..=last);
+        let guess = if is_skew { Guess::of_pfaffians(entry, sizes) } else { Guess::of_determinants(entry, sizes) };
+        return Ok(guessed(&guess?, output));
+    }
     let of_size = |size: usize| {
         let a = match (&file.file, file.entry.as_deref().unwrap_or_default()) {
             (Some(path), _) if path.as_os_str() == "-" => AnyMatrix::read("standard input", std::io::stdin(), &options),
@@ -56,6 +64,28 @@ pub(crate) fn run(command: &MatrixCommand, output: Output) -> Result<String> {
         }
     }
     Ok(report.text)
+}
+
+fn guessed(guess: &Guess, output: Output) -> String {
+    if output == Output::Json {
+        return json(
+            &json!({"guess": json_of(&guess.formula()), "fitted": guess.fitted(), "confirmed": guess.confirmed()}),
+        );
+    }
+    let range = |sizes: &[usize]| match sizes {
+        [first, .., last] => format!("{first}..{last}"),
+        _ => String::from_iter(sizes.iter().map(usize::to_string)),
+    };
+    let mut report = Report::new(output);
+    report.names.add(&guess.formula());
+    report.names.are_complex = true;
+    report.remark(&format!(
+        "fitted to n = {}, and holds for n = {} too",
+        range(guess.fitted()),
+        range(guess.confirmed())
+    ));
+    report.value("guess", "\\text{guess}", &guess.format(output.notation()));
+    report.finish()
 }
 
 fn options(file: &MatrixFile) -> Result<Options> {

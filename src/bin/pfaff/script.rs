@@ -38,7 +38,10 @@ impl Names {
             View::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| self.add(part)),
             View::Call(_, x) | View::Gamma(x) => self.add(x),
             View::Unknown("conjugate" | "DiracDelta", [z], _) => self.add(z),
-            View::Unknown("atan2" | "polygamma", arguments @ [_, _], _) => arguments.iter().for_each(|x| self.add(x)),
+            View::Unknown("atan2" | "polygamma", arguments @ [_, _], _)
+            | View::Unknown("factorial" | "RisingFactorial" | "Product", arguments, _) => {
+                arguments.iter().for_each(|x| self.add(x))
+            }
             View::Unknown(name, arguments, orders) => {
                 self.functions.extend((!name.starts_with("bessel") || arguments.len() != 2).then(|| name.into()));
                 if is_moved(arguments) && orders.iter().any(|&order| order > 0) {
