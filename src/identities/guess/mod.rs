@@ -4,6 +4,7 @@
 //! with the size as its exponent. All values are taken modulo primes, and only that function is rebuilt.
 
 mod product;
+mod rising;
 mod sequence;
 mod term;
 
@@ -17,7 +18,7 @@ use crate::syntax::entries::{EntryFormula, Symmetry};
 use crate::{Error, ErrorKind, Expr, Format, Result, budget};
 
 /// The numbers of values that are tried in turn, if the range has fewer.
-const COUNTS: [usize; 3] = [12, 20, 32];
+const COUNTS: [usize; 4] = [12, 20, 32, 48];
 /// The work that the entries and the values of further sizes may take.
 const FURTHER: usize = 3 * budget::SECOND;
 /// The most rows of a matrix in the range.
@@ -29,7 +30,7 @@ const READ_BACK: usize = 5;
 ///
 /// ```
 /// let guess = pfaff::identities::Guess::of_pfaffians("(j - i)*pochhammer(a, i + j - 2)", 2..=20)?;
-/// assert_eq!(guess.to_string(), "product((2*k - 1)!*pochhammer(a, 2*k - 1), k, 1, n/2)");
+/// assert_eq!(guess.to_string(), "product(pochhammer(a, 2*k - 1)*(2*k - 1)!, k, 1, n/2)");
 /// # Ok::<(), pfaff::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -5,8 +5,9 @@
 
 use std::collections::BTreeMap;
 
+use super::rising::{Rising, absorb};
 use super::sequence::{Law, Sequence, VARIABLE};
-use super::term::{Exponent, INDEX, Term, free_indices};
+use super::term::{Exponent, INDEX, Term, descending, free_indices};
 use crate::expr::special::Product;
 use crate::expr::{Scalar, ScalarField};
 use crate::ring::Ring;
@@ -71,12 +72,13 @@ pub(super) fn formula(sequence: &Sequence, law: &Law) -> Result<Expr> {
             own.insert(start, value.clone());
         }
         term = products.product(term, start, &indices[level])?;
-        term.times_power(field, &value, &Exponent::linear(1, 0));
+        term.rational = field.mul(&term.rational, &value);
         earlier = own;
     }
     let m = Expr::symbol("n") / sequence.step as i64;
+    absorb(field, &mut term, &products.x(), sequence.first as i64)?;
     products.move_constants(&mut term);
-    Ok(term.powers_at(&m)? * products.written(&term.rational, &m)? * term.symbols_at(&m)?)
+    Ok(term.powers_at(&m)? * products.written(&term.rational, &m)? * term.symbols_at(field, &m)?)
 }
 
 impl Products<'_> {
@@ -124,7 +126,7 @@ impl Products<'_> {
     fn written(&self, f: &Scalar, m: &Expr) -> Result<Expr> {
         Ok(match self.base {
             Some(q) => self.field.present(f).substitute(VARIABLE, &self.field.present(q).pow(m)),
-            None => self.field.present(f).substitute(VARIABLE, m).factor()?,
+            None => descending(&self.field.present(f).substitute(VARIABLE, m).factor()?, m)?,
         })
     }
 
@@ -146,6 +148,7 @@ impl Products<'_> {
     /// Returns the product of a term from start + 1 to m. `index` is the variable of what has no closed form.
     fn product(&self, mut term: Term, start: i64, index: &Expr) -> Result<Term> {
         let field = self.field;
+        absorb(field, &mut term, &self.x(), start + 1)?;
         let mut closed = Term::of(self.telescoped(&mut term.rational, start)?);
         while let Some(block) = self.best_block(&term.rational, start)? {
             term.rational = field.mul(&term.rational, &field.integer_power(&block.product, -block.side as i32)?);
@@ -155,13 +158,14 @@ impl Products<'_> {
             self.add_symbol(&mut closed, &block, start)?;
         }
         self.move_constants(&mut term);
-        let rest = self.written(&term.rational, index)? * term.symbols_at(index)?;
+        let rest = self.written(&term.rational, index)? * term.symbols_at(field, index)?;
         if rest != 1.into() {
-            closed
-                .times_symbol(Product::OverRange.of([rest, index.clone(), (start + 1).into(), Expr::symbol(INDEX)]), 1);
+            closed.open = Some(Product::OverRange.of([rest, index.clone(), (start + 1).into(), Expr::symbol(INDEX)]));
         }
         let mut product = term.product_of_powers(start);
-        (product.rational, product.symbols) = (closed.rational, closed.symbols);
+        product.rational = closed.rational;
+        product.rising = closed.rising;
+        product.open = closed.open;
         Ok(product)
     }
 
@@ -264,23 +268,24 @@ impl Products<'_> {
     fn add_symbol(&self, term: &mut Term, block: &Block, start: i64) -> Result<()> {
         let field = self.field;
         let Block { first, width, side, .. } = block;
-        let length = (Expr::symbol(INDEX) - start) * *width;
-        let opening = self.consecutive(first, first.slope * (start + 1))?.offset;
         let stride = first.slope / width;
-        if let Some(q) = self.base {
-            let arguments = [field.present(&opening), field.present(&field.pow(q, stride as u32)), length];
-            term.times_symbol(Product::QRising.of(arguments), *side);
-            return Ok(());
-        }
-        let opening = opening.scaled(&Rat::ratio(1, stride));
-        match opening.as_number().and_then(Rat::integer).filter(|a| (1..=MAX_SLOPE).contains(a)) {
-            Some(a) => {
+        let mut symbol = Rising {
+            first: self.consecutive(first, first.slope * (start + 1))?.offset,
+            step: self.base.map(|q| (field.pow(q, stride as u32), stride)),
+            slope: *width,
+            shift: -start * width,
+        };
+        if self.base.is_none() {
+            symbol.first = symbol.first.scaled(&Rat::ratio(1, stride));
+            // (a)ₗ is (a + l - 1)!/(a - 1)!.
+            if let Some(a) = symbol.first.as_number().and_then(Rat::integer).filter(|a| (1..=MAX_SLOPE).contains(a)) {
                 let before = field.integer((1..a).product());
                 term.rational = field.mul(&term.rational, &field.integer_power(&before, -*side as i32)?);
-                term.times_symbol(Product::Factorial.of([(length + (a - 1)).simplify()?]), *side);
+                symbol.first = field.one();
+                symbol.shift += a - 1;
             }
-            None => term.times_symbol(Product::Rising.of([field.present(&opening), length]), *side),
         }
+        term.rising.push((symbol, *side));
         Ok(())
     }
 }

@@ -1,5 +1,8 @@
 //! The values of a family modulo primes, and the rational function that their quotients are.
 
+use rustc_hash::FxHashMap;
+
+use crate::expr::tree::Kind;
 use crate::expr::{Scalar, ScalarField};
 use crate::poly::image::Image;
 use crate::program::Residues;
@@ -22,7 +25,10 @@ const MAX_PAIRED: usize = 12;
 /// The Pfaffians or determinants of the leading blocks of a matrix. That of index m has m steps of rows.
 pub(super) struct Sequence {
     pub(super) field: ScalarField,
-    matrix: Matrix<Scalar>,
+    /// The factors of the entries. Multiplied out, a q-Pochhammer symbol alone may have thousands of terms.
+    factors: Vec<Scalar>,
+    /// For each entry, the positions of its factors.
+    matrix: Matrix<Vec<usize>>,
     /// It is 2 for Pfaffians, and 1 for determinants.
     pub(super) step: usize,
     /// The index of the first value.
@@ -46,16 +52,38 @@ impl Law {
     }
 }
 
+/// Returns expressions whose product is this one.
+fn factors_of(e: &Expr) -> Vec<Expr> {
+    budget::checkpoint();
+    match e.kind() {
+        Kind::Product(factors) => factors.iter().flat_map(factors_of).collect(),
+        Kind::Power([base, k]) if base.factors().len() > 1 && k.as_number().is_some_and(|k| k.den.is_one()) => {
+            factors_of(base).iter().map(|factor| factor.pow(k)).collect()
+        }
+        _ => vec![e.clone()],
+    }
+}
+
 impl Sequence {
     pub(super) fn new(a: &Matrix<Expr>, step: usize, first: usize) -> Result<Self> {
         if a.entries().iter().any(|e| e.has_symbol("n")) {
             let cause = "`n` in the entry is ambiguous: a parameter, or the number of rows that a guess calls n";
             return Err(Error::new(ErrorKind::Ambiguous, cause).with_help("give the parameter another name"));
         }
-        let exprs = [a.entries(), &[Expr::symbol(VARIABLE)]].concat();
-        let (field, values) = ScalarField::new(&[VARIABLE], &Assumptions::new(), &exprs)?;
+        let mut exprs = vec![Expr::symbol(VARIABLE)];
+        let mut positions = FxHashMap::default();
+        let mut position = |factor: Expr| {
+            *positions.entry(factor.to_string()).or_insert_with(|| {
+                exprs.push(factor);
+                exprs.len() - 1
+            })
+        };
+        let is_needed = |i: usize, j: usize| step == 1 || i < j;
+        let entry = |i, j| if is_needed(i, j) { factors_of(&a[(i, j)]) } else { vec![0.into()] };
+        let matrix = Matrix::from_fn(a.rows(), a.rows(), |i, j| entry(i, j).into_iter().map(&mut position).collect());
+        let (field, factors) = ScalarField::new(&[VARIABLE], &Assumptions::new(), &exprs)?;
         let variable = field.symbol(&VARIABLE.into());
-        Ok(Self { field, matrix: a.refilled(values), step, first, variable })
+        Ok(Self { field, factors, matrix, step, first, variable })
     }
 
     pub(super) fn count(&self) -> usize {
@@ -83,8 +111,11 @@ impl Sequence {
     fn values(&self, ring: Montgomery, point: &[u64], indices: std::ops::Range<usize>) -> Vec<u64> {
         let rows = (indices.end - 1) * self.step;
         budget::spend(rows.pow(3) * indices.len() / 32);
-        let is_needed = |i: usize, j: usize| self.step == 1 || i < j;
-        let entry = |i, j| if is_needed(i, j) { self.field.residue_at(&self.matrix[(i, j)], ring, point) } else { 0 };
+        let mut residues = vec![None; self.factors.len()];
+        let mut residue =
+            |&k: &usize| *residues[k].get_or_insert_with(|| self.field.residue_at(&self.factors[k], ring, point));
+        let entry =
+            |i, j| self.matrix[(i, j)].iter().map(&mut residue).fold(ring.one(), |product, x| ring.mul(&product, &x));
         let a = Matrix::from_fn(rows, rows, entry);
         let value = |n: usize| match self.step {
             1 => charpoly::gauss::invert(&ring, &Matrix::from_fn(n, n, |i, j| a[(i, j)])).map_or(0, |pair| pair.1),

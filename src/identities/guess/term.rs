@@ -1,6 +1,8 @@
 //! A function of the index m as a product of powers, of a rational function, and of products of a symbolic length.
 
+use super::rising::Rising;
 use crate::expr::field::prime_powers;
+use crate::expr::tree::Kind;
 use crate::expr::{Scalar, ScalarField};
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
@@ -40,7 +42,7 @@ impl Exponent {
 
     fn to_expr(&self, m: &Expr) -> Result<Expr> {
         let binomial = |d: i64| Expr::product((0..d).map(|k| (m - k) / (k + 1)));
-        Expr::sum((0..).zip(self.0).map(|(d, c)| binomial(d) * c)).factor()
+        Expr::sum((0..).zip(self.0).map(|(d, c)| binomial(d) * c)).factor().and_then(|e| descending(&e, m))
     }
 }
 
@@ -49,20 +51,15 @@ pub(super) struct Term {
     powers: Vec<(Expr, Exponent)>,
     /// A function of the variable.
     pub(super) rational: Scalar,
-    /// Factorials, Pochhammer symbols and products in m, each with its exponent.
-    pub(super) symbols: Vec<(Expr, i64)>,
+    /// Pochhammer symbols, each with the exponent 1 or -1.
+    pub(super) rising: Vec<(Rising, i64)>,
+    /// A product up to m that has no closed form.
+    pub(super) open: Option<Expr>,
 }
 
 impl Term {
     pub(super) fn of(rational: Scalar) -> Self {
-        Self { powers: Vec::new(), rational, symbols: Vec::new() }
-    }
-
-    pub(super) fn times_symbol(&mut self, symbol: Expr, exponent: i64) {
-        match self.symbols.iter_mut().find(|own| own.0 == symbol) {
-            Some(own) => own.1 += exponent,
-            None => self.symbols.push((symbol, exponent)),
-        }
+        Self { powers: Vec::new(), rational, rising: Vec::new(), open: None }
     }
 
     fn times_base(&mut self, base: Expr, exponent: &Exponent, times: i64) {
@@ -98,16 +95,21 @@ impl Term {
     }
 
     /// Returns the product of its symbols, with another expression for m.
-    pub(super) fn symbols_at(&self, m: &Expr) -> Result<Expr> {
-        let mut factors = Vec::new();
-        for (symbol, exponent) in self.symbols.iter().filter(|symbol| symbol.1 != 0) {
+    pub(super) fn symbols_at(&self, field: &ScalarField, m: &Expr) -> Result<Expr> {
+        let rising = self.rising.iter().map(|(symbol, side)| (symbol.to_expr(field), *side));
+        let mut powers = Vec::<(Expr, i64)>::new();
+        for (symbol, side) in rising.chain(self.open.clone().map(|open| (open, 1))) {
             let mut arguments = symbol.kind().children().to_vec();
             for argument in arguments.iter_mut().filter(|x| x.has_symbol(INDEX)) {
-                *argument = argument.substitute(INDEX, m).simplify()?.opened();
+                *argument = linear(&argument.substitute(INDEX, m), m)?;
             }
-            factors.push(symbol.with_children(arguments).pow(*exponent));
+            let symbol = symbol.with_children(arguments);
+            match powers.iter_mut().find(|power| power.0 == symbol) {
+                Some(power) => power.1 += side,
+                None => powers.push((symbol, side)),
+            }
         }
-        Ok(Expr::product(factors))
+        Ok(Expr::product(powers.iter().map(|(symbol, exponent)| symbol.pow(*exponent))))
     }
 
     /// Returns the product of its powers, with another expression for m. Numbers with one exponent are joined.
@@ -128,6 +130,31 @@ impl Term {
             Ok(base.pow(Exponent(exponent.0.map(|c| side * c)).to_expr(m)?).pow(side))
         };
         Ok(Expr::product(joined.iter().map(power).collect::<Result<Vec<_>>>()?))
+    }
+}
+
+/// Returns a function that is linear in the symbol of m as a paper writes it, such as 2k + a - 1.
+fn linear(f: &Expr, m: &Expr) -> Result<Expr> {
+    let [name] = &m.symbols()[..] else { return Ok(f.clone()) };
+    let slope = f.derivative(name).simplify()?;
+    Ok(slope * Expr::symbol(name) + f.substitute(name, &0.into()).simplify()?.opened())
+}
+
+/// Returns a product with each linear factor so, and with a positive slope.
+pub(super) fn descending(product: &Expr, m: &Expr) -> Result<Expr> {
+    let [name] = &m.symbols()[..] else { return Ok(product.clone()) };
+    match product.kind() {
+        Kind::Product(factors) => {
+            Ok(Expr::product(factors.iter().map(|f| descending(f, m)).collect::<Result<Vec<_>>>()?))
+        }
+        Kind::Power([base, k]) if let Some(k) = k.as_number().and_then(Rat::integer) => {
+            Ok(Expr::product(descending(base, m)?.factors().iter().map(|factor| factor.pow(k))))
+        }
+        Kind::Sum(_) if let Some(slope) = product.derivative(name).simplify()?.as_number().filter(|q| !q.is_zero()) => {
+            let sign = slope.sign().value();
+            Ok(linear(&(product * sign), m)? * sign)
+        }
+        _ => Ok(product.clone()),
     }
 }
 
