@@ -169,7 +169,9 @@ def _guess(entry: Any, sizes: Iterable[int], is_skew: bool) -> Guess:
     tree, text, fitted, confirmed = _native.guess(str(entry), *_ends(sizes), is_skew)
     bridge = Bridge(geometry=False)
     bridge.objects.update({x.name: x for x in getattr(entry, "free_symbols", ()) if x.name not in ("i", "j")})
-    bridge.objects.update(factorial=sp.factorial, RisingFactorial=sp.rf, Product=lambda f, *limits: sp.Product(f, limits))
+    bridge.objects.update(
+        factorial=sp.factorial, RisingFactorial=sp.rf, Product=lambda f, *limits: sp.Product(f, limits)
+    )
     return Guess(bridge.expr(tree), text, fitted, confirmed)
 
 
@@ -179,7 +181,7 @@ def guess_pfaffian(entry: Any, sizes: Iterable[int] = range(2, 21)) -> Guess:
     The entry is a text or a SymPy expression. It is an error if no formula fits all sizes from the least to the greatest.
 
     >>> guess_pfaffian("(j - i)*pochhammer(a, i + j - 2)")
-    guess: product((2*k - 1)!*pochhammer(a, 2*k - 1), k, 1, n/2)
+    guess: product(pochhammer(a, 2*k - 1)*(2*k - 1)!, k, 1, n/2)
     """
     return _guess(entry, sizes, True)
 
