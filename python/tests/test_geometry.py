@@ -64,7 +64,7 @@ def test_curvature_and_classes():
     [
         (("(dx + dy)^2", "x y"), pfaff.SingularError, "degenerate"),
         (("__import__('os').getcwd()", "x y"), pfaff.ParseError, "unexpected"),
-        ((sp.diag(1, sp.gamma(t)), [t, phi]), pfaff.UnsupportedError, "gamma"),
+        ((sp.diag(1, sp.zeta(t)), [t, phi]), pfaff.UnsupportedError, "zeta"),
         ((sp.diag(1, sp.Symbol("t", positive=True)), [t, phi]), pfaff.PfaffError, "two different symbols"),
         (("no-such-thing",), pfaff.PfaffError, "catalogue"),
         (("hyperbolic-2",), pfaff.DivergentError, "diverges"),

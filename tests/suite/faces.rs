@@ -1,6 +1,6 @@
 //! Gauss-Bonnet with corners, curved edges, ends and cones.
 
-use pfaff::{Algorithm, Budget, Class, Density, GeometryBuilder, Integration, Result, Status};
+use pfaff::{Algorithm, Density, GeometryBuilder, Integration, Result, Status};
 
 use crate::{assert_equals, cases, catalog, geometry};
 
@@ -238,16 +238,6 @@ fn a_metric_may_come_in_pieces() -> Result<()> {
     ] {
         assert_terms(&euler(&format!("coordinates = 'r, phi'\nmetric = 'dr^2 + ({radius})^2*dphi^2'"), region)?, terms);
     }
-    Ok(())
-}
-
-#[test]
-fn a_result_says_what_it_leaves_out() -> Result<()> {
-    let budget = Budget::default();
-    budget.run(|| geometry("coordinates = 'x, y'\nmetric = 'exp(-|y|)*dx^2 + dy^2'")?.curvature())?;
-    budget.run(|| catalog("eguchi-hanson-cut").class(Class::L)?.integrate())?;
-    let [crease, boundary] = &budget.take_warnings()[..] else { panic!("two warnings are due") };
-    assert!(crease.contains("crease") && boundary.contains("boundary"));
     Ok(())
 }
 

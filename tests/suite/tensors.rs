@@ -152,7 +152,7 @@ fn the_term_on_a_crease_is_what_the_integral_counts() -> Result<()> {
     assert_eq!(double.integrate()?.to_string(), "2");
 
     let discs = Geometry::builder("x, y").metric("(dx^2 + dy^2)/max(1, x^2 + y^2)^2").build()?.euler_form()?;
-    assert_equals(&on_crease(discs.density(), "x^2 + y^2 - 1"), "2/pi");
+    assert_equals(&on_crease(discs.density(), "-1 + x^2 + y^2"), "2/pi");
     let flux = Geometry::builder("x, y").connection([["-2*pi*I*y*Heaviside(x)*dy"]]).build()?.class(Class::Chern)?;
     assert_equals(&on_crease(flux.density(), "x"), "y");
     Ok(())

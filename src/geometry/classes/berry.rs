@@ -14,10 +14,10 @@ use crate::integrate::needs_values;
 use crate::integrate::region::chart::generic;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Verdict, centre, widest};
-use crate::matrix::small::{eigenvectors, solve};
 use crate::matrix::upper_pairs;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::{Differentiate, Ring};
+use crate::small::{eigenvectors, solve};
 use crate::{Error, ErrorKind, Expr, Matrix, Result, budget};
 
 /// The most nodes of the grid along which an orientation is carried.

@@ -233,7 +233,7 @@ impl<'a> Shell<'a> {
         }
         let geometry = self.geometry;
         let weight = geometry.placed(&Expr::sum(moments)).simplify_assuming(&geometry.known())?;
-        let delta = Expr::unknown("DiracDelta", [geometry.placed(&self.crease.function).simplify()?]);
+        let delta = Expr::unknown("DiracDelta", [geometry.placed(&self.crease.function).simplify()?.opened()]);
         Ok(derivative.is_literal_zero().then(|| geometry.in_complex(&(weight * delta))))
     }
 }

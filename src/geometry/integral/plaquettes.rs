@@ -20,8 +20,8 @@ use crate::integrate::region::chart::{Chart, Layout};
 use crate::integrate::region::enclosure::OnCells;
 use crate::integrate::region::subdivision::{Cell, Segment, Verdict, best_axis, centre, subdivide, widest};
 use crate::integrate::routes::Outcome;
-use crate::matrix::small::{adjoint_times, eigenvectors, is_positive_definite, solve};
 use crate::program::{Bounds, Program, Recorder};
+use crate::small::{adjoint_times, eigenvectors, is_positive_definite, solve};
 use crate::{Expr, Integral, Integration, Matrix, Result, budget};
 
 type Dense = Matrix<Complex64>;
