@@ -16,6 +16,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | find the Euler form, curvature or classes of a metric or bundle | [`Geometry`], [`catalog`] |
+//! | find the Pfaffian of numbers; the crate `pfaff-core` is enough for that | [`SkewMatrix::pfaffian`] |
 //! | compute with a matrix from a file, in whatever ring it is | [`AnyMatrix`] |
 //! | run one algorithm over a ring that you choose or define | [`pfaffian`], [`charpoly`], [`ring`] |
 //! | run the curvature over a ring that you define | [`curvature`] |
@@ -25,29 +26,19 @@
 //!
 //! Pf [[0, a], [-a, 0]] = a, and the round 2-sphere integrates to +2. Indices count from 0 in code and from 1 in messages.
 
-#[cfg(panic = "abort")]
-compile_error!(
-    "pfaff enforces its limits and cancels work by unwinding: build it with panic = \"unwind\", the default"
-);
-
 mod any;
-mod budget;
-pub mod charpoly;
-mod error;
 pub mod expr;
 pub mod forms;
 mod geometry;
 pub mod identities;
 mod integrate;
 mod io;
-mod matrix;
-mod memory;
-pub mod pfaffian;
 pub mod poly;
-mod precise;
 mod program;
-pub mod ring;
+mod small;
 mod syntax;
+
+use pfaff_core::{budget, error, matrix, memory, precise};
 
 /// The built-in geometries.
 pub mod catalog {
@@ -57,8 +48,6 @@ pub mod catalog {
 pub use geometry::generic as curvature;
 
 pub use any::{AnyMatrix, Options, Value};
-pub use budget::Budget;
-pub use error::{Error, ErrorKind, Result, Setting};
 pub use expr::{Assumptions, Expr};
 pub use forms::DifferentialForm;
 pub use geometry::{
@@ -67,11 +56,11 @@ pub use geometry::{
 };
 pub use integrate::{Integral, Integration, Status};
 pub use io::{GeometryBuilder, Input};
-pub use matrix::{Matrix, SkewMatrix};
-pub use num_bigint::BigInt;
-pub use num_complex::Complex64;
-pub use num_rational::BigRational;
-pub use pfaffian::{Algorithm, PfaffianUpdater};
+#[doc(inline)]
+pub use pfaff_core::{Algorithm, Budget, Error, ErrorKind, Matrix, PfaffianUpdater, Result, Setting, SkewMatrix};
+pub use pfaff_core::{BigInt, BigRational, Complex64};
+#[doc(inline)]
+pub use pfaff_core::{charpoly, pfaffian, ring};
 pub use syntax::Format;
 
 /// Returns how many random cases a test takes. `PFAFF_CASES` multiplies them, for a long run.
@@ -83,3 +72,7 @@ fn cases(count: usize) -> usize {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/calling.md")]
+struct Calling;

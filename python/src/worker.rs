@@ -10,9 +10,6 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// Room for the recursion over the most deeply nested input that is accepted.
-const STACK: usize = 64 << 20;
-
 /// Up to this many rows, handing a matrix to another thread would cost more than Ctrl-C could save.
 pub(crate) const BRIEF: usize = 256;
 /// The work after which such a matrix turns out to need long floats, and is handed over after all.
@@ -60,7 +57,7 @@ fn pool() -> PyResult<&'static ThreadPool> {
     if let Some((_, pool)) = idle {
         return Ok(pool);
     }
-    let pool = ThreadPoolBuilder::new().stack_size(STACK).build();
+    let pool = ThreadPoolBuilder::new().build();
     Ok(Box::leak(Box::new(pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?)))
 }
 

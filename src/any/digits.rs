@@ -6,12 +6,12 @@ use super::floats::has_any_precision;
 use super::generic::Job;
 use super::written::{expression, fractions};
 use super::{AnyMatrix, Entries, Options, Value};
+use crate::expr::decimal::Decimal;
 use crate::expr::tree::Kind;
 use crate::matrix::not_skew;
 use crate::matrix::sparse::Sparse;
 use crate::pfaffian::{Algorithm, householder};
 use crate::precise::{self, Agreed, Binary, Entry, Problem};
-use crate::ring::decimal::Decimal;
 use crate::ring::rat::Rat;
 use crate::{Error, Expr, Matrix, Result, Setting, program};
 

@@ -101,7 +101,8 @@ impl<'a, T: Float> Task<'a, T> {
                     let noisy = copy(a);
                     task.written = Some(Written::new(move || precise::stored(&noisy)));
                 }
-                task.is_rough |= make_skew(a, tolerance)?;
+                let n = a.square_size()?;
+                task.is_rough |= make_skew(a.entries_mut(), n, tolerance)?;
             }
             _ => {}
         }

@@ -7,10 +7,8 @@ use crate::pfaffian::{self, Algorithm, choice};
 use crate::ring::{DivideByInteger, Field, Ring};
 use crate::{Error, ErrorKind, Matrix, Result, SkewMatrix, charpoly};
 
-impl Job {
-    pub(super) fn refusal(self, algorithm: Algorithm, entries: &str) -> Error {
-        algorithm.refusal(&format!("the {} of {entries}", self.name()))
-    }
+fn refusal(job: Job, algorithm: Algorithm, entries: &str) -> Error {
+    algorithm.refusal(&format!("the {} of {entries}", job.name()))
 }
 
 /// The values of a job, which are still to be divided by a determinant if there is one.
@@ -113,7 +111,7 @@ pub(super) fn skew<R: DivideByInteger>(
             SkewMatrix::from_upper(ring, n, |i, j| upper[(i, j)].clone()).entries().to_vec()
         }
         (SkewJob::Adjugate, DivisionFree) => pfaffian::division_free_adjugate(ring, a)?.into_row_major(),
-        (_, other) => return Err(Job::Skew(job).refusal(other, entries)),
+        (_, other) => return Err(refusal(Job::Skew(job), other, entries)),
     }))
 }
 
@@ -158,7 +156,7 @@ pub(super) fn general<R: DivideByInteger>(
         (_, Bsgs) => charpoly::bsgs(ring, a)?,
         (_, Auto | Berkowitz | DivisionFree) => charpoly::berkowitz(ring, a)?,
         (_, Traces) => charpoly::traces(ring, a)?,
-        (_, other) => return Err(job.refusal(other, entries)),
+        (_, other) => return Err(refusal(job, other, entries)),
     };
     Ok(Outcome::of_polynomial(ring, job, a, c))
 }

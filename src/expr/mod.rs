@@ -16,6 +16,7 @@
 mod angle;
 mod assumptions;
 mod cases;
+pub(crate) mod decimal;
 pub(crate) mod field;
 mod function;
 mod gamma;

@@ -7,8 +7,8 @@ use super::Function;
 use super::special::{Family, Rule};
 use crate::budget::MAX_DEPTH;
 use crate::error::{Error, Place, Result};
+use crate::expr::decimal::Decimal;
 use crate::ring::Scaled;
-use crate::ring::decimal::Decimal;
 use crate::ring::rat::Rat;
 
 pub(crate) type Name = Arc<str>;

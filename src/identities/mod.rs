@@ -94,7 +94,7 @@ impl Identity {
     pub fn format_expanded(&self, format: Format) -> Result<String> {
         Ok(equation(
             self.expanded()?
-                .map(|side| if let [only] = side.entries() { only.format(format) } else { side.format(format) }),
+                .map(|side| if let [only] = side.entries() { only.format(format) } else { format.matrix(&side) }),
             format,
         ))
     }

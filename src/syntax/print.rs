@@ -7,7 +7,6 @@ use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
 use crate::matrix::Matrix;
 use crate::ring::rat::Rat;
-use crate::ring::{Float, Scaled};
 
 /// A notation for results. Whatever is printed parses back to the same value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,26 +71,19 @@ impl fmt::Debug for Expr {
     }
 }
 
-/// Prints the shortest decimal that reads back the same, and 15 digits beyond the range of `f64`.
-impl<T: Float> fmt::Display for Scaled<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Expr::from(*self).fmt(f)
-    }
-}
-
-impl Matrix<Expr> {
-    /// Returns the matrix in a notation, a row on each line.
-    pub fn format(&self, format: Format) -> String {
-        let array = format!("\\left(\\begin{{array}}{{{}}}\n", "c".repeat(self.columns()));
-        let (open, between, after_row, close) = match format {
-            Format::Text => ("[[", ", ", "],\n [", "]]"),
-            Format::Sympy | Format::Python => ("Matrix([[", ", ", "],\n        [", "]])"),
-            Format::Mathematica => ("{{", ", ", "},\n {", "}}"),
-            Format::Latex if self.columns() > MAX_COLUMNS => (&*array, " & ", " \\\\\n", "\n\\end{array}\\right)"),
-            Format::Latex => ("\\begin{pmatrix}\n", " & ", " \\\\\n", "\n\\end{pmatrix}"),
+impl Format {
+    /// Returns a matrix in this notation, a row on each line.
+    pub fn matrix(self, a: &Matrix<Expr>) -> String {
+        let array = format!("\\left(\\begin{{array}}{{{}}}\n", "c".repeat(a.columns()));
+        let (open, between, after_row, close) = match self {
+            Self::Text => ("[[", ", ", "],\n [", "]]"),
+            Self::Sympy | Self::Python => ("Matrix([[", ", ", "],\n        [", "]])"),
+            Self::Mathematica => ("{{", ", ", "},\n {", "}}"),
+            Self::Latex if a.columns() > MAX_COLUMNS => (&*array, " & ", " \\\\\n", "\n\\end{array}\\right)"),
+            Self::Latex => ("\\begin{pmatrix}\n", " & ", " \\\\\n", "\n\\end{pmatrix}"),
         };
-        let row = |i| self.row(i).iter().map(|e| e.format(format)).collect::<Vec<_>>().join(between);
-        format!("{open}{}{close}", (0..self.rows()).map(row).collect::<Vec<_>>().join(after_row))
+        let row = |i| a.row(i).iter().map(|e| e.format(self)).collect::<Vec<_>>().join(between);
+        format!("{open}{}{close}", (0..a.rows()).map(row).collect::<Vec<_>>().join(after_row))
     }
 }
 

@@ -170,7 +170,7 @@ proptest! {
         let a = Matrix::from_fn(n, n, |i, j| if i > j { 0.into() } else if j < 3 { entries[(i + j) % 4].clone() } else { 1.into() });
         let expected = Expr::product((0..n).map(|i| a[(i, i)].clone()));
         for format in FORMATS {
-            let text = a.format(format);
+            let text = format.matrix(&a);
             let read = crate::matrix(&text).and_then(|a| a.determinant(&Options::new()));
             let read = read.map_err(|error| TestCaseError::fail(format!("{text}: {error}")))?.to_expr();
             prop_assert!(read.equals(&expected).unwrap(), "{text} has the determinant {read}");

@@ -1,6 +1,7 @@
 //! All tests of the public interface, in one program so that they link once.
 
 #[cfg(feature = "cli")]
+mod callers;
 mod command;
 mod conditions;
 mod defects;

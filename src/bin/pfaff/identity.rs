@@ -148,7 +148,7 @@ fn write_values<'a>(report: &mut Report, values: impl Iterator<Item = &'a (Strin
     let mut rules = Vec::new();
     let mut entries = Vec::new();
     for (name, a) in values {
-        let value = if is_scalar(a) { a[(0, 0)].format(format) } else { a.format(format).replace("\n ", " ") };
+        let value = if is_scalar(a) { a[(0, 0)].format(format) } else { format.matrix(a).replace("\n ", " ") };
         let symbol = Expr::symbol(name).format(format);
         match output {
             Output::Mathematica => rules.push(format!("{symbol} -> {value}")),

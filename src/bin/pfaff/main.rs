@@ -20,9 +20,6 @@ use pfaff::{Budget, Setting};
 
 use crate::arguments::{Arguments, Command};
 
-/// Room for the recursion over the most deeply nested input that is accepted.
-const STACK: usize = 64 << 20;
-
 /// What goes to stdout, and how the command ends.
 struct Printed {
     text: String,
@@ -36,7 +33,7 @@ fn main() -> ExitCode {
     let budget = arguments.max_terms.map_or_else(Budget::default, Budget::with_max_terms);
     let budget = budget.max_work(arguments.max_work.unwrap_or(Budget::COMMAND_MAX_WORK));
     let progress = std::io::stderr().is_terminal().then(|| watch(budget.clone()));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).stack_size(STACK);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
     let outcome = match pool.build() {
         Ok(pool) => pool.install(|| budget.run(|| run(&arguments))),
         Err(cause) => Err(pfaff::Error::new(pfaff::ErrorKind::Io, format!("cannot start threads: {cause}"))),

@@ -127,7 +127,7 @@ fn scalar(value: Expr, output: Output) -> String {
 }
 
 fn matrix(a: &Matrix<Expr>, output: Output) -> String {
-    if output == Output::Json { json(&json!({"matrix": json_rows(a)})) } else { a.format(output.notation()) }
+    if output == Output::Json { json(&json!({"matrix": json_rows(a)})) } else { output.notation().matrix(a) }
 }
 
 fn minors(all: &[(Vec<usize>, Value)], output: Output) -> String {

@@ -12,9 +12,9 @@ use crate::expr::tree::Kind;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, centre, widest};
 use crate::integrate::{Interval, Region};
-use crate::matrix::small::solve;
 use crate::program::{Bounds, Program, Recorder};
 use crate::ring::Sign;
+use crate::small::solve;
 use crate::{Error, ErrorKind, Expr, Result, budget};
 
 /// The size of the box from which Newton's method takes an isolated zero, relative once the zero is beyond 1.

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::matrix::small::solve;
 use crate::program::{Complexes, Machine};
 use crate::ring::word::{scramble, uniform};
+use crate::small::solve;
 
 pub(super) type Vector = Vec<Complex64>;
 

@@ -13,10 +13,10 @@ use crate::integrate::estimated::Goal;
 use crate::integrate::estimated::lattice::Pointwise;
 use crate::integrate::proved::variety::Variety;
 use crate::integrate::region::subdivision::best_axis;
-use crate::matrix::small::solve;
 use crate::matrix::subsets;
 use crate::program::{Complexes, Program};
 use crate::ring::word::{scramble, uniform};
+use crate::small::solve;
 use crate::{Error, Integral, Result, budget};
 
 /// The most points on one line or plane.
