@@ -22,7 +22,16 @@ from ._errors import (
 from ._forms import CharacteristicForm, Integral, Short, characteristic_class, euler_form
 from ._geometry import catalog, catalog_file
 from ._graphs import kasteleyn, perfect_matchings
-from ._identities import Guess, Identity, check_identity, guess_determinant, guess_pfaffian, identities, identity, pfaffian_relations
+from ._identities import (
+    Guess,
+    Identity,
+    check_identity,
+    guess_determinant,
+    guess_pfaffian,
+    identities,
+    identity,
+    pfaffian_relations,
+)
 from ._matrices import (
     adjugate,
     characteristic_polynomial,

@@ -31,7 +31,8 @@ _MEROMORPHIC = (
 )
 _REAL = (sp.log, sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, sp.Abs, sp.sign, sp.erf, sp.LambertW)
 _BY_NAME = {
-    f.__name__: f for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2, sp.polygamma, sp.DiracDelta)
+    f.__name__: f
+    for f in (sp.conjugate, sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2, sp.polygamma, sp.DiracDelta)
 }
 _HEADS = {"sum": sp.Add, "product": sp.Mul, "power": sp.Pow} | {
     f.__name__: f for f in (*_MEROMORPHIC, *_REAL, sp.gamma)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _NAMES = (
-    "christoffel riemann ricci einstein weyl scalar kretschmann gauss-bonnet lovelock lovelock-tensor forms".split()
+    ["christoffel", "riemann", "ricci", "einstein", "weyl", "scalar", "kretschmann", "gauss-bonnet", "lovelock", "lovelock-tensor", "forms"]
 )
 
 
@@ -62,7 +62,9 @@ class Curvature(Described):
     def _answer(self, asked: Asked, functions: Iterable[Any] = ()) -> Any:
         """Returns an expression, a matrix or an array. The functions are read with the names of the geometry."""
         trees = [x if isinstance(x, str) else self._bridge.tree(x) for x in functions]
-        handle = _native.Curvature(replace(self._description, functions=trees), self._in_frame) if trees else self._handle
+        handle = (
+            _native.Curvature(replace(self._description, functions=trees), self._in_frame) if trees else self._handle
+        )
         n, rank, components, excluded = handle.components(asked)
         creases = [self._bridge.expr(f) for f in excluded]
         values = {tuple(indices): self._bridge.expr(terms[0][1]) for indices, terms in components}
