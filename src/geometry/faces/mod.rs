@@ -9,7 +9,7 @@ pub(super) mod jump;
 mod normals;
 mod product;
 pub(super) mod regularity;
-mod roles;
+pub(super) mod roles;
 mod seams;
 pub(super) mod shell;
 mod signature;

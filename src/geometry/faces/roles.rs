@@ -23,7 +23,7 @@ pub(super) struct Tip {
 }
 
 /// Returns the metric in the coordinates, with no curvature computed.
-pub(super) fn recorded_metric(geometry: &Geometry) -> Result<(Recorder, Matrix<Node>)> {
+pub(crate) fn recorded_metric(geometry: &Geometry) -> Result<(Recorder, Matrix<Node>)> {
     let (ring, Structure::Metric(shape)) = (Recorder::new(&geometry.variables()), &geometry.structure) else {
         return Err(Error::internal("only a metric has faces"));
     };
@@ -37,7 +37,9 @@ impl Faces {
         let all = faces_of(geometry)?;
         let (region, known) = geometry.extent.region()?;
         let distance = Expr::symbol(CUT_OFF);
-        let pieces = if all.iter().any(|face| face.is_infinite()) { region.pieces(&known)? } else { Vec::new() };
+        let runs_off =
+            all.iter().any(|face| face.is_infinite()) && region.clone().bounded()?.expressions().any(Expr::is_infinite);
+        let pieces = if runs_off { region.pieces(&known)? } else { Vec::new() };
         let known = known.greater(&distance, 0).greater(Expr::ratio(1, NEAR), distance);
         let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; all.len()], all, known };
         for k in 0..faces.all.len() {

@@ -48,7 +48,13 @@ fn by_morse(region: &Region, equations: &[Expr], known: &Assumptions) -> Result<
         region.intervals.iter().flat_map(|x| [Expr::symbol(&x.name) - &x.low, &x.high - Expr::symbol(&x.name)]);
     let faces = Vec::from_iter(limits.chain(region.cuts.iter().cloned()));
     let Some(dimension) = region.intervals.len().checked_sub(equations.len()) else { return Ok(None) };
-    let count = morse::count(&Manifold { equations, region: &region, faces: &faces, conditions: &|_| Ok(Vec::new()) })?;
+    let count = morse::count(&Manifold {
+        equations,
+        region: &region,
+        faces: &faces,
+        periodic: &[],
+        conditions: &|_| Ok(Vec::new()),
+    })?;
     Ok(count.map(|count| Sign::of_parity(dimension).value() * count.characteristic))
 }
 

@@ -4,6 +4,8 @@
 //! zeros of the equations f and of the minors mⱼ of (∇f; ∇ℓ) that have the dependent columns and one more. A singular
 //! point is such a zero too, but never a simple one. So the count proves the manifold smooth without covering it.
 //!
+//! Along a coordinate whose ends are glued, ℓ is a sine instead, and those ends are no faces.
+//!
 //! Where faces of the region cut the manifold, each face and corner has the same count with those faces as further
 //! equations. A critical point there counts if ℓ grows inwards across each of them.
 
@@ -16,7 +18,6 @@ use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre,
 use crate::matrix::subsets;
 use crate::program::{Bounds, Node, Program, Recorder};
 use crate::ring::Sign;
-use crate::ring::rat::Rat;
 use crate::ring::word::scramble;
 use crate::{Expr, Matrix, Result, budget};
 
@@ -52,6 +53,8 @@ pub(crate) struct Manifold<'a> {
     pub(crate) region: &'a Region,
     /// A function for each limit and each cut of the region, which is positive inside.
     pub(crate) faces: &'a [Expr],
+    /// The coordinates whose ends are glued.
+    pub(crate) periodic: &'a [usize],
     /// What else is to be proved all over it.
     pub(crate) conditions: &'a dyn Fn(&Recorder) -> Result<Vec<Condition>>,
 }
@@ -104,6 +107,19 @@ pub(crate) fn count(manifold: &Manifold) -> Result<Option<Count>> {
     Ok(Some(count))
 }
 
+impl Manifold<'_> {
+    /// Returns the derivative of ℓ by a coordinate. Its numbers are arbitrary, so that no symmetry makes ℓ degenerate.
+    fn slope(&self, j: usize) -> Expr {
+        let size = Expr::ratio(1000 + (scramble(j as u64) % 1000) as i64, 1024);
+        if !self.periodic.contains(&j) {
+            return size;
+        }
+        let x = &self.region.intervals[j];
+        let turns = (Expr::symbol(&x.name) - &x.low) / (&x.high - &x.low);
+        (2 * Expr::pi() * turns + &size / 3).cos() * size
+    }
+}
+
 impl Stratum {
     /// The last `members` of the equations are faces. Those and the `faces` grow inwards.
     fn new(manifold: &Manifold, equations: &[Expr], members: usize, faces: &[Expr]) -> Result<Self> {
@@ -114,9 +130,9 @@ impl Stratum {
         let program = |nodes: &[Node]| Program::new(&ring, ring.coordinates(), nodes);
         let conditions = [conditions(&ring, &f, Smoothness::Curved), (manifold.conditions)(&ring)?].concat();
         let slopes = ring.jacobian(&f);
-        let direction = |j: usize| ring.number(Rat::ratio(1000 + (scramble(j as u64) % 1000) as i64, 1024));
+        let direction = ring.record(&Vec::from_iter((0..n).map(|j| manifold.slope(j))))?;
         let with_direction = |rows: usize, at: usize| {
-            Matrix::from_fn(rows, n, |i, j| if i == at { direction(j) } else { slopes[(i, j)] })
+            Matrix::from_fn(rows, n, |i, j| if i == at { direction[j] } else { slopes[(i, j)] })
         };
         let system = |dependent: &Vec<usize>| {
             let free = Vec::from_iter((0..n).filter(|k| !dependent.contains(k)));
