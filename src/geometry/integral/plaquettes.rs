@@ -26,6 +26,8 @@ use crate::{Expr, Integral, Integration, Matrix, Result, budget};
 
 type Dense = Matrix<Complex64>;
 
+const MANY_LEVELS: usize = 6;
+
 const THEOREM: &str = "the Chern number is the sum of the Berry phases round the vertices of a mesh, over 2π";
 
 pub(super) fn run(bulk: &Bulk, _: &Integration) -> Result<Outcome> {
@@ -78,10 +80,13 @@ fn chern_number(chart: &Chart, h: &Program, count: usize) -> Result<Option<i64>>
             if !smooth.iter().zip(ranges).all(|(condition, bounds)| condition.holds(bounds)) {
                 return Verdict::Split(widest(cell));
             }
-            let (model, sizes) = (Model::new(cell, at_centre, slopes), Vec::from_iter(slopes.chunks(at_centre.len())));
+            let model = Model::new(cell, at_centre, slopes);
             budget::spend(15 * model.parts[0].rows().pow(3) + 200);
-            let change = |k: usize| cell[k].width() * sizes[k].iter().map(Bounds::farthest).sum::<f64>();
-            model.trivialisation(count).map_or_else(|| Verdict::Split(best_axis(2, change)), Verdict::Keep)
+            match model.trivialisation(count) {
+                Ok(space) => Verdict::Keep(space),
+                Err(motion) if motion.iter().all(|x| x.is_finite()) => Verdict::Split(best_axis(2, |k| motion[k])),
+                Err(_) => Verdict::Split(widest(cell)),
+            }
         }))
     })?;
     Ok(cells.ok().and_then(|cells| winding(&cells)))
@@ -92,10 +97,17 @@ struct Model {
     parts: [Dense; 3],
     /// Bounds on the spectral and on the Frobenius norm of the remainder.
     remainder: [f64; 2],
+    /// The part of the first bound that each axis brings.
+    bends: [f64; 2],
 }
 
 fn norm(entries: impl Iterator<Item = Complex64>) -> f64 {
     entries.map(|z| z.norm_sqr()).sum::<f64>().sqrt()
+}
+
+/// Returns the norm of the block that joins the first rows to the others.
+fn coupling(h: &Dense, count: usize) -> f64 {
+    norm((0..count).flat_map(|i| h.row(i)[count..].iter().copied()))
 }
 
 fn at([centre, first, second]: &[Dense; 3], [s, t]: [f64; 2]) -> Dense {
@@ -121,18 +133,34 @@ impl Model {
         let radii = Matrix::from_fn(n, n, |i, j| spread(upper(i, j)).hypot(spread(upper(i, j) + 1)));
         let frobenius = norm(radii.entries().iter().map(Complex64::from)) + 1e-150;
         let by_rows = (0..n).map(|i| radii.row(i).iter().sum()).fold(0.0, f64::max);
-        Self { parts: [0, 1, 2].map(middle), remainder: [by_rows.min(frobenius), frobenius] }
+        let bend = |a: usize| {
+            let row =
+                |i: usize| (0..n).map(|j| part(a, upper(i, j)).radius().hypot(part(a, upper(i, j) + 1).radius())).sum();
+            (0..n).map(row).fold(0.0, f64::max)
+        };
+        Self { parts: [0, 1, 2].map(middle), remainder: [by_rows.min(frobenius), frobenius], bends: [1, 2].map(bend) }
     }
 
     /// Returns the columns of a V that serves: that of the centre, or of the point where the gap is least.
-    fn trivialisation(&self, count: usize) -> Option<Dense> {
-        let (n, mut point) = (self.parts[0].rows(), [0.0; 2]);
-        for _ in (0..2).filter(|_| self.remainder[1].is_finite()) {
+    ///
+    /// If neither does, it returns how far each axis moves the projector and the gap. The rest of H hardly matters.
+    fn trivialisation(&self, count: usize) -> Result<Dense, [f64; 2]> {
+        let n = self.parts[0].rows();
+        let mut point = [0.0; 2];
+        let mut motion = [f64::INFINITY; 2];
+        // With many levels the least gap tells little, and a smaller cell costs no more than a second try.
+        let tries = if n > MANY_LEVELS { 1 } else { 2 };
+        for _ in (0..tries).filter(|_| self.remainder[1].is_finite()) {
             let basis = eigenvectors(at(&self.parts, point)).1;
             let turned = self.parts.each_ref().map(|h| adjoint_times(&basis, &adjoint_times(h, &basis)));
             if self.separates(&turned, &basis, count) {
-                return Some(basis.select(&Vec::from_iter(0..n), &Vec::from_iter(0..count)));
+                return Ok(basis.select(&Vec::from_iter(0..n), &Vec::from_iter(0..count)));
             }
+            motion = [0, 1].map(|k| {
+                let slope = &turned[k + 1];
+                let beside_gap = norm(slope.entries()[(count - 1) * n..(count + 1) * n].iter().copied());
+                self.bends[k] + (coupling(slope, count) + beside_gap) / 2.0
+            });
             // The two levels beside the gap are ±|d| from their mean, where d is linear in s and t.
             let d = turned.map(|h| [(h[(count, count)] - h[(count - 1, count - 1)]) / 2.0, h[(count - 1, count)]]);
             for k in [0, 1, 0, 1] {
@@ -141,7 +169,7 @@ impl Model {
                 point[k] = (point[k] - slope / (norm(d[k + 1].into_iter()).powi(2) + 1e-300)).clamp(-1.0, 1.0);
             }
         }
-        None
+        Err(motion)
     }
 
     /// Returns whether the first columns of a basis are such a V. The conditions are convex, so the corners decide.
@@ -153,8 +181,7 @@ impl Model {
         let rounding = size * (4.0 * defect + 32.0 * (n * n) as f64 * f64::EPSILON) + 1e-150;
         let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].map(|corner| at(turned, corner));
         // The phases of several bands add up. They stay below π if the tangents of the angles have a norm below 0.7.
-        let coupling = |h: &Dense| norm((0..count).flat_map(|i| h.row(i)[count..].iter().copied()));
-        let largest = corners.iter().map(coupling).fold(0.0, f64::max) + self.remainder[1] + rounding;
+        let largest = corners.iter().map(|h| coupling(h, count)).fold(0.0, f64::max) + self.remainder[1] + rounding;
         let margin = self.remainder[0] + rounding + if count.min(n - count) > 1 { largest / 1.4 } else { 0.0 };
         corners.iter().all(|h| {
             let level = (h[(count - 1, count - 1)].re + h[(count, count)].re) / 2.0;
