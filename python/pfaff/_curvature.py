@@ -18,7 +18,7 @@ from ._lazy import cached_property
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_NAMES = (
+_NAMES = "christoffel riemann ricci einstein weyl scalar kretschmann gauss-bonnet lovelock lovelock-tensor forms"
     ["christoffel", "riemann", "ricci", "einstein", "weyl", "scalar", "kretschmann", "gauss-bonnet", "lovelock", "lovelock-tensor", "forms"]
 )
 
@@ -154,7 +154,7 @@ class Curvature(Described):
         [cos(theta)/sin(theta),                      0]])
         """
         positions = list(upper)
-        if isinstance(tensor, str) and tensor.replace("_", "-") in _NAMES:
+        if isinstance(tensor, str) and tensor.replace("_", "-") in _NAMES.split():
             return self._answer(Asked(tensor.replace("_", "-"), positions, derivatives=1))
         entries = np.array(tensor.tolist() if hasattr(tensor, "tolist") else tensor, dtype=object)
         n = len(self.coordinates)

@@ -39,6 +39,7 @@ class Keywords(TypedDict, total=False):
     potential: Any
     equations: Any
     projective: bool
+    configuration: Any
     d: Mapping[Any, Any] | None
     volume: Any
     projector: Any
@@ -70,6 +71,7 @@ class Description:
     max_terms: int | None = None
     orders: list[tuple[Any, int]] = field(default_factory=list)
     functions: list[Any] = field(default_factory=list)
+    configuration: Any = None
     is_complex: bool = False
     is_projective: bool = False
     derivatives: list[tuple[Any, Any]] = field(default_factory=list)
@@ -114,7 +116,7 @@ def _equations(bridge: Bridge, given: Any) -> list[Any]:
 
 def _orders(given: Any) -> list[tuple[Any, int]]:
     """Returns the pairs of a parameter and a degree in one such pair, a list of them, or a mapping."""
-    pairs = list(given.items() if isinstance(given, Mapping) else given)
+    pairs: list[Any] = list(given.items() if isinstance(given, Mapping) else given)
     return pairs if all(isinstance(pair, (tuple, list)) for pair in pairs) else [(pairs[0], pairs[1])]
 
 
@@ -173,7 +175,11 @@ def describe(g: Any, coordinates: Any, keywords: Keywords) -> tuple[Description,
     if description.is_complex and coordinates is not None:
         raise PfaffError("`coordinates` and `complex` exclude each other\nhelp: keep one of them")
     coordinates = given["complex"] if description.is_complex else coordinates
-    if coordinates is None and not given.get("d"):
+    if (rows := given.get("configuration")) is not None:
+        if g is not None or coordinates is not None:
+            raise PfaffError("a `configuration` is a whole geometry\nhelp: give no metric and no coordinates")
+        description.configuration = _value(bridge, rows.tolist() if hasattr(rows, "tolist") else rows)
+    elif coordinates is None and not given.get("d"):
         description.file = _file(g)
     else:
         if coordinates is not None:

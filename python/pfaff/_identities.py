@@ -110,14 +110,14 @@ def check_identity(
 
     Args:
         skew, symmetric, general: the number of rows of each matrix, or a pair. It may be a text such as "2*n".
-        entries: for a matrix that is not generic, its entry in row i and column j, from 1: a text or a SymPy expression.
+        entries: for a matrix that is not generic, its entry in row i and column j, from 1, as text or in SymPy.
         sizes: the values of n, from the least to the greatest of which it is checked until it fails.
         solve_for: numbers that enter it linearly, and are first found so that it holds.
 
     >>> check_identity("pf(A + B) = pf(A) + pf(B)", skew={"A": 4, "B": 4}).holds
     False
-    >>> check_identity("det(A) = n + 1", general={"A": "n"}, entries={"A": "1 + i*j*KroneckerDelta(i, j)"}, sizes=[1, 4]).n
-    2
+    >>> check_identity("det(A) = 1", general={"A": "n"}, entries={"A": "gcd(i, j)"}, sizes=range(1, 9)).n
+    3
     """
     kinds: dict[str, Mapping[str, Any] | None] = {"skew": skew, "symmetric": symmetric, "general": general}
     shapes = [(kind, name, size) for kind, given in kinds.items() for name, size in (given or {}).items()]
@@ -178,7 +178,7 @@ def _guess(entry: Any, sizes: Iterable[int], is_skew: bool) -> Guess:
 def guess_pfaffian(entry: Any, sizes: Iterable[int] = range(2, 21)) -> Guess:
     """Guesses a product formula for the Pfaffians with this entry in row i and column j > i, which count from 1.
 
-    The entry is a text or a SymPy expression. It is an error if no formula fits all sizes from the least to the greatest.
+    The entry is a text or in SymPy. It is an error if no formula fits all sizes from the least to the greatest.
 
     >>> guess_pfaffian("(j - i)*pochhammer(a, i + j - 2)")
     guess: product(pochhammer(a, 2*k - 1)*(2*k - 1)!, k, 1, n/2)

@@ -35,6 +35,7 @@ pub(crate) struct Description {
     /// The name and the content of a geometry file.
     file: Option<(String, Vec<u8>)>,
     coordinates: Value,
+    configuration: Option<Value>,
     is_complex: bool,
     is_projective: bool,
     /// The key of a geometry file, and its value.
@@ -56,6 +57,7 @@ impl Description {
     fn build(self) -> Result<Geometry> {
         let mut builder = match self.file {
             Some((name, content)) => GeometryBuilder::read(&name, content.as_slice())?,
+            None if let Some(rows) = self.configuration => Geometry::configuration(rows.0),
             None if self.is_complex => Geometry::complex(self.coordinates.0),
             None => Geometry::builder(self.coordinates.0),
         };

@@ -20,4 +20,4 @@ pub use spaces::Geometry;
 pub(crate) use spaces::bundle::{Bands, Given};
 pub(crate) use spaces::complex::real_names;
 pub(crate) use spaces::geometry::{Equation, Extent, Names};
-pub(crate) use spaces::{Group, Locus, Shape, Space, Structure};
+pub(crate) use spaces::{Configuration, Group, Locus, Shape, Space, Structure};

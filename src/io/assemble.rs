@@ -17,6 +17,8 @@ use crate::integrate::{Interval, on_box};
 use crate::syntax::{Scope, Text};
 use crate::{Assumptions, Error, Expr, Geometry, Matrix, Result, budget};
 
+/// The most coordinates of projective spaces. Their characteristic numbers need no chart.
+const MAX_HOMOGENEOUS: usize = 64;
 /// The highest degree of a Taylor polynomial.
 const MAX_ORDER: u32 = 64;
 /// The most coefficients of one in several parameters.
@@ -170,6 +172,9 @@ impl GeometryBuilder {
 
     fn assemble(&self) -> Result<Geometry> {
         let keys = self.all_keys();
+        if let Some(item) = keys.get("configuration") {
+            return self.generic(item);
+        }
         let factors = projective_factors(&keys)?;
         let ([chart, complex, forms], texts) = (self.names(&keys)?, Texts::new(self, &keys)?);
         let spellings =
@@ -300,7 +305,7 @@ impl GeometryBuilder {
     }
 
     /// Returns the keys with the first item of each list.
-    fn all_keys(&self) -> Keys {
+    pub(super) fn all_keys(&self) -> Keys {
         let lists = [
             ("d", self.forms.first().map(|pair| &pair[0])),
             ("equations", self.equations.first()),
@@ -322,12 +327,16 @@ impl GeometryBuilder {
         let mut items = listed.map_or(Vec::new(), |item| groups(item).concat());
         let (count, place) = (items.len(), listed.and_then(Item::place));
         items.extend(self.forms.iter().map(|pair| pair[0].clone()));
+        let limit = if keys.get("projective").is_some() { 2 * MAX_HOMOGENEOUS } else { MAX_DIMENSION };
         match items.len() + if is_complex { count } else { 0 } {
             0 => return Err(Error::invalid("there are no coordinates").with_help("list their names").at(place)),
-            1..=MAX_DIMENSION => {}
-            n => {
-                return Err(Error::limit(format!("the dimension {n} is beyond the limit of {MAX_DIMENSION}")).at(place));
+            n if n <= limit => {}
+            _ if limit > MAX_DIMENSION => {
+                let error =
+                    Error::limit(format!("there are more homogeneous coordinates than the limit of {MAX_HOMOGENEOUS}"));
+                return Err(error.with_help("give only the degrees, as `configuration`").at(place));
             }
+            n => return Err(Error::limit(format!("the dimension {n} is beyond the limit of {limit}")).at(place)),
         }
         let mut names = distinct_names(&items)?;
         let forms = names.split_off(count);

@@ -30,6 +30,20 @@ pub struct GeometryBuilder {
 }
 
 impl Geometry {
+    /// Starts a generic complete intersection, which has characteristic numbers but no form.
+    ///
+    /// Each row has the n of a factor CPⁿ, and then the degrees of the equations in it.
+    ///
+    /// ```
+    /// let tian_yau = pfaff::Geometry::configuration([[3, 3, 0, 1], [3, 0, 3, 1]]).build()?;
+    /// let chi = tian_yau.euler_density(pfaff::Algorithm::Auto).integrate(&pfaff::Integration::new())?;
+    /// assert_eq!(chi.to_string(), "-18");
+    /// # Ok::<(), pfaff::Error>(())
+    /// ```
+    pub fn configuration(rows: impl Into<Input>) -> GeometryBuilder {
+        GeometryBuilder::new().key("configuration", rows)
+    }
+
     /// Returns a builder for a chart. The coordinates are a list of names, or one text such as `"t, r"`.
     pub fn builder(coordinates: impl Into<Input>) -> GeometryBuilder {
         GeometryBuilder::new().key("coordinates", coordinates)

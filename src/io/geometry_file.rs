@@ -73,7 +73,7 @@ fn read(file: &Place) -> Result<GeometryBuilder> {
         let error = Error::invalid(format!("`{}` is not a key of a geometry file", key.get_ref()));
         return Err(error.with_help(suggest(key.get_ref(), all_keys())).at(&file.part(key.span())));
     }
-    if ["coordinates", "complex", "d"].iter().all(|&key| table.get(key).is_none()) {
+    if ["coordinates", "complex", "d", "configuration"].iter().all(|&key| table.get(key).is_none()) {
         return Err(Error::invalid("the file has no `coordinates`")
             .with_help("add coordinates = [\"x\", \"y\"], above [let] and [domain]"));
     }

@@ -17,7 +17,8 @@ const STRUCTURES: [&str; 10] = [
     "hamiltonian",
 ];
 pub(super) const BUNDLES: &[&str] = STRUCTURES.split_at(6).1;
-const OTHERS: [&str; 7] = ["coordinates", "complex", "signature", "frame_metric", "fibre_metric", "bands", "volume"];
+const OTHERS: [&str; 8] =
+    ["coordinates", "complex", "configuration", "signature", "frame_metric", "fibre_metric", "bands", "volume"];
 
 /// A key, and those of which it needs one.
 const NEEDS: [(&str, &[&str]); 8] = [
@@ -53,6 +54,10 @@ pub(super) struct Keys(Vec<(&'static str, Item)>);
 impl Keys {
     pub(super) fn add(&mut self, key: &'static str, value: Item) {
         self.0.push((key, value));
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.0.len()
     }
 
     /// Returns the last value of a key.

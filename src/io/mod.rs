@@ -3,6 +3,7 @@
 mod assemble;
 mod builder;
 pub(crate) mod catalog;
+mod configuration;
 mod decode;
 mod definitions;
 mod geometry_file;

@@ -25,6 +25,7 @@ pub(crate) struct Monomial(u128);
 
 impl Monomial {
     pub(crate) const ONE: Self = Self(0);
+    pub(crate) const VARIABLES: usize = 15;
 
     pub(crate) fn variable(k: usize) -> Self {
         Self(1 << 120 | 1 << (8 * k))

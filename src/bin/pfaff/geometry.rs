@@ -264,7 +264,9 @@ fn characteristic(
             );
             write(&mut report, geometry, &lines, &short.as_ref().map_or(Vec::new(), Short::names));
         }
-        None if !is_numeric => report.remark("the formula is left out, since it is costly or has no closed form"),
+        None if !is_numeric && !geometry.basis().is_empty() => {
+            report.remark("the formula is left out, since it is costly or has no closed form")
+        }
         None => {}
     }
     integrals.write(&mut report, density.has_boundary());

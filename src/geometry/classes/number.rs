@@ -4,7 +4,7 @@ use super::{Class, Roots, Series};
 use crate::error::{excerpt, suggest};
 use crate::expr::ScalarField;
 use crate::expr::field::Atom;
-use crate::geometry::spaces::{Geometry, Space};
+use crate::geometry::spaces::Geometry;
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
 use crate::{Assumptions, Error, Expr, Result, budget};
@@ -42,7 +42,7 @@ impl Number {
 /// Returns the series of a class, with the top degree of a polynomial in its forms as its result.
 pub(crate) fn series_of_number(geometry: &Geometry, class: Class, polynomial: &Expr) -> Result<Series> {
     let (n, mut series) = (geometry.dimension(), class.series(geometry.dimension()));
-    let (step, factors) = (if series.roots == Roots::Chern { 2 } else { 4 }, projective_factors(geometry));
+    let (step, factors) = (if series.roots == Roots::Chern { 2 } else { 4 }, geometry.space.projective_factors());
     // Each name with its variable and the degree of its form.
     let parts = (1..=n / step).map(|k| (format!("{}{k}", class.letter()), Variable::Part(k), k * step));
     let hyperplanes = (0..factors).map(|k| (format!("H{}", k + 1), Variable::Hyperplane(k), 2));
@@ -83,8 +83,4 @@ pub(crate) fn series_of_number(geometry: &Geometry, class: Class, polynomial: &E
     }
     series.number = Some(Number(terms));
     Ok(series)
-}
-
-fn projective_factors(geometry: &Geometry) -> usize {
-    if let Space::Locus(locus) = &geometry.space { locus.factors.len() } else { 0 }
 }

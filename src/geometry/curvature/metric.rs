@@ -49,7 +49,7 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Metric<T> {
         let lowered = || frame.as_ref().map_or_else(|| g.clone(), |frame| frame.lowered(ring, &g));
         let mut hyperplanes = Vec::new();
         let (g, directions, frame) = match space {
-            Space::Chart => {
+            Space::Chart | Space::Generic(_) => {
                 (g, frame.as_ref().map_or_else(Directions::of_chart, |frame| frame.directions(ring)), frame)
             }
             // Its indices are never carried over to the coordinates, so the frame itself is not kept.

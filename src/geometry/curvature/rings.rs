@@ -33,13 +33,23 @@ impl<T: Clone + std::fmt::Debug + Send + Sync + 'static> Curved<T> {
     }
 }
 
+pub(crate) fn no_chart(geometry: &Geometry) -> Error {
+    let cause = match geometry.space {
+        Space::Generic(_) => "a `configuration` has no equations, and so no metric and no form".into(),
+        _ => format!("a form needs the variety in no more than the limit of {} coordinates", budget::MAX_DIMENSION / 2),
+    };
+    Error::unsupported(cause).with_help("ask for the integral, which is exact")
+}
+
 /// Returns the curvature in the ring that `convert` makes of the inputs and of `extra`.
 fn in_ring<R: Functions>(
     geometry: &Geometry,
     extra: &[Expr],
     convert: impl FnOnce(&[Expr]) -> Result<(R, Vec<R::Element>)>,
 ) -> Result<InRing<R>> {
-    if !geometry.has_formulas() {
+    if !geometry.has_chart() {
+        return Err(no_chart(geometry));
+    } else if !geometry.has_formulas() {
         return Err(no_formula().at(geometry.place.as_ref()));
     }
     let inputs = geometry.inputs();

@@ -2,12 +2,16 @@
 
 use super::Bulk;
 use super::charts::{check_charts, in_chart};
+use crate::geometry::curvature::rings::no_chart;
 use crate::integrate::estimated::{Goal, equations};
 use crate::integrate::routes::Outcome;
 use crate::matrix::subsets;
 use crate::{Error, ErrorKind, Integration, Result, budget};
 
 pub(super) fn run(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
+    if !bulk.geometry().has_chart() {
+        return Err(no_chart(bulk.geometry()));
+    }
     let Some(locus) = bulk.locus(true) else { return Ok(Outcome::OtherKind) };
     if locus.factors.len() > 1 {
         return Err(Error::unsupported("there is no estimate on a product of projective spaces")

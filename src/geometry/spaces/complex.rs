@@ -23,7 +23,11 @@ fn is_polynomial(e: &Expr) -> bool {
 impl Geometry {
     /// Returns whether the manifold is a complex one.
     pub(crate) fn is_holomorphic(&self) -> bool {
-        !self.complex.is_empty() && !matches!(&self.space, Space::Locus(locus) if locus.holomorphic.is_none())
+        match &self.space {
+            Space::Locus(locus) => locus.holomorphic.is_some(),
+            Space::Generic(_) => true,
+            _ => !self.complex.is_empty(),
+        }
     }
 
     /// Returns the function of the real coordinates in terms of z and conjugate(z), and without |…| around those.

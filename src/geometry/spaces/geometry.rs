@@ -6,6 +6,7 @@ use std::fmt;
 use super::Space;
 use super::bundle::{Bands, Given, Levels};
 use super::shape::Shape;
+use crate::budget::MAX_DIMENSION;
 use crate::error::{Place, excerpt};
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::{Interval, Region, on_box};
@@ -195,7 +196,12 @@ impl Geometry {
     }
 
     pub(crate) fn has_formulas(&self) -> bool {
-        self.bands().is_none_or(|bands| bands.levels != Levels::Many)
+        self.has_chart() && self.bands().is_none_or(|bands| bands.levels != Levels::Many)
+    }
+
+    /// Returns whether it has a curvature. A variety that has no coordinates, or too many, has only its numbers.
+    pub(crate) fn has_chart(&self) -> bool {
+        !matches!(self.space, Space::Generic(_)) && self.coordinates.len() <= MAX_DIMENSION
     }
 
     /// Returns the expression at the point.

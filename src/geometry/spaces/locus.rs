@@ -108,17 +108,12 @@ impl Locus {
         let (mut pivots, mut dependent) = (Vec::<(usize, Vec<Scalar>)>::new(), Vec::new());
         for k in (0..names.len()).rev().filter(|k| !held.contains(&(k / 2))) {
             let eliminate = |column: Vec<Scalar>, (at, other): &(usize, Vec<Scalar>)| {
-                let entry = |i: usize| {
-                    field.dot(
-                        [(Sign::Plus, &column[i], &other[*at]), (Sign::Minus, &other[i], &column[*at])].into_iter(),
-                    )
-                };
-                (0..c).map(entry).collect()
+                column.iter().zip(other).map(|(x, y)| field.sub(x, &field.mul(y, &column[*at]))).collect()
             };
             if pivots.len() < c {
                 let column = pivots.iter().fold(rest[c * (k + 1)..c * (k + 2)].to_vec(), eliminate);
                 if let Some(at) = first(&column)? {
-                    pivots.push((at, column));
+                    pivots.push((at, column.iter().map(|x| field.quotient(x, &column[at])).collect::<Result<_>>()?));
                     dependent.insert(0, k);
                 }
             }

@@ -2,6 +2,7 @@
 
 pub(super) mod bundle;
 pub(super) mod complex;
+pub(super) mod configuration;
 pub(super) mod frame;
 pub(super) mod functions;
 pub(super) mod geometry;
@@ -9,6 +10,7 @@ pub(super) mod group;
 pub(super) mod locus;
 pub(super) mod shape;
 
+pub(crate) use self::configuration::Configuration;
 pub use self::geometry::Geometry;
 pub(crate) use self::geometry::Structure;
 pub(crate) use self::group::Group;
@@ -29,12 +31,23 @@ pub(crate) enum Space {
     Group(Group),
     /// The part of a chart where some equations hold.
     Locus(Locus),
+    /// A generic variety of some degrees, which has no coordinates.
+    Generic(Configuration),
 }
 
 impl Space {
+    /// Returns the number of projective spaces in whose product it lies, which is 0 for any other space.
+    pub(crate) fn projective_factors(&self) -> usize {
+        match self {
+            Self::Locus(locus) => locus.factors.len(),
+            Self::Generic(configuration) => configuration.factors.len(),
+            _ => 0,
+        }
+    }
+
     pub(crate) fn inputs(&self) -> Vec<Expr> {
         match self {
-            Self::Chart | Self::Frame(_) => Vec::new(),
+            Self::Chart | Self::Frame(_) | Self::Generic(_) => Vec::new(),
             Self::Group(group) => group.inputs(),
             Self::Locus(locus) => [&locus.equations[..], &locus.faces].concat(),
         }
@@ -44,7 +57,11 @@ impl Space {
 impl Geometry {
     /// Returns the real dimension of the manifold.
     pub fn dimension(&self) -> usize {
-        if let Space::Locus(locus) = &self.space { locus.dimension() } else { self.coordinates.len() }
+        match &self.space {
+            Space::Locus(locus) => locus.dimension(),
+            Space::Generic(configuration) => 2 * configuration.dimension(),
+            _ => self.coordinates.len(),
+        }
     }
 
     /// Returns the forms of `[d]` that the metric uses.

@@ -3,6 +3,7 @@
 //! A singular point is a common zero of the equations and of the maximal minors of their Jacobian. Projective schemes
 //! are proper, so such a point would have an image modulo every prime: one prime without any is a proof.
 
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use crate::integrate::region::enclosure::{CommonZero, Enclosure};
 use crate::integrate::{Interval, Region};
 use crate::matrix::subsets;
 use crate::poly::groebner::{Monomial, Terms, groebner};
-use crate::program::{Node, Program, Recorder};
+use crate::program::{Node, Numbers, Program, Recorder};
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
 use crate::ring::word::scramble;
@@ -46,6 +47,9 @@ pub(crate) struct Variety {
     /// A hash of the equations, which picks the primes. So no coefficient is a multiple of them by design.
     seed: u64,
 }
+
+/// A way to more polynomials on a cell, from the outputs of a program there.
+type Further<'a> = dyn Fn(&[Option<Rat>], &[Terms]) -> Vec<Terms> + 'a;
 
 /// The singular points modulo a prime that have some given coordinates.
 struct Singular {
@@ -95,44 +99,45 @@ impl Variety {
     }
 
     /// Returns the proof that it is smooth, for generic values of its parameters, or else the refusal.
-    pub(crate) fn prove_smooth(&self, names: &[String]) -> Result<Premise> {
+    ///
+    /// There is neither if the space has more dimensions than a monomial has variables.
+    pub(crate) fn prove_smooth(&self, names: &[String]) -> Result<Option<Premise>> {
         budget::stage("proving smoothness");
+        if names.len() - self.factors.len() > Monomial::VARIABLES {
+            return Ok(None);
+        }
         let ring = &self.ring;
         let constants = Constants::new(ring, &self.equations)?;
         let program = |outputs: &[Node]| Program::new(ring, &[ring.coordinates(), &constants.nodes].concat(), outputs);
-        if self.equations.len() > 1 && self.is_too_large(&program(&self.equations), &constants) {
-            return Err(Error::unsupported(
-                "the equations are no complete intersection: their zeros have too high a dimension",
-            )
-            .with_help(EACH_LOWERS));
-        }
-        let slopes = ring.jacobian(&self.equations);
-        let minors =
-            subsets(names.len(), self.equations.len()).into_iter().map(|columns| ring.minor(&slopes, &columns));
-        let outputs = Vec::from_iter(self.equations.iter().copied().chain(minors));
-        let program = program(&outputs);
+        let jet = program(&[&self.equations, ring.jacobian(&self.equations).entries()].concat());
+        let singular_points =
+            |p: u64, values: &[Terms]| self.zeros(&jet, p, values, &|point, slopes| minors(Modulo(p), slopes, point));
         let mut found = Vec::new();
         let mut undecided = 0;
         for (p, choices) in constants.reductions(self.seed).take(20 * PRIMES) {
-            let Some(each) =
-                choices.iter().map(|values| self.zeros(&program, p, values, 0)).collect::<Option<Vec<_>>>()
-            else {
+            let Some(each) = choices.iter().map(|values| singular_points(p, values)).collect::<Option<Vec<_>>>() else {
                 continue;
             };
             let mut singular_points = Vec::from_iter(each.into_iter().flatten());
             if singular_points.is_empty() && constants.are_independent {
                 let reason =
                     format!("since its equations and the minors of their Jacobian have no common zero modulo {p}");
-                return Ok(Premise::new("the variety is smooth", reason));
+                return Ok(Some(Premise::new("the variety is smooth", reason)));
             } else if singular_points.len() == choices.len() {
                 found.push(singular_points.swap_remove(0));
             } else {
                 undecided += 1;
             }
-            if found.len() == PRIMES {
+            if found.len() == PRIMES
+                && self.equations.len() > 1
+                && self.is_too_large(&program(&self.equations), &constants)
+            {
+                let cause = "the equations are no complete intersection: their zeros have too high a dimension";
+                return Err(Error::unsupported(cause).with_help(EACH_LOWERS));
+            } else if found.len() == PRIMES {
                 return Err(singular(found, names));
-            } else if undecided == PRIMES && self.has_no_zero_nearby(&outputs)? {
-                return Ok(Premise::new("the variety is smooth", "by intervals"));
+            } else if undecided == PRIMES && self.is_smooth_nearby()? {
+                return Ok(Some(Premise::new("the variety is smooth", "by intervals")));
             } else if undecided == PRIMES {
                 return Err(Error::unsupported("the variety is not proved smooth: a relation among the numbers in its coefficients could make it singular")
                     .with_help("write all but one of those numbers as parameters, for the result at generic values"));
@@ -142,11 +147,15 @@ impl Variety {
             .with_help("write the equations with fewer distinct roots, or with parameters in their place"))
     }
 
-    /// Returns whether intervals soon show that some polynomials have no common zero. That needs no algebra on their
-    /// coefficients, but the work grows fast with the dimension.
-    fn has_no_zero_nearby(&self, polynomials: &[Node]) -> Result<bool> {
-        let names = Vec::from_iter(self.ring.trees(self.ring.coordinates()).iter().map(Expr::to_string));
-        let polynomials = self.ring.trees(polynomials);
+    /// Returns whether intervals soon show that it is smooth. That needs no algebra on the coefficients, but the work
+    /// grows fast with the dimension.
+    fn is_smooth_nearby(&self) -> Result<bool> {
+        let ring = &self.ring;
+        let names = Vec::from_iter(ring.trees(ring.coordinates()).iter().map(Expr::to_string));
+        let slopes = ring.jacobian(&self.equations);
+        let minors =
+            subsets(names.len(), self.equations.len()).into_iter().map(|columns| ring.minor(&slopes, &columns));
+        let polynomials = ring.trees(&Vec::from_iter(self.equations.iter().copied().chain(minors)));
         let covered = budget::attempt(BY_INTERVALS, || {
             // In each factor some coordinate is the largest, and may be taken as 1.
             for cell in self.cells() {
@@ -170,23 +179,22 @@ impl Variety {
         Ok(covered == Some(true))
     }
 
-    /// Returns the common zeros of some outputs on so many arbitrary hyperplanes, in the first cell that has any.
+    /// Returns the common zeros of the equations and some further polynomials, in the first cell that has any.
     ///
-    /// The outer `None` says that the prime divides a denominator.
-    fn zeros(&self, program: &Program, p: u64, constants: &[Terms], hyperplanes: usize) -> Option<Option<Singular>> {
+    /// The program gives the equations, and then what `further` needs beside the cell. The outer `None` says that the
+    /// prime divides a denominator.
+    fn zeros(&self, program: &Program, p: u64, constants: &[Terms], further: &Further) -> Option<Option<Singular>> {
         for point in self.cells() {
             let variable = |k: usize| match &point[k] {
                 Some(x) => Modulo(p).fraction(x),
-                None => vec![(Monomial::variable(k - 1), 1)],
+                None => vec![(variable(&point, k), 1)],
             };
             let variables = Vec::from_iter((0..point.len()).map(variable).chain(constants.iter().cloned()));
-            let mut generators = Modulo(p).run(program, &variables)?;
-            for row in 0..hyperplanes as u64 {
-                let free = (0..point.len()).filter(|&k| point[k].is_none()).map(|k| Monomial::variable(k - 1));
-                let coefficient = |k: u64| 1 + (scramble(self.seed ^ p << 20 ^ row << 10 ^ k) % (p - 1)) as u32;
-                generators.push(free.chain([Monomial::ONE]).zip((0..).map(coefficient)).collect());
-            }
-            if let Some(basis) = groebner(generators, p) {
+            let mut equations = Modulo(p).run(program, &variables)?;
+            let others = equations.split_off(self.equations.len());
+            // Most cells of a product miss the variety, and then need no minors.
+            let is_met = self.factors.len() == 1 || groebner(equations.clone(), p).is_some();
+            if is_met && let Some(basis) = groebner([equations, further(&point, &others)].concat(), p) {
                 return Some(Some(Singular { p, point, basis }));
             }
         }
@@ -198,7 +206,14 @@ impl Variety {
         let n = self.ring.coordinates().len();
         let dimension = n - self.factors.len() - self.equations.len();
         let meets = |(p, choices): (u64, Vec<Vec<Terms>>)| {
-            choices.iter().all(|values| self.zeros(equations, p, values, dimension + 1).flatten().is_some())
+            let hyperplanes = |point: &[Option<Rat>], _: &[Terms]| {
+                let free = || (0..point.len()).filter(|&k| point[k].is_none()).map(|k| variable(point, k));
+                let coefficient =
+                    |row: u64, k: u64| 1 + (scramble(self.seed ^ p << 20 ^ row << 10 ^ k) % (p - 1)) as u32;
+                let hyperplane = |row| free().chain([Monomial::ONE]).zip((0..).map(|k| coefficient(row, k))).collect();
+                (0..=dimension as u64).map(hyperplane).collect()
+            };
+            choices.iter().all(|values| self.zeros(equations, p, values, &hyperplanes).flatten().is_some())
         };
         let mut verdicts = constants.reductions(self.seed).take(PRIMES).map(meets).peekable();
         verdicts.peek().is_some() && verdicts.all(|meets| meets)
@@ -216,6 +231,30 @@ impl Variety {
             point
         })
     }
+}
+
+/// Returns the variable that a free coordinate of a cell is.
+fn variable(cell: &[Option<Rat>], k: usize) -> Monomial {
+    Monomial::variable(cell[..k].iter().filter(|x| x.is_none()).count())
+}
+
+/// Returns the maximal minors of a Jacobian on a cell, by expansion along one row after the other.
+///
+/// By Euler's theorem the column of a coordinate that is 1 depends on the others, so it is left out.
+fn minors(ring: Modulo, slopes: &[Terms], cell: &[Option<Rat>]) -> Vec<Terms> {
+    let mut minors = BTreeMap::from([(0_u128, ring.fraction(&Rat::ONE))]);
+    for row in slopes.chunks(cell.len()) {
+        let mut products = BTreeMap::<u128, Vec<_>>::new();
+        for k in (0..cell.len()).filter(|&k| cell[k] != Some(Rat::ONE) && !row[k].is_empty()) {
+            for (columns, minor) in minors.iter().filter(|(columns, _)| *columns >> k & 1 == 0) {
+                let sign = Sign::of_parity((columns >> k).count_ones() as usize);
+                products.entry(columns | 1 << k).or_default().push((sign, minor, &row[k]));
+            }
+        }
+        let sums = products.into_iter().map(|(columns, terms)| (columns, ring.sum_of_products(terms.into_iter())));
+        minors = sums.filter(|(_, minor)| !minor.is_empty()).collect();
+    }
+    minors.into_values().collect()
 }
 
 impl Singular {
@@ -240,7 +279,7 @@ impl Singular {
 fn singular(mut found: Vec<Singular>, names: &[String]) -> Error {
     let mut point = found[0].point.clone();
     for k in (1..names.len()).rev().filter(|&k| found[0].point[k].is_none()).collect::<Vec<_>>() {
-        let variable = Monomial::variable(k - 1);
+        let variable = variable(&found[0].point, k);
         let fixed = (1..=200).filter_map(|below| {
             let above = found[0].value(variable, below)?;
             (found[1].value(variable, below)? == above).then(|| Rat::new(above, below.into()))
