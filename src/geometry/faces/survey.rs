@@ -55,6 +55,11 @@ impl Survey {
         Ok(survey)
     }
 
+    /// Returns whether each face that the region has is a regular one of `boundary`.
+    pub(crate) fn has_only_edges(&self) -> bool {
+        self.faces.roles.iter().all(|role| matches!(role, Role::Edge | Role::Absent))
+    }
+
     /// Returns the pairs of faces that are glued, in words.
     pub(crate) fn seams(&self) -> Result<Vec<String>> {
         let words = self.faces.seams()?.into_iter().map(|seam| {

@@ -7,6 +7,7 @@ mod cohomology;
 mod crease;
 mod eigenvectors;
 mod ends;
+mod gauss_bonnet;
 mod lines;
 mod morse;
 mod order;
@@ -23,13 +24,13 @@ use crate::geometry::faces::Term;
 use crate::geometry::faces::ends::CutOff;
 use crate::geometry::faces::survey::Survey;
 use crate::geometry::formula::Derivation;
-use crate::geometry::spaces::{Geometry, Space};
+use crate::geometry::spaces::Geometry;
 use crate::integrate::routes::Kind::{Estimate, Formula, Reduction, Theorem};
 use crate::integrate::routes::{Route, follow};
 use crate::{Error, ErrorKind, Integral, Integration, Result, Setting, budget};
 
 /// Returns the routes in their order. Each kind of space ends with one that does not decline.
-fn routes<'a>() -> [Route<Bulk<'a>>; 18] {
+fn routes<'a>() -> [Route<Bulk<'a>>; 20] {
     [
         // A projective variety.
         Route::new("cohomology", Theorem, ANY, cohomology::run),
@@ -38,12 +39,14 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 18] {
         Route::new("morse", Theorem, 15 * SECOND, morse::run),
         Route::new("charts", Estimate, ANY, charts::run),
         // Bands.
-        Route::new("plaquettes", Theorem, 10 * SECOND, plaquettes::run),
+        Route::new("plaquettes", Theorem, 30 * SECOND, plaquettes::run),
         Route::new("eigenvectors", Estimate, ANY, eigenvectors::run),
         // A chart.
         Route::new("order", Reduction, ANY, order::run),
         Route::new("crease", Reduction, ANY, crease::across_a_break),
         Route::ZERO,
+        // The pieces that the next routes need grow with the square of the number of cuts.
+        Route::new("gauss-bonnet", Theorem, 20 * SECOND, gauss_bonnet::with_many_cuts),
         Route::CLOSED_FORM,
         Route::new("potential", Formula, 2 * SECOND, potential::run),
         Route::CASES,
@@ -53,6 +56,7 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 18] {
         // There an estimate takes seconds too.
         Route::new("stokes", Theorem, 8 * SECOND, stokes::in_more_dimensions),
         Route::GAUSS,
+        Route::new("gauss-bonnet", Theorem, 5 * SECOND, gauss_bonnet::with_few_cuts),
         Route::ESTIMATE,
     ]
 }
@@ -155,7 +159,7 @@ impl Integrals {
     /// Returns the faces, if the form has terms on them and the region can have any.
     fn survey(&self) -> Result<Option<&Survey>> {
         let geometry = self.geometry();
-        let is_projective = matches!(&geometry.space, Space::Locus(locus) if !locus.factors.is_empty());
+        let is_projective = geometry.space.projective_factors() > 0;
         if !self.recording().is_euler_of_metric() && !self.recording().has_boundary() || is_projective {
             return Ok(None);
         }
