@@ -131,9 +131,9 @@ impl Budget {
     }
 
     /// Returns the budget of an attempt, whose work also counts against the current budget.
-    fn within_current(work: usize) -> Self {
+    fn within_current(work: usize, max_terms: usize) -> Self {
         let outer = CURRENT.with_borrow(Clone::clone).unwrap_or_default();
-        let max_terms = outer.0.max_terms;
+        let max_terms = outer.0.max_terms.min(max_terms);
         Self(Arc::new(State { max_terms, attempt: Some((outer, (work as isize).into())), ..State::default() }))
     }
 
@@ -248,7 +248,12 @@ pub fn for_writing_out() -> usize {
 ///
 /// Work is counted, not timed, so the outcome is the same on every machine.
 pub fn attempt<T>(work: usize, job: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-    match Budget::within_current(work).run(job) {
+    attempt_in_terms(work, usize::MAX, job)
+}
+
+/// Like [`attempt`], with a lower limit on the terms of a polynomial too.
+pub fn attempt_in_terms<T>(work: usize, max_terms: usize, job: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+    match Budget::within_current(work, max_terms).run(job) {
         Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
         result => result.map(Some),
     }
@@ -256,7 +261,7 @@ pub fn attempt<T>(work: usize, job: impl FnOnce() -> Result<T>) -> Result<Option
 
 /// Returns the result of a job, and the work that it took.
 pub fn counted<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
-    let meter = Budget::within_current(ANY);
+    let meter = Budget::within_current(ANY, usize::MAX);
     let result = meter.run(job)?;
     let left = meter.0.attempt.as_ref().map_or(ANY, |(_, left)| left.load(Relaxed) as usize);
     Ok((result, ANY - left))

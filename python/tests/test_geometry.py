@@ -147,3 +147,7 @@ def test_an_order_gives_taylor_polynomials():
     g = sp.exp(2 * eps * t**2) * sp.eye(2)
     assert pfaff.euler_form(g, [t, phi], order=(eps, 2)).scalar == -2 * eps + 4 * eps**2 * t**2
     assert pfaff.curvature(g, [t, phi], order=(eps, 1)).forms[0, 1] == {(t, phi): -2 * eps}
+
+
+def test_a_configuration_has_a_number():
+    assert pfaff.euler_form(configuration=[[3, 3, 0, 1], [3, 0, 3, 1]]).integrate() == -18

@@ -133,7 +133,8 @@ impl Basis {
                 }
             }
             (next, entries) = (next + 1, entries + f.len());
-            budget::spend(f.len());
+            // A term takes two look-ups in a large table.
+            budget::spend(4 * f.len());
             budget::check_terms(entries / 16);
         }
         let mut monomials = Vec::from_iter(columns.keys().copied());

@@ -308,3 +308,19 @@ fn random_boxes_in_four_dimensions_are_balls() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_disc_may_have_many_holes() -> Result<()> {
+    let holes = Vec::from_iter((0..8).map(|k| format!("(x - {})^2 + (y - {})^2", 3 * (k % 3) - 3, 3 * (k / 3) - 3)));
+    let faces = |inside: &str, outside: &str| {
+        format!("x^2 + y^2 {inside} 49, {} {outside} 1", holes.join(&format!(" {outside} 1, ")))
+    };
+    // The density is -1/100π, and the area is 41π.
+    let disc = euler(
+        "exp((x^2 + y^2)/100)*(dx^2 + dy^2)",
+        &format!("assume = '{}'; boundary = '{}'", faces("<", ">"), faces("=", "=")),
+    )?;
+    assert!((disc.integrate(&Integration::new())?.value().unwrap() + 0.41).abs() < 1e-8);
+    assert_eq!(disc.characteristic(&Integration::new())?.to_string(), "-7");
+    Ok(())
+}

@@ -196,3 +196,55 @@ fn a_cubic_surface_has_nine_cells() {
     let fermat = Geometry::complex("t u v w").projective().equations("t^3 + u^3 + v^3 + w^3");
     assert_integral(&euler(fermat), 2e-2, 9.0);
 }
+
+/// The values are those of the CICY list (Candelas, Dale, Lütken and Schimmrigk, 1988).
+#[test]
+fn a_configuration_has_the_numbers_of_a_smooth_variety_of_its_degrees() -> Result<()> {
+    let chi = |rows: &str| {
+        Geometry::configuration(rows).build()?.euler_density(Algorithm::Auto).integrate(&Integration::new())
+    };
+    for (rows, value) in [
+        ("[[4, 5]]", "-200"),
+        ("4 5", "-200"),
+        ("[[2, 3], [2, 3]]", "-162"),
+        ("[[7, 2, 2, 2, 2]]", "-128"),
+        ("[[1], [2]]", "6"),
+    ] {
+        assert_eq!(chi(rows)?.to_string(), value, "{rows}");
+    }
+    for (rows, cause) in [
+        ("[[1, 1, 1], [3, 0, 0]]", "no common zero"),
+        ("[[2, 1, 1]]", "no dimension"),
+        ("[[3, -1]]", "degree"),
+        ("[[3, 0]]", "degree 0"),
+    ] {
+        assert!(chi(rows).unwrap_err().message().contains(cause), "{rows}");
+    }
+    let quintic = Geometry::configuration([[4, 5]]).build()?;
+    assert_eq!(
+        quintic.number_density(Class::Chern, &"c2*H".parse()?)?.integrate(&Integration::new())?.to_string(),
+        "50"
+    );
+    assert!(quintic.euler_form().unwrap_err().message().contains("no metric"));
+    Ok(())
+}
+
+#[test]
+fn a_variety_in_many_homogeneous_coordinates_has_its_numbers() -> Result<()> {
+    // Nine lines, the first two of them joined by their diagonal.
+    let lines = Vec::from_iter((0..9).map(|k| vec![format!("s{k}"), format!("t{k}")]));
+    let variety = Geometry::complex(lines).projective().equations("s0*t1 - s1*t0").build()?;
+    assert_eq!(variety.euler_density(Algorithm::Auto).integrate(&Integration::new())?.to_string(), "256");
+    Ok(())
+}
+
+#[test]
+fn a_tilted_ellipsoid_may_be_thin() -> Result<()> {
+    for sides in ["(x - y)^2", "10^8*(x - y)^2"] {
+        let thin =
+            Geometry::builder("x, y, z").equations(format!("(x + y + z)^2 + {sides} + 10^8*(x + y - 2*z)^2 = 1"));
+        let thin = thin.domain("x", -1, 1).domain("y", -1, 1).domain("z", -1, 1).build()?;
+        assert_eq!(thin.euler_density(Algorithm::Auto).integrate(&Integration::new())?.to_string(), "2");
+    }
+    Ok(())
+}

@@ -56,6 +56,7 @@ impl ScalarField {
             derivatives: Default::default(),
             first_algebraic: Default::default(),
             has_unsplit_factor: Default::default(),
+            shown: Default::default(),
         };
         // The symbols that the work is about come first, so that they share the first word of a monomial.
         exprs.iter().for_each(|e| e.visit(&mut |e| _ = e.as_symbol().map(|name| field.symbol(name))));

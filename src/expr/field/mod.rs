@@ -20,6 +20,7 @@ mod roots;
 mod sample;
 mod signs;
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -77,6 +78,8 @@ pub struct ScalarField {
     first_algebraic: OnceLock<usize>,
     /// Whether a factor is not known to be irreducible.
     has_unsplit_factor: AtomicBool,
+    /// The last long polynomials that were shown. A density and its scalar share theirs.
+    shown: Mutex<VecDeque<(Poly, super::Expr)>>,
 }
 
 pub(crate) struct Generator {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::merged;
 use super::factors::common_power;
-use super::{Atom, Scalar, ScalarField};
+use super::{Atom, Scalar, ScalarField, lock};
 use crate::budget;
 use crate::error::Result;
 use crate::expr::tree::{Kind, natural_key};
@@ -18,6 +18,10 @@ use crate::ring::{Ring, Sign};
 
 /// Longer polynomials are neither factored nor rewritten: nobody reads them, and it would take time.
 const MAX_TIDY_TERMS: usize = 3000;
+
+/// So many polynomials of at least so many terms are remembered as they were shown.
+const REMEMBERED: usize = 4;
+const LONG: usize = 50;
 
 /// The class of a factor, its length or position, and its text in natural order.
 type Rank = (u8, usize, Vec<(bool, usize, Vec<u8>)>);
@@ -246,7 +250,18 @@ impl Presenter<'_> {
     }
 
     fn base(&self, poly: &Poly) -> Expr {
-        self.sum(poly, &Rat::ONE)
+        if poly.len() < LONG {
+            return self.sum(poly, &Rat::ONE);
+        }
+        let shown = || lock(&self.field.shown);
+        if let Some((_, sum)) = shown().iter().find(|(other, _)| other == poly) {
+            return sum.clone();
+        }
+        let sum = self.sum(poly, &Rat::ONE);
+        let mut shown = shown();
+        shown.truncate(REMEMBERED - 1);
+        shown.push_front((poly.clone(), sum.clone()));
+        sum
     }
 
     /// Returns the polynomial with cos² written as 1 - sin² wherever that makes it simpler.

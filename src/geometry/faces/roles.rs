@@ -8,7 +8,7 @@ use crate::geometry::spaces::shape::invert;
 use crate::geometry::spaces::{Geometry, Structure};
 use crate::integrate::exact::{Limit, limit};
 use crate::integrate::region::solve::Solver;
-use crate::integrate::{Region, on_box};
+use crate::integrate::{Interval, Region, on_box};
 use crate::program::{Node, Recorder};
 use crate::ring::Sign;
 use crate::{Assumptions, Error, ErrorKind, Expr, Matrix, Result, budget};
@@ -37,11 +37,17 @@ impl Faces {
         let all = faces_of(geometry)?;
         let (region, known) = geometry.extent.region()?;
         let distance = Expr::symbol(CUT_OFF);
-        let runs_off =
-            all.iter().any(|face| face.is_infinite()) && region.clone().bounded()?.expressions().any(Expr::is_infinite);
-        let pieces = if runs_off { region.pieces(&known)? } else { Vec::new() };
+        let constant = |end: &Expr, side: i32| match region.names().iter().any(|x| end.has_symbol(x)) {
+            true => side * Expr::infinity(),
+            false => end.clone(),
+        };
+        let boxed = region.clone().bounded()?;
+        let range =
+            |x: &Interval| Interval { name: x.name.clone(), low: constant(&x.low, -1), high: constant(&x.high, 1) };
+        let whole = boxed.intervals.iter().map(range).collect();
+        let pieces = if boxed.expressions().any(Expr::is_infinite) { region.pieces(&known)? } else { Vec::new() };
         let known = known.greater(&distance, 0).greater(Expr::ratio(1, NEAR), distance);
-        let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; all.len()], all, known };
+        let mut faces = Self { geometry: geometry.clone(), roles: vec![Role::Open; all.len()], all, whole, known };
         for k in 0..faces.all.len() {
             let is_end_of = |piece: &Region, (plane, side): &(Plane, i64)| {
                 let x = &piece.intervals[plane.coordinate];

@@ -67,6 +67,8 @@ pub(super) struct Faces {
     pub(super) geometry: Geometry,
     pub(super) all: Vec<Face>,
     pub(super) roles: Vec<Role>,
+    /// A box that holds the region, as small as is soon found.
+    pub(super) whole: Vec<Interval>,
     /// What holds of the parameters and of the cut-off.
     pub(super) known: Assumptions,
 }
@@ -109,21 +111,18 @@ impl Faces {
         let mut functions = Vec::from_iter(members.iter().filter_map(|&k| function(k)));
         // A plane comes first, since a face that is solved for a coordinate may run off to infinity on it.
         functions.sort_by_key(|f| (domain.iter().filter(|x| f.has_symbol(&x.name)).count(), f.size()));
-        let constant = |end: &Expr, side: i32| match domain.iter().any(|x| end.has_symbol(&x.name)) {
-            true => side * Expr::infinity(),
-            false => end.clone(),
-        };
-        let whole = Vec::from_iter(domain.iter().map(|x| Interval {
-            name: x.name.clone(),
-            low: constant(&x.low, -1),
-            high: constant(&x.high, 1),
-        }));
-        let (solver, all) = (Solver(&whole, &self.known), [&functions, self.equations()].concat());
+        let whole = &self.whole;
+        let (solver, all) = (Solver(whole, &self.known), [&functions, self.equations()].concat());
+        // Most pairs of curved faces do not meet, which intervals show far sooner than algebra.
+        let is_curved = members.len() > 1 && members.iter().any(|&k| self[k].plane.is_none());
+        if is_curved && !is_cut && (Region { intervals: whole.clone(), cuts: Vec::new() }).plainly_misses(&all) {
+            return Ok(Vec::new());
+        }
         let others = (0..self.all.len()).filter(|k| !members.contains(k));
         let mut others = Vec::from_iter(others.filter_map(|k| Some((k, function(k)?))));
         others.sort_by_key(|other| self[other.0].plane.is_none());
         let parts = |branches: Vec<Branch>| -> Result<Vec<Part>> {
-            let each = branches.into_iter().map(|branch| self.parts_of(branch, &whole, members, &others));
+            let each = branches.into_iter().map(|branch| self.parts_of(branch, whole, members, &others));
             Ok(each.collect::<Result<Vec<_>>>()?.concat())
         };
         let (branches, dimension) = (solver.branches(&all)?, whole.len().saturating_sub(all.len()));

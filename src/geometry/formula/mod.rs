@@ -21,6 +21,22 @@ use crate::{DifferentialForm, Expr, Integration, Result, budget};
 /// The work that a formula may take while there is a numeric way round it.
 pub(super) const AFFORDABLE: usize = 10 * budget::BRIEF;
 
+/// A way to the formula, which gives `None` if no further turn would serve it.
+type Way = fn(&Derivation) -> Result<Option<Formula>>;
+
+/// Returns the ways with their allowances, in turn. After them the direct way has all the work that is left.
+///
+/// Its cost follows the size of the curvature, and that of the way from values the size of the result.
+fn turns() -> [(Way, usize); 4] {
+    let directly: Way = |derivation| derivation.directly().map(Some);
+    [
+        (directly, budget::BRIEF / 40),
+        (Derivation::by_values, 5 * budget::BRIEF),
+        (directly, 2 * budget::BRIEF),
+        (Derivation::by_values, budget::for_writing_out() * 3 / 4),
+    ]
+}
+
 #[derive(Debug)]
 pub(crate) struct Formula {
     /// The form, with its top degree in the basis too.
@@ -77,28 +93,32 @@ impl Derivation {
         }
     }
 
-    /// The direct way and the way from values take turns, since neither's cost can be told beforehand.
+    /// Returns whether the formula may come from its values.
+    pub(crate) fn may_be_rebuilt(&self) -> bool {
+        may_be_rebuilt(&self.recording)
+    }
+
     fn derive(&self) -> Result<Formula> {
         let recording = &self.recording;
         recording.polynomial.check(self.geometry())?;
         if !self.geometry().order.is_empty() {
             return self.to_an_order();
         }
-        let half = budget::for_writing_out() / 2;
-        let turns = [(budget::BRIEF / 40, 4 * budget::BRIEF), (2 * budget::BRIEF, half)];
         // Each component is rebuilt by itself, so where there are many the direct way begins with its long turn.
-        let first = usize::from(!recording.is_euler_of_metric() && self.geometry().dimension() > 4);
-        for (directly, from_values) in turns.into_iter().skip(first).filter(|_| may_be_rebuilt(recording)) {
-            if let Some(formula) = budget::attempt(directly, || self.directly())? {
-                return Ok(formula);
-            }
-            match budget::attempt(from_values, || rebuilt(recording))? {
-                Some(Some((field, form))) => return Ok(self.presented(|x| field.present(x), form)),
+        let has_many = !recording.is_euler_of_metric() && self.geometry().dimension() > 4;
+        let skipped = if !self.may_be_rebuilt() { usize::MAX } else { 2 * usize::from(has_many) };
+        for (way, allowance) in turns().into_iter().skip(skipped) {
+            match budget::attempt(allowance, || way(self))? {
+                Some(Some(formula)) => return Ok(formula),
                 Some(None) => break,
                 None => {}
             }
         }
         self.directly()
+    }
+
+    fn by_values(&self) -> Result<Option<Formula>> {
+        Ok(rebuilt(&self.recording)?.map(|(field, form)| self.presented(|x| field.present(x), form)))
     }
 
     fn to_an_order(&self) -> Result<Formula> {

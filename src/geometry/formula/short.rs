@@ -139,10 +139,12 @@ fn simplified(geometry: &Geometry, exprs: &[Expr]) -> Vec<Option<Expr>> {
 
 /// Returns each result in its most readable form, given the ways to its formula for any geometry and to its program.
 ///
-/// `written` gets another geometry or none for this one, and a limit on its work. It gives `None` beyond that.
+/// `written` gets another geometry or none for this one, and a limit on its work. It gives `None` beyond that. If it
+/// `is_from_values`, it needs no more terms than its result has, and so stops where that would be longer than the program.
 pub(crate) fn shortest<K: Clone + PartialEq>(
     geometry: &Geometry,
     written: impl Fn(Option<&Geometry>, usize) -> Result<Option<Labelled<K>>>,
+    is_from_values: bool,
     recorded: impl Fn() -> Result<Recorded<K>>,
 ) -> Result<Short<Labelled<K>>> {
     let mut names = no_names(geometry);
@@ -150,7 +152,7 @@ pub(crate) fn shortest<K: Clone + PartialEq>(
         geometry.order.is_empty()
             && results.as_ref().is_none_or(|all| coefficients(all).iter().any(|e| effort(e, names) > limit))
     };
-    let first = match (geometry.order.is_empty(), Layers::exist(geometry)) {
+    let first = match (geometry.order.is_empty(), is_from_values || Layers::exist(geometry)) {
         (false, _) => written(None, usize::MAX >> 20)?,
         (true, true) => written(None, QUICK)?,
         (true, false) => written(None, budget::for_writing_out())?,
@@ -168,7 +170,9 @@ pub(crate) fn shortest<K: Clone + PartialEq>(
         };
     }
     if !is_written && is_long(&layered, &names, 4 * READABLE) {
-        results = written(None, budget::for_writing_out())?.map(|all| named(geometry, all, &mut names));
+        let terms = if is_from_values { length_of_program(geometry, &recorded)? } else { usize::MAX };
+        let formula = budget::attempt_in_terms(budget::ANY, terms, || written(None, budget::for_writing_out()))?;
+        results = formula.flatten().map(|all| named(geometry, all, &mut names));
     }
     match (&mut results, layered) {
         (Some(results), Some(others)) => choose(results, others, &names, LAYERS),
@@ -189,6 +193,14 @@ pub(crate) fn shortest<K: Clone + PartialEq>(
     names.prune(&mut all);
     refill(&mut results, all);
     Ok(Short { value: results, names })
+}
+
+/// Returns the effort of reading the program. A formula of as many terms has several characters for each.
+fn length_of_program<K>(geometry: &Geometry, recorded: impl Fn() -> Result<Recorded<K>>) -> Result<usize> {
+    let mut names = no_names(geometry);
+    let program = budget::attempt(5 * budget::BRIEF, || as_program(geometry, recorded()?, &mut names))?;
+    let length = |program: Labelled<K>| coefficients(&program).iter().map(|e| effort(e, &names)).sum::<usize>();
+    Ok(program.map_or(usize::MAX, length).max(4 * READABLE))
 }
 
 fn no_names(geometry: &Geometry) -> Names {

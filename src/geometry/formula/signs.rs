@@ -18,6 +18,21 @@ fn with_positive(e: &Expr, known: &Assumptions) -> Option<Assumptions> {
     Some(known.clone().greater(e, 0)).filter(|more| sign(e, more).is_ok())
 }
 
+/// Returns the sign that an expression has if the sums that the geometry writes are positive, and else 1.
+fn usual_sign(e: &Expr, written: &[Expr], known: &Assumptions) -> Result<Expr> {
+    if !matches!(e.kind(), Kind::Sum(_)) {
+        return Ok(1.into());
+    }
+    // Most are such a sum themselves, which saves weighing all against each other.
+    for sum in written.iter().filter(|sum| sum.symbols() == e.symbols()) {
+        if let Some(sign) = sign(&(e / sum), known)? {
+            return Ok(sign);
+        }
+    }
+    let usual = written.iter().fold(known.clone(), |usual, sum| with_positive(sum, &usual).unwrap_or(usual));
+    Ok(sign(e, &usual)?.unwrap_or(1.into()))
+}
+
 /// Returns the distinct images of all parts of the expressions, the smallest first.
 fn parts(exprs: &[Expr], image: impl Fn(&Expr) -> Option<Expr>) -> Vec<Expr> {
     let mut found = Vec::new();
@@ -44,11 +59,7 @@ pub(crate) fn signs_to_assume(geometry: &Geometry, results: &[Expr]) -> Vec<Expr
             if sign(e, &known)?.is_some() {
                 continue;
             }
-            let mut usual = known.clone();
-            for sum in written.iter().filter(|_| matches!(e.kind(), Kind::Sum(_))) {
-                usual = with_positive(sum, &usual).unwrap_or(usual);
-            }
-            let e = (sign(e, &usual)?.unwrap_or(1.into()) * e).opened().tidied();
+            let e = (usual_sign(e, &written, &known)? * e).opened().tidied();
             if let Some(more) = with_positive(&e, &known) {
                 known = more;
                 chosen.push(e);

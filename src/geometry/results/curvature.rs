@@ -322,7 +322,7 @@ impl Curvature {
                 .collect::<Result<_>>()?;
             Ok((tensors.source.clone(), labelled(lists)))
         };
-        let short = budget::guard(|| shortest(&self.geometry, of_geometry, recorded))?;
+        let short = budget::guard(|| shortest(&self.geometry, of_geometry, false, recorded))?;
         let on_creases = budget::guard(|| requests.iter().map(|x| self.on_creases(x)).collect::<Result<Vec<_>>>())?;
         let completed = |mut lists: Answers| {
             on_creases.iter().zip(&mut lists).for_each(|(terms, list)| terms.add_to(list));

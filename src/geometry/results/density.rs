@@ -169,7 +169,7 @@ impl Density {
             if self.has_faces() {
                 faces_of(geometry)?;
             }
-            let short = shortest(geometry, written, recorded)?;
+            let short = shortest(geometry, written, self.derivation().may_be_rebuilt(), recorded)?;
             let on_creases = self.on_creases()?;
             Ok(short.map(|forms| self.completed(forms, on_creases)))
         })

@@ -12,7 +12,7 @@
 use crate::integrate::Region;
 use crate::integrate::proved::conditions::{Condition, Smoothness, conditions};
 use crate::integrate::proved::smooth::changes;
-use crate::integrate::proved::zeros::{Zeros, krawczyk};
+use crate::integrate::proved::zeros::{Zeros, are_apart, krawczyk};
 use crate::integrate::region::enclosure::{CommonZero, Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre, widest};
 use crate::matrix::subsets;
@@ -211,6 +211,9 @@ impl Stratum {
                 return Verdict::Drop;
             }
             shares.iter_mut().zip(&changes).for_each(|(share, change)| *share += change.farthest() / all.farthest());
+        }
+        if are_apart(cell, at_centre, slopes) {
+            return Verdict::Drop;
         }
         match (krawczyk(cell, at_centre, slopes), minors.iter().map(Bounds::sign).collect::<Option<Vec<_>>>()) {
             (Zeros::None, _) => Verdict::Drop,

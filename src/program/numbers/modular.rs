@@ -8,7 +8,7 @@ use crate::ring::montgomery::Montgomery;
 use crate::ring::{Ring, Sign};
 use crate::{Result, budget};
 
-const WIDTH: usize = 16;
+const WIDTH: usize = 32;
 
 struct Modular(Montgomery);
 
