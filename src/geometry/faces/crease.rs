@@ -1,16 +1,17 @@
 //! Where functions may not be analytic on a hypersurface inside a region.
 //!
-//! Each `Abs`, `sign` and root, and each function of what has a pole, is a suspect. It is a crease unless it is proved
-//! to be none.
+//! Each `Abs`, `sign`, root, branch point and cut, and each function of a pole or of a logarithm, is a suspect. It is a
+//! crease unless it is proved to be none.
 
 use std::slice::from_ref;
 
 use crate::error::excerpt;
+use crate::expr::special::Family;
 use crate::expr::tree::Kind;
 use crate::expr::{Function, Scalar};
 use crate::geometry::spaces::{Geometry, Structure};
 use crate::integrate::premise::{Check, Premise};
-use crate::integrate::signs::{has_no_hypersurface, has_no_pole, has_no_zero};
+use crate::integrate::signs::{has_no_common_zero, has_no_hypersurface, has_no_pole, has_no_zero};
 use crate::integrate::{Region, is_cut};
 use crate::program::Recorder;
 use crate::ring::Ring;
@@ -27,8 +28,12 @@ enum Dependence {
     Step,
     /// By this power.
     Root(Expr),
-    /// By the side on which it comes back from infinity, as atan(1/x) does.
-    Pole,
+    /// As a square root does, although no formula shows that: acos(1 - x²) is about √2 |x|.
+    Branch,
+    /// By the side on which it comes back from infinity, as this function of 1/x may.
+    Pole(Function),
+    /// By its sign where this is negative, as the polar angle does.
+    Cut(Expr),
 }
 
 /// A part of a function that may not be analytic.
@@ -36,11 +41,27 @@ enum Dependence {
 pub(super) struct Suspect {
     argument: Expr,
     dependence: Dependence,
+    /// What the function that holds it divides by. That may undo the order to which it vanishes.
+    divisors: Vec<Expr>,
 }
 
 impl Suspect {
     pub(super) fn map(&self, image: impl Fn(&Expr) -> Expr) -> Self {
-        Self { argument: image(&self.argument), dependence: self.dependence.clone() }
+        let dependence = match &self.dependence {
+            Dependence::Cut(x) => Dependence::Cut(image(x)),
+            other => other.clone(),
+        };
+        Self { argument: image(&self.argument), dependence, divisors: self.divisors.iter().map(image).collect() }
+    }
+
+    /// Returns whether no divisor vanishes together with a function.
+    fn is_undivided_on(&self, f: &Expr, region: &Region, known: &Assumptions) -> Result<bool> {
+        for divisor in self.divisors.iter().filter(|x| region.names().iter().any(|name| x.has_symbol(name))) {
+            if !has_no_common_zero(&[f.clone(), divisor.clone()], region, known)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Returns whether its argument does not divide by 0 everywhere, as it does on the plane of a pole.
@@ -49,36 +70,80 @@ impl Suspect {
     }
 }
 
+/// Returns what a part of a function divides by.
+fn divisor(e: &Expr) -> Option<Expr> {
+    use Function::*;
+    match e.kind() {
+        Kind::Power([base, k]) if k.as_number().is_none_or(Rat::is_negative) => Some(base.clone()),
+        Kind::Call(Tan | Sec, x) => Some(x.cos()),
+        Kind::Call(Cot | Csc, x) => Some(x.sin()),
+        Kind::Call(Coth | Csch, x) => Some(x.clone()),
+        _ => None,
+    }
+}
+
+/// Returns the arguments on which a part of a function may not depend analytically.
+fn arguments(part: &Expr) -> Vec<(Expr, Dependence)> {
+    use Function::*;
+    // A function of a logarithm may be any power, as exp(log(x²)/2) is.
+    let of_inner = |x: &Expr, function: Function| {
+        let mut found = Vec::new();
+        x.visit(&mut |inner| {
+            if let Kind::Call(Log, base) = inner.kind() {
+                found.push((base.clone(), Dependence::Root(x.clone())));
+            }
+        });
+        if x.contains(&|inner| divisor(inner).is_some()) {
+            found.push((x.clone(), Dependence::Pole(function)));
+        }
+        found
+    };
+    match part.kind() {
+        Kind::Power([base, k]) if k.as_number().is_none_or(|q| !q.den.is_one()) => {
+            [vec![(base.clone(), Dependence::Root(k.clone()))], of_inner(k, Exp)].concat()
+        }
+        Kind::Call(Abs | Sign, x) => vec![(x.clone(), Dependence::Step)],
+        Kind::Call(Asin | Acos | Acosh, x) => vec![(1 - x.pow(2), Dependence::Branch)],
+        Kind::Call(LambertW, x) => {
+            [vec![(x + Expr::from(-1).exp(), Dependence::Branch)], of_inner(x, LambertW)].concat()
+        }
+        Kind::Call(function, x) if *function != Log => of_inner(x, *function),
+        Kind::Unknown(f) if f.family == Family::Angle && f.orders == [0, 0] => {
+            vec![(f.arguments[0].clone(), Dependence::Cut(f.arguments[1].clone()))]
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// Returns the suspects in some real functions, the inner ones first.
 pub(super) fn suspects(functions: &[Expr]) -> Vec<Suspect> {
-    use Function::*;
-    let may_have_pole = |e: &Expr| match e.kind() {
-        Kind::Power([_, k]) => k.as_number().is_none_or(Rat::is_negative),
-        kind => matches!(kind, Kind::Call(Tan | Cot | Sec | Csc | Coth | Csch, _)),
-    };
-    let mut parts = Vec::new();
+    let mut seen = Vec::new();
     let mut found = Vec::new();
-    let mut note = |part: &Expr| {
-        let mut own = Vec::new();
-        let mut suspect = |argument: Expr, dependence| own.push(Suspect { argument, dependence });
-        match part.kind() {
-            Kind::Power([base, k]) if k.as_number().is_none_or(|q| !q.den.is_one()) => {
-                suspect(base.clone(), Dependence::Root(k.clone()));
-                suspect(k.clone(), Dependence::Pole);
+    for function in functions {
+        let mut parts = Vec::new();
+        function.visit(&mut |part| {
+            let own = arguments(part);
+            if !own.is_empty() && parts.iter().all(|(other, _)| other != part) {
+                parts.push((part.clone(), own));
             }
-            Kind::Call(Abs | Sign, x) => suspect(x.clone(), Dependence::Step),
-            Kind::Call(Asin | Acos | Acosh, x) => suspect(1 - x.pow(2), Dependence::Root(Expr::ratio(1, 2))),
-            Kind::Call(function, x) if *function != Log && x.contains(&may_have_pole) => {
-                suspect(x.clone(), Dependence::Pole)
+        });
+        let mut divisors = Vec::new();
+        if !parts.is_empty() {
+            function.visit(&mut |part| divisors.extend(divisor(part).filter(|x| !divisors.contains(x))));
+        }
+        for (part, own) in parts {
+            let key = (part, divisors.clone());
+            if !seen.contains(&key) {
+                seen.push(key);
+                let real = own.into_iter().filter(|(argument, _)| !argument.contains(&|e| *e == Expr::i()));
+                found.extend(real.map(|(argument, dependence)| Suspect {
+                    argument,
+                    dependence,
+                    divisors: divisors.clone(),
+                }));
             }
-            _ => {}
         }
-        if !own.is_empty() && !parts.contains(part) {
-            parts.push(part.clone());
-            found.extend(own.into_iter().filter(|x| !x.argument.contains(&|e| *e == Expr::i())));
-        }
-    };
-    functions.iter().for_each(|e| e.visit(&mut note));
+    }
     found.sort_by_key(|suspect| suspect.argument.size());
     found
 }
@@ -92,6 +157,8 @@ pub(crate) enum Break {
     Jump,
     /// A radicand may vanish without changing its sign, so there are no sides to tell apart.
     Touch,
+    /// A polar angle jumps on a part of it.
+    Cut,
 }
 
 /// The zeros of a function.
@@ -114,9 +181,7 @@ impl Creases {
         let mut seen = Vec::new();
         for suspect in suspects.iter().filter(|x| region.names().iter().any(|name| x.argument.has_symbol(name))) {
             let whole = || vec![Crease { function: suspect.argument.clone(), kind: Break::Touch }];
-            for crease in
-                budget::attempt(FACTORING, || candidates(suspect, region, known, order))?.unwrap_or_else(whole)
-            {
+            for crease in candidates(suspect, region, known, order)?.unwrap_or_else(whole) {
                 if seen.contains(&(crease.function.clone(), crease.kind)) {
                     continue;
                 }
@@ -124,7 +189,9 @@ impl Creases {
                 let check = if crease.kind == Break::Touch { has_no_hypersurface } else { has_no_zero };
                 let check = match check(&crease.function, region, known)? {
                     // A factor is multiplied out, so intervals may do better on the argument as it was typed.
-                    Check::Unknown if crease.kind == Break::Jump => {
+                    Check::Unknown
+                        if matches!(suspect.dependence, Dependence::Pole(_)) && crease.kind == Break::Jump =>
+                    {
                         seen.pop();
                         has_no_pole(&suspect.argument, region, known)?
                     }
@@ -141,21 +208,38 @@ impl Creases {
     }
 }
 
-/// Returns the creases on which some functions are defined, and have a formula for each side.
-pub(super) fn kinks(functions: &[Expr], geometry: &Geometry) -> Result<Vec<Crease>> {
-    let may_be_kink = |x: &Suspect| {
-        !matches!(x.dependence, Dependence::Pole) && geometry.coordinates.iter().any(|name| x.argument.has_symbol(name))
+/// Returns the creases on which the formula of a curvature may miss a term.
+///
+/// Where a radicand changes its sign or a function has no bound, the space ends, which the formula shows by itself.
+pub(super) fn in_formulas(functions: &[Expr], geometry: &Geometry, order: u32) -> Result<Vec<Crease>> {
+    use Function::{Atan, Coth, Erf, Tanh};
+    let may_hide = |x: &Suspect| {
+        let is_bounded = match x.dependence {
+            // An embedding or a potential holds such a function as an angle, of which only the slopes count.
+            Dependence::Pole(function) => matches!(function, Atan | Coth | Erf | Tanh) && order <= 2,
+            _ => true,
+        };
+        is_bounded && geometry.coordinates.iter().any(|name| x.argument.has_symbol(name))
     };
     let mut found = Vec::<Crease>::new();
-    for suspect in suspects(functions).into_iter().filter(may_be_kink) {
+    for suspect in suspects(functions).into_iter().filter(may_hide) {
         let (region, known) = geometry.extent.region()?;
         let whole = Crease { function: suspect.argument.clone(), kind: Break::Kink };
-        let all = budget::attempt(FACTORING, || candidates(&suspect, &region, &known, 0))?;
+        let all = candidates(&suspect, &region, &known, order)?;
         let all = all
             .unwrap_or_else(|| if matches!(suspect.dependence, Dependence::Step) { vec![whole] } else { Vec::new() });
         for crease in all {
-            let is_new = crease.kind == Break::Kink && found.iter().all(|other| other.function != crease.function);
-            if is_new && has_no_zero(&crease.function, &region, &known)?.proved().is_none() {
+            let f = &crease.function;
+            let is_known = |other: &Crease| other.function == *f && other.kind == crease.kind;
+            let is_none = found.iter().any(is_known)
+                || match crease.kind {
+                    Break::Touch => {
+                        !may_only_touch(f, &region, &known)?
+                            || has_no_hypersurface(f, &region, &known)?.proved().is_some()
+                    }
+                    _ => has_no_zero(f, &region, &known)?.proved().is_some(),
+                };
+            if !is_none {
                 found.push(crease);
             }
         }
@@ -163,30 +247,79 @@ pub(super) fn kinks(functions: &[Expr], geometry: &Geometry) -> Result<Vec<Creas
     Ok(found)
 }
 
-/// Returns the factors of the argument on whose zeros a suspect would not be smooth.
-fn candidates(suspect: &Suspect, region: &Region, known: &Assumptions, order: u32) -> Result<Vec<Crease>> {
-    let (field, value) = region.field(known, from_ref(&suspect.argument))?;
+/// Returns whether a function keeps its sign and is no polynomial, whose square factors its normal form would show.
+fn may_only_touch(f: &Expr, region: &Region, known: &Assumptions) -> Result<bool> {
+    let is_transcendental = f.contains(&|part| matches!(part.kind(), Kind::Call(..)));
+    if !is_transcendental || f.contains(&|part| part.as_unknown().is_some()) {
+        return Ok(false);
+    }
+    let keeps_sign = || region.field(known, from_ref(f)).map(|(field, value)| field.sign(&value[0]).is_some());
+    Ok(budget::attempt(FACTORING, keeps_sign)? == Some(true))
+}
+
+/// Returns the functions on whose zeros a suspect would not be smooth, unless its factors take too long.
+fn candidates(suspect: &Suspect, region: &Region, known: &Assumptions, order: u32) -> Result<Option<Vec<Crease>>> {
+    if let Dependence::Cut(x) = &suspect.dependence {
+        let left = Region { cuts: [&region.cuts[..], &[-x]].concat(), ..region.clone() };
+        let is_missed = has_no_common_zero(from_ref(&suspect.argument), &left, known)?;
+        return Ok(Some(if is_missed {
+            Vec::new()
+        } else {
+            vec![Crease { function: suspect.argument.clone(), kind: Break::Cut }]
+        }));
+    }
+    let Some(factors) = budget::attempt(FACTORING, || factors(&suspect.argument, region, known))? else {
+        return Ok(None);
+    };
+    let mut found = Vec::new();
+    for Factor { function, exponent: e, keeps_sign } in factors {
+        let of_power = |power: Expr, odd: Break| -> Result<Option<Break>> {
+            Ok(match power.as_number() {
+                Some(power) if let Some(k) = power.integer() => (k % 2 != 0 && !keeps_sign).then_some(odd),
+                // What keeps its sign vanishes to second order, so this power has derivatives enough.
+                Some(power)
+                    if keeps_sign
+                        && &(power + power) + &Rat::ONE > i64::from(order).into()
+                        && suspect.is_undivided_on(&function, region, known)? =>
+                {
+                    None
+                }
+                _ => Some(Break::Touch),
+            })
+        };
+        let kind = match &suspect.dependence {
+            Dependence::Step | Dependence::Cut(_) => (e % 2 != 0 && !keeps_sign).then_some(Break::Kink),
+            Dependence::Pole(_) => (e < 0 && e % 2 != 0 && !keeps_sign).then_some(Break::Jump),
+            Dependence::Branch => of_power(Expr::ratio(e.into(), 2), Break::Jump)?,
+            Dependence::Root(exponent) => of_power(e * exponent, Break::Kink)?,
+        };
+        found.extend(kind.map(|kind| Crease { function, kind }));
+    }
+    Ok(Some(found))
+}
+
+struct Factor {
+    function: Expr,
+    exponent: i32,
+    keeps_sign: bool,
+}
+
+/// Returns the factors that hold a coordinate.
+fn factors(f: &Expr, region: &Region, known: &Assumptions) -> Result<Vec<Factor>> {
+    let (field, value) = region.field(known, from_ref(f))?;
     let powers = if field.is_zero(&value[0]) { Default::default() } else { field.with_sines(&value[0]).powers };
     let mut found = Vec::new();
-    for (id, e) in powers.into_iter().filter(|power| field.factor(power.0).depends != 0) {
+    for (id, exponent) in powers.into_iter().filter(|power| field.factor(power.0).depends != 0) {
         let factor = Scalar::of_powers([(id, 1)]);
         let shown = field.present(&factor);
         // The sign in |x| = x sign x is a suspect of its own.
-        if matches!(shown.kind(), Kind::Call(Function::Sign, _)) {
-            continue;
+        if !matches!(shown.kind(), Kind::Call(Function::Sign, _)) {
+            found.push(Factor {
+                function: shown.opened().tidied(),
+                exponent,
+                keeps_sign: field.sign(&factor).is_some(),
+            });
         }
-        let keeps_sign = field.sign(&factor).is_some();
-        let kind = match &suspect.dependence {
-            Dependence::Step => (e % 2 != 0 && !keeps_sign).then_some(Break::Kink),
-            Dependence::Pole => (e < 0 && e % 2 != 0 && !keeps_sign).then_some(Break::Jump),
-            Dependence::Root(exponent) => match (e * exponent).as_number() {
-                Some(power) if let Some(k) = power.integer() => (k % 2 != 0 && !keeps_sign).then_some(Break::Kink),
-                // What keeps its sign vanishes to second order, so this power has derivatives enough.
-                Some(power) if keeps_sign && &(power + power) + &Rat::ONE > i64::from(order).into() => None,
-                _ => Some(Break::Touch),
-            },
-        };
-        found.extend(kind.map(|kind| Crease { function: shown.opened().tidied(), kind }));
     }
     Ok(found)
 }
@@ -208,6 +341,7 @@ impl Crease {
             Break::Touch => format!(
                 "the geometry has a root of {f}, which is not proved to stay away from 0, so it may have a crease"
             ),
+            Break::Cut => format!("the geometry has an atan2, which may jump on the crease {f} = 0"),
             _ => format!(
                 "the geometry is not smooth on the crease {f} = 0, and the curvature on it is not counted: {reason}"
             ),
@@ -218,7 +352,7 @@ impl Crease {
 
     /// Returns whether inequalities can stand for its two sides.
     pub(super) fn has_sides(&self, geometry: &Geometry) -> bool {
-        self.kind != Break::Touch && is_cut(&self.function, &geometry.coordinates())
+        self.kind <= Break::Jump && is_cut(&self.function, &geometry.coordinates())
     }
 
     /// Returns whether the metric may switch from one formula to another on it.

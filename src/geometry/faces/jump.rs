@@ -4,6 +4,7 @@ use super::Plane;
 use super::crease::{Break, Crease, Creases, suspects};
 use super::transgression::potential;
 use crate::expr::field::Atom;
+use crate::expr::special::Family;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
 use crate::geometry::classes::polynomial::Polynomial;
@@ -23,7 +24,17 @@ const ALLOWANCE: usize = budget::SECOND;
 pub(super) fn inputs(geometry: &Geometry) -> Vec<Expr> {
     match geometry.bands() {
         Some(bands) => [bands.hamiltonian.entries(), &geometry.space.inputs()].concat(),
+        None if order(geometry) > 2 => geometry.inputs().iter().map(|f| without_added_angles(f, geometry)).collect(),
         None => geometry.inputs(),
+    }
+}
+
+/// Returns a function without its polar angles, if its slopes hold none. Those do not see the jump.
+fn without_added_angles(f: &Expr, geometry: &Geometry) -> Expr {
+    let is_angle = |part: &Expr| part.as_unknown().is_some_and(|f| f.family == Family::Angle && f.orders == [0, 0]);
+    match f.contains(&is_angle) && geometry.coordinates.iter().all(|x| !f.derivative(x).contains(&is_angle)) {
+        true => f.rewrite(&|part| is_angle(part).then(|| 0.into())),
+        false => f.clone(),
     }
 }
 

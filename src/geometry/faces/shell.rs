@@ -4,8 +4,8 @@
 //! for an unknown profile A. As A tends to the absolute value, P(A′) A″ tends to δ(f) times the integral of P from -1
 //! to 1. A result that is not linear in A″ has no such limit (Geroch and Traschen, 1987), and holds only off the crease.
 
-use super::crease::{Crease, kinks};
-use super::jump::{inputs, is_gentle};
+use super::crease::{Break, Crease, in_formulas};
+use super::jump::{inputs, is_gentle, order};
 use super::roles::recorded_metric;
 use crate::expr::tree::Unknown;
 use crate::geometry::curvature::tensors::Labelled;
@@ -48,7 +48,7 @@ impl<K: Clone + Ord> OnCreases<K> {
         compute: impl Fn(&Geometry, &[Expr]) -> Result<Option<Labelled<K>>>,
     ) -> Result<Self> {
         let mut found = Self { terms: Vec::new(), excluded: Vec::new() };
-        let mut creases = kinks(&[&inputs(geometry)[..], functions].concat(), geometry)?;
+        let mut creases = in_formulas(&[&inputs(geometry)[..], functions].concat(), geometry, order(geometry))?;
         creases.retain(|crease| geometry.coordinates.iter().any(|x| geometry.placed(&crease.function).has_symbol(x)));
         for crease in &creases {
             let terms = || match Shell::new(geometry, crease)?.smoothed(functions)? {
@@ -63,6 +63,8 @@ impl<K: Clone + Ord> OnCreases<K> {
                 }
                 _ => Ok(None),
             };
+            // Only a kink has a formula for each side.
+            let terms = || if crease.kind == Break::Kink { terms() } else { Ok((order(geometry) == 0).then(Vec::new)) };
             match budget::attempt(budget::for_writing_out(), terms) {
                 Ok(Some(Some(terms))) => found.terms.extend(terms),
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
