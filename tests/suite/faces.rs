@@ -317,7 +317,7 @@ fn a_disc_may_have_many_holes() -> Result<()> {
     };
     // The density is -1/100π, and the area is 41π.
     let disc = euler(
-        "exp((x^2 + y^2)/100)*(dx^2 + dy^2)",
+        "coordinates = 'x, y'\nmetric = 'exp((x^2 + y^2)/100)*(dx^2 + dy^2)'",
         &format!("assume = '{}'; boundary = '{}'", faces("<", ">"), faces("=", "=")),
     )?;
     assert!((disc.integrate(&Integration::new())?.value().unwrap() + 0.41).abs() < 1e-8);

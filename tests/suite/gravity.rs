@@ -177,3 +177,22 @@ fn unknown_functions_integrate_to_a_change() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_total_needs_a_term_for_each_face() -> Result<()> {
+    let instanton = GeometryBuilder::catalog("eguchi-hanson")?.set("a", 1).boundary("r = inf");
+    for (space, cause) in
+        [(instanton.clone().domain("psi", 0, "4*pi"), "cone"), (instanton.domain("r", 2, "inf"), "r = 2")]
+    {
+        let error = space.build()?.class_density(Class::L).total(&Integration::new()).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_end_recedes_beyond_every_parameter() {
+    let outside = "coordinates = 'x, y'; metric = 'dx^2 + dy^2'; assume = 'x^2 + y^2 > a^2, a > 0'; \
+        boundary = 'x^2 + y^2 = a^2, x = inf, x = -inf, y = inf, y = -inf'";
+    assert_eq!(euler(outside).characteristic(&Integration::new()).unwrap().to_string(), "0");
+}

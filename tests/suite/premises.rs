@@ -147,3 +147,43 @@ fn an_integral_tells_what_supports_it() -> Result<()> {
     assert_eq!(bump.integrate(&Integration::new().estimate(true))?.method(), "estimate");
     Ok(())
 }
+
+#[test]
+fn a_hidden_jump_or_kink_is_counted_or_refused() {
+    let strip = "domain = {x = [-1, 1], y = [0, '2*pi']}";
+    let pi = std::f64::consts::PI;
+    for (a, change) in [
+        ("atan2(x, -1)", 1.5 * pi),
+        ("acos(1 - x^2)/x", pi),
+        ("x/acos(1 - x^2)", 4.0 / pi),
+        ("x/acosh(1 + x^2)", 2.0 / 2_f64.acosh()),
+        ("sin(x)/sqrt(1 - cos(x))", 2.0 * (1.0 + 1_f64.cos()).sqrt()),
+        ("x/sqrt(1 - exp(-x^2))", 2.0 / (1.0 - (-1_f64).exp()).sqrt()),
+    ] {
+        match flux(&format!("connection = [['-I*({a})*dy']]; {strip}")) {
+            Ok(integral) => assert!((integral.value().unwrap() - change).abs() < 1e-7, "{a}: {integral}"),
+            Err(error) => assert!(error.message().contains("crease"), "{a}: {error}"),
+        }
+    }
+    for f in ["exp(log(x^2)/2)", "tanh(log(x^2)/4)", "LambertW(-exp(-1 - x^2))", "exp(log(1 - cos(x))/2)"] {
+        let surface = euler(&format!("coordinates = 'x, y'; metric = 'dx^2 + (3 + {f})^2*dy^2'; {strip}")).unwrap();
+        assert!(surface.integrate(&Integration::new()).unwrap_err().message().contains("crease"), "{f}");
+    }
+    for f in ["acos(cos(x))", "sqrt(1 - cos(x))", "acosh(1 + x^2)", "x*atan(1/x)"] {
+        let surface = euler(&format!("coordinates = 'x, y'; metric = 'dx^2 + (3 + {f})^2*dy^2'; {strip}")).unwrap();
+        assert_eq!(surface.excluded_creases().unwrap().len(), 1, "{f}");
+    }
+}
+
+#[test]
+fn defects_that_cancel_or_are_tiny_are_no_smooth_space() -> Result<()> {
+    for lines in [
+        "metric = '((x - 1)^2 + y^2)/((x + 1)^2 + y^2)*(dx^2 + dy^2)'; assume = 'x^2 + y^2 < 4'; boundary = 'x^2 + y^2 = 4'",
+        "metric = 'dx^2 + x^4*dy^2'; domain = {x = [-1, 1], y = [0, '2*pi']}; boundary = 'x = -1, x = 1'",
+        "metric = 'dx^2 + x^2*dy^2'; domain = {x = [0, 1], y = [0, '2*pi + 10^-20']}; boundary = 'x = 1'",
+    ] {
+        let chi = euler(&format!("coordinates = 'x, y'; {lines}"))?.characteristic(&Integration::new());
+        assert_eq!(chi.expect_err(lines).kind(), pfaff::ErrorKind::Singular, "{lines}");
+    }
+    Ok(())
+}

@@ -5,12 +5,10 @@ use crate::error::{Place, excerpt};
 use crate::expr::Function;
 use crate::geometry::spaces::Geometry;
 use crate::geometry::spaces::geometry::Equation;
+pub(super) use crate::integrate::region::CUT_OFF;
 use crate::integrate::region::{cuts_of, smooth_sides};
 use crate::integrate::{Interval, is_cut};
 use crate::{Assumptions, Error, Expr, Result};
-
-/// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
-pub(super) const CUT_OFF: &str = "ε→0";
 
 /// The key that lists a face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,10 +6,12 @@
 use super::count;
 use super::roles::recorded_metric;
 use super::seams::Seam;
-use super::strata::Role;
+use super::strata::{NEAR, Role};
 use super::survey::Survey;
 use super::term::Terms;
 use crate::error::excerpt;
+use crate::expr::field::Atom;
+use crate::expr::{Function, Scalar};
 use crate::geometry::formula::Derivation;
 use crate::integrate::exact::{Limit, is_continuous};
 use crate::integrate::premise::{ENDS_CUT_OFF, Premise, Proof};
@@ -84,6 +86,13 @@ fn agrees(sum: &Integral, number: i64, known: &Assumptions) -> Result<bool> {
     if let Some(fraction) = sum.exact().and_then(Expr::as_number) {
         return Ok(fraction.integer() == Some(number));
     }
+    // Balls tell a closed form from the number far below the rounding of a float.
+    if let Some(e) = sum.exact().filter(|e| e.symbols().is_empty())
+        && let Ok(Some(sign)) = budget::attempt(budget::BRIEF, || (e - number).apply(Function::Sign).simplify())
+        && let Some(sign) = sign.as_number()
+    {
+        return Ok(sign.is_zero());
+    }
     Ok(value_of(sum, known)?.is_some_and(|value| (value - number as f64).abs() <= margin(sum)))
 }
 
@@ -118,6 +127,8 @@ impl Survey {
         if !agrees(&sum, count, &known)? {
             let numbers = format!("the terms add up to {}, and the region has χ = {count}", excerpt(&sum));
             return Err(self.explain_difference(&Terms::new(derivation, &self.faces), &seams, &numbers)?);
+        } else if let Some(Cause { what, cure }) = self.find_singular_factor()? {
+            return Err(Error::new(ErrorKind::Singular, what).with_help(cure));
         } else if !how.wants_theorem() {
             return Ok(sum);
         } else if margin(&sum) >= 0.5 {
@@ -139,6 +150,52 @@ impl Survey {
             premises,
         );
         Ok(Integral::of_value(count.into(), proof)?.by("count").resting_on(&sum, ENDS_CUT_OFF))
+    }
+
+    /// Returns an error if a face is seen that a class has no term for: one that is not listed, or a cone.
+    pub(crate) fn check_total(&self, derivation: &Derivation) -> Result<()> {
+        let faces = &self.faces;
+        let seams = faces.seams()?;
+        faces.check_closed(&seams)?;
+        let listed = faces.geometry.extent.cones.first().map(|face| format!("the face {face} is listed as a cone"));
+        match listed.or(self.find_angle(&Terms::new(derivation, faces), &seams)?.map(|cause| cause.what)) {
+            Some(what) => Err(Error::new(ErrorKind::Singular, format!("{what}, and a class has no term for that"))
+                .with_help(
+                    "give it the period that makes it smooth, or cut it out and list the new face in `boundary`",
+                )),
+            None => Ok(()),
+        }
+    }
+
+    /// Looks for an inner zero of a factor of the volume. The defects of such places may cancel, and hide in the sum.
+    fn find_singular_factor(&self) -> Result<Option<Cause>> {
+        let faces = &self.faces;
+        let (ring, g) = recorded_metric(&faces.geometry)?;
+        let determinant = ring.trees(&[ring.minor(&g, &Vec::from_iter(0..g.rows()))]);
+        let (mut inside, known) = faces.geometry.extent.region()?;
+        let search = || {
+            let (field, value) = inside.field(&known, &determinant)?;
+            let finite = faces.all.iter().filter(|face| !face.is_infinite());
+            inside.cuts.extend(finite.map(|face| &face.function - Expr::ratio(1, NEAR)));
+            // Floats cannot tell an exponential from 0 far out.
+            let is_plain = |&v: &usize| {
+                matches!(field.generator(v).atom, Atom::Symbol(_) | Atom::Cosine { .. } | Atom::Sine { .. })
+            };
+            for (id, _) in field.factored(&value[0]).powers {
+                let (own, factor) = (field.factor(id), Scalar::of_powers([(id, 1)]));
+                if own.depends != 0 && own.poly.variables().iter().all(is_plain) && !field.has_no_zero(&factor) {
+                    let functions = [faces.equations(), &[field.present(&factor)]].concat();
+                    if let Some(place) = faces.zero_in(&inside, &functions, budget::BRIEF)? {
+                        return Ok(Some(Cause::singular_at(&place)));
+                    }
+                }
+            }
+            Ok(None)
+        };
+        match budget::attempt(3 * budget::BRIEF, search) {
+            Err(error) if error.kind() != ErrorKind::Cancelled => Ok(None),
+            cause => Ok(cause?.flatten()),
+        }
     }
 
     fn not_counted(&self, sum: &Integral) -> Error {
@@ -238,10 +295,7 @@ impl Survey {
         let inside = self.faces.away_from(&[Role::Tip, Role::Axis, Role::Cone, Role::Ridge, Role::End])?;
         for f in [1 / &determinant, determinant] {
             if let Some(place) = self.faces.zero_in(&inside, &[self.faces.equations(), &[f]].concat(), budget::BRIEF)? {
-                return Ok(Some(Cause {
-                    what: format!("the metric is singular at {place}, where a cone or an end is not counted"),
-                    cure: "use polar coordinates round it, and list it in `cones` or `boundary`".into(),
-                }));
+                return Ok(Some(Cause::singular_at(&place)));
             }
         }
         Ok(None)
@@ -252,4 +306,13 @@ impl Survey {
 struct Cause {
     what: String,
     cure: String,
+}
+
+impl Cause {
+    fn singular_at(place: &str) -> Self {
+        Self {
+            what: format!("the metric is singular at {place}, where a cone or an end is not counted"),
+            cure: "use polar coordinates round it, and list it in `cones` or `boundary`".into(),
+        }
+    }
 }

@@ -177,7 +177,16 @@ impl Integrals {
     }
 
     pub(crate) fn total(&self, how: &Integration) -> Result<Integral> {
-        budget::guard(|| Ok(how.presented(self.sum(&Term::ALL, how)?)))
+        budget::guard(|| {
+            let recording = self.recording();
+            if recording.has_boundary()
+                && !recording.has_faces()
+                && let Some(survey) = self.survey()?
+            {
+                survey.check_total(&self.derivation)?;
+            }
+            Ok(how.presented(self.sum(&Term::ALL, how)?))
+        })
     }
 
     pub(crate) fn characteristic(&self, how: &Integration) -> Result<Integral> {

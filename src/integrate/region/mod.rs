@@ -18,6 +18,9 @@ pub(crate) use self::cuts::{cuts_of, is_cut, radicands, smooth_sides};
 use crate::expr::{Scalar, ScalarField};
 use crate::{Assumptions, Error, Expr, Result};
 
+/// The name of the distance at which a face is cut off, if its terms are limits. No user's symbol has it.
+pub(crate) const CUT_OFF: &str = "ε→0";
+
 /// The open range of one coordinate.
 #[derive(Clone, Debug)]
 pub(crate) struct Interval {

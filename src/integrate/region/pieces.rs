@@ -4,11 +4,12 @@
 //! pieces with limits alone. So does one in a single coordinate whose zeros are known. Any other stays a cut,
 //! which only the numeric rules follow. So do those whose roots cross at a place with no closed form.
 
-use super::{Region, on_box, smooth_sides};
+use super::{CUT_OFF, Region, on_box, smooth_sides};
 use crate::error::excerpt;
 use crate::expr::field::Atom;
 use crate::expr::tree::Kind;
-use crate::expr::{Scalar, ScalarField};
+use crate::expr::{Function, Scalar, ScalarField};
+use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
 use crate::{Assumptions, Error, ErrorKind, Expr, Result, budget};
 
@@ -100,6 +101,16 @@ impl Piece<'_> {
         values.iter().any(|&y| y > 0.0) && values.iter().any(|&y| y < 0.0)
     }
 
+    /// Returns the sign that a cut has once the cut-off is small enough, if it has that at 0 too.
+    fn in_the_end(&self, cut: &Expr) -> Result<Option<Sign>> {
+        if !cut.has_symbol(CUT_OFF) {
+            return Ok(None);
+        }
+        let sign = cut.apply(Function::Sign).simplify_assuming(self.known)?;
+        let at_zero = sign.substitute(CUT_OFF, &0.into()).simplify_assuming(self.known).ok();
+        Ok(at_zero.and_then(|sign| sign.as_number().filter(|q| !q.is_zero()).map(Rat::sign)))
+    }
+
     /// Returns whether the cuts that stay leave nothing between limits that came after them.
     fn is_cut_away(&self) -> Result<bool> {
         let cuts = &self.region.cuts;
@@ -110,6 +121,7 @@ impl Piece<'_> {
     fn with(mut self, cuts: Vec<Expr>) -> Result<Option<Self>> {
         for cut in cuts {
             let sign = if self.changes_sign(&cut) { None } else { self.judge(&cut)?.2 };
+            let sign = if sign.is_none() && self.region.level(&cut).is_none() { self.in_the_end(&cut)? } else { sign };
             match (sign, self.region.level(&cut)) {
                 (Some(Sign::Plus), _) => {}
                 (Some(Sign::Minus), _) => return Ok(None),
