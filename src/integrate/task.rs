@@ -219,7 +219,14 @@ impl<'a> Task<'a> {
                 };
             }
         }
-        let integrand = formula.map_or(Ok(recorded), |f| Integrand::of_formula(f, piece))?;
-        rule(&integrand, piece, tolerance)
+        let by_formula = |f: &Expr| rule(&Integrand::of_formula(f, piece)?, piece, tolerance);
+        if let Some(f) = formula {
+            return by_formula(f);
+        }
+        // The program divides by 0 at a branch point of the metric, where the formula may be analytic.
+        match (rule(&recorded, piece, tolerance)?, &self.formula) {
+            (None, Some(f)) => by_formula(f),
+            (found, _) => Ok(found),
+        }
     }
 }

@@ -12,16 +12,33 @@ use crate::{Assumptions, Error, Geometry, Matrix, Result};
 const MAX_FACTORS: usize = 64;
 const MAX_DEGREE: i64 = 10_000;
 
+/// What stands between the numbers of a row in a text.
+const CELLS: &str = "[]{},| \t\r";
+
+/// Returns the items of a list, or the parts of a text between some marks.
+fn parts(item: &Item, marks: &str) -> Vec<Item> {
+    let Item::Text(place) = item else { return item.items(|_| false) };
+    let mut start = 0;
+    let mut found = Vec::new();
+    for part in place.text().split(|c| marks.contains(c)) {
+        if !part.is_empty() {
+            found.push(Item::Text(place.part(start..start + part.len())));
+        }
+        start += part.len() + 1;
+    }
+    found
+}
+
 /// Returns the configuration whose rows each have the n of a factor CPⁿ, and then the degrees of the equations in it.
 fn read(item: &Item) -> Result<Configuration> {
-    let cells = |row: &Item| row.items(|byte| b", \t|".contains(&byte));
-    let mut rows = Vec::from_iter(item.items(|byte| b",;\n".contains(&byte)).iter().map(cells));
-    // A single row may go without brackets of its own.
-    if rows.iter().all(|row| row.len() == 1)
-        && !matches!(item, Item::List(rows, _) if matches!(rows[..], [Item::List(..), ..]))
-    {
-        rows = vec![rows.concat()];
-    }
+    let rows = match item {
+        Item::List(cells, _)
+            if cells.iter().all(|cell| parts(cell, CELLS).len() == 1 && !matches!(cell, Item::List(..))) =>
+        {
+            vec![cells.clone()]
+        }
+        _ => parts(item, "]};\n").iter().map(|row| parts(row, CELLS)).filter(|row| !row.is_empty()).collect(),
+    };
     let rows = Matrix::from_rows(rows)?;
     if !(1..=MAX_FACTORS).contains(&rows.rows()) || rows.columns() == 0 {
         return Err(Error::invalid(format!("a configuration has from 1 to the limit of {MAX_FACTORS} rows"))

@@ -3,6 +3,7 @@
 //! It is the one with compact supports, which adds up over any parts and is (-1)ᵈ for an open cell of dimension d. For
 //! a manifold without boundary it is (-1)ᵈ times the usual one.
 
+mod axes;
 mod elimination;
 mod line;
 pub(crate) mod morse;

@@ -9,10 +9,11 @@
 //! Where faces of the region cut the manifold, each face and corner has the same count with those faces as further
 //! equations. A critical point there counts if ℓ grows inwards across each of them.
 
+use super::axes::Turned;
 use crate::integrate::Region;
 use crate::integrate::proved::conditions::{Condition, Smoothness, conditions};
 use crate::integrate::proved::smooth::changes;
-use crate::integrate::proved::zeros::{Zeros, are_apart, krawczyk};
+use crate::integrate::proved::zeros::{Zeros, krawczyk};
 use crate::integrate::region::enclosure::{CommonZero, Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre, widest};
 use crate::matrix::subsets;
@@ -69,6 +70,15 @@ pub(crate) struct Count {
 
 /// Returns the count, if the manifold is proved smooth, and its faces smooth and transversal.
 pub(crate) fn count(manifold: &Manifold) -> Result<Option<Count>> {
+    match Turned::new(manifold)? {
+        Some(Turned { equations, region, faces }) => {
+            in_its_coordinates(&Manifold { equations: &equations, region: &region, faces: &faces, ..*manifold })
+        }
+        None => in_its_coordinates(manifold),
+    }
+}
+
+fn in_its_coordinates(manifold: &Manifold) -> Result<Option<Count>> {
     let Manifold { region, faces, .. } = *manifold;
     let enclosure = Enclosure::new(region)?;
     if !enclosure.is_bounded() {
@@ -211,9 +221,6 @@ impl Stratum {
                 return Verdict::Drop;
             }
             shares.iter_mut().zip(&changes).for_each(|(share, change)| *share += change.farthest() / all.farthest());
-        }
-        if are_apart(cell, at_centre, slopes) {
-            return Verdict::Drop;
         }
         match (krawczyk(cell, at_centre, slopes), minors.iter().map(Bounds::sign).collect::<Option<Vec<_>>>()) {
             (Zeros::None, _) => Verdict::Drop,

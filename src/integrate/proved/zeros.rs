@@ -7,7 +7,6 @@ use std::slice::from_ref;
 
 use num_complex::Complex64;
 
-use super::smooth::changes;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
 use crate::integrate::region::enclosure::{Enclosure, OnCells};
@@ -61,31 +60,6 @@ pub(crate) fn krawczyk(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]
         is_inside &= x.low < image.low() && image.high() < x.high;
     }
     is_inside.then(|| sign_of_determinant(y)).flatten().map_or(Zeros::Unknown, Zeros::One)
-}
-
-/// Returns whether some combination of the functions has a sign on the cell, given the same bounds.
-///
-/// Each is made orthogonal to those after it. That tells apart zero sets that cross at a small angle, and unlike
-/// Krawczyk's test it is not spoilt by a first function whose slope varies much.
-pub(crate) fn are_apart(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]) -> bool {
-    let n = cell.len();
-    let product = |a: &[Bounds], b: &[Bounds]| (0..n).map(|k| a[k].middle() * b[k].middle()).sum::<f64>();
-    // Each holds the slopes of a combination, and then its value at the centre.
-    let mut combinations = Vec::<Vec<Bounds>>::new();
-    for i in (0..n).rev() {
-        let mut row = Vec::from_iter(slopes[i * n..][..n].iter().copied().chain([at_centre[i]]));
-        for other in &combinations {
-            let share = product(&row, other) / product(other, other);
-            if share.is_finite() {
-                row.iter_mut().zip(other).for_each(|(x, y)| *x = *x - *y * share.into());
-            }
-        }
-        if changes(cell, &row).into_iter().fold(row[n], |sum, change| sum + change).sign().is_some() {
-            return true;
-        }
-        combinations.push(row);
-    }
-    false
 }
 
 /// Returns each zero of n functions in a region of n dimensions. All must be simple.

@@ -100,6 +100,11 @@ impl Enclosure {
         (value - start) / (end - start)
     }
 
+    /// Returns how far the box reaches from the origin.
+    pub(crate) fn radius(&self) -> f64 {
+        self.ranges.iter().map(|x| x.bounds().farthest()).fold(0.0, f64::hypot)
+    }
+
     /// Returns the share of the unit cube that a cell takes.
     pub(crate) fn share(&self, cell: &[Segment]) -> f64 {
         cell.iter().enumerate().map(|(k, x)| self.fraction(k, x.high) - self.fraction(k, x.low)).product()
