@@ -90,7 +90,7 @@ impl Image {
     /// Returns the numerator and denominator with these values at 0, 1, 2, …, if there is one value to spare.
     pub(crate) fn fraction_through(values: Vec<u64>, field: Montgomery) -> Option<[Self; 2]> {
         let nodes = Vec::from_iter((0..values.len() as u64).map(|k| field.of_word(k)));
-        Self::through(values, field).as_fraction(&nodes, 1)
+        Self::through(values, field).into_fraction(&nodes, 1)
     }
 
     /// Returns the numerator and the monic denominator with these values at distinct nodes, if so many are to spare.
@@ -102,14 +102,14 @@ impl Image {
             polynomial = polynomial.add(&vanishing.scaled(field.mul(&miss, &field.reciprocal(vanishing.at(*node)))));
             vanishing = vanishing.mul(&vanishing.with(vec![field.neg(node), field.one()]));
         }
-        let [above, below] = polynomial.as_fraction(nodes, spare)?;
+        let [above, below] = polynomial.into_fraction(nodes, spare)?;
         // Both vanish at a node whose value no fraction of these degrees attains.
         let scale = field.reciprocal(below.coefficient(below.degree()));
         nodes.iter().all(|node| below.at(*node) != 0).then(|| [above.scaled(scale), below.scaled(scale)])
     }
 
     /// Returns the first fraction of Euclid's algorithm that agrees with it at the nodes, and has so many to spare.
-    fn as_fraction(self, nodes: &[u64], spare: usize) -> Option<[Self; 2]> {
+    fn into_fraction(self, nodes: &[u64], spare: usize) -> Option<[Self; 2]> {
         let field = self.field;
         let one = self.with(vec![field.one()]);
         let mut a =

@@ -11,6 +11,8 @@ use crate::ring::montgomery::Montgomery;
 
 /// A fraction counts as found if the modulus has this many bits to spare.
 const SPARE: u64 = 12;
+/// The primes are 1 modulo a power of two, so a fraction over a smaller power looks like an integer with that many fewer.
+const SPARE_ONCE_REFUSED: u64 = SPARE + BITS as u64;
 
 /// Returns the primes below 2⁶³ that have the roots of unity for interpolation.
 fn primes() -> impl Iterator<Item = Montgomery> {
@@ -48,7 +50,8 @@ pub(crate) fn interpolate<T>(
         (modulus, count) = (&modulus * &Int::from(field.modulus() as i64), count + 1);
         // Long fractions are costly to seek, so they are sought less and less often.
         let is_due = count < 8 || count.is_multiple_of(count.next_power_of_two() / 4);
-        let Some(denominator) = is_due.then(|| common_denominator(residues.values(), &modulus)).flatten() else {
+        let spare = if refused.is_some() { SPARE_ONCE_REFUSED } else { SPARE };
+        let Some(denominator) = is_due.then(|| common_denominator(residues.values(), &modulus, spare)).flatten() else {
             continue;
         };
         let mut lists = vec![Vec::new(); outputs];
@@ -67,8 +70,8 @@ pub(crate) fn interpolate<T>(
 }
 
 /// Returns a denominator that makes all the residues small, by Wang's rational reconstruction.
-fn common_denominator<'a>(residues: impl Iterator<Item = &'a Int> + Clone, modulus: &Int) -> Option<Int> {
-    let is_small = |x: &Int, denominator: &Int| x.bits() + denominator.bits() + SPARE <= modulus.bits();
+fn common_denominator<'a>(residues: impl Iterator<Item = &'a Int> + Clone, modulus: &Int, spare: u64) -> Option<Int> {
+    let is_small = |x: &Int, denominator: &Int| x.bits() + denominator.bits() + spare <= modulus.bits();
     let mut denominator = Int::ONE;
     for x in residues.clone() {
         let x = (x * &denominator).balanced(modulus).abs();
@@ -87,6 +90,17 @@ fn common_denominator<'a>(residues: impl Iterator<Item = &'a Int> + Clone, modul
 mod tests {
     use super::*;
     use crate::poly::random;
+
+    #[test]
+    fn a_power_of_two_may_be_the_denominator() {
+        let values = |field: Montgomery, points: &[Vec<u64>]| {
+            Some(vec![vec![field.reciprocal(field.integer(1 << 20)); points.len()]])
+        };
+        let found = budget::attempt(budget::BRIEF, || {
+            Ok(interpolate(&[], 1, &values, |_, d| (d == (1_i64 << 20).into()).then_some(())))
+        });
+        assert_eq!(found.unwrap(), Some(Some(())));
+    }
 
     #[test]
     fn sparse_polynomials_come_back_with_long_coefficients_and_many_variables() {
