@@ -31,6 +31,16 @@ def _as_texts(parts: list[tuple[str, str, Any, Any]]) -> list[tuple[str, str, st
     return [(kind, name, str(first), str(second)) for kind, name, first, second in parts]
 
 
+def _formula(entry: Any) -> str:
+    """Returns an entry as text, or refuses a symbol that would mean something else there."""
+    for symbol in getattr(entry, "free_symbols", ()):
+        if symbol.name in ("I", "E", "pi", "oo", "inf"):
+            raise PfaffError(f"in an entry {symbol} is a constant\nhelp: give the symbol another name")
+        if symbol.is_nonpositive and entry.has(sp.Integral):
+            raise PfaffError(f"the parameters of an integral count as positive\nhelp: write -{symbol} for {symbol}")
+    return str(entry)
+
+
 def _ends(sizes: Iterable[int] | int) -> tuple[int, int]:
     """Returns the first and the last of some sizes that follow each other."""
     listed = [sizes] if isinstance(sizes, int) else list(sizes)
@@ -122,7 +132,7 @@ def check_identity(
     kinds: dict[str, Mapping[str, Any] | None] = {"skew": skew, "symmetric": symmetric, "general": general}
     shapes = [(kind, name, size) for kind, given in kinds.items() for name, size in (given or {}).items()]
     parts: list[Any] = [(kind, name, *(n if isinstance(n, (tuple, list)) else (n, n))) for kind, name, n in shapes]
-    parts += [("entry", name, entry, "") for name, entry in (entries or {}).items()]
+    parts += [("entry", name, _formula(entry), "") for name, entry in (entries or {}).items()]
     unknowns = solve_for.replace(",", " ").split() if isinstance(solve_for, str) else map(str, solve_for)
     parts += [("unknown", name, "", "") for name in unknowns]
     check = partial(_conjectured, statement, parts)
@@ -166,7 +176,7 @@ class Guess:
 
 
 def _guess(entry: Any, sizes: Iterable[int], is_skew: bool) -> Guess:
-    tree, text, fitted, confirmed = _native.guess(str(entry), *_ends(sizes), is_skew)
+    tree, text, fitted, confirmed = _native.guess(_formula(entry), *_ends(sizes), is_skew)
     bridge = Bridge(geometry=False)
     bridge.objects.update({x.name: x for x in getattr(entry, "free_symbols", ()) if x.name not in ("i", "j")})
     bridge.objects.update(

@@ -4,6 +4,9 @@ use super::tree::Kind;
 use super::{Expr, Function};
 use crate::error::{Error, Result};
 
+/// Each piece holds the conditions of all before it.
+const MAX_PIECES: usize = 100;
+
 /// Returns the step at the first argument. The second is its value at 0, which is ½ unless given.
 pub(super) fn heaviside(arguments: &[Expr]) -> Result<Expr> {
     let x = &arguments[0];
@@ -53,6 +56,8 @@ pub(super) fn extreme(arguments: &[Expr], side: i32) -> Result<Expr> {
 pub(super) fn piecewise(arguments: &[Expr]) -> Result<Expr> {
     if arguments.len() % 2 == 1 {
         return Err(Error::syntax("each value of Piecewise needs a condition"));
+    } else if arguments.len() > 2 * MAX_PIECES {
+        return Err(Error::limit(format!("Piecewise has more than the limit of {MAX_PIECES} pieces")));
     }
     let (mut terms, mut earlier) = (Vec::new(), Vec::new());
     for piece in arguments.chunks(2) {

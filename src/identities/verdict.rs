@@ -2,12 +2,14 @@
 
 use super::{Named, degree, evaluate};
 use crate::error::excerpt;
-use crate::expr::tree::natural_key;
+use crate::expr::tree::{Kind, natural_key};
 use crate::ring::word::scramble;
 use crate::{Error, ErrorKind, Expr, Matrix, Result, budget};
 
 /// So many attempts at a counterexample take small numbers. Many variables may need larger ones to miss all poles.
 const SMALL: u64 = 12;
+/// After so many points at which the sides are neither shown equal nor different, the search ends.
+const MAX_UNDECIDED: usize = 3;
 
 fn has_partial(sides: &[Expr; 2]) -> bool {
     sides.iter().any(|side| side.contains(&|e| e.as_unknown().is_some_and(|f| &*f.name == "partial")))
@@ -18,8 +20,8 @@ pub(super) fn verdict(sides: &[Expr; 2], matrices: &Named, scalars: &[String]) -
     // A derivative is taken of a polynomial, so it has to be written out.
     let at_random = (!has_partial(sides)).then(|| evaluate::agree_at_random(sides, matrices).ok()).flatten();
     // Residues do not know all relations among roots, so only a point of integers refutes.
-    if let Some(found) =
-        (at_random == Some(false)).then(|| counterexample(sides, matrices, scalars, 40)).transpose()?.flatten()
+    if at_random == Some(false)
+        && let Some(found) = counterexample(sides, matrices, scalars, 40)?
     {
         return Ok((Some(found), None));
     }
@@ -29,10 +31,36 @@ pub(super) fn verdict(sides: &[Expr; 2], matrices: &Named, scalars: &[String]) -
         Some(true) => Ok((None, None)),
         None => Ok((None, Some(degree::chance_of_error(sides, matrices)))),
         Some(false) => match counterexample(sides, matrices, scalars, 400)? {
-            None => Err(Error::limit("the two sides differ, but no small counterexample was found")),
+            None if are_equal_after_all(sides, matrices)? => Ok((None, None)),
+            None => {
+                Err(Error::unsupported("the equation is not decided: neither a proof nor a counterexample is found")
+                    .with_help("write it with fewer distinct roots and functions"))
+            }
             found => Ok((found, None)),
         },
     }
+}
+
+/// Returns whether the sides are equal by a relation that normal forms miss, as √(3 + 2√2) and 1 + √2 are.
+fn are_equal_after_all(sides: &[Expr; 2], matrices: &Named) -> Result<bool> {
+    let [left, right] = evaluate::expanded(sides, matrices)?;
+    left.entries().iter().zip(right.entries()).try_fold(true, |all, (a, b)| Ok(all && a.equals(b)?))
+}
+
+/// Returns whether two values differ, or an error if that is not known.
+///
+/// Special functions have relations that are not seen, so no sum of them counts as other than 0.
+fn differ(a: &Expr, b: &Expr) -> Result<bool> {
+    if a.equals(b)? {
+        return Ok(false);
+    }
+    let is_special = |part: &Expr| part.as_unknown().is_some_and(|f| f.is_special());
+    let difference = (a - b).simplify()?;
+    if difference.contains(&|part| matches!(part.kind(), Kind::Sum(_)) && part.contains(&is_special)) {
+        let cause = format!("the equation is not decided, since it is not known whether {} is 0", excerpt(difference));
+        return Err(Error::unsupported(cause).with_help("write the values of its special functions"));
+    }
+    Ok(true)
 }
 
 /// Whole numbers for some scalars and for the entries of the matrices.
@@ -78,13 +106,17 @@ impl Point {
 
 /// Tries integers of a growing size. A polynomial that is not zero vanishes at few of them.
 fn counterexample(sides: &[Expr; 2], matrices: &Named, scalars: &[String], attempts: u64) -> Result<Option<Named>> {
+    let mut undecided = 0;
     for attempt in 0..attempts {
         let point = Point::new(matrices, scalars, attempt, 2 + attempt / 4 + attempt.saturating_sub(SMALL).pow(2));
-        match point.values(sides, matrices) {
-            Ok([left, right])
-                if left.entries().iter().zip(right.entries()).any(|(a, b)| a.equals(b).is_ok_and(|same| !same)) =>
-            {
-                check_decidable(&[left.entries(), right.entries()].concat())?;
+        let [left, right] = match point.values(sides, matrices) {
+            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) => return Err(error),
+            Err(_) => continue,
+            Ok(values) => values,
+        };
+        let mut verdicts = left.entries().iter().zip(right.entries()).map(|(a, b)| differ(a, b));
+        match verdicts.find(|verdict| !matches!(verdict, Ok(false))) {
+            Some(Ok(_)) => {
                 // A matrix shows the values of those of its entries that are symbols.
                 let entries = || matrices.iter().flat_map(|matrix| matrix.1.entries());
                 let is_hidden = |name: &&String| !entries().any(|e| *e == Expr::symbol(name));
@@ -96,22 +128,15 @@ fn counterexample(sides: &[Expr; 2], matrices: &Named, scalars: &[String], attem
                 let values = point.matrices(matrices).into_iter().chain(names.iter().filter(is_hidden).map(of_scalar));
                 return Ok(Some(values.chain([("left".into(), left), ("right".into(), right)]).collect()));
             }
-            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) => return Err(error),
-            _ => {}
+            Some(Err(error))
+                if undecided == MAX_UNDECIDED || point.names.is_empty() || error.kind() == ErrorKind::Cancelled =>
+            {
+                return Err(error);
+            }
+            Some(Err(_)) => undecided += 1,
+            None if point.names.is_empty() => break,
+            None => {}
         }
     }
     Ok(None)
-}
-
-/// Refuses values that hold an integral with no closed form, since two such may be related in a way that is not seen.
-fn check_decidable(values: &[Expr]) -> Result<()> {
-    let is_integral = |part: &Expr| part.as_unknown().is_some_and(|f| f.integrand().is_some());
-    match values.iter().find(|value| value.contains(&is_integral)) {
-        Some(value) => {
-            let cause =
-                format!("the equation is not decided, since {} holds an integral with no closed form", excerpt(value));
-            Err(Error::unsupported(cause).with_help("write the value of that integral"))
-        }
-        None => Ok(()),
-    }
 }

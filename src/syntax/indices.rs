@@ -34,7 +34,10 @@ impl Parser<'_> {
         } else if self.indices.is_empty()
             || self.scope.is_coordinate(name)
             || super::names::is_callable(name)
-            || next == Token::Open('[') && (name == "Gamma" || super::foreign::is_mathematicas(name))
+            || next == Token::Open('[')
+                && (name == "Gamma"
+                    || super::foreign::is_mathematicas(name)
+                    || name.len() > 2 && self.is_foreign(name, true) && name.starts_with(char::is_uppercase))
         {
             return Ok(None);
         } else if let Some(value) = self.index(name) {

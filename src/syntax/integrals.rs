@@ -5,6 +5,7 @@ use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::expr::special::Family;
 use crate::expr::tree::{Kind, Unknown};
 use crate::expr::{Assumptions, Expr, Function};
+use crate::integrate::signs::has_no_pole;
 use crate::integrate::{Integrand, Interval, Region, Task};
 
 impl Parser<'_> {
@@ -69,8 +70,25 @@ fn worked_out(e: &Expr, known: &Assumptions) -> Result<Expr> {
     let range = Interval { name: name.to_string(), low: worked_out(low, known)?, high: worked_out(high, known)? };
     match between(f, &range, known)? {
         Some(value) => Ok(value),
-        None => as_it_stands(&worked_out(f, known)?, name, &range.low, &range.high),
+        None => {
+            let f = worked_out(f, known)?;
+            let value = as_it_stands(&f, name, &range.low, &range.high)?;
+            check_continuous(&f, range, known).map(|()| value)
+        }
     }
+}
+
+/// Returns an error unless the integral is the change of any antiderivative, as that of a real continuous function is.
+fn check_continuous(f: &Expr, x: Interval, known: &Assumptions) -> Result<()> {
+    let is_complex = f.contains(&|part| *part == Expr::i());
+    let ends = [&x.low, &x.high].map(|end| f.substitute(&x.name, end).simplify_assuming(known));
+    let region = Region { intervals: vec![x], cuts: Vec::new() };
+    if is_complex || ends.iter().any(Result::is_err) || has_no_pole(f, &region, known)?.proved().is_none() {
+        let cause =
+            format!("the integral of {} has no closed form at hand, and is not proved proper and real", excerpt(f));
+        return Err(Error::unsupported(cause).with_help("write its value"));
+    }
+    Ok(())
 }
 
 /// Returns the sign of a - b, if it is known.
@@ -95,7 +113,14 @@ fn between(f: &Expr, x: &Interval, known: &Assumptions) -> Result<Option<Expr>> 
             match falling() {
                 Ok(Some(other)) => Ok(value.equals(&other)?.then_some(value)),
                 // It is not real or diverges that way round, so nobody means it.
-                Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Divergent) => Ok(Some(value)),
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::Invalid | ErrorKind::Divergent | ErrorKind::DivisionByZero
+                    ) =>
+                {
+                    Ok(Some(value))
+                }
                 other => other,
             }
         }
@@ -133,7 +158,11 @@ fn rising(f: &Expr, x: &Interval, known: &Assumptions) -> Result<Option<Expr>> {
     if free.is_empty() || f.contains(&branches) {
         return Ok(None);
     }
-    closed_form(&f, x, &free.iter().fold(known.clone(), |known, name| known.greater(Expr::symbol(name), 0)))
+    match closed_form(&f, x, &free.iter().fold(known.clone(), |known, name| known.greater(Expr::symbol(name), 0))) {
+        // It may converge for other signs.
+        Err(error) if error.kind() == ErrorKind::Divergent => Ok(None),
+        value => value,
+    }
 }
 
 fn closed_form(f: &Expr, x: &Interval, known: &Assumptions) -> Result<Option<Expr>> {
@@ -143,6 +172,9 @@ fn closed_form(f: &Expr, x: &Interval, known: &Assumptions) -> Result<Option<Exp
     let region = Region { intervals: vec![x.clone()], cuts: Vec::new() };
     let known = known.clone().with(x.high.clone(), x.low.clone(), true, None);
     let formula = f.simplify_assuming(&region.assumptions(&known))?;
-    let task = Task::new(region, known, Some(formula), |region| Integrand::of_formula(f, region));
-    Ok(task.closed_form()?.and_then(|integral| integral.exact().cloned()))
+    match Task::new(region, known, Some(formula), |region| Integrand::of_formula(f, region)).closed_form() {
+        // An antiderivative may have no value at an end, though the integral has one.
+        Err(error) if matches!(error.kind(), ErrorKind::DivisionByZero | ErrorKind::Invalid) => Ok(None),
+        found => Ok(found?.and_then(|integral| integral.exact().cloned())),
+    }
 }

@@ -273,6 +273,12 @@ impl<'a> Lexer<'a> {
         }
         self.at += c.len_utf8();
         let token = match c {
+            // Between brackets it joins SymPy's conditions, and elsewhere it aligns LaTeX.
+            '&' if self.rest().trim_start().starts_with('(')
+                && self.lexemes.last().is_some_and(|last| last.token == Token::Close(')')) =>
+            {
+                Token::Mark(c)
+            }
             _ if c.is_whitespace() || "&$~\u{feff}\u{200b}\u{2061}\u{2062}".contains(c) => {
                 self.gap = if self.gap == Gap::Explicit { Gap::Explicit } else { Gap::Space };
                 return Ok(());

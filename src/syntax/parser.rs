@@ -272,7 +272,8 @@ impl<'a> Parser<'a> {
         let next = &self.ahead()[0];
         let (base_text, is_bare) = (self.place(start..first - 1), self.at == first + 1 && next.gap == Gap::None);
         let over_number = self.ahead().get(1).is_some_and(|below| matches!(below.token, Token::Number(_)));
-        if is_bare && exponent == 1.into() && over_number && self.eat('/') {
+        let is_one = matches!(self.lexemes[first].token, Token::Number(_)) && exponent == 1.into();
+        if is_bare && is_one && over_number && self.eat('/') {
             let below = self.atom()?;
             return Err(self.ambiguous(
                 start,

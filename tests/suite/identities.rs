@@ -151,3 +151,22 @@ fn fractions_stay_apart_unless_they_cancel() -> Result<()> {
     assert!(pfaffian("(x_i - x_j)/(x_i + x_j)")?.len() < 400);
     Ok(())
 }
+
+#[test]
+fn a_relation_that_is_not_seen_refutes_nothing() -> Result<()> {
+    let check = |left: &str, right: &str| {
+        Conjecture::new(&format!("det(A) = {right}")).general("A", 1, 1).entry("A", left).check()
+    };
+    for (left, right) in
+        [("Gamma(1/4)*Gamma(3/4)", "pi*sqrt(2)"), ("atan(1/2) + atan(1/3)", "pi/4"), ("cos(pi/5)", "(1 + sqrt(5))/4")]
+    {
+        match check(left, right) {
+            Ok(verdict) => assert!(verdict.counterexample().is_none(), "{left}"),
+            Err(error) => assert!(error.message().contains("not known"), "{left}: {error}"),
+        }
+    }
+    assert!(check("Gamma(1/3)", "2*Gamma(1/3)")?.counterexample().is_some());
+    assert!(check("x^i/2*Piecewise((1, (i > 0) & (j < 2)), (0, True))", "x/2")?.counterexample().is_none());
+    assert!(check("Mod[i, 2]", "1").is_err() && check("int(exp(x)/x^2, x, -1, 1)", "1").is_err());
+    Ok(())
+}

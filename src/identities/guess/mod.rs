@@ -135,6 +135,10 @@ impl Guess {
     pub fn format(&self, format: Format) -> String {
         match format {
             Format::Sympy | Format::Python => self.formula().format(format),
+            // There `I` is the identity matrix.
+            Format::Text => {
+                self.formula.rewrite(&|part| (*part == Expr::i()).then(|| Expr::symbol("sqrt(-1)"))).format(format)
+            }
             _ => self.formula.format(format),
         }
     }
