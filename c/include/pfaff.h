@@ -58,7 +58,8 @@ int pfaff_updater_new_d(int n, const double *a, pfaff_updater_d **updater);
 int pfaff_updater_new_z(int n, const pfaff_complex *a, pfaff_updater_z **updater);
 
 /* The new Pfaffian over the old, if k columns, and so those rows, were replaced by the n * k values.
- * The columns count from 0. One takes O(n), and each further one O(n^2). */
+ * The columns count from 0. One takes O(n), and each further one O(n^2). The ratio is a sum, and its error is below 1e-6
+ * of the terms of that. So a ratio near 0 has few digits here; `accept` finds them. */
 int pfaff_updater_ratio_d(const pfaff_updater_d *updater, int k, const int *columns, const double *values, double *ratio);
 int pfaff_updater_ratio_z(const pfaff_updater_z *updater, int k, const int *columns, const pfaff_complex *values,
                           pfaff_complex *ratio);

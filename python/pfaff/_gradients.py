@@ -14,6 +14,8 @@ Array = NDArray[Any]
 
 # An angle that keeps the points of a circle off the axes, where a matrix with some symmetry might be singular.
 _OFFSET = 0.618
+# Each round of balancing about halves the exponents that are left.
+_ROUNDS = 12
 
 
 def _skew(a: Array) -> Array:
@@ -40,10 +42,30 @@ def gradient(a: Array, *directions: Array) -> Array:
         return np.zeros(np.broadcast_shapes(a.shape, *(b.shape for b in directions)))
     if not directions:
         return np.asarray(-pfaffian_adjugate(a) / 2)
-    lift, directions = _lift(a, order), tuple(map(_skew, directions))
+    # Pf(D A D) = det D · Pf A, and only the singular values of a balanced matrix tell how near it is to a singular one.
+    shifts = _balancing(a)
+    scale = np.exp2(shifts[..., :, None] + shifts[..., None, :])
+    a, directions = a * scale, tuple(_skew(b) * scale for b in directions)
+    lift = _lift(a, order)
     circle = np.exp(2j * np.pi * (np.arange(order + 1) + _OFFSET) / (order + 1))
     mean = np.mean([_adjugate_derivative(a + z * lift, directions) for z in circle], axis=0)
-    return np.asarray(-(mean if np.iscomplexobj(a) else mean.real) / 2)
+    factor = np.exp2(np.log2(scale) - shifts.sum(-1)[..., None, None] - 1)
+    return np.asarray(-(mean if np.iscomplexobj(a) else mean.real) * factor)
+
+
+def _balancing(a: Array) -> Array:
+    """Returns the exponents of two in D that bring the entries of each row near 1: on average, and then the largest."""
+    is_present = a != 0
+    exponents = np.log2(np.where(is_present, abs(a), 1.0))
+    shifts = np.zeros(a.shape[:-1])
+    for step in range(2 * _ROUNDS):
+        scaled = exponents + shifts[..., :, None] + shifts[..., None, :]
+        if step < _ROUNDS:
+            excess = (scaled * is_present).sum(-1) / np.maximum(is_present.sum(-1), 1)
+        else:
+            excess = np.where(is_present.any(-1), np.where(is_present, scaled, -np.inf).max(-1), 0.0)
+        shifts = shifts - excess / 2
+    return np.round(shifts)
 
 
 def _lift(a: Array, pairs: int) -> Array:

@@ -59,3 +59,10 @@ def test_single_precision_stays_single():
     a = np.array([[0, 2], [-2, 0]], np.float32)
     value, slope = jax.value_and_grad(pfaff.jax.pfaffian)(a)
     assert (value, value.dtype, slope.tolist()) == (2, np.float32, [[0, 0.5], [-0.5, 0]])
+
+
+@pytest.mark.parametrize("spread", [1e3, 1e12])
+def test_a_graded_matrix_has_its_hessian(spread):
+    sizes = np.repeat([1 / spread, 1, spread], 2)
+    upper = np.triu(np.outer(sizes, sizes), 1)
+    assert np.isclose(jax.hessian(lambda t: pfaff.jax.pfaffian(t * (upper - upper.T)))(1.0), 6)

@@ -64,3 +64,13 @@ fn the_deepest_input_fits_the_stack_of_an_ordinary_thread() {
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn an_accepted_change_keeps_its_digits_however_small_its_ratio() -> Result<()> {
+    for x in [1e-9, 1e-13, 1e-17] {
+        let mut updater = pfaff::PfaffianUpdater::new(SkewMatrix::from_slice(2, &[0.0, 1.0, -1.0, 0.0])?)?;
+        let ratio = updater.accept(&[0, 1], &[0.0, x, -x, 0.0])?;
+        assert!((ratio / x - 1.0).abs() < 1e-6 && (updater.pfaffian().value() / x - 1.0).abs() < 1e-6, "{x}");
+    }
+    Ok(())
+}

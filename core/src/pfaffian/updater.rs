@@ -117,15 +117,28 @@ impl<T: Float> PfaffianUpdater<T> {
         let singular = || {
             Error::new(ErrorKind::Singular, "the change makes the matrix singular").with_help("look at the ratio first")
         };
+        // The ratio is a sum of products of the new rows with the old inverse, and as much cancels as it is below them.
+        // Where two rows cross, their old entries are among those terms too.
+        let terms = |r: usize| {
+            let with_inverse =
+                |row: &[T]| lanewise(&row[r * n..][..n], &y[2 * r * n..][..n], |u, y| u.size() * y.size());
+            with_inverse(values) + if rows.len() > 1 { with_inverse(&before) } else { 0.0 }
+        };
+        let cancelled = f64::EPSILON * (0..rows.len()).map(terms).product::<f64>() / ratio.size();
         let weights = match rows.len() {
-            _ if ratio == T::ZERO => return Err(singular()),
-            1 => small.map(|&x| if x == T::ZERO { x } else { T::from(-1.0).over(x) }),
-            _ => small.inverse().map_err(|_| singular())?,
+            _ if !is_right(MARGIN * cancelled) || !cancelled.is_finite() => None,
+            1 => Some(small.map(|&x| if x == T::ZERO { x } else { T::from(-1.0).over(x) })),
+            _ => small.inverse().ok(),
+        };
+        let Some(weights) = weights else {
+            let (old, mut changed) = (self.pfaffian, self.clone());
+            changed.replace(rows, values);
+            changed.refresh().map_err(|error| if error.kind() == ErrorKind::Singular { singular() } else { error })?;
+            *self = changed;
+            return Ok((self.pfaffian / old).value());
         };
         self.replace(rows, values);
-        // The ratio is a sum of products of the new rows with the old inverse, and as much cancels as it is below them.
-        let terms = |r: usize| lanewise(&values[r * n..][..n], &y[2 * r * n..][..n], |u, y| u.size() * y.size());
-        let doubt = self.doubt + f64::EPSILON * (0..rows.len()).map(terms).fold(0.0, f64::max) / ratio.size();
+        let doubt = self.doubt + cancelled;
         let is_steep = !(STEEP.recip()..STEEP).contains(&ratio.size()) || doubt > DOUBT;
         let backup = is_steep.then(|| (self.inverse.clone(), self.pending.clone(), self.pfaffian, self.doubt));
         for a in 1..weights.rows() {

@@ -155,7 +155,7 @@ impl<T: Float> Div for Scaled<T> {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
-        Self::new(self.mantissa.over(other.mantissa), self.exponent - other.exponent)
+        Self::new(self.mantissa.over(other.mantissa), self.exponent).shifted(-other.exponent)
     }
 }
 
