@@ -9,7 +9,6 @@ import tempfile
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -25,26 +24,32 @@ import spaces
 from timing import PATIENCE, Rows, best, confirm, megabytes, printed, process, race, ratio, shown
 
 
-def euler(_: Path) -> Rows:
+def euler(folder: Path) -> Rows:
     yield ["Euler form", "peer", "its time", "pfaff", "ratio"]
-    cases = {"flint": ["myers-perry-6", "cp-3"], "sage": ["eguchi-hanson"]}
-    for peer, name in ((peer, name) for peer, names in cases.items() for name in names):
+    cases = [
+        ("Myers-Perry, dimension 6", pfaff.catalog_file("myers-perry-6"), "flint"),
+        ("Kerr-NUT-AdS, dimension 6", formulas.kerr_nut(3), "flint"),
+        ("CP³", pfaff.catalog_file("cp-3"), "flint"),
+        ("Eguchi-Hanson", pfaff.catalog_file("eguchi-hanson"), "sage"),
+    ]
+    for name, text, peer in cases:
+        (path := folder / "metric.toml").write_text(text)
         command = [sys.executable, str(Path(__file__).with_name("euler_peers.py")), peer]
         child = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
         )
         try:
-            *_rest, seconds, answer = child.communicate(pfaff.catalog_file(name), timeout=PATIENCE + 20)[0].split()
+            *_rest, seconds, answer = child.communicate(text, timeout=PATIENCE + 20)[0].split()
             theirs, above = float(seconds), ""
             if peer == "flint":
-                scalar = pfaff.euler_form(name).scalar
+                scalar = pfaff.euler_form(path).scalar
                 confirm(
                     scalar.subs({x: euler_peers.sample(x) for x in scalar.free_symbols}) == sp.Rational(answer), name
                 )
         except subprocess.TimeoutExpired:
             os.killpg(child.pid, signal.SIGKILL)
             theirs, above = PATIENCE, "> "
-        ours, title = process("euler", name), "SageMath" if peer == "sage" else "FLINT script"
+        ours, title = process("euler", path), "SageMath" if peer == "sage" else "FLINT script"
         yield [name, title, above + shown(theirs), shown(ours), above + ratio(theirs, ours)]
 
 
@@ -99,25 +104,6 @@ def small(_: Path) -> Rows:
         yield [f"n = {n}", *race(partial(pfapack, np.asfortranarray(a)), partial(pfaff.pfaffian, a))]
 
 
-def baer(folder: Path) -> Rows:
-    def timed(a: Any, algorithm: str, largest: int) -> str:
-        return shown(best(partial(pfaff.pfaffian, a, algorithm, unchecked=True), 0.3)) if len(a) <= largest else "–"
-
-    limits = {"auto": 20, "faddeev": 20, "bsgs": 20, "expansion": 20, "matchings": 16}
-    yield ["rational", *limits]
-    for n in (10, 16, 20):
-        yield [f"n = {n}", *(timed(matrices.exact("rational", n), *pair) for pair in limits.items())]
-    yield []
-    limits = {"faddeev": 100, "householder": 500, "aitken": 500, "parlett-reid": 500}
-    yield ["real, unchecked", *limits]
-    for n in (10, 100, 500):
-        yield [f"n = {n}", *(timed(matrices.floats(n), *pair) for pair in limits.items())]
-    yield []
-    yield ["Euler form", "expansion", "faddeev", "bsgs"]
-    for name in ("kerr", "myers-perry-6", "cp-4", "sphere-12"):
-        yield [name, *(shown(process("euler", name, "--algorithm", a)) for a in ("expansion", "faddeev", "bsgs"))]
-
-
 def growth(folder: Path) -> Rows:
     yield ["Pfaffian", "sizes", "time", "memory"]
     sizes = {
@@ -159,17 +145,13 @@ def accuracy(_: Path) -> Rows:
 TABLES = {
     "euler": euler,
     "maxima": formulas.beside_maxima,
-    "lengths": formulas.lengths,
-    "polynomials": formulas.polynomials,
     "points": points,
     "varieties": spaces.varieties,
     "bands": spaces.bands,
     "jobs": jobs.table,
     "matrices": matrix_peers,
     "exact": exact.table,
-    "choice": exact.choice,
     "small": small,
-    "baer": baer,
     "growth": growth,
     "accuracy": accuracy,
 }

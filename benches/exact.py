@@ -4,7 +4,6 @@ import random
 import re
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -75,20 +74,3 @@ def table(folder: Path) -> Rows:
     confirm(found == expected, "inverse")
     theirs, ours = best(lambda: str(fmpq_mat(rows).inv())), process("inverse", path)
     yield [f"inverse of {len(rows)} rows, printed", shown(theirs), shown(ours), ratio(theirs, ours)]
-
-
-def choice(folder: Path) -> Rows:
-    """Holds the cost model against the direct algorithms, on both sides of its border."""
-    draw, path, algorithms = random.Random(0), folder / "choice.csv", ("auto", "expansion", "fraction-free")
-    yield ["Pfaffian of polynomials: rows, variables, degree, terms", *algorithms]
-    for n, count, degree, terms in [(20, 1, 3, 4), (20, 2, 2, 6), (16, 3, 1, 4), (12, 3, 4, 2), (12, 2, 20, 1)]:
-        ring = fmpz_mpoly_ctx.get(tuple("xyz"[:count]), "lex")
-        powers = [power for power in product(range(degree + 1), repeat=count) if sum(power) <= degree]
-        upper = {
-            pair: ring.from_dict({power: draw.randint(1, 16) for power in draw.sample(powers, terms)})
-            for pair in combinations(range(n), 2)
-        }
-        path.write_text("\n".join(",".join(map(str, row)) for row in square(upper, n, ring.constant(0))))
-        commands = [("pf", path, "--algorithm", algorithm) for algorithm in algorithms]
-        confirm(len({printed(*command) for command in commands}) == 1, (n, count, degree))
-        yield [f"{n}, {count}, {degree}, {terms}", *(shown(process(*command)) for command in commands)]

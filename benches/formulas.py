@@ -1,18 +1,14 @@
-"""Symbolic work: curvature beside Maxima, time against the length of the answer, and polynomials beside FLINT."""
+"""Symbolic work: curvature beside Maxima, and the metrics that the races use."""
 
 import json
-import random
 import subprocess
-import time
 from itertools import combinations
-from math import prod
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
-from flint import fmpz_mpoly_ctx
 
-from timing import PATIENCE, Rows, best, confirm, printed, process, ratio, shown
+from timing import PATIENCE, Rows, confirm, printed, process, ratio, shown
 
 t, x, y, phi, M, a, Q = sp.symbols("t x y phi M a Q")
 dt, dx, dy, dphi = STEPS = sp.symbols("dt dx dy dphi")
@@ -75,61 +71,3 @@ def kerr_nut(m: int) -> str:
         form = " + ".join("*".join([*part, f"dp{j}"]) for j in range(m) for part in combinations(others, j))
         squares.append(f"d{own}^2/{q} + {q}*({form})^2")
     return f"coordinates = {json.dumps(xs + psis)}\nmetric = '{' + '.join(squares)}'"
-
-
-def centres(count: int) -> str:
-    terms = " + ".join(f"m{k}/sqrt(x^2 + y^2 + (z - a{k})^2)" for k in range(count))
-    return f"coordinates = 't, x, y, z'\nmetric = '-dt^2/U^2 + U^2*(dx^2 + dy^2 + dz^2)'\nlet.U = '1 + {terms}'"
-
-
-def lengths(folder: Path) -> Rows:
-    families = {
-        "CPⁿ, n =": {n: printed("catalog", f"cp-{n}") for n in (3, 4, 5)},
-        "Kerr-NUT-AdS, dimension": {2 * m: kerr_nut(m) for m in (2, 3, 4)},
-        "Majumdar-Papapetrou, centres:": {count: centres(count) for count in (1, 2, 3)},
-    }
-    yield ["Euler form", "characters", "time"]
-    for title, files in families.items():
-        sizes, times = [], []
-        for text in files.values():
-            (path := folder / "family.toml").write_text(text)
-            start = time.perf_counter()
-            sizes.append(f"{len(printed('euler', path)):,}")
-            times.append(shown(time.perf_counter() - start))
-        yield [f"{title} {' → '.join(map(str, files))}", " → ".join(sizes), " → ".join(times)]
-
-
-def polynomials(folder: Path) -> Rows:
-    """The command reads them expanded, as the one entry of a matrix."""
-    ring, draw, path = fmpz_mpoly_ctx.get(tuple("abcpqr"), "lex"), random.Random(0).randint, folder / "entry.csv"
-    f, g, h = (
-        ring.from_dict({tuple(draw(0, 6) for _ in range(6)): draw(1, 99) for _ in range(40)}) + 1 for _ in range(3)
-    )
-    point = (3, 5, 7, 11, 13, 17)
-
-    def row(entry: str, peer: Any, factors: list[Any]) -> list[str]:
-        path.write_text(entry)
-        found = sp.sympify(printed("det", path, "--factor"), {name: sp.Symbol(name) for name in ring.names()})
-        values = [
-            part.subs(dict(zip(sp.symbols(ring.names()), point, strict=True))) for part in found.as_ordered_factors()
-        ]
-        confirm(len(values) == len(factors) and prod(values) == prod(factors), entry[:40])
-        theirs, ours = best(peer), process("det", path, "--factor")
-        return [shown(theirs), shown(ours), ratio(theirs, ours)]
-
-    def cancelled() -> list[Any]:
-        shared = first.gcd(second)
-        return [(first / shared).factor(), (second / shared).factor()]
-
-    first, second = f * g, f * h
-    common = first.gcd(second)
-    rests = [sp.S(int((first / common)(*point))), 1 / sp.S(int((second / common)(*point)))]
-    yield ["polynomials in 6 variables", "FLINT", "pfaff", "ratio"]
-    yield [
-        f"cancel {len(first):,} terms by {len(second):,}, and factor",
-        *row(f"({first})/({second})", cancelled, rests),
-    ]
-    yield [
-        f"factor {len(first):,} terms",
-        *row(str(first), first.factor, [int(k(*point)) for k, _ in first.factor()[1]]),
-    ]

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _NAMES = "christoffel riemann ricci einstein weyl scalar kretschmann gauss-bonnet lovelock lovelock-tensor forms"
-    ["christoffel", "riemann", "ricci", "einstein", "weyl", "scalar", "kretschmann", "gauss-bonnet", "lovelock", "lovelock-tensor", "forms"]
-)
 
 
 @dataclass

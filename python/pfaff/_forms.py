@@ -246,8 +246,8 @@ def euler_form(
         d: the exterior derivative of each invariant form, as text.
         order: a parameter and a degree, as (eps, 2), or several, as {M: 1, Q: 2}. Results are then Taylor polynomials.
         let, boundary, cones, coframe, frame, frame_metric, signature, inverse_metric, embedding, potential, projective,
-            configuration, volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry file.
-            Forms are written as text.
+            configuration, volume, connection, curvature, fibre_metric, projector, hamiltonian, bands: as in a geometry
+            file. Forms are written as text.
 
     >>> e = euler_form("dx^2 + sin(x)^2 dy^2", "x y", domain={"x": (0, sp.pi), "y": (0, 2 * sp.pi)})
     >>> e.density, e.integrate()

@@ -1,5 +1,8 @@
 """Values and derivatives under JAX, held against its own derivatives of the expansion along a row."""
 
+import doctest
+from pathlib import Path
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -66,3 +69,9 @@ def test_a_graded_matrix_has_its_hessian(spread):
     sizes = np.repeat([1 / spread, 1, spread], 2)
     upper = np.triu(np.outer(sizes, sizes), 1)
     assert np.isclose(jax.hessian(lambda t: pfaff.jax.pfaffian(t * (upper - upper.T)))(1.0), 6)
+
+
+def test_the_manual():
+    text = (Path(__file__).parents[2] / "docs/calling.md").read_text(encoding="utf-8").replace("```", "")
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "calling", None, 0))
+    assert attempted and not failed

@@ -63,7 +63,7 @@ def test_docstrings(module):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/calling.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_manual(page):
     text = (ROOT / page).read_text(encoding="utf-8").replace("```", "")
     failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0))
