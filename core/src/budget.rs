@@ -254,7 +254,11 @@ pub fn attempt<T>(work: usize, job: impl FnOnce() -> Result<T>) -> Result<Option
 /// Like [`attempt`], with a lower limit on the terms of a polynomial too.
 pub fn attempt_in_terms<T>(work: usize, max_terms: usize, job: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
     match Budget::within_current(work, max_terms).run(job) {
-        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            // If the work ran out further out, a fallback here would be taken for all that this much work can give.
+            spend(0);
+            Ok(None)
+        }
         result => result.map(Some),
     }
 }
@@ -372,4 +376,25 @@ fn spread(count: usize, job: &(dyn Fn(usize) + Sync)) {
         let _scope = Scope::enter(budget.clone());
         job(k);
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fallback_is_remembered_only_if_its_own_attempt_ran_out() {
+        let remembered = |outer, inner| {
+            let memory = OnceLock::new();
+            let job = || {
+                spend(100);
+                Ok(())
+            };
+            guard(|| attempt(outer, || once(&memory, || attempt(inner, job)).copied())).unwrap();
+            memory.into_inner()
+        };
+        assert_eq!(remembered(1000, 1000), Some(Some(())));
+        assert_eq!(remembered(1000, 10), Some(None));
+        assert_eq!(remembered(10, 1000), None);
+    }
 }

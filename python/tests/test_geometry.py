@@ -133,8 +133,7 @@ def test_a_metric_in_pieces_has_the_curvature_of_its_crease():
     radius = sp.Piecewise((t, t < 1), (1, True))
     can = pfaff.euler_form(sp.diag(1, radius**2), [t, phi], domain={t: (0, 2), phi: (0, 2 * sp.pi)}, boundary="t = 2")
     assert (can.integrate(), can.integrate_boundary(), can.characteristic()) == (1, 0, 1)
-    with pytest.warns(RuntimeWarning, match="crease"):
-        assert can.density == 0
+    assert can.density == sp.DiracDelta(t - 1) / (2 * sp.pi)
 
 
 def test_a_sphere_has_constant_components_in_its_frame():
