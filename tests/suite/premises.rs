@@ -176,6 +176,14 @@ fn a_hidden_jump_or_kink_is_counted_or_refused() {
 }
 
 #[test]
+fn a_polynomial_map_of_the_sphere_has_twice_its_degree_proved() -> Result<()> {
+    let integral = euler("complex = 'z'; potential = 'log(1 + |z^3 + z|^2)'")?.integrate(&Integration::new())?;
+    assert_eq!(integral.status(), pfaff::Status::Proved);
+    assert!((integral.value().unwrap() - 6.0).abs() <= integral.error().unwrap());
+    Ok(())
+}
+
+#[test]
 fn defects_that_cancel_or_are_tiny_are_no_smooth_space() -> Result<()> {
     for lines in [
         "metric = '((x - 1)^2 + y^2)/((x + 1)^2 + y^2)*(dx^2 + dy^2)'; assume = 'x^2 + y^2 < 4'; boundary = 'x^2 + y^2 = 4'",

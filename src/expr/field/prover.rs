@@ -20,6 +20,7 @@ const FUEL: usize = 60_000;
 const MAX_DEGREE: u32 = 64;
 /// The terms after which a counterexample is looked for. A false claim would use all the fuel.
 const FIRST_FUEL: usize = 1000;
+const MAX_TERMS_OF_NORM: usize = 300;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Claim {
@@ -275,6 +276,21 @@ impl Search<'_> {
     }
 }
 
+/// Returns the sign of a polynomial in real variables that is ±|h(x + iy)|², as the volume of a holomorphic map is.
+///
+/// Such a p divides p_x² + p_y², so p_x is 0 wherever p is. If the two are coprime, those points have codimension 2 and
+/// separate nothing. Then p has one sign, which its leading term shows.
+pub(super) fn sign_of_norm(p: &Poly) -> Option<Sign> {
+    let may_be_norm = |x: usize, y: usize| x < y && p.degree(x) == p.degree(y) && p.degree(x).is_multiple_of(2);
+    let is_norm = |x: usize, y: usize| {
+        let (p_x, p_y) = (p.derivative(x), p.derivative(y));
+        p_x.pow(2).add(&p_y.pow(2)).divide_exactly(&p.clone().primitive()).is_some() && p.gcd(&p_x).is_constant()
+    };
+    let variables = if p.len() <= MAX_TERMS_OF_NORM { p.variables() } else { Vec::new() };
+    let is_found = variables.iter().any(|&x| variables.iter().any(|&y| may_be_norm(x, y) && is_norm(x, y)));
+    is_found.then(|| if p.coefficients()[0].is_negative() { Sign::Minus } else { Sign::Plus })
+}
+
 /// Returns the coefficients in t of Σ cₖ xᵏ times a positive factor, as x sweeps the interval for t > 0.
 fn swept(c: &[Poly], low: Option<&Bound>, high: Option<&Bound>) -> Vec<Poly> {
     // x = (p + q t)/(r + s t) runs from p/r to q/s, and a missing end is ±1/0.
@@ -301,6 +317,13 @@ mod tests {
     fn a_sign_is_given_only_where_it_holds_throughout() {
         let (field, values) = sample_field("x - 2", ["x^2 - 3", "1 - x", "x^2 - 5", "2 + sin(x)", "y^2 + x", "x*y"]);
         assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None, Some(Plus), Some(Plus), None]);
+    }
+
+    #[test]
+    fn the_square_of_a_modulus_has_a_sign() {
+        let norm = "(x^3 - 3*x*y^2 + x + a)^2 + (3*x^2*y - y^3 + y)^2";
+        let (field, values) = sample_field("1", [norm, &format!("-({norm})"), &format!("{norm} - 10^-30")]);
+        assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None]);
     }
 
     #[test]

@@ -184,7 +184,13 @@ impl Survey {
             for (id, _) in field.factored(&value[0]).powers {
                 let (own, factor) = (field.factor(id), Scalar::of_powers([(id, 1)]));
                 if own.depends != 0 && own.poly.variables().iter().all(is_plain) && !field.has_no_zero(&factor) {
-                    let functions = [faces.equations(), &[field.present(&factor)]].concat();
+                    let f = field.present(&factor);
+                    let mut functions = faces.equations().to_vec();
+                    // What keeps its sign has no slope at a zero, and intervals close in on that much sooner.
+                    if field.sign(&factor).is_some() {
+                        functions.extend(faces.geometry.coordinates.iter().map(|x| f.derivative(x)));
+                    }
+                    functions.push(f);
                     if let Some(place) = faces.zero_in(&inside, &functions, budget::BRIEF)? {
                         return Ok(Some(Cause::singular_at(&place)));
                     }
