@@ -46,7 +46,7 @@ def test_slogpf_is_half_of_slogdet_beyond_the_range_of_floats():
     for scale in (1, 1e-5):
         with pytest.raises(pfaff.LimitError, match="slogpf"):
             pfaff.pfaffian(scale * a)
-    assert float(sp.log(sign * pfaff.pfaffian(a, digits=12))) == pytest.approx(log)
+    assert float(sp.log(int(sign) * pfaff.pfaffian(a, digits=12))) == pytest.approx(log)
     with pytest.warns(RuntimeWarning, match="slogpf"):
         assert pfaff.pfaffian(a, unchecked=True) == sign * math.inf
 
