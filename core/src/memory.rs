@@ -63,8 +63,9 @@ pub fn room() -> Option<usize> {
     Some(limit.saturating_sub(1024 * number("/proc/self/status", "VmSize:")?))
 }
 
+/// Other systems do not tell.
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn room() -> Option<usize> {
+pub fn room() -> Option<usize> {
     None
 }
 
