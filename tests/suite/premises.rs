@@ -184,6 +184,18 @@ fn a_polynomial_map_of_the_sphere_has_twice_its_degree_proved() -> Result<()> {
 }
 
 #[test]
+fn a_pole_of_a_map_counts_however_narrow_its_peak() -> Result<()> {
+    for (map, twice_the_degree) in [("z^2 + 1/(z - 10000)", 6.0), ("z^3 + 1/(z - 1000)", 8.0)] {
+        let density = euler(&format!("complex = 'z'; potential = 'log(1 + |{map}|^2)'"))?;
+        match density.integrate(&Integration::new()) {
+            Ok(integral) => assert!((integral.value().unwrap() - twice_the_degree).abs() < 1e-6, "{map}: {integral}"),
+            Err(error) => assert!(error.to_string().contains("near z_re = 1000"), "{map}: {error}"),
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn defects_that_cancel_or_are_tiny_are_no_smooth_space() -> Result<()> {
     for lines in [
         "metric = '((x - 1)^2 + y^2)/((x + 1)^2 + y^2)*(dx^2 + dy^2)'; assume = 'x^2 + y^2 < 4'; boundary = 'x^2 + y^2 = 4'",

@@ -27,8 +27,16 @@ use crate::{Expr, Result, budget};
 const PARTS: usize = 25;
 /// With less work than this, there is no survey.
 const LEAST_WORK: usize = 10_000_000;
-/// A pole that holds less than this, for each halving of the distance, is taken for nothing.
-const NOTHING: f64 = 1e-25;
+
+/// What counts as a pole: the least that it holds for each halving of the distance, and the least factor between steps.
+struct Growth {
+    least: f64,
+    factor: f64,
+}
+
+const POLE: Growth = Growth { least: 1e-25, factor: 0.9 };
+/// The flank of a peak that is too narrow for floats. It is the fainter the narrower that is, whatever the peak holds.
+const FLANK: Growth = Growth { least: 1e-100, factor: 20.0 };
 
 /// A box of the mesh, with a point in it and its share of the integral as that point tells it.
 pub(super) struct Probe {
@@ -103,11 +111,11 @@ impl Survey {
 fn pole(cube: &Cube, mesh: &Mesh) -> Result<Option<Vec<Point>>> {
     let (d, mut precise) = (cube.dimension(), Precise::new(&cube.integrand, &cube.axes)?);
     // Whether the integrand, times the volume that is nearer, is in the region and does not fall on the way in.
-    let mut holds_up = |path: &[(Vec<Point>, Scaled<f64>)]| -> Result<bool> {
+    let mut holds_up = |path: &[(Vec<Point>, Scaled<f64>)], Growth { least, factor }| -> Result<bool> {
         let mut before = 0.0;
         for (point, weight) in path {
-            match precise.value(point, *weight, |term, error| error <= NOTHING.max(0.01 * term.abs()))?.0 {
-                Ok((term, error)) if term.abs() > NOTHING.max(50.0 * error).max(0.9 * before) => before = term.abs(),
+            match precise.value(point, *weight, |term, error| error <= least.max(0.01 * term.abs()))?.0 {
+                Ok((term, error)) if term.abs() > least.max(50.0 * error).max(factor * before) => before = term.abs(),
                 _ => return Ok(false),
             }
         }
@@ -119,7 +127,7 @@ fn pole(cube: &Cube, mesh: &Mesh) -> Result<Option<Vec<Point>>> {
                 (0..d).map(|k| if k == axis { Point::at_position(side * bits) } else { Point::at(generic(k)) }),
             )
         };
-        if holds_up(&[50.0, 100.0, 200.0].map(|bits| (point(bits), (-bits).exp2().into())))? {
+        if holds_up(&[50.0, 100.0, 200.0].map(|bits| (point(bits), (-bits).exp2().into())), POLE)? {
             return Ok(Some(point(f64::INFINITY)));
         }
     }
@@ -140,7 +148,10 @@ fn pole(cube: &Cube, mesh: &Mesh) -> Result<Option<Vec<Point>>> {
             let scale: f64 = point.iter().flat_map(Point::floats).product();
             (point, (scale * (LN_2 * step.abs()).powi(codimension)).into())
         };
-        if holds_up(&[1e-8, 1e-10].map(moved))? || *crosses && holds_up(&[-1e-8, -1e-10].map(moved))? {
+        if holds_up(&[1e-8, 1e-10].map(moved), POLE)?
+            || *crosses && holds_up(&[-1e-8, -1e-10].map(moved), POLE)?
+            || !crosses && holds_up(&[1e-11, 1e-12].map(moved), FLANK)?
+        {
             return Ok(Some(centre));
         }
     }
