@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::convert::Memo;
-use super::prover::{Claim, sign_of_norm};
+use super::prover::Claim;
 use super::ranges::Range;
 use super::{Atom, Scalar, ScalarField, lock};
 use crate::error::{Error, Result};
@@ -210,10 +210,8 @@ impl ScalarField {
         let is_proved = |sign: &Sign| self.proves(&poly.scaled(&sign.value().into()), Claim::NotNegative);
         let sign = match self.constant_ball(&Scalar::of_powers([(id, 1)])) {
             Some(ball) => ball.sign(),
-            None => [Sign::Plus, Sign::Minus]
-                .into_iter()
-                .find(is_proved)
-                .or_else(|| sign_of_norm(poly).filter(|_| !self.factor(id).complex)),
+            None if self.factor(id).complex => None,
+            None => [Sign::Plus, Sign::Minus].into_iter().find(is_proved).or_else(|| self.sign_of_norm(poly)),
         };
         lock(&self.knowledge).signs.insert(id, sign);
         sign
