@@ -30,7 +30,7 @@ use crate::integrate::routes::{Route, follow};
 use crate::{Error, ErrorKind, Integral, Integration, Result, Setting, budget};
 
 /// Returns the routes in their order. Each kind of space ends with one that does not decline.
-fn routes<'a>() -> [Route<Bulk<'a>>; 20] {
+fn routes<'a>() -> [Route<Bulk<'a>>; 21] {
     [
         // A projective variety.
         Route::new("cohomology", Theorem, ANY, cohomology::run),
@@ -47,6 +47,7 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 20] {
         Route::ZERO,
         // The pieces that the next routes need grow with the square of the number of cuts.
         Route::new("gauss-bonnet", Theorem, 20 * SECOND, gauss_bonnet::with_many_cuts),
+        Route::DEGREE,
         Route::CLOSED_FORM,
         Route::new("potential", Formula, 2 * SECOND, potential::run),
         Route::CASES,

@@ -9,6 +9,7 @@ mod asymptotics;
 mod by_parts;
 mod circle;
 mod convergence;
+mod degree;
 mod limit;
 mod radial;
 mod rational;
@@ -24,6 +25,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::antiderivative::is_continuous;
 pub(crate) use self::convergence::{is_analytic_in, is_dominated, is_integrable, is_positive_near};
+pub(crate) use self::degree::by_degrees;
 pub(crate) use self::limit::{Limit, limit};
 pub(crate) use self::stokes::by_stokes;
 use super::factors::{Closed, Factors};

@@ -41,6 +41,16 @@ impl Univariate<'_> {
         Ok((quotient, self.trimmed(rest)))
     }
 
+    /// Returns a greatest common divisor.
+    pub(super) fn gcd(&self, mut a: Coefficients, mut b: Coefficients) -> Result<Coefficients> {
+        while let Some(leading) = b.last() {
+            let monic = self.divide(&b, std::slice::from_ref(leading))?.0;
+            b = self.divide(&a, &monic)?.1;
+            a = monic;
+        }
+        Ok(a)
+    }
+
     /// Returns a/b modulo m, or an error if b and m have a common factor.
     pub(super) fn quotient_modulo(&self, a: &[Scalar], b: &[Scalar], m: &[Scalar]) -> Result<Coefficients> {
         let (mut r, mut next_r, mut s, mut next_s) = (m.to_vec(), self.divide(b, m)?.1, self.zero(), self.one());

@@ -91,6 +91,11 @@ impl Region {
         self.intervals.iter().map(|x| x.name.as_str()).collect()
     }
 
+    pub(crate) fn is_whole_plane(&self) -> bool {
+        let is_line = |x: &Interval| x.low.is_infinity(-1) && x.high.is_infinity(1);
+        self.cuts.is_empty() && self.intervals.len() == 2 && self.intervals.iter().all(is_line)
+    }
+
     pub(crate) fn is_box(&self) -> bool {
         self.cuts.is_empty() && self.intervals.iter().all(|x| self.intervals.iter().all(|y| !x.has_symbol(&y.name)))
     }

@@ -1,0 +1,140 @@
+//! Integrals over the whole plane that count the degree of a rational curve.
+//!
+//! If polynomials pⱼ(z) have no common zero, and n is their highest degree, then ∫ Δ log Σ |pⱼ|² dx dy = 4πn by Stokes's
+//! theorem on large discs. The integrand is not negative, so it converges absolutely. The curvature that a rational map
+//! pulls back from a projective space is a sum of such terms, however narrow its peaks are.
+
+use super::univariate::{Coefficients, Univariate};
+use crate::expr::field::Atom;
+use crate::expr::{Scalar, ScalarField};
+use crate::integrate::Region;
+use crate::integrate::premise::{Premise, Proof};
+use crate::poly::Poly;
+use crate::ring::rat::Rat;
+use crate::ring::{Differentiate, Ring, Sign};
+use crate::{Assumptions, Expr, Result};
+
+const THEOREM: &str = "by Stokes, Δ log Σ |pⱼ(z)|² integrates over the plane to 4π times the highest degree of the pⱼ";
+
+/// The points at which terms are told apart have the coordinates 0, 1, … below this.
+const POINTS: i64 = 8;
+
+/// A function with its integral over the plane, in units of 4π.
+struct Term {
+    function: Scalar,
+    degree: Scalar,
+}
+
+/// The rational functions of two coordinates.
+struct Plane<'a> {
+    field: &'a ScalarField,
+    /// Their generators.
+    x: usize,
+    y: usize,
+}
+
+/// Returns the integral over a region that is the whole plane, if the function is a sum of terms c Δ log Σ |pⱼ|².
+pub(crate) fn by_degrees(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(Expr, Proof)>> {
+    let (field, values) = region.field(known, std::slice::from_ref(f))?;
+    let [x, y] = [0, 1].map(|k| field.symbol(&region.intervals[k].name.as_str().into()));
+    let plane = Plane { field: &field, x, y };
+    let f = &values[0];
+    let is_plain = |&v: &usize| field.generator(v).depends == 0 || matches!(field.generator(v).atom, Atom::Symbol(_));
+    if field.has_step(f) || !field.variables(f).iter().all(is_plain) {
+        return Ok(None);
+    }
+    let mut terms = Vec::new();
+    for &(id, exponent) in f.powers.iter().filter(|power| power.1 < 0 && field.factor(power.0).depends != 0) {
+        let denominator = Scalar::of_powers([(id, 1)]);
+        if exponent != -2 || field.is_complex(&denominator) {
+            return Ok(None);
+        }
+        let Some(degree) = plane.degree_of_squares(&field.factor(id).poly)? else { return Ok(None) };
+        terms.push(Term { function: plane.laplacian_of_log(&denominator)?, degree: field.integer(degree as i64) });
+    }
+    let premises = [
+        Premise::new("the density is a sum of multiples of Δ log D", "by exact algebra"),
+        Premise::new("each D is a sum of squares |pⱼ(z)|²", "by Cholesky's factorisation of its coefficients"),
+        Premise::new("the pⱼ have no common zero", "by Euclid's algorithm"),
+    ];
+    let degree = plane.degree_of_combination(f, terms)?;
+    Ok(degree.map(|degree| (4 * Expr::pi() * field.present(&degree), Proof::new(THEOREM, premises))))
+}
+
+impl Plane<'_> {
+    fn laplacian_of_log(&self, d: &Scalar) -> Result<Scalar> {
+        let field = self.field;
+        let second = |k: usize| Ok(field.partial(&field.quotient(&field.partial(d, k), d)?, k));
+        Ok(field.sum(&(0..2).map(second).collect::<Result<Vec<_>>>()?))
+    }
+
+    /// Returns the coefficient of each power of z̄ in a polynomial, as a polynomial in z = x + iy.
+    fn in_complex(&self, d: &Poly) -> Vec<Coefficients> {
+        let (field, ring) = (self.field, Univariate(self.field));
+        let [z, bar] = ["z of the plane", "z̄ of the plane"].map(|name| field.symbol(&name.into()));
+        let [half_z, half_bar] = [z, bar].map(|v| field.variable(v).scaled(&Rat::ratio(1, 2)));
+        let x = field.add(&half_z, &half_bar);
+        let y = field.mul(&field.imaginary_unit(), &field.sub(&half_bar, &half_z));
+        let rows = Vec::from_iter(d.dense(self.x).iter().map(|row| ring.at(&ring.of_poly(row, self.y), &y)));
+        field.numerator(&ring.at(&rows, &x)).dense(bar).iter().map(|column| ring.of_poly(column, z)).collect()
+    }
+
+    /// Returns the highest degree of the pⱼ, if a real polynomial is proved to be ±Σ |pⱼ|² and to have no zero.
+    fn degree_of_squares(&self, d: &Poly) -> Result<Option<usize>> {
+        let (field, ring) = (self.field, Univariate(self.field));
+        let mut columns = self.in_complex(d);
+        let degree = columns.len() - 1;
+        let Some(top) = columns[degree].last().cloned() else { return Ok(None) };
+        let mut common_divisor = ring.zero();
+        // The coefficients are a Hermitian matrix. Each step takes a square from it, whose p is the last column.
+        while let Some(p) = columns.pop() {
+            let k = columns.len();
+            if p.is_empty() {
+                continue;
+            } else if p.len() != k + 1 || field.sign(&field.quotient(&p[k], &top)?) != Some(Sign::Plus) {
+                return Ok(None);
+            }
+            for column in &mut columns {
+                if let Some(entry) = column.get(k) {
+                    *column = ring.sub(column, &ring.mul(&vec![field.quotient(entry, &p[k])?], &p));
+                }
+            }
+            common_divisor = ring.gcd(common_divisor, p)?;
+        }
+        Ok((common_divisor.len() == 1).then_some(degree))
+    }
+
+    fn value_at(&self, f: &Scalar, (x, y): (i64, i64)) -> Result<Scalar> {
+        let field = self.field;
+        let value = |poly: &Poly| field.of_poly(poly.evaluate(self.x, &x.into()).evaluate(self.y, &y.into()));
+        let mut product = f.poly.as_deref().map_or(field.one(), value).scaled(&f.coefficient);
+        for &(id, exponent) in &f.powers {
+            product = field.mul(&product, &field.integer_power(&value(&field.factor(id).poly), exponent)?);
+        }
+        Ok(product)
+    }
+
+    /// Returns the degree of a function that is a linear combination of the terms, by Gaussian elimination.
+    ///
+    /// Values at points only choose the multiples. What counts is that nothing at all is left of the function.
+    fn degree_of_combination(&self, f: &Scalar, mut terms: Vec<Term>) -> Result<Option<Scalar>> {
+        let field = self.field;
+        let mut rest = Term { function: f.clone(), degree: field.zero() };
+        let mut points = (0..POINTS).flat_map(|x| (0..POINTS).map(move |y| (x, y)));
+        while let Some(term) = terms.pop() {
+            let (point, pivot) = loop {
+                let Some(point) = points.next() else { return Ok(None) };
+                let value = self.value_at(&term.function, point)?;
+                if !field.is_zero(&value) {
+                    break (point, value);
+                }
+            };
+            for other in terms.iter_mut().chain([&mut rest]) {
+                let multiple = field.quotient(&self.value_at(&other.function, point)?, &pivot)?;
+                other.function = field.sub(&other.function, &field.mul(&multiple, &term.function));
+                other.degree = field.sub(&other.degree, &field.mul(&multiple, &term.degree));
+            }
+        }
+        Ok(field.is_zero(&rest.function).then(|| field.neg(&rest.degree)))
+    }
+}
