@@ -175,22 +175,43 @@ fn a_hidden_jump_or_kink_is_counted_or_refused() {
     }
 }
 
+fn map_of_the_sphere(map: &str) -> Result<pfaff::Density> {
+    euler(&format!("complex = 'z'; potential = 'log(1 + |{map}|^2)'"))
+}
+
 #[test]
-fn a_polynomial_map_of_the_sphere_has_twice_its_degree_proved() -> Result<()> {
-    let integral = euler("complex = 'z'; potential = 'log(1 + |z^3 + z|^2)'")?.integrate(&Integration::new())?;
-    assert_eq!(integral.status(), pfaff::Status::Proved);
-    assert!((integral.value().unwrap() - 6.0).abs() <= integral.error().unwrap());
+fn a_rational_map_of_the_sphere_has_twice_its_degree_exactly() -> Result<()> {
+    for (map, degree) in [
+        ("z^3 + 2*z^2 - 1", 3),
+        ("z^2 + 1/(z - 10000)", 3),
+        ("z^8 + 1/(z - 10)", 9),
+        ("(sqrt(3)*I*z^2 - 1)/(z^3 - sqrt(3)*I*z)", 3),
+        ("(z^2 - 2)/(z - sqrt(2))", 1),
+        ("(z - a)*(z - b)/c", 2),
+    ] {
+        let integral = map_of_the_sphere(map)?.integrate(&Integration::new())?;
+        assert_eq!(integral.exact(), Some(&(2 * degree).into()), "{map}");
+    }
     Ok(())
 }
 
 #[test]
-fn a_pole_of_a_map_counts_however_narrow_its_peak() -> Result<()> {
-    for (map, twice_the_degree) in [("z^2 + 1/(z - 10000)", 6.0), ("z^3 + 1/(z - 1000)", 8.0)] {
-        let density = euler(&format!("complex = 'z'; potential = 'log(1 + |{map}|^2)'"))?;
-        match density.integrate(&Integration::new()) {
-            Ok(integral) => assert!((integral.value().unwrap() - twice_the_degree).abs() < 1e-6, "{map}: {integral}"),
-            Err(error) => assert!(error.to_string().contains("near z_re = 1000"), "{map}: {error}"),
-        }
+fn an_estimate_counts_the_peak_at_a_pole_or_is_refused_there() -> Result<()> {
+    let estimate = |map| map_of_the_sphere(map)?.integrate(&Integration::new().numeric(true));
+    assert!((estimate("z^6 + 1/(z - 10)")?.value().unwrap() - 14.0).abs() < 1e-3);
+    assert!(estimate("z^2 + 1/(z - 10000)").unwrap_err().message().contains("near z_re = 10000"));
+    Ok(())
+}
+
+#[test]
+fn a_cone_that_is_smoothed_below_the_reach_of_floats_is_not_estimated_as_the_cone() -> Result<()> {
+    let estimate = |factor: &str| {
+        let metric = format!("coordinates = 'x, y'; metric = '({factor})/(1 + x^2 + y^2)^3*(dx^2 + dy^2)'");
+        euler(&metric)?.integrate(&Integration::new().numeric(true).tolerance(1e-5))
+    };
+    assert!((estimate("sqrt((x - 1/3)^2 + y^2)")?.value().unwrap() - 3.0).abs() < 1e-4);
+    for smoothed in ["sqrt((x - 1/3)^2 + y^2) + 10^-40", "sqrt((x - 1/3)^2 + (y - 2)^2 + 10^-80)"] {
+        assert!(estimate(smoothed).unwrap_err().message().contains("too narrow for floats"), "{smoothed}");
     }
     Ok(())
 }

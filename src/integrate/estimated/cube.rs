@@ -89,6 +89,11 @@ pub(super) fn unsettled(place: &str) -> Error {
         .with_help("check `domain`; a coordinate without one runs over the whole line. For a very narrow peak, centre and scale the chart on it")
 }
 
+pub(super) fn too_narrow(place: &str) -> Error {
+    Error::unsupported(format!("the integrand may have a peak near {place} that is too narrow for floats"))
+        .with_help("centre the chart on that point")
+}
+
 pub(super) fn undefined(place: &str) -> Error {
     Error::new(ErrorKind::Singular, format!("the integrand has no finite value at {place}"))
         .with_help("check that the metric is regular inside `domain`, and that no exponent there is beyond 10^15")

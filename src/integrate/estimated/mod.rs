@@ -32,7 +32,7 @@ pub(crate) use sample::Sample;
 pub(crate) use second_opinion::hold_against_numbers;
 pub(crate) use survey::find_negative;
 
-use self::cube::{Cube, unsettled};
+use self::cube::Cube;
 use self::goal::{Estimate, Outcome};
 use self::survey::Survey;
 use super::region::chart::Chart;
@@ -68,9 +68,6 @@ pub(crate) fn estimate(f: &Program, region: &Region, goal: &Goal) -> Result<Inte
 
 fn integrate(cube: &Cube, goal: &Goal) -> Result<Estimate> {
     let (d, survey) = (cube.dimension(), &Survey::new(cube, goal)?);
-    if let Some(point) = &survey.pole {
-        return Err(unsettled(&cube.describe(point)));
-    }
     let (mut best, work) = (None::<Estimate>, goal.work / if d > 2 { 3 } else { 6 });
     let improved = |best: Option<Estimate>, outcome: Outcome| match (best, cube.or_refusal(outcome)) {
         (Some(old), Ok(new)) if new.error <= old.error => Ok(new),

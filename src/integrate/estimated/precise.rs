@@ -15,6 +15,10 @@ const MAX_PRECISION: usize = 3500;
 /// How often the distance from the faces is doubled in search of a point that has a value.
 const MAX_RETREATS: u32 = 24;
 
+/// Where the work is limited, pairs of doubles may take so many times that of balls. They serve most points.
+pub(super) const ON_DOUBLES: usize = 4;
+const NO_VALUE: (f64, f64) = (0.0, f64::INFINITY);
+
 /// A value and its error.
 type Value = Result<(f64, f64), Undefined>;
 
@@ -47,9 +51,27 @@ fn set<N: Numbers>(
     machine.run();
 }
 
+/// Returns a ball times a weight as a value and its error, if floats can hold them.
+fn weighted(middle: Scaled<f64>, radius: Scaled<f64>, weight: Scaled<f64>) -> Option<(f64, f64)> {
+    let value = (middle * weight).value();
+    let error = (radius * weight).value() + 2.0 * f64::EPSILON * value.abs();
+    error.is_finite().then_some((value, error))
+}
+
 impl<'a> Precise<'a> {
     pub(super) fn new(program: &'a Program, axes: &'a [usize]) -> Result<Self> {
         Ok(Self { program, axes, doubles: program.start(Doubles)?, balls: Vec::new(), work: 0 })
+    }
+
+    /// Returns the value times the weight, and its error, on pairs of doubles. Balls cost some sixty times as much.
+    pub(super) fn on_doubles(&mut self, point: &[Point], weight: Scaled<f64>) -> Option<(f64, f64)> {
+        set(&mut self.doubles, self.axes, point, |at| {
+            let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
+            [distance, Quad::ONE.sub_accurate(distance)].map(|x| DoubleBall::new(x, 0.0))
+        });
+        self.work += self.program.cost_on_doubles();
+        let ball = self.doubles.output(0);
+        weighted(ball.middle.0.into(), ball.radius.into(), weight)
     }
 
     /// Returns the value to two digits: 0 if it cannot be told from that down to `floor`, and NaN if there is none.
@@ -66,18 +88,8 @@ impl<'a> Precise<'a> {
         weight: Scaled<f64>,
         is_enough: impl Fn(f64, f64) -> bool,
     ) -> Result<(Value, bool)> {
-        let weighted = |middle: Scaled<f64>, radius: Scaled<f64>| {
-            let value = (middle * weight).value();
-            Some((value, (radius * weight).value() + 2.0 * f64::EPSILON * value.abs()))
-                .filter(|pair| pair.1.is_finite())
-        };
-        set(&mut self.doubles, self.axes, point, |at| {
-            let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
-            [distance, Quad::ONE.sub_accurate(distance)].map(|x| DoubleBall::new(x, 0.0))
-        });
-        self.work += self.program.cost_on_doubles();
         let mut has_sign = false;
-        let mut best = weighted(self.doubles.output(0).middle.0.into(), self.doubles.output(0).radius.into());
+        let mut best = self.on_doubles(point, weight);
         for (k, balls) in Balls::rising(MAX_PRECISION).enumerate() {
             if best.is_some_and(|(value, error)| error <= 1e-15 * value.abs() || is_enough(value, error)) {
                 break;
@@ -99,7 +111,7 @@ impl<'a> Precise<'a> {
                 Err(Undefined::Imprecise) => {}
                 Ok(ball) => {
                     has_sign = ball.sign().is_some();
-                    best = weighted(ball.middle(), ball.radius()).or(best);
+                    best = weighted(ball.middle(), ball.radius(), weight).or(best);
                 }
             }
         }
@@ -140,7 +152,8 @@ impl<'a> Precise<'a> {
 
 /// Returns the integrand times a weight at each point, with its error, and the work. Outside the region it is 0.
 ///
-/// While the work lasts, a value is computed again unless its error is within a share of it or within a noise.
+/// A value is computed again unless its error is within a share of it or within a noise. Pairs of doubles and balls each
+/// have work of their own for that, so that a few costly points do not leave all the others without a value.
 pub(super) fn weighted_values(
     cube: &Cube,
     points: &[(Vec<Point>, Scaled<f64>)],
@@ -154,13 +167,21 @@ pub(super) fn weighted_values(
         let (inside, mut values) = (cube.holds(points.len(), |j, k| points[j].0[k].floats())?, Vec::new());
         for row in points.chunks(LANES) {
             let ball = sampler.run(|lane, k| row[lane % row.len()].0[k].floats());
-            for (lane, (point, weight)) in row.iter().enumerate() {
-                values.push(match [ball.middle, ball.radius].map(|x| x.0[lane] * weight.value()) {
-                    _ if !inside[values.len()] => (0.0, 0.0),
-                    [value, error] if is_enough(value, error) => (value, error),
-                    _ if precise.work > work => (0.0, f64::INFINITY),
-                    _ => precise.value(point, *weight, is_enough)?.0.unwrap_or((0.0, f64::INFINITY)),
-                });
+            for (lane, (_, weight)) in row.iter().enumerate() {
+                let [value, error] = [ball.middle, ball.radius].map(|x| x.0[lane] * weight.value());
+                values.push(if inside[values.len()] { (value, error) } else { (0.0, 0.0) });
+            }
+        }
+        for (found, (point, weight)) in values.iter_mut().zip(*points) {
+            if !is_enough(found.0, found.1) && precise.work <= ON_DOUBLES * work {
+                *found = precise.on_doubles(point, *weight).unwrap_or(NO_VALUE);
+            }
+        }
+        let limit = precise.work + work;
+        for (found, (point, weight)) in values.iter_mut().zip(*points) {
+            if !is_enough(found.0, found.1) {
+                let value = if precise.work <= limit { precise.value(point, *weight, is_enough)?.0.ok() } else { None };
+                *found = value.unwrap_or(NO_VALUE);
             }
         }
         Ok((values, precise.work + points.len() * cube.integrand.cost()))

@@ -6,7 +6,7 @@
 
 use super::guards::{Guard, Role};
 use crate::integrate::estimated::cube::Cube;
-use crate::integrate::estimated::precise::Precise;
+use crate::integrate::estimated::precise::{ON_DOUBLES, Precise};
 use crate::integrate::estimated::sampler::Sampler;
 use crate::integrate::estimated::span::Point;
 use crate::integrate::region::subdivision::{Cell, Segment, best_axis};
@@ -47,22 +47,38 @@ pub(super) struct Mesh {
 /// How far a guard is from linear on a box, the axis to cut for it, and whether it changes its sign.
 type Bend = (f64, usize, bool);
 
+/// Work on the values of guards whose floats cancel.
+#[derive(Clone, Copy, Default)]
+struct Precision {
+    on_doubles: usize,
+    on_balls: usize,
+}
+
 /// Returns the mesh. If the work does not pay for all boxes of one generation, each guard keeps those that bend it most.
 pub(super) fn mesh(cube: &Cube, guards: &[Guard], work: usize) -> Result<Mesh> {
     let (d, all) = (cube.dimension(), cube.chart.program(&Vec::from_iter(guards.iter().map(|guard| guard.0))));
     let each = Vec::from_iter(guards.iter().map(|guard| cube.chart.program(&[guard.0])));
     let cost = (4 * d + 1 + corners(d)).next_multiple_of(LANES) * (all.cost() + 60 * guards.len() + 100 * d);
     let (mut open, mut mesh, mut left) = (vec![vec![Segment { low: -REACH, high: REACH }; d]], Mesh::default(), work);
-    let mut for_precision = 4 * work;
+    let mut for_precision = Precision { on_doubles: ON_DOUBLES * work, on_balls: 2 * work };
     while !open.is_empty() && d > 0 && !guards.is_empty() {
-        let (chunks, spare) = (Vec::from_iter(open.chunks(64)), for_precision / (20 * open.len()));
-        let judged = budget::map(open.len() * cost > 1_000_000, &chunks, |boxes| {
+        // One generation may take a quarter of what is left for doubles, and a twentieth for balls.
+        let spare = Precision {
+            on_doubles: for_precision.on_doubles / (4 * open.len()),
+            on_balls: for_precision.on_balls / (20 * open.len()),
+        };
+        let judged = budget::map(open.len() * cost > 1_000_000, &Vec::from_iter(open.chunks(64)), |boxes| {
             bends(cube, (guards, &all, &each), boxes, spare)
         });
-        let (bends, spent): (Vec<_>, Vec<usize>) = judged.into_iter().collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let (bends, mut chosen) = (bends.concat(), vec![None::<Bend>; open.len()]);
-        (left, for_precision) =
-            (left.saturating_sub(open.len() * cost), for_precision.saturating_sub(spent.iter().sum()));
+        let mut bends = Vec::new();
+        for chunk in judged {
+            let (found, spent) = chunk?;
+            bends.extend(found);
+            for_precision.on_doubles = for_precision.on_doubles.saturating_sub(spent.on_doubles);
+            for_precision.on_balls = for_precision.on_balls.saturating_sub(spent.on_balls);
+        }
+        left = left.saturating_sub(open.len() * cost);
+        let mut chosen = vec![None::<Bend>; open.len()];
         let bent = |g: usize| Vec::from_iter((0..open.len()).filter(|&k| bends[k][g].0 > STRAIGHT));
         let lists = Vec::from_iter((0..guards.len()).map(bent));
         let quota = left / (20 * d * cost * lists.iter().filter(|list| !list.is_empty()).count().max(1));
@@ -98,25 +114,25 @@ fn bends(
     cube: &Cube,
     (guards, all, each): (&[Guard], &Program, &[Program]),
     boxes: &[Cell],
-    spare: usize,
-) -> Result<(Vec<Vec<Bend>>, usize)> {
+    spare: Precision,
+) -> Result<(Vec<Vec<Bend>>, Precision)> {
     budget::checkpoint();
     let (d, mut sampler) = (cube.dimension(), Sampler::at_points(all, &cube.axes)?);
-    let (mut precise, count) = (Vec::from_iter(each.iter().map(|_| None)), 4 * d + 1 + corners(d));
+    let mut precise = Vec::from_iter(each.iter().map(|_| None));
+    let count = 4 * d + 1 + corners(d);
     // The samples are the centre, four more on each line through it, and corners. This is the share of each on an axis.
     let share = |sample: usize, k: usize| match sample.checked_sub(4 * d + 1) {
         Some(corner) => 4 * (if d > 4 { scramble(corner as u64) as usize } else { corner } >> k & 1),
         None if sample > 0 && (sample - 1) / 4 == k => [0, 1, 3, 4][(sample - 1) % 4],
         None => 2,
     };
-    let (mut found, mut spent) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut spent = Precision::default();
     for cell in boxes {
-        let (positions, limit) =
-            (Vec::from_iter(cell.iter().map(|x| SHARES.map(|share| between(x, share)))), spent + spare);
-        let (floats, mut values) = (
-            Vec::from_iter(positions.iter().map(|all| all.map(|x| Point::at_position(x).floats()))),
-            vec![Vec::new(); guards.len()],
-        );
+        let positions = Vec::from_iter(cell.iter().map(|x| SHARES.map(|share| between(x, share))));
+        let floats = Vec::from_iter(positions.iter().map(|all| all.map(|x| Point::at_position(x).floats())));
+        let mut values = vec![Vec::new(); guards.len()];
+        let mut of_box = Precision::default();
         for first in (0..count).step_by(LANES) {
             sampler.run(|lane, k| floats[k][share((first + lane) % count, k)]);
             for (g, sample) in
@@ -127,24 +143,39 @@ fn bends(
                 let position = |k: usize| positions[k][share(sample, k)];
                 values[g].push(if radius < 0.05 * x.abs() {
                     x
-                } else if spent < limit && (x + radius).is_finite() && (0..d).all(|k| position(k).abs() < PRECISE_DEPTH)
-                {
-                    let precise = precise[g]
-                        .get_or_insert_with(|| Precise::new(&each[g], &cube.axes))
-                        .as_mut()
-                        .map_err(|error| error.clone())?;
-                    let value =
-                        precise.roughly(&Vec::from_iter((0..d).map(|k| Point::at_position(position(k)))), 1e-100)?;
-                    spent += std::mem::take(&mut precise.work);
-                    if value == 0.0 { f64::NAN } else { value }
+                } else if (x + radius).is_finite() && (0..d).all(|k| position(k).abs() < PRECISE_DEPTH) {
+                    let precise = precise[g].get_or_insert_with(|| Precise::new(&each[g], &cube.axes));
+                    let point = Vec::from_iter((0..d).map(|k| Point::at_position(position(k))));
+                    precisely(precise.as_mut().map_err(|error| error.clone())?, &point, spare, &mut of_box)?
                 } else {
                     f64::NAN
                 });
             }
         }
+        spent.on_doubles += of_box.on_doubles;
+        spent.on_balls += of_box.on_balls;
         found.push(guards.iter().zip(values).map(|(guard, values)| bend(guard, &values, &positions, &share)).collect());
     }
     Ok((found, spent))
+}
+
+/// Returns the value of a guard to two digits, or NaN if it may be 0 or if more has been spent than there is to spare.
+fn precisely(guard: &mut Precise, point: &[Point], spare: Precision, spent: &mut Precision) -> Result<f64> {
+    if spent.on_doubles < spare.on_doubles {
+        let found = guard.on_doubles(point, 1.0.into());
+        spent.on_doubles += std::mem::take(&mut guard.work);
+        if let Some((value, error)) = found
+            && error < 0.01 * value.abs()
+        {
+            return Ok(value);
+        }
+    }
+    if spent.on_balls >= spare.on_balls {
+        return Ok(f64::NAN);
+    }
+    let value = guard.roughly(point, 1e-100)?;
+    spent.on_balls += std::mem::take(&mut guard.work);
+    Ok(if value == 0.0 { f64::NAN } else { value })
 }
 
 /// Returns the bend of a guard from its values at the samples, which are NaN where they are not known.

@@ -6,37 +6,26 @@
 
 mod guards;
 mod mesh;
-
-use std::f64::consts::LN_2;
+mod poles;
 
 use self::guards::{Guard, Role};
-use self::mesh::{Mesh, REACH, mesh};
+use self::mesh::{REACH, mesh};
 use super::cube::Cube;
 use super::goal::Goal;
-use super::precise::{Precise, weighted_values};
+use super::precise::weighted_values;
 use super::sampler::Sampler;
 use super::span::{Point, Span, generic};
 use crate::integrate::Region;
 use crate::integrate::region::chart::{Chart, Layout};
 use crate::integrate::region::subdivision::{Cell, Segment};
+use crate::ring::Ring;
 use crate::ring::word::scramble;
-use crate::ring::{Ring, Scaled};
 use crate::{Expr, Result, budget};
 
 /// The mesh and the probes may each take one part in so many of the work.
 const PARTS: usize = 25;
 /// With less work than this, there is no survey.
 const LEAST_WORK: usize = 10_000_000;
-
-/// What counts as a pole: the least that it holds for each halving of the distance, and the least factor between steps.
-struct Growth {
-    least: f64,
-    factor: f64,
-}
-
-const POLE: Growth = Growth { least: 1e-25, factor: 0.9 };
-/// The flank of a peak that is too narrow for floats. It is the fainter the narrower that is, whatever the peak holds.
-const FLANK: Growth = Growth { least: 1e-100, factor: 20.0 };
 
 /// A box of the mesh, with a point in it and its share of the integral as that point tells it.
 pub(super) struct Probe {
@@ -67,18 +56,19 @@ impl Probe {
 pub(super) struct Survey {
     /// Those that may matter, the heaviest first.
     pub(super) probes: Vec<Probe>,
-    /// A point towards which the integrand grows by a power that is not integrable, however faint it is.
-    pub(super) pole: Option<Vec<Point>>,
 }
 
 impl Survey {
+    /// Returns the survey, or an error if it meets a pole or a peak that is too narrow for any rule.
     pub(super) fn new(cube: &Cube, goal: &Goal) -> Result<Self> {
         let (d, work) = (cube.dimension(), goal.work / PARTS);
         if work < LEAST_WORK || d == 0 {
             return Ok(Self::default());
         }
         budget::stage("survey");
-        let mesh = mesh(cube, &guards::find(&cube.chart.recorder, cube.density), work)?;
+        let guards = guards::find(&cube.chart.recorder, cube.density);
+        let mesh = mesh(cube, &guards, work)?;
+        poles::check(cube, &guards, &mesh)?;
         // Slabs along the faces show a root or a logarithm there, which is linear on the mesh.
         let depths =
             Vec::from_iter(std::iter::successors(Some(4.0), |x| Some(1.1 * x + 2.0)).take_while(|&x| x < REACH));
@@ -103,59 +93,8 @@ impl Survey {
         probes.retain(|probe| probe.mass > noise);
         probes.sort_by(|a, b| b.mass.total_cmp(&a.mass));
         probes.extend(mesh.zeros.iter().map(|(cell, _)| Probe::new(cell, true)));
-        Ok(Self { probes, pole: pole(cube, &mesh)? })
+        Ok(Self { probes })
     }
-}
-
-/// Follows the integrand into each face and into some zeros. A small multiple of 1/x is within any tolerance at all nodes.
-fn pole(cube: &Cube, mesh: &Mesh) -> Result<Option<Vec<Point>>> {
-    let (d, mut precise) = (cube.dimension(), Precise::new(&cube.integrand, &cube.axes)?);
-    // Whether the integrand, times the volume that is nearer, is in the region and does not fall on the way in.
-    let mut holds_up = |path: &[(Vec<Point>, Scaled<f64>)], Growth { least, factor }| -> Result<bool> {
-        let mut before = 0.0;
-        for (point, weight) in path {
-            match precise.value(point, *weight, |term, error| error <= least.max(0.01 * term.abs()))?.0 {
-                Ok((term, error)) if term.abs() > least.max(50.0 * error).max(factor * before) => before = term.abs(),
-                _ => return Ok(false),
-            }
-        }
-        Ok(!cube.holds(path.len(), |j, k| path[j].0[k].floats())?.contains(&false))
-    };
-    for (axis, side) in (0..d).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
-        let point = |bits: f64| {
-            Vec::from_iter(
-                (0..d).map(|k| if k == axis { Point::at_position(side * bits) } else { Point::at(generic(k)) }),
-            )
-        };
-        if holds_up(&[50.0, 100.0, 200.0].map(|bits| (point(bits), (-bits).exp2().into())), POLE)? {
-            return Ok(Some(point(f64::INFINITY)));
-        }
-    }
-    for (cell, crosses) in mesh.zeros.iter().step_by(mesh.zeros.len() / 12 + 1) {
-        // A guard that changes its sign is 0 on a hypersurface. Otherwise it is 0 across the axes on which the box is thin.
-        let (centre, is_thin) = (Probe::new(cell, true).point, |k: usize| cell[k].width() < 1e-8);
-        let codimension = if *crosses { 1 } else { (0..d).filter(|&k| is_thin(k)).count() as i32 };
-        let moved = |step: f64| {
-            // If the zero lies on a face, the distance from that grows alike.
-            let coordinate = |k: usize| match cell[k].middle() {
-                x if is_thin(k) => Point::at_position(x + step * (1.0 + generic(k))),
-                x if cell[k].bounds().nearest() > 20.0 => {
-                    Point::at_position(x - (step.abs() / 1e-14).log2().copysign(x))
-                }
-                _ => centre[k],
-            };
-            let point = Vec::from_iter((0..d).map(coordinate));
-            let scale: f64 = point.iter().flat_map(Point::floats).product();
-            (point, (scale * (LN_2 * step.abs()).powi(codimension)).into())
-        };
-        if holds_up(&[1e-8, 1e-10].map(moved), POLE)?
-            || *crosses && holds_up(&[-1e-8, -1e-10].map(moved), POLE)?
-            || !crosses && holds_up(&[1e-11, 1e-12].map(moved), FLANK)?
-        {
-            return Ok(Some(centre));
-        }
-    }
-    Ok(None)
 }
 
 /// Returns a point of the region, in words, at which the function is proved negative, if its mesh has one.
