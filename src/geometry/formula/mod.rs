@@ -5,12 +5,14 @@ mod rebuilt;
 pub(super) mod short;
 pub(super) mod signs;
 pub(super) mod taylor;
+mod ways;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use self::rebuilt::{may_be_rebuilt, rebuilt};
 use self::taylor::truncated;
+use self::ways::{Way, turns};
 use crate::forms::{Exterior, Form};
 use crate::geometry::classes::polynomial::WithScalar;
 use crate::geometry::classes::recording::Recording;
@@ -20,22 +22,6 @@ use crate::{DifferentialForm, Expr, Integration, Result, budget};
 
 /// The work that a formula may take while there is a numeric way round it.
 pub(super) const AFFORDABLE: usize = 10 * budget::BRIEF;
-
-/// A way to the formula, which gives `None` if no further turn would serve it.
-type Way = fn(&Derivation) -> Result<Option<Formula>>;
-
-/// Returns the ways with their allowances, in turn. After them the direct way has all the work that is left.
-///
-/// Its cost follows the size of the curvature, and that of the way from values the size of the result.
-fn turns() -> [(Way, usize); 4] {
-    let directly: Way = |derivation| derivation.directly().map(Some);
-    [
-        (directly, budget::BRIEF / 40),
-        (Derivation::by_values, 5 * budget::BRIEF),
-        (directly, 2 * budget::BRIEF),
-        (Derivation::by_values, budget::for_writing_out() * 3 / 4),
-    ]
-}
 
 #[derive(Debug)]
 pub(crate) struct Formula {
@@ -104,11 +90,12 @@ impl Derivation {
         if !self.geometry().order.is_empty() {
             return self.to_an_order();
         }
-        // Each component is rebuilt by itself, so where there are many the direct way begins with its long turn.
-        let has_many = !recording.is_euler_of_metric() && self.geometry().dimension() > 4;
-        let skipped = if !self.may_be_rebuilt() { usize::MAX } else { 2 * usize::from(has_many) };
-        for (way, allowance) in turns().into_iter().skip(skipped) {
-            match budget::attempt(allowance, || way(self))? {
+        for (way, allowance) in turns(recording)? {
+            let formula = || match way {
+                Way::Direct => self.directly().map(Some),
+                Way::FromValues => self.by_values(),
+            };
+            match budget::attempt(allowance, formula)? {
                 Some(Some(formula)) => return Ok(formula),
                 Some(None) => break,
                 None => {}
@@ -117,6 +104,7 @@ impl Derivation {
         self.directly()
     }
 
+    /// Returns `None` if no further turn would serve this way.
     fn by_values(&self) -> Result<Option<Formula>> {
         Ok(rebuilt(&self.recording)?.map(|(field, form)| self.presented(|x| field.present(x), form)))
     }
