@@ -3,6 +3,7 @@
 use super::field::Atom;
 use super::tree::Kind;
 use super::{Assumptions, Expr, ScalarField};
+use crate::budget;
 use crate::ring::Ring;
 use crate::ring::rat::Rat;
 
@@ -14,6 +15,9 @@ const GROUPED: std::ops::Range<usize> = 7..200;
 
 /// The coefficients of derivatives are worth their brackets in a sum of this many terms already.
 const BY_DERIVATIVES: usize = 4;
+
+/// The groups of a sum of this many terms are worth threads.
+const THREADED: usize = 40;
 
 /// A coefficient, and an exponent for each base.
 type Term = (Rat, Vec<i64>);
@@ -40,7 +44,8 @@ impl Expr {
                 let best = Vec::from_iter(groups.into_iter().map(group));
                 let is_whole = values[0].powers.iter().all(|power| power.1 > 0)
                     && best.iter().all(|group| group.size() < part.size());
-                is_whole.then(|| Self::sum(best.iter().map(|group| group.grouped(coordinates).opened())))
+                let within = |group: &Self| group.grouped(coordinates).opened();
+                is_whole.then(|| Self::sum(budget::map(terms.len() >= THREADED, &best, within)))
             };
             let is_within = |tenths: usize| move |groups: &Self| groups.nested().size() <= part.nested().size() * tenths / 10;
             let by_parameters = || GROUPED.contains(&terms.len()).then(|| by(&is_parameter))?.filter(is_within(11));
@@ -89,7 +94,7 @@ fn term(e: &Expr, bases: &mut Vec<Expr>) -> Term {
 }
 
 fn collected(mut terms: Vec<Term>, bases: &[Expr]) -> Expr {
-    crate::budget::spend(terms.len() * bases.len());
+    budget::spend(terms.len() * bases.len());
     let shared = Vec::from_iter((0..bases.len()).map(|k| terms.iter().map(|term| term.1[k]).min().unwrap_or(0)));
     let content = &terms.iter().fold(Rat::ZERO, |gcd, term| gcd.gcd(&term.0)) * &terms[0].0.sign().value().into();
     for (coefficient, exponents) in &mut terms {

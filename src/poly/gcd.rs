@@ -109,7 +109,7 @@ impl Poly {
             let images = points.iter().map(|point| image(field, point)).collect::<Option<Vec<_>>>()?;
             Some((0..=degree as usize).map(|k| images.iter().map(|image| image.coefficient(k)).collect()).collect())
         };
-        interpolate(others, degree as usize + 1, &black_box, |coefficients, _| {
+        interpolate(others, degree as usize + 1, 1, &black_box, |coefficients, _| {
             let whole = Self::assemble(main, (0..).zip(coefficients));
             accept(whole.cofactor(&whole.content(main)).primitive())
         })

@@ -26,17 +26,19 @@ fn primes() -> impl Iterator<Item = Montgomery> {
 
 /// Returns what `accept` makes of the black box's polynomials and their common denominator, taking primes until it does.
 ///
-/// `bounds` holds the variables with bounds on their degrees. Nothing is certain until `accept` has checked it.
+/// `bounds` holds the variables with bounds on their degrees, and `batch` values cost no more than one. Nothing is
+/// certain until `accept` has checked it.
 pub(crate) fn interpolate<T>(
     bounds: &[(usize, u32)],
     outputs: usize,
+    batch: usize,
     black_box: &BlackBox,
     mut accept: impl FnMut(Vec<Poly>, Int) -> Option<T>,
 ) -> Option<T> {
     let (mut residues, mut modulus) = (FxHashMap::<_, Int>::default(), Int::ONE);
     let (mut refused, mut unlucky, mut count) = (None, 0, 0_u32);
     for field in primes() {
-        let Some(terms) = Peeler::new(field, bounds, outputs, black_box).terms() else {
+        let Some(terms) = Peeler::new(field, bounds, outputs, black_box).terms(batch) else {
             unlucky += 1;
             if unlucky > 1 { return None } else { continue }
         };
@@ -97,7 +99,7 @@ mod tests {
             Some(vec![vec![field.reciprocal(field.integer(1 << 20)); points.len()]])
         };
         let found = budget::attempt(budget::BRIEF, || {
-            Ok(interpolate(&[], 1, &values, |_, d| (d == (1_i64 << 20).into()).then_some(())))
+            Ok(interpolate(&[], 1, 1, &values, |_, d| (d == (1_i64 << 20).into()).then_some(())))
         });
         assert_eq!(found.unwrap(), Some(Some(())));
     }
@@ -111,7 +113,10 @@ mod tests {
                 Some(vec![points.iter().map(|x| third(field, f.residue_at(field, x))).collect()])
             };
             let bounds = Vec::from_iter((0..variables).map(|v| (v, degree)));
-            assert!(interpolate(&bounds, 1, &values, |g, d| (g[0] == f && d == 7_i64.into()).then_some(())).is_some());
+            assert!(
+                interpolate(&bounds, 1, 1 << seed, &values, |g, d| (g[0] == f && d == 7_i64.into()).then_some(()))
+                    .is_some()
+            );
         }
     }
 }

@@ -18,8 +18,8 @@ use crate::ring::word::scramble;
 pub(super) const BITS: u32 = 40;
 /// Older rounds are so crowded that they are not worth their upkeep.
 const ROUNDS_KEPT: usize = 5;
-/// The points that one thread takes at a time.
-const CHUNK: usize = 128;
+/// The least and the most points that one thread takes at a time.
+const CHUNK: (usize, usize) = (32, 128);
 
 /// Returns the values of each output at the points, or `None` if one of them is unlucky.
 pub(crate) type BlackBox<'a> = dyn Fn(Montgomery, &[Vec<u64>]) -> Option<Vec<Vec<u64>>> + Sync + 'a;
@@ -102,10 +102,13 @@ impl<'a> Peeler<'a> {
     }
 
     /// Returns `None` if the black box fails, or is no polynomial within the bounds.
-    pub(super) fn terms(&self) -> Option<Terms> {
+    ///
+    /// `batch` is the number of values that cost no more than one, so no round need be smaller.
+    pub(super) fn terms(&self, batch: usize) -> Option<Terms> {
         let (mut terms, mut rounds) = (Terms::default(), VecDeque::new());
         let most = self.digits.iter().fold(1_usize, |count, digit| count.saturating_mul(digit.radix as usize));
-        for (number, size) in (0..80).map(|k| (k, 1_usize << (k / 2))).take_while(|round| round.1 / 256 < most) {
+        let first = 2 * u64::from((batch / self.sets).clamp(1, most).ilog2());
+        for (number, size) in (first..80).map(|k| (k, 1_usize << (k / 2))).take_while(|round| round.1 / 256 < most) {
             budget::check_terms(size * self.sets * self.outputs / 2);
             let mut round = self.round(size, scramble(number ^ self.field.modulus()))?;
             terms.iter().for_each(|(term, c)| _ = self.remove(&mut round, term, *c));
@@ -156,10 +159,12 @@ impl<'a> Peeler<'a> {
             }
             point
         };
-        let (count, firsts) = (size * self.sets, Vec::from_iter((0..size * self.sets).step_by(CHUNK)));
+        let count = size * self.sets;
+        let chunk = (count / 4).next_power_of_two().clamp(CHUNK.0, CHUNK.1);
+        let firsts = Vec::from_iter((0..count).step_by(chunk));
         budget::spend(count * (self.digits.len() + 20 * self.outputs));
         let of_chunk =
-            |&first: &usize| (self.black_box)(field, &Vec::from_iter((first..count.min(first + CHUNK)).map(point)));
+            |&first: &usize| (self.black_box)(field, &Vec::from_iter((first..count.min(first + chunk)).map(point)));
         let chunks = budget::map(true, &firsts, of_chunk).into_iter().collect::<Option<Vec<_>>>()?;
         let (mut sums, scale) = (vec![0; count * self.outputs], field.reciprocal(field.of_word(size as u64)));
         for output in 0..self.outputs {

@@ -84,21 +84,17 @@ impl Montgomery {
 
     /// Replaces each value by its reciprocal, at the cost of one. A 0 stays.
     pub fn invert_all(&self, values: &mut [u64]) {
+        let mut before = smallvec::SmallVec::<[u64; 32]>::from_elem(0, values.len());
         let mut product = self.one();
-        let before: smallvec::SmallVec<[u64; 16]> = values
-            .iter()
-            .map(|x| {
-                if *x == 0 {
-                    0
-                } else {
-                    let next = self.mul(&product, x);
-                    std::mem::replace(&mut product, next)
-                }
-            })
-            .collect();
+        for (x, before) in values.iter().zip(&mut before) {
+            *before = product;
+            if *x != 0 {
+                product = self.mul(&product, x);
+            }
+        }
         let mut inverse = self.reciprocal(product);
-        for (x, before) in values.iter_mut().zip(before).rev().filter(|pair| *pair.0 != 0) {
-            (*x, inverse) = (self.mul(&inverse, &before), self.mul(&inverse, x));
+        for (x, before) in values.iter_mut().zip(&before).rev().filter(|pair| *pair.0 != 0) {
+            (*x, inverse) = (self.mul(&inverse, before), self.mul(&inverse, x));
         }
     }
 
@@ -117,11 +113,18 @@ impl Montgomery {
         self.integer(small)
     }
 
-    pub fn power(&self, a: u64, exponent: u64) -> u64 {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(self.one(), |power, bit| {
-            let square = self.mul(&power, &power);
-            if exponent >> bit & 1 == 1 { self.mul(&square, &a) } else { square }
-        })
+    /// It begins with the lowest bit, so that the squares do not wait for the products.
+    pub fn power(&self, a: u64, mut exponent: u64) -> u64 {
+        let mut square = a;
+        let mut power = if exponent & 1 == 1 { a } else { self.one() };
+        while exponent > 1 {
+            exponent >>= 1;
+            square = self.mul(&square, &square);
+            if exponent & 1 == 1 {
+                power = self.mul(&power, &square);
+            }
+        }
+        power
     }
 
     /// Returns 1/a, or 0 for 0.

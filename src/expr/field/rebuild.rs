@@ -93,7 +93,7 @@ impl ScalarField {
             };
             Some(vec![rest(field, &Vec::from_iter(points.iter().map(complete)))])
         };
-        interpolate(&bounds, 1, &black_box, |mut polys: Vec<Poly>, denominator| {
+        interpolate(&bounds, 1, batch, &black_box, |mut polys: Vec<Poly>, denominator| {
             let (poly, field) = (polys.pop()?, fresh.field);
             (poly.residue_at(field, &check[0]) == field.mul(&expected, &field.of_int(&denominator))).then(|| {
                 let outer = Scalar::of_powers(powers.iter().copied()).scaled(&Rat::from(denominator).recip());

@@ -1,5 +1,7 @@
 //! A rational program on lanes of residues, which share the cost of each inverse.
 
+use smallvec::SmallVec;
+
 use super::{Numbers, by_squaring, no_value};
 use crate::expr::tree::Kind;
 use crate::expr::{Expr, Function};
@@ -9,6 +11,8 @@ use crate::ring::{Ring, Sign};
 use crate::{Result, budget};
 
 const WIDTH: usize = 32;
+/// So many sums of two words each stay in the registers of the processor.
+const BLOCK: usize = 4;
 
 struct Modular(Montgomery);
 
@@ -28,13 +32,22 @@ impl Numbers for Modular {
         &self,
         terms: impl Iterator<Item = (Sign, &'a Self::Value, &'a Self::Value)>,
     ) -> Self::Value {
-        let (field, mut sums) = (&self.0, [0; WIDTH]);
-        for (sign, a, b) in terms {
-            for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
-                *sum = field.accumulate(*sum, if sign == Sign::Plus { *a } else { field.modulus() - a }, *b);
+        let (field, terms) = (&self.0, SmallVec::<[_; 16]>::from_iter(terms));
+        let mut values = [0; WIDTH];
+        for (block, values) in values.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+            let mut sums = [0; BLOCK];
+            for &(sign, a, b) in &terms {
+                let [a, b] = [a, b].map(|x| &x.as_chunks::<BLOCK>().0[block]);
+                for lane in 0..BLOCK {
+                    let a = if sign == Sign::Plus { a[lane] } else { field.modulus() - a[lane] };
+                    sums[lane] = field.accumulate(sums[lane], a, b[lane]);
+                }
+            }
+            for lane in 0..BLOCK {
+                values[lane] = field.reduced(sums[lane]);
             }
         }
-        sums.map(|sum| field.reduced(sum))
+        values
     }
 
     fn raised(&self, a: &Self::Value, k: i32) -> Self::Value {
