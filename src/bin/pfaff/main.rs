@@ -34,6 +34,8 @@ fn main() -> ExitCode {
     let budget = budget.max_work(arguments.max_work.unwrap_or(Budget::COMMAND_MAX_WORK));
     let progress = std::io::stderr().is_terminal().then(|| watch(budget.clone()));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
+    // That spares a short job a thread and a second heap. On Windows the first thread has too small a stack.
+    let pool = if cfg!(unix) { pool.use_current_thread() } else { pool };
     let outcome = match pool.build() {
         Ok(pool) => pool.install(|| budget.run(|| run(&arguments))),
         Err(cause) => Err(pfaff::Error::new(pfaff::ErrorKind::Io, format!("cannot start threads: {cause}"))),
