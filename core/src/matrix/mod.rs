@@ -5,6 +5,7 @@ pub mod balance;
 pub mod condition;
 pub(crate) mod decompositions;
 pub mod job;
+pub(crate) mod mirror;
 mod skew;
 pub mod sparse;
 pub mod tolerance;

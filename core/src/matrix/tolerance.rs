@@ -2,18 +2,16 @@
 
 use std::cell::Cell;
 
+use super::mirror::TILE;
+pub use super::mirror::is_exactly_skew;
 use super::{Matrix, balance, not_skew};
 use crate::budget;
 use crate::error::{Error, Result, Setting};
-use crate::memory::prefetch;
-use crate::ring::{Float, vectorized};
+use crate::ring::Float;
 
 /// The asymmetry that rounding excuses in double and in single precision, relative to the largest entry of a row.
 pub const DOUBLE: f64 = 1e-12;
 pub const SINGLE: f64 = 1e-5;
-
-/// Rows and columns are compared in square tiles that fit the first-level cache.
-const TILE: usize = 32;
 
 pub fn not_finite(i: usize, j: usize, entry: impl std::fmt::Display) -> Error {
     Error::invalid(format!("entry ({}, {}) is {entry}, but every entry must be finite", i + 1, j + 1))
@@ -114,47 +112,4 @@ pub fn make_skew<T: Float>(a: &mut [T], n: usize, tolerance: f64) -> Result<bool
         }
     }
     Ok(allowance.has_noisy_row.get())
-}
-
-/// Infinities and NaN fail this test too, as their sums are never zero.
-pub fn is_exactly_skew<T: Float>(a: &[T], n: usize) -> bool {
-    const BLOCK: usize = 4;
-    let whole = n / BLOCK * BLOCK;
-    let block = |i: usize, j: usize| -> [[T; BLOCK]; BLOCK] {
-        std::array::from_fn(|k| a[(i + k) * n + j..][..BLOCK].try_into().unwrap_or([T::ZERO; BLOCK]))
-    };
-    let strip = |&top: &usize| {
-        vectorized(
-            #[inline(always)]
-            || {
-                // A sum of sizes has no branch, and NaN survives in it.
-                let mut excess = [0.0; BLOCK];
-                for left in (top..whole).step_by(TILE) {
-                    for i in (top..whole.min(top + TILE)).step_by(BLOCK) {
-                        // The processor does not foresee the jumps from row to row of the next two tiles.
-                        for k in (i..i + BLOCK).filter(|_| left + TILE < whole) {
-                            prefetch(a, k * n + left + TILE, TILE + BLOCK);
-                            prefetch(a, (left + TILE + k - top) * n + top, TILE + BLOCK);
-                        }
-                        for j in (left.max(i)..whole.min(left + TILE)).step_by(BLOCK) {
-                            let (upper, lower) = (block(i, j), block(j, i));
-                            for (k, row) in upper.iter().enumerate() {
-                                for l in 0..BLOCK {
-                                    excess[l] += (row[l] + lower[l][k]).complex().l1_norm();
-                                }
-                            }
-                        }
-                    }
-                }
-                excess == [0.0; BLOCK]
-                    && (top..n.min(top + TILE)).all(|i| (whole..n).all(|j| a[i * n + j] + a[j * n + i] == T::ZERO))
-            },
-        )
-    };
-    match n > budget::THREADED_ROWS {
-        true => {
-            strip(&0) && budget::map(true, &Vec::from_iter((TILE..n).step_by(TILE)), strip).into_iter().all(|skew| skew)
-        }
-        false => (0..n).step_by(TILE).all(|top| strip(&top)),
-    }
 }

@@ -4,8 +4,9 @@ use super::kernel::Rounded;
 use super::kernel::dense::Elimination;
 use super::kernel::lanes::{self, LANES, MAX_ROWS};
 use super::parlett_reid::{self, SMALL, is_sparse};
+use crate::matrix::balance;
 use crate::matrix::condition::{Pivots, is_right};
-use crate::matrix::{balance, tolerance};
+use crate::matrix::mirror::copy_if_skew;
 use crate::memory::{aligned, reserved};
 use crate::ring::{Float, Scaled, vectorized};
 use crate::{Error, Matrix, Result, SkewMatrix, budget};
@@ -95,29 +96,5 @@ fn each<T: Float>(count: usize, n: usize, entries: &[T], tolerance: f64, is_chec
 
 /// Copies the upper triangle, and returns whether the matrix is exactly skew, dense, and in no need of scaling.
 pub(super) fn copy_if_plain<T: Float>(a: &[T], n: usize, upper: &mut [T]) -> bool {
-    if n <= SMALL {
-        // One pass, whose arithmetic hides behind the wait for memory.
-        let top = vectorized(
-            #[inline(always)]
-            || {
-                let mut top = 0;
-                for (copy, x) in upper.iter_mut().zip(a) {
-                    *copy = *x;
-                    top = top.max((x.size().to_bits() >> 32) as u32);
-                }
-                f64::from_bits(u64::from(top) << 32)
-            },
-        );
-        return balance::has_even_rows(upper, n, top) && tolerance::is_exactly_skew(upper, n);
-    } else if is_sparse(a, n) || !tolerance::is_exactly_skew(a, n) {
-        return false;
-    }
-    let tops = budget::map_chunks(n > budget::THREADED_ROWS, upper, 64 * n, |k, strip| {
-        let copy = |(row, i): (&mut [T], usize)| {
-            row[i..].copy_from_slice(&a[i * n + i..(i + 1) * n]);
-            balance::top(&row[i..])
-        };
-        strip.chunks_exact_mut(n).zip(64 * k..).map(copy).fold(0.0, f64::max)
-    });
-    balance::has_even_rows(a, n, tops.into_iter().fold(0.0, f64::max))
+    (n <= SMALL || !is_sparse(a, n)) && copy_if_skew(a, n, upper).is_some_and(|top| balance::has_even_rows(a, n, top))
 }

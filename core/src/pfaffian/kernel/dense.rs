@@ -39,6 +39,8 @@ pub(crate) struct Elimination<'a, A: Arithmetic> {
     pub(crate) upcoming: &'a [A::Entry],
     /// The entries of each row in the random border, or nothing if there is none.
     pub(super) border: Vec<[A::Entry; PROBES]>,
+    /// Those entries as they are before a run on a whole matrix.
+    probes: Vec<[A::Entry; PROBES]>,
     /// What the last run has left in the corners of that border.
     corners: A::Product,
     /// The current row as it was, in case it finds no partner.
@@ -55,6 +57,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
             swaps: Vec::new(),
             upcoming: &[],
             border: Vec::new(),
+            probes: Vec::new(),
             corners: arithmetic.integer(1),
             remembered: Vec::new(),
             scratch: Vec::new(),
@@ -68,8 +71,10 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
     /// Returns the Pfaffian of the row-major matrix `a` of size `n`, which is destroyed.
     pub(crate) fn pfaffian(&mut self, a: &mut [A::Entry], n: usize) -> A::Product {
         let arithmetic = self.arithmetic;
-        self.border.clear();
-        self.border.extend((0..n).map_while(|row| arithmetic.probes(row)));
+        if self.probes.len() != n {
+            self.probes = (0..n).map_while(|row| arithmetic.probes(row)).collect();
+        }
+        self.border.clone_from(&self.probes);
         match self.run(a, n, n) {
             Some(done) if done == n => {
                 arithmetic.times(self.pivots(a, n, n), arithmetic.integer(1 - 2 * (self.swaps.len() as i64 % 2)))
