@@ -1,8 +1,9 @@
 //! The error of a result in doubles, at a cost of O(n²).
 //!
-//! An elimination is exact for some A + E. The entries of E are about ε g √n, where g is the largest entry on the way,
-//! and they change log Pf by tr(A⁻¹ E)/2. Pivots do not show the size of A⁻¹. So A is bordered with random columns: the
-//! elimination leaves xᵀA⁻¹y in their corners, whose mean square is that of the Frobenius norm of A⁻¹.
+//! An elimination is exact for some A + E. The entries of E are about ε g √s, where g is the largest entry on the way and
+//! s the number of steps that change one. They change log Pf by tr(A⁻¹ E)/2. Pivots do not show the size of A⁻¹. So A is
+//! bordered with random columns: the elimination leaves xᵀA⁻¹y in their corners, whose mean square is that of the
+//! Frobenius norm of A⁻¹.
 
 use super::Matrix;
 use super::job::Job;
@@ -28,10 +29,10 @@ pub(crate) fn probes<T: Float>(row: usize) -> [T; PROBES] {
     [0, 16, 32, 48].map(|shift| T::from((f64::from((bits >> shift) as i16) + 0.5) * UNIT))
 }
 
-/// Returns the relative error of a Pfaffian or determinant of n rows, from samples of the size of the inverse.
-pub(crate) fn error_of_pivots<T: Float>(n: usize, largest: f64, samples: &[T]) -> f64 {
+/// Returns the relative error of a Pfaffian or determinant, from samples of the size of the inverse.
+pub(crate) fn error_of_pivots<T: Float>(steps: usize, largest: f64, samples: &[T]) -> f64 {
     let squares: f64 = samples.iter().map(|&x| (x * largest).complex().norm_sqr()).sum();
-    f64::EPSILON * (n as f64 * squares).sqrt()
+    f64::EPSILON * (steps as f64 * squares).sqrt()
 }
 
 /// The values of a job in doubles.
@@ -62,11 +63,13 @@ pub struct Pivots<T> {
     pub(crate) corners: [T; CORNERS.len()],
     /// The largest entry in their rows.
     pub(crate) largest: f64,
+    /// The most rows that have changed one entry. In a sparse matrix that is far from all.
+    pub(crate) steps: usize,
 }
 
 impl<T: Float> From<Scaled<T>> for Pivots<T> {
     fn from(product: Scaled<T>) -> Self {
-        Self { product, corners: [T::ZERO; CORNERS.len()], largest: 0.0 }
+        Self { product, corners: [T::ZERO; CORNERS.len()], largest: 0.0, steps: 0 }
     }
 }
 
@@ -93,6 +96,7 @@ impl<T: Float> Pivots<T> {
             product: self.product * other.product,
             corners: std::array::from_fn(|k| self.corners[k] + other.corners[k]),
             largest: self.largest.max(other.largest),
+            steps: self.steps.max(other.steps),
         }
     }
 
@@ -107,7 +111,7 @@ impl<T: Float> Pivots<T> {
         } else if self.product.mantissa() == T::ZERO || !self.product.mantissa().finite() {
             f64::INFINITY
         } else {
-            error_of_pivots(n, self.largest, &self.corners)
+            error_of_pivots(self.steps.min(n), self.largest, &self.corners)
         }
     }
 

@@ -111,7 +111,9 @@ pub fn sparse<T: Float>(mut a: SparseSkew<T>) -> Pivots<T> {
     let exponent = balance::sparse(&mut a);
     let Some(tree) = Tree::new(&a, |x| x.size()) else { return Pivots::zero() };
     budget::stage("Pfaffian");
-    tree.pfaffian(&Rounded::NEW, &Vec::from_iter(a.upper.iter().map(|entry| entry.2)), true).shifted(exponent)
+    let pivots = tree.pfaffian(&Rounded::NEW, &Vec::from_iter(a.upper.iter().map(|entry| entry.2)), true);
+    // An entry is changed in the fronts below its own, and by the rows that had to wait for the widest front.
+    Pivots { steps: tree.longest_row + pivots.steps, ..pivots }.shifted(exponent)
 }
 
 /// Returns the Pfaffian of a skew matrix by Aitken's full pivoting, without overflow.
@@ -126,6 +128,19 @@ pub fn fully_pivoted<T: Float>(mut a: Matrix<T>) -> Scaled<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_sparse_error_counts_the_steps_on_one_entry() {
+        let n = 4000;
+        let steps = |columns: &dyn Fn(usize) -> Vec<usize>| {
+            let mut rng = fastrand::Rng::with_seed(7);
+            let positions = (0..n).flat_map(|i| columns(i).into_iter().map(move |j| (i, j)));
+            let upper = positions.filter(|&(i, j)| i < j && j < n).map(|(i, j)| (i, j, 1.0 + rng.f64())).collect();
+            sparse(SparseSkew { size: n, upper }).steps
+        };
+        assert!(steps(&|i| Vec::from_iter(i + 1..i + 6)) < n / 10);
+        assert!(steps(&|i| if i % 2 == 0 && i < n - 2 { vec![i + 1, n - 2] } else { vec![n - 1] }) >= n - 2);
+    }
 
     #[test]
     fn the_lower_triangle_keeps_the_matrix() {

@@ -8,7 +8,6 @@ use faer::{Accum, MatMut, MatRef, Par};
 use super::arithmetic::Arithmetic;
 use super::tiles;
 use super::vectors::{Border, Combination, Search};
-use crate::matrix::balance::largest;
 use crate::matrix::condition::{CORNERS, PROBES, Pivots, probes};
 use crate::ring::{Float, Scaled, vectorized};
 
@@ -99,7 +98,8 @@ impl<T: Float> Arithmetic for Rounded<T> {
     }
 
     fn carry(&self, panel: &[T], start: usize, border: &mut [[T; PROBES]]) -> Pivots<T> {
-        let (n, mut found) = (border.len(), self.integer(1));
+        let n = border.len();
+        let mut found = Pivots { steps: n, ..self.integer(1) };
         vectorized(
             #[inline(always)]
             || {
@@ -110,8 +110,8 @@ impl<T: Float> Arithmetic for Rounded<T> {
                     for (corner, (x, y)) in found.corners.iter_mut().zip(CORNERS) {
                         *corner += of_c[x] * of_tau[y] - of_tau[x] * of_c[y];
                     }
-                    found.largest = found.largest.max(pivot.size()).max(largest(c));
-                    Border { rows: &mut border[k + 2..], tau, c, of_tau, of_c }.run();
+                    let largest = Border { rows: &mut border[k + 2..], tau, c, of_tau, of_c }.run();
+                    found.largest = found.largest.max(pivot.size()).max(largest);
                 }
             },
         );

@@ -57,6 +57,8 @@ pub struct Tree {
     pub(super) entries: Lists<(u32, u32, bool)>,
     /// Each front follows its subtree.
     pub(super) fronts: Vec<Front>,
+    /// The most earlier rows whose elimination changes one row.
+    pub(crate) longest_row: usize,
 }
 
 impl Tree {
@@ -94,7 +96,8 @@ impl Tree {
         let entry = |(k, (i, j, _)): (usize, &(usize, usize, T))| {
             (place[*i].min(place[*j]), (place[*i].max(place[*j]) as u32, k as u32, place[*i] > place[*j]))
         };
-        Some(Self { entries: Lists::new(a.size, a.upper.iter().enumerate().map(entry)), order, fronts })
+        let longest_row = 2 * parents.iter().map(|vertex| vertex.earlier).max().unwrap_or(0);
+        Some(Self { entries: Lists::new(a.size, a.upper.iter().enumerate().map(entry)), order, fronts, longest_row })
     }
 }
 
@@ -138,18 +141,21 @@ struct Vertex {
     front: usize,
     /// Its later neighbours when its turn comes.
     outside: usize,
+    /// The vertices that have it as such a neighbour.
+    earlier: usize,
 }
 
 /// Returns the elimination tree, in which a vertex joins the front of its parent if that stores few more zeros.
 fn merged(n: usize, earlier: &Lists<usize>) -> Vec<Vertex> {
     let (mut tree, mut seen) =
-        (Vec::from_iter((0..n).map(|front| Vertex { above: NONE, front, outside: 0 })), vec![NONE; n]);
+        (Vec::from_iter((0..n).map(|front| Vertex { above: NONE, front, outside: 0, earlier: 0 })), vec![NONE; n]);
     for k in 0..n {
         budget::checkpoint();
         seen[k] = k;
         for mut i in earlier.get(k).iter().copied() {
             while seen[i] != k {
                 (seen[i], tree[i].above, tree[i].outside) = (k, tree[i].above.min(k), tree[i].outside + 1);
+                tree[k].earlier += 1;
                 if tree[i].outside > budget::MAX_DENSE {
                     budget::stop(too_wide());
                 }

@@ -2,6 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::matrix::balance::largest;
 use crate::matrix::condition::PROBES;
 use crate::ring::Float;
 
@@ -99,8 +100,9 @@ pub(super) struct Border<'a, T> {
 }
 
 impl<T: Float> Border<'_, T> {
+    /// Returns the largest size in c too, which costs next to nothing on the way.
     #[inline(always)]
-    pub(super) fn run(self) {
+    pub(super) fn run(self) -> f64 {
         #[cfg(target_arch = "x86_64")]
         if !T::COMPLEX
             && let Some(simd) = pulp::x86::V3::try_new()
@@ -115,20 +117,24 @@ impl<T: Float> Border<'_, T> {
                 row[k] += c * self.of_tau[k] - tau * self.of_c[k];
             }
         }
+        largest(self.c)
     }
 
     /// A row of a real border is one vector.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn by_rows(self, simd: pulp::x86::V3) {
+    fn by_rows(self, simd: pulp::x86::V3) -> f64 {
         use bytemuck::{cast, cast_slice, cast_slice_mut};
         let vector = |x: &[T; PROBES]| bytemuck::pod_read_unaligned(bytemuck::bytes_of(x));
         let (of_tau, of_c) = (vector(&self.of_tau), simd.neg_f64s(vector(&self.of_c)));
         let rows: &mut [[f64; PROBES]] = cast_slice_mut(self.rows);
+        let mut largest = simd.splat_f64s(0.0);
         for ((row, &tau), &c) in rows.iter_mut().zip(cast_slice(self.tau)).zip(cast_slice(self.c)) {
             let sum = simd.mul_add_f64s(simd.splat_f64s(c), of_tau, cast(*row));
             *row = cast(simd.mul_add_f64s(simd.splat_f64s(tau), of_c, sum));
+            largest = simd.max_f64s(largest, simd.abs_f64s(simd.splat_f64s(c)));
         }
+        largest.0
     }
 }
 
