@@ -18,7 +18,31 @@ const BLOCK: u64 = 64;
 
 /// Returns the irreducible factors, or `None` if the polynomial is not square-free or has too many modular factors.
 pub(super) fn factor(f: &Poly, v: usize) -> Option<Vec<Poly>> {
-    let mut f = f.clone().primitive();
+    let f = f.clone().primitive();
+    if f.degree(v) > 2 && f.exponents(v).all(|e| e % 2 == 0) { even(&f, v) } else { general(f, v) }
+}
+
+/// Returns `factor` of g(x²) from the factors of g. Metrics are even in most of their variables.
+///
+/// An irreducible g(x) splits in x² only as ±h(x) h(-x), and then its first and last coefficient are squares.
+fn even(f: &Poly, v: usize) -> Option<Vec<Poly>> {
+    let with_exponents =
+        |f: &Poly, image: fn(u32) -> u32| Poly::assemble(v, f.collect(v).into_iter().map(|(e, c)| (image(e), c)));
+    let is_square = |c: &Int| Int::from(c.abs().big().sqrt()).pow(2) == c.abs();
+    let mut factors = Vec::new();
+    for g in factor(&with_exponents(f, |e| e / 2), v)? {
+        let piece = with_exponents(&g, |e| 2 * e);
+        let c = piece.coefficients();
+        if is_square(&c[0]) && is_square(&c[c.len() - 1]) {
+            factors.extend(general(piece, v)?);
+        } else {
+            factors.push(piece);
+        }
+    }
+    Some(factors)
+}
+
+fn general(mut f: Poly, v: usize) -> Option<Vec<Poly>> {
     let degree = f.degree(v) as usize;
     if degree == 2 {
         return quadratic(f, v);
@@ -155,5 +179,8 @@ mod tests {
         let power_plus = |e: u32, k: i64| Poly::monomial(&[(0, e)]).add(&Poly::constant(k.into()));
         // x⁴ + 1 splits modulo every prime, and x⁶⁰ - 1 has a factor for each divisor of 60.
         assert_eq!([power_plus(4, 1), power_plus(60, -1)].map(|f| factor(&f, 0).unwrap().len()), [1, 12]);
+        // Sophie Germain's x⁴ + 4 splits although x² + 4 does not.
+        assert_eq!([power_plus(4, 4), power_plus(6, 2)].map(|f| factor(&f, 0).unwrap().len()), [2, 1]);
+        assert!(factor(&power_plus(2, 3).mul(&Poly::monomial(&[(0, 2)])), 0).is_none());
     }
 }
