@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use super::ranges::Range;
-use super::{Scalar, ScalarField, lock};
+use super::{Atom, Scalar, ScalarField, lock};
 use crate::poly::Poly;
 use crate::ring::int::Int;
 use crate::ring::rat::Rat;
@@ -49,12 +49,24 @@ struct Search<'a> {
 
 impl ScalarField {
     pub(super) fn proves(&self, poly: &Poly, claim: Claim) -> bool {
-        let mut search =
-            Search { field: self, conditions: self.conditions_on(poly), gone: Vec::new(), fuel: FIRST_FUEL };
+        let conditions = self.conditions_on(poly);
+        if conditions.is_empty() && self.has_negative_extreme_term(poly) {
+            return false;
+        }
+        let mut search = Search { field: self, conditions, gone: Vec::new(), fuel: FIRST_FUEL };
         search.prove(poly, claim, 2)
             || search.fuel == 0
                 && !self.is_negative_somewhere(poly)
                 && Search { fuel: FUEL, ..search }.prove(poly, claim, 2)
+    }
+
+    /// Returns whether a polynomial in symbols has a first or a last term that can be negative.
+    ///
+    /// Both are vertices of its Newton polytope, so each outweighs all other terms somewhere.
+    fn has_negative_extreme_term(&self, p: &Poly) -> bool {
+        let mut extremes = p.terms().take(1).chain(p.terms().last());
+        p.variables().iter().all(|&v| matches!(self.generator(v).atom, Atom::Symbol(_)))
+            && extremes.any(|(c, mut powers)| c.is_negative() || powers.any(|(_, e)| e % 2 == 1))
     }
 
     /// Returns the sign of a real polynomial that is ±|h(x + iy)|², as the volume of a holomorphic map is.

@@ -27,7 +27,7 @@ impl Numbers for Modular {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn sum_of_products<'a>(
         &self,
         terms: impl Iterator<Item = (Sign, &'a Self::Value, &'a Self::Value)>,
