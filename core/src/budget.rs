@@ -358,6 +358,25 @@ fn map_indices<B: Send>(parallel: bool, count: usize, job: &(dyn Fn(usize) -> B 
     results.into_iter().filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
 }
 
+/// Returns the results of two jobs, which run side by side if `parallel`, under the caller's budget.
+pub fn join<A: Send, B: Send>(parallel: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if !parallel || is_serial() {
+        return (a(), b());
+    }
+    let budget = CURRENT.with_borrow(Clone::clone);
+    let within = || Scope::enter(budget.clone());
+    rayon::join(
+        || {
+            let _scope = within();
+            a()
+        },
+        || {
+            let _scope = within();
+            b()
+        },
+    )
+}
+
 /// Like [`map`] on the chunks of a slice, which the job may change. It also gets the number of its chunk.
 pub fn map_chunks<A: Send, B: Send>(
     parallel: bool,

@@ -93,19 +93,27 @@ fn choose<K: PartialEq>(results: &mut Labelled<K>, others: Labelled<K>, names: &
 ///
 /// A name is used if its value is a sum that stands in the results more than once.
 pub(crate) fn abbreviate(geometry: &Geometry, results: &mut [Expr]) -> Vec<(String, Expr)> {
-    let mut used = Vec::new();
+    abbreviate_by(meanings(geometry), results)
+}
+
+/// Returns the names of `[let]` with their values, as results would show them.
+fn meanings(geometry: &Geometry) -> Vec<(String, Expr)> {
     let (names, bodies): (Vec<_>, Vec<_>) =
         geometry.names.abbreviations.iter().filter(|_| geometry.point.is_empty()).cloned().unzip();
-    for (name, shown) in names.iter().zip(simplified(geometry, &bodies)) {
+    names.into_iter().zip(simplified(geometry, &bodies)).filter_map(|(name, shown)| Some((name, shown?))).collect()
+}
+
+fn abbreviate_by(meanings: Vec<(String, Expr)>, results: &mut [Expr]) -> Vec<(String, Expr)> {
+    let mut used = Vec::new();
+    for (name, shown) in meanings {
         // A sum may have come with a common denominator, as 1 - 2 M/r does.
-        let Some(shown) = shown else { continue };
         let (sums, others): (Vec<_>, Vec<_>) =
             shown.factors().iter().cloned().partition(|e| matches!(e.kind(), Kind::Sum(_)));
         let ([sum], true) = (&sums[..], others.iter().all(|e| e.size() <= 3)) else { continue };
         if sum.size() <= if others.is_empty() { 4 } else { 8 } {
             continue;
         }
-        let (sum, stand_in) = (sum.clone(), Expr::symbol(name) / Expr::product(others.clone()));
+        let (sum, stand_in) = (sum.clone(), Expr::symbol(&name) / Expr::product(others.clone()));
         let mut count = 0;
         results.iter().for_each(|e| e.visit(&mut |part| count += usize::from(*part == sum)));
         if count > 1 {
@@ -115,7 +123,7 @@ pub(crate) fn abbreviate(geometry: &Geometry, results: &mut [Expr]) -> Vec<(Stri
             for e in results.iter_mut() {
                 *e = if others.is_empty() { e.rewrite(&with_name) } else { e.rewrite(&with_name).tidied() };
             }
-            used.push((name.clone(), shown));
+            used.push((name, shown));
         }
     }
     used
@@ -219,24 +227,18 @@ fn no_names(geometry: &Geometry) -> Names {
 }
 
 fn named<K>(geometry: &Geometry, mut results: Labelled<K>, names: &mut Names) -> Labelled<K> {
-    let mut all = coefficients(&results);
+    let all = coefficients(&results);
     // A node takes two or three characters.
     let is_long = all.iter().any(|e| 5 * e.size() > 2 * READABLE);
     let least = if geometry.unknown_functions().is_empty() { READABLE } else { READABLE / 2 };
-    if all.iter().any(|e| 5 * e.size() > least) && geometry.complex.is_empty() && geometry.order.is_empty() {
-        // The density and the scalar share their long sum, which is grouped once.
-        let done = RefCell::new(Vec::<(Expr, Expr)>::new());
-        let group = |part: &Expr| {
-            matches!(part.kind(), Kind::Sum(_)).then_some(())?;
-            let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
-            found.or_else(|| {
-                Some(part.grouped(&geometry.variables())).inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
-            })
-        };
-        let grouped = budget::attempt(budget::BRIEF / 2, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group)))));
-        all = grouped.ok().flatten().unwrap_or(all);
+    let is_grouped =
+        all.iter().any(|e| 5 * e.size() > least) && geometry.complex.is_empty() && geometry.order.is_empty();
+    let in_groups = || if is_grouped { grouped(geometry, &all) } else { None };
+    let (in_groups, meanings) = budget::join(is_long, in_groups, || meanings(geometry));
+    let mut all = in_groups.unwrap_or(all);
+    for (name, value) in abbreviate_by(meanings, &mut all) {
+        names.define(Some(&name), value);
     }
-    abbreviate(geometry, &mut all).into_iter().for_each(|(name, value)| _ = names.define(Some(&name), value));
     if is_long && geometry.order.is_empty() {
         all.iter_mut().for_each(|e| *e = e.nested());
     }
@@ -245,6 +247,20 @@ fn named<K>(geometry: &Geometry, mut results: Labelled<K>, names: &mut Names) ->
     }
     refill(&mut results, all);
     results
+}
+
+/// Returns the expressions with their long sums in groups, if that is soon done.
+fn grouped(geometry: &Geometry, all: &[Expr]) -> Option<Vec<Expr>> {
+    // The density and the scalar share their long sum, which is grouped once.
+    let done = RefCell::new(Vec::<(Expr, Expr)>::new());
+    let group = |part: &Expr| {
+        matches!(part.kind(), Kind::Sum(_)).then_some(())?;
+        let found = done.borrow().iter().find(|pair| pair.0 == *part).map(|pair| pair.1.clone());
+        found.or_else(|| {
+            Some(part.grouped(&geometry.variables())).inspect(|e| done.borrow_mut().push((part.clone(), e.clone())))
+        })
+    };
+    budget::attempt(budget::BRIEF / 2, || Ok(Vec::from_iter(all.iter().map(|e| e.rewrite(&group))))).ok().flatten()
 }
 
 fn in_layers<K>(layers: &Layers, mut results: Labelled<K>, names: &mut Names) -> Result<Labelled<K>> {
