@@ -107,7 +107,15 @@ impl<'a> Task<'a> {
 
     /// Returns the integral by the routes that need no geometry.
     pub(crate) fn run(&self, how: &Integration) -> Result<Integral> {
-        let routes = [Route::ZERO, Route::CLOSED_FORM, Route::CASES, Route::GAUSS, Route::ESTIMATE];
+        let routes = [
+            Route::ZERO,
+            Route::GAUSS_ON_MANY_CUTS,
+            Route::CLOSED_FORM,
+            Route::CASES,
+            Route::GAUSS,
+            Route::GAUSS_ON_FEW_CUTS,
+            Route::ESTIMATE,
+        ];
         follow(&routes, self, how)?.ok_or_else(|| Error::internal("the estimate has declined"))
     }
 
@@ -199,7 +207,7 @@ impl<'a> Task<'a> {
     }
 
     /// The metric as it was typed does not cancel as a formula does. But the factors of a formula have fewer dimensions.
-    fn on_piece(
+    pub(super) fn on_piece(
         &self,
         piece: &Region,
         factors: Option<&Factors>,

@@ -13,19 +13,26 @@ use crate::integrate::region::enclosure::{Enclosure, OnCells};
 use crate::integrate::region::subdivision::{Verdict, widest};
 use crate::integrate::routes::Outcome;
 use crate::program::{Program, Recorder};
-use crate::{ErrorKind, Integral, Integration, Result, budget};
+use crate::{ErrorKind, Integral, Integration, Result, Status, budget};
 
 const THEOREM: &str = "by Gauss-Bonnet, the integral is χ less the terms of the faces";
 
 /// Up to so many cuts, the routes that need the region in pieces come first.
 const FEW: usize = 4;
 
+/// An estimate has to wait until the proofs have had their turn.
 pub(super) fn with_many_cuts(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
-    if bulk.region.cuts.len() > FEW { run(bulk, how) } else { Ok(Outcome::OtherKind) }
+    if bulk.region.cuts.len() <= FEW {
+        return Ok(Outcome::OtherKind);
+    }
+    Ok(match run(bulk, how)? {
+        Outcome::Found(integral) if integral.status() == Status::Estimated => Outcome::OtherKind,
+        outcome => outcome,
+    })
 }
 
-pub(super) fn with_few_cuts(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
-    if (1..=FEW).contains(&bulk.region.cuts.len()) { run(bulk, how) } else { Ok(Outcome::OtherKind) }
+pub(super) fn with_any_cuts(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
+    if bulk.region.cuts.is_empty() { Ok(Outcome::OtherKind) } else { run(bulk, how) }
 }
 
 fn run(bulk: &Bulk, how: &Integration) -> Result<Outcome> {
@@ -93,7 +100,7 @@ mod tests {
     fn it_needs_a_metric_that_is_smooth_up_to_the_faces() {
         let outcome = |factor: &str, cuts: &str| {
             outcome_of(
-                super::with_few_cuts,
+                super::with_any_cuts,
                 &format!("coordinates = 'x, y'; metric = '({factor})*(dx^2 + dy^2)'; assume = '{cuts}'"),
             )
         };

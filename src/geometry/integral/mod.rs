@@ -30,7 +30,7 @@ use crate::integrate::routes::{Route, follow};
 use crate::{Error, ErrorKind, Integral, Integration, Result, Setting, budget};
 
 /// Returns the routes in their order. Each kind of space ends with one that does not decline.
-fn routes<'a>() -> [Route<Bulk<'a>>; 21] {
+fn routes<'a>() -> [Route<Bulk<'a>>; 23] {
     [
         // A projective variety.
         Route::new("cohomology", Theorem, ANY, cohomology::run),
@@ -47,6 +47,7 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 21] {
         Route::ZERO,
         // The pieces that the next routes need grow with the square of the number of cuts.
         Route::new("gauss-bonnet", Theorem, 20 * SECOND, gauss_bonnet::with_many_cuts),
+        Route::GAUSS_ON_MANY_CUTS,
         Route::DEGREE,
         Route::CLOSED_FORM,
         Route::new("potential", Formula, 2 * SECOND, potential::run),
@@ -57,7 +58,8 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 21] {
         // There an estimate takes seconds too.
         Route::new("stokes", Theorem, 8 * SECOND, stokes::in_more_dimensions),
         Route::GAUSS,
-        Route::new("gauss-bonnet", Theorem, 5 * SECOND, gauss_bonnet::with_few_cuts),
+        Route::GAUSS_ON_FEW_CUTS,
+        Route::new("gauss-bonnet", Theorem, 10 * SECOND, gauss_bonnet::with_any_cuts),
         Route::ESTIMATE,
     ]
 }

@@ -7,11 +7,12 @@
 use qd::Quad;
 
 use super::collar::{Collar, Collars, Face, Question};
+use super::curve::Graph;
 use super::legendre::{ERROR, ORDERS, rule};
 use super::smooth::{is_bounded, live_cube, prove_smooth};
 use crate::expr::Function;
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Segment, Verdict, best_axis, centre, subdivide};
+use crate::integrate::region::subdivision::{Kept, Segment, Verdict, best_axis, centre, subdivide};
 use crate::program::{
     Bounds, ComplexBox, ComplexBoxes, DoubleBall, Doubles, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine,
     Numbers, Program,
@@ -44,15 +45,20 @@ pub(super) fn gauss(f: &Program, tolerance: f64) -> Result<Option<Sum>> {
         return Ok(None);
     }
     let cells = subdivide(&cube, budget::ANY, &|| {
-        let (boxes, floats, collars) = (f.start(ComplexBoxes)?, f.start(FloatBalls)?, &collars);
-        let mut rule = Gauss { f, axes: &axes, faces: &faces, tolerance: tolerance.max(1e-15) / 4.0, boxes, floats };
+        let (mut rule, collars) = (Gauss::new(f, &axes, &faces, tolerance)?, &collars);
         Ok(Box::new(move |cell| match collars.touched(cell) {
             Err(axis) => Verdict::Split(axis),
             Ok(Some(collar)) => rule.at_faces(collar, cell),
-            Ok(None) => rule.inside(cell),
+            Ok(None) => rule.inside(cell, None),
         }))
     })?;
-    Ok(cells.ok().map(|cells| total(&Vec::from_iter(cells.into_iter().map(|cell| cell.1)))))
+    Ok(unless_empty(cells))
+}
+
+/// Returns the sum over the cells, if all are settled. That a region is empty is for another route to say.
+pub(super) fn unless_empty(cells: Kept<Sum>) -> Option<Sum> {
+    let sums = Vec::from_iter(cells.ok()?.into_iter().map(|cell| cell.1));
+    (!sums.is_empty()).then(|| total(&sums))
 }
 
 /// Adds in pairs, which rounds least.
@@ -67,12 +73,26 @@ fn total(sums: &[Sum]) -> Sum {
     }
 }
 
-struct Gauss<'a> {
+/// Returns the verdict on a cell from those on its parts. It ends with the first that is not settled.
+pub(super) fn joined(parts: impl Iterator<Item = Verdict<Sum>>) -> Verdict<Sum> {
+    let mut sums = Vec::new();
+    for part in parts {
+        match part {
+            Verdict::Keep(sum) => sums.push(sum),
+            Verdict::Drop => {}
+            unsettled => return unsettled,
+        }
+    }
+    if sums.is_empty() { Verdict::Drop } else { Verdict::Keep(total(&sums)) }
+}
+
+pub(super) struct Gauss<'a> {
     f: &'a Program,
     /// The axes that it depends on, and the faces on which it is singular.
     axes: &'a [usize],
     faces: &'a [Face],
     tolerance: f64,
+    intervals: OnCells<'a>,
     boxes: Machine<'a, ComplexBoxes>,
     floats: Machine<'a, FloatBalls>,
 }
@@ -81,13 +101,18 @@ fn length(x: &Segment) -> Bounds {
     Bounds::from(x.high) - x.low.into()
 }
 
-impl Gauss<'_> {
-    fn volume(&self, cell: &[Segment]) -> Bounds {
+impl<'a> Gauss<'a> {
+    pub(super) fn new(f: &'a Program, axes: &'a [usize], faces: &'a [Face], tolerance: f64) -> Result<Self> {
+        let (boxes, floats) = (f.start(ComplexBoxes)?, f.start(FloatBalls)?);
+        Ok(Self { f, axes, faces, tolerance: tolerance.max(1e-15) / 4.0, intervals: OnCells::new(f)?, boxes, floats })
+    }
+
+    pub(super) fn volume(&self, cell: &[Segment]) -> Bounds {
         self.axes.iter().fold(Bounds::ONE, |volume, &k| volume * length(&cell[k]))
     }
 
     /// Returns the error that a cell may have, if the integral over it has this size.
-    fn allowance(&self, cell: &[Segment], size: f64) -> f64 {
+    pub(super) fn allowance(&self, cell: &[Segment], size: f64) -> f64 {
         self.tolerance * self.volume(cell).low().max(LEAST_SHARE).max(size)
     }
 
@@ -112,22 +137,32 @@ impl Gauss<'_> {
     }
 
     /// Returns bounds on |f| where one coordinate is in the rectangle around its ellipse, if f is analytic there.
-    fn on_ellipse(&mut self, cell: &[Segment], axis: usize, rho: f64) -> Option<Bounds> {
+    fn on_ellipse(&mut self, cell: &[Segment], axis: usize, rho: f64, graph: Option<&mut Graph>) -> Option<Bounds> {
         budget::spend(5 * self.f.cost() + 50);
         let (half, reach) = (length(&cell[axis]) * 0.5.into(), |x: f64| Bounds::new(-x, x));
         let re = Bounds::from(cell[axis].low) + half + half * reach((rho + 1.0 / rho) / 2.0);
         self.boxes.variables().iter_mut().zip(cell).for_each(|(variable, x)| *variable = Some(x.bounds().into()));
-        self.boxes.variables()[axis] = Some(ComplexBox::new(re, half * reach((rho - 1.0 / rho) / 2.0)));
+        let rectangle = ComplexBox::new(re, half * reach((rho - 1.0 / rho) / 2.0));
+        self.boxes.variables()[axis] = Some(rectangle);
+        if let Some(graph) = graph.filter(|graph| graph.along() == axis) {
+            self.boxes.variables()[cell.len() - 1] = Some(graph.on_rectangle(rectangle)?);
+        }
         self.boxes.run();
         self.boxes.output(0).map(|z| z.size()).filter(Bounds::is_finite)
     }
 
     /// Returns the position of the lowest order whose error on an axis is within the allowance, and that error.
-    fn order(&mut self, cell: &[Segment], axis: usize, allowance: f64) -> Option<(usize, f64)> {
+    fn order(
+        &mut self,
+        cell: &[Segment],
+        axis: usize,
+        allowance: f64,
+        mut graph: Option<&mut Graph>,
+    ) -> Option<(usize, f64)> {
         let (volume, mut best) = (self.volume(cell), None::<(usize, f64)>);
         // Powers of 2 make the axes of the ellipse exact.
         for rho in [2.0, 4.0, 8.0, 32.0, 256.0] {
-            let Some(most) = self.on_ellipse(cell, axis, rho) else { break };
+            let Some(most) = self.on_ellipse(cell, axis, rho, graph.as_deref_mut()) else { break };
             let scale = most * volume * Bounds::from(15.0 * (rho - 1.0)).reciprocal() * 32.0.into();
             let errors = ORDERS.iter().map(|&n| (scale * rho.powi(1 - 2 * n as i32).into()).high());
             match errors.enumerate().find(|error| error.1 <= allowance) {
@@ -139,15 +174,15 @@ impl Gauss<'_> {
         best
     }
 
-    fn inside(&mut self, cell: &[Segment]) -> Verdict<Sum> {
-        let Ok(mut plain) = OnCells::new(self.f) else { return Verdict::Fail };
-        let [whole, centre] =
-            [cell, &centre(cell)].map(|cell_or_point| plain.run(cell_or_point)[0] * self.volume(cell));
+    /// Settles a cell that touches no singular face. If there is a graph, the last variable is its height.
+    pub(super) fn inside(&mut self, cell: &[Segment], mut graph: Option<&mut Graph>) -> Verdict<Sum> {
+        let volume = self.volume(cell);
+        let [whole, centre] = [cell, &centre(cell)].map(|cell_or_point| self.intervals.run(cell_or_point)[0] * volume);
         if whole.radius() <= self.allowance(cell, 0.0) / 100.0 {
             return Verdict::Keep((whole, whole.nearest()));
         }
         let allowance = self.allowance(cell, centre.nearest().min(1e300) / 4.0) / (self.axes.len() + 1) as f64;
-        let orders = Vec::from_iter(self.axes.iter().map(|&k| self.order(cell, k, allowance)));
+        let orders = Vec::from_iter(self.axes.iter().map(|&k| self.order(cell, k, allowance, graph.as_deref_mut())));
         let counts = Vec::from_iter(orders.iter().map(|order| order.map_or(1000, |order| ORDERS[order.0])));
         if counts.iter().product::<usize>() > MAX_NODES[self.axes.len()] {
             // Near a singular face, what counts is the width beside the distance from it.
@@ -158,13 +193,13 @@ impl Gauss<'_> {
             return Verdict::Split(self.axes[best_axis(counts.len(), score)]);
         }
         let (orders, errors): (Vec<usize>, Vec<f64>) = orders.into_iter().flatten().unzip();
-        let (sum, size) = self.sum(cell, &orders, allowance);
+        let (sum, size) = self.sum(cell, &orders, allowance, graph);
         let sum = errors.iter().fold(sum, |sum, &error| sum + Bounds::around(0.0, error));
         if sum.farthest().is_finite() { Verdict::Keep((sum, size)) } else { Verdict::Fail }
     }
 
     /// Returns the sum of a product of rules. Values whose rounding is beyond the allowance are computed again.
-    fn sum(&mut self, cell: &[Segment], orders: &[usize], allowance: f64) -> Sum {
+    fn sum(&mut self, cell: &[Segment], orders: &[usize], allowance: f64, graph: Option<&mut Graph>) -> Sum {
         let exact = |x: f64| DoubleBall::new(Quad::from_f64(x), 0.0);
         let node = |x: &Segment, &[t, weight]: &[Quad; 2]| {
             let (t, [low, high]) = (DoubleBall::new(t, ERROR), [x.low, x.high].map(|end| exact(end / 2.0)));
@@ -184,9 +219,18 @@ impl Gauss<'_> {
             nodes[k] = rule(order).iter().map(|pair| node(&cell[k], pair)).collect();
         }
         let count: usize = nodes.iter().map(Vec::len).product();
-        let point = |index: usize| {
-            nodes.iter().scan(index, |rest, axis| Some(&axis[std::mem::replace(rest, *rest / axis.len()) % axis.len()]))
-        };
+        // Each variable goes through its nodes with a stride. The height of a graph keeps step with its axis.
+        let mut strides = Vec::from_iter((0..nodes.len()).map(|k| nodes[..k].iter().map(Vec::len).product::<usize>()));
+        if let Some(graph) = graph {
+            let (along, last) = (graph.along(), cell.len() - 1);
+            let heights = nodes[along].iter().map(|(x, _)| graph.at(x.bounds()));
+            let as_node =
+                |height: Bounds| (DoubleBall::new(Quad::from_f64(height.middle()), height.radius()), Bounds::ONE);
+            nodes[last] = heights.map(as_node).collect();
+            strides[last] = strides[along];
+        }
+        let point =
+            |index: usize| nodes.iter().zip(&strides).map(move |(axis, stride)| &axis[index / stride % axis.len()]);
         budget::spend(count.next_multiple_of(LANES) * (self.f.cost() + 100) / 20);
         let (mut terms, mut doubles) = (Vec::with_capacity(count), None);
         for first in (0..count).step_by(LANES) {

@@ -4,9 +4,12 @@
 
 mod collar;
 pub(crate) mod conditions;
+mod curve;
+mod curved;
 mod gauss;
 pub(crate) mod hypersurface;
 pub(crate) mod legendre;
+mod line;
 mod reduction;
 pub(crate) mod smooth;
 mod stokes;
@@ -14,7 +17,9 @@ pub(crate) mod variety;
 pub(crate) mod zeros;
 
 use self::collar::Face;
+use self::curved::between_curves;
 use self::gauss::{Sum, gauss};
+use self::line::{along_curve, between_zeros};
 use self::smooth::{converges, prove_smooth};
 use self::stokes::{stokes, through};
 use super::premise::{DOMINATED_CONVERGENCE, Premise, Proof, STOKES};
@@ -22,8 +27,9 @@ use super::region::chart::{Chart, Layout};
 use super::{Integral, Region};
 use crate::program::{Bounds, Node, Program};
 use crate::ring::{Field, Ring};
-use crate::{ErrorKind, Result, budget};
+use crate::{ErrorKind, Expr, Result, budget};
 
+const GAUSS: &str = "Gauss's rule errs by no more than its remainder on Bernstein's ellipses";
 const BY_EXPANSIONS: &str = "by intervals on their expansions";
 
 fn bounded_near() -> Premise {
@@ -89,9 +95,7 @@ impl<'a> Prover<'a> {
     pub(crate) fn by_gauss(&self, density: &Program) -> Result<Option<Integral>> {
         self.in_charts(&density.without_outputs(), |chart, _| {
             let parts = chart.pull_back(density)?;
-            let proof =
-                Proof::new("Gauss's rule errs by no more than its remainder on Bernstein's ellipses", [bounded_near()]);
-            self.of_parts(proof, |k| {
+            of_parts(Proof::new(GAUSS, [bounded_near()]), self.tolerance, |k| {
                 let f = chart.recorder.mul(&parts[k], &chart.jacobian);
                 gauss(&chart.program(&[f]), self.tolerance)
             })
@@ -105,7 +109,7 @@ impl<'a> Prover<'a> {
             let area =
                 ring.mul(&chart.jacobian, &ring.inverse(&ring.derivative(chart.coordinates[0], chart.variables[0]))?);
             let dominated = Premise::new("the density has an integrable bound up to the face", BY_EXPANSIONS);
-            self.of_parts(Proof::new(DOMINATED_CONVERGENCE, [dominated, bounded_near()]), |k| {
+            of_parts(Proof::new(DOMINATED_CONVERGENCE, [dominated, bounded_near()]), self.tolerance, |k| {
                 let flux = chart.program(&[ring.mul(&parts[k], &area)]);
                 let Some(singular) = prove_smooth(&flux)? else { return Ok(None) };
                 through(&flux, Face { axis: 0, is_top: false }, &singular, self.tolerance)
@@ -127,7 +131,7 @@ impl<'a> Prover<'a> {
                         BY_EXPANSIONS,
                     ),
                 ];
-                let found = self.of_parts(Proof::new(STOKES, premises), |k| {
+                let found = of_parts(Proof::new(STOKES, premises), self.tolerance, |k| {
                     let part: Vec<Node> = nodes.iter().copied().skip(k).step_by(2).collect();
                     stokes(chart, (part[0], &part[1..]), singular, self.tolerance)
                 })?;
@@ -138,15 +142,66 @@ impl<'a> Prover<'a> {
             Ok(None)
         })
     }
+}
 
-    /// Rounding may keep a proof from a tolerance that it could not help an estimate to reach either.
-    fn of_parts(&self, proof: Proof, part: impl Fn(usize) -> Result<Option<Sum>>) -> Result<Option<Integral>> {
-        let mut sums = [(Bounds::ZERO, 0.0); 2];
-        for (k, sum) in sums.iter_mut().enumerate() {
-            let Some(found) = part(k)? else { return Ok(None) };
-            *sum = found;
-        }
-        let integral = Integral::proved(sums.map(|sum| sum.0), sums[0].1 + sums[1].1, proof);
-        Ok(integral.filter(|integral| integral.meets(self.tolerance.max(1e-12))))
+/// Returns the integral of a density over a region of one or two coordinates with finite limits and any cuts.
+pub(crate) fn by_gauss_between_cuts(density: &Program, region: &Region, tolerance: f64) -> Result<Option<Integral>> {
+    on_cells(region, |chart, proof| {
+        let parts = chart.pull_back(density)?;
+        of_parts(proof, tolerance, |k| match chart.recorder.mul(&parts[k], &chart.jacobian) {
+            Node::ZERO if k > 0 => Ok(Some((Bounds::ZERO, 0.0))),
+            f if chart.dimension() == 1 => between_zeros(chart, f, tolerance),
+            f => between_curves(chart, f, tolerance),
+        })
+    })
+}
+
+/// Returns the integral of a real density along the zeros of a function of two coordinates, whose limits are numbers.
+///
+/// `density` is given the coordinate that depends on the other, and is per unit of that other.
+pub(crate) fn by_gauss_along_curve(
+    equation: &Expr,
+    region: &Region,
+    density: &dyn Fn(usize) -> Result<Program>,
+    tolerance: f64,
+) -> Result<Option<Integral>> {
+    let is_number = |end: &Expr| !end.is_infinite() && end.symbols().is_empty();
+    if !region.intervals.iter().all(|x| is_number(&x.low) && is_number(&x.high)) {
+        return Ok(None);
     }
+    on_cells(region, |chart, proof| {
+        let ring = &chart.recorder;
+        let on_square = |up: usize| {
+            let length = ring.derivative(chart.coordinates[1 - up], chart.variables[1 - up]);
+            chart.pull_back(&density(up)?).map(|f| ring.mul(&f[0], &length))
+        };
+        let sum = along_curve(chart, chart.record(equation)?, [on_square(0)?, on_square(1)?], tolerance)?;
+        of_parts(proof, tolerance, |k| Ok(if k == 0 { sum } else { Some((Bounds::ZERO, 0.0)) }))
+    })
+}
+
+/// Runs a proof by Gauss's rule on a region with cuts, whose limits are mapped onto the unit cube.
+fn on_cells(region: &Region, prove: impl Fn(&Chart, Proof) -> Result<Option<Integral>>) -> Result<Option<Integral>> {
+    budget::stage("proving");
+    let premises = [
+        Premise::new("in each cell that a curve crosses, it is an analytic graph", "by Banach's fixed points"),
+        Premise::new("the cells round corners and singular points hold less than the error", "by intervals"),
+        bounded_near(),
+    ];
+    match budget::guard(|| prove(&Chart::one_sided(region, Layout::default())?, Proof::new(GAUSS, premises))) {
+        // What is wrong with the input is for the estimate to say.
+        Err(error) if !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Limit) => Ok(None),
+        found => found,
+    }
+}
+
+/// Rounding may keep a proof from a tolerance that it could not help an estimate to reach either.
+fn of_parts(proof: Proof, tolerance: f64, part: impl Fn(usize) -> Result<Option<Sum>>) -> Result<Option<Integral>> {
+    let mut sums = [(Bounds::ZERO, 0.0); 2];
+    for (k, sum) in sums.iter_mut().enumerate() {
+        let Some(found) = part(k)? else { return Ok(None) };
+        *sum = found;
+    }
+    let integral = Integral::proved(sums.map(|sum| sum.0), sums[0].1 + sums[1].1, proof);
+    Ok(integral.filter(|integral| integral.meets(tolerance.max(1e-12))))
 }

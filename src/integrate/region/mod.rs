@@ -96,6 +96,16 @@ impl Region {
         self.cuts.is_empty() && self.intervals.len() == 2 && self.intervals.iter().all(is_line)
     }
 
+    /// Returns how many of the cuts have a slope that varies.
+    pub(crate) fn curved_cuts(&self) -> Result<usize> {
+        let mut count = 0;
+        for cut in &self.cuts {
+            let slopes = self.intervals.iter().map(|x| cut.try_derivative(&x.name)).collect::<Result<Vec<_>>>()?;
+            count += usize::from(slopes.iter().any(|slope| self.intervals.iter().any(|x| slope.has_symbol(&x.name))));
+        }
+        Ok(count)
+    }
+
     pub(crate) fn is_box(&self) -> bool {
         self.cuts.is_empty() && self.intervals.iter().all(|x| self.intervals.iter().all(|y| !x.has_symbol(&y.name)))
     }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod closed_form;
+mod curved;
 mod degree;
 mod estimate;
 mod gauss;
@@ -58,6 +59,8 @@ impl<P: Problem> Route<P> {
     pub(crate) const DEGREE: Self = Self::new("degree", Kind::Formula, ANY, degree::run);
     pub(crate) const CASES: Self = Self::new("cases", Kind::Formula, SECOND, cases::run);
     pub(crate) const GAUSS: Self = Self::new("gauss", Kind::Theorem, 2 * SECOND, gauss::run);
+    pub(crate) const GAUSS_ON_MANY_CUTS: Self = Self::new("gauss", Kind::Theorem, 10 * SECOND, curved::with_many_cuts);
+    pub(crate) const GAUSS_ON_FEW_CUTS: Self = Self::new("gauss", Kind::Theorem, 2 * SECOND, curved::with_few_cuts);
     pub(crate) const ESTIMATE: Self = Self::new("estimate", Kind::Estimate, ANY, estimate::run);
 
     pub(crate) const fn new(

@@ -56,6 +56,10 @@ impl ComplexBox {
         Self::new(self.re.square() - self.im.square(), self.re * self.im * 2.0.into())
     }
 
+    pub(crate) fn minus(&self, x: f64) -> Self {
+        Self::new(self.re - x.into(), self.im)
+    }
+
     /// Returns a + b z for real a and b.
     fn affine(&self, a: f64, b: f64) -> Self {
         Self::new(Bounds::from(a) + self.re * b.into(), self.im * b.into())
