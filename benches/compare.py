@@ -90,7 +90,7 @@ def peer_of(kind: str, n: int, ours: str) -> tuple[str, float]:
 
 def matrix_peers(folder: Path) -> Rows:
     yield ["Pfaffian", "n", "peer", "its time", "pfaff", "ratio"]
-    sizes = {"real": [2000, 4000], "complex": [1000, 2000], "integer": [200, 500], "rational": [100], "generic": [12]}
+    sizes = {"real": [2000, 4000], "complex": [1500], "integer": [200, 500], "rational": [100], "generic": [12]}
     for kind, n in [(key, n) for key in sizes for n in sizes[key]]:
         path = matrices.write(kind, n, folder)
         ours, (peer, theirs) = process("pf", path), peer_of(kind, n, printed("pf", path).strip())

@@ -207,7 +207,7 @@ fn an_estimate_counts_the_peak_at_a_pole_or_is_refused_there() -> Result<()> {
 fn a_cone_that_is_smoothed_below_the_reach_of_floats_is_not_estimated_as_the_cone() -> Result<()> {
     let estimate = |factor: &str| {
         let metric = format!("coordinates = 'x, y'; metric = '({factor})/(1 + x^2 + y^2)^3*(dx^2 + dy^2)'");
-        euler(&metric)?.integrate(&Integration::new().numeric(true).tolerance(1e-5))
+        euler(&metric)?.integrate(&Integration::new().estimate(true).tolerance(1e-5))
     };
     assert!((estimate("sqrt((x - 1/3)^2 + y^2)")?.value().unwrap() - 3.0).abs() < 1e-4);
     for smoothed in ["sqrt((x - 1/3)^2 + y^2) + 10^-40", "sqrt((x - 1/3)^2 + (y - 2)^2 + 10^-80)"] {

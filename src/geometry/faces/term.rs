@@ -19,7 +19,7 @@ use crate::geometry::spaces::{Geometry, Space};
 use crate::integrate::estimated::{Goal, equations, settled};
 use crate::integrate::exact::{Limit, is_dominated};
 use crate::integrate::premise::{DOMINATED_CONVERGENCE, Proof};
-use crate::integrate::proved::{Prover, zeros};
+use crate::integrate::proved::{Prover, by_gauss_along_curve, zeros};
 use crate::integrate::signs::has_no_common_zero;
 use crate::integrate::{Integrand, Interval, Region, Task, needs_values};
 use crate::matrix::subsets;
@@ -136,19 +136,29 @@ impl<'a> Terms<'a> {
         let region = with_angles(part, normals);
         let known = self.faces.known.clone();
         if !part.branch.open.is_empty() {
-            let parameters = self.faces.geometry.live_parameters();
-            let in_chart = |dependent: &[usize]| {
-                let names = Vec::from_iter(dependent.iter().map(|&k| region.intervals[k].name.as_str()));
-                self.recorded(normals, part, &names, &region)?.real_part().map(Into::into)
-            };
-            return match parameters.is_empty() {
-                true => equations::integrate_real(&part.branch.open, &region, &in_chart, &Goal::new(how.error(), how))
-                    .map(|term| term.by("charts")),
-                false => Err(needs_values(&parameters)),
-            };
+            return self.on_equations(normals, part, &region, how);
         }
         let formula = self.formula(normals, part, &region, how)?;
         Task::new(region, known, formula, |region| self.recorded(normals, part, &[], region)).run(how)
+    }
+
+    /// Returns the term of a part whose equations are not solved. Only on a curve in a plane can it be proved.
+    fn on_equations(&self, normals: &Normals, part: &Part, region: &Region, how: &Integration) -> Result<Integral> {
+        if let parameters @ [_, ..] = &self.faces.geometry.live_parameters()[..] {
+            return Err(needs_values(parameters));
+        }
+        let density = |dependent: &[usize]| {
+            let names = Vec::from_iter(dependent.iter().map(|&k| region.intervals[k].name.as_str()));
+            self.recorded(normals, part, &names, region)?.real_part()
+        };
+        if let ([equation], 2, true) = (&part.branch.open[..], region.intervals.len(), how.wants_theorem()) {
+            let proof = || by_gauss_along_curve(equation, region, &|k| density(&[k]), how.error());
+            if let Some(Some(term)) = budget::attempt(ALLOWANCE, proof)? {
+                return Ok(term.by("gauss"));
+            }
+        }
+        let in_chart = |dependent: &[usize]| density(dependent).map(Into::into);
+        Ok(equations::integrate_real(&part.branch.open, region, &in_chart, &Goal::new(how.error(), how))?.by("charts"))
     }
 
     /// Sums the terms at the zeros of as many equations as coordinates. They are known as floats, so it is an estimate.
