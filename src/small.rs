@@ -30,7 +30,16 @@ pub(crate) fn solve(a: &mut [Complex64], b: &mut [Complex64]) -> Complex64 {
 
 /// Returns A† B.
 pub(crate) fn adjoint_times(a: &Matrix<Complex64>, b: &Matrix<Complex64>) -> Matrix<Complex64> {
-    Matrix::from_fn(a.columns(), b.columns(), |i, j| (0..a.rows()).map(|k| a[(k, i)].conj() * b[(k, j)]).sum())
+    let mut product = Matrix::from_fn(a.columns(), b.columns(), |_, _| Complex64::ZERO);
+    for k in 0..a.rows() {
+        for (row, weight) in product.entries_mut().chunks_exact_mut(b.columns().max(1)).zip(a.row(k)) {
+            // Most entries of a lattice model are 0.
+            if *weight != Complex64::ZERO {
+                row.iter_mut().zip(b.row(k)).for_each(|(sum, x)| *sum += weight.conj() * x);
+            }
+        }
+    }
+    product
 }
 
 /// Returns whether Cholesky's method runs through on a Hermitian matrix.

@@ -117,25 +117,28 @@ fn at([centre, first, second]: &[Dense; 3], [s, t]: [f64; 2]) -> Dense {
 impl Model {
     fn new(cell: &[Segment], at_centre: &[Bounds], slopes: &[Bounds]) -> Self {
         let n = (at_centre.len() / 2).isqrt();
-        let part = |a: usize, k: usize| match a {
-            0 => at_centre[k],
-            _ => slopes[(a - 1) * at_centre.len() + k] * cell[a - 1].bounds().radius().into(),
+        // The middle and the radius of each part of each entry. In a large model most are 0.
+        let ball = |x: Bounds| if x == Bounds::ZERO { (0.0, 0.0) } else { (x.middle(), x.radius()) };
+        let across = |axis: usize| {
+            let reach = Bounds::from(cell[axis].bounds().radius());
+            Vec::from_iter(slopes[axis * at_centre.len()..][..at_centre.len()].iter().map(|&slope| ball(slope * reach)))
         };
+        let balls = [Vec::from_iter(at_centre.iter().copied().map(ball)), across(0), across(1)];
+        let radius = |a: usize, k: usize| balls[a][k].1;
         // The entries on and above the diagonal stand for all, so that the model is Hermitian.
         let upper = |i: usize, j: usize| 2 * (i.min(j) * n + i.max(j));
         let middle = |a: usize| {
             let side = |i: usize, j: usize| (j as f64 - i as f64).clamp(-1.0, 1.0);
             Matrix::from_fn(n, n, |i, j| {
-                Complex64::new(part(a, upper(i, j)).middle(), side(i, j) * part(a, upper(i, j) + 1).middle())
+                Complex64::new(balls[a][upper(i, j)].0, side(i, j) * balls[a][upper(i, j) + 1].0)
             })
         };
-        let spread = |k: usize| (0..3).map(|a| part(a, k).radius()).sum::<f64>();
+        let spread = |k: usize| (0..3).map(|a| radius(a, k)).sum::<f64>();
         let radii = Matrix::from_fn(n, n, |i, j| spread(upper(i, j)).hypot(spread(upper(i, j) + 1)));
         let frobenius = norm(radii.entries().iter().map(Complex64::from)) + 1e-150;
         let by_rows = (0..n).map(|i| radii.row(i).iter().sum()).fold(0.0, f64::max);
         let bend = |a: usize| {
-            let row =
-                |i: usize| (0..n).map(|j| part(a, upper(i, j)).radius().hypot(part(a, upper(i, j) + 1).radius())).sum();
+            let row = |i: usize| (0..n).map(|j| radius(a, upper(i, j)).hypot(radius(a, upper(i, j) + 1))).sum();
             (0..n).map(row).fold(0.0, f64::max)
         };
         Self { parts: [0, 1, 2].map(middle), remainder: [by_rows.min(frobenius), frobenius], bends: [1, 2].map(bend) }
