@@ -121,6 +121,18 @@ mod tests {
     use crate::poly::random;
 
     #[test]
+    fn a_leading_coefficient_may_be_a_high_power_of_two() {
+        use super::Poly;
+        let linear = |a: i64, b: i64| Poly::variable(0).scaled(&a.into()).add(&Poly::constant(b.into()));
+        for k in 1..40 {
+            let g = linear(5 << k, 1).mul(&linear(5 << k, -1)).pow(2).mul(&linear(1, 3));
+            let gcd =
+                crate::budget::attempt(crate::budget::BRIEF, || Ok(g.mul(&linear(1, 1)).gcd(&g.mul(&linear(1, 2)))));
+            assert_eq!(gcd.unwrap(), Some(g), "2^{k}");
+        }
+    }
+
+    #[test]
     fn a_planted_divisor_is_found() {
         for seed in 0..40 {
             let [g, a, b] = [0, 1, 2].map(|k| random(3 * seed + k, 1 + seed as usize % 7, 1 + seed as u32 % 9, 6));

@@ -12,7 +12,7 @@ use crate::ring::montgomery::Montgomery;
 /// A fraction counts as found if the modulus has this many bits to spare.
 const SPARE: u64 = 12;
 /// The primes are 1 modulo a power of two, so a fraction over a smaller power looks like an integer with that many fewer.
-const SPARE_ONCE_REFUSED: u64 = SPARE + BITS as u64;
+const SAFE_SPARE: u64 = SPARE + BITS as u64;
 
 /// Returns the primes below 2⁶³ that have the roots of unity for interpolation.
 fn primes() -> impl Iterator<Item = Montgomery> {
@@ -52,10 +52,9 @@ pub(crate) fn interpolate<T>(
         (modulus, count) = (&modulus * &Int::from(field.modulus() as i64), count + 1);
         // Long fractions are costly to seek, so they are sought less and less often.
         let is_due = count < 8 || count.is_multiple_of(count.next_power_of_two() / 4);
-        let spare = if refused.is_some() { SPARE_ONCE_REFUSED } else { SPARE };
-        let Some(denominator) = is_due.then(|| common_denominator(residues.values(), &modulus, spare)).flatten() else {
-            continue;
-        };
+        let spares = if refused.is_some() { &[SAFE_SPARE][..] } else { &[SPARE, SAFE_SPARE] };
+        let with_spare = |&spare: &u64| common_denominator(residues.values(), &modulus, spare);
+        let Some(denominator) = spares.iter().filter(|_| is_due).find_map(with_spare) else { continue };
         let mut lists = vec![Vec::new(); outputs];
         for ((output, exponents), x) in &residues {
             let powers = bounds.iter().zip(exponents).filter(|pair| *pair.1 > 0).map(|(bound, &e)| (bound.0, e));
