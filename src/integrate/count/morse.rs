@@ -84,6 +84,8 @@ fn in_its_coordinates(manifold: &Manifold) -> Result<Option<Count>> {
     if !enclosure.is_bounded() {
         return Ok(None);
     }
+    // Most pairs of many faces do not meet anywhere, which shows with no look at the others.
+    let uncut = Enclosure::new(&Region { cuts: Vec::new(), ..region.clone() })?;
     let dimension = region.intervals.len() - manifold.equations.len();
     let mut count = Count { characteristic: 0, points: 0, faces: Vec::new() };
     let mut is_cut = false;
@@ -91,7 +93,11 @@ fn in_its_coordinates(manifold: &Manifold) -> Result<Option<Count>> {
     while let Some(members) = open.pop() {
         let function = |k: usize| faces[k].clone();
         let equations = Vec::from_iter(manifold.equations.iter().cloned().chain(members.iter().copied().map(function)));
-        if !members.is_empty() && enclosure.common_zero(&equations, MEETING)? == CommonZero::Excluded {
+        // A single face of an open region is seldom empty, and the search ends only with its work.
+        let meeting = if manifold.equations.is_empty() && members.len() == 1 { MEETING / 40 } else { MEETING };
+        if members.len() > 1 && uncut.common_zero(&equations, MEETING / 100)? == CommonZero::Excluded
+            || !members.is_empty() && enclosure.common_zero(&equations, meeting)? == CommonZero::Excluded
+        {
             continue;
         }
         // A linear function has no critical point in an open set.
