@@ -19,6 +19,7 @@ mod rebuild;
 mod roots;
 mod sample;
 mod signs;
+pub(crate) mod squares;
 
 use std::collections::VecDeque;
 use std::fmt;

@@ -20,7 +20,6 @@ const FUEL: usize = 60_000;
 const MAX_DEGREE: u32 = 64;
 /// The terms after which a counterexample is looked for. A false claim would use all the fuel.
 const FIRST_FUEL: usize = 1000;
-const MAX_TERMS_OF_NORM: usize = 300;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Claim {
@@ -67,26 +66,6 @@ impl ScalarField {
         let mut extremes = p.terms().take(1).chain(p.terms().last());
         p.variables().iter().all(|&v| matches!(self.generator(v).atom, Atom::Symbol(_)))
             && extremes.any(|(c, mut powers)| c.is_negative() || powers.any(|(_, e)| e % 2 == 1))
-    }
-
-    /// Returns the sign of a real polynomial that is ±|h(x + iy)|², as the volume of a holomorphic map is.
-    ///
-    /// Its zeros separate nothing, so it has one sign, which its leading term shows. If it holds algebraic numbers, its
-    /// zeros are among those of its product with its conjugates.
-    pub(super) fn sign_of_norm(&self, p: &Poly) -> Option<Sign> {
-        let (numbers, free): (Vec<usize>, Vec<usize>) =
-            p.variables().into_iter().partition(|&v| self.is_number(&Poly::variable(v)));
-        let has_one_sign = if numbers.is_empty() {
-            is_norm(p)
-        } else {
-            let is_polynomial = free.iter().all(|&v| self.generator(v).relation.is_none());
-            free.len() > 1 && is_polynomial && is_norm(&self.conjugate(p)?.1)
-        };
-        if !has_one_sign {
-            return None;
-        }
-        let leading = free.iter().try_fold(p.clone(), |leading, &v| leading.dense(v).pop())?;
-        self.sign(&self.of_poly(leading))
     }
 
     /// Returns the conditions that are linked to the polynomial by variables or relations. The others cannot help.
@@ -308,19 +287,6 @@ impl Search<'_> {
     }
 }
 
-/// Returns whether a polynomial in real variables is proved to have no hypersurface of zeros, as |h(x + iy)|² has none.
-///
-/// Such a p divides p_x² + p_y², so p_x is 0 wherever p is. If the two are coprime, those points have codimension 2.
-fn is_norm(p: &Poly) -> bool {
-    let may_be_norm = |x: usize, y: usize| x < y && p.degree(x) == p.degree(y) && p.degree(x).is_multiple_of(2);
-    let is_norm = |x: usize, y: usize| {
-        let (p_x, p_y) = (p.derivative(x), p.derivative(y));
-        p_x.pow(2).add(&p_y.pow(2)).divide_exactly(&p.clone().primitive()).is_some() && p.gcd(&p_x).is_constant()
-    };
-    let variables = if p.len() <= MAX_TERMS_OF_NORM { p.variables() } else { Vec::new() };
-    variables.iter().any(|&x| variables.iter().any(|&y| may_be_norm(x, y) && is_norm(x, y)))
-}
-
 /// Returns the coefficients in t of Σ cₖ xᵏ times a positive factor, as x sweeps the interval for t > 0.
 fn swept(c: &[Poly], low: Option<&Bound>, high: Option<&Bound>) -> Vec<Poly> {
     // x = (p + q t)/(r + s t) runs from p/r to q/s, and a missing end is ±1/0.
@@ -347,17 +313,6 @@ mod tests {
     fn a_sign_is_given_only_where_it_holds_throughout() {
         let (field, values) = sample_field("x - 2", ["x^2 - 3", "1 - x", "x^2 - 5", "2 + sin(x)", "y^2 + x", "x*y"]);
         assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None, Some(Plus), Some(Plus), None]);
-    }
-
-    #[test]
-    fn the_square_of_a_modulus_has_a_sign() {
-        let norm = "(x^3 - 3*x*y^2 + x + a)^2 + (3*x^2*y - y^3 + y)^2";
-        let (field, values) = sample_field("1", [norm, &format!("-({norm})"), &format!("{norm} - 10^-30")]);
-        assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None]);
-        let norm = "(x^2 - y^2 + sqrt(2)*x + 3)^2 + (2*x*y + sqrt(2)*y)^2";
-        let (field, values) =
-            sample_field("1", [norm, &format!("(1 - sqrt(2))*({norm})"), &format!("{norm} - 10^-30")]);
-        assert_eq!(values.map(|x| field.sign(&x)), [Some(Plus), Some(Minus), None]);
     }
 
     #[test]

@@ -127,8 +127,8 @@ impl ScalarField {
                 parts.iter().all(|part| !self.is_complex(part)) && parts.iter().any(|part| self.has_no_zero(part))
             }
             _ => {
-                let signs = self.sign_of_factor(id).into_iter();
-                signs.map(|sign| poly.scaled(&sign.value().into())).any(|poly| self.proves(&poly, Claim::Positive))
+                let is_strict = |sign: Sign| self.proves(&poly.scaled(&sign.value().into()), Claim::Positive);
+                self.sign_of_factor(id).is_some_and(|sign| is_strict(sign) || self.has_constant_square(poly))
             }
         };
         lock(&self.knowledge).without_zero.insert(id, is_proved);
@@ -211,7 +211,7 @@ impl ScalarField {
         let sign = match self.constant_ball(&Scalar::of_powers([(id, 1)])) {
             Some(ball) => ball.sign(),
             None if self.factor(id).complex => None,
-            None => [Sign::Plus, Sign::Minus].into_iter().find(is_proved).or_else(|| self.sign_of_norm(poly)),
+            None => [Sign::Plus, Sign::Minus].into_iter().find(is_proved).or_else(|| Some(self.as_squares(poly)?.sign)),
         };
         lock(&self.knowledge).signs.insert(id, sign);
         sign

@@ -5,6 +5,7 @@ mod charts;
 mod chern_weil;
 mod cohomology;
 mod crease;
+mod degree;
 mod eigenvectors;
 mod ends;
 mod gauss_bonnet;
@@ -48,7 +49,7 @@ fn routes<'a>() -> [Route<Bulk<'a>>; 23] {
         // The pieces that the next routes need grow with the square of the number of cuts.
         Route::new("gauss-bonnet", Theorem, 20 * SECOND, gauss_bonnet::with_many_cuts),
         Route::GAUSS_ON_MANY_CUTS,
-        Route::DEGREE,
+        Route::new("degree", Theorem, ANY, degree::run),
         Route::CLOSED_FORM,
         Route::new("potential", Formula, 2 * SECOND, potential::run),
         Route::CASES,

@@ -4,17 +4,20 @@
 //! theorem on large discs. The integrand is not negative, so it converges absolutely. The curvature that a rational map
 //! pulls back from a projective space is a sum of such terms, however narrow its peaks are.
 
-use super::univariate::{Coefficients, Univariate};
+use super::univariate::Univariate;
 use crate::expr::field::Atom;
+use crate::expr::field::squares::Complex;
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::Region;
 use crate::integrate::premise::{Premise, Proof};
 use crate::poly::Poly;
-use crate::ring::rat::Rat;
-use crate::ring::{Differentiate, Ring, Sign};
-use crate::{Assumptions, Expr, Result};
+use crate::ring::{Differentiate, Ring};
+use crate::{Assumptions, Expr, Result, budget};
 
 const THEOREM: &str = "by Stokes, Δ log Σ |pⱼ(z)|² integrates over the plane to 4π times the highest degree of the pⱼ";
+
+/// With parameters too it takes no more than this.
+const ALLOWANCE: usize = 2 * budget::SECOND;
 
 /// The points at which terms are told apart have the coordinates 0, 1, … below this.
 const POINTS: i64 = 8;
@@ -35,6 +38,10 @@ struct Plane<'a> {
 
 /// Returns the integral over a region that is the whole plane, if the function is a sum of terms c Δ log Σ |pⱼ|².
 pub(crate) fn by_degrees(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(Expr, Proof)>> {
+    super::tried(ALLOWANCE, || as_degree(f, region, known))
+}
+
+fn as_degree(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(Expr, Proof)>> {
     let (field, values) = region.field(known, std::slice::from_ref(f))?;
     let [x, y] = [0, 1].map(|k| field.symbol(&region.intervals[k].name.as_str().into()));
     let plane = Plane { field: &field, x, y };
@@ -68,40 +75,21 @@ impl Plane<'_> {
         Ok(field.sum(&(0..2).map(second).collect::<Result<Vec<_>>>()?))
     }
 
-    /// Returns the coefficient of each power of z̄ in a polynomial, as a polynomial in z = x + iy.
-    fn in_complex(&self, d: &Poly) -> Vec<Coefficients> {
-        let (field, ring) = (self.field, Univariate(self.field));
-        let [z, bar] = ["z of the plane", "z̄ of the plane"].map(|name| field.symbol(&name.into()));
-        let [half_z, half_bar] = [z, bar].map(|v| field.variable(v).scaled(&Rat::ratio(1, 2)));
-        let x = field.add(&half_z, &half_bar);
-        let y = field.mul(&field.imaginary_unit(), &field.sub(&half_bar, &half_z));
-        let rows = Vec::from_iter(d.dense(self.x).iter().map(|row| ring.at(&ring.of_poly(row, self.y), &y)));
-        field.numerator(&ring.at(&rows, &x)).dense(bar).iter().map(|column| ring.of_poly(column, z)).collect()
-    }
-
     /// Returns the highest degree of the pⱼ, if a real polynomial is proved to be ±Σ |pⱼ|² and to have no zero.
     fn degree_of_squares(&self, d: &Poly) -> Result<Option<usize>> {
         let (field, ring) = (self.field, Univariate(self.field));
-        let mut columns = self.in_complex(d);
-        let degree = columns.len() - 1;
-        let Some(top) = columns[degree].last().cloned() else { return Ok(None) };
+        let Some(squares) = field.as_squares_in(d, self.x, self.y) else { return Ok(None) };
+        let scalar = |c: &Complex| {
+            field.add(&field.of_poly(c.re.clone()), &field.mul(&field.imaginary_unit(), &field.of_poly(c.im.clone())))
+        };
         let mut common_divisor = ring.zero();
-        // The coefficients are a Hermitian matrix. Each step takes a square from it, whose p is the last column.
-        while let Some(p) = columns.pop() {
-            let k = columns.len();
-            if p.is_empty() {
-                continue;
-            } else if p.len() != k + 1 || field.sign(&field.quotient(&p[k], &top)?) != Some(Sign::Plus) {
-                return Ok(None);
+        for p in squares.polynomials.iter().rev() {
+            common_divisor = ring.gcd(p.iter().map(scalar).collect(), common_divisor)?;
+            if common_divisor.len() == 1 {
+                return Ok(Some(squares.polynomials[0].len() - 1));
             }
-            for column in &mut columns {
-                if let Some(entry) = column.get(k) {
-                    *column = ring.sub(column, &ring.mul(&vec![field.quotient(entry, &p[k])?], &p));
-                }
-            }
-            common_divisor = ring.gcd(common_divisor, p)?;
         }
-        Ok((common_divisor.len() == 1).then_some(degree))
+        Ok(None)
     }
 
     fn value_at(&self, f: &Scalar, (x, y): (i64, i64)) -> Result<Scalar> {
@@ -136,5 +124,34 @@ impl Plane<'_> {
             }
         }
         Ok(field.is_zero(&rest.function).then(|| field.neg(&rest.degree)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::integrate::testing::{expr, region};
+
+    fn degree(potential: &str) -> Option<String> {
+        let second = |x: &str| expr(potential).derivative(x).derivative(x);
+        let f = (second("x") + second("y")) / expr("4*pi");
+        let found = by_degrees(&f, &region("x -inf inf, y -inf inf"), &Assumptions::new()).unwrap();
+        found.map(|found| found.0.simplify().unwrap().to_string())
+    }
+
+    #[test]
+    fn it_counts_only_sums_of_squares_of_holomorphic_polynomials() {
+        let square = "(x^2 - y^2 - 1)^2 + 4*x^2*y^2";
+        assert_eq!(degree(&format!("log({square} + 10^-80)")).unwrap(), "2");
+        assert_eq!(degree(&format!("log({square} + b^2) + a*log(1 + x^2 + y^2)")).unwrap(), "2 + a");
+        for other in [
+            format!("log({square} - 10^-80)"),
+            format!("log({square} + b)"),
+            format!("log({square} + 1 + sign(b))"),
+            "log(1 + x^2 + 2*y^2)".into(),
+            "log(1 + x^2 + y^2) + x/(1 + x^2 + y^2)".into(),
+        ] {
+            assert_eq!(degree(&other), None, "{other}");
+        }
     }
 }

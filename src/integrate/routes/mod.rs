@@ -3,7 +3,6 @@
 mod cases;
 mod closed_form;
 mod curved;
-mod degree;
 mod estimate;
 mod gauss;
 mod zero;
@@ -56,7 +55,6 @@ pub(crate) struct Route<P> {
 impl<P: Problem> Route<P> {
     pub(crate) const ZERO: Self = Self::new("zero", Kind::Reduction, ANY, zero::run);
     pub(crate) const CLOSED_FORM: Self = Self::new("closed-form", Kind::Formula, SECOND, closed_form::run);
-    pub(crate) const DEGREE: Self = Self::new("degree", Kind::Formula, ANY, degree::run);
     pub(crate) const CASES: Self = Self::new("cases", Kind::Formula, SECOND, cases::run);
     pub(crate) const GAUSS: Self = Self::new("gauss", Kind::Theorem, 2 * SECOND, gauss::run);
     pub(crate) const GAUSS_ON_MANY_CUTS: Self = Self::new("gauss", Kind::Theorem, 10 * SECOND, curved::with_many_cuts);
