@@ -192,14 +192,20 @@ fn a_rational_map_of_the_sphere_has_twice_its_degree_exactly() -> Result<()> {
         let integral = map_of_the_sphere(map)?.integrate(&Integration::new())?;
         assert_eq!(integral.exact(), Some(&(2 * degree).into()), "{map}");
     }
+    // By Euler's formula for π/4, this map is z.
+    match map_of_the_sphere("z + (atan(1/2) + atan(1/3) - pi/4)*z^2")?.integrate(&Integration::new()) {
+        Ok(integral) => assert!((integral.value().unwrap() - 2.0).abs() < 1e-6, "{integral}"),
+        Err(error) => assert!(error.message().contains("zero"), "{error}"),
+    }
     Ok(())
 }
 
 #[test]
 fn an_estimate_counts_the_peak_at_a_pole_or_is_refused_there() -> Result<()> {
-    let estimate = |map| map_of_the_sphere(map)?.integrate(&Integration::new().numeric(true));
+    let estimate = |map| map_of_the_sphere(map)?.integrate(&Integration::new().estimate(true));
     assert!((estimate("z^6 + 1/(z - 10)")?.value().unwrap() - 14.0).abs() < 1e-3);
     assert!(estimate("z^2 + 1/(z - 10000)").unwrap_err().message().contains("near z_re = 10000"));
+    assert!(estimate("z + 10^-25/(z - 1)").unwrap_err().message().contains("too narrow for floats"));
     Ok(())
 }
 
@@ -213,6 +219,15 @@ fn a_cone_that_is_smoothed_below_the_reach_of_floats_is_not_estimated_as_the_con
     for smoothed in ["sqrt((x - 1/3)^2 + y^2) + 10^-40", "sqrt((x - 1/3)^2 + (y - 2)^2 + 10^-80)"] {
         assert!(estimate(smoothed).unwrap_err().message().contains("too narrow for floats"), "{smoothed}");
     }
+    Ok(())
+}
+
+#[test]
+fn a_far_peak_is_not_missed_at_the_end_of_a_long_box() -> Result<()> {
+    let factor = "(1 + (x - 10^20)^2 + y^2)^(1/3)*exp(1/(1 + x^2 + 2*y^2))/(1 + x^2 + y^2)^2";
+    let density = euler(&format!("coordinates = 'x, y'; metric = '{factor}*(dx^2 + dy^2)'"))?;
+    let error = density.integrate(&Integration::new().estimate(true)).unwrap_err();
+    assert!(error.message().contains("too narrow for floats"), "{error}");
     Ok(())
 }
 

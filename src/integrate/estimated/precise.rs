@@ -11,7 +11,7 @@ use crate::ring::{Scaled, Sign};
 use crate::{Result, budget};
 
 /// The most bits that are spent on one value.
-const MAX_PRECISION: usize = 3500;
+pub(super) const MAX_PRECISION: usize = 3500;
 /// How often the distance from the faces is doubled in search of a point that has a value.
 const MAX_RETREATS: u32 = 24;
 

@@ -3,9 +3,13 @@
 //! That takes a singularity nearby: a divisor or a radicand is small, the argument of a function such as exp or tanh is
 //! of order 1, or a high power has a base near 1.
 
+use rustc_hash::FxHashSet;
+
+use crate::Result;
 use crate::expr::Function;
+use crate::integrate::estimated::precise::MAX_PRECISION;
 use crate::integrate::proved::conditions::factors;
-use crate::program::{Node, Op, Recorder};
+use crate::program::{Balls, Bounds, Intervals, Node, Op, Program, Recorder};
 use crate::ring::rat::Rat;
 use crate::ring::{Ring, Sign};
 
@@ -36,6 +40,28 @@ impl Guard {
             Role::Angle => x / 8.0,
         }
     }
+}
+
+/// Returns the greatest factor by which a constant in a divisor differs from 1. It may set the place or the width of a peak.
+pub(super) fn extreme_constant(ring: &Recorder, guards: &[Guard]) -> Result<f64> {
+    let divisors = guards.iter().filter(|guard| matches!(guard.1, Role::Divisor(_))).map(|guard| guard.0);
+    let (mut moving, mut constants) = (FxHashSet::default(), Vec::new());
+    for (node, op) in ring.parts_of(&Vec::from_iter(divisors)) {
+        let (own, fixed): (Vec<Node>, Vec<Node>) = op.operands().map(Node::of).partition(|x| moving.contains(x));
+        if !own.is_empty() || matches!(op, Op::Leaf(e) if e.as_symbol().is_some()) {
+            moving.insert(node);
+            constants.extend(fixed);
+        }
+    }
+    let program = Program::new(ring, &[], &constants);
+    let bounds = program.evaluate(Intervals, &[])?;
+    let mut sizes = Vec::from_iter(bounds.iter().filter(|x| x.sign().is_some()).map(Bounds::farthest));
+    // One that cancels may be tiny, as erf(30) - 1 is, or a zero in disguise.
+    if sizes.len() < constants.len() {
+        let balls = program.evaluate(Balls(MAX_PRECISION), &[])?.into_iter().flatten();
+        sizes.extend(balls.filter(|x| x.sign().is_some()).map(|x| x.middle().value().abs()));
+    }
+    Ok(sizes.into_iter().map(|size| size.max(1.0 / size)).fold(1.0, f64::max))
 }
 
 /// Returns the guards of a function.

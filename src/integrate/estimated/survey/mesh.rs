@@ -4,7 +4,7 @@
 //! until the logarithm of each guard is nearly linear on it. Unlike a peak, a zero of a polynomial bends that logarithm
 //! from afar, so the boxes shrink towards it, down to the width of the peak.
 
-use super::guards::{Guard, Role};
+use super::guards::{Guard, Role, extreme_constant};
 use crate::integrate::estimated::cube::Cube;
 use crate::integrate::estimated::precise::{ON_DOUBLES, Precise};
 use crate::integrate::estimated::sampler::Sampler;
@@ -18,10 +18,14 @@ use crate::{Result, budget};
 pub(super) const REACH: f64 = 200.0;
 /// How far a logarithm may be from linear in a box. A double zero anywhere in it bends it by at least 0.73.
 const STRAIGHT: f64 = 0.6;
+/// Beyond this width in bits that holds only with such an overlap.
+const LONG: f64 = 4.0;
+const OVERLAP: f64 = 2.0;
 /// Where each line through the centre is sampled. The centre itself is off every plane of symmetry.
 const SHARES: [f64; 5] = [0.0, 0.243, 0.4873, 0.747, 1.0];
-/// Up to this depth in bits, a guard whose floats cancel is computed again.
+/// Up to this depth in bits, a guard whose floats cancel is computed again. An extreme constant may put a peak deeper.
 const PRECISE_DEPTH: f64 = 30.0;
+const EXTREME_DEPTH: f64 = 80.0;
 
 /// Returns the position at a share of a side. Those near the middle of the cube count for more.
 fn between(x: &Segment, share: f64) -> f64 {
@@ -33,6 +37,13 @@ fn between(x: &Segment, share: f64) -> f64 {
     }
 }
 
+/// Returns the range on which a side is sampled. That of a long one reaches into its neighbours.
+///
+/// One bit beyond a zero, |1 - x/x₀| is 1 again, as it is far before it. A line that ended there would look straight.
+fn sampled(x: &Segment) -> Segment {
+    if x.width() > LONG { Segment { low: x.low - OVERLAP, high: x.high + OVERLAP } } else { *x }
+}
+
 fn is_finest(x: &Segment) -> bool {
     x.width() < 2e-14 * x.low.abs().max(1.0)
 }
@@ -42,6 +53,15 @@ pub(super) struct Mesh {
     pub(super) boxes: Vec<Cell>,
     /// Those that floats cannot cut any further, with whether a guard changes its sign in each.
     pub(super) zeros: Vec<(Cell, bool)>,
+    /// The [`extreme_constant`] of the guards.
+    pub(super) constant: f64,
+}
+
+impl Mesh {
+    /// Returns whether the square of that constant, or of its inverse, is lost beside 1.
+    pub(super) fn has_extreme_constant(&self) -> bool {
+        self.constant > 1e8
+    }
 }
 
 /// How far a guard is from linear on a box, the axis to cut for it, and whether it changes its sign.
@@ -60,6 +80,8 @@ pub(super) fn mesh(cube: &Cube, guards: &[Guard], work: usize) -> Result<Mesh> {
     let each = Vec::from_iter(guards.iter().map(|guard| cube.chart.program(&[guard.0])));
     let cost = (4 * d + 1 + corners(d)).next_multiple_of(LANES) * (all.cost() + 60 * guards.len() + 100 * d);
     let (mut open, mut mesh, mut left) = (vec![vec![Segment { low: -REACH, high: REACH }; d]], Mesh::default(), work);
+    mesh.constant = extreme_constant(&cube.chart.recorder, guards)?;
+    let depth = if mesh.has_extreme_constant() { EXTREME_DEPTH } else { PRECISE_DEPTH };
     let mut for_precision = Precision { on_doubles: ON_DOUBLES * work, on_balls: 2 * work };
     while !open.is_empty() && d > 0 && !guards.is_empty() {
         // One generation may take a quarter of what is left for doubles, and a twentieth for balls.
@@ -68,7 +90,7 @@ pub(super) fn mesh(cube: &Cube, guards: &[Guard], work: usize) -> Result<Mesh> {
             on_balls: for_precision.on_balls / (20 * open.len()),
         };
         let judged = budget::map(open.len() * cost > 1_000_000, &Vec::from_iter(open.chunks(64)), |boxes| {
-            bends(cube, (guards, &all, &each), boxes, spare)
+            bends(cube, (guards, &all, &each), boxes, spare, depth)
         });
         let mut bends = Vec::new();
         for chunk in judged {
@@ -115,6 +137,7 @@ fn bends(
     (guards, all, each): (&[Guard], &Program, &[Program]),
     boxes: &[Cell],
     spare: Precision,
+    depth: f64,
 ) -> Result<(Vec<Vec<Bend>>, Precision)> {
     budget::checkpoint();
     let (d, mut sampler) = (cube.dimension(), Sampler::at_points(all, &cube.axes)?);
@@ -129,7 +152,7 @@ fn bends(
     let mut found = Vec::new();
     let mut spent = Precision::default();
     for cell in boxes {
-        let positions = Vec::from_iter(cell.iter().map(|x| SHARES.map(|share| between(x, share))));
+        let positions = Vec::from_iter(cell.iter().map(|x| SHARES.map(|share| between(&sampled(x), share))));
         let floats = Vec::from_iter(positions.iter().map(|all| all.map(|x| Point::at_position(x).floats())));
         let mut values = vec![Vec::new(); guards.len()];
         let mut of_box = Precision::default();
@@ -143,7 +166,7 @@ fn bends(
                 let position = |k: usize| positions[k][share(sample, k)];
                 values[g].push(if radius < 0.05 * x.abs() {
                     x
-                } else if (x + radius).is_finite() && (0..d).all(|k| position(k).abs() < PRECISE_DEPTH) {
+                } else if (x + radius).is_finite() && (0..d).all(|k| position(k).abs() < depth) {
                     let precise = precise[g].get_or_insert_with(|| Precise::new(&each[g], &cube.axes));
                     let point = Vec::from_iter((0..d).map(|k| Point::at_position(position(k))));
                     precisely(precise.as_mut().map_err(|error| error.clone())?, &point, spare, &mut of_box)?

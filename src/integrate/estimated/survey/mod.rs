@@ -26,6 +26,12 @@ use crate::{Expr, Result, budget};
 const PARTS: usize = 25;
 /// With less work than this, there is no survey.
 const LEAST_WORK: usize = 10_000_000;
+/// So many of the thinnest boxes are probed first.
+const CORES: usize = 32;
+
+fn least_width(cell: &[Segment]) -> f64 {
+    cell.iter().map(Segment::width).fold(f64::INFINITY, f64::min)
+}
 
 /// A box of the mesh, with a point in it and its share of the integral as that point tells it.
 pub(super) struct Probe {
@@ -68,7 +74,7 @@ impl Survey {
         budget::stage("survey");
         let guards = guards::find(&cube.chart.recorder, cube.density);
         let mesh = mesh(cube, &guards, work)?;
-        poles::check(cube, &guards, &mesh)?;
+        poles::check(cube, &mesh)?;
         // Slabs along the faces show a root or a logarithm there, which is linear on the mesh.
         let depths =
             Vec::from_iter(std::iter::successors(Some(4.0), |x| Some(1.1 * x + 2.0)).take_while(|&x| x < REACH));
@@ -79,12 +85,14 @@ impl Survey {
         };
         let slabs =
             (0..d).flat_map(|k| depths.windows(2).flat_map(move |x| [slab(k, x[0], x[1]), slab(k, -x[1], -x[0])]));
-        // If the work runs out, those that have had their turn are spread evenly.
+        // If the work runs out, the cores of the narrowest peaks have had their turn, and the others are spread evenly.
         let mut boxes = Vec::from_iter(mesh.boxes.iter().enumerate());
-        boxes.sort_by_cached_key(|(k, _)| scramble(*k as u64));
-        let mut probes = Vec::from_iter(
-            slabs.map(|cell| Probe::new(&cell, false)).chain(boxes.iter().map(|x| Probe::new(x.1, false))),
-        );
+        boxes.sort_by(|a, b| least_width(a.1).total_cmp(&least_width(b.1)));
+        let (cores, others) = boxes.split_at_mut(CORES.min(mesh.boxes.len()));
+        others.sort_by_cached_key(|(k, _)| scramble(*k as u64));
+        let mut probes = Vec::from_iter(cores.iter().map(|x| Probe::new(x.1, false)));
+        probes.extend(slabs.map(|cell| Probe::new(&cell, false)));
+        probes.extend(others.iter().map(|x| Probe::new(x.1, false)));
         let points = Vec::from_iter(probes.iter().map(|probe| (probe.point.clone(), probe.volume.into())));
         let masses = weighted_values(cube, &points, (0.2, goal.tolerance / 1e4), work)?.0;
         probes.iter_mut().zip(masses).for_each(|(probe, (mass, error))| probe.mass = (mass.abs() - error).max(0.0));

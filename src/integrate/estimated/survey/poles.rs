@@ -3,15 +3,13 @@
 use std::f64::consts::LN_2;
 
 use super::Probe;
-use super::guards::{Guard, Role};
-use super::mesh::Mesh;
-use crate::Result;
+use super::mesh::{Mesh, REACH};
 use crate::integrate::estimated::cube::{Cube, too_narrow, unsettled};
 use crate::integrate::estimated::precise::Precise;
-use crate::integrate::estimated::sampler::Sampler;
-use crate::integrate::estimated::span::{Point, Span, generic};
+use crate::integrate::estimated::span::{Point, generic};
 use crate::integrate::region::subdivision::Segment;
 use crate::ring::Scaled;
+use crate::{Error, Result};
 
 /// How many zeros of the mesh are looked at. A curve of zeros has thousands.
 const ZEROS: usize = 12;
@@ -30,7 +28,7 @@ const FLANK: Growth = Growth { least: 1e-100, factor: 20.0 };
 type Step = (Vec<Point>, Scaled<f64>);
 
 /// Follows the integrand into each face and into some zeros. A small multiple of 1/x is within any tolerance at all nodes.
-pub(super) fn check(cube: &Cube, guards: &[Guard], mesh: &Mesh) -> Result<()> {
+pub(super) fn check(cube: &Cube, mesh: &Mesh) -> Result<()> {
     let d = cube.dimension();
     let mut precise = Precise::new(&cube.integrand, &cube.axes)?;
     let mut grows = |path: &[Step], Growth { least, factor }| -> Result<bool> {
@@ -58,11 +56,20 @@ pub(super) fn check(cube: &Cube, guards: &[Guard], mesh: &Mesh) -> Result<()> {
         // A guard that changes its sign is 0 on a hypersurface. Otherwise it is 0 across the axes on which the box is thin.
         let codimension = if *crosses { 1 } else { cell.iter().filter(|x| is_thin(x)).count() as i32 };
         let path = |distances: [f64; 2]| distances.map(|distance| beside(cell, &centre, distance, codimension));
-        if !crosses && (has_tiny_minimum(cube, guards, cell, &centre)? || grows(&path([1e-11, 1e-12]), FLANK)?) {
+        // Floats cannot tell a singular point from a minimum that such a constant sets, and the two may differ by units.
+        let is_inside = cube.holds(1, |_, k| centre[k].floats())?[0];
+        if !crosses && (mesh.has_extreme_constant() && is_inside || grows(&path([1e-11, 1e-12]), FLANK)?) {
             return Err(too_narrow(&cube.describe(&centre)));
         } else if grows(&path([1e-8, 1e-10]), POLE)? || *crosses && grows(&path([-1e-8, -1e-10]), POLE)? {
             return Err(unsettled(&cube.describe(&centre)));
         }
+    }
+    if mesh.constant > REACH.exp2() {
+        let cause =
+            "a divisor of the integrand holds a constant beyond 10^±60, and so may have a peak that floats miss";
+        return Err(
+            Error::unsupported(cause).with_help("scale the chart or the parameters, so that their sizes are near 1")
+        );
     }
     Ok(())
 }
@@ -86,28 +93,4 @@ fn beside(cell: &[Segment], centre: &[Point], distance: f64, codimension: i32) -
     let point = Vec::from_iter((0..cell.len()).map(coordinate));
     let scale: f64 = point.iter().flat_map(Point::floats).product();
     (point, (scale * (LN_2 * distance.abs()).powi(codimension)).into())
-}
-
-/// Returns whether a divisor falls steeply towards a zero of the mesh, though intervals prove that it has no zero there.
-///
-/// Floats cannot tell the integrand from one with a singular point then, and the two may differ by whole units.
-fn has_tiny_minimum(cube: &Cube, guards: &[Guard], cell: &[Segment], centre: &[Point]) -> Result<bool> {
-    let around = |margin: f64| {
-        let span = |side: &Segment| {
-            let from_top = side.middle() > 0.0;
-            let [a, b] = [side.low, side.high].map(|x| Point::at_position(x).floats()[usize::from(from_top)]);
-            let from = if is_at_face(side) { 0.0 } else { a.min(b) * (1.0 - margin) };
-            Span { from_top, from, to: (a.max(b) * (1.0 + margin)).min(1.0), ..Span::WHOLE }
-        };
-        Vec::from_iter(cell.iter().map(span))
-    };
-    for guard in guards.iter().filter(|guard| matches!(guard.1, Role::Divisor(_))) {
-        let program = cube.chart.program(&[guard.0]);
-        let mut sampler = Sampler::on_boxes(&program, &cube.axes)?;
-        let [near, wide] = [1e-13, 1e-9].map(|margin| sampler.run(&around(margin), |_| [0.0, 1.0]));
-        if wide.sign().is_some() && wide.is_finite() && wide.farthest() > 300.0 * near.farthest() {
-            return Ok(cube.holds(1, |_, k| centre[k].floats())?[0]);
-        }
-    }
-    Ok(false)
 }
