@@ -223,11 +223,17 @@ fn a_cone_that_is_smoothed_below_the_reach_of_floats_is_not_estimated_as_the_con
 }
 
 #[test]
-fn a_far_peak_is_not_missed_at_the_end_of_a_long_box() -> Result<()> {
-    let factor = "(1 + (x - 10^20)^2 + y^2)^(1/3)*exp(1/(1 + x^2 + 2*y^2))/(1 + x^2 + y^2)^2";
-    let density = euler(&format!("coordinates = 'x, y'; metric = '{factor}*(dx^2 + dy^2)'"))?;
-    let error = density.integrate(&Integration::new().estimate(true)).unwrap_err();
-    assert!(error.message().contains("too narrow for floats"), "{error}");
+fn a_far_peak_is_counted_or_refused() -> Result<()> {
+    let surface = |distance: &str| {
+        let factor = format!("(1 + (x - {distance})^2 + y^2)^(1/3)*exp(1/(1 + x^2 + 2*y^2))/(1 + x^2 + y^2)^2");
+        euler(&format!("coordinates = 'x, y'; metric = '{factor}*(dx^2 + dy^2)'"))
+    };
+    // The factor falls as r^(-10/3).
+    assert_eq!(surface("10^12")?.integrate(&Integration::new())?.to_string(), "5/3");
+    for distance in ["10^20", "10^40"] {
+        let error = surface(distance)?.integrate(&Integration::new().estimate(true)).unwrap_err();
+        assert!(error.message().contains("too narrow for floats"), "{error}");
+    }
     Ok(())
 }
 

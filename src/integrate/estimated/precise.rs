@@ -179,9 +179,12 @@ pub(super) fn weighted_values(
         }
         let limit = precise.work + work;
         for (found, (point, weight)) in values.iter_mut().zip(*points) {
-            if !is_enough(found.0, found.1) {
-                let value = if precise.work <= limit { precise.value(point, *weight, is_enough)?.0.ok() } else { None };
-                *found = value.unwrap_or(NO_VALUE);
+            if !is_enough(found.0, found.1) && precise.work <= limit {
+                *found = precise.value(point, *weight, is_enough)?.0.unwrap_or(NO_VALUE);
+            }
+            // A rough value still shows a peak.
+            if !(found.0 + found.1).is_finite() {
+                *found = NO_VALUE;
             }
         }
         Ok((values, precise.work + points.len() * cube.integrand.cost()))

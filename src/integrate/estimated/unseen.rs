@@ -27,8 +27,20 @@ pub(super) struct Unseen<'a> {
     pub(super) is_at_face: bool,
 }
 
-/// A probe within a cell: the shares of a point in it, its share of the cell, and the axis on which it is thinnest.
-fn clipped(grid: &Grid, probe: &Probe) -> Option<(Vec<f64>, f64, usize)> {
+/// A probe within a cell.
+struct Clipped {
+    /// Those of a point in it.
+    shares: Vec<f64>,
+    /// Its share of the cell.
+    part: f64,
+    /// The axis on which it is thinnest.
+    axis: usize,
+    /// Its own mass, if the shares of the cell are too coarse to tell its sides apart, as they are near the far end.
+    lost: f64,
+}
+
+fn clipped(grid: &Grid, probe: &Probe) -> Option<Clipped> {
+    let mut lost = 0.0;
     let (mut shares, mut part, mut thinness) = (Vec::new(), 1.0, Vec::new());
     for (k, (span, rule)) in grid.spans.iter().zip(grid.rules).enumerate() {
         let ([a, b], end) =
@@ -37,13 +49,16 @@ fn clipped(grid: &Grid, probe: &Probe) -> Option<(Vec<f64>, f64, usize)> {
         // On a logarithmic span, the first bits of a box have most of its volume.
         let width = Some((high - low).min(if span.is_logarithmic() { 2.0 / span.width() } else { 1.0 }))
             .filter(|&x| x >= 0.0)?;
+        if (b - a).abs() < 4.0 * f64::EPSILON * low {
+            lost = probe.mass;
+        }
         shares.push(low + 0.47 * width);
         let next = rule.nodes.partition_point(|&node| node < shares[k]).min(rule.nodes.len() - 1);
         thinness.push(if low >= 1.0 { f64::MAX } else { rule.weights[next] / (b - a).abs() });
         part *= width;
     }
     let axis = best_axis(shares.len(), |k| thinness[k]);
-    (thinness[axis] > 1.0).then_some((shares, part, axis))
+    (thinness[axis] > 1.0).then_some(Clipped { shares, part, axis, lost })
 }
 
 impl<'a> Unseen<'a> {
@@ -62,19 +77,19 @@ impl<'a> Unseen<'a> {
         let (kept, mut fine): (Vec<&Probe>, Vec<_>) =
             probes.iter().filter_map(|&x| Some((x, clipped(grid, x)?))).unzip();
         fine.truncate(kept.iter().take_while(|probe| !probe.is_zero).count().min(WORK / terms.len()));
-        let weighted = Vec::from_iter(fine.iter().map(|(shares, part, _)| {
+        let weighted = Vec::from_iter(fine.iter().map(|Clipped { shares, part, .. }| {
             let point = Vec::from_iter(grid.spans.iter().zip(shares).map(|(span, &share)| span.point(share)));
             (point.clone(), volume(grid.spans, &point) * (*part).into())
         }));
         let (values, work) = weighted_values(cube, &weighted, (1e-9, noise / (10 * fine.len() + 1) as f64), WORK / 10)?;
         let (mut unseen, mut most) = (Self { probes: kept, ..Self::default() }, 0.0);
-        for ((shares, part, axis), (value, error)) in fine.iter().zip(values) {
+        for (Clipped { shares, part, axis, lost }, (value, error)) in fine.iter().zip(values) {
             let (expected, plain) = match matches!(grid.side, Side::Inside) && shares.iter().all(|&share| share <= 1.0)
             {
                 true => (grid.interpolate(terms, shares), RESOLVED * tail + 1e-13 * size),
                 false => (0.0, if shares[*axis] > 1.0 { 0.0 } else { TOWERING * size }),
             };
-            let mass = ((value - expected * part).abs() - error - plain * part).max(0.0);
+            let mass = ((value - expected * part).abs() - error - plain * part).max(*lost);
             unseen.mass += PROBE_MARGIN * mass;
             if mass > most {
                 (most, unseen.axis, unseen.is_at_face) = (mass, *axis, !(1e-3..=1.0).contains(&shares[*axis]));

@@ -209,8 +209,10 @@ fn bend(guard: &Guard, values: &[f64], positions: &[[f64; 5]], share: &dyn Fn(us
         let (y, is_long) = (line(k).map(|sample| levels[sample]), x[4] - x[0] > 2.0 + x[2].abs() / 2.0);
         let slope = |j: usize| (y[j + 1] - y[j]) / (x[j + 1] - x[j]);
         let turns = (0..3).map(|j| ((slope(j + 1) - slope(j)).abs() * (x[j + 2] - x[j]) / 3.0).max(0.0));
-        // A long line is cut until it is clear where the guard ceases to be known.
-        turns.sum::<f64>() + f64::from(is_long && y.iter().any(|y| y.is_nan()) && !levels.iter().all(|y| y.is_nan()))
+        // A long line is cut until it is clear where the guard ceases to be known. A short one may have hit its zero.
+        let is_short = x[4] - x[0] < 1e-10;
+        turns.sum::<f64>()
+            + f64::from((is_long || is_short) && y.iter().any(|y| y.is_nan()) && !levels.iter().all(|y| y.is_nan()))
     }));
     if guard.1 == Role::Angle {
         let turn = |k: usize| (levels[line(k)[4]] - levels[line(k)[0]]).abs().max(0.0);
