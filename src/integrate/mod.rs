@@ -20,7 +20,7 @@ mod value;
 
 pub use how::Integration;
 pub(crate) use integrand::Integrand;
-pub(crate) use region::{Interval, Region, is_cut, on_box};
+pub(crate) use region::{Interval, Region, check_cuts, is_cut, on_box};
 pub(crate) use task::Task;
 pub use value::{Integral, Status};
 pub(crate) use value::{needs_assumptions, needs_values};

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::factors::{Factors, Rule};
 use super::premise::Premise;
 use super::routes::{Outcome, Problem, Route, follow};
-use super::{Integrand, Interval, Region, on_box};
+use super::{Integrand, Interval, Region, check_cuts, on_box};
 use crate::error::excerpt;
 use crate::{Assumptions, DifferentialForm, Error, Expr, Integral, Integration, Result, budget};
 
@@ -42,6 +42,7 @@ impl Expr {
             Vec::from_iter(ranges.iter().cloned().map(|(name, low, high)| Interval { name: name.into(), low, high }));
         budget::guard(|| {
             let (region, known) = Region::new(&intervals, assumptions)?;
+            check_cuts(assumptions, &region.names())?;
             let formula = self.simplify_assuming(&on_box(assumptions, &intervals))?;
             let task = Task::new(region, known, Some(formula), |region| Integrand::of_formula(self, region));
             task.run(how).map(|integral| how.presented(integral))

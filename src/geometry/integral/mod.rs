@@ -26,6 +26,7 @@ use crate::geometry::faces::ends::CutOff;
 use crate::geometry::faces::survey::Survey;
 use crate::geometry::formula::Derivation;
 use crate::geometry::spaces::Geometry;
+use crate::integrate::check_cuts;
 use crate::integrate::routes::Kind::{Estimate, Formula, Reduction, Theorem};
 use crate::integrate::routes::{Route, follow};
 use crate::{Error, ErrorKind, Integral, Integration, Result, Setting, budget};
@@ -153,6 +154,7 @@ impl Integrals {
                 Error::invalid("a result at a point has no integral").with_cure("leave out §", &[Setting::Point])
             );
         }
+        check_cuts(&geometry.extent.assumptions, &geometry.coordinates())?;
         self.recording().polynomial.check(geometry)
     }
 

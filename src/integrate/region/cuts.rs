@@ -1,9 +1,10 @@
 //! Inequalities on the coordinates, as functions that are positive in the region.
 
 use super::{Interval, on_box};
+use crate::error::excerpt;
 use crate::expr::Function;
 use crate::expr::tree::Kind;
-use crate::{Assumptions, Expr, Result};
+use crate::{Assumptions, Error, Expr, Result};
 
 /// The most absolute values in one inequality that are opened. Each doubles its sides.
 const MAX_KINKS: usize = 4;
@@ -13,10 +14,35 @@ pub(crate) fn is_cut(f: &Expr, coordinates: &[&str]) -> bool {
     coordinates.iter().any(|x| f.has_symbol(x)) && !f.contains(&|e| matches!(e.kind(), Kind::Unknown(_)))
 }
 
+/// Returns an error if an inequality cuts the region by a function that has no numeric values, such as Bessel's.
+///
+/// It is no hypothesis, as one on an unknown function is, and no route could follow it.
+pub(crate) fn check_cuts(assumptions: &Assumptions, coordinates: &[&str]) -> Result<()> {
+    for inequality in &assumptions.inequalities {
+        let f = inequality.difference();
+        let is_hypothesis = f.contains(&|e| e.as_unknown().is_some_and(|f| f.is_users()));
+        if !is_hypothesis && !is_cut(&f, coordinates) && coordinates.iter().any(|x| f.has_symbol(x)) {
+            let cause = format!("the region cannot be cut at {} = 0, since that has no numeric values", excerpt(&f));
+            return Err(Error::unsupported(cause)
+                .with_help(
+                    "give the limits in `domain`, or use elementary functions: for a sector, its two half planes",
+                )
+                .at(inequality.place.as_ref()));
+        }
+    }
+    Ok(())
+}
+
 /// Returns the cuts that stand for f > 0, or for f ≥ 0 unless it is strict. The last is f, or has its sign.
 ///
 /// An inequality holds only where it is real, so the radicands in it are cuts too.
 pub(crate) fn cuts_of(f: &Expr, is_strict: bool, intervals: &[Interval]) -> Result<Vec<Expr>> {
+    // A root and its radicand have one face.
+    if let Kind::Power([radicand, exponent]) = f.kind()
+        && exponent.as_number().is_some_and(|q| !q.den.is_one() && !q.is_negative())
+    {
+        return cuts_of(radicand, is_strict, intervals);
+    }
     let names = Vec::from_iter(intervals.iter().map(|x| x.name.as_str()));
     let known = on_box(&Assumptions::new(), intervals);
     let mut cuts = Vec::new();
@@ -46,6 +72,7 @@ pub(crate) fn radicands(exprs: &[Expr], coordinates: &[&str]) -> Vec<Expr> {
             Kind::Power([base, exponent]) if exponent.as_number().is_none_or(|q| !q.den.is_one()) => base.clone(),
             Kind::Call(Function::Log, x) => x.clone(),
             Kind::Call(Function::Acosh, x) => x - 1,
+            Kind::Call(Function::LambertW, x) => x + Expr::from(-1).exp(),
             Kind::Call(function, x) if function.has_unit_ends() => 1 - x.pow(2),
             _ => return,
         };

@@ -14,7 +14,7 @@ pub(crate) mod subdivision;
 
 use std::collections::BTreeSet;
 
-pub(crate) use self::cuts::{cuts_of, is_cut, radicands, smooth_sides};
+pub(crate) use self::cuts::{check_cuts, cuts_of, is_cut, radicands, smooth_sides};
 use crate::expr::{Scalar, ScalarField};
 use crate::{Assumptions, Error, Expr, Result};
 
