@@ -3,7 +3,7 @@
 //! In z = x + iy and its conjugate, a real polynomial is Σ hⱼₖ zʲ z̄ᵏ with a Hermitian matrix h. It is such a sum if and only
 //! if h is positive semidefinite, and Cholesky's method then finds the pⱼ. It runs without fractions, after Bareiss.
 
-use super::ScalarField;
+use super::{Atom, ScalarField};
 use crate::budget;
 use crate::matrix::{Matrix, upper_pairs};
 use crate::poly::Poly;
@@ -52,8 +52,7 @@ impl ScalarField {
         if degree > MAX_DEGREE || degree % 2 == 1 || p.collect(y).pop()? != (degree, top.clone()) {
             return None;
         }
-        // A pivot that holds a step may vanish on an open set.
-        if p.variables().into_iter().any(|v| self.has_step(&self.variable(v))) {
+        if p.variables().into_iter().any(|v| self.may_hide_a_zero(v)) {
             return None;
         }
         let sign = self.sign(&self.of_poly(top))?;
@@ -74,6 +73,17 @@ impl ScalarField {
             polynomials.push(column);
         }
         Some(Squares { sign, polynomials })
+    }
+
+    /// Returns whether a generator holds a step, which may vanish on an open set, or a special function, whose identities
+    /// show neither in the field nor in a sample.
+    fn may_hide_a_zero(&self, v: usize) -> bool {
+        let generator = self.generator(v);
+        match &generator.atom {
+            Atom::Sign(_) => true,
+            Atom::Unknown(f) if f.is_special() => true,
+            _ => generator.inner().flat_map(|x| self.variables(x)).any(|w| self.may_hide_a_zero(w)),
+        }
     }
 
     /// Returns the pivot times the Schur complement, over the previous pivot unless a relation hides that factor.

@@ -148,6 +148,7 @@ mod tests {
             format!("log({square} - 10^-80)"),
             format!("log({square} + b)"),
             format!("log({square} + 1 + sign(b))"),
+            "log(x^2 + y^2 + (polygamma(1, 1) - pi^2/6)^2)".into(),
             "log(1 + x^2 + 2*y^2)".into(),
             "log(1 + x^2 + y^2) + x/(1 + x^2 + y^2)".into(),
         ] {
