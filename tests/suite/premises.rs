@@ -238,6 +238,26 @@ fn a_far_peak_is_counted_or_refused() -> Result<()> {
 }
 
 #[test]
+fn no_cut_is_left_out_of_the_region() -> Result<()> {
+    let area = |cuts: &str| {
+        let form = "curvature = [['-2*pi*I*dx^dy']]; domain = {x = [-3, 3], y = [-3, 3]}";
+        flux(&format!("{form}; assume = [{cuts}]")).map(|area| (area.value().unwrap(), area.error().unwrap()))
+    };
+    for cut in ["'atan2(y, x) > 0'", "'Gamma(x + 4) > 2'", "'besselj(0, x) > 0'"] {
+        assert!(area(cut).unwrap_err().message().contains("cannot be cut"), "{cut}");
+    }
+    let pi = std::f64::consts::PI;
+    for (cuts, truth) in [
+        ("'LambertW(x) > -2'", 6.0 * (3.0 + (-1_f64).exp())),
+        ("'(x + sin(y)/2)^2 + y^2 < 1', '1/(x + sin(y)/2) > 2'", pi / 6.0 + 3_f64.sqrt() / 4.0),
+    ] {
+        let (value, error) = area(cuts)?;
+        assert!((value - truth).abs() <= error + 1e-14, "{cuts}: {value}");
+    }
+    Ok(())
+}
+
+#[test]
 fn defects_that_cancel_or_are_tiny_are_no_smooth_space() -> Result<()> {
     for lines in [
         "metric = '((x - 1)^2 + y^2)/((x + 1)^2 + y^2)*(dx^2 + dy^2)'; assume = 'x^2 + y^2 < 4'; boundary = 'x^2 + y^2 = 4'",

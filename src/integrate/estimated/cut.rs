@@ -56,6 +56,15 @@ pub(super) fn side(cube: &Cube, spans: &[Span], rules: &[Arc<Rule>]) -> Result<S
     let Some(axis) = (0..spans.len()).filter(|&k| rises[k] > 0.0).max_by(|&i, &j| rises[i].total_cmp(&rises[j])) else {
         return Ok(Side::Ragged(widest(usize::MAX).unwrap_or(0)));
     };
+    // Across a pole a slope of one sign does not make the cut monotone. On a face of the cube a pole does no harm.
+    let off_the_faces = |k: usize| match spans[k] {
+        Span::WHOLE => [SLACK, 1.0 - SLACK],
+        span if span.from == 0.0 => [SLACK, 1.0],
+        _ => [0.0, 1.0],
+    };
+    if !boxes.run(spans, off_the_faces).is_finite() {
+        return Ok(Side::Ragged(widest(usize::MAX).unwrap_or(0)));
+    }
     let [first, last] = [0.0, 1.0].map(|end| boxes.run(spans, |k| if k == axis { [end; 2] } else { [0.0, 1.0] }));
     let slack = SLACK * rises[axis];
     let inner = match (first.low() >= -slack, first.high() <= slack, last.low() >= -slack, last.high() <= slack) {

@@ -42,11 +42,10 @@ impl Guard {
     }
 }
 
-/// Returns the greatest factor by which a constant in a divisor differs from 1. It may set the place or the width of a peak.
+/// Returns the greatest factor by which a constant in a guard differs from 1. It may set the place or the width of a peak.
 pub(super) fn extreme_constant(ring: &Recorder, guards: &[Guard]) -> Result<f64> {
-    let divisors = guards.iter().filter(|guard| matches!(guard.1, Role::Divisor(_))).map(|guard| guard.0);
     let (mut moving, mut constants) = (FxHashSet::default(), Vec::new());
-    for (node, op) in ring.parts_of(&Vec::from_iter(divisors)) {
+    for (node, op) in ring.parts_of(&Vec::from_iter(guards.iter().map(|guard| guard.0))) {
         let (own, fixed): (Vec<Node>, Vec<Node>) = op.operands().map(Node::of).partition(|x| moving.contains(x));
         if !own.is_empty() || matches!(op, Op::Leaf(e) if e.as_symbol().is_some()) {
             moving.insert(node);

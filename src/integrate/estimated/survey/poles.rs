@@ -65,8 +65,7 @@ pub(super) fn check(cube: &Cube, mesh: &Mesh) -> Result<()> {
         }
     }
     if mesh.constant > REACH.exp2() {
-        let cause =
-            "a divisor of the integrand holds a constant beyond 10^±60, and so may have a peak that floats miss";
+        let cause = "a divisor or an exponent holds a constant beyond 10^±60, so floats may miss a peak";
         return Err(
             Error::unsupported(cause).with_help("scale the chart or the parameters, so that their sizes are near 1")
         );
