@@ -63,7 +63,7 @@ impl<'a> Precise<'a> {
         Ok(Self { program, axes, doubles: program.start(Doubles)?, balls: Vec::new(), work: 0 })
     }
 
-    /// Returns the value times the weight, and its error, on pairs of doubles. Balls cost some sixty times as much.
+    /// Returns the value times the weight, and its error, on pairs of doubles. Balls cost far more.
     pub(super) fn on_doubles(&mut self, point: &[Point], weight: Scaled<f64>) -> Option<(f64, f64)> {
         set(&mut self.doubles, self.axes, point, |at| {
             let distance = Quad::from_f64(at.base.value()).add_accurate(Quad::from_f64(at.offset));
