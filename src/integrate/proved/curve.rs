@@ -181,8 +181,6 @@ pub(super) struct Graph<'a, 'b> {
     up: usize,
     base: f64,
     top: f64,
-    /// The height of the cell, which is negative if the base is its upper side.
-    height: Bounds,
     boxes: Machine<'a, ComplexBoxes>,
     /// A float near the curve in the middle of the cell, with the value and about the upward slope of the cut there.
     centre: f64,
@@ -204,7 +202,6 @@ impl<'a, 'b> Graph<'a, 'b> {
             up,
             base,
             top,
-            height: Bounds::from(top) - base.into(),
             boxes: curve.cut.jet.start(ComplexBoxes).ok()?,
             centre: root.middle(),
             residual: curve.value.run(&point)[0],
@@ -230,8 +227,13 @@ impl<'a, 'b> Graph<'a, 'b> {
         ranges
     }
 
+    /// Returns the height of the cell, which is negative if the base is its upper side.
+    fn height(&self) -> Bounds {
+        Bounds::from(self.top) - self.base.into()
+    }
+
     fn share(&self, position: Bounds) -> Bounds {
-        (position - self.base.into()) * self.height.reciprocal()
+        (position - self.base.into()) * self.height().reciprocal()
     }
 
     /// Returns its height above a point.
@@ -259,7 +261,7 @@ impl<'a, 'b> Graph<'a, 'b> {
             |centre: Bounds, radius: Bounds| ComplexBox::new(centre + radius.either_sign(), radius.either_sign());
         let slope = self.slopes(x, disc(self.centre.into(), radius.into()))?[self.up];
         let contracts = radius.is_finite() && slope.minus(self.slope).size().high() < 0.49 * c.low();
-        contracts.then(|| disc(self.share(self.centre.into()), Bounds::from(radius) * self.height.reciprocal()))
+        contracts.then(|| disc(self.share(self.centre.into()), Bounds::from(radius) * self.height().reciprocal()))
     }
 
     /// Returns the slopes of the cut on a complex box, if it is analytic there.

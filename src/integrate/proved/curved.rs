@@ -5,11 +5,10 @@
 //! integrand is good enough, so their number grows with the logarithm of the tolerance.
 
 use super::curve::{Curve, Cut, Graph, Position, Strip, near, squeezed};
-use super::gauss::{Gauss, Sum, joined, unless_empty};
+use super::gauss::{Gauss, Sum, in_doubt, joined, unless_empty};
 use crate::integrate::region::chart::Chart;
-use crate::integrate::region::enclosure::OnCells;
 use crate::integrate::region::subdivision::{Segment, Verdict, subdivide, widest};
-use crate::program::{Bounds, Node};
+use crate::program::Node;
 use crate::ring::Sign;
 use crate::{Result, budget};
 
@@ -25,7 +24,6 @@ pub(super) fn between_curves(chart: &Chart, f: Node, tolerance: f64) -> Result<O
         let rule = |f| Gauss::new(f, &[0, 1], &[], tolerance);
         let mut judge = Judge {
             curves: cuts.iter().map(Curve::new).collect::<Result<_>>()?,
-            bounds: OnCells::new(&f)?,
             whole: rule(&f)?,
             under_graph: [rule(&squeezed[0])?, rule(&squeezed[1])?],
         };
@@ -36,7 +34,6 @@ pub(super) fn between_curves(chart: &Chart, f: Node, tolerance: f64) -> Result<O
 
 struct Judge<'a> {
     curves: Vec<Curve<'a>>,
-    bounds: OnCells<'a>,
     whole: Gauss<'a>,
     /// By the axis of the height.
     under_graph: [Gauss<'a>; 2],
@@ -52,19 +49,13 @@ impl Judge<'_> {
         };
         let is_tiny = cell[widest(&cell)].width() < POLE;
         match verdict {
-            Verdict::Split(_) if is_tiny && !self.bounds.run(&cell)[0].is_finite() => Verdict::Fail,
+            Verdict::Split(_) if is_tiny && !self.whole.bounds(&cell).is_finite() => Verdict::Fail,
             verdict => verdict,
         }
     }
 
-    /// Settles a cell of which any part may be in the region, if it is small enough.
     fn in_doubt(&mut self, cell: [Segment; 2]) -> Verdict<Sum> {
-        let sum = self.bounds.run(&cell)[0] * self.whole.volume(&cell) * Bounds::new(0.0, 1.0);
-        if sum.radius() <= self.whole.allowance(&cell, 0.0) {
-            Verdict::Keep((sum, 0.0))
-        } else {
-            Verdict::Split(widest(&cell))
-        }
+        in_doubt(&cell, self.whole.bounds(&cell), self.whole.allowance(&cell, 0.0))
     }
 
     /// Settles a cell on which only one cut may vanish.

@@ -12,7 +12,7 @@ use super::legendre::{ERROR, ORDERS, rule};
 use super::smooth::{is_bounded, live_cube, prove_smooth};
 use crate::expr::Function;
 use crate::integrate::region::enclosure::OnCells;
-use crate::integrate::region::subdivision::{Kept, Segment, Verdict, best_axis, centre, subdivide};
+use crate::integrate::region::subdivision::{Kept, Segment, Verdict, best_axis, centre, subdivide, widest};
 use crate::program::{
     Bounds, ComplexBox, ComplexBoxes, DoubleBall, Doubles, FloatBall, FloatBalls, Intervals, LANES, Lanes, Machine,
     Numbers, Program,
@@ -86,6 +86,12 @@ pub(super) fn joined(parts: impl Iterator<Item = Verdict<Sum>>) -> Verdict<Sum> 
     if sums.is_empty() { Verdict::Drop } else { Verdict::Keep(total(&sums)) }
 }
 
+/// Settles a cell of which any part may count, given bounds on the integral over all of it, if those are close enough.
+pub(super) fn in_doubt(cell: &[Segment], whole: Bounds, allowance: f64) -> Verdict<Sum> {
+    let sum = whole * Bounds::new(0.0, 1.0);
+    if sum.radius() <= allowance { Verdict::Keep((sum, 0.0)) } else { Verdict::Split(widest(cell)) }
+}
+
 pub(super) struct Gauss<'a> {
     f: &'a Program,
     /// The axes that it depends on, and the faces on which it is singular.
@@ -109,6 +115,11 @@ impl<'a> Gauss<'a> {
 
     pub(super) fn volume(&self, cell: &[Segment]) -> Bounds {
         self.axes.iter().fold(Bounds::ONE, |volume, &k| volume * length(&cell[k]))
+    }
+
+    /// Returns the bounds on the integral over a cell that intervals give with no rule.
+    pub(super) fn bounds(&mut self, cell: &[Segment]) -> Bounds {
+        self.intervals.run(cell)[0] * self.volume(cell)
     }
 
     /// Returns the error that a cell may have, if the integral over it has this size.
@@ -176,8 +187,8 @@ impl<'a> Gauss<'a> {
 
     /// Settles a cell that touches no singular face. If there is a graph, the last variable is its height.
     pub(super) fn inside(&mut self, cell: &[Segment], mut graph: Option<&mut Graph>) -> Verdict<Sum> {
-        let volume = self.volume(cell);
-        let [whole, centre] = [cell, &centre(cell)].map(|cell_or_point| self.intervals.run(cell_or_point)[0] * volume);
+        let whole = self.bounds(cell);
+        let centre = self.intervals.run(&centre(cell))[0] * self.volume(cell);
         if whole.radius() <= self.allowance(cell, 0.0) / 100.0 {
             return Verdict::Keep((whole, whole.nearest()));
         }

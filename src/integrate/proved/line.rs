@@ -4,7 +4,7 @@
 //! shrink until a bound on the integrand is good enough.
 
 use super::curve::{Curve, Cut, Graph, Position, Strip, near, squeezed};
-use super::gauss::{Gauss, Sum, joined, unless_empty};
+use super::gauss::{Gauss, Sum, in_doubt, joined, unless_empty};
 use crate::integrate::region::chart::Chart;
 use crate::integrate::region::enclosure::OnCells;
 use crate::integrate::region::subdivision::{Segment, Verdict, subdivide, widest};
@@ -40,29 +40,23 @@ pub(super) fn along_curve(chart: &Chart, g: Node, densities: [Node; 2], toleranc
 }
 
 /// Returns the integral of a real function over the region of a chart of one coordinate, if it is proved.
-pub(super) fn between_zeros(chart: &Chart, f: Node, tolerance: f64) -> Result<Option<Sum>> {
+pub(super) fn on_interval(chart: &Chart, f: Node, tolerance: f64) -> Result<Option<Sum>> {
     let (f, cuts) = (chart.program(&[f]), chart.program(&chart.cuts));
     let cells = subdivide(&[Segment::UNIT], budget::ANY, &|| {
-        let (mut bounds, mut cuts) = (OnCells::new(&f)?, OnCells::new(&cuts)?);
+        let mut cuts = OnCells::new(&cuts)?;
         let mut rule = Gauss::new(&f, &[0], &[], tolerance)?;
         Ok(Box::new(move |cell| {
             let signs = Vec::from_iter(cuts.run(cell).iter().map(Bounds::sign));
             if signs.contains(&Some(Sign::Minus)) {
                 Verdict::Drop
             } else if signs.contains(&None) {
-                at_an_end(bounds.run(cell)[0] * rule.volume(cell), tolerance, cell)
+                in_doubt(cell, rule.bounds(cell), AT_AN_END * tolerance)
             } else {
                 rule.inside(cell, None)
             }
         }))
     })?;
     Ok(unless_empty(cells))
-}
-
-/// Settles a cell of which any part may belong to the line, if the integral over all of it is small enough.
-fn at_an_end(whole: Bounds, tolerance: f64, cell: &[Segment]) -> Verdict<Sum> {
-    let sum = whole * Bounds::new(0.0, 1.0);
-    if sum.radius() <= AT_AN_END * tolerance { Verdict::Keep((sum, 0.0)) } else { Verdict::Split(widest(cell)) }
 }
 
 struct Judge<'a> {
@@ -99,6 +93,6 @@ impl Judge<'_> {
 
     /// Settles a cell in which the curve is a graph over an unknown part of the other axis.
     fn in_doubt(&mut self, cell: [Segment; 2], up: usize) -> Verdict<Sum> {
-        at_an_end(self.bounds[up].run(&cell)[0] * self.on_graph[up].volume(&cell), self.tolerance, &cell)
+        in_doubt(&cell, self.bounds[up].run(&cell)[0] * self.on_graph[up].volume(&cell), AT_AN_END * self.tolerance)
     }
 }

@@ -19,7 +19,7 @@ pub(crate) mod zeros;
 use self::collar::Face;
 use self::curved::between_curves;
 use self::gauss::{Sum, gauss};
-use self::line::{along_curve, between_zeros};
+use self::line::{along_curve, on_interval};
 use self::smooth::{converges, prove_smooth};
 use self::stokes::{stokes, through};
 use super::premise::{DOMINATED_CONVERGENCE, Premise, Proof, STOKES};
@@ -150,7 +150,7 @@ pub(crate) fn by_gauss_between_cuts(density: &Program, region: &Region, toleranc
         let parts = chart.pull_back(density)?;
         of_parts(proof, tolerance, |k| match chart.recorder.mul(&parts[k], &chart.jacobian) {
             Node::ZERO if k > 0 => Ok(Some((Bounds::ZERO, 0.0))),
-            f if chart.dimension() == 1 => between_zeros(chart, f, tolerance),
+            f if chart.dimension() == 1 => on_interval(chart, f, tolerance),
             f => between_curves(chart, f, tolerance),
         })
     })
