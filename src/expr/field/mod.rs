@@ -262,6 +262,11 @@ impl ScalarField {
         self.variables(a).iter().fold(0, |all, &v| all | self.generator(v).depends)
     }
 
+    /// Returns whether a generator is a coordinate, or depends on none.
+    pub(crate) fn is_plain(&self, v: usize) -> bool {
+        self.generator(v).depends == 0 || matches!(self.generator(v).atom, Atom::Symbol(_))
+    }
+
     pub(crate) fn is_complex(&self, a: &Scalar) -> bool {
         self.variables(a).iter().any(|&v| self.generator(v).complex)
     }

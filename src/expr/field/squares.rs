@@ -115,12 +115,13 @@ impl ScalarField {
 /// Returns the coefficients of zʲ z̄ᵏ in 2ᵈ p, unless j or k goes beyond half of the degree d.
 fn hermitian(p: &Poly, x: usize, y: usize, degree: usize) -> Option<Matrix<Complex>> {
     let mut h = Matrix::from_fn(degree + 1, degree + 1, |_, _| Complex::ZERO);
+    let plus = Poly::variable(0).add(&Poly::one());
+    let minus = Poly::variable(0).sub(&Poly::one());
     for (a, row) in p.collect(x) {
         for (b, c) in row.collect(y) {
             // 2x = z + z̄, and 2y = -i (z - z̄).
             let m = (a + b) as usize;
             let scale = Int::Small(2).pow(degree.checked_sub(m)? as u32);
-            let (plus, minus) = (Poly::variable(0).add(&Poly::one()), Poly::variable(0).sub(&Poly::one()));
             let c = c.scaled(&if matches!(b % 4, 1 | 2) { -&scale } else { scale });
             for (j, binomials) in plus.pow(a).mul(&minus.pow(b)).collect(0) {
                 let entry = &mut h[(j as usize, m - j as usize)];

@@ -3,7 +3,6 @@
 use super::Plane;
 use super::crease::{Break, Crease, Creases, suspects};
 use super::transgression::potential;
-use crate::expr::field::Atom;
 use crate::expr::special::Family;
 use crate::expr::{Scalar, ScalarField};
 use crate::forms::Exterior;
@@ -80,8 +79,7 @@ fn sides_agree(crease: &Crease, geometry: &Geometry) -> Result<bool> {
     let (field, values) = ScalarField::new(&geometry.variables(), &Assumptions::new(), &all)?;
     let [(own, 1)] = field.factored(&values[0]).powers[..] else { return Ok(false) };
     let is_polynomial = |id: u32| {
-        let is_plain =
-            |&v: &usize| field.generator(v).depends == 0 || matches!(field.generator(v).atom, Atom::Symbol(_));
+        let is_plain = |&v: &usize| field.is_plain(v);
         field.factor(id).poly.variables().iter().all(is_plain)
     };
     let (region, known) = geometry.extent.region()?;

@@ -4,8 +4,8 @@
 //! theorem on large discs. The integrand is not negative, so it converges absolutely. The curvature that a rational map
 //! pulls back from a projective space is a sum of such terms, however narrow its peaks are.
 
+use super::tried;
 use super::univariate::Univariate;
-use crate::expr::field::Atom;
 use crate::expr::field::squares::Complex;
 use crate::expr::{Scalar, ScalarField};
 use crate::integrate::Region;
@@ -38,7 +38,7 @@ struct Plane<'a> {
 
 /// Returns the integral over a region that is the whole plane, if the function is a sum of terms c Δ log Σ |pⱼ|².
 pub(crate) fn by_degrees(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(Expr, Proof)>> {
-    super::tried(ALLOWANCE, || as_degree(f, region, known))
+    tried(ALLOWANCE, || as_degree(f, region, known))
 }
 
 fn as_degree(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(Expr, Proof)>> {
@@ -46,8 +46,7 @@ fn as_degree(f: &Expr, region: &Region, known: &Assumptions) -> Result<Option<(E
     let [x, y] = [0, 1].map(|k| field.symbol(&region.intervals[k].name.as_str().into()));
     let plane = Plane { field: &field, x, y };
     let f = &values[0];
-    let is_plain = |&v: &usize| field.generator(v).depends == 0 || matches!(field.generator(v).atom, Atom::Symbol(_));
-    if field.has_step(f) || !field.variables(f).iter().all(is_plain) {
+    if field.has_step(f) || !field.variables(f).iter().all(|&v| field.is_plain(v)) {
         return Ok(None);
     }
     let mut terms = Vec::new();

@@ -5,7 +5,6 @@
 
 use super::{MAX_TERMS, Problem, divergent};
 use crate::expr::Scalar;
-use crate::expr::field::Atom;
 use crate::forms::members;
 use crate::integrate::Interval;
 use crate::poly::Poly;
@@ -33,8 +32,9 @@ pub(super) fn integrate(problem: &Problem, f: &Scalar, group: u64) -> Result<Opt
     }
     let numerator = field.numerator(&Scalar::of_powers(above));
     let variables: Vec<usize> = intervals.iter().map(|x| field.symbol(&x.name.as_str().into())).collect();
-    let is_plain = |&v: &usize| field.generator(v).depends == 0 || matches!(field.generator(v).atom, Atom::Symbol(_));
-    if numerator.len() > MAX_TERMS || ![quadric, &numerator].iter().all(|p| p.variables().iter().all(is_plain)) {
+    if numerator.len() > MAX_TERMS
+        || ![quadric, &numerator].iter().all(|p| p.variables().iter().all(|&v| field.is_plain(v)))
+    {
         return Ok(None);
     }
     let (mut rest, mut weights) = (quadric.clone(), Vec::new());
@@ -83,9 +83,7 @@ pub(super) fn centred(problem: &Problem, f: &Scalar, group: u64) -> Result<Optio
         let image = match (&field.factor(id).poly.dense(v)[..], x.low.is_infinite(), x.high.is_infinite()) {
             ([_, linear, square], true, true) if !linear.is_zero() => {
                 let [linear, square] = [linear, square].map(|c| field.of_poly(c.clone()));
-                let is_plain =
-                    |&w: &usize| field.generator(w).depends == 0 || matches!(field.generator(w).atom, Atom::Symbol(_));
-                if field.depends(&square) != 0 || !field.variables(&linear).iter().all(is_plain) {
+                if field.depends(&square) != 0 || !field.variables(&linear).iter().all(|&w| field.is_plain(w)) {
                     continue;
                 }
                 symbol - field.present(&field.quotient(&linear, &square)?) / 2
